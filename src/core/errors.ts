@@ -1,0 +1,38 @@
+/** Where a fault lies, precisely enough for an editor to open it. */
+export interface Place {
+  file?: string;
+  /** Counted from 1. */
+  line?: number;
+  /** Counted from 1, in characters. */
+  column?: number;
+  /** The path of a key in the study, such as `["factors", 0, "bandwidth"]`. */
+  key?: KeyPath;
+}
+
+export type KeyPath = (string | number)[];
+
+/** Sets a key of the study, or removes it when `value` is undefined. */
+export interface StudyEdit {
+  key: KeyPath;
+  value?: unknown;
+}
+
+/** A change to the study that would mend a fault. `rename` renames the key at fault. */
+export type Fix = { title: string; edits: StudyEdit[] } | { title: string; rename: string };
+
+/** A fault in the user's input. `reason` says what is wrong and how to mend it; `message` puts the place first. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+
+  constructor(
+    readonly reason: string,
+    readonly place: Place = {},
+    readonly fixes: Fix[] = [],
+  ) {
+    const where = [place.file?.replace(/^.*[\\/]/, ""), place.line && `line ${place.line}`].filter(Boolean).join(", ");
+    super(where ? `${where}: ${reason}` : reason);
+  }
+}
+
+/** Receives a sentence that says what is doubtful and what to do about it. */
+export type Warn = (message: string) => void;
