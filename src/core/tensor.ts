@@ -1,5 +1,100 @@
+import { createMatrix, type Matrix } from "./linalg/matrix";
+
 /** An array of any number of axes, the last one varying fastest. NaN means "no value". */
 export interface Tensor {
   shape: number[];
   data: Float64Array;
+}
+
+export function entryCount(shape: readonly number[]): number {
+  return shape.reduce((product, length) => product * length, 1);
+}
+
+/** The numbers from `start` up to, but without, `end`. */
+export function range(start: number, end: number): number[] {
+  return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);
+}
+
+/** Keeps the given nodes of one axis. */
+export function take({ shape, data }: Tensor, axis: number, nodes: readonly number[]): Tensor {
+  const outer = entryCount(shape.slice(0, axis));
+  const inner = entryCount(shape.slice(axis + 1));
+  const result = new Float64Array(outer * nodes.length * inner);
+  for (let o = 0, at = 0; o < outer; o++) {
+    for (let n = 0; n < nodes.length; n++) {
+      const from = (o * shape[axis] + nodes[n]) * inner;
+      for (let i = 0; i < inner; i++) result[at++] = data[from + i];
+    }
+  }
+  return { shape: shape.with(axis, nodes.length), data: result };
+}
+
+/** Keeps the given nodes of each leading axis. */
+export function takeGrid(tensor: Tensor, selections: readonly number[][]): Tensor {
+  return selections.reduce((rest, nodes, axis) => take(rest, axis, nodes), tensor);
+}
+
+/** Where each fibre along `axis` starts, and the distance between a fibre's entries. */
+export function fibresOf(shape: readonly number[], axis: number): { starts: Int32Array; stride: number } {
+  const stride = entryCount(shape.slice(axis + 1));
+  const starts = new Int32Array(entryCount(shape.slice(0, axis)) * stride);
+  for (let f = 0; f < starts.length; f++) starts[f] = Math.floor(f / stride) * stride * shape[axis] + (f % stride);
+  return { starts, stride };
+}
+
+/** The fibres along `axis`, from `first` up to `end`, as the columns of a matrix. */
+export function unfold({ shape, data }: Tensor, axis: number, first = 0, end = Infinity): Matrix {
+  const { starts, stride } = fibresOf(shape, axis);
+  const chosen = starts.subarray(first, Math.min(end, starts.length));
+  const result = createMatrix(shape[axis], chosen.length);
+  for (let n = 0, at = 0; n < result.rows; n++) {
+    for (let f = 0; f < chosen.length; f++) result.data[at++] = data[chosen[f] + n * stride];
+  }
+  return result;
+}
+
+/** The inverse of `unfold`. The axis takes its length from the matrix. */
+export function fold(matrix: Matrix, shape: readonly number[], axis: number): Tensor {
+  const folded = shape.with(axis, matrix.rows);
+  const { starts, stride } = fibresOf(folded, axis);
+  const data = new Float64Array(matrix.data.length);
+  for (let n = 0, at = 0; n < matrix.rows; n++) {
+    for (let f = 0; f < starts.length; f++) data[starts[f] + n * stride] = matrix.data[at++];
+  }
+  return { shape: folded, data };
+}
+
+export function mapAxis(tensor: Tensor, axis: number, map: (fibres: Matrix) => Matrix): Tensor {
+  return fold(map(unfold(tensor, axis)), tensor.shape, axis);
+}
+
+/** Visits the entries in order. `index` is reused between calls. */
+export function forEachEntry(shape: readonly number[], visit: (entry: number, index: Int32Array) => void): void {
+  const index = new Int32Array(shape.length);
+  for (let entry = 0, count = entryCount(shape); entry < count; entry++) {
+    visit(entry, index);
+    for (let axis = shape.length - 1; axis >= 0 && ++index[axis] === shape[axis]; axis--) index[axis] = 0;
+  }
+}
+
+/** The mean of each channel (the last axis) over the entries with a value; 0 where there is none. */
+export function channelMeans({ shape, data }: Tensor): Float64Array {
+  const channels = shape[shape.length - 1];
+  const sums = new Float64Array(channels);
+  for (let c = 0; c < channels; c++) {
+    let count = 0;
+    for (let e = c; e < data.length; e += channels) {
+      if (Number.isNaN(data[e])) continue;
+      sums[c] += data[e];
+      count++;
+    }
+    sums[c] /= count || 1;
+  }
+  return sums;
+}
+
+export function gapCount({ data }: Tensor): number {
+  let count = 0;
+  for (let e = 0; e < data.length; e++) if (Number.isNaN(data[e])) count++;
+  return count;
 }

@@ -1,0 +1,160 @@
+import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
+import { withRows } from "../linalg/row-products";
+import { range } from "../tensor";
+import type { Criterion } from "./criteria";
+import { errorCovariance, type Frame, Posterior } from "./information";
+import { dot, rowDots } from "./potential";
+import { Picks, type Rules } from "./rules";
+
+/** Exchanges stop after about this many multiplications, so that the result never depends on the clock. */
+const EXCHANGE_WORK = 2e9;
+const EXCHANGE_PASSES = 12;
+const EXCHANGE_CANDIDATES = 4000;
+
+function bestNode(picks: Picks, gain: (node: number) => number): number {
+  const admits = picks.admission();
+  let best = -1;
+  let highest = -Infinity;
+  for (let node = 0; node < picks.rules.size; node++) {
+    const value = admits(node) ? gain(node) : -Infinity;
+    if (value > highest) [best, highest] = [node, value];
+  }
+  return best;
+}
+
+/** Pivoted QR: adds the row farthest from the span of those picked, until they span the whole space. */
+function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): void {
+  const { cols } = rows;
+  const distances = rowDots(rows);
+  const negligible = distances.reduce((a, b) => Math.max(a, b), 0) * 1e-13;
+  const directions: Float64Array[] = [];
+  const products = new Float64Array(rows.rows);
+  withRows(rows, (times) => {
+    for (let at = 0; directions.length < cols; at++) {
+      if (at === picks.nodes.length) {
+        const node = picks.full ? -1 : bestNode(picks, (i) => distances[i] * perCost(i));
+        if (node < 0) return;
+        picks.add(node);
+      }
+      const direction = rowOf(rows, picks.nodes[at]).slice();
+      for (const other of directions) {
+        const shared = dot(direction, 0, other, 0, cols);
+        for (let k = 0; k < cols; k++) direction[k] -= shared * other[k];
+      }
+      const square = dot(direction, 0, direction, 0, cols);
+      if (square <= negligible) continue;
+      directions.push(direction.map((value) => value / Math.sqrt(square)));
+      times(directions[directions.length - 1], products);
+      for (let i = 0; i < products.length; i++) distances[i] -= products[i] * products[i];
+    }
+  });
+}
+
+/** With a faint prior a singular set of nodes still has an error covariance, so a search can lead out of it. */
+function withFaintPrior(frame: Frame): Frame {
+  const typical = rowDots(frame.rows).reduce((a, b) => a + b, 0) / frame.rows.rows;
+  return frame.prior ? frame : { ...frame, prior: new Float64Array(frame.rows.cols).fill(typical * 1e-7) };
+}
+
+/**
+ * Adds the best node until `count` are picked or the rules allow no more. The nodes come in the order of picking.
+ * `thrifty` ranks them by gain per cost. `onStep` sees the error covariance at each count that has one.
+ */
+export function grow(
+  frame: Frame,
+  criterion: Criterion,
+  rules: Rules,
+  count: number,
+  { thrifty, onStep }: { thrifty?: boolean; onStep?: (count: number, covariance: Matrix) => void } = {},
+): number[] {
+  const picks = new Picks(rules, count);
+  const costs = thrifty ? rules.purse?.costs : undefined;
+  const perCost = (node: number): number => (costs ? 1 / (costs[node] + 1e-12) : 1);
+  if (!frame.prior) span(frame.rows, picks, perCost);
+  const covariance = errorCovariance(frame, picks.nodes) ?? errorCovariance(withFaintPrior(frame), picks.nodes);
+  if (!covariance) return picks.nodes;
+  withRows(frame.rows, (times) => {
+    const posterior = new Posterior(frame.rows, covariance, times);
+    for (;;) {
+      onStep?.(picks.nodes.length, posterior.covariance);
+      if (picks.full) return;
+      const gain = criterion.gain(posterior);
+      const node = bestNode(picks, (i) => gain(i) * perCost(i));
+      if (node < 0) return;
+      picks.add(node);
+      posterior.update(node, 1);
+    }
+  });
+  return picks.nodes;
+}
+
+export function lossOf(frame: Frame, criterion: Criterion, nodes: readonly number[]): number {
+  const covariance = errorCovariance(frame, nodes);
+  return covariance ? criterion.loss(covariance) : Infinity;
+}
+
+/** Swaps picked nodes for better ones. The count and the rules hold throughout, and the loss never rises. */
+export function exchange(frame: Frame, criterion: Criterion, rules: Rules, start: number[]): number[] {
+  const candidates = shortlist(frame.rows, rules, start);
+  const position = new Map(candidates.map((node, i) => [node, i]));
+  const local = (nodes: readonly number[]): number[] => nodes.flatMap((node) => position.get(node) ?? []);
+  const { tooClose, purse } = rules;
+  const localRules: Rules = {
+    size: candidates.length,
+    include: local(rules.include),
+    exclude: [],
+    tooClose: tooClose && ((a, b) => tooClose(candidates[a], candidates[b])),
+    purse: purse && { ...purse, costs: Float64Array.from(candidates, (node) => purse.costs[node]) },
+  };
+  const plain = { ...frame, rows: pickRows(frame.rows, candidates) };
+  const eased = withFaintPrior(plain);
+  const { cols } = frame.rows;
+  const work = start.length * cols * (4 * candidates.length + (criterion.exact ? 6 * cols : 4 * cols * cols));
+  const passes = Math.min(EXCHANGE_PASSES, Math.max(criterion.exact ? 1 : 0, Math.floor(EXCHANGE_WORK / work)));
+  let nodes = local(start);
+  let loss = lossOf(eased, criterion, nodes);
+  for (let pass = 0; pass < passes; pass++) {
+    const next = exchangePass(eased, criterion, new Picks(localRules, nodes.length, nodes));
+    const nextLoss = lossOf(eased, criterion, next);
+    if (!(nextLoss < loss - 1e-9)) break;
+    [nodes, loss] = [next, nextLoss];
+  }
+  return nodes.map((i) => candidates[i]);
+}
+
+/** Takes each node out in turn and puts the best one in, which may be the same. */
+function exchangePass(frame: Frame, criterion: Criterion, picks: Picks): number[] {
+  const pinned = new Set(picks.rules.include);
+  const covariance = errorCovariance(frame, picks.nodes);
+  if (!covariance) return picks.nodes;
+  withRows(frame.rows, (times) => {
+    const posterior = new Posterior(frame.rows, covariance, times);
+    for (const node of picks.nodes.filter((picked) => !pinned.has(picked))) {
+      const before = criterion.exact ? Infinity : criterion.loss(posterior.covariance);
+      picks.remove(node);
+      posterior.update(node, -1);
+      const gain = criterion.gain(posterior);
+      let best = bestNode(picks, gain);
+      if (best < 0 || !(gain(best) > gain(node) * (1 + 1e-12))) best = node;
+      posterior.update(best, 1);
+      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance) > before) {
+        posterior.update(node, 1);
+        posterior.update(best, -1);
+        best = node;
+      }
+      picks.add(best);
+    }
+  });
+  return picks.nodes;
+}
+
+/** The picked nodes and the other allowed ones; of very many, the longest rows and an even spread of the rest. */
+function shortlist(rows: Matrix, rules: Rules, picked: number[]): number[] {
+  const excluded = new Set(rules.exclude);
+  const allowed = range(0, rules.size).filter((node) => !excluded.has(node));
+  if (allowed.length <= EXCHANGE_CANDIDATES) return allowed;
+  const lengths = rowDots(rows);
+  const bar = Float64Array.from(allowed, (node) => lengths[node]).sort()[allowed.length - EXCHANGE_CANDIDATES / 2];
+  const step = Math.ceil((2 * allowed.length) / EXCHANGE_CANDIDATES);
+  return [...new Set([...picked, ...allowed.filter((node, i) => lengths[node] > bar || i % step === 0)])];
+}

@@ -1,0 +1,84 @@
+import { components, symmetrized } from "../graph/build";
+import type { Graph } from "../graph/graph";
+import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { sparseFromTriplets } from "../linalg/sparse";
+import { sparseSolver } from "../linalg/sparse-cholesky";
+import { uniformSource } from "../random";
+import { range } from "../tensor";
+import type { Operator } from "./operator";
+
+/** With at most this many unknown nodes the variances are exact; beyond, nodes share probe vectors. */
+const PROBES = 256;
+/** The weight, relative to the heaviest edge, that ties a node to the mean where its own edges are too faint. */
+const TETHER = 1e-12;
+
+/**
+ * The smoothest signal through the readings: L_UU x_U = W_US y. A node that no reading can reach takes their mean.
+ * On a path this is linear interpolation.
+ */
+export function harmonicOperator(given: Graph, selected: readonly number[]): Operator {
+  const graph = given.directed ? symmetrized(given) : given;
+  const { rows: size, offsets, columns, values } = graph.weights;
+  const reading = new Int32Array(size).fill(-1);
+  selected.forEach((node, at) => (reading[node] = at));
+  const unknown = range(0, size).filter((node) => reading[node] < 0);
+  const position = new Int32Array(size);
+  unknown.forEach((node, at) => (position[node] = at));
+  const component = components(graph).of;
+  const reached = new Set(selected.map((node) => component[node]));
+  const heaviest = values.reduce((a, b) => Math.max(a, b), 0) || 1;
+  const faint = graph.kind === "general" ? TETHER * heaviest : 0;
+  const degrees = unknown.map((node): number => (reached.has(component[node]) ? faint : heaviest));
+  const triplets = { row: range(0, unknown.length), col: range(0, unknown.length), value: degrees };
+  const links: [row: number, reading: number, weight: number][] = [];
+  unknown.forEach((node, row) => {
+    for (let e = offsets[node]; e < offsets[node + 1]; e++) {
+      degrees[row] += values[e];
+      if (reading[columns[e]] >= 0) {
+        links.push([row, reading[columns[e]], values[e]]);
+      } else {
+        triplets.row.push(row);
+        triplets.col.push(position[columns[e]]);
+        triplets.value.push(-values[e]);
+      }
+    }
+  });
+  const solve = unknown.length
+    ? sparseSolver(sparseFromTriplets(unknown.length, unknown.length, triplets))
+    : (none: Matrix): Matrix => none;
+
+  function apply(readings: Matrix): Matrix {
+    const { cols, data } = readings;
+    const mean = new Float64Array(cols);
+    for (let at = 0; at < readings.rows; at++) {
+      for (let c = 0; c < cols; c++) mean[c] += data[at * cols + c] / readings.rows;
+    }
+    const sources = createMatrix(unknown.length, cols);
+    for (const [row, at, weight] of links) {
+      for (let c = 0; c < cols; c++) sources.data[row * cols + c] += weight * (data[at * cols + c] - mean[c]);
+    }
+    const solved = solve(sources).data;
+    const result = createMatrix(size, cols);
+    selected.forEach((node, at) => result.data.set(rowOf(readings, at), node * cols));
+    unknown.forEach((node, row) => {
+      for (let c = 0; c < cols; c++) result.data[node * cols + c] = solved[row * cols + c] + mean[c];
+    });
+    return result;
+  }
+
+  /** The diagonal of L_UU⁻¹, which is never below one over the degree. */
+  function variance(): Float64Array {
+    const width = Math.min(unknown.length, PROBES);
+    const uniform = uniformSource(1);
+    const signs = unknown.map(() => (uniform() < 0.5 ? -1 : 1));
+    const solved = solve(createMatrix(unknown.length, width, (row, c) => (row % width === c ? signs[row] : 0)));
+    const result = new Float64Array(size);
+    unknown.forEach((node, row) => {
+      result[node] = Math.max(signs[row] * solved.data[row * width + (row % width)], 1 / degrees[row]);
+    });
+    return result;
+  }
+
+  const weights = (): Matrix => apply(createMatrix(selected.length, selected.length, (i, j) => Number(i === j)));
+  return { size, selected, apply, weights, variance };
+}

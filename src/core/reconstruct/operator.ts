@@ -1,0 +1,59 @@
+import { errorCovariance, type Frame } from "../design/information";
+import { rowDots } from "../design/potential";
+import { createMatrix, type Matrix, pickRows, rowOf } from "../linalg/matrix";
+import { multiply, multiplyTransposed } from "../linalg/multiply";
+import type { LearnedModel, Model } from "../model/model";
+import { harmonicOperator } from "./harmonic";
+
+/** Fills in a factor from its picked nodes. */
+export interface Operator {
+  size: number;
+  selected: readonly number[];
+  /** Picked nodes × fibres to all nodes × fibres. */
+  apply(values: Matrix): Matrix;
+  /** The matrix that `apply` multiplies by. */
+  weights(): Matrix;
+  /** Each node's error variance under the model, up to a common scale. Absent where that is the effect of noise. */
+  variance?(): Float64Array;
+}
+
+export function operatorOf(model: Model, selected: readonly number[]): Operator {
+  if (model.kind === "smooth") return harmonicOperator(model.graph, selected);
+  return model.kind === "learned" ? linearEstimate(model, selected) : leastSquares(model.basis, selected);
+}
+
+export function weightedOperator(weights: Matrix, selected: readonly number[]): Operator {
+  return { size: weights.rows, selected, apply: (values) => multiply(weights, values), weights: () => weights };
+}
+
+function covarianceOf(frame: Frame, selected: readonly number[]): Matrix {
+  const covariance = errorCovariance(frame, selected);
+  if (!covariance) throw new Error("A matrix with a positive prior failed to factor.");
+  return covariance;
+}
+
+/** U (Ψᵀ Ψ)⁻¹ Ψᵀ. Where too few readings are left for that, a weak prior prefers the low frequencies. */
+function leastSquares(basis: Matrix, selected: readonly number[]): Operator {
+  const prior = new Float64Array(basis.cols).map((_, k) => (1e-3 * (k * k + 1e-3)) / (basis.cols * basis.rows));
+  const exact = selected.length >= basis.cols ? errorCovariance({ rows: basis, prior: null }, selected) : null;
+  const covariance = exact ?? covarianceOf({ rows: basis, prior }, selected);
+  return weightedOperator(multiply(basis, multiplyTransposed(covariance, pickRows(basis, selected))), selected);
+}
+
+/** The least-mean-square estimate C_{·S} C_{SS}⁻¹, which is F (σ² I + F_Sᵀ F_S)⁻¹ F_Sᵀ away from the picked nodes. */
+function linearEstimate({ loadings, ridge }: LearnedModel, selected: readonly number[]): Operator {
+  const prior = new Float64Array(loadings.cols).fill(ridge);
+  const mapped = multiply(loadings, covarianceOf({ rows: loadings, prior }, selected));
+  const weights = selected.length
+    ? multiplyTransposed(mapped, pickRows(loadings, selected))
+    : createMatrix(loadings.rows, 0);
+  selected.forEach((node, at) => (rowOf(weights, node).fill(0)[at] = 1));
+  return {
+    ...weightedOperator(weights, selected),
+    variance() {
+      const variance = rowDots(mapped, loadings).map((leverage) => ridge * (1 + leverage));
+      for (const node of selected) variance[node] = 0;
+      return variance;
+    },
+  };
+}

@@ -1,0 +1,143 @@
+import { InputError, type KeyPath } from "../../core/errors";
+import { range } from "../../core/tensor";
+import { dimensionOf } from "./bases";
+import { roomFor, rulesOf } from "./constraints";
+import type { Task } from "./task";
+
+export function isWhole({ study, problem }: Task, f: number): boolean {
+  const { perFactor, cost } = study.budget;
+  if (cost === undefined) return perFactor?.[f] === "all";
+  const { costs, exclude } = problem.factors[f];
+  return !costs && !study.factors[f].minSpacing && !(study.factors[f].exclude?.length && exclude.length);
+}
+
+/** The frequencies that the study states outright; null where they are to be chosen, or the model has none. */
+export function statedBand(task: Task, f: number): number[] | null {
+  const { model = "bandlimited", bandwidth, basis } = task.study.factors[f];
+  if (model !== "bandlimited") return null;
+  if (typeof bandwidth === "number") return range(0, bandwidth);
+  if (bandwidth === undefined && basis) return range(0, dimensionOf(task, f));
+  return typeof bandwidth === "object" && "indices" in bandwidth ? [...new Set(bandwidth.indices)] : null;
+}
+
+/** The fewest nodes that a factor may keep. */
+export function floorOf(task: Task, f: number, band: number[] | null): number {
+  const { size, include } = task.problem.factors[f];
+  const bandlimited = (task.study.factors[f].model ?? "bandlimited") === "bandlimited";
+  const needed = bandlimited ? (band?.length ?? 1) + (task.study.slack ?? 0) : 1;
+  return Math.max(Math.min(needed, size), include.length);
+}
+
+function fault(key: KeyPath, reason: string, value?: unknown): InputError {
+  const fixes = value === undefined ? [] : [{ title: `Set it to ${JSON.stringify(value)}`, edits: [{ key, value }] }];
+  return new InputError(reason, { key }, fixes);
+}
+
+function checkModel(task: Task, f: number): void {
+  const { model = "bandlimited", bandwidth } = task.study.factors[f];
+  const { name, graph, basis, exclude } = task.problem.factors[f];
+  const at = (key: string): KeyPath => ["factors", f, key];
+  if (isWhole(task, f)) {
+    const { exclude: listed, minSpacing } = task.study.factors[f];
+    const key = minSpacing ? "minSpacing" : listed?.length && exclude.length ? "exclude" : null;
+    if (!key) return;
+    throw fault(
+      at(key),
+      `the budget measures "all" ${name}, which conflicts with "${key}". Give a count, or remove it.`,
+    );
+  }
+  if (model === "learned" && !task.history) {
+    throw fault(at("model"), `a learned model needs past data. Add a "history", or choose another model for ${name}.`);
+  }
+  if (model !== "learned" && !graph && (model === "smooth" || !basis)) {
+    throw fault(["factors", f], `${name} has no graph, which a ${model} model needs. Add a "graph".`);
+  }
+  if (model !== "bandlimited") return;
+  if (typeof bandwidth === "object" && "energy" in bandwidth && !task.problem.signal) {
+    throw fault(at("bandwidth"), 'a share of the energy needs data. Add a "signal", or give a count.');
+  }
+  const most = dimensionOf(task, f);
+  const highest =
+    typeof bandwidth === "object" && "indices" in bandwidth ? Math.max(...bandwidth.indices) + 1 : bandwidth;
+  if (typeof highest === "number" && highest > most) {
+    const reason = `the bandwidth asks for ${highest} frequencies, but ${name} has only ${most}. Lower it to ${most} or less.`;
+    throw fault(at("bandwidth"), reason, most);
+  }
+}
+
+/** Checks that the budget and the constraints can hold together, given each factor's frequencies where known. */
+export function checkBudget(task: Task, bands: (number[] | null)[]): void {
+  const { budget, slack } = task.study;
+  const { factors } = task.problem;
+  const floors = bands.map((band, f) => (isWhole(task, f) ? 0 : floorOf(task, f, band)));
+  const why = (f: number): string => {
+    const { name, include } = factors[f];
+    if (floors[f] === include.length) return `${floors[f]} ${name} (those in "include")`;
+    return `${floors[f]} ${name}` + (bands[f] ? ` (the bandwidth${slack ? " plus slack" : ""})` : "");
+  };
+  factors.forEach(({ name, size, exclude }, f) => {
+    if (isWhole(task, f)) return;
+    const stated = budget.perFactor?.[f];
+    const count = typeof stated === "number" ? stated : floors[f];
+    const key = stated ? ["budget", "perFactor", f] : ["factors", f];
+    if (count < floors[f]) {
+      throw fault(
+        key,
+        `a budget of ${count} is too small: at least ${why(f)} are needed. Raise it, or ask for less.`,
+        floors[f],
+      );
+    }
+    const room = roomFor(rulesOf(task, f), count);
+    if (room === count) return;
+    const limits = [
+      exclude.length && `"exclude" and nodes without data`,
+      task.study.factors[f].minSpacing && '"minSpacing"',
+    ];
+    const cause =
+      count > size
+        ? `there are only ${size}`
+        : `with ${limits.filter(Boolean).join(" and ")} room was found for only ${room}`;
+    const remedy = count > size ? "Lower the budget." : "Relax the constraints, or ask for fewer.";
+    throw fault(
+      key,
+      `${count} ${name} are to be picked, but ${cause}. ${remedy}`,
+      stated && room >= floors[f] ? room : undefined,
+    );
+  });
+  const needs = floors.map((_, f) => why(f));
+  const least = { nodes: floors.reduce((a, b) => a + b), samples: floors.reduce((a, b) => a * b) };
+  for (const [kind, sign] of [
+    ["nodes", " + "],
+    ["samples", " × "],
+  ] as const) {
+    if ((budget[kind] ?? Infinity) >= least[kind]) continue;
+    const reason = `a budget of ${budget[kind]} ${kind} is too small: ${needs.join(sign)} need ${least[kind]}. Raise it, or lower the bandwidths.`;
+    throw fault(["budget", kind], reason, least[kind]);
+  }
+  if (budget.nodes === undefined) return;
+  const room = factors.reduce((sum, _, f) => sum + roomFor(rulesOf(task, f), budget.nodes as number), 0);
+  if (room < budget.nodes) {
+    const reason = `the budget asks for ${budget.nodes} nodes, but the factors and their constraints leave only ${room}. Lower it.`;
+    throw fault(["budget", "nodes"], reason, room);
+  }
+}
+
+/** Every check that needs no heavy work. */
+export function checkTask(task: Task): void {
+  const { budget, factors } = task.study;
+  if (budget.perFactor && budget.perFactor.length !== factors.length) {
+    const reason = `"perFactor" has ${budget.perFactor.length} counts for ${factors.length} factors. Give one for each.`;
+    throw fault(["budget", "perFactor"], reason);
+  }
+  if (budget.cost !== undefined && !factors.some(({ costs }) => costs)) {
+    throw fault(["budget", "cost"], 'no factor has "costs". Add them to a factor, or use another kind of budget.');
+  }
+  if (budget.relativeError !== undefined && !task.problem.signal) {
+    throw fault(["budget", "relativeError"], 'an error can only be measured on data. Add a "signal", or give counts.');
+  }
+  factors.forEach((_, f) => checkModel(task, f));
+  checkBudget(
+    task,
+    factors.map((_, f) => statedBand(task, f)),
+  );
+}

@@ -1,0 +1,57 @@
+import { pack, type Rules } from "../../core/design/rules";
+import { InputError } from "../../core/errors";
+import { distanceBetween } from "../../core/graph/distance";
+import type { Task } from "./task";
+
+/** A factor's constraints. `limit` is its share of a `cost` budget. */
+export function rulesOf({ study, problem }: Task, f: number, limit?: number): Rules {
+  const { name, size, labels, include, exclude, graph, points, costs } = problem.factors[f];
+  const spacing = study.factors[f].minSpacing;
+  const called = (node: number): string => labels?.[node] ?? `node ${node}`;
+  const fault = (key: string, reason: string): InputError => new InputError(reason, { key: ["factors", f, key] });
+  const both = include.find((node) => exclude.includes(node));
+  if (both !== undefined) {
+    throw fault(
+      "include",
+      `${called(both)} is included, but is also excluded or has no data. Remove it from one list.`,
+    );
+  }
+  const purse = costs && limit !== undefined ? { costs, limit } : null;
+  if (!spacing) return { size, include, exclude, purse, tooClose: null };
+  if (!points && (!graph || graph.kind === "general")) {
+    throw fault(
+      "minSpacing",
+      `"minSpacing" needs positions, and ${name} has none. Give it a "knn" graph from coordinates.`,
+    );
+  }
+  const steps = (a: number, b: number): number =>
+    Math.min(Math.abs(a - b), graph?.kind === "cycle" ? size - Math.abs(a - b) : Infinity);
+  const distance = points ? distanceBetween(points) : steps;
+  for (const a of include) {
+    const b = include.find((other) => other > a && distance(a, other) < spacing);
+    if (b === undefined) continue;
+    const apart = `${called(a)} and ${called(b)} are both in "include" but only ${+distance(a, b).toPrecision(3)} apart`;
+    throw fault("minSpacing", `${apart}, less than "minSpacing" (${spacing}). Lower the spacing or drop one of them.`);
+  }
+  return { size, include, exclude, purse, tooClose: (a, b) => distance(a, b) < spacing };
+}
+
+/** How many nodes, up to `wanted`, the rules were found to leave room for. */
+export function roomFor(rules: Rules, wanted: number): number {
+  if (!rules.tooClose && !rules.purse) return Math.min(wanted, rules.size - rules.exclude.length);
+  let count = Math.min(wanted, rules.size);
+  if (rules.purse) {
+    // The most that the money buys, were there no spacing to keep.
+    const { costs, limit } = rules.purse;
+    const fixed = new Set([...rules.include, ...rules.exclude]);
+    let spent = rules.include.reduce((sum, node) => sum + costs[node], 0);
+    const others = costs.filter((_, node) => !fixed.has(node)).sort();
+    count = Math.min(
+      count,
+      rules.include.length + others.filter((cost) => (spent += cost) <= limit * (1 + 1e-12)).length,
+    );
+    while (count > 0 && pack(rules, count).length < count) count--;
+    return count;
+  }
+  return pack(rules, count).length;
+}

@@ -1,0 +1,108 @@
+import { InputError } from "../core/errors";
+import type { Tensor } from "../core/tensor";
+import type { FileSystem } from "../formats/files";
+import { decodeText } from "../formats/text";
+import { type Cache, cached, createCache } from "./cache";
+import { loadProblem, studyFiles } from "./load/problem";
+import { locate, parseStudy, studyFaults } from "./parse";
+import { checkTask } from "./pipeline/checks";
+import { type Solution, solve, type SolveOptions } from "./pipeline/solve";
+import { splitHistory, type Task } from "./pipeline/task";
+import type { Problem } from "./problem";
+import type { Study } from "./schema";
+
+export interface RunOptions {
+  files: FileSystem;
+  /** The study's text, where it differs from the file's or there is no file. */
+  text?: string;
+  /** Lets later runs reuse the data and the bases. */
+  cache?: Cache;
+  onProgress?: (stage: string) => void;
+}
+
+/** A design together with the data that it was made from. */
+export interface Run extends Solution {
+  path: string;
+  /** The data files that the study reads. */
+  sources: string[];
+  /** The signal that the design covers, with an axis of channels. NaN where there is no true value. */
+  truth: Tensor | null;
+  task: Task;
+}
+
+interface Loaded {
+  problem: Problem;
+  warnings: string[];
+}
+
+/** Reads the study's files, unless they and the keys that govern reading are as they were. */
+async function load(study: Study, path: string, files: FileSystem, cache: Cache): Promise<Loaded> {
+  const stats = await Promise.all(studyFiles(study, path).map((file) => files.stat(file)));
+  const factors = study.factors.map((factor) => ({ ...factor, bandwidth: 0, minSpacing: 0 }));
+  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
+  const stamp =
+    stats.every((stat) => stat?.modified && !stat.isFolder) &&
+    JSON.stringify([study.signal, study.history, factors, stats]);
+  const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
+  if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
+  const warnings: string[] = [];
+  const loaded = { problem: await loadProblem(study, path, files, (text) => warnings.push(text)), warnings };
+  return cached(
+    cache,
+    path,
+    () => ({ stamp, loaded }),
+    () => false,
+  ).loaded;
+}
+
+function checkedTask(study: Study, whole: Problem, cache: Cache): Task {
+  const task = { study, ...splitHistory(study, whole), cache, warn() {}, explain() {} };
+  checkTask(task);
+  return task;
+}
+
+/** Runs a study on data that is already read. */
+export function runProblem(study: Study, whole: Problem, path: string, cache: Cache, options?: SolveOptions): Run {
+  const task = checkedTask(study, whole, cache);
+  const truth = task.problem.signal?.values ?? null;
+  return { ...solve(task, options), path, sources: studyFiles(study, path), truth, task };
+}
+
+async function textOf(path: string, { files, text }: RunOptions): Promise<string> {
+  return text ?? decodeText(await files.read(path), path);
+}
+
+/** The one pipeline: files → graphs → models → design → reconstruction → evaluation. */
+export async function runStudy(path: string, options: RunOptions): Promise<Run> {
+  const { files, cache = createCache(), onProgress } = options;
+  const text = await textOf(path, options);
+  const study = parseStudy(text, path);
+  try {
+    onProgress?.("Reading the data");
+    const { problem, warnings } = await load(study, path, files, cache);
+    return runProblem(study, problem, path, cache, { onProgress, warnings });
+  } catch (error) {
+    throw error instanceof InputError ? locate(error, text, path) : error;
+  }
+}
+
+/** The faults that a run would meet before its heavy work. */
+export async function checkStudy(
+  path: string,
+  options: RunOptions,
+): Promise<{ faults: InputError[]; problem: Problem | null }> {
+  const { files, cache = createCache() } = options;
+  const text = await textOf(path, options);
+  const faults = studyFaults(text, path);
+  let problem: Problem | null = null;
+  if (faults.length) return { faults, problem };
+  try {
+    const study = parseStudy(text, path);
+    ({ problem } = await load(study, path, files, cache));
+    checkedTask(study, problem, cache);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    faults.push(locate(error, text, path));
+  }
+  return { faults, problem };
+}
