@@ -1,0 +1,85 @@
+import { readFile } from "node:fs/promises";
+import { InputError } from "../core/errors";
+import type { Tensor } from "../core/tensor";
+import { absolutePath, nodeFiles } from "../formats/node-files";
+import type { OutputFile } from "../study/exports";
+import { isStudy } from "../study/is-study";
+import { type Run, runStudy } from "../study/run";
+import { summary } from "../study/summary";
+import { ask, checkOutputs, type Overwriting, progress, save, shown, warn } from "./terminal";
+
+interface Output {
+  endings: string[];
+  /** `program` is the URL of the command's own file. */
+  make(run: Run, path: string, program: string): Promise<OutputFile[]>;
+}
+
+function textOutput(ending: string, name: "planCsv" | "nodesCsv" | "productGexf"): Output {
+  return {
+    endings: [ending],
+    make: async ({ design }, path) => [{ path, data: (await import("../study/exports"))[name](design) }],
+  };
+}
+
+function signalOutput(name: "reconstruction" | "deviation"): Output {
+  return {
+    endings: [".csv", ".npy"],
+    async make(run, path) {
+      const { labelled, signalFile } = await import("../study/exports");
+      const values: Tensor | null = (await import("../study/estimate"))[name](run);
+      if (values) return [signalFile(labelled(run.design, values), path)];
+      const reason = run.truth
+        ? "no unsampled value is known, so the uncertainty cannot be calibrated. Leave out --uncertainty."
+        : 'there is nothing to reconstruct. Add a "signal", or save the design and use "reconstruct".';
+      throw new InputError(reason, { file: run.path });
+    },
+  };
+}
+
+const outputs = {
+  out: { endings: [".json"], make: async (run, path) => (await import("../study/saved")).saveDesign(run.design, path) },
+  plan: textOutput(".csv", "planCsv"),
+  nodes: textOutput(".csv", "nodesCsv"),
+  productGraph: textOutput(".gexf", "productGexf"),
+  gexf: {
+    endings: [".gexf"],
+    make: async (run, path) => (await import("../study/exports")).graphFiles(run.design, path),
+  },
+  reconstruction: signalOutput("reconstruction"),
+  uncertainty: signalOutput("deviation"),
+  report: {
+    endings: [".html", ".htm"],
+    async make(run, path, program) {
+      const { reportHtml } = await import("../study/view/report");
+      const asset = (name: string): Promise<string> => readFile(new URL(name, program), "utf8");
+      const assets = { script: await asset("webview.js"), style: await asset("webview.css") };
+      return [{ path, data: reportHtml({ design: run.design, run }, assets) }];
+    },
+  },
+} satisfies Record<string, Output>;
+
+type Options = Partial<Record<keyof typeof outputs, string>> & Overwriting & { json?: boolean };
+
+async function studyOf(path: string): Promise<{ path: string; text?: string }> {
+  if (await isStudy(path, nodeFiles)) return { path };
+  const draft = await (await import("../study/draft/draft")).draftStudy(path, nodeFiles, ask);
+  console.error(draft.existing ? `Using ${shown(draft.path)}` : 'Using a drafted study. "init" saves it for editing.');
+  return draft;
+}
+
+export async function design(input: string, options: Options, program: string): Promise<void> {
+  const wanted = Object.entries<Output>(outputs).flatMap(([name, output]) => {
+    const file = options[name as keyof typeof outputs];
+    return file === undefined ? [] : [{ file, ...output }];
+  });
+  await checkOutputs(
+    wanted.map(({ file, endings }) => [file, endings]),
+    options,
+  );
+  const { path, text } = await studyOf(absolutePath(input));
+  const run = await runStudy(path, { files: nodeFiles, text, onProgress: progress });
+  const made = await Promise.all(wanted.map(({ file, make }) => make(run, absolutePath(file), program)));
+  await save(made.flat(), [path, ...run.sources], options);
+  warn(run.design.result.warnings);
+  console.log(options.json ? JSON.stringify(run.design.result) : summary(run.design));
+}

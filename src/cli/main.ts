@@ -1,0 +1,64 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { InputError } from "../core/errors";
+
+const FORCE = ["-f, --force", "replace files that exist"] as const;
+const UNCERTAINTY = ["--uncertainty <file>", "write each entry's standard deviation (.csv or .npy)"] as const;
+
+const program = new Command("graph-sampler")
+  .description("Picks a few nodes of each factor of a data set to measure, and reconstructs the rest.")
+  .version(version)
+  .exitOverride();
+
+program
+  .command("init")
+  .description("draft a study beside a data file")
+  .argument("<data>", "a table, an array, a graph or a folder of frames")
+  .option(...FORCE)
+  .action(async (data, options) => (await import("./init")).init(data, options));
+
+program
+  .command("design")
+  .description("pick the nodes to measure, and evaluate the choice")
+  .argument("<study>", "a NAME.sampler.json, or a data file")
+  .option("--json", "print the result as JSON")
+  .option("--out <file>", "save the design as NAME.design.json, with an .npz beside it")
+  .option("--plan <file>", "write the entries to measure, to be filled in (.csv)")
+  .option("--reconstruction <file>", "write the reconstructed signal (.csv or .npy)")
+  .option(...UNCERTAINTY)
+  .option("--report <file>", "write the results as one offline page (.html)")
+  .option("--nodes <file>", "write the picked nodes (.csv)")
+  .option("--gexf <file>", "write each factor's graph, as NAME.FACTOR.gexf")
+  .option("--product-graph <file>", "write the product graph (.gexf)")
+  .option(...FORCE)
+  .action(async (study, options) => (await import("./design")).design(study, options, import.meta.url));
+
+program
+  .command("reconstruct")
+  .description("fill in the whole signal from readings")
+  .argument("<design>", "a NAME.design.json")
+  .argument("<readings>", "the filled-in plan, a wide table or an array")
+  .requiredOption("--out <file>", "write the signal (.csv or .npy)")
+  .option(...UNCERTAINTY)
+  .option(...FORCE)
+  .action(async (design, readings, options) => (await import("./reconstruct")).reconstruct(design, readings, options));
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode ? 2 : 0;
+  } else if (error instanceof InputError) {
+    console.error(error.message);
+    process.exitCode = 2;
+  } else {
+    console.error("graph-sampler failed through a fault of its own. Please report this:\n", error);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,60 @@
+import { relative } from "node:path/posix";
+import { InputError } from "../core/errors";
+import { absolutePath, checkTargets, writeFiles } from "../formats/node-files";
+import type { Ask } from "../study/draft/question";
+import type { OutputFile } from "../study/exports";
+
+export interface Overwriting {
+  force?: boolean;
+}
+
+export function shown(path: string): string {
+  return relative(absolutePath("."), path);
+}
+
+export function warn(warnings: string[]): void {
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
+}
+
+export function progress(stage: string): void {
+  if (process.stderr.isTTY) console.error(`${stage}…`);
+}
+
+/** Refuses, before the work starts, a name with the wrong ending or a file that is in the way. */
+export async function checkOutputs(wanted: [string, string[]][], { force = false }: Overwriting): Promise<void> {
+  for (const [file, endings] of wanted) {
+    if (endings.some((ending) => file.toLowerCase().endsWith(ending))) continue;
+    throw new InputError(`this output's name must end in ${endings.join(" or ")}. Rename it.`, { file });
+  }
+  await checkTargets(
+    wanted.map(([file]) => absolutePath(file)),
+    { overwrite: force },
+  );
+}
+
+/** Writes all the files or none. Not even --force replaces an input. */
+export async function save(outputs: OutputFile[], inputs: string[], { force = false }: Overwriting): Promise<void> {
+  const file = outputs.find(({ path }) => inputs.includes(path))?.path;
+  if (file) throw new InputError("it is an input of this command. Choose another name for the output.", { file });
+  await writeFiles(outputs, { overwrite: force });
+  for (const { path } of outputs) console.error(`Wrote ${shown(path)}`);
+}
+
+/** Asks a person where there is one, and otherwise takes the likeliest option and says so. */
+export const ask: Ask = async ({ title, options }) => {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    console.error(`${title} Assuming: ${options[0].label}.`);
+    return 0;
+  }
+  const { createInterface } = await import("node:readline/promises");
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const lines = options.map(({ label, detail }, i) => `  ${i + 1}. ${label}${detail ? ` (${detail})` : ""}`);
+  try {
+    for (;;) {
+      const choice = Number((await prompt.question(`${title}\n${lines.join("\n")}\nNumber [1]: `)) || 1) - 1;
+      if (options[choice]) return choice;
+    }
+  } finally {
+    prompt.close();
+  }
+};

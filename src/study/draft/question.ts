@@ -1,0 +1,14 @@
+export interface Question {
+  title: string;
+  /** The likeliest first. */
+  options: { label: string; detail?: string }[];
+}
+
+/** Resolves to the index of the chosen option. */
+export type Ask = (question: Question) => Promise<number>;
+
+/** The only option, or the one that the user chooses. */
+export async function pick<T extends Question["options"][number]>(ask: Ask, title: string, options: T[]): Promise<T> {
+  if (options.length === 1) return options[0];
+  return options[await ask({ title, options: options.map(({ label, detail }) => ({ label, detail })) })];
+}
