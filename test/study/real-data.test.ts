@@ -1,0 +1,84 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { absolutePath, nodeFiles } from "../../src/formats/node-files";
+import { createCache } from "../../src/study/cache";
+import { compareRandom } from "../../src/study/compare";
+import { runStudy } from "../../src/study/run";
+import { hasSharedData, sharedData } from "../support/shared";
+
+const cache = createCache();
+async function run(name: string, change: (study: any) => unknown = () => {}) {
+  const path = absolutePath(`${sharedData}/${name}.sampler.json`);
+  const study = JSON.parse(readFileSync(path, "utf8"));
+  change(study);
+  return runStudy(path, { files: nodeFiles, text: JSON.stringify(study), cache });
+}
+const resultOf = async (...args: Parameters<typeof run>): Promise<any> => (await run(...args)).design.result;
+const counts = ({ factors }: any) => factors.map(({ selected }: any) => selected.length);
+
+describe.skipIf(!hasSharedData)("real data", () => {
+  test("Molène by the paper's method only ties with interpolation", async () => {
+    const { factors, evaluation } = await resultOf("molene/paper-method");
+    expect(factors[1].noiseGain).toBeCloseTo(22.37, 2);
+    expect(factors[0].noiseGain / 520).toBeCloseTo(1, 1);
+    expect(evaluation.rmse).toBeCloseTo(1.185, 1);
+    expect(evaluation.baselines.interpolation).toBeCloseTo(1.143, 1);
+  });
+
+  test.each([
+    [["all", 10], 0.68],
+    [["all", 5], 0.86],
+    [[124, 10], 0.77],
+  ])("Molène learned, with the budget %j, stays under %f", async (perFactor, most) => {
+    const { evaluation, uncertainty } = await resultOf("molene/learned", (study) => {
+      study.budget = { perFactor };
+      study.factors[0].bandwidth = 110;
+    });
+    expect(evaluation.rmseAll).toBeLessThanOrEqual(most);
+    expect(uncertainty.coverage).toBeGreaterThanOrEqual(0.85);
+  });
+
+  test("the MovieLens graphs give the paper's design, and most random ones are singular", async () => {
+    const designed = await run("movielens/design-only");
+    expect(counts(designed.design.result)).toEqual([25, 75]);
+    expect(designed.design.result.noiseGain! / 297_732).toBeCloseTo(1, 3);
+    expect(compareRandom(designed).singularShare).toBeGreaterThan(0.5);
+  });
+
+  test.each([
+    [{ perFactor: [25, 75] }, 175_000],
+    [{ nodes: 100 }, 130_000],
+    [{ samples: 1875 }, 175_000],
+  ])("a-optimal on MovieLens with %j stays under %i", async (budget, most) => {
+    const result = await resultOf("movielens/design-only", (study) =>
+      Object.assign(study, { budget, method: "a-optimal" }),
+    );
+    expect(result.noiseGain).toBeLessThanOrEqual(most);
+  });
+
+  test("a nearly singular design of the MovieLens users is repaired", async () => {
+    const result = await resultOf("movielens/design-only", (study) =>
+      Object.assign(study, { factors: [{ ...study.factors[0], bandwidth: 60 }], budget: { nodes: 60 }, slack: 0 }),
+    );
+    expect(result.noiseGain).toBeLessThan(800);
+    expect(result.warnings.join()).toMatch(/repaired/);
+  });
+
+  test("the paper's recommender is close to the completion and worse than the mean", async () => {
+    const result = await resultOf("movielens/paper");
+    expect(counts(result)).toEqual([25, 75]);
+    expect(result.completion.testRmse).toBeLessThanOrEqual(0.925);
+    expect(Math.abs(result.evaluation.rmseAgainstCompletion - 0.93)).toBeLessThanOrEqual(0.03);
+    expect(result.evaluation.rmse).toBeCloseTo(1.29, 1);
+    expect(result.evaluation.baselines.mean).toBeCloseTo(1.154, 2);
+    expect(result.warnings.join()).toMatch(/worse than guessing the mean/);
+  });
+
+  test("the dancer is three times better on a path than on a cycle", async () => {
+    const [path, cycle] = [await resultOf("dancer/path"), await resultOf("dancer/cycle")];
+    expect(counts(path)).toEqual([525, 26]);
+    expect(cycle.factors[0].noiseGain).toBeCloseTo(1969.3, 0);
+    expect(path.evaluation.relativeError).toBeLessThanOrEqual(0.023);
+    expect(cycle.evaluation.relativeError).toBeGreaterThan(3 * path.evaluation.relativeError);
+  });
+});
