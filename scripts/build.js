@@ -1,6 +1,7 @@
 // Builds dist/. With no argument it builds everything; `node scripts/build.js cli webview` builds those targets only.
 import { build } from "esbuild";
 import { existsSync, readdirSync, rmSync } from "node:fs";
+import { importTypeScript } from "./load.js";
 import { node, tool } from "./run.js";
 
 const nodeEntries = {
@@ -70,7 +71,7 @@ const results = await Promise.all(
   process.exit(1); // esbuild has printed the errors.
 });
 if (wanted("types")) tool("typescript", "tsc", "--project", "scripts/tsconfig.types.json");
-if (wanted("examples")) await (await import("./examples/write.js")).writeExamples("dist/examples");
+if (wanted("examples")) await (await importTypeScript("scripts/examples/examples.ts")).writeExamples("dist/examples");
 if (asked.length === 0) {
   const metafiles = results.map(({ metafile }) => metafile);
   removeStaleChunks(metafiles);
