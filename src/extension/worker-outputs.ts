@@ -1,0 +1,57 @@
+import { readFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { workerData } from "node:worker_threads";
+import { InputError } from "../core/errors";
+import type { Tensor } from "../core/tensor";
+import type { FileSystem } from "../formats/files";
+import type { Design } from "../study/design";
+import { deviation, reconstruction } from "../study/estimate";
+import { graphFiles, labelled, nodesCsv, planCsv, productGexf, signalFile } from "../study/exports";
+import { reconstructReadings } from "../study/readings";
+import type { Run } from "../study/run";
+import { type OutputFile, saveDesign } from "../study/saved";
+import type { Subject } from "../study/view/protocol";
+import { reportHtml } from "../study/view/report";
+import type { Output, Service } from "./service";
+
+type Writer = (subject: Subject, path: string) => OutputFile[] | Promise<OutputFile[]>;
+
+function signalWriter(estimate: (run: Run) => Tensor | null): Writer {
+  return ({ design, run }, path) => {
+    const values = run && estimate(run);
+    if (!values) {
+      throw new InputError("This export needs a study with a signal. For new readings, use Reconstruct from Readings.");
+    }
+    return [signalFile(labelled(design, values), path)];
+  };
+}
+
+/** Reads a bundle that lies beside the worker's script. */
+function bundle(name: string): Promise<string> {
+  return readFile(join(dirname(workerData.script), name), "utf8");
+}
+
+export const writers: Record<Output, Writer> = {
+  exportPlan: ({ design }, path) => [{ path, data: planCsv(design) }],
+  exportNodes: ({ design }, path) => [{ path, data: nodesCsv(design) }],
+  exportGraphs: ({ design }, path) => graphFiles(design, path),
+  exportProductGraph: ({ design }, path) => [{ path, data: productGexf(design) }],
+  exportReconstruction: signalWriter(reconstruction),
+  exportUncertainty: signalWriter(deviation),
+  exportReport: async (subject, path) => [
+    { path, data: reportHtml(subject, { script: await bundle("webview.js"), style: await bundle("webview.css") }) },
+  ],
+  saveDesign: ({ design }, path) => saveDesign(design, path),
+};
+
+/** The full signal and, where the design has error bars, its standard deviations beside it. */
+export async function fromReadings(
+  design: Design,
+  readings: string,
+  path: string,
+  files: FileSystem,
+): ReturnType<Service["reconstruct"]> {
+  const result = await reconstructReadings(design, readings, files);
+  const spread = result.deviation ? [signalFile(result.deviation, path.replace(/\.[^./]*$/, ".deviation$&"))] : [];
+  return { files: [signalFile(result.signal, path), ...spread], warnings: result.warnings };
+}
