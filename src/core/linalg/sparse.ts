@@ -1,3 +1,5 @@
+import { createMatrix, type Matrix } from "./matrix";
+
 /** Compressed sparse rows. Within a row, columns ascend and none repeats. */
 export interface SparseMatrix {
   rows: number;
@@ -52,4 +54,88 @@ function sortedBy(keys: ArrayLike<number>, keyCount: number, order?: Int32Array)
     result[starts[keys[entry]]++] = entry;
   }
   return result;
+}
+
+/** The entries of a matrix. `col` and `value` are the matrix's own arrays. */
+export function tripletsOf({ rows, offsets, columns, values }: SparseMatrix): {
+  row: Int32Array;
+  col: Int32Array;
+  value: Float64Array;
+} {
+  const row = new Int32Array(columns.length);
+  for (let i = 0; i < rows; i++) row.fill(i, offsets[i], offsets[i + 1]);
+  return { row, col: columns, value: values };
+}
+
+/** A square matrix with each of the given entries also at its mirror position. */
+export function mirrored(
+  size: number,
+  { row, col, value }: Triplets,
+  merge?: (a: number, b: number) => number,
+): SparseMatrix {
+  const count = row.length;
+  const both = { row: new Int32Array(2 * count), col: new Int32Array(2 * count), value: new Float64Array(2 * count) };
+  both.row.set(row);
+  both.row.set(col, count);
+  both.col.set(col);
+  both.col.set(row, count);
+  both.value.set(value);
+  both.value.set(value, count);
+  return sparseFromTriplets(size, size, both, merge);
+}
+
+/** The rows and columns of the given distinct nodes, in their order. */
+export function submatrix(matrix: SparseMatrix, nodes: ArrayLike<number>): SparseMatrix {
+  const places = new Int32Array(matrix.rows).fill(-1);
+  for (let k = 0; k < nodes.length; k++) places[nodes[k]] = k;
+  const { offsets, columns, values } = matrix;
+  const [row, col, value] = [new Int32Array(values.length), new Int32Array(values.length), values.slice()];
+  let count = 0;
+  for (let k = 0; k < nodes.length; k++) {
+    for (let e = offsets[nodes[k]]; e < offsets[nodes[k] + 1]; e++) {
+      if (places[columns[e]] < 0) continue;
+      row[count] = k;
+      col[count] = places[columns[e]];
+      value[count++] = values[e];
+    }
+  }
+  const kept = { row: row.subarray(0, count), col: col.subarray(0, count), value };
+  return sparseFromTriplets(nodes.length, nodes.length, kept);
+}
+
+/** diag(diagonal) + factor · A */
+export function plusDiagonal(
+  { rows, cols, offsets, columns, values }: SparseMatrix,
+  factor: number,
+  diagonal: (row: number) => number,
+): SparseMatrix {
+  const room = values.length + rows;
+  const sum = { offsets: new Int32Array(rows + 1), columns: new Int32Array(room), values: new Float64Array(room) };
+  let count = 0;
+  const put = (column: number, value: number): void => {
+    sum.columns[count] = column;
+    sum.values[count++] = value;
+  };
+  for (let i = 0; i < rows; i++) {
+    let e = offsets[i];
+    for (; e < offsets[i + 1] && columns[e] < i; e++) put(columns[e], factor * values[e]);
+    put(i, diagonal(i) + (e < offsets[i + 1] && columns[e] === i ? factor * values[e++] : 0));
+    for (; e < offsets[i + 1]; e++) put(columns[e], factor * values[e]);
+    sum.offsets[i + 1] = count;
+  }
+  return {
+    rows,
+    cols,
+    offsets: sum.offsets,
+    columns: sum.columns.subarray(0, count),
+    values: sum.values.subarray(0, count),
+  };
+}
+
+export function toDense({ rows, cols, offsets, columns, values }: SparseMatrix): Matrix {
+  const dense = createMatrix(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let e = offsets[i]; e < offsets[i + 1]; e++) dense.data[i * cols + columns[e]] = values[e];
+  }
+  return dense;
 }

@@ -1,0 +1,15 @@
+// Compiles the AssemblyScript kernels into a module that holds their WebAssembly as text, so bundles need no side file.
+import { writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import asc from "assemblyscript/asc";
+
+const folder = new URL("../src/core/linalg/", import.meta.url);
+const options = "--outFile kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort=".split(" ");
+const { error, stderr } = await asc.main(["assembly/index.ts", "--baseDir", fileURLToPath(folder), ...options], {
+  writeFile(name, contents) {
+    if (!name.endsWith(".wasm")) return;
+    const text = `export const binary: string = "${Buffer.from(contents).toString("base64")}";\n`;
+    writeFileSync(new URL("kernels.generated.ts", folder), text);
+  },
+});
+if (error) throw new Error(`The kernels did not compile.\n${stderr}`);

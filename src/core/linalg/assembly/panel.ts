@@ -1,0 +1,84 @@
+// A panel is n × 4, row by row: four vectors that share every pass over a matrix.
+import { at, integer, plus } from "./lanes";
+
+/** Y += X C for a 4 × 4 matrix C. */
+export function addMixed(n: usize, x: usize, c: usize, y: usize): void {
+  const l0 = v128.load(c),
+    l1 = v128.load(c, 32),
+    l2 = v128.load(c, 64),
+    l3 = v128.load(c, 96);
+  const h0 = v128.load(c, 16),
+    h1 = v128.load(c, 48),
+    h2 = v128.load(c, 80),
+    h3 = v128.load(c, 112);
+  for (const end = x + (n << 5); x < end; x += 32, y += 32) {
+    const x0 = v128.load64_splat(x),
+      x1 = v128.load64_splat(x, 8);
+    const x2 = v128.load64_splat(x, 16),
+      x3 = v128.load64_splat(x, 24);
+    v128.store(y, plus(plus(plus(plus(v128.load(y), x0, l0), x1, l1), x2, l2), x3, l3));
+    v128.store(y, plus(plus(plus(plus(v128.load(y, 16), x0, h0), x1, h1), x2, h2), x3, h3), 16);
+  }
+}
+
+/** out ← factor · (keep · out + the given entries of a sparse row times the panel X) */
+export function gather(
+  start: usize,
+  end: usize,
+  columns: usize,
+  values: usize,
+  x: usize,
+  keep: f64,
+  factor: f64,
+  out: usize,
+): void {
+  let low = f64x2.mul(f64x2.splat(keep), v128.load(out));
+  let high = f64x2.mul(f64x2.splat(keep), v128.load(out, 16));
+  for (let e = start; e < end; e++) {
+    const value = v128.load64_splat(at(values, e)),
+      row = x + (integer(columns, e) << 5);
+    low = plus(low, value, v128.load(row));
+    high = plus(high, value, v128.load(row, 16));
+  }
+  v128.store(out, f64x2.mul(f64x2.splat(factor), low));
+  v128.store(out, f64x2.mul(f64x2.splat(factor), high), 16);
+}
+
+/** Y ← factor · (A X + keep · Y) for a sparse A. */
+export function sparseTimes(
+  n: usize,
+  offsets: usize,
+  columns: usize,
+  values: usize,
+  x: usize,
+  keep: f64,
+  factor: f64,
+  y: usize,
+): void {
+  for (let i: usize = 0; i < n; i++) {
+    gather(integer(offsets, i), integer(offsets, i + 1), columns, values, x, keep, factor, y + (i << 5));
+  }
+}
+
+/** X ← (L Lᵀ)⁻¹ X for a sparse L, stored by columns with the diagonal first. */
+export function sparseSolve(n: usize, offsets: usize, rows: usize, values: usize, x: usize): void {
+  for (let j: usize = 0; j < n; j++) {
+    const start = integer(offsets, j),
+      own = x + (j << 5);
+    const inverse = f64x2.splat(1 / load<f64>(at(values, start)));
+    v128.store(own, f64x2.mul(inverse, v128.load(own)));
+    v128.store(own, f64x2.mul(inverse, v128.load(own, 16)), 16);
+    const low = f64x2.neg(v128.load(own)),
+      high = f64x2.neg(v128.load(own, 16));
+    for (let e = start + 1, end = integer(offsets, j + 1); e < end; e++) {
+      const value = v128.load64_splat(at(values, e)),
+        row = x + (integer(rows, e) << 5);
+      v128.store(row, plus(v128.load(row), value, low));
+      v128.store(row, plus(v128.load(row, 16), value, high), 16);
+    }
+  }
+  for (let j = n; j-- > 0;) {
+    const start = integer(offsets, j);
+    gather(start + 1, integer(offsets, j + 1), rows, values, x, -1, -1 / load<f64>(at(values, start)), x + (j << 5));
+  }
+}

@@ -1,0 +1,32 @@
+import { inWorkspace, kernels, upload, view, zeros } from "./kernels";
+import type { Matrix } from "./matrix";
+import { gram } from "./multiply";
+
+/** The lower triangular L with A = L Lᵀ, or null if A is not positive definite to working precision. */
+export function cholesky({ rows, cols, data }: Matrix): Matrix | null {
+  return inWorkspace(() => {
+    const factor = upload(data);
+    return kernels.cholesky(rows, factor) ? { rows, cols, data: view(factor, data.length).slice() } : null;
+  });
+}
+
+/** (L Lᵀ)⁻¹ B */
+export function choleskySolve(lower: Matrix, { rows, cols, data }: Matrix): Matrix {
+  return inWorkspace(() => {
+    const [factor, solution] = [upload(lower.data), upload(data)];
+    kernels.solveLower(rows, cols, factor, solution, 0);
+    kernels.solveUpper(rows, cols, factor, solution);
+    return { rows, cols, data: view(solution, data.length).slice() };
+  });
+}
+
+/** (L Lᵀ)⁻¹ */
+export function choleskyInverse({ rows, cols, data }: Matrix): Matrix {
+  return inWorkspace(() => {
+    const [factor, inverse] = [upload(data), zeros(data.length)];
+    const entries = view(inverse, data.length);
+    for (let i = 0; i < rows; i++) entries[i * cols + i] = 1;
+    kernels.solveLower(rows, cols, factor, inverse, 1);
+    return gram({ rows, cols, data: entries.slice() });
+  });
+}

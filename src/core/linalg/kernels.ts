@@ -1,0 +1,79 @@
+import { binary } from "./kernels.generated";
+
+/** The functions of `assembly/`, where each is described. They take numbers and addresses in the workspace. */
+type Kernels = Record<
+  | "addMixed"
+  | "addProduct"
+  | "addScaled"
+  | "cholesky"
+  | "dot"
+  | "firstFree"
+  | "orthonormalizeRow"
+  | "rowProducts"
+  | "scale"
+  | "solveLower"
+  | "solveUpper"
+  | "sparseSolve"
+  | "sparseTimes"
+  | "symmetricTimes"
+  | "tile",
+  (...parameters: number[]) => number
+> & { memory: WebAssembly.Memory };
+
+const PAGE = 2 ** 16;
+/** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
+const KEPT_BYTES = 2 ** 26;
+
+const compiled = new WebAssembly.Module(Uint8Array.from(atob(binary), (byte) => byte.charCodeAt(0)));
+const instantiate = (): Kernels => new WebAssembly.Instance(compiled).exports as Kernels;
+
+export let kernels = instantiate();
+let buffer = kernels.memory.buffer;
+let top = kernels.firstFree();
+let depth = 0;
+
+/** Runs `work`, then frees all that it allocated. Calls may nest. */
+export function inWorkspace<T>(work: () => T): T {
+  const mark = top;
+  depth++;
+  try {
+    return work();
+  } finally {
+    top = mark;
+    if (--depth === 0 && buffer.byteLength > KEPT_BYTES) {
+      kernels = instantiate();
+      buffer = kernels.memory.buffer;
+    }
+  }
+}
+
+/** The address of room for `length` doubles, with arbitrary content. */
+export function reserve(length: number): number {
+  const address = top;
+  top += 32 * Math.ceil(length / 4);
+  if (top > buffer.byteLength) {
+    kernels.memory.grow(Math.ceil((top - buffer.byteLength) / PAGE));
+    buffer = kernels.memory.buffer;
+  }
+  return address;
+}
+
+/** A view of the workspace. It holds only until the next allocation. */
+export function view(address: number, length: number): Float64Array {
+  return new Float64Array(buffer, address, length);
+}
+
+export function zeros(length: number): number {
+  const address = reserve(length);
+  view(address, length).fill(0);
+  return address;
+}
+
+/** Copies an array into the workspace, and returns its address. */
+export function upload(array: Float64Array | Int32Array): number {
+  const address = reserve(array.byteLength / 8);
+  (array instanceof Int32Array ? new Int32Array(buffer, address, array.length) : view(address, array.length)).set(
+    array,
+  );
+  return address;
+}
