@@ -1,0 +1,97 @@
+import { InputError } from "../../core/errors";
+import type { ModelKind } from "../../core/model/model";
+import { entryCount, gapCount } from "../../core/tensor";
+import { createCache } from "../cache";
+import { leadingPart } from "../history";
+import type { FactorData, Problem } from "../problem";
+import { runProblem } from "../run";
+import type { FactorSpec, Study } from "../schema";
+import { isTime } from "./order";
+
+const HISTORY = 0.5;
+/** A quarter of the time axis trains the trial models, and that must be enough to learn from. */
+const MIN_TIME_STEPS = 24;
+/** Caps on the nodes picked, which keep a drafted study to seconds: with trials, without, and without on a large graph. */
+const MAX_TRIED = 60;
+const MAX_PICKED = 150;
+const MAX_PICKED_OF_LARGE = 50;
+const LARGE_GRAPH = 5000;
+const BAND_SHARE = 0.8;
+/** With fewer known values than this share, as in ratings, there is too little history to validate on. */
+const MIN_KNOWN = 0.5;
+
+function countFor({ size, exclude }: FactorData, most: number): number {
+  const cap = size > LARGE_GRAPH ? Math.min(most, MAX_PICKED_OF_LARGE) : most;
+  return Math.max(1, Math.min(cap, Math.ceil((size - exclude.length) / 3)));
+}
+
+function withModel(factor: FactorSpec, model: ModelKind, count: number): FactorSpec {
+  return model === "bandlimited"
+    ? { ...factor, bandwidth: Math.max(1, Math.floor(BAND_SHARE * count)) }
+    : { ...factor, model };
+}
+
+/** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
+function historyAxis(specs: FactorSpec[], { factors, signal }: Problem): number {
+  if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
+  if (gapCount(signal.values) > (1 - MIN_KNOWN) * entryCount(signal.values.shape)) return -1;
+  const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
+  const candidates = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);
+  return candidates[0]?.size >= MIN_TIME_STEPS ? factors.indexOf(candidates[0]) : -1;
+}
+
+export function hasHistory(specs: FactorSpec[], problem: Problem): boolean {
+  return historyAxis(specs, problem) >= 0;
+}
+
+function withoutHistory(study: Study, { factors }: Problem): Study {
+  const counts = factors.map((factor) => countFor(factor, MAX_PICKED));
+  return {
+    ...study,
+    description:
+      "Drafted by rule of thumb: up to a third of each factor's nodes, and a bandwidth of four fifths of those picked.",
+    factors: study.factors.map((factor, f) => withModel(factor, "bandlimited", counts[f])),
+    budget: { perFactor: counts },
+  };
+}
+
+/** Tries each model on the history alone, so that the rest stays a fair test of the winner. */
+function validated(study: Study, problem: Problem, path: string, axis: number): Study {
+  const time = problem.factors[axis];
+  const counts = problem.factors.map((factor) => countFor(factor, MAX_TRIED));
+  const past = leadingPart(problem, axis, Math.floor(time.size * HISTORY));
+  const hasGraphs = problem.factors.every(({ graph }) => graph);
+  const models: ModelKind[] = hasGraphs ? ["learned", "smooth", "bandlimited"] : ["learned"];
+  const candidate = (model: ModelKind): Study => ({
+    ...study,
+    history: { factor: time.name, fraction: HISTORY },
+    factors: study.factors.map((factor, f) => (f === axis ? factor : withModel(factor, model, counts[f]))),
+    budget: { perFactor: counts.map((count, f) => (f === axis ? "all" : count)) },
+  });
+  const cache = createCache();
+  const trials = models.flatMap((model) => {
+    try {
+      const error = runProblem(candidate(model), past, path, cache, { brief: true }).design.result.evaluation?.rmse;
+      return typeof error === "number" ? [{ model, error }] : [];
+    } catch (error) {
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  });
+  trials.sort((a, b) => a.error - b.error);
+  const best = trials[0]?.model ?? models[0];
+  const figures = trials.map(({ model, error }) => `${model} ${Number(error.toPrecision(3))}`).join(", ");
+  const why =
+    hasGraphs && trials.length
+      ? `The ${best} model had the least error (RMSE) when tried within that history alone: ${figures}.`
+      : `The ${best} model needs nothing but that history.`;
+  return { ...candidate(best), description: `The first half of the ${time.name} is the history. ${why}` };
+}
+
+/** Given the signal and the graphs, settles the models, the history, the bandwidths and the budget. */
+export function chooseSettings(study: Study, problem: Problem, path: string): Study {
+  const axis = historyAxis(study.factors, problem);
+  const { version, description, signal, history, factors, budget } =
+    axis < 0 ? withoutHistory(study, problem) : validated(study, problem, path, axis);
+  return { version, description, signal, history, factors, budget };
+}

@@ -1,0 +1,129 @@
+import { InputError } from "../core/errors";
+import type { Graph } from "../core/graph/graph";
+import { productGraph } from "../core/graph/product";
+import { rowOf } from "../core/linalg/matrix";
+import { entryCount, range, type Tensor } from "../core/tensor";
+import { writeGexf } from "../formats/gexf-writer";
+import { writeNpy } from "../formats/npy";
+import { writeCsv } from "../formats/table/write";
+import type { Design } from "./design";
+import { valueColumns } from "./value-columns";
+
+export interface OutputFile {
+  path: string;
+  data: string | Uint8Array;
+}
+
+export interface LabelledSignal {
+  /** One axis per factor, and then one of channels. */
+  values: Tensor;
+  names: string[];
+  labels: (string[] | null)[];
+  channels: string[] | null;
+}
+
+type Cell = string | number;
+
+const MAX_CSV_CELLS = 20_000_000;
+const MAX_PRODUCT_NODES = 100_000;
+
+/** Every choice of one item from each list, the last list varying fastest. */
+function* combinations<T>(lists: T[][]): Generator<T[]> {
+  if (!lists.length) yield [];
+  else
+    for (const head of combinations(lists.slice(0, -1)))
+      for (const item of lists[lists.length - 1]) yield [...head, item];
+}
+
+/** A node without a label goes by its index. */
+function named(labels: string[] | null, nodes: number[]): Cell[] {
+  return nodes.map((node) => labels?.[node] ?? node);
+}
+
+function checkCells(count: number, remedy: string, file?: string): void {
+  if (count <= MAX_CSV_CELLS) return;
+  const [found, most] = [count, MAX_CSV_CELLS].map((n) => n.toLocaleString("en-US"));
+  throw new InputError(`the table would have ${found} cells, and the limit is ${most}. ${remedy}`, { file });
+}
+
+/** A row for each entry to measure, with its values left empty. */
+export function planCsv({ factors, channels, result }: Design): string {
+  const names = factors.map(({ name }) => name);
+  const values = valueColumns(names, channels);
+  checkCells(result.samples * (names.length + values.length), "Export the picked nodes instead.");
+  const entries = combinations(factors.map(({ labels, selected }) => named(labels, selected)));
+  return writeCsv([[...names, ...values], ...Array.from(entries, (entry) => [...entry, ...values.map(() => NaN)])]);
+}
+
+/** A row for each picked node, with its position where that has up to three coordinates. */
+export function nodesCsv({ factors }: Design): string {
+  const positions = factors.map(({ points }) => (points && points.names.length <= 3 ? points : null));
+  const columns = [...new Set(positions.flatMap((points) => points?.names ?? []))];
+  const rows = factors.flatMap(({ name, labels, selected }, f) =>
+    selected.map((node) => {
+      const points = positions[f];
+      const position = columns.map((column) => points && rowOf(points.coordinates, node)[points.names.indexOf(column)]);
+      return [name, node, labels?.[node] ?? "", ...position.map((value) => value ?? NaN)];
+    }),
+  );
+  return writeCsv([["factor", "index", "label", ...columns], ...rows]);
+}
+
+/** `NAME.FACTOR.gexf` for each factor that has a graph. */
+export function graphFiles({ factors }: Design, path: string): OutputFile[] {
+  const parts = factors.map(({ name }) => name.replace(/[^\p{L}\p{N}_-]+/gu, "-"));
+  const outputs = factors.flatMap(({ name, labels, graph, selected, points }, f) => {
+    const clashes = parts.filter((other) => other.toLowerCase() === parts[f].toLowerCase()).length > 1;
+    const file = `${path.replace(/\.gexf$/i, "")}.${parts[f]}${clashes ? `-${f + 1}` : ""}.gexf`;
+    return graph ? [{ path: file, data: writeGexf({ name, labels, graph, selected, points }) }] : [];
+  });
+  if (!outputs.length) throw new InputError('no factor has a graph to export. Add a "graph" to the study.');
+  return outputs;
+}
+
+export function productGexf({ factors, study }: Design): string {
+  const bare = factors.find(({ graph }) => !graph);
+  if (bare) throw new InputError(`${bare.name} has no graph, so there is no product graph. Add a "graph" to it.`);
+  const count = entryCount(factors.map(({ size }) => size));
+  if (count > MAX_PRODUCT_NODES) {
+    const reason = `the product graph has ${count} nodes, and at most ${MAX_PRODUCT_NODES} are exported. Export the factors' graphs instead.`;
+    throw new InputError(reason);
+  }
+  const nodes = combinations(factors.map(({ labels, size }) => named(labels, range(0, size))));
+  const picked = combinations(factors.map(({ selected }) => selected));
+  return writeGexf({
+    name: factors.map(({ name }) => name).join(" × "),
+    labels: Array.from(nodes, (node) => node.join(" × ")),
+    graph: productGraph(
+      factors.map(({ graph }) => graph as Graph),
+      study.product ?? "cartesian",
+    ),
+    selected: Array.from(picked, (node) => node.reduce((index, at, f) => index * factors[f].size + at, 0)),
+    points: null,
+  });
+}
+
+export function labelled({ factors, channels }: Design, values: Tensor): LabelledSignal {
+  return { values, names: factors.map(({ name }) => name), labels: factors.map(({ labels }) => labels), channels };
+}
+
+/** A wide table for two factors without channels, and otherwise a long one. */
+function* signalRows({ values: { shape, data }, names, labels, channels }: LabelledSignal): Generator<Cell[]> {
+  const nodes = labels.map((list, f) => named(list, range(0, shape[f])));
+  const wide = names.length === 2 && !channels;
+  const keys = wide ? 1 : names.length;
+  const columns = wide ? nodes[1] : valueColumns(names, channels);
+  yield [...names.slice(0, keys), ...columns];
+  let at = 0;
+  for (const key of combinations(nodes.slice(0, keys))) yield [...key, ...data.subarray(at, (at += columns.length))];
+}
+
+/** A .npy array with the signal's axes, or a CSV table with its labels, by the path's extension. */
+export function signalFile(signal: LabelledSignal, path: string): OutputFile {
+  const { shape, data } = signal.values;
+  if (/\.npy$/i.test(path))
+    return { path, data: writeNpy({ shape: signal.channels ? shape : shape.slice(0, -1), data }) };
+  if (!/\.csv$/i.test(path)) throw new InputError("a signal is written as .csv or .npy. Rename it.", { file: path });
+  checkCells(data.length, "Write a .npy file instead.", path);
+  return { path, data: writeCsv(signalRows(signal)) };
+}
