@@ -1,0 +1,42 @@
+import { InputError, type KeyPath } from "../core/errors";
+import type { DataFile } from "../formats/data";
+import { openData } from "../formats/open";
+import type { Problem } from "../study/problem";
+import { checkStudy, type RunOptions } from "../study/run";
+import { nodeAt, resolved, type StudyDocument, valueAt } from "./document";
+
+/** Help leaves out what it cannot read: the diagnostics say why. */
+export function unlessFaulty<T>(reading: Promise<T>): Promise<T | null> {
+  return reading.catch((error: unknown) => {
+    if (error instanceof InputError) return null;
+    throw error;
+  });
+}
+
+/** The data that the object at `owner` names. A mask without a `file` lies in the signal's. */
+export async function dataOf(study: StudyDocument, owner: KeyPath, { files }: RunOptions): Promise<DataFile | null> {
+  const file = valueAt(study, [...owner, "file"]) ?? (owner[0] === "signal" && valueAt(study, ["signal", "file"]));
+  if (typeof file !== "string") return null;
+  const [path, variable] = [resolved(study, file), valueAt(study, [...owner, "variable"])];
+  const sheet = typeof variable === "string" && variable ? variable : undefined;
+  return (await unlessFaulty(openData(files, path, { variable: sheet }))) ?? unlessFaulty(openData(files, path));
+}
+
+/** The `keys` of each factor. */
+export function factorValues(study: StudyDocument, keys: string[]): Record<string, unknown>[] {
+  return (nodeAt(study, ["factors"])?.children ?? []).map((_, f) =>
+    Object.fromEntries(keys.map((key) => [key, valueAt(study, ["factors", f, key])])),
+  );
+}
+
+/** The factors' sizes and labels, from the keys that govern reading alone, since others may be half typed. */
+export async function problemOf(study: StudyDocument, options: RunOptions): Promise<Problem | null> {
+  const text = JSON.stringify({
+    version: 1,
+    signal: valueAt(study, ["signal"]),
+    history: valueAt(study, ["history"]),
+    factors: factorValues(study, ["name", "graph", "model", "basis"]),
+    budget: { nodes: 1 },
+  });
+  return (await checkStudy(study.path, { ...options, text })).problem;
+}

@@ -1,0 +1,86 @@
+import { type CodeAction, type Diagnostic, DiagnosticSeverity, type Range, type TextEdit } from "vscode-languageserver";
+import { URI } from "vscode-uri";
+import type { Fix, InputError, KeyPath, Place } from "../core/errors";
+import { editStudy } from "../study/edit";
+import { checkStudy, type RunOptions } from "../study/run";
+import { isWithin, namedFiles, nameOf, nodeAt, rangeOf, type StudyDocument } from "./document";
+
+const SOURCE = "Product Graph Sampler";
+
+/** What a diagnostic carries to the editor and back, for its quick fixes. */
+interface Remedies {
+  key?: KeyPath;
+  fixes: Fix[];
+}
+
+function characterAt({ line = 1, column = 1 }: Place): Range {
+  return { start: { line: line - 1, character: column - 1 }, end: { line: line - 1, character: column } };
+}
+
+/** The key at fault or the nearest that exists; for a fault in a data file, the key that names that file. */
+function rangeOfFault(study: StudyDocument, place: Place): Range {
+  const { key = [], file = study.path } = place;
+  for (let depth = key.length; depth > 0; depth--) {
+    const node = nodeAt(study, key.slice(0, depth));
+    const name = node && nameOf(node);
+    if (name) return rangeOf(study, name.children ? { offset: name.offset, length: 1 } : name);
+  }
+  if (file === study.path) return characterAt(place);
+  const named = namedFiles(study).find(({ path }) => isWithin(file, path));
+  return named ? rangeOf(study, named.node) : characterAt({});
+}
+
+function diagnosticOf(study: StudyDocument, { place, reason, message, fixes }: InputError): Diagnostic {
+  const { file = study.path, line, key } = place;
+  const inData = file !== study.path;
+  const location = { uri: URI.file(file).toString(), range: characterAt(place) };
+  return {
+    range: rangeOfFault(study, place),
+    severity: DiagnosticSeverity.Error,
+    source: SOURCE,
+    message: inData ? message : reason[0].toUpperCase() + reason.slice(1),
+    relatedInformation: inData && line ? [{ location, message: "The place in the data" }] : undefined,
+    data: { key, fixes } satisfies Remedies,
+  };
+}
+
+/** The faults that a run would report. */
+export async function diagnose(study: StudyDocument, options: RunOptions): Promise<Diagnostic[]> {
+  const { faults } = await checkStudy(study.path, { ...options, text: study.document.getText() });
+  // The editor's own JSON support already marks bad syntax.
+  const marksSyntax = ["json", "jsonc"].includes(study.document.languageId);
+  const isSyntax = ({ place }: InputError): boolean => place.file === study.path && !!place.line && !place.key;
+  return faults.filter((fault) => !(marksSyntax && isSyntax(fault))).map((fault) => diagnosticOf(study, fault));
+}
+
+/** Replaces only what differs, so that the cursor and the folds stay where they are. */
+function changeTo(study: StudyDocument, after: string): TextEdit {
+  const before = study.document.getText();
+  const shorter = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const range = rangeOf(study, { offset: head, length: before.length - head - tail });
+  return { range, newText: after.slice(head, after.length - tail) };
+}
+
+function editsOf(study: StudyDocument, key: KeyPath, fix: Fix): TextEdit[] {
+  if ("edits" in fix) return [changeTo(study, editStudy(study.document.getText(), fix.edits))];
+  const node = nodeAt(study, key);
+  return node ? [{ range: rangeOf(study, nameOf(node)), newText: JSON.stringify(fix.rename) }] : [];
+}
+
+export function quickFixes(study: StudyDocument, diagnostics: Diagnostic[]): CodeAction[] {
+  return diagnostics
+    .filter(({ source }) => source === SOURCE)
+    .flatMap((diagnostic) => {
+      const { key = [], fixes } = diagnostic.data as Remedies;
+      return fixes.map((fix) => ({
+        title: fix.title,
+        kind: "quickfix",
+        diagnostics: [diagnostic],
+        isPreferred: fixes.length === 1,
+        edit: { changes: { [study.document.uri]: editsOf(study, key, fix) } },
+      }));
+    });
+}
