@@ -3,7 +3,6 @@ import { getLocation } from "jsonc-parser";
 import { type CompletionItem, CompletionItemKind, type CompletionList, type Position } from "vscode-languageserver";
 import type { KeyPath } from "../core/errors";
 import { dataExtensions } from "../formats/open";
-import { isStudy } from "../study/is-study";
 import type { RunOptions } from "../study/run";
 import { dataOf, factorValues, problemOf, unlessFaulty } from "./contents";
 import { rangeOf, resolved, type StudyDocument } from "./document";
@@ -27,7 +26,7 @@ async function paths({ study, typed, options }: Request): Promise<CompletionItem
   const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
   const entries = (await unlessFaulty(options.files.list(resolved(study, folder)))) ?? [];
   const isData = (name: string): boolean =>
-    !isStudy(name) && dataExtensions.includes(posix.extname(name).toLowerCase());
+    !name.endsWith(".sampler.json") && dataExtensions.includes(posix.extname(name).toLowerCase());
   return entries
     .filter(({ name, isFolder }) => !name.startsWith(".") && (isFolder || isData(name)))
     .map(({ name, isFolder }) => ({

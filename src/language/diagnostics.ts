@@ -47,10 +47,7 @@ function diagnosticOf(study: StudyDocument, { place, reason, message, fixes }: I
 /** The faults that a run would report. */
 export async function diagnose(study: StudyDocument, options: RunOptions): Promise<Diagnostic[]> {
   const { faults } = await checkStudy(study.path, { ...options, text: study.document.getText() });
-  // The editor's own JSON support already marks bad syntax.
-  const marksSyntax = ["json", "jsonc"].includes(study.document.languageId);
-  const isSyntax = ({ place }: InputError): boolean => place.file === study.path && !!place.line && !place.key;
-  return faults.filter((fault) => !(marksSyntax && isSyntax(fault))).map((fault) => diagnosticOf(study, fault));
+  return faults.map((fault) => diagnosticOf(study, fault));
 }
 
 /** Replaces only what differs, so that the cursor and the folds stay where they are. */

@@ -1,4 +1,10 @@
-import { type Connection, Range, TextDocuments, TextDocumentSyncKind } from "vscode-languageserver";
+import {
+  type Connection,
+  DidChangeWatchedFilesNotification,
+  Range,
+  TextDocuments,
+  TextDocumentSyncKind,
+} from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { FileSystem } from "../formats/files";
 import { createCache } from "../study/cache";
@@ -10,12 +16,11 @@ import { hover } from "./hover";
 /** The pause in typing, in milliseconds, after which a study is checked. */
 const PAUSE = 200;
 
-/** Serves study files. The client names the code lens's command in `initializationOptions.designCommand`. */
+/** Serves study files. */
 export function serve(connection: Connection, files: FileSystem): void {
   const documents = new TextDocuments(TextDocument);
   const options = { files, cache: createCache() };
   const checks = new Map<string, NodeJS.Timeout>();
-  let designCommand: string | undefined;
 
   function schedule(document: TextDocument): void {
     const { uri } = document;
@@ -35,8 +40,14 @@ export function serve(connection: Connection, files: FileSystem): void {
     return document ? answer(studyDocument(document)) : null;
   }
 
-  connection.onInitialize(({ initializationOptions }) => {
-    designCommand = initializationOptions?.designCommand;
+  connection.onInitialize(({ capabilities }) => {
+    if (capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration) {
+      connection.onInitialized(() => {
+        void connection.client.register(DidChangeWatchedFilesNotification.type, {
+          watchers: [{ globPattern: "**/*" }],
+        });
+      });
+    }
     return {
       capabilities: {
         textDocumentSync: TextDocumentSyncKind.Incremental,
@@ -67,8 +78,7 @@ export function serve(connection: Connection, files: FileSystem): void {
     onStudy(textDocument, (study) => quickFixes(study, context.diagnostics)),
   );
   connection.onCodeLens(({ textDocument: { uri } }) => {
-    if (!designCommand) return [];
-    const command = { title: "Design Sampler", command: designCommand, arguments: [uri] };
+    const command = { title: "Design Sampler", command: "graphSampler.design", arguments: [uri] };
     return [{ range: Range.create(0, 0, 0, 0), command }];
   });
   documents.listen(connection);
