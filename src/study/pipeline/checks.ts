@@ -129,7 +129,7 @@ export function checkTask(task: Task): void {
     const reason = `"perFactor" has ${budget.perFactor.length} counts for ${factors.length} factors. Give one for each.`;
     throw fault(["budget", "perFactor"], reason);
   }
-  if (budget.cost !== undefined && !factors.some(({ costs }) => costs)) {
+  if (budget.cost !== undefined && !task.problem.factors.some(({ costs }) => costs)) {
     throw fault(["budget", "cost"], 'no factor has "costs". Add them to a factor, or use another kind of budget.');
   }
   if (budget.relativeError !== undefined && !task.problem.signal) {
