@@ -19,7 +19,7 @@ export interface Errors {
 }
 
 const SLAB_ENTRIES = 1 << 20;
-const RESIDUALS = 100_000;
+const RESIDUALS = 40_000;
 
 /** Spreads entry numbers over [0, 1) without following the grid. */
 export function scatter(entry: number): number {
@@ -27,8 +27,13 @@ export function scatter(entry: number): number {
   return (Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32;
 }
 
+/** `measure` for its RMSE over the unsampled entries alone. */
+export function unsampledRmse(estimate: Slabs, truth: Tensor, selections: number[][]): number | null {
+  return measure(estimate, truth, selections, false).rmse;
+}
+
 /** Compares an estimate with the entries of `truth` that have a value, one slab at a time. */
-export function measure(estimate: Slabs, truth: Tensor, selections: readonly (readonly number[])[]): Errors {
+export function measure(estimate: Slabs, truth: Tensor, selections: number[][], keepResiduals = true): Errors {
   const { axis, shape } = estimate;
   const { starts, stride } = fibresOf(shape, axis);
   const picked = selections.map((nodes, f) => {
@@ -45,7 +50,8 @@ export function measure(estimate: Slabs, truth: Tensor, selections: readonly (re
   const fibreSums = new Float64Array(starts.length);
   const fibreCounts = new Float64Array(starts.length);
   const residuals: Residuals = { entries: [], errors: [] };
-  const share = RESIDUALS / Math.max(1, truth.data.length - gapCount(truth));
+  const values = truth.data;
+  const share = keepResiduals ? RESIDUALS / Math.max(1, values.length - gapCount(truth)) : 0;
   let energy = 0;
   let sampledSum = 0;
   let sampledCount = 0;
@@ -58,7 +64,7 @@ export function measure(estimate: Slabs, truth: Tensor, selections: readonly (re
       let count = 0;
       for (let f = 0; f < cols; f++) {
         const entry = starts[first + f] + node * stride;
-        const value = truth.data[entry];
+        const value = values[entry];
         if (Number.isNaN(value)) continue;
         const error = data[node * cols + f] - value;
         energy += value * value;
@@ -69,7 +75,7 @@ export function measure(estimate: Slabs, truth: Tensor, selections: readonly (re
         if (nodePicked & fibrePicked[first + f]) {
           sampledSum += error * error;
           sampledCount++;
-        } else if (scatter(entry) < share) {
+        } else if (keepResiduals && scatter(entry) < share) {
           residuals.entries.push(entry);
           residuals.errors.push(error);
         }

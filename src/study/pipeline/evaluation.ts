@@ -1,6 +1,13 @@
 import { pathGraph } from "../../core/graph/build";
 import type { Matrix } from "../../core/linalg/matrix";
-import { type Errors, meanGuess, measure, type Residuals, scatter } from "../../core/reconstruct/evaluate";
+import {
+  type Errors,
+  meanGuess,
+  measure,
+  type Residuals,
+  scatter,
+  unsampledRmse,
+} from "../../core/reconstruct/evaluate";
 import { fillGaps, type SampledFactor } from "../../core/reconstruct/gaps";
 import { plainInterpolation } from "../../core/reconstruct/interpolation";
 import { reconstructInSlabs, type Step, wholeSlabs } from "../../core/reconstruct/reconstruct";
@@ -52,12 +59,12 @@ export function assess(task: Task, signal: Signal, samples: Tensor, steps: Step[
   const estimate = reconstructInSlabs(samples, steps);
   const errors = measure(estimate, truth, selections);
   const completion = usesCompletion(task) ? completionOf(study, problem) : null;
-  const mean = measure(meanGuess(completion ? knownValues(signal) : samples, truth.shape), truth, selections).rmse;
+  const mean = unsampledRmse(meanGuess(completion ? knownValues(signal) : samples, truth.shape), truth, selections);
   const plain = problem.factors.map(({ graph, points }, f) =>
     steps[f] && graph ? { operator: plainInterpolation(graph, points, selections[f]), mean: null } : null,
   );
   const interpolation = plain.every((step, f) => step || !steps[f])
-    ? measure(reconstructInSlabs(samples, plain), truth, selections).rmse
+    ? unsampledRmse(reconstructInSlabs(samples, plain), truth, selections)
     : null;
   const evaluation: Evaluation = {
     truth: signal.test ? "test" : task.history ? "held-out" : "signal",
