@@ -1,6 +1,6 @@
 // Builds dist/. With no argument it builds everything; `node scripts/build.js cli webview` builds those targets only.
 import { build } from "esbuild";
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { importTypeScript } from "./load.js";
 import { node, tool } from "./run.js";
 
@@ -70,7 +70,12 @@ const results = await Promise.all(
   if (!error.errors) throw error;
   process.exit(1); // esbuild has printed the errors.
 });
-if (wanted("types")) tool("typescript", "tsc", "--project", "scripts/tsconfig.types.json");
+if (wanted("types")) {
+  // The declarations infer `Study` from zod, which is why it alone is not a devDependency.
+  tool("typescript", "tsc", "--project", "scripts/tsconfig.types.json");
+  // Their imports have no extension, which `nodenext` resolves only outside ES modules.
+  writeFileSync("dist/types/package.json", '{ "type": "commonjs" }\n');
+}
 if (wanted("examples")) await (await importTypeScript("scripts/examples/examples.ts")).writeExamples("dist/examples");
 if (asked.length === 0) {
   const metafiles = results.map(({ metafile }) => metafile);

@@ -35,7 +35,7 @@ function check(label, source) {
   assert.ok(result.evaluation.rmse < result.evaluation.baselines.mean, "The design must beat guessing the mean.");
   assert.match(readFileSync(join(cwd, "report.html"), "utf8"), /sensor-01/);
   assert.deepEqual(JSON.parse(output(process.execPath, ["use.js"], { cwd })), result);
-  const settings = "--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --target es2023".split(" ");
+  const settings = "--ignoreConfig --noEmit --strict --module nodenext --target es2023".split(" ");
   tool("typescript", "tsc", ...settings, join(cwd, "typed.ts"));
   console.log(`Installed from ${label}: the command, the library and its types work.`);
 }

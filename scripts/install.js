@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { npm, readJson } from "./run.js";
 
 const { packages } = readJson("package-lock.json");
+const { dependencies, devDependencies } = packages[""];
 const isCurrent = (name) => {
   const folder = `node_modules/${name}`;
   return (
@@ -11,4 +12,5 @@ const isCurrent = (name) => {
 };
 
 // No dependency needs its install script, and the caller builds next.
-if (!Object.keys(packages[""].devDependencies).every(isCurrent)) npm(["ci", "--include=dev", "--ignore-scripts"]);
+if (!Object.keys({ ...dependencies, ...devDependencies }).every(isCurrent))
+  npm(["ci", "--include=dev", "--ignore-scripts"]);
