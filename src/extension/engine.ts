@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { Worker } from "node:worker_threads";
+import { type ResourceLimits, Worker } from "node:worker_threads";
 import { InputError } from "../core/errors";
 import { type Channel, connect, type Remote } from "./channel";
 
@@ -23,6 +23,7 @@ export class Engine<Service> {
   constructor(
     private readonly script: string,
     private readonly host: object,
+    private readonly resourceLimits?: ResourceLimits,
   ) {}
 
   async use<T>(work: (service: Remote<Service>) => Promise<T>): Promise<T> {
@@ -53,7 +54,10 @@ export class Engine<Service> {
 
   private start(): Channel<Service> {
     if (this.thread) return this.thread.channel;
-    const worker = new Worker(this.script, { workerData: { script: this.script } });
+    const worker = new Worker(this.script, {
+      workerData: { script: this.script },
+      resourceLimits: this.resourceLimits,
+    });
     const crash = (error: Error): void => {
       if (this.thread?.worker === worker) this.stop(error);
     };

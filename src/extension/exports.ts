@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path/posix";
 import { commands, env, Uri, window } from "vscode";
 import { InputError } from "../core/errors";
-import type { OutputFile } from "../study/saved";
+import type { OutputFile } from "../study/exports";
 import { plain } from "./failure";
 import { folderOf, nameOf, stat, stemOf, writeFiles } from "./files";
 import type { Output } from "./service";

@@ -3,10 +3,10 @@ import { basename } from "node:path/posix";
 import { FileType, Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import type { FileSystem } from "../formats/files";
+import type { OutputFile } from "../study/exports";
+import { isStudy } from "../study/is-study";
 
-export const isStudy = (uri: Uri): boolean => /\.sampler\.json$/i.test(uri.path);
 export const isSavedDesign = (uri: Uri): boolean => /\.design\.json$/i.test(uri.path);
-export const isSource = (uri: Uri): boolean => isStudy(uri) || isSavedDesign(uri);
 export const nameOf = (uri: Uri): string => basename(uri.path);
 export const stemOf = (uri: Uri): string => nameOf(uri).replace(/\.(sampler|design)\.json$/i, "");
 export const folderOf = (uri: Uri): Uri => Uri.joinPath(uri, "..");
@@ -40,6 +40,11 @@ export function filesAt(anchor: Uri): FileSystem {
   };
 }
 
+/** Whether a panel can show the file: a study or a saved design. */
+export async function isSource(uri: Uri): Promise<boolean> {
+  return isSavedDesign(uri) || isStudy(uri.path, filesAt(uri));
+}
+
 function isFolder(type: FileType): boolean {
   return (type & FileType.Directory) !== 0;
 }
@@ -52,7 +57,7 @@ export async function stat(uri: Uri): ReturnType<FileSystem["stat"]> {
 }
 
 /** Writes every file under a temporary name before renaming any, so that a failed write leaves the old ones whole. */
-export async function writeFiles(anchor: Uri, files: { path: string; data: string | Uint8Array }[]): Promise<void> {
+export async function writeFiles(anchor: Uri, files: OutputFile[]): Promise<void> {
   const remedy = "Check the folder's permissions and free space.";
   const staged = files.map(({ path, data }) => ({
     target: anchor.with({ path }),

@@ -35,7 +35,7 @@ export function activate({ extensionUri: extension, subscriptions }: ExtensionCo
   }
 
   async function design(uri: Uri): Promise<void> {
-    const source = isSource(uri) ? uri : await studyOf(extension, uri);
+    const source = (await isSource(uri)) ? uri : await studyOf(extension, uri);
     const wasOpen = panels.has(source);
     const session = panels.reveal(source);
     if (wasOpen) void session.run();

@@ -1,5 +1,6 @@
 import type { FileSystem } from "../formats/files";
-import type { OutputFile } from "../study/saved";
+import type { Ask } from "../study/draft/question";
+import type { OutputFile } from "../study/exports";
 import type { Answer, Overview, Query } from "../study/view/protocol";
 
 /** One run's input. It goes with every call, so that a restarted worker can work out the same design again. */
@@ -20,11 +21,6 @@ export type Output =
   | "exportReport"
   | "saveDesign";
 
-export interface Question {
-  title: string;
-  options: { label: string; detail?: string }[];
-}
-
 /** What the worker does for the host. */
 export interface Service {
   draft(path: string): Promise<{ path: string; text: string; existing: boolean }>;
@@ -39,5 +35,5 @@ export interface Service {
 /** What the host does for the worker. */
 export interface Host extends FileSystem {
   progress(revision: number, stage: string): void;
-  ask(question: Question): Promise<number>;
+  ask: Ask;
 }

@@ -3,7 +3,7 @@ import type { StudyEdit } from "../core/errors";
 import type { Answer, Query, ToView } from "../study/view/protocol";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log, openPlace } from "./failure";
-import { isStudy, nameOf } from "./files";
+import { isSavedDesign, nameOf } from "./files";
 import type { Service, Source } from "./service";
 import { applyEdits, studyText } from "./study-document";
 import { watch } from "./watch";
@@ -95,7 +95,7 @@ export class Session {
     };
     this.report({ type: "progress", stage: "Starting" });
     try {
-      const text = fresh(isStudy(this.uri) ? await studyText(this.uri) : null);
+      const text = fresh(isSavedDesign(this.uri) ? null : await studyText(this.uri));
       const source = { path: this.uri.path, text, revision };
       this.requestedText = text;
       if (!fresh(await this.engine.settles(GRACE))) this.engine.stop();
@@ -119,13 +119,13 @@ export class Session {
   }
 
   private async isStale(): Promise<boolean> {
-    return isStudy(this.uri) && (await studyText(this.uri).catch(() => null)) !== this.requestedText;
+    return !isSavedDesign(this.uri) && (await studyText(this.uri).catch(() => null)) !== this.requestedText;
   }
 
   /** Runs again if the source differs from what was last run: one save is reported several times. */
   private refresh(): void {
     this.enqueue(async () => {
-      if (!isStudy(this.uri) || (await this.isStale())) void this.run();
+      if (isSavedDesign(this.uri) || (await this.isStale())) void this.run();
     });
   }
 

@@ -16,7 +16,7 @@ export async function askForData(): Promise<Uri> {
 
 /** The study or saved design that a command is meant for: the one in sight, or else the user's pick. */
 export async function chooseSource(inSight: Uri | undefined): Promise<Uri> {
-  if (inSight && isSource(inSight)) return inSight;
+  if (inSight && (await isSource(inSight))) return inSight;
   const found = await workspace.findFiles("**/*.{sampler,design}.json", "**/node_modules/**");
   if (!found.length)
     throw new InputError("This workspace has no study. Right-click a data file and choose Design Sampler.");

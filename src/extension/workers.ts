@@ -1,7 +1,8 @@
 import { ProgressLocation, Uri, window } from "vscode";
+import type { Question } from "../study/draft/question";
 import { Cancelled, Engine } from "./engine";
 import { filesAt } from "./files";
-import type { Host, Question, Service } from "./service";
+import type { Host, Service } from "./service";
 
 /** Resolves a dialog's answer, and treats a dismissed dialog as a cancellation. */
 export async function answered<T>(dialog: Thenable<T | undefined>): Promise<T> {

@@ -1,0 +1,83 @@
+// Drives the packaged extension in real VS Code. Words after the command keep only the tests whose names hold one.
+// With --screenshot, the first test also renews media/screenshot.png.
+import assert from "node:assert/strict";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { chromium } from "playwright-core";
+import { install } from "./install.js";
+import { design } from "./scenarios/design.js";
+import { explore } from "./scenarios/explore.js";
+import { field } from "./scenarios/field.js";
+import { language } from "./scenarios/language.js";
+import { startServer } from "./server.js";
+import { PATIENCE, workbench } from "./workbench.js";
+
+const { values: options, positionals: words } = parseArgs({
+  options: { screenshot: { type: "boolean" } },
+  allowPositionals: true,
+});
+const tests = [...design, ...explore, ...field, ...language].filter(
+  ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
+);
+
+process.on("SIGINT", () => process.exit(130));
+process.on("SIGTERM", () => process.exit(143));
+const programs = install();
+const home = mkdtempSync(join(tmpdir(), "graph-sampler-editor-"));
+const vsix = fileURLToPath(new URL("../../product-graph-sampler.vsix", import.meta.url));
+const server = await startServer(programs.entry, vsix, home);
+const browser = await chromium.launch({
+  executablePath: programs.chromium,
+  args: [
+    ...["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`),
+    "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ],
+});
+const context = await browser.newContext({ viewport: { width: 1400, height: 1000 } });
+context.setDefaultTimeout(PATIENCE);
+
+/** The errors that our view logs or throws, and its breaches of the content-security policy. */
+function viewErrors(page) {
+  const errors = [];
+  const note = (text, origin) => /webview\.js|fake\.html/.test(origin) && errors.push(text);
+  page.on("console", (message) => message.type() === "error" && note(message.text(), message.location().url));
+  page.on("pageerror", (error) => note(error.message, error.stack));
+  return errors;
+}
+
+async function passes({ name, run }, index) {
+  const folder = join(home, String(index), "workspace");
+  mkdirSync(folder, { recursive: true });
+  const page = await context.newPage();
+  const errors = viewErrors(page);
+  const started = Date.now();
+  try {
+    await run(workbench(page, server, folder), options);
+    assert.deepEqual(errors, [], "The view's console shows errors");
+    console.log(`ok    ${name} (${Math.round((Date.now() - started) / 1000)} s)`);
+    return true;
+  } catch (error) {
+    const path = join(home, `${index}.png`);
+    await page.screenshot({ path }).catch(() => {});
+    console.log(`FAIL  ${name}\n${error.stack}\n${errors.join("\n")}\nScreenshot: ${path}`);
+    return false;
+  } finally {
+    await page.close();
+  }
+}
+
+let passed = 0;
+let failed = 0;
+for (const [index, test] of tests.entries()) {
+  if (test.skip) console.log(`skip  ${test.name}: ${test.skip}`);
+  else if (await passes(test, index)) passed++;
+  else failed++;
+}
+await browser.close();
+if (failed === 0) process.on("exit", () => rmSync(home, { recursive: true, force: true, maxRetries: 5 }));
+console.log(`${passed} passed, ${failed} failed`);
+process.exit(failed === 0 && passed > 0 ? 0 : 1);
