@@ -111,8 +111,9 @@ export interface Answers {
 
 export type Answer = Answers[Query["kind"]];
 
-/** A position for each of a `FactorView`'s nodes, and edges between places in that list. */
+/** A position for each of `nodes`, and edges between places in that list. */
 export interface Layout {
+  nodes: number[];
   /** The names of the two or three coordinates; empty where they have no meaning. */
   axes: string[];
   positions: number[][];

@@ -1,0 +1,106 @@
+import * as Plot from "@observablehq/plot";
+import { create } from "d3";
+import type { Axis } from "../../src/study/view/protocol";
+import { spread } from "../../src/study/view/reduce";
+import { CHARACTER } from "./legend";
+
+export interface Dot {
+  at: number[];
+  color: string;
+  radius: number;
+}
+
+export interface Segment {
+  from: number[];
+  to: number[];
+  color: string;
+}
+
+/** Above this many shapes, a mark is painted on a canvas. */
+const MOST_ELEMENTS = 800;
+const LONGEST_LABEL = 20;
+
+type Paint = (context: CanvasRenderingContext2D, pixel: (at: number[]) => [number, number]) => void;
+
+function canvasMark(paint: Paint): Plot.RenderFunction {
+  return (_index, { x, y }, _values, { width, height, marginLeft, marginRight, marginTop, marginBottom }) => {
+    const [across, down] = [width - marginLeft - marginRight, height - marginTop - marginBottom];
+    const frame = create("svg:foreignObject").attr("x", marginLeft).attr("y", marginTop);
+    const canvas = frame
+      .attr("width", across)
+      .attr("height", down)
+      .append<HTMLCanvasElement>("xhtml:canvas")
+      .attr("width", across * devicePixelRatio)
+      .attr("height", down * devicePixelRatio)
+      .style("width", "100%");
+    const context = canvas.node()?.getContext("2d") as CanvasRenderingContext2D;
+    context.scale(devicePixelRatio, devicePixelRatio);
+    paint(context, ([a, b]) => [x?.(a) - marginLeft, y?.(b) - marginTop]);
+    return frame.node() as SVGElement;
+  };
+}
+
+export function dots(items: Dot[]): Plot.Markish {
+  if (items.length <= MOST_ELEMENTS) {
+    const [fill, r] = [(d: Dot) => d.color, (d: Dot) => d.radius].map((value) => ({ value, scale: null }));
+    return Plot.dot(items, { x: (d) => d.at[0], y: (d) => d.at[1], fill, r, sort: null, clip: true });
+  }
+  return canvasMark((context, pixel) => {
+    for (const { at, color, radius } of items) {
+      context.fillStyle = color;
+      context.beginPath();
+      context.arc(...pixel(at), radius, 0, 2 * Math.PI);
+      context.fill();
+    }
+  });
+}
+
+export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 1): Plot.Markish {
+  if (items.length <= MOST_ELEMENTS) {
+    return Plot.link(items, {
+      x1: (d) => d.from[0],
+      y1: (d) => d.from[1],
+      x2: (d) => d.to[0],
+      y2: (d) => d.to[1],
+      stroke: { value: (d: Segment) => d.color, scale: null },
+      strokeWidth,
+      strokeOpacity,
+      clip: true,
+    });
+  }
+  return canvasMark((context, pixel) => {
+    Object.assign(context, { lineWidth: strokeWidth, globalAlpha: strokeOpacity });
+    for (const { from, to, color } of items) {
+      context.strokeStyle = color;
+      context.beginPath();
+      context.moveTo(...pixel(from));
+      context.lineTo(...pixel(to));
+      context.stroke();
+    }
+  });
+}
+
+export function shortened(label: string, most = LONGEST_LABEL): string {
+  return label.length > most ? `${label.slice(0, most - 1)}…` : label;
+}
+
+/** The pixels that the longest of these tick labels needs. */
+export function labelWidth(labels: string[]): number {
+  return CHARACTER * labels.reduce((most, label) => Math.max(most, shortened(label).length), 1);
+}
+
+/** Scale options that name as many nodes as fit into `length` pixels, at `room` pixels each. */
+export function labelledScale(
+  { name, nodes, labels }: Axis,
+  length: number,
+  room = labelWidth(labels) + 24,
+): Plot.ScaleOptions {
+  const count = Math.max(1, Math.floor(length / room));
+  const step = Math.ceil(nodes.length / count);
+  // Ticks stand in the middle of their stretch, so that no label overhangs an end.
+  const places = spread(count, count)
+    .map((i) => i * step + (step >> 1))
+    .filter((place, i) => place < nodes.length - (i ? step / 3 : 0));
+  const texts = new Map(places.map((place) => [nodes[place], shortened(labels[place])]));
+  return { label: name, ticks: [...texts.keys()], tickFormat: (node: number) => texts.get(node) };
+}

@@ -1,0 +1,54 @@
+import { createContext } from "preact";
+import { useContext, useLayoutEffect, useState } from "preact/hooks";
+import type { Answers, Overview, Query } from "../src/study/view/protocol";
+import { ask, host } from "./host";
+
+export const OverviewContext = createContext<Overview | null>(null);
+
+export function useOverview(): Overview {
+  return useContext(OverviewContext) as Overview;
+}
+
+/** Whether a control may change the study. */
+export function useEditable(): boolean {
+  return useOverview().hasRun && host.live;
+}
+
+/** State that survives a tab switch and a window reload. */
+export function useRemembered<T>(key: string, initial: T): [T, (value: T) => void] {
+  const [value, setValue] = useState((host.state[key] as T | undefined) ?? initial);
+  return [
+    value,
+    (next) => {
+      host.remember(key, next);
+      setValue(next);
+    },
+  ];
+}
+
+export interface Reply<T> {
+  /** The last answer. While `pending`, it may belong to an earlier design or query. */
+  answer: T | null;
+  pending: boolean;
+  failure: string | null;
+}
+
+export function useAnswer<Q extends Query>(query: Q | null): Reply<Answers[Q["kind"]]> {
+  type Found = Answers[Q["kind"]];
+  const overview = useOverview();
+  const key = JSON.stringify(query);
+  const [last, setLast] = useState<{ overview?: Overview; key?: string; answer?: Found; failure?: string }>({});
+  useLayoutEffect(() => {
+    let wanted = true;
+    if (query) {
+      ask(query).then(
+        (answer) => wanted && setLast({ overview, key, answer: answer as Found }),
+        (error: Error) => wanted && setLast({ overview, key, failure: error.message }),
+      );
+    }
+    return () => void (wanted = false);
+  }, [overview, key]);
+  if (!query) return { answer: null, pending: false, failure: null };
+  const pending = last.overview !== overview || last.key !== key;
+  return { answer: last.answer ?? null, pending, failure: pending ? null : (last.failure ?? null) };
+}

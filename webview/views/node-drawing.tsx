@@ -1,0 +1,99 @@
+import * as Plot from "@observablehq/plot";
+import { max, mean } from "d3";
+import type { VNode } from "preact";
+import type { Layout, NodeView } from "../../src/study/view/protocol";
+import { nearest, type Pointer } from "../charts/chart";
+import { colors, type KeyEntry } from "../charts/legend";
+import { dots, labelledScale, segments } from "../charts/marks";
+import { type Project, Scene } from "../charts/scene";
+import { nextRule, setRule } from "../edits";
+import { useEditable, useOverview } from "../hooks";
+import { figure } from "../text";
+
+const titles = { map: "Map", scatter: "Positions", cloud: "Positions", network: "Graph", timeline: "Sequence" };
+const clickHints = { pinned: "Click to pin it", forbidden: "Click to forbid it", none: "Click to lift the rule" };
+
+export function stateOf({ picked, rule }: NodeView): string {
+  return rule ?? (picked ? "picked" : "not picked");
+}
+
+export function NodeDrawing({ factor, layout, byError }: { factor: number; layout: Layout; byError: boolean }): VNode {
+  const overview = useOverview();
+  const { nodes, drawing } = overview.factors[factor];
+  const { name, method } = overview.result.factors[factor];
+  const editable = useEditable() && method !== null;
+  const line = layout.axes.length === 1;
+  const positions = new Map(layout.nodes.map((node, place) => [node, layout.positions[place]]));
+  const placed = nodes
+    .flatMap((node) => (positions.has(node.index) ? { ...node, position: positions.get(node.index) as number[] } : []))
+    .sort((a, b) => Number(a.picked) - Number(b.picked));
+  const worst = max(nodes, ({ error }) => error) || 1;
+  const ramp: Plot.ScaleOptions = { type: "linear", scheme: "viridis", domain: [0, worst], label: "RMSE" };
+  const errorScale = Plot.scale({ color: ramp });
+  const colorOf = ({ error, picked }: NodeView): string =>
+    byError && error !== null ? errorScale.apply(error) : picked && !byError ? colors.blue : colors.grey;
+  const small = Math.max(1.3, Math.min(3.5, 40 / Math.sqrt(nodes.length)));
+  const marks = (project: Project): Plot.Markish[] => {
+    const ruled = (rule: NodeView["rule"], symbol: Plot.SymbolType, stroke: string): Plot.Markish =>
+      Plot.dot(
+        placed.filter((node) => node.rule === rule).map(({ position }) => project(position)),
+        { symbol, stroke, r: 8, strokeWidth: 2, clip: true },
+      );
+    const links = layout.edges.map((ends) => {
+      const [from, to] = ends.map((end) => project(layout.positions[end]));
+      return { from, to, color: colors.grey };
+    });
+    const strokes = placed.map((node) => {
+      const half = node.picked ? 1 : 0.3;
+      return { from: [node.index, -half], to: [node.index, half], color: colorOf(node) };
+    });
+    const points = placed.map((node) => ({
+      at: project(node.position),
+      color: colorOf(node),
+      radius: node.picked ? small * 1.9 : small,
+    }));
+    return [
+      line
+        ? segments(strokes, nodes.length > 120 ? 1 : 3)
+        : [segments(links, 1, links.length > 2000 ? 0.1 : 0.35), dots(points)],
+      ruled("pinned", "circle", colors.green),
+      ruled("forbidden", "times", colors.red),
+    ];
+  };
+  const under = (pointer: Pointer, project: Project): NodeView | undefined =>
+    nearest(placed, pointer, ({ position }) => (line ? [position[0]] : project(position)));
+  const legend: (KeyEntry | false)[] = [
+    [byError ? `Picked (${line ? "tall" : "large"})` : "Picked", byError ? colors.grey : colors.blue, "dot"],
+    ["Not picked", colors.grey, "speck"],
+    nodes.some(({ rule }) => rule === "pinned") && ["Pinned", colors.green, "ring"],
+    nodes.some(({ rule }) => rule === "forbidden") && ["Forbidden", colors.red, "cross"],
+  ];
+  return (
+    <Scene
+      title={`${titles[drawing]} of ${name}`}
+      axes={layout.axes}
+      positions={layout.positions}
+      aspect={drawing === "map" ? Math.cos((Number(mean(layout.positions, (p) => p[1])) * Math.PI) / 180) : 1}
+      legend={legend.filter((entry) => entry !== false)}
+      ramp={byError ? ramp : undefined}
+      ticks={(from, to, length) => {
+        if (!line) return {};
+        const seen = nodes.filter(({ index }) => index >= from && index <= to);
+        const axis = { name, nodes: seen.map(({ index }) => index), labels: seen.map(({ label }) => label) };
+        return labelledScale(axis, (length * (Number(axis.nodes.at(-1)) - axis.nodes[0])) / (to - from) || 1);
+      }}
+      marks={marks}
+      describe={(pointer, project) => {
+        const node = under(pointer, project);
+        if (!node) return undefined;
+        const error = node.error !== null && `RMSE ${figure(node.error)}`;
+        const hint = editable && clickHints[nextRule(node) ?? "none"];
+        return [`${node.label}: ${stateOf(node)}`, error, hint].filter(Boolean).join("\n");
+      }}
+      onPick={(pointer, project) => {
+        const node = under(pointer, project);
+        if (node && editable) setRule(overview, factor, node, nextRule(node));
+      }}
+    />
+  );
+}

@@ -1,0 +1,55 @@
+import { range } from "d3";
+import type { VNode } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { Clouds, Values } from "../../src/study/view/protocol";
+import { colors } from "../charts/legend";
+import { dots } from "../charts/marks";
+import { Scene } from "../charts/scene";
+import { useOverview } from "../hooks";
+import { Slider } from "../parts";
+import { Button } from "../toolkit";
+
+const FRAME_MILLISECONDS = 120;
+
+function pointsOf(frame: Values): number[][] {
+  return range(0, frame.length, 3)
+    .map((start) => frame.slice(start, start + 3))
+    .filter((point): point is number[] => !point.includes(null));
+}
+
+/** Three channels as moving points, true and reconstructed. */
+export function Player({ clouds: { axis, truth, estimate } }: { clouds: Clouds }): VNode {
+  const [step, setStep] = useState(0);
+  const [playing, setPlaying] = useState(false);
+  useEffect(() => {
+    const timer = playing ? setInterval(() => setStep((old) => old + 1), FRAME_MILLISECONDS) : undefined;
+    return () => clearInterval(timer);
+  }, [playing]);
+  const frame = step % truth.length;
+  // The same points frame the whole film, so that the camera stands still.
+  const frames = useMemo(
+    () => estimate.flatMap((values) => pointsOf(values).filter((_, i) => i % 7 === 0)),
+    [estimate],
+  );
+  return (
+    <section>
+      <Scene
+        title="The three channels as points"
+        axes={useOverview().channels}
+        positions={frames}
+        legend={[
+          ["True", colors.orange, "dot"],
+          ["Reconstructed", colors.blue, "speck"],
+        ]}
+        marks={(project) => [
+          dots(pointsOf(truth[frame]).map((point) => ({ at: project(point), color: colors.orange, radius: 2 }))),
+          dots(pointsOf(estimate[frame]).map((point) => ({ at: project(point), color: colors.blue, radius: 1.3 }))),
+        ]}
+      />
+      <div class="row">
+        <Button onClick={() => setPlaying(!playing)}>{playing ? "Pause" : "Play"}</Button>
+        <Slider label={axis.name} text={axis.labels[frame]} value={frame} max={truth.length - 1} onChange={setStep} />
+      </div>
+    </section>
+  );
+}
