@@ -43,14 +43,14 @@ function draw(options: Plot.PlotOptions, width: number): SVGSVGElement & Plot.Pl
   return Plot.plot({
     width,
     height: 240,
-    marginLeft: 56,
+    marginLeft: 68,
     marginRight: 24,
-    marginTop: 26,
+    marginTop: 10,
     marginBottom: 38,
     style: { fontSize: `${FONT_SIZE}px`, fontFamily: "inherit" },
     ...options,
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
-    y: { labelArrow: "none", ...options.y },
+    y: { labelAnchor: "center", labelArrow: "none", ...options.y },
   }) as SVGSVGElement & Plot.Plot;
 }
 

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { Axis, Values } from "../../src/study/view/protocol";
 import { figure } from "../text";
 import { Chart, type Pointer } from "./chart";
-import { labelledScale, labelWidth } from "./marks";
+import { labelledScale, marginFor } from "./marks";
 
 interface HeatMapProps {
   title: string;
@@ -27,7 +27,7 @@ export function HeatMap({ title, rows, cols, values, color, marks = [], detail, 
     const [row, col] = [plot.scale("y")?.invert?.(y), plot.scale("x")?.invert?.(x)].map(Math.round);
     return row >= 0 && row < down && col >= 0 && col < across ? [row, col] : null;
   };
-  const marginLeft = Math.max(40, labelWidth(rows.labels) + 14);
+  const marginLeft = marginFor(rows);
   const inner = Math.max(40, Math.min(210, down * 24));
   const box = { x1: -0.5, x2: across - 0.5, y1: -0.5, y2: down - 0.5 };
   return (
@@ -35,7 +35,7 @@ export function HeatMap({ title, rows, cols, values, color, marks = [], detail, 
       title={title}
       ramp={color}
       options={(width) => ({
-        height: inner + 64,
+        height: inner + 48,
         marginLeft,
         marginRight: 12,
         color,

@@ -85,8 +85,13 @@ export function shortened(label: string, most = LONGEST_LABEL): string {
 }
 
 /** The pixels that the longest of these tick labels needs. */
-export function labelWidth(labels: string[]): number {
+function labelWidth(labels: string[]): number {
   return CHARACTER * labels.reduce((most, label) => Math.max(most, shortened(label).length), 1);
+}
+
+/** The left margin for an axis' name and its nodes' labels. */
+export function marginFor({ labels }: Axis): number {
+  return labelWidth(labels) + 34;
 }
 
 /** Scale options that name as many nodes as fit into `length` pixels, at `room` pixels each. */

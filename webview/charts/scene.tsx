@@ -69,10 +69,10 @@ export function Scene({ axes, positions, aspect = 1, ticks, marks, describe, onP
       return { ...old, zoom, dx: x + (old.dx - x) * grown, dy: y + (old.dy - y) * grown };
     });
   const options = (width: number): Plot.PlotOptions => {
-    const margins = { marginLeft: plane ? 50 : 1, marginRight: plane ? 16 : 1, marginTop: plane ? 26 : 4 };
+    const margins = { marginLeft: plane ? 62 : 1, marginRight: plane ? 16 : 1, marginTop: 8 };
     const marginBottom = line || plane ? 38 : 4;
     const across = width - margins.marginLeft - margins.marginRight;
-    const down = line ? 70 : Math.min(340, across);
+    const down = line ? 90 : Math.min(340, across);
     const [[x, y], [wide, tall]] = [solid ? [0, 0] : middle, solid ? [2, 2] : spans];
     const unit = (Math.max((wide * aspect) / (across - 24), tall / (down - 24)) || 1) / view.zoom;
     const xDomain = [-1, 1].map((side) => x + (((side * across) / 2 - view.dx) * unit) / aspect);

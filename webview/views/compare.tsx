@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { Result } from "../../src/study/result";
 import type { Answers } from "../../src/study/view/protocol";
 import { edit } from "../edits";
-import { useAnswer, useEditable, useOverview } from "../hooks";
+import { useAnswer, useEditable } from "../hooks";
 import { Await, Note, Term, type TermName } from "../parts";
 import { figure, percent } from "../text";
 
@@ -39,7 +39,7 @@ function Alternatives({ rows }: { rows: Answers["methods"] }): VNode {
         <tbody>
           {rows.map(({ label, edits, current, result, failure }, row) => (
             <tr key={label} class={current ? "marked" : ""}>
-              <td>
+              <td class="tight">
                 {label} {scores[row] === best && best < Infinity && <span class="badge">best</span>}
               </td>
               <td class="tight">

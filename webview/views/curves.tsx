@@ -27,7 +27,7 @@ function PotentialChart(props: { title: string; curve: Curve; bound?: number[]; 
   const places = kept.map((_, i) => i);
   const y = fittingScale("Frame potential", [...potential, ...(band?.low ?? [])]);
   const floor = y.type === "log" ? Math.min(...potential) / 4 : 0;
-  const legend: KeyEntry[] = [["Greedy removal", colors.blue, "line"]];
+  const legend: KeyEntry[] = [["Thinning to this design", colors.blue, "line"]];
   if (band) legend.push(["Random, 5–95%", colors.orange, "band"]);
   if (bound) legend.push(["Lower bound", colors.grey, "dashes"]);
   return (

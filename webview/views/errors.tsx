@@ -65,7 +65,7 @@ function Pictures(): VNode {
     [maps.answer],
   );
   const reduced = maps.answer && [maps.answer.rows, maps.answer.cols].some(({ nodes }) => nodes[1] > 1);
-  const where = fixed.map(({ name, node }) => `${name} ${node.label}`).join(", ");
+  const where = fixed.map(({ name, node }) => `${node.label} (${name})`).join(", ");
   const factorChoice = (label: string, value: number, onChange: (f: number) => void): VNode => (
     <Dropdown
       label={label}

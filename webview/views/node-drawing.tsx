@@ -37,7 +37,7 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
     const ruled = (rule: NodeView["rule"], symbol: Plot.SymbolType, stroke: string): Plot.Markish =>
       Plot.dot(
         placed.filter((node) => node.rule === rule).map(({ position }) => project(position)),
-        { symbol, stroke, r: 8, strokeWidth: 2, clip: true },
+        { symbol, stroke, r: small + 6, strokeWidth: 2, clip: true },
       );
     const links = layout.edges.map((ends) => {
       const [from, to] = ends.map((end) => project(layout.positions[end]));
@@ -50,7 +50,7 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
     const points = placed.map((node) => ({
       at: project(node.position),
       color: colorOf(node),
-      radius: node.picked ? small * 1.9 : small,
+      radius: node.picked ? small + 2.5 : small,
     }));
     return [
       line

@@ -4,7 +4,7 @@ import type { Axis } from "../../src/study/view/protocol";
 import { firstViewpoint } from "../../src/study/view/viewpoint";
 import { Chart } from "../charts/chart";
 import { colors } from "../charts/legend";
-import { labelledScale, labelWidth } from "../charts/marks";
+import { labelledScale, marginFor } from "../charts/marks";
 import { useAnswer, useEditable, useOverview, useRemembered } from "../hooks";
 import { Await, Note, Term } from "../parts";
 import { figure } from "../text";
@@ -54,14 +54,14 @@ function SampledGrid({ along, down }: { along: number; down: number }): VNode {
   const values = Array.from({ length: x.cells * y.cells }, (_, e) =>
     x.picked.has(e % x.cells) && y.picked.has(Math.floor(e / x.cells)) ? colors.blue : null,
   );
-  const marginLeft = Math.max(40, labelWidth(y.axis.labels) + 14);
+  const marginLeft = marginFor(y.axis);
   const box = { x1: -0.5, x2: x.size - 0.5, y1: -0.5, y2: y.size - 0.5 };
   return (
     <Chart
       title={`Sampled grid: ${y.axis.name} × ${x.axis.name}`}
       legend={[[x.cells < x.size || y.cells < y.size ? "Block with a measurement" : "Measured", colors.blue, "dot"]]}
       options={(width) => ({
-        height: 300,
+        height: 284,
         marginLeft,
         color: { type: "identity" },
         x: labelledScale(x.axis, width - marginLeft - 24),

@@ -8,11 +8,13 @@ import { colors } from "../charts/legend";
 import { edit } from "../edits";
 import { useAnswer, useEditable, useOverview } from "../hooks";
 import { Await, Note, Term } from "../parts";
-import { figure, percent } from "../text";
+import { figure } from "../text";
 
 /** Shares below this are drawn at it: a logarithmic scale has no zero. */
 const FLOOR = 1e-12;
 const power = (value: number): string => (value >= 0.01 ? figure(value) : value.toExponential(0));
+/** Bands differ in the last digits of their share. */
+const finePercent = (share: number): string => `${+(100 * share).toFixed(4)}%`;
 
 function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumView["factors"][number]> }): VNode {
   const { values, energy, band } = props.spectrum;
@@ -23,7 +25,7 @@ function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumV
   const places = values.map((_, k) => k);
   const totals = energy && cumsum(energy);
   const under = (pointer: Pointer): number | undefined => nearest(places, pointer, (k) => [k]);
-  const held = energy && band.length ? `: the band holds ${percent(sum(band, (k) => energy[k]))}` : "";
+  const held = energy && band.length ? `: the band holds ${finePercent(sum(band, (k) => energy[k]))}` : "";
   const starts = band.filter((k) => !inside.has(k - 1)).sort((a, b) => a - b);
   const ends = band.filter((k) => !inside.has(k + 1)).sort((a, b) => a - b);
   return (
@@ -52,7 +54,7 @@ function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumV
       describe={(pointer) => {
         const k = under(pointer);
         if (k === undefined) return undefined;
-        const share = totals && `The lowest ${k + 1} hold ${(100 * totals[k]).toFixed(3)}% of the energy`;
+        const share = totals && `The lowest ${k + 1} hold ${finePercent(totals[k])} of the energy`;
         const hint = adjustable && `Click for a bandwidth of ${k + 1}`;
         return [`Frequency ${k}: eigenvalue ${figure(values[k])}`, share, hint].filter(Boolean).join("\n");
       }}
@@ -79,7 +81,14 @@ function JointSpectrum({ spectrum: { joint, factors } }: { spectrum: SpectrumVie
         rows={rows}
         cols={cols}
         values={energy}
-        color={{ type: "log", scheme: "viridis", domain: [top * 1e-9, top], clamp: true, label: "Share of energy" }}
+        color={{
+          type: "log",
+          scheme: "viridis",
+          domain: [top * 1e-9, top],
+          clamp: true,
+          tickFormat: power,
+          label: "Share of energy",
+        }}
         marks={[Plot.rect([0], { x1: -0.5, y1: -0.5, x2, y2, stroke: colors.orange, strokeWidth: 2 })]}
         detail={(cell) => (eigenvalues ? `Joint eigenvalue: ${figure(eigenvalues[cell])}` : "")}
       />

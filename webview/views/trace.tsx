@@ -28,7 +28,7 @@ export function TraceChart({ title, channel, trace }: { title: string; channel: 
       title={title}
       legend={legend}
       options={(width) => ({
-        x: labelledScale(axis, width - 80),
+        x: labelledScale(axis, width - 92),
         y: { label: channel, grid: true, inset: 4 },
         marks: [
           deviation && Plot.areaY(x, { x, y1, y2, fill: colors.blue, fillOpacity: 0.25 }),
