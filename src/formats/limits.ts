@@ -1,0 +1,12 @@
+import { InputError } from "../core/errors";
+
+export const limits = { nodes: 5_000_000, entries: 250_000_000, bytes: 2 ** 31 - 1, nesting: 32 };
+
+/** Refuses a size that a header claims, before anything is allocated for it. */
+export function checkLimit(kind: keyof typeof limits, amount: number, file: string): void {
+  if (amount >= 0 && amount <= limits[kind]) return;
+  throw new InputError(
+    `it claims ${amount} ${kind}, and the limit is ${limits[kind]}. Use a part of the data, or save the file again.`,
+    { file },
+  );
+}

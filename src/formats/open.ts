@@ -1,0 +1,29 @@
+import { extname } from "node:path/posix";
+import { InputError } from "../core/errors";
+import type { DataFile } from "./data";
+import type { FileSystem } from "./files";
+
+type Read = (bytes: Uint8Array, file: string) => Promise<DataFile>;
+
+const table: Read = async (bytes, file) => ({
+  kind: "table",
+  table: await (await import("./table/read")).readTable(bytes, file),
+});
+const hdf5: Read = async (bytes, file) => (await import("./hdf5")).readHdf5(bytes, file);
+
+/** Each reader is loaded when a file needs it. */
+const formats: Record<string, Read> = {
+  ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
+  ...{ ".mat": hdf5, ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5 },
+  ".npy": async (bytes, file) => (await import("./npy")).readNpy(bytes, file),
+  ".npz": async (bytes, file) => (await import("./npz")).readNpz(bytes, file),
+  ".mtx": async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file),
+};
+
+export const dataExtensions = Object.keys(formats);
+
+export async function openData(files: FileSystem, path: string): Promise<DataFile> {
+  const read = formats[extname(path).toLowerCase()];
+  if (read) return read(await files.read(path), path);
+  throw new InputError(`this kind of file is not read. Use one of: ${dataExtensions.join(", ")}.`, { file: path });
+}
