@@ -1,6 +1,7 @@
 import { createMatrix, type Matrix, pickColumns } from "../linalg/matrix";
-import { plusDiagonal, toDense } from "../linalg/sparse";
-import { type Eigenpairs, symmetricEigen } from "../linalg/symmetric-eigen";
+import { plusDiagonal } from "../linalg/sparse";
+import { lowestEigenpairs, spectralBound } from "../linalg/sparse-eigen";
+import type { Eigenpairs } from "../linalg/symmetric-eigen";
 import { range } from "../tensor";
 import { directedBasis } from "./directed";
 import type { Graph, Shift } from "./graph";
@@ -28,10 +29,11 @@ export function graphBasis(graph: Graph, shift: Shift, count: number): Basis {
       next: count < size ? wave.value(count) : null,
     };
   }
-  const sign = shift === "adjacency" ? -1 : 1;
-  const matrix = plusDiagonal(shiftMatrix(graph, shift), sign, () => 0);
-  const pairs = symmetricEigen(toDense(matrix), wanted);
-  const values = pairs.values.map((value) => sign * value);
+  const matrix = shiftMatrix(graph, shift);
+  // bound · I − W is positive semi-definite, and has the adjacency's highest eigenvalues as its lowest.
+  const bound = shift === "adjacency" ? spectralBound(matrix) : null;
+  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, () => bound), wanted);
+  const values = pairs.values.map((value) => (bound === null ? Math.max(0, value) : bound - value));
   return {
     vectors: pickColumns(pairs.vectors, range(0, count)),
     values: values.slice(0, count),

@@ -1,0 +1,95 @@
+import { InputError } from "../errors";
+import { uniformSource } from "../random";
+import { createMatrix, type Matrix } from "./matrix";
+import { multiply } from "./multiply";
+import { Panels, WIDTH } from "./panels";
+import { symmetricEigen } from "./symmetric-eigen";
+
+/** Overwrites the panel at a workspace address with a symmetric operator's image of it. */
+export type Operator = (panel: number) => void;
+
+/** A pair has converged when its residual is this share of its eigenvalue. */
+const TOLERANCE = 1e-9;
+const MAX_RESTARTS = 500;
+
+/** How many panels the basis may hold, to find `count` vectors with a block of `block` panels. */
+export function lanczosPanels(count: number, block: number): number {
+  return Math.ceil((2 * count) / WIDTH) + 6 + 6 * block;
+}
+
+/**
+ * The `count` largest eigenvalues of an operator, descending, with their vectors as the first of the returned panels.
+ * Block Lanczos with full orthogonalisation and thick restarts: it finds as many copies of a repeated eigenvalue as
+ * the block has vectors.
+ */
+export function lanczos(
+  n: number,
+  operator: Operator,
+  count: number,
+  block: number,
+): { values: Float64Array; basis: Panels } {
+  const capacity = lanczosPanels(count, block);
+  const wanted = Math.ceil(count / WIDTH);
+  const kept = wanted + block + Math.floor((capacity - block - wanted) / 5);
+  const basis = new Panels(n, capacity + 1);
+  const uniform = uniformSource(1);
+  for (let panel = 0; panel < block; panel++) {
+    const entries = basis.entries(panel);
+    for (let e = 0; e < entries.length; e++) entries[e] = uniform() - 0.5;
+    basis.orthonormalize(panel, uniform);
+  }
+  // The lower triangle of Qᵀ (−A) Q, negated since the dense solver finds the lowest eigenvalues.
+  const side = WIDTH * capacity;
+  const projected = new Float64Array(side * side);
+  const part = (row: number, rows: number, cols: number): Matrix =>
+    createMatrix(WIDTH * rows, WIDTH * cols, (i, j) => projected[(WIDTH * row + i) * side + j]);
+
+  /** Appends the image of a panel to the basis. In exact arithmetic it has no part along the panels before `first`. */
+  function extend(panel: number, first: number): void {
+    const added = panel + block;
+    basis.entries(added).set(basis.entries(panel));
+    operator(basis.address(added));
+    const near = basis.project(added, first);
+    basis.entries(capacity).set(basis.entries(added));
+    const all = basis.orthonormalize(added, uniform);
+    all.push(basis.overlap(added, capacity));
+    for (let other = panel; other <= added; other++) {
+      all[other].forEach((value, e) => {
+        const at = (WIDTH * other + Math.floor(e / WIDTH)) * side + WIDTH * panel + (e % WIDTH);
+        projected[at] = -value - (near[other - first]?.[e] ?? 0);
+      });
+    }
+  }
+
+  // The projected problem is solved early only where that costs less than the steps it may save.
+  const stride = Math.ceil((4 * side * side) / n);
+  for (let restart = 0, done = 0; restart < MAX_RESTARTS;) {
+    extend(done, done < kept + block && restart ? 0 : Math.max(0, done - block));
+    const full = ++done + block === capacity;
+    if (!full && (done < kept || done % stride)) continue;
+    const { values, vectors } = symmetricEigen(part(0, done, done), WIDTH * kept);
+    // The residual of a Ritz vector lies in the last block, and these are its coordinates there.
+    const residuals = multiply(part(done, block, done), vectors);
+    const converged = residuals.data.every((value, e) => {
+      const k = e % residuals.cols;
+      return k >= count || Math.abs(value) <= TOLERANCE * Math.abs(values[k]);
+    });
+    if (converged) {
+      basis.combine(createMatrix(vectors.rows, WIDTH * wanted, (i, k) => vectors.data[i * vectors.cols + k]));
+      return { values: values.slice(0, count).map((value) => -value), basis };
+    }
+    if (!full) continue;
+    basis.combine(vectors);
+    for (let k = 0; k < block; k++) basis.entries(kept + k).set(basis.entries(done + k));
+    projected.fill(0);
+    values.forEach((value, k) => (projected[k * side + k] = value));
+    residuals.data.forEach((value, e) => {
+      projected[(WIDTH * kept + Math.floor(e / residuals.cols)) * side + (e % residuals.cols)] = value;
+    });
+    done = kept;
+    restart++;
+  }
+  throw new InputError(
+    `this graph's ${count} lowest frequencies are too close together to tell apart. Use edge weights of a narrower range, or the shift "normalized-laplacian".`,
+  );
+}
