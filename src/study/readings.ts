@@ -25,7 +25,14 @@ export async function reconstructReadings(design: Design, path: string, files: F
     selected,
     whole: !model,
   }));
-  const readings = await loadReadings(path, expected, design.channels, files, (text) => warnings.push(text));
+  const readings = await loadReadings(
+    path,
+    expected,
+    design.channels,
+    files,
+    (text) => warnings.push(text),
+    design.study.signal?.missing,
+  );
   let { values } = readings;
   if (gapCount(values) === values.data.length) {
     throw new InputError("it holds no readings. Fill in the column of values.", { file: path });

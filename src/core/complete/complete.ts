@@ -6,14 +6,12 @@ import type { SparseMatrix } from "../linalg/sparse";
 import { channelMeans, take, type Tensor } from "../tensor";
 import { grals, type GralsSettings } from "./grals";
 
-/** The settings for a study that gives none: a rank of at most a third of the shorter side. */
-export function completionSettings(shape: number[], given: Partial<GralsSettings> = {}): GralsSettings {
-  const shorter = Math.min(
-    shape[0],
-    shape.slice(1, -1).reduce((a, b) => a * b, 1),
-  );
-  const rank = Math.max(1, Math.min(10, Math.floor(shorter / 3)));
-  return { rank, graphWeight: 1, ridge: 0.1, iterations: 10, ...given };
+/** The defaults: a rank of at most a third of the shorter side, and weights in proportion to the data's spread. */
+function settingsFor(rows: number, cols: number, spread: number, given: Partial<GralsSettings>): GralsSettings {
+  const { rank = Math.max(1, Math.min(10, Math.floor(Math.min(rows, cols) / 3))), iterations = 10 } = given;
+  const { graphWeight = spread, ridge = 0.1 * spread } = given;
+  // GRALS runs on values divided by their spread, which has the same solution with the weights divided too.
+  return { rank, iterations, graphWeight: graphWeight / spread, ridge: ridge / spread };
 }
 
 function laplacianOf(graphs: (Graph | null)[]): SparseMatrix | null {
@@ -24,9 +22,9 @@ function laplacianOf(graphs: (Graph | null)[]): SparseMatrix | null {
 
 /**
  * GRALS's estimate of every entry, channel by channel, with the first factor as rows and the product of the others as
- * columns. Each channel is centred and scaled first, so that the settings do not depend on its unit.
+ * columns. Each channel is centred first.
  */
-export function complete(signal: Tensor, graphs: (Graph | null)[], settings: GralsSettings): Tensor {
+export function complete(signal: Tensor, graphs: (Graph | null)[], given: Partial<GralsSettings>): Tensor {
   const { shape } = signal;
   const laplacians = [laplacianOf(graphs.slice(0, 1)), laplacianOf(graphs.slice(1))];
   const data = new Float64Array(signal.data.length);
@@ -41,7 +39,8 @@ export function complete(signal: Tensor, graphs: (Graph | null)[], settings: Gra
     }
     const scale = Math.sqrt(squares / count) || 1;
     for (let e = 0; e < values.length; e++) values[e] = (values[e] - mean) / scale;
-    const estimate = grals({ rows: shape[0], cols: values.length / shape[0], data: values }, laplacians, settings).data;
+    const [rows, cols] = [shape[0], values.length / shape[0]];
+    const estimate = grals({ rows, cols, data: values }, laplacians, settingsFor(rows, cols, scale, given)).data;
     for (let e = 0; e < values.length; e++) data[e * channels + channel] = mean + scale * estimate[e];
   });
   return { shape, data };

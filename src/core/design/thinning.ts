@@ -14,6 +14,8 @@ export interface Thinning extends Descent {
 
 /** Below twice this many nodes, all scores are kept current; above, only those of this many leaders. */
 const SHORTLIST = 384;
+/** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
+const TIE = 1e-9;
 
 /**
  * The greedy frame-potential design of one factor: removes the node with the highest score until `floor` are left.
@@ -41,7 +43,7 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     const listed = Math.max(SHORTLIST, open.length >> 4, 2 * unit.cols);
     const bar =
       open.length > 2 * listed ? Float64Array.from(open, (i) => rank[i]).sort()[open.length - listed] : -Infinity;
-    const list = open.filter((i) => rank[i] >= bar);
+    const list = open.filter((i) => rank[i] >= bar - TIE * Math.abs(bar));
     const rows = pickRows(unit, list);
     const listScores = Float64Array.from(list, (i) => scores[i]);
     const weights = Float64Array.from(list, (i) => priority[nodes[i]]);
@@ -50,13 +52,8 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     withRows(rows, (times) => {
       // Once half of the list is gone, it pays to drop its rows.
       while (removed.length < goal && batch.length <= list.length / 2) {
-        let best = -1;
-        let highest = -Infinity;
-        for (let i = 0; i < list.length; i++) {
-          const value = listScores[i] * weights[i];
-          if (value > highest) [best, highest] = [i, value];
-        }
-        if (best < 0 || highest < bar) break;
+        const best = firstHighest(listScores, weights, bar);
+        if (best < 0) break;
         potential[removed.length + 1] = Math.max(0, potential[removed.length] - 2 * listScores[best]);
         removed.push(nodes[list[best]]);
         batch.push(list[best]);
@@ -79,6 +76,16 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     kept: Int32Array.from(potential, (_, step) => total - step),
     potential,
   };
+}
+
+/** The first weighted score that ties with the highest, or -1 where the highest is below `bar`. NaN weights are out. */
+function firstHighest(scores: Float64Array, weights: Float64Array, bar: number): number {
+  let highest = -Infinity;
+  for (let i = 0; i < scores.length; i++) if (scores[i] * weights[i] > highest) highest = scores[i] * weights[i];
+  if (highest < bar) return -1;
+  const tied = highest - TIE * Math.abs(highest);
+  for (let i = 0; i < scores.length; i++) if (scores[i] * weights[i] >= tied) return i;
+  return -1;
 }
 
 /** Σ_j (u_i · g_j)² for each row u_i, by whichever product is smaller. */

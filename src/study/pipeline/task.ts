@@ -1,4 +1,4 @@
-import { complete, completionSettings, patched } from "../../core/complete/complete";
+import { complete, patched } from "../../core/complete/complete";
 import { InputError, type Warn } from "../../core/errors";
 import { gapCount, type Tensor } from "../../core/tensor";
 import { type Cache, derive } from "../cache";
@@ -62,7 +62,7 @@ export function knownValues(signal: Signal): Tensor {
 /** GRALS's estimate of every entry of a problem's signal, from its known values alone; null where it has no gap. */
 export function completionOf(study: Study, { factors, signal }: Problem): Tensor | null {
   if (!signal) return null;
-  const settings = completionSettings(signal.values.shape, study.completion);
+  const settings = study.completion ?? {};
   return derive(signal, `completion ${JSON.stringify(settings)}`, () => {
     const known = knownValues(signal);
     const graphs = factors.map(({ graph }) => graph);
