@@ -21,8 +21,18 @@ const ISO =
   /^(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:Z|UTC|([-+]\d\d):?(\d\d)?)?)?)?$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:T?(\d\d)(\d\d)?(\d\d)?)?$/;
 
-/** Milliseconds since 1970 for time stamps that start with the year; null unless every label is one. */
+export const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})\b/;
+
+/** Milliseconds since 1970; null unless every label is a time stamp, and day and month can be told apart. */
 export function parseTimes(labels: string[]): Float64Array | null {
+  if (!YEAR_LAST.test(labels[0] ?? "")) return parseYearFirst(labels);
+  const [dayFirst, monthFirst] = ["$3-$2-$1", "$3-$1-$2"].map((order) =>
+    parseYearFirst(labels.map((label) => label.replace(YEAR_LAST, order))),
+  );
+  return dayFirst && monthFirst && !/^\d+\./.test(labels[0]) ? null : (dayFirst ?? monthFirst);
+}
+
+function parseYearFirst(labels: string[]): Float64Array | null {
   const times = new Float64Array(labels.length);
   for (const [i, label] of labels.entries()) {
     const parts = ISO.exec(label) ?? COMPACT.exec(label);

@@ -2,7 +2,7 @@ import Papa from "papaparse";
 import { InputError } from "../../core/errors";
 import type { Table } from "../data";
 import { decodeText } from "../text";
-import { parseNumber } from "./cells";
+import { parseNumber, parseTimes } from "./cells";
 
 const SAMPLE = 60;
 
@@ -66,6 +66,8 @@ export async function readTable(bytes: Uint8Array, file: string): Promise<Table>
     }
     row.length = width;
   });
+  const blank = rows[0].flatMap((_, column) => (rows.some((row) => row[column]) ? [] : column));
+  if (blank.length && hasHeader(rows)) rows = rows.map((row) => row.filter((_, column) => !blank.includes(column)));
   if (!hasHeader(rows)) return { header: null, rows, lines };
   if (rows.length === 1) throw new InputError("it has a header but no rows. Add the data.", { file });
   return { header: rows[0], rows: rows.slice(1), lines: lines.slice(1) };
@@ -81,6 +83,7 @@ function hasHeader([first, ...rest]: string[][]): boolean {
   const counting = first.length > 3 && first.every((cell, c) => cell === String(c));
   return (
     counting ||
+    (!parseTimes([first[0]]) && parseTimes(sample.map((row) => row[0])) !== null) ||
     first[0] === "" ||
     /^(source|from|src|id|name|time|date|station|sensor|node|user|label)$/i.test(first[0]) ||
     first.some((cell, c) => isText(cell) && !digits(cell) && numericBelow(c)) ||

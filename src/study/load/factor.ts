@@ -5,7 +5,7 @@ import { knnGraph } from "../../core/graph/knn";
 import { createMatrix, type Matrix, pickRows } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
-import { parseTimes } from "../../formats/table/cells";
+import { parseTimes, YEAR_LAST } from "../../formats/table/cells";
 import type { FactorData } from "../problem";
 import type { FactorSpec } from "../schema";
 import { loadGraph } from "./edges";
@@ -96,6 +96,11 @@ export async function loadFactor(
   const allLabels = axis?.labels ?? described?.labels ?? null;
   const allTimes = allLabels && parseTimes(allLabels);
   const ordered = spec.graph?.kind === "path" || spec.graph?.kind === "cycle";
+  if (ordered && !allTimes && allLabels?.every((label) => YEAR_LAST.test(label))) {
+    reader.warn(
+      `The dates of ${name}, such as ${allLabels[0]}, may put the day or the month first, so they are not ordered by time. Write them as 2014-01-31.`,
+    );
+  }
   let kept = range(0, whole);
   if (allTimes) kept.sort((a, b) => allTimes[a] - allTimes[b]);
   const leaveOut = (gone: (node: number) => boolean, why: string): void => {

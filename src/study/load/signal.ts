@@ -31,6 +31,13 @@ function wide(table: Table, spec: Spec, factors: number, file: string): Grid {
   const counts = rows.length > 3 && rows.every((row, i) => +row[0] === +rows[0][0] + i);
   const textual = rows.filter((row) => parse(row[0]) === null).length > rows.length / 2;
   const first = Number(rows[0].length > 1 && (textual || (!!header && (counts || LABEL_HEADING.test(header[0])))));
+  const footer = rows[rows.length - 1][0];
+  if (first && /^(grand )?(totals?|sum|mean|average):?$/i.test(footer)) {
+    throw new InputError(`the row "${footer}" is a summary, not readings. Remove it.`, {
+      file,
+      line: lines[rows.length - 1],
+    });
+  }
   const width = rows[0].length - first;
   const data = new Float64Array(rows.length * width);
   rows.forEach((_, i) => {
