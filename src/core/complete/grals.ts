@@ -41,6 +41,38 @@ function knownEntries({ rows, cols, data }: Matrix): SparseMatrix {
   return sparseFromTriplets(rows, cols, triplets);
 }
 
+/** Sums h hᵀ into `block` and y h into `target`, over the known entries y of one row and their vectors h. */
+function accumulate(
+  block: Float64Array,
+  target: Float64Array,
+  fixed: Float64Array,
+  known: SparseMatrix,
+  row: number,
+): void {
+  const rank = target.length;
+  const { offsets, columns, values } = known;
+  for (let e = offsets[row]; e < offsets[row + 1]; e++) {
+    const at = columns[e] * rank;
+    for (let a = 0; a < rank; a++) {
+      const weight = fixed[at + a];
+      target[a] += values[e] * weight;
+      for (let b = 0; b <= a; b++) block[a * rank + b] += weight * fixed[at + b];
+    }
+  }
+  for (let a = 0; a < rank; a++) for (let b = 0; b < a; b++) block[b * rank + a] = block[a * rank + b];
+}
+
+/** out += weight · L V, for V of `rank` columns. */
+function addSmoothing(out: Float64Array, v: Float64Array, laplacian: SparseMatrix, weight: number, rank: number): void {
+  const { rows, offsets, columns, values } = laplacian;
+  for (let i = 0; i < rows; i++) {
+    for (let e = offsets[i]; e < offsets[i + 1]; e++) {
+      const scale = weight * values[e];
+      for (let to = i * rank, from = columns[e] * rank, end = to + rank; to < end;) out[to++] += scale * v[from++];
+    }
+  }
+}
+
 /** Solves for one side in place, by conjugate gradients with the diagonal blocks as preconditioner. */
 function refit(
   { rows, cols: rank, data: x }: Matrix,
@@ -55,20 +87,14 @@ function refit(
   const residual = new Float64Array(x.length);
   for (let i = 0; i < rows; i++) {
     const block = blocks.subarray(i * area, (i + 1) * area);
-    for (let e = known.offsets[i]; e < known.offsets[i + 1]; e++) {
-      const at = known.columns[e] * rank;
-      for (let a = 0; a < rank; a++) {
-        const weight = fixed[at + a];
-        residual[i * rank + a] += known.values[e] * weight;
-        for (let b = 0; b < rank; b++) block[a * rank + b] += weight * fixed[at + b];
-      }
-    }
+    accumulate(block, residual.subarray(i * rank, (i + 1) * rank), fixed, known, i);
     let degree = 0;
     for (let e = laplacian?.offsets[i] ?? 0; laplacian && e < laplacian.offsets[i + 1]; e++) {
       if (laplacian.columns[e] === i) degree = laplacian.values[e];
     }
     for (let a = 0; a < rank; a++) block[a * (rank + 1)] += ridge + 1e-9;
-    const diagonal = block.map((value, e) => (e % (rank + 1) ? value : value + graphWeight * degree));
+    const diagonal = block.slice();
+    for (let a = 0; a < rank; a++) diagonal[a * (rank + 1)] += graphWeight * degree;
     const lower = cholesky({ rows: rank, cols: rank, data: diagonal });
     if (lower) inverses.set(choleskyInverse(lower).data, i * area);
   }
@@ -79,12 +105,7 @@ function refit(
   };
   const times = (v: Float64Array): Float64Array => {
     const out = blockTimes(blocks, v);
-    for (let i = 0; laplacian && i < rows; i++) {
-      for (let e = laplacian.offsets[i]; e < laplacian.offsets[i + 1]; e++) {
-        const weight = graphWeight * laplacian.values[e];
-        for (let a = 0, from = laplacian.columns[e] * rank; a < rank; a++) out[i * rank + a] += weight * v[from + a];
-      }
-    }
+    if (laplacian) addSmoothing(out, v, laplacian, graphWeight, rank);
     return out;
   };
   const inner = (a: Float64Array, b: Float64Array): number => dot(a, 0, b, 0, a.length);
