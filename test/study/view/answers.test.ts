@@ -47,8 +47,9 @@ describe("the overview", () => {
   });
 
   it("reduces a large factor but keeps every picked node", () => {
-    const { design } = runOn([line("steps", 9000)], null, [{ bandwidth: 3 }], { budget: { nodes: 7 } });
-    const { nodes } = overview({ design, run: null }).factors[0];
+    const { design } = runOn([line("steps", 90)], null, [{ bandwidth: 3 }], { budget: { nodes: 7 } });
+    const factors = [{ ...design.factors[0], size: 90_000 }];
+    const { nodes } = overview({ design: { ...design, factors }, run: null }).factors[0];
     expect(nodes.length).toBeLessThan(4100);
     expect(nodes.filter((node) => node.picked)).toHaveLength(7);
   });
