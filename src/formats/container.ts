@@ -5,8 +5,9 @@ export type Entry = VariableInfo & { read(): Variable };
 
 export function containerOf(entries: Entry[], file: string): DataFile {
   const container: Container = {
-    variables: entries.map(({ name, kind, shape }) => ({ name, kind, shape })),
+    variables: entries.map(({ name, kind, shape, axes }) => ({ name, kind, shape, axes })),
     read(name) {
+      if (!entries.length) throw new InputError("it holds no arrays. Choose another file.", { file });
       const entry =
         name === undefined && entries.length === 1 ? entries[0] : entries.find((other) => other.name === name);
       if (entry) return guarded(file, entry.read);
@@ -44,4 +45,11 @@ export function fromColumnMajor(shape: number[], values: ArrayLike<number>): Flo
     }
   }
   return data;
+}
+
+export function notReal(name: string, file: string): InputError {
+  return new InputError(
+    `"${name}" does not hold real numbers: complex, pickled, date and structured arrays are not read. Save an array of real numbers.`,
+    { file },
+  );
 }

@@ -1,95 +1,115 @@
 import * as h5 from "h5wasm";
 import { InputError } from "../core/errors";
-import { sparseFromTriplets } from "../core/linalg/sparse";
 import { entryCount } from "../core/tensor";
-import { containerOf, damaged, type Entry, fromColumnMajor, guarded } from "./container";
+import { fromCompressed } from "./compressed";
+import { containerOf, damaged, type Entry, fromColumnMajor, guarded, notReal } from "./container";
 import type { DataFile, Variable } from "./data";
 import { checkLimit } from "./limits";
 
+/** The classes of HDF5's types. Booleans are enumerations. */
+const [INTEGER, FLOAT, STRING, REFERENCE, ENUMERATION] = [0, 1, 3, 7, 8];
+
+type Item = h5.Dataset | h5.Group;
+type Find = (root: h5.File) => unknown;
+
 function numbers(dataset: h5.Dataset, file: string): Float64Array {
   checkLimit("entries", entryCount(dataset.shape ?? []), file);
+  if (![INTEGER, FLOAT, ENUMERATION].includes(dataset.metadata.type)) throw notReal(dataset.path, file);
   const value = dataset.value;
-  if (value instanceof BigInt64Array || value instanceof BigUint64Array) return Float64Array.from([...value], Number);
-  if (typeof value === "number") return Float64Array.of(value);
-  if (ArrayBuffer.isView(value)) return new Float64Array(value);
-  throw new InputError(`${dataset.path} does not hold real numbers. Choose another variable.`, { file });
+  if (value instanceof Float64Array) return value;
+  return typeof value === "object"
+    ? Float64Array.from(value as ArrayLike<number>, Number)
+    : Float64Array.of(Number(value));
 }
 
-function attribute({ attrs }: h5.Dataset | h5.Group, name: string): number | undefined {
-  return attrs[name] && Number(String(attrs[name].value));
+function attribute({ attrs }: Item, name: string): number[] {
+  return attrs[name] ? String(attrs[name].value).split(",").map(Number) : [];
 }
+
+/** What NetCDF leaves in floating-point cells that were never written. */
+const UNWRITTEN = 9.969209968386869e36;
 
 function dense(dataset: h5.Dataset, shape: number[], matlab: boolean, file: string): Variable {
   const data = numbers(dataset, file);
-  const [fill, missing, scale = 1, offset = 0] = ["_FillValue", "missing_value", "scale_factor", "add_offset"].map(
-    (name) => attribute(dataset, name),
-  );
-  for (let e = 0; e < data.length; e++)
-    data[e] = data[e] === fill || data[e] === missing ? NaN : data[e] * scale + offset;
+  const stored = dataset.metadata.type === FLOAT && dataset.metadata.size === 4 ? Math.fround : Number;
+  const gaps = [UNWRITTEN, ...attribute(dataset, "_FillValue"), ...attribute(dataset, "missing_value")].map(stored);
+  const [[scale = 1], [offset = 0]] = [attribute(dataset, "scale_factor"), attribute(dataset, "add_offset")];
+  for (let e = 0; e < data.length; e++) data[e] = gaps.includes(data[e]) ? NaN : data[e] * scale + offset;
   return { kind: "dense", tensor: { shape, data: matlab ? fromColumnMajor(shape, data) : data } };
 }
 
+function strings(dataset: h5.Dataset, file: string): Variable {
+  checkLimit("nodes", entryCount(dataset.shape ?? []), file);
+  return { kind: "text", values: [dataset.value].flat().map(String) };
+}
+
 /** MATLAB stores a sparse matrix by columns: `jc` holds where each starts, and `ir` the rows. */
-function sparse(group: h5.Group, [rows, cols]: number[], file: string): Variable {
-  checkLimit("nodes", rows, file);
-  const [starts, row, value] = ["jc", "ir", "data"].map((name) =>
+function sparse(group: h5.Group, shape: number[], file: string): Variable {
+  const [starts, indices, values] = ["jc", "ir", "data"].map((name) =>
     group.keys().includes(name) ? numbers(group.get(name) as h5.Dataset, file) : new Float64Array(),
   );
-  const col = new Int32Array(row.length);
-  for (let j = 0; j < cols; j++) col.fill(j, starts[j], starts[j + 1]);
-  if (row.length !== value.length || row.some((i) => !(i < rows)))
-    throw damaged(file, "a sparse matrix has rows out of range");
-  return { kind: "sparse", matrix: sparseFromTriplets(rows, cols, { row, col, value }) };
+  return fromCompressed(shape, "columns", { starts, indices, values }, file);
+}
+
+/** Lists the arrays below the root. `opened` opens the file again when one of them is read. */
+function entriesOf(root: h5.File, opened: <T>(use: (root: h5.File) => T) => T, matlab: boolean, file: string): Entry[] {
+  let visited = 0;
+  const list = (item: unknown, find: Find, name: string, depth: number): Entry[] => {
+    checkLimit("nesting", depth, file);
+    checkLimit("variables", ++visited, file);
+    const entry = <T extends Item>(kind: Entry["kind"], shape: number[], read: (again: T) => Variable): Entry[] => [
+      { name, kind, shape, read: () => opened((top) => read(find(top) as T)) },
+    ];
+    if (item instanceof h5.Group) {
+      const [rows] = attribute(item, "MATLAB_sparse");
+      if (rows !== undefined) {
+        const shape = [rows, entryCount((item.get("jc") as h5.Dataset).shape ?? []) - 1];
+        return entry<h5.Group>("sparse", shape, (group) => sparse(group, shape, file));
+      }
+      const prefix = name && name + (matlab ? "." : "/");
+      const keys = item.keys().filter((key) => !key.startsWith("#"));
+      return keys.flatMap((key) =>
+        list(item.get(key), (top) => (find(top) as h5.Group).get(key), prefix + key, depth + 1),
+      );
+    }
+    if (!(item instanceof h5.Dataset) || item.attrs.MATLAB_empty || item.attrs.MATLAB_class?.value === "char")
+      return [];
+    if (String(item.attrs.NAME?.value).startsWith("This is a netCDF dimension but not")) return [];
+    const shape = matlab ? (item.shape ?? []).toReversed() : (item.shape ?? []);
+    if (item.metadata.type === STRING) return entry<h5.Dataset>("text", shape, (dataset) => strings(dataset, file));
+    if (item.metadata.type !== REFERENCE)
+      return entry<h5.Dataset>("dense", shape, (dataset) => dense(dataset, shape, matlab, file));
+    checkLimit("variables", entryCount(shape), file);
+    return ([item.value].flat() as h5.Reference[]).flatMap((cell, k) =>
+      list(root.dereference(cell), (top) => top.dereference(cell), `${name}{${k + 1}}`, depth + 1),
+    );
+  };
+  return list(root, (top) => top, "", 0);
 }
 
 /** Reads HDF5, NetCDF-4 and MAT v7.3, whose arrays have their axes in reverse. */
 export async function readHdf5(bytes: Uint8Array, file: string): Promise<DataFile> {
-  const { FS } = await h5.ready;
-  const lead = new TextDecoder().decode(bytes.subarray(0, 10));
-  if (lead === "MATLAB 5.0")
-    throw new InputError("MAT v5 files are not read. Save it with save(..., '-v7.3'), or as .npy.", { file });
-  const matlab = lead.startsWith("MATLAB");
+  const library = await h5.ready;
+  const { FS } = library;
+  library.activate_throwing_error_handler();
+  const matlab = new TextDecoder().decode(bytes.subarray(0, 6)) === "MATLAB";
+  if (new TextDecoder().decode(bytes.subarray(0, 3)) === "CDF")
+    throw new InputError("classic NetCDF is not read. Convert it with nccopy -k nc4.", { file });
   const opened = <T>(use: (root: h5.File) => T): T => {
     FS.writeFile("open.h5", bytes);
-    const root = new h5.File("open.h5", "r");
+    let root: h5.File | undefined;
     try {
-      if (root.file_id < 0) throw damaged(file, "it is not HDF5");
+      root = new h5.File("open.h5", "r");
       return use(root);
+    } catch (error) {
+      throw error instanceof InputError ? error : damaged(file, "HDF5 cannot read it, or lacks its compression filter");
     } finally {
-      if (root.file_id >= 0) root.close();
+      root?.close();
       FS.unlink("open.h5");
     }
   };
-  const list = (group: h5.Group, prefix: string, depth: number): Entry[] =>
-    group.keys().flatMap((key): Entry[] => {
-      checkLimit("nesting", depth, file);
-      const [item, name] = [group.get(key), prefix + key];
-      if (item instanceof h5.Dataset) {
-        const shape = matlab ? (item.shape ?? []).toReversed() : (item.shape ?? []);
-        return [
-          {
-            name,
-            kind: "dense",
-            shape,
-            read: () => opened((root) => dense(root.get(item.path) as h5.Dataset, shape, matlab, file)),
-          },
-        ];
-      }
-      if (!(item instanceof h5.Group) || key.startsWith("#")) return [];
-      const rows = attribute(item, "MATLAB_sparse");
-      if (rows === undefined) return list(item, name + (matlab ? "." : "/"), depth + 1);
-      const shape = [rows, entryCount((item.get("jc") as h5.Dataset).shape ?? []) - 1];
-      return [
-        {
-          name,
-          kind: "sparse",
-          shape,
-          read: () => opened((root) => sparse(root.get(item.path) as h5.Group, shape, file)),
-        },
-      ];
-    });
   return containerOf(
-    guarded(file, () => opened((root) => list(root, "", 0))),
+    guarded(file, () => opened((root) => entriesOf(root, opened, matlab, file))),
     file,
   );
 }

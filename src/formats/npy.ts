@@ -1,41 +1,23 @@
-import { InputError } from "../core/errors";
 import { entryCount, type Tensor } from "../core/tensor";
-import { containerOf, damaged, type Entry, fromColumnMajor, guarded } from "./container";
+import { decodeNumbers, isNumeric, viewOf } from "./binary";
+import { containerOf, damaged, type Entry, fromColumnMajor, guarded, notReal } from "./container";
 import type { DataFile } from "./data";
 import { checkLimit } from "./limits";
 
 const MAGIC = "\x93NUMPY";
 
-function half(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
-  const size =
-    exponent === 31
-      ? fraction
-        ? NaN
-        : Infinity
-      : exponent
-        ? 2 ** (exponent - 15) * (1 + fraction)
-        : 2 ** -14 * fraction;
-  return bits >> 15 ? -size : size;
+/** NumPy pads each string with zeros, as bytes (`S`) or as code points (`U`). */
+function strings(body: Uint8Array, count: number, wide: boolean, little: boolean): string[] {
+  const width = body.length / count;
+  return Array.from({ length: count }, (_, e) => {
+    const cell = body.subarray(e * width, (e + 1) * width);
+    const text = wide ? String.fromCodePoint(...decodeNumbers(cell, "u4", little)) : new TextDecoder().decode(cell);
+    return text.replaceAll("\0", "");
+  });
 }
 
-const getters: Record<string, (view: DataView, at: number, little: boolean) => number> = {
-  f8: (view, at, little) => view.getFloat64(at, little),
-  f4: (view, at, little) => view.getFloat32(at, little),
-  f2: (view, at, little) => half(view.getUint16(at, little)),
-  i8: (view, at, little) => Number(view.getBigInt64(at, little)),
-  u8: (view, at, little) => Number(view.getBigUint64(at, little)),
-  i4: (view, at, little) => view.getInt32(at, little),
-  u4: (view, at, little) => view.getUint32(at, little),
-  i2: (view, at, little) => view.getInt16(at, little),
-  u2: (view, at, little) => view.getUint16(at, little),
-  i1: (view, at) => view.getInt8(at),
-  u1: (view, at) => view.getUint8(at),
-  b1: (view, at) => view.getUint8(at),
-};
-
 export function npyEntry(bytes: Uint8Array, name: string, file: string): Entry {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   if (String.fromCharCode(...bytes.subarray(0, 6)) !== MAGIC)
     throw damaged(file, "it does not start as a NumPy array does");
   const start = bytes[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
@@ -48,23 +30,20 @@ export function npyEntry(bytes: Uint8Array, name: string, file: string): Entry {
   if (!shape) throw damaged(file, "its header has no shape");
   const count = entryCount(shape);
   checkLimit("entries", count, file);
+  const isText = /^[SU][1-9]/.test(type);
   const read: Entry["read"] = () => {
-    const get = Object.hasOwn(getters, type) && getters[type];
-    if (!get)
-      throw new InputError(
-        "complex, pickled, text and structured arrays are not read. Save an array of real numbers.",
-        { file },
-      );
-    const width = Number(type[1]);
-    if (start + count * width > bytes.length) throw damaged(file, `it lacks some of its ${count} values`);
-    const data = new Float64Array(count);
-    for (let e = 0; e < count; e++) data[e] = get(view, start + e * width, order !== ">");
+    if (!isText && !isNumeric(type)) throw notReal(name, file);
+    const end = start + count * Number(type.slice(1)) * (type[0] === "U" ? 4 : 1);
+    if (!(end <= bytes.length)) throw damaged(file, `it lacks some of its ${count} values`);
+    const body = bytes.subarray(start, end);
+    if (isText) return { kind: "text", values: strings(body, count, type[0] === "U", order !== ">") };
+    const data = decodeNumbers(body, type, order !== ">");
     return {
       kind: "dense",
       tensor: { shape, data: /'fortran_order':\s*True/.test(header) ? fromColumnMajor(shape, data) : data },
     };
   };
-  return { name, kind: /^[SU]/.test(type) ? "text" : "dense", shape, read };
+  return { name, kind: isText ? "text" : "dense", shape, read };
 }
 
 export function readNpy(bytes: Uint8Array, file: string): DataFile {

@@ -1,22 +1,42 @@
-import { unzipSync, zipSync } from "fflate";
+import { zipSync } from "fflate";
+import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import { containerOf, guarded } from "./container";
-import type { DataFile } from "./data";
-import { checkLimit } from "./limits";
+import { fromCompressed, fromEntries } from "./compressed";
+import { containerOf, damaged, type Entry, guarded } from "./container";
+import type { DataFile, Variable } from "./data";
 import { npyEntry, writeNpy } from "./npy";
+import { openZip } from "./zip";
+
+/** The matrix that `scipy.sparse.save_npz` spreads over several arrays, or null for an ordinary archive. */
+function sparseEntry(entries: Entry[], file: string): Entry | null {
+  const parts = new Map(entries.map((entry) => [entry.name, entry]));
+  const format = parts.has("shape") && parts.has("data") ? parts.get("format")?.read() : undefined;
+  if (format?.kind !== "text") return null;
+  const numbers = (name: string): Float64Array => {
+    const part = parts.get(name)?.read();
+    if (part?.kind !== "dense") throw damaged(file, `its sparse matrix lacks "${name}"`);
+    return part.tensor.data;
+  };
+  const [[form], shape] = [format.values, [...numbers("shape")]];
+  const read = (): Variable => {
+    const values = numbers("data");
+    if (form === "coo") return fromEntries(shape, { row: numbers("row"), col: numbers("col"), value: values }, file);
+    if (form !== "csr" && form !== "csc")
+      throw new InputError(`the sparse form "${form}" is not read. Save the matrix after .tocsr().`, { file });
+    const stored = { starts: numbers("indptr"), indices: numbers("indices"), values };
+    return fromCompressed(shape, form === "csr" ? "rows" : "columns", stored, file);
+  };
+  return { name: "matrix", kind: "sparse", shape, read };
+}
 
 export function readNpz(bytes: Uint8Array, file: string): DataFile {
-  let unpacked = 0;
-  const entries = guarded(file, () => {
-    const members = unzipSync(bytes, {
-      filter({ name, originalSize }) {
-        checkLimit("bytes", (unpacked += originalSize), file);
-        return name.endsWith(".npy");
-      },
-    });
-    return Object.entries(members).map(([name, member]) => npyEntry(member, name.slice(0, -4), file));
+  return guarded(file, () => {
+    const entries = [...openZip(bytes, file)].flatMap(([name, unpack]) =>
+      name.endsWith(".npy") ? npyEntry(unpack(), name.slice(0, -4), file) : [],
+    );
+    const sparse = sparseEntry(entries, file);
+    return containerOf(sparse ? [sparse] : entries, file);
   });
-  return containerOf(entries, file);
 }
 
 export function writeNpz(arrays: Record<string, Tensor>): Uint8Array {

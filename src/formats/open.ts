@@ -10,11 +10,17 @@ const table: Read = async (bytes, file) => ({
   table: await (await import("./table/read")).readTable(bytes, file),
 });
 const hdf5: Read = async (bytes, file) => (await import("./hdf5")).readHdf5(bytes, file);
+const network: Read = async (bytes, file) => (await import("./network")).readNetwork(bytes, file);
 
 /** Each reader is loaded when a file needs it. */
 const formats: Record<string, Read> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
-  ...{ ".mat": hdf5, ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5 },
+  ...{ ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5, ".nc4": hdf5 },
+  ...{ ".graphml": network, ".gexf": network },
+  ".mat": async (bytes, file) =>
+    new TextDecoder().decode(bytes.subarray(0, 10)) === "MATLAB 7.3" || bytes[0] === 0x89
+      ? hdf5(bytes, file)
+      : (await import("./mat5")).readMat5(bytes, file),
   ".npy": async (bytes, file) => (await import("./npy")).readNpy(bytes, file),
   ".npz": async (bytes, file) => (await import("./npz")).readNpz(bytes, file),
   ".mtx": async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file),
@@ -23,6 +29,7 @@ const formats: Record<string, Read> = {
 export const dataExtensions = Object.keys(formats);
 
 export async function openData(files: FileSystem, path: string): Promise<DataFile> {
+  if ((await files.stat(path))?.isFolder) return (await import("./frames")).readFrames(files, path);
   const read = formats[extname(path).toLowerCase()];
   if (read) return read(await files.read(path), path);
   throw new InputError(`this kind of file is not read. Use one of: ${dataExtensions.join(", ")}.`, { file: path });

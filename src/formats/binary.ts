@@ -1,0 +1,47 @@
+function half(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const size =
+    exponent === 31
+      ? fraction
+        ? NaN
+        : Infinity
+      : exponent
+        ? 2 ** (exponent - 15) * (1 + fraction)
+        : 2 ** -14 * fraction;
+  return bits >> 15 ? -size : size;
+}
+
+const getters: Record<string, (view: DataView, at: number, little: boolean) => number> = {
+  f8: (view, at, little) => view.getFloat64(at, little),
+  f4: (view, at, little) => view.getFloat32(at, little),
+  f2: (view, at, little) => half(view.getUint16(at, little)),
+  i8: (view, at, little) => Number(view.getBigInt64(at, little)),
+  u8: (view, at, little) => Number(view.getBigUint64(at, little)),
+  i4: (view, at, little) => view.getInt32(at, little),
+  u4: (view, at, little) => view.getUint32(at, little),
+  i2: (view, at, little) => view.getInt16(at, little),
+  u2: (view, at, little) => view.getUint16(at, little),
+  i1: (view, at) => view.getInt8(at),
+  u1: (view, at) => view.getUint8(at),
+  b1: (view, at) => view.getUint8(at),
+};
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Whether a NumPy type code, such as `f8`, is of real numbers that `decodeNumbers` reads. */
+export function isNumeric(type: string): boolean {
+  return Object.hasOwn(getters, type);
+}
+
+export function decodeNumber(view: DataView, at: number, type: string, little: boolean): number {
+  return getters[type](view, at, little);
+}
+
+export function decodeNumbers(bytes: Uint8Array, type: string, little: boolean): Float64Array {
+  const [view, get, width] = [viewOf(bytes), getters[type], Number(type[1])];
+  const data = new Float64Array(Math.floor(bytes.length / width));
+  for (let e = 0; e < data.length; e++) data[e] = get(view, e * width, little);
+  return data;
+}

@@ -1,0 +1,39 @@
+import { SaxesParser } from "saxes";
+import { InputError } from "../core/errors";
+import { checkLimit } from "./limits";
+import { decodeText } from "./text";
+
+export interface XmlElement {
+  /** Without its namespace prefix. */
+  name: string;
+  attributes: Record<string, string | undefined>;
+  text: string;
+  line: number;
+}
+
+/** Visits each element as it closes, with its ancestors from the root down. No entity is fetched or expanded. */
+export function walkXml(
+  bytes: Uint8Array,
+  file: string,
+  visit: (element: XmlElement, ancestors: XmlElement[]) => void,
+): void {
+  const parser = new SaxesParser();
+  const open: XmlElement[] = [];
+  const addText = (text: string): void => {
+    if (open.length) open[open.length - 1].text += text;
+  };
+  parser.on("error", ({ message }) => {
+    throw new InputError(`this is not valid XML (${message}). Export the file again.`, { file, line: parser.line });
+  });
+  parser.on("opentag", ({ name, attributes }) => {
+    checkLimit(
+      "nesting",
+      open.push({ name: name.slice(name.indexOf(":") + 1), attributes, text: "", line: parser.line }),
+      file,
+    );
+  });
+  parser.on("text", addText);
+  parser.on("cdata", addText);
+  parser.on("closetag", () => visit(open.pop() as XmlElement, open));
+  parser.write(decodeText(bytes, file)).close();
+}
