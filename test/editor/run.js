@@ -1,5 +1,5 @@
 // Drives the packaged extension in real VS Code. Words after the command keep only the tests whose names hold one.
-// With --screenshot, the first test also renews media/screenshot.png.
+// With --screenshot, the first test also renews media/screenshot.png. With --measure, timings replace the tests.
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -12,14 +12,15 @@ import { design } from "./scenarios/design.js";
 import { explore } from "./scenarios/explore.js";
 import { field } from "./scenarios/field.js";
 import { language } from "./scenarios/language.js";
+import { timings } from "./scenarios/timings.js";
 import { startServer } from "./server.js";
 import { PATIENCE, workbench } from "./workbench.js";
 
 const { values: options, positionals: words } = parseArgs({
-  options: { screenshot: { type: "boolean" } },
+  options: { screenshot: { type: "boolean" }, measure: { type: "boolean" } },
   allowPositionals: true,
 });
-const tests = [...design, ...explore, ...field, ...language].filter(
+const tests = (options.measure ? timings : [...design, ...explore, ...field, ...language]).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );
 

@@ -1,13 +1,15 @@
 // What a user does in VS Code, as functions of a Playwright page.
+import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 
 export const PATIENCE = 60_000;
 
 /** Repeats a check until it stops throwing. */
-export async function eventually(check) {
-  for (const deadline = Date.now() + PATIENCE; ; await delay(100)) {
+export async function eventually(check, patience = PATIENCE) {
+  for (const deadline = Date.now() + patience; ; await delay(100)) {
     try {
       return await check();
     } catch (error) {
@@ -32,6 +34,23 @@ export function workbench(page, server, folder) {
     open: (query = "") => page.goto(`http://${server.host}/?folder=${encodeURIComponent(folder)}${query}`),
     headline: (text) => panel.getByRole("heading", { level: 1 }).filter({ hasText: text }).innerText(),
     notification: (text) => page.locator(".notification-toast").filter({ hasText: text }),
+
+    /** Runs a module that exports `run()` inside the extension host. Returns what it logged. */
+    async runSuite(name) {
+      const lines = [];
+      let status;
+      await page.exposeFunction("codeAutomationLog", (_, args) => lines.push(args.join(" ")));
+      await page.exposeFunction("codeAutomationExit", (code) => (status = code));
+      const remote = (path) => `vscode-remote://${server.host}${path}`;
+      const payload = [
+        ["extensionDevelopmentPath", remote(server.extension)],
+        ["extensionTestsPath", remote(fileURLToPath(new URL(name, import.meta.url)))],
+      ];
+      await this.open(`&payload=${encodeURIComponent(JSON.stringify(payload))}`);
+      await eventually(() => assert.notEqual(status, undefined, lines.join("\n")), 3 * PATIENCE);
+      assert.equal(status, 0, lines.join("\n"));
+      return lines;
+    },
 
     async openFile(name) {
       await file(name).dblclick();

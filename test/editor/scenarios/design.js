@@ -1,19 +1,14 @@
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { designSmall, signalCsv } from "./fixture.js";
-
-const fromRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
-const molene = fromRoot("../shared/data/molene");
+import { copyShared, designSmall, fromRoot, signalCsv, withoutShared } from "./fixture.js";
 
 export const design = [
   {
     name: "a right-click on Molène's temperatures ends in the panel, with nothing typed",
-    skip: !existsSync(molene) && "../shared/data is absent",
+    skip: withoutShared,
     async run(editor, { screenshot }) {
-      for (const name of ["temperature.csv", "stations.csv"])
-        copyFileSync(join(molene, name), join(editor.folder, name));
+      copyShared(editor, "molene", ["temperature.csv", "stations.csv"]);
       await editor.open();
       await editor.rightClick("temperature.csv", "Design Sampler");
       const headline = await editor.headline(/of 32 stations/);

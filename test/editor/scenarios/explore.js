@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { eventually } from "../workbench.js";
 import { designSmall, signalCsv, stations, studyText } from "./fixture.js";
 
 const longStudy = {
@@ -37,9 +36,9 @@ export const explore = [
     async run(editor) {
       await designSmall(editor);
       await editor.view("Selection");
-      const pin = editor.panel.getByRole("button", { name: "Pin cedar" });
+      const pin = editor.panel.getByRole("button", { name: "Pin cedar", exact: true });
       await pin.click();
-      await eventually(async () => assert.equal(await pin.getAttribute("aria-pressed"), "true"));
+      await editor.panel.getByRole("button", { name: "Unpin cedar" }).waitFor();
       assert.match(editor.read("small.sampler.json"), /"include": \[\s*"cedar"\s*\]/);
 
       await editor.panel.getByRole("button", { name: "More…" }).click();
@@ -47,7 +46,7 @@ export const explore = [
       await editor.page.locator(".monaco-editor.focused .view-lines").getByText("cedar").waitFor();
       await editor.page.keyboard.press("ControlOrMeta+z");
       await editor.page.keyboard.press("ControlOrMeta+s");
-      await eventually(async () => assert.equal(await pin.getAttribute("aria-pressed"), "false"));
+      await pin.waitFor();
       assert.equal(editor.read("small.sampler.json"), studyText);
     },
   },

@@ -1,6 +1,4 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
-import { eventually } from "../workbench.js";
 import { designSmall, stations } from "./fixture.js";
 
 export const field = [
@@ -28,19 +26,6 @@ export const field = [
   },
   {
     name: "the suite that also runs in desktop VS Code passes",
-    async run({ page, server, open }) {
-      const lines = [];
-      let status;
-      await page.exposeFunction("codeAutomationLog", (_, args) => lines.push(args.join(" ")));
-      await page.exposeFunction("codeAutomationExit", (code) => (status = code));
-      const remote = (path) => `vscode-remote://${server.host}${path}`;
-      const payload = [
-        ["extensionDevelopmentPath", remote(server.extension)],
-        ["extensionTestsPath", remote(fileURLToPath(new URL("../suite.cjs", import.meta.url)))],
-      ];
-      await open(`&payload=${encodeURIComponent(JSON.stringify(payload))}`);
-      await eventually(() => assert.notEqual(status, undefined, lines.join("\n")));
-      assert.equal(status, 0, lines.join("\n"));
-    },
+    run: (editor) => editor.runSuite("suite.cjs"),
   },
 ];

@@ -1,3 +1,17 @@
+import { copyFileSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const fromRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+const sharedData = fromRoot("../shared/data");
+
+/** The reason to skip a test of real data, or false. */
+export const withoutShared = !existsSync(sharedData) && "../shared/data is absent";
+
+export function copyShared(editor, set, names) {
+  for (const name of names) copyFileSync(join(sharedData, set, name), join(editor.folder, name));
+}
+
 export const stations = ["ash", "birch", "cedar", "elm", "fir", "hazel", "larch", "oak"];
 
 /** A synthetic table of 24 hours at 8 stations. */
