@@ -17,9 +17,7 @@ export function unlessFaulty<T>(reading: Promise<T>): Promise<T | null> {
 export async function dataOf(study: StudyDocument, owner: KeyPath, { files }: RunOptions): Promise<DataFile | null> {
   const file = valueAt(study, [...owner, "file"]) ?? (owner[0] === "signal" && valueAt(study, ["signal", "file"]));
   if (typeof file !== "string") return null;
-  const [path, variable] = [resolved(study, file), valueAt(study, [...owner, "variable"])];
-  const sheet = typeof variable === "string" && variable ? variable : undefined;
-  return (await unlessFaulty(openData(files, path, { variable: sheet }))) ?? unlessFaulty(openData(files, path));
+  return unlessFaulty(openData(files, resolved(study, file)));
 }
 
 /** The `keys` of each factor. */

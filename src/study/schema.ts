@@ -17,7 +17,7 @@ const index = z.int().check(z.gte(0));
 const positive = z.number().check(z.gt(0));
 const nonNegative = z.number().check(z.gte(0));
 const file = about("A path, relative to the study.", text);
-const variable = optional("The array inside a container (.mat, .npz, .h5, .nc), or the sheet of a workbook.", text);
+const variable = optional("The array inside a container (.mat, .npz, .h5, .nc).", text);
 const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
 const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
 

@@ -1,17 +1,29 @@
 import type { Table } from "../../formats/data";
+import { parseNumber } from "../../formats/table/cells";
 import type { GraphSpec } from "../schema";
 
 type Knn = Extract<GraphSpec, { kind: "knn" }>;
 
 const NEIGHBOURS = 5;
+const MAX_GAP_WORDS = 2;
+const MIN_RECURRENCES = 5;
 
 export function cellsOf({ rows }: Table, column: number): string[] {
   return rows.map((row) => row[column]);
 }
 
-/** Whether a cell looks like a number in any local spelling. The loader decides which number it is. */
 export function looksNumeric(cell: string): boolean {
-  return /^[-+−]?[.,]?\d[\d.,]*(e[-+]?\d+)?$/i.test(cell);
+  return Number.isFinite(parseNumber(cell));
+}
+
+/** The few words that recur among numbers, and so mean "no value". A rare one is left to be reported as a slip. */
+export function gapWords(cells: string[]): string[] | undefined {
+  const counts = new Map<string, number>();
+  for (const cell of cells) {
+    if (!/\d/.test(cell) && parseNumber(cell) === null) counts.set(cell, (counts.get(cell) ?? 0) + 1);
+  }
+  const recur = [...counts.values()].every((count) => count >= MIN_RECURRENCES);
+  return recur && counts.size && counts.size <= MAX_GAP_WORDS ? [...counts.keys()] : undefined;
 }
 
 export function isEdgeList({ header }: Table): boolean {

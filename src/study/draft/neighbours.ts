@@ -3,6 +3,7 @@ import { InputError } from "../../core/errors";
 import type { Container, DataFile, Table } from "../../formats/data";
 import type { FileSystem } from "../../formats/files";
 import { dataExtensions, openData } from "../../formats/open";
+import { matchLabels } from "../load/source";
 import type { FactorData } from "../problem";
 import type { GraphSpec } from "../schema";
 import { cellsOf, isEdgeList, knn, positionOf } from "./columns";
@@ -51,10 +52,9 @@ export async function neighboursOf(folder: string, except: string, files: FileSy
 
 /** 0 unless the cells name at least half of the factor's nodes. Where it has no labels, their count must be its size. */
 function scoreOf({ labels, size }: FactorData, cells: string[]): number {
-  const plain = (label: string): string => label.toLowerCase().replace(/^0+(?=\d)/, "");
-  const found = new Set(cells.map(plain));
+  const found = new Set(cells);
   if (!labels) return Number(found.size === size);
-  const shared = labels.filter((label) => found.has(plain(label))).length;
+  const shared = matchLabels(labels, [...found]).filter((at) => at >= 0).length;
   return shared < size / 2 ? 0 : 1 + shared / size + shared / found.size / size;
 }
 

@@ -2,7 +2,7 @@ import { InputError } from "../../core/errors";
 import { range } from "../../core/tensor";
 import type { Container, DataFile, Table, VariableInfo } from "../../formats/data";
 import type { GraphSpec, Study } from "../schema";
-import { cellsOf, isEdgeList, knn, looksNumeric, positionOf } from "./columns";
+import { cellsOf, gapWords, isEdgeList, knn, looksNumeric, positionOf } from "./columns";
 import { type Ask, pick } from "./question";
 
 /** What a data file holds: a signal, with its factors' names where it gives them, or one graph. */
@@ -54,10 +54,8 @@ async function longOutline(table: Table, keys: number[], file: string, ask: Ask)
   const all = { label: "All of them, as channels", detail: candidates.join(", "), values: candidates };
   const options = each.length === 1 ? each : others.length ? [...each, all] : [all, ...each];
   const { values } = await pick(ask, "Which column holds the values?", options);
-  const cells = new Set(values.flatMap((name) => cellsOf(table, header.indexOf(name))));
-  const words = [...cells].filter((cell) => /^\D+$/.test(cell));
   const columns = keys.map((column) => header[column]);
-  const missing = words.length && words.length <= 3 ? words : undefined;
+  const missing = gapWords(values.flatMap((name) => cellsOf(table, header.indexOf(name))));
   return { signal: { file, layout: "long", columns, values, missing }, names: columns };
 }
 
@@ -72,7 +70,8 @@ async function tableOutline(table: Table, file: string, ask: Ask): Promise<Outli
     return { graph: knn(table.rows.length, { file, id, ...position }) };
   }
   const series = table.rows[0]?.length === 1 || (table.rows[0]?.length === 2 && KEY_HEADING.test(first ?? ""));
-  return { signal: { file }, names: series ? [first || null] : [first || null, null] };
+  const missing = gapWords(table.rows.flatMap((row) => row.slice(1)));
+  return { signal: { file, missing }, names: series ? [first || null] : [first || null, null] };
 }
 
 /** Whether a variable can be a graph's weights: square, not negative, and with an empty diagonal unless it is sparse. */

@@ -1,0 +1,93 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import * as library from "../../src/index";
+import { csv, filledPlan, sensorsCsv, wideCsv } from "../support/sensors";
+
+const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
+let folder: string;
+const sampler = (line: string) =>
+  spawnSync(process.execPath, [cli, ...line.split(" ")], { cwd: folder, encoding: "utf8" });
+const read = (name: string) => readFileSync(join(folder, name), "utf8");
+const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
+
+beforeEach(() => {
+  folder = mkdtempSync(join(tmpdir(), "graph-sampler-"));
+  write("a.csv", wideCsv);
+  write("sensors.csv", sensorsCsv);
+});
+afterEach(() => rmSync(folder, { recursive: true }));
+
+describe("the built command", { timeout: 60_000 }, () => {
+  it("prints the result alone and writes nothing unasked", () => {
+    const { status, stdout } = sampler("design a.csv --json");
+    expect(status).toBe(0);
+    expect(JSON.parse(stdout)).toMatchObject({ version: 1, samples: 48 * 4 });
+    expect(readdirSync(folder)).toEqual(["a.csv", "sensors.csv"]);
+  });
+
+  it("goes from data to a plan, and from readings alone to the same reconstruction", () => {
+    expect(sampler("init a.csv").stdout).toBe("a.sampler.json\n");
+    const outputs = "--out a.design.json --plan plan.csv --reconstruction own.csv --uncertainty own-sd.csv";
+    expect(sampler(`design a.sampler.json ${outputs}`).stdout).toMatch(/^Measure 4 of 12 sensors at all 48 hours/);
+    for (const name of ["a.csv", "sensors.csv", "a.sampler.json"]) rmSync(join(folder, name));
+    write("plan.csv", csv(filledPlan(read("plan.csv"))));
+    expect(sampler("reconstruct a.design.json plan.csv --out new.csv --uncertainty new-sd.csv").status).toBe(0);
+    expect(read("new.csv")).toBe(read("own.csv"));
+    expect(read("new-sd.csv")).toBe(read("own-sd.csv"));
+  });
+
+  it("writes the nodes and the graphs", () => {
+    expect(sampler("design a.csv --nodes out/n.csv --gexf out/g.gexf --product-graph out/p.gexf").status).toBe(0);
+    expect(readdirSync(join(folder, "out"))).toEqual(["g.hours.gexf", "g.sensors.gexf", "n.csv", "p.gexf"]);
+  });
+
+  it("replaces a file only with --force, and an input never", () => {
+    write("plan.csv", "mine");
+    expect(sampler("design a.csv --plan plan.csv")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("--force"),
+    });
+    expect(read("plan.csv")).toBe("mine");
+    expect(sampler("design a.csv --plan plan.csv --force").status).toBe(0);
+    expect(read("plan.csv")).toContain("hours,sensors,value");
+    expect(sampler("design a.csv --plan a.csv --force").status).toBe(2);
+    expect(read("a.csv")).toBe(wideCsv);
+  });
+
+  it("keeps an edited study", () => {
+    write("a.sampler.json", '{ "signal": { "file": "a.csv" } }');
+    expect(sampler("init a.csv").status).toBe(0);
+    expect(read("a.sampler.json")).toBe('{ "signal": { "file": "a.csv" } }');
+  });
+
+  it("leaves no file where one of the outputs fails", () => {
+    expect(sampler("design a.csv --plan plan.csv --nodes a.csv/nodes.csv").status).toBe(2);
+    expect(readdirSync(folder)).toEqual(["a.csv", "sensors.csv"]);
+  });
+
+  it.each([
+    ["design absent.csv", /absent\.csv: there is no such file/],
+    ["design bad.sampler.json", /bad\.sampler\.json, line 2: .*Did you mean "budget"/],
+    ["design a.csv --reconstruction out.txt", /\.csv or \.npy/],
+    ["reconstruct a.csv a.csv --out b.csv", /not a saved design/],
+    ["design a.csv --colour", /unknown option/],
+  ])("answers %s with one line and status 2", (line, message) => {
+    write("bad.sampler.json", '{ "version": 1, "factors": [{ "name": "a" }],\n"budgt": {} }');
+    const { status, stdout, stderr } = sampler(line);
+    expect([status, stdout]).toEqual([2, ""]);
+    expect(stderr.trim().split("\n")).toEqual([expect.stringMatching(message)]);
+  });
+
+  it("gives the same result as the library", async () => {
+    const { path, text } = await library.draftStudy(join(folder, "a.csv"));
+    writeFileSync(path, text);
+    const { design } = await library.runStudy(path);
+    await library.saveDesign(design, join(folder, "a.design.json"));
+    const { result } = await library.openDesign(join(folder, "a.design.json"));
+    expect(JSON.parse(sampler("design a.sampler.json --json").stdout)).toEqual(result);
+  });
+});
