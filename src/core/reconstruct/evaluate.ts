@@ -93,11 +93,13 @@ export function measure(estimate: Slabs, truth: Tensor, selections: number[][], 
   });
   const [sum, count] = [sums, counts].map((totals) => totals[axis].reduce((a, b) => a + b, 0));
   const root = (total: number, over: number): number | null => (over ? Math.sqrt(Math.max(0, total) / over) : null);
+  const rounding = 1e-13 * Math.sqrt(energy / count);
+  const nodeError = (square: number): number => (Math.sqrt(square) < rounding ? 0 : Math.sqrt(square));
   return {
     relative: root(sum, energy),
     rmseAll: root(sum, count),
     rmse: root(sum - sampledSum, count - sampledCount),
-    byNode: sums.map((totals, f) => totals.map((total, node) => Math.sqrt(total / counts[f][node]))),
+    byNode: sums.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node]))),
     residuals,
   };
 }
