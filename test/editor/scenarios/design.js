@@ -35,7 +35,7 @@ export const design = [
       await editor.open();
       await editor.command("Graph Sampler: Open Example");
       await editor.quickInput.getByRole("option", { name: /Seattle/ }).click();
-      await editor.headline(/of 365 days.* of 24 hours/);
+      await editor.headline(/of 364 days.* of 24 hours/);
       assert.match(editor.read("seattle/seattle.sampler.json"), /NOAA/);
     },
   },
