@@ -40,8 +40,9 @@ function historyAxis(specs: FactorSpec[], { factors, signal }: Problem): number 
   return candidates[0]?.size >= MIN_TIME_STEPS ? factors.indexOf(candidates[0]) : -1;
 }
 
-export function hasHistory(specs: FactorSpec[], problem: Problem): boolean {
-  return historyAxis(specs, problem) >= 0;
+export function historyOf(specs: FactorSpec[], problem: Problem): Study["history"] {
+  const axis = historyAxis(specs, problem);
+  return axis < 0 ? undefined : { factor: specs[axis].name, fraction: HISTORY };
 }
 
 function withoutHistory(study: Study, { factors }: Problem): Study {
@@ -64,7 +65,6 @@ function validated(study: Study, problem: Problem, path: string, axis: number): 
   const models: ModelKind[] = hasGraphs ? ["learned", "smooth", "bandlimited"] : ["learned"];
   const candidate = (model: ModelKind): Study => ({
     ...study,
-    history: { factor: time.name, fraction: HISTORY },
     factors: study.factors.map((factor, f) => (f === axis ? factor : withModel(factor, model, counts[f]))),
     budget: { perFactor: counts.map((count, f) => (f === axis ? "all" : count)) },
   });
@@ -88,9 +88,9 @@ function validated(study: Study, problem: Problem, path: string, axis: number): 
   return { ...candidate(best), description: `The first half of the ${time.name} is the history. ${why}` };
 }
 
-/** Given the signal and the graphs, settles the models, the history, the bandwidths and the budget. */
+/** Given the signal, the graphs and the history, settles the models, the bandwidths and the budget. */
 export function chooseSettings(study: Study, problem: Problem, path: string): Study {
-  const axis = historyAxis(study.factors, problem);
+  const axis = study.factors.findIndex(({ name }) => name === study.history?.factor);
   const { version, description, signal, history, factors, budget } =
     axis < 0 ? withoutHistory(study, problem) : validated(study, problem, path, axis);
   return { version, description, signal, history, factors, budget };

@@ -7,7 +7,7 @@ import { formatStudy } from "../edit";
 import { loadProblem } from "../load/problem";
 import type { FactorData, Problem, Signal } from "../problem";
 import type { FactorSpec, GraphSpec, Study } from "../schema";
-import { chooseSettings, hasHistory } from "./choose";
+import { chooseSettings, historyOf } from "./choose";
 import { knn } from "./columns";
 import { bestMatches, type Neighbour, neighboursOf } from "./neighbours";
 import { isOrdered, isTime, timeUnit } from "./order";
@@ -85,7 +85,7 @@ async function withGraphs(
     specs.push(await inferred(factor, names[f] !== null, () => isOrdered(values, f), neighbours, ask));
   }
   // A learned model needs no graph, but channels are positions worth drawing.
-  if (!channels && hasHistory(specs, { factors, signal })) return specs;
+  if (!channels && historyOf(specs, { factors, signal })) return specs;
   for (const [f, spec] of specs.entries()) spec.graph ??= await fallbackGraph(factors[f], signal as Signal, ask);
   return specs;
 }
@@ -117,6 +117,8 @@ async function draftText(dataPath: string, path: string, files: FileSystem, ask:
     const neighbours = complete ? own : [...own, ...(await neighboursOf(dir, base, files))];
     const specs = await withGraphs(bare, names, neighbours, ask);
     study = studyOf(specs.map((spec) => ({ ...spec, name: spec.name.replace(/^nodes \d$/, "nodes") })));
+    // Set before the graphs are built, since one that is made from the signal must see only the history.
+    study.history = historyOf(study.factors, bare);
   }
   return formatStudy(chooseSettings(study, await load(study), path));
 }
