@@ -30,6 +30,8 @@ function thinned({ kept, potential }: { kept: ArrayLike<number>; potential: Arra
 function factorView(design: Design, f: number): FactorView {
   const factor = design.factors[f];
   const [picked, pinned, forbidden] = [factor.selected, factor.include, factor.exclude].map((list) => new Set(list));
+  // A measured node's error can be rounding alone.
+  const negligible = 1e-12 * (design.result.evaluation?.rmseAll ?? 0);
   const withBound = (curve: Curve, dimension: number): FactorView["curve"] => ({
     ...curve,
     bound: curve.kept.map((kept) => potentialBound(kept, dimension)),
@@ -38,7 +40,8 @@ function factorView(design: Design, f: number): FactorView {
     nodes: shownNodes(factor).map((index) => {
       const key = nodeKey(design, f, index);
       const rule = pinned.has(index) ? "pinned" : forbidden.has(index) ? "forbidden" : null;
-      const error = brief(factor.errors?.[index] ?? NaN);
+      const rmse = factor.errors?.[index] ?? NaN;
+      const error = rmse < negligible ? 0 : brief(rmse);
       return { index, label: String(key), key, picked: picked.has(index), rule, error };
     }),
     drawing: drawingOf(factor),
