@@ -20,7 +20,7 @@ export function stateOf({ picked, rule }: NodeView): string {
 export function NodeDrawing({ factor, layout, byError }: { factor: number; layout: Layout; byError: boolean }): VNode {
   const overview = useOverview();
   const { nodes, drawing } = overview.factors[factor];
-  const { name, method } = overview.result.factors[factor];
+  const { name, method, selected } = overview.result.factors[factor];
   const editable = useEditable() && method !== null;
   const line = layout.axes.length === 1;
   const positions = new Map(layout.nodes.map((node, place) => [node, layout.positions[place]]));
@@ -50,7 +50,7 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
     const points = placed.map((node) => ({
       at: project(node.position),
       color: colorOf(node),
-      radius: node.picked ? small + 2.5 : small,
+      radius: node.picked ? small + (selected.length > 200 ? 0.8 : 2.5) : small,
     }));
     return [
       line

@@ -1,4 +1,4 @@
-import { range } from "d3";
+import { mean, range } from "d3";
 import type { VNode } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Clouds, Values } from "../../src/study/view/protocol";
@@ -17,6 +17,13 @@ function pointsOf(frame: Values): number[][] {
     .filter((point): point is number[] => !point.includes(null));
 }
 
+/** The camera follows the reconstruction, so both clouds are measured from its centre. */
+function followed(frame: Values, estimate: Values): number[][] {
+  const guide = pointsOf(estimate);
+  const centre = [0, 1, 2].map((c) => mean(guide, (point) => point[c]) ?? 0);
+  return pointsOf(frame).map((point) => point.map((value, c) => value - centre[c]));
+}
+
 /** Three channels as moving points, true and reconstructed. */
 export function Player({ clouds: { axis, truth, estimate } }: { clouds: Clouds }): VNode {
   const [step, setStep] = useState(0);
@@ -26,15 +33,15 @@ export function Player({ clouds: { axis, truth, estimate } }: { clouds: Clouds }
     return () => clearInterval(timer);
   }, [playing]);
   const frame = step % truth.length;
-  // The same points frame the whole film, so that the camera stands still.
+  // The same points frame the whole film, so that its scale stays the same.
   const frames = useMemo(
-    () => estimate.flatMap((values) => pointsOf(values).filter((_, i) => i % 7 === 0)),
+    () => estimate.flatMap((values) => followed(values, values).filter((_, i) => i % 7 === 0)),
     [estimate],
   );
   return (
     <section>
       <Scene
-        title="The three channels as points"
+        title="The three channels as points, centred in each frame"
         axes={useOverview().channels}
         positions={frames}
         legend={[
@@ -42,8 +49,20 @@ export function Player({ clouds: { axis, truth, estimate } }: { clouds: Clouds }
           ["Reconstructed", colors.blue, "speck"],
         ]}
         marks={(project) => [
-          dots(pointsOf(truth[frame]).map((point) => ({ at: project(point), color: colors.orange, radius: 2 }))),
-          dots(pointsOf(estimate[frame]).map((point) => ({ at: project(point), color: colors.blue, radius: 1.3 }))),
+          dots(
+            followed(truth[frame], estimate[frame]).map((point) => ({
+              at: project(point),
+              color: colors.orange,
+              radius: 2,
+            })),
+          ),
+          dots(
+            followed(estimate[frame], estimate[frame]).map((point) => ({
+              at: project(point),
+              color: colors.blue,
+              radius: 1.3,
+            })),
+          ),
         ]}
       />
       <div class="row">
