@@ -44,7 +44,8 @@ context.setDefaultTimeout(PATIENCE);
 /** The errors that our view logs or throws, and its breaches of the content-security policy. */
 function viewErrors(page) {
   const errors = [];
-  const note = (text, origin) => /webview\.js|fake\.html/.test(origin) && errors.push(text);
+  const note = (text, origin) =>
+    (/webview\.js/.test(origin) || /Content Security Policy/.test(text)) && errors.push(text);
   page.on("console", (message) => message.type() === "error" && note(message.text(), message.location().url));
   page.on("pageerror", (error) => note(error.message, error.stack));
   return errors;
