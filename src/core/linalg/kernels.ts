@@ -15,6 +15,8 @@ type Kernels = Record<
   | "solveUpper"
   | "sparseSolve"
   | "sparseTimes"
+  | "pack"
+  | "squaredProducts"
   | "symmetricTimes"
   | "tile",
   (...parameters: number[]) => number
@@ -22,7 +24,8 @@ type Kernels = Record<
 
 const PAGE = 2 ** 16;
 /** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
-const KEPT_BYTES = 2 ** 26;
+const KEPT_BYTES = 2 ** 27;
+const HEADROOM = 2 ** 25;
 
 const compiled = new WebAssembly.Module(Uint8Array.from(atob(binary), (byte) => byte.charCodeAt(0)));
 const instantiate = (): Kernels => new WebAssembly.Instance(compiled).exports as Kernels;
@@ -52,7 +55,8 @@ export function reserve(length: number): number {
   const address = top;
   top += 32 * Math.ceil(length / 4);
   if (top > buffer.byteLength) {
-    kernels.memory.grow(Math.ceil((top - buffer.byteLength) / PAGE));
+    // Each growth prompts a garbage collection, and pages cost nothing until they are touched.
+    kernels.memory.grow(Math.ceil((top - buffer.byteLength + HEADROOM) / PAGE));
     buffer = kernels.memory.buffer;
   }
   return address;

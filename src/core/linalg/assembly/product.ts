@@ -113,3 +113,21 @@ export function addProduct(
     }
   }
 }
+
+/** For each row of A, the sum of its squared products with the rows of B. Both are packed in panels. */
+export function squaredProducts(aPanels: usize, bPanels: usize, depth: usize, a: usize, b: usize, out: usize): void {
+  for (let i: usize = 0; i < aPanels; i++, out += 32) {
+    let low = f64x2.splat(0),
+      high = low;
+    for (let j: usize = 0; j < bPanels; j++) {
+      for (let row = corner; row < corner + 128; row += 16) v128.store(row, f64x2.splat(0));
+      tile(depth, 1, at(b, 4 * j * depth), at(a, 4 * i * depth), corner, 4);
+      for (let row = corner; row < corner + 128; row += 32) {
+        low = plus(low, v128.load(row), v128.load(row));
+        high = plus(high, v128.load(row, 16), v128.load(row, 16));
+      }
+    }
+    v128.store(out, low);
+    v128.store(out, high, 16);
+  }
+}
