@@ -20,7 +20,7 @@ export interface RandomComparison {
 const DRAWS = 1000;
 const BAND_DRAWS = 40;
 /** The multiplications that either part of the comparison may take. */
-const WORK = 2e10;
+const WORK = 6e9;
 
 function quantiles(values: number[]): { low: number; median: number; high: number } {
   const sorted = Float64Array.from(values).sort();

@@ -14,6 +14,7 @@ export interface Thinning extends Descent {
 
 /** Below twice this many nodes, all scores are kept current; above, only those of this many leaders. */
 const SHORTLIST = 384;
+const LEAST_BATCH = 64;
 /** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
 const TIE = 1e-9;
 
@@ -37,10 +38,10 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
   const potential = new Float64Array(goal + 1).fill(scores.reduce((a, b) => a + b, 0));
   for (const node of removed) priority[node] = NaN;
 
+  let listed = Math.max(SHORTLIST, total >> 4, 2 * unit.cols);
   while (removed.length < goal) {
     const rank = scores.map((score, i) => score * priority[nodes[i]]);
     const open = range(0, nodes.length).filter((i) => !Number.isNaN(rank[i]));
-    const listed = Math.max(SHORTLIST, open.length >> 4, 2 * unit.cols);
     const bar =
       open.length > 2 * listed ? Float64Array.from(open, (i) => rank[i]).sort()[open.length - listed] : -Infinity;
     const list = open.filter((i) => rank[i] >= bar - TIE * Math.abs(bar));
@@ -62,6 +63,8 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
         for (let i = 0; i < list.length; i++) listScores[i] -= products[i] * products[i];
       }
     });
+    // Nearly equal scores, as on a path, use a list up within a few steps, and catching up would dominate.
+    if (batch.length < LEAST_BATCH) listed *= 2;
     const gone = pickRows(unit, batch);
     const rest = open.filter((i) => !Number.isNaN(priority[nodes[i]]));
     const current = new Map(list.map((i, at) => [i, listScores[at]]));
