@@ -1,8 +1,7 @@
 import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
-import { gram, multiply, multiplyTransposed } from "../linalg/multiply";
+import { withRowPool } from "../linalg/row-pool";
 import { withRows } from "../linalg/row-products";
-import { range } from "../tensor";
-import { type Descent, potentialScores, rowDots, unitRows } from "./potential";
+import { type Descent, potentialScores, unitRows } from "./potential";
 import { allowedNodes, type Rules } from "./rules";
 
 export interface Thinning extends Descent {
@@ -12,9 +11,17 @@ export interface Thinning extends Descent {
   potential: Float64Array;
 }
 
-/** Below twice this many nodes, all scores are kept current; above, only those of this many leaders. */
-const SHORTLIST = 384;
-const LEAST_BATCH = 64;
+/** The nodes that may still go, in the first `count` places: each one's row, score, and the weight of that score. */
+interface Candidates {
+  count: number;
+  rows: number[];
+  scores: Float64Array;
+  weights: Float64Array;
+}
+
+/** The shortlist holds about this many nodes, or this share of them if that is more. */
+const SHORTLIST = { least: 128, share: 1 / 24 };
+const SAMPLE = 512;
 /** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
 const TIE = 1e-9;
 
@@ -24,61 +31,83 @@ const TIE = 1e-9;
  * score outside it. The others then catch up in one matrix product.
  */
 export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
-  let nodes = allowedNodes(rules);
-  let unit = unitRows(pickRows(basis, nodes));
-  let scores = potentialScores(unit);
-  const total = nodes.length;
+  const nodes = allowedNodes(rules);
+  const unit = unitRows(pickRows(basis, nodes));
+  const initial = potentialScores(unit);
   const pinned = new Set(rules.include);
-  const isZero = new Set(nodes.filter((_, i) => rowOf(unit, i).every((value) => value === 0)));
-  const priority = new Float64Array(rules.size);
-  for (const node of nodes) priority[node] = pinned.has(node) ? NaN : (rules.purse?.costs[node] ?? 1);
+  const goal = Math.max(0, nodes.length - Math.max(floor, pinned.size, 1));
+  const free = [...nodes.keys()].filter((row) => !pinned.has(nodes[row]));
+  const zero = new Set(free.filter((row) => rowOf(unit, row).every((value) => value === 0)));
+  const removed = [...zero].slice(0, goal);
+  const potential = new Float64Array(goal + 1).fill(initial.reduce((a, b) => a + b, 0));
 
-  const goal = Math.max(0, total - Math.max(floor, pinned.size, 1));
-  const removed = [...isZero].filter((node) => !pinned.has(node)).slice(0, goal);
-  const potential = new Float64Array(goal + 1).fill(scores.reduce((a, b) => a + b, 0));
-  for (const node of removed) priority[node] = NaN;
-
-  let listed = Math.max(SHORTLIST, total >> 4, 2 * unit.cols);
-  while (removed.length < goal) {
-    const rank = scores.map((score, i) => score * priority[nodes[i]]);
-    const open = range(0, nodes.length).filter((i) => !Number.isNaN(rank[i]));
-    const bar =
-      open.length > 2 * listed ? Float64Array.from(open, (i) => rank[i]).sort()[open.length - listed] : -Infinity;
-    const list = open.filter((i) => rank[i] >= bar - TIE * Math.abs(bar));
-    const rows = pickRows(unit, list);
-    const listScores = Float64Array.from(list, (i) => scores[i]);
-    const weights = Float64Array.from(list, (i) => priority[nodes[i]]);
-    const products = new Float64Array(list.length);
-    const batch: number[] = [];
-    withRows(rows, (times) => {
-      // Once half of the list is gone, it pays to drop its rows.
-      while (removed.length < goal && batch.length <= list.length / 2) {
-        const best = firstHighest(listScores, weights, bar);
-        if (best < 0) break;
-        potential[removed.length + 1] = Math.max(0, potential[removed.length] - 2 * listScores[best]);
-        removed.push(nodes[list[best]]);
-        batch.push(list[best]);
-        weights[best] = priority[nodes[list[best]]] = NaN;
-        times(rowOf(rows, best), products);
-        for (let i = 0; i < list.length; i++) listScores[i] -= products[i] * products[i];
+  const rows = free.filter((row) => !zero.has(row));
+  const scores = Float64Array.from(rows, (row) => initial[row]);
+  const weights = Float64Array.from(rows, (row) => rules.purse?.costs[nodes[row]] ?? 1);
+  const open = { count: rows.length, rows, scores, weights };
+  withRowPool(pickRows(unit, rows), (pool) => {
+    while (removed.length < goal) {
+      const before = removed.length;
+      const places = removeLeaders(unit, open, goal - before, (row, score) => {
+        potential[removed.length + 1] = Math.max(0, potential[removed.length] - 2 * score);
+        removed.push(row);
+      });
+      for (const place of places.sort((a, b) => b - a)) {
+        pool.drop(place);
+        open.count--;
+        for (const list of [rows, scores, weights]) list[place] = list[open.count];
       }
-    });
-    // Nearly equal scores, as on a path, use a list up within a few steps, and catching up would dominate.
-    if (batch.length < LEAST_BATCH) listed *= 2;
-    const gone = pickRows(unit, batch);
-    const rest = open.filter((i) => !Number.isNaN(priority[nodes[i]]));
-    const current = new Map(list.map((i, at) => [i, listScores[at]]));
-    unit = pickRows(unit, rest);
-    const loss = bar === -Infinity ? null : overlap(unit, gone);
-    scores = Float64Array.from(rest, (i, at) => (loss ? scores[i] - loss[at] : (current.get(i) as number)));
-    nodes = rest.map((i) => nodes[i]);
-  }
+      pool.subtractSquares(pickRows(unit, removed.slice(before)), scores);
+    }
+  });
   const dropped = new Set(removed);
   return {
-    ranking: [...allowedNodes(rules).filter((node) => !dropped.has(node)), ...removed.reverse()],
-    kept: Int32Array.from(potential, (_, step) => total - step),
+    ranking: [...nodes.filter((_, row) => !dropped.has(row)), ...removed.reverse().map((row) => nodes[row])],
+    kept: Int32Array.from(potential, (_, step) => nodes.length - step),
     potential,
   };
+}
+
+/** The places of all candidates at or above a bar, which is set from an even sample of them. */
+function shortlist({ count, rows, scores, weights }: Candidates): { places: number[]; bar: number } {
+  const share = Math.max(SHORTLIST.least / count, SHORTLIST.share);
+  const sample = new Float64Array(Math.min(SAMPLE, count)).map((_, k, { length }) => {
+    const place = Math.floor((k * count) / length);
+    return scores[place] * weights[place];
+  });
+  const bar = share < 1 ? sample.sort()[Math.floor((1 - share) * sample.length)] : -Infinity;
+  const least = bar - TIE * Math.abs(bar);
+  const places: number[] = [];
+  for (let place = 0; place < count; place++) if (!(scores[place] * weights[place] < least)) places.push(place);
+  return { places: places.sort((a, b) => rows[a] - rows[b]), bar };
+}
+
+/** Takes greedy steps within the shortlist, at least one and at most `limit`. Returns the places of those removed. */
+function removeLeaders(
+  unit: Matrix,
+  open: Candidates,
+  limit: number,
+  onRemove: (row: number, score: number) => void,
+): number[] {
+  const { places, bar } = shortlist(open);
+  const listed = places.map((place) => open.rows[place]);
+  const rows = pickRows(unit, listed);
+  const scores = new Float64Array(places.map((place) => open.scores[place]));
+  const weights = new Float64Array(places.map((place) => open.weights[place]));
+  const products = new Float64Array(places.length);
+  const batch: number[] = [];
+  withRows(rows, (times) => {
+    while (batch.length < Math.min(limit, places.length)) {
+      const best = firstHighest(scores, weights, bar);
+      if (best < 0) break;
+      onRemove(listed[best], scores[best]);
+      batch.push(places[best]);
+      weights[best] = NaN;
+      times(rowOf(rows, best), products);
+      for (let i = 0; i < scores.length; i++) scores[i] -= products[i] * products[i];
+    }
+  });
+  return batch;
 }
 
 /** The first weighted score that ties with the highest, or -1 where the highest is below `bar`. NaN weights are out. */
@@ -89,9 +118,4 @@ function firstHighest(scores: Float64Array, weights: Float64Array, bar: number):
   const tied = highest - TIE * Math.abs(highest);
   for (let i = 0; i < scores.length; i++) if (scores[i] * weights[i] >= tied) return i;
   return -1;
-}
-
-/** Σ_j (u_i · g_j)² for each row u_i, by whichever product is smaller. */
-function overlap(unit: Matrix, gone: Matrix): Float64Array {
-  return gone.rows < gone.cols ? rowDots(multiplyTransposed(unit, gone)) : rowDots(multiply(unit, gram(gone)), unit);
 }
