@@ -91,7 +91,7 @@ function warnOfErrors({ study, warn }: Task, { rmse, relativeError, baselines }:
     );
   } else if (worse(interpolation)) {
     warn(
-      `Plain interpolation of the same samples does better ${against(interpolation)}. Try the "smooth" model, or "learned" with a history.`,
+      `The reconstruction is worse than plain interpolation of the same samples ${against(interpolation)}. Try the "smooth" model, or "learned" with a history.`,
     );
   }
   const target = study.budget.relativeError;
