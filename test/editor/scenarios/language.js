@@ -22,7 +22,13 @@ export const language = [
       await eventually(async () => assert.equal(await problemCount(), 0));
 
       // The fix is not saved: a run takes the study as the editor shows it.
-      await page.locator(".codelens-decoration").getByText("Design Sampler").click();
+      // The lens is redrawn after an edit, and a click in that moment is lost.
+      const results = page.getByRole("tab", { name: /Results/ }).first();
+      await eventually(async () => {
+        if (await results.isVisible()) return;
+        await page.locator(".codelens-decoration").getByText("Design Sampler").click({ timeout: 3000 });
+        await results.waitFor({ timeout: 5000 });
+      });
       await editor.headline("4 of 8 stations");
     },
   },
