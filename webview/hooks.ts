@@ -52,3 +52,25 @@ export function useAnswer<Q extends Query>(query: Q | null): Reply<Answers[Q["ki
   const pending = last.overview !== overview || last.key !== key;
   return { answer: last.answer ?? null, pending, failure: pending ? null : (last.failure ?? null) };
 }
+
+/** The alternatives worked out so far. `pending` lasts until the last one is in, and none is asked for out of sight. */
+export function useAlternatives(among: "methods" | "budgets"): Reply<Answers["alternative"][]> {
+  type Rows = Answers["alternative"][];
+  const overview = useOverview();
+  const [last, setLast] = useState<{ overview?: Overview; rows: Rows; failure?: string }>({ rows: [] });
+  useLayoutEffect(() => {
+    let wanted = true;
+    const rows: Rows = [];
+    async function gather(): Promise<void> {
+      do {
+        rows.push((await ask({ kind: "alternative", among, index: rows.length })) as Rows[number]);
+        if (wanted) setLast({ overview, rows: [...rows] });
+      } while (wanted && rows.length < rows[0].total);
+    }
+    gather().catch((error: Error) => wanted && setLast({ overview, rows: [], failure: error.message }));
+    return () => void (wanted = false);
+  }, [overview, among]);
+  const { rows, failure = null } = last;
+  const pending = last.overview !== overview || rows.length < rows[0]?.total;
+  return { answer: rows.length ? rows : null, pending, failure: pending ? null : failure };
+}

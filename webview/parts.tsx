@@ -62,3 +62,9 @@ export function Figures({ items }: { items: [TermName, string][] }): VNode {
     </dl>
   );
 }
+
+/** How far a list of alternatives has come. */
+export function Remaining({ rows }: { rows: { total: number }[] }): VNode | null {
+  const [{ total }] = rows;
+  return rows.length < total ? <Note>{`Computing ${rows.length + 1} of ${total}…`}</Note> : null;
+}

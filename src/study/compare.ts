@@ -7,54 +7,61 @@ import type { Result } from "./result";
 import type { Run } from "./run";
 import { methods, type Study } from "./schema";
 
-export { compareRandom } from "./random-designs";
-
-/** The study with a few keys changed, and what came of it. */
-export interface Alternative {
+/** The study with a few keys changed. */
+export interface Variation {
   label: string;
   edits: StudyEdit[];
   current: boolean;
+}
+
+/** A variation, and what came of it. */
+export interface Alternative extends Variation {
   result: Result | null;
   failure: string | null;
 }
 
 const BUDGET_SCALES = [0.4, 0.55, 0.7, 0.85, 1, 1.25, 1.6, 2, 3];
 
-function attempt(run: Run, label: string, edits: StudyEdit[], current: boolean): Alternative {
-  if (current) return { label, edits, current, result: run.design.result, failure: null };
-  const task = { ...run.task, study: JSON.parse(editStudy(JSON.stringify(run.task.study), edits)) as Study };
+export function attempt(run: Run, variation: Variation): Alternative {
+  if (variation.current) return { ...variation, result: run.design.result, failure: null };
+  const study = JSON.parse(editStudy(JSON.stringify(run.task.study), variation.edits)) as Study;
+  const task = { ...run.task, study };
   try {
     checkTask(task);
-    return { label, edits, current, result: solve(task, { brief: true }).design.result, failure: null };
+    return { ...variation, result: solve(task, { brief: true }).design.result, failure: null };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { label, edits, current, result: null, failure: error.reason };
+    return { ...variation, result: null, failure: error.reason };
   }
 }
 
 /** Every method, and every model that a sampled factor could have, on the same budget. */
-export function compareMethods(run: Run): Alternative[] {
+function otherMethods(run: Run): Variation[] {
   const { problem, history } = run.task;
   const { factors } = run.design.result;
-  const byMethod = methods.map((method) => {
-    const current = factors.every((factor) => factor.method === null || factor.method === method);
-    return attempt(run, `Method: ${method}`, [{ key: ["method"], value: method }], current);
-  });
-  if (!byMethod.some(({ current }) => current)) byMethod.unshift(attempt(run, "Each model's default method", [], true));
+  const byMethod: Variation[] = methods.map((method) => ({
+    label: `Method: ${method}`,
+    edits: [{ key: ["method"], value: method }],
+    current: factors.every((factor) => factor.method === null || factor.method === method),
+  }));
+  if (!byMethod.some(({ current }) => current))
+    byMethod.unshift({ label: "Each model's default method", edits: [], current: true });
   const byModel = factors.flatMap(({ name, model: present, method }, f) => {
     const { graph, basis } = problem.factors[f];
     const possible = { bandlimited: graph ?? basis, smooth: graph, learned: history };
     return Object.entries(possible)
       .filter(([model, needs]) => method && needs && model !== present)
-      .map(([model]) =>
-        attempt(run, `${name}: ${model} model`, [{ key: ["factors", f, "model"], value: model }], false),
-      );
+      .map(([model]) => ({
+        label: `${name}: ${model} model`,
+        edits: [{ key: ["factors", f, "model"], value: model }],
+        current: false,
+      }));
   });
   return [...byMethod, ...byModel];
 }
 
-/** The same study on smaller and larger budgets, by rising number of samples. Impossible budgets are left out. */
-export function sweepBudget(run: Run): Alternative[] {
+/** The same study on smaller and larger budgets, in rising order. */
+function otherBudgets(run: Run): Variation[] {
   const { budget } = run.task.study;
   const { factors } = run.design.result;
   const sizes = factors.map(({ size }) => size);
@@ -72,10 +79,11 @@ export function sweepBudget(run: Run): Alternative[] {
     return { perFactor: factors.map(({ method, selected, size }) => (method ? within(selected.length, size) : "all")) };
   };
   const budgets = new Map(BUDGET_SCALES.map((scale) => [JSON.stringify(scaled(scale)), scaled(scale)]));
-  return [...budgets]
-    .map(([text, value]) => attempt(run, "", [{ key: ["budget"], value }], text === JSON.stringify(scaled(1))))
-    .flatMap((alternative) => {
-      const counts = alternative.result?.factors.map(({ selected }) => selected.length);
-      return counts ? { ...alternative, label: counts.join(" × ") } : [];
-    });
+  return [...budgets].map(([label, value]) => ({
+    label,
+    edits: [{ key: ["budget"], value }],
+    current: label === JSON.stringify(scaled(1)),
+  }));
 }
+
+export const variations = { methods: otherMethods, budgets: otherBudgets };

@@ -1,5 +1,6 @@
 // Drives the packaged extension in real VS Code. Words after the command keep only the tests whose names hold one.
-// With --screenshot, the first test also renews media/screenshot.png. With --measure, timings replace the tests.
+// With --screenshot, the first test also renews media/screenshot.png. With --measure, timings replace the tests, and
+// with --tour FOLDER, screenshots of every view.
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -13,14 +14,16 @@ import { explore } from "./scenarios/explore.js";
 import { field } from "./scenarios/field.js";
 import { language } from "./scenarios/language.js";
 import { timings } from "./scenarios/timings.js";
+import { tour } from "./scenarios/tour.js";
 import { startServer } from "./server.js";
 import { PATIENCE, workbench } from "./workbench.js";
 
 const { values: options, positionals: words } = parseArgs({
-  options: { screenshot: { type: "boolean" }, measure: { type: "boolean" } },
+  options: { screenshot: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
   allowPositionals: true,
 });
-const tests = (options.measure ? timings : [...design, ...explore, ...field, ...language]).filter(
+const checks = [...design, ...explore, ...field, ...language];
+const tests = (options.measure ? timings : options.tour ? tour : checks).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );
 

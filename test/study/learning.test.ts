@@ -1,7 +1,8 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { compareMethods, compareRandom, sweepBudget } from "../../src/study/compare";
+import { attempt, variations } from "../../src/study/compare";
+import { compareRandom } from "../../src/study/random-designs";
 import { deviation, reconstruction } from "../../src/study/estimate";
 import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
 
@@ -90,11 +91,11 @@ test("an error target is met on the signal, with fewer samples for a looser one"
 
 test("comparisons rank the learned model first, and show the error falling with the budget", () => {
   const run = runOn([hours, stations], field, learned, keys);
-  const models = compareMethods(run).filter(({ label }) => label.startsWith("stations"));
+  const models = variations.methods(run).filter(({ label }) => label.startsWith("stations")).map((each) => attempt(run, each));
   expect(models).toHaveLength(2);
   for (const { result } of models)
     expect(result!.evaluation!.rmse).toBeGreaterThan(run.design.result.evaluation!.rmse!);
-  const errors = sweepBudget(run).map(({ result }) => result!.evaluation!.rmseAll!);
+  const errors = variations.budgets(run).flatMap((each) => attempt(run, each).result?.evaluation?.rmseAll ?? []);
   expect(errors.at(-1)).toBeLessThan(errors[0] / 3);
   const designed = runOn([stations], null, [{ bandwidth: 6 }], { budget: { nodes: 8 }, method: "a-optimal" });
   expect(compareRandom(designed).noiseGain!.low).toBeGreaterThan(designed.design.result.noiseGain!);

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { absolutePath, nodeFiles } from "../../src/formats/node-files";
 import { createCache } from "../../src/study/cache";
-import { compareRandom } from "../../src/study/compare";
+import { compareRandom } from "../../src/study/random-designs";
 import { runStudy } from "../../src/study/run";
 import { hasSharedData, sharedData } from "../support/shared";
 

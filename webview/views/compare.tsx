@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import type { Result } from "../../src/study/result";
 import type { Answers } from "../../src/study/view/protocol";
 import { edit } from "../edits";
-import { useAnswer, useEditable } from "../hooks";
-import { Await, Note, Term, type TermName } from "../parts";
+import { useAlternatives, useEditable } from "../hooks";
+import { Await, Note, Remaining, Term, type TermName } from "../parts";
 import { figure, percent } from "../text";
 
 const measures: [TermName, (result: Result) => string][] = [
@@ -14,13 +14,13 @@ const measures: [TermName, (result: Result) => string][] = [
   ["Noise gain", ({ noiseGain }) => figure(noiseGain)],
 ];
 
-function Alternatives({ rows }: { rows: Answers["methods"] }): VNode {
+function Alternatives({ rows }: { rows: Answers["alternative"][] }): VNode {
   const editable = useEditable();
   const columns = measures.filter(([, of]) => rows.some(({ result }) => result && of(result) !== "–"));
   const scores = rows.map(
     ({ result }) => (result?.evaluation ? result.evaluation.rmse : result?.noiseGain) ?? Infinity,
   );
-  const best = Math.min(...scores);
+  const best = rows.length < rows[0].total ? Infinity : Math.min(...scores);
   return (
     <div class="scroll">
       <table aria-label="Methods and models">
@@ -64,6 +64,7 @@ function Alternatives({ rows }: { rows: Answers["methods"] }): VNode {
           ))}
         </tbody>
       </table>
+      <Remaining rows={rows} />
     </div>
   );
 }
@@ -75,7 +76,7 @@ export function Compare(): VNode {
         Each row changes one setting and keeps the budget. Its baselines use that row's own measurements. Lower is
         better.
       </Note>
-      <Await reply={useAnswer({ kind: "methods" })}>{(rows) => <Alternatives rows={rows} />}</Await>
+      <Await reply={useAlternatives("methods")}>{(rows) => <Alternatives rows={rows} />}</Await>
     </>
   );
 }

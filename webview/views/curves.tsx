@@ -4,8 +4,8 @@ import type { Answers, Curve } from "../../src/study/view/protocol";
 import { Chart, nearest } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
 import { edit } from "../edits";
-import { useAnswer, useEditable, useOverview } from "../hooks";
-import { Await, Note, Term } from "../parts";
+import { useAlternatives, useAnswer, useEditable, useOverview } from "../hooks";
+import { Await, Note, Remaining, Term } from "../parts";
 import { figure, percent } from "../text";
 
 type Band = Answers["random"]["bands"][number];
@@ -60,15 +60,18 @@ function PotentialChart(props: { title: string; curve: Curve; bound?: number[]; 
   );
 }
 
-function BudgetChart({ sweep }: { sweep: Answers["sweep"] }): VNode {
+function BudgetChart({ sweep }: { sweep: Answers["alternative"][] }): VNode | null {
   const editable = useEditable();
   const { evaluation } = useOverview().result;
   const label = evaluation ? "Typical error (RMSE)" : "Noise gain";
   const rows = sweep.flatMap(({ result, ...alternative }) => {
     const value = evaluation ? result?.evaluation?.rmse : result?.noiseGain;
     const baseline = result?.evaluation?.baselines.interpolation ?? undefined;
-    return result && typeof value === "number" ? { ...alternative, samples: result.samples, value, baseline } : [];
+    if (!result || typeof value !== "number") return [];
+    const label = result.factors.map(({ selected }) => selected.length).join(" × ");
+    return { ...alternative, label, samples: result.samples, value, baseline };
   });
+  if (!rows.length && sweep.length < sweep[0].total) return null;
   if (!rows.length) return <Note>There is no error or noise gain to draw against the budget.</Note>;
   const legend: KeyEntry[] = [
     ["Designs", colors.blue, "line"],
@@ -103,6 +106,19 @@ function BudgetChart({ sweep }: { sweep: Answers["sweep"] }): VNode {
   );
 }
 
+function Budgets(): VNode {
+  return (
+    <Await reply={useAlternatives("budgets")}>
+      {(rows) => (
+        <>
+          <BudgetChart sweep={rows} />
+          <Remaining rows={rows} />
+        </>
+      )}
+    </Await>
+  );
+}
+
 function RandomDesigns({ random: { draws, singularShare, noiseGain } }: { random: Answers["random"] }): VNode | null {
   const own = useOverview().result.noiseGain;
   if (own === null) return null;
@@ -119,7 +135,6 @@ function RandomDesigns({ random: { draws, singularShare, noiseGain } }: { random
 export function Curves(): VNode {
   const { result, factors, joint, hasRun } = useOverview();
   const random = useAnswer(hasRun ? { kind: "random" } : null);
-  const sweep = useAnswer(hasRun ? { kind: "sweep" } : null);
   return (
     <>
       <Note>
@@ -140,7 +155,7 @@ export function Curves(): VNode {
             ),
         )}
         {joint && <PotentialChart title="Joint frame potential" curve={joint} />}
-        {hasRun && <Await reply={sweep}>{(answer) => <BudgetChart sweep={answer} />}</Await>}
+        {hasRun && <Budgets />}
       </div>
       <Await reply={random}>{(answer) => <RandomDesigns random={answer} />}</Await>
     </>

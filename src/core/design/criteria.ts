@@ -1,7 +1,8 @@
 import { cholesky } from "../linalg/cholesky";
 import type { Matrix } from "../linalg/matrix";
 import { symmetricEigenvalues } from "../linalg/symmetric-eigen";
-import { type Posterior, trace } from "./information";
+import { trace } from "./information";
+import type { Posterior } from "./posterior";
 
 /** A measure of the error covariance M that a design should make small. */
 export interface Criterion {

@@ -1,9 +1,10 @@
+import { inWorkspace, kernels, reserve, upload, view } from "../linalg/kernels";
 import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
-import { withRows } from "../linalg/row-products";
 import { range } from "../tensor";
 import type { Criterion } from "./criteria";
-import { errorCovariance, type Frame, Posterior } from "./information";
-import { dot, rowDots } from "./potential";
+import { errorCovariance, type Frame } from "./information";
+import { withPosterior } from "./posterior";
+import { rowDots } from "./potential";
 import { Picks, type Rules } from "./rules";
 
 /** Exchanges stop after about this many multiplications, so that the result never depends on the clock. */
@@ -27,25 +28,22 @@ function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): vo
   const { cols } = rows;
   const distances = rowDots(rows);
   const negligible = distances.reduce((a, b) => Math.max(a, b), 0) * 1e-13;
-  const directions: Float64Array[] = [];
-  const products = new Float64Array(rows.rows);
-  withRows(rows, (times) => {
-    for (let at = 0; directions.length < cols; at++) {
+  let found = 0;
+  inWorkspace(() => {
+    const [matrix, directions, products] = [upload(rows.data), reserve(cols * cols), reserve(rows.rows)];
+    for (let at = 0; found < cols; at++) {
       if (at === picks.nodes.length) {
         const node = picks.full ? -1 : bestNode(picks, (i) => distances[i] * perCost(i));
         if (node < 0) return;
         picks.add(node);
       }
-      const direction = rowOf(rows, picks.nodes[at]).slice();
-      for (const other of directions) {
-        const shared = dot(direction, 0, other, 0, cols);
-        for (let k = 0; k < cols; k++) direction[k] -= shared * other[k];
-      }
-      const square = dot(direction, 0, direction, 0, cols);
-      if (square <= negligible) continue;
-      directions.push(direction.map((value) => value / Math.sqrt(square)));
-      times(directions[directions.length - 1], products);
-      for (let i = 0; i < products.length; i++) distances[i] -= products[i] * products[i];
+      const direction = directions + 8 * found * cols;
+      view(direction, cols).set(rowOf(rows, picks.nodes[at]));
+      if (kernels.orthonormalizeRow(found, cols, directions, direction) ** 2 <= negligible) continue;
+      found++;
+      kernels.rowProducts(rows.rows, cols, matrix, direction, products);
+      const along = view(products, rows.rows);
+      for (let i = 0; i < along.length; i++) distances[i] -= along[i] * along[i];
     }
   });
 }
@@ -58,14 +56,14 @@ function withFaintPrior(frame: Frame): Frame {
 
 /**
  * Adds the best node until `count` are picked or the rules allow no more. The nodes come in the order of picking.
- * `thrifty` ranks them by gain per cost. `onStep` sees the error covariance at each count that has one.
+ * `thrifty` ranks them by gain per cost. `onStep` can ask for the error covariance at each count that has one.
  */
 export function grow(
   frame: Frame,
   criterion: Criterion,
   rules: Rules,
   count: number,
-  { thrifty, onStep }: { thrifty?: boolean; onStep?: (count: number, covariance: Matrix) => void } = {},
+  { thrifty, onStep }: { thrifty?: boolean; onStep?: (count: number, covariance: () => Matrix) => void } = {},
 ): number[] {
   const picks = new Picks(rules, count);
   const costs = thrifty ? rules.purse?.costs : undefined;
@@ -73,8 +71,7 @@ export function grow(
   if (!frame.prior) span(frame.rows, picks, perCost);
   const covariance = errorCovariance(frame, picks.nodes) ?? errorCovariance(withFaintPrior(frame), picks.nodes);
   if (!covariance) return picks.nodes;
-  withRows(frame.rows, (times) => {
-    const posterior = new Posterior(frame.rows, covariance, times);
+  withPosterior(frame.rows, covariance, (posterior) => {
     for (;;) {
       onStep?.(picks.nodes.length, posterior.covariance);
       if (picks.full) return;
@@ -127,17 +124,16 @@ function exchangePass(frame: Frame, criterion: Criterion, picks: Picks): number[
   const pinned = new Set(picks.rules.include);
   const covariance = errorCovariance(frame, picks.nodes);
   if (!covariance) return picks.nodes;
-  withRows(frame.rows, (times) => {
-    const posterior = new Posterior(frame.rows, covariance, times);
+  withPosterior(frame.rows, covariance, (posterior) => {
     for (const node of picks.nodes.filter((picked) => !pinned.has(picked))) {
-      const before = criterion.exact ? Infinity : criterion.loss(posterior.covariance);
+      const before = criterion.exact ? Infinity : criterion.loss(posterior.covariance());
       picks.remove(node);
       posterior.update(node, -1);
       const gain = criterion.gain(posterior);
       let best = bestNode(picks, gain);
       if (best < 0 || !(gain(best) > gain(node) * (1 + 1e-12))) best = node;
       posterior.update(best, 1);
-      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance) > before) {
+      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance()) > before) {
         posterior.update(node, 1);
         posterior.update(best, -1);
         best = node;

@@ -3,6 +3,7 @@ import { binary } from "./kernels.generated";
 /** The functions of `assembly/`, where each is described. They take numbers and addresses in the workspace. */
 type Kernels = Record<
   | "addMixed"
+  | "addOuter"
   | "addProduct"
   | "addScaled"
   | "cholesky"

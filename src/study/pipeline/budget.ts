@@ -89,7 +89,7 @@ function criterionLosses(task: Task, f: number, { low, high }: Span, band: numbe
   const wanted = new Set(geometricCounts(low, high, OPTIONS));
   const options: Omit<Option, "price">[] = [];
   grow(modelOf(task, f, high, band).frame(), criterion, rulesOf(task, f), high, {
-    onStep: (count, covariance) => wanted.has(count) && options.push({ count, loss: criterion.loss(covariance) }),
+    onStep: (count, covariance) => wanted.has(count) && options.push({ count, loss: criterion.loss(covariance()) }),
   });
   return options.length ? options : [{ count: low, loss: 0 }];
 }

@@ -1,4 +1,5 @@
-import { compareMethods, compareRandom, sweepBudget } from "../compare";
+import { attempt, variations } from "../compare";
+import { compareRandom } from "../random-designs";
 import { layoutOf } from "./layout";
 import type { Answer, Query, Subject } from "./protocol";
 import { cloudsOf, mapsOf, traceOf } from "./slices";
@@ -10,10 +11,10 @@ export function answerQuery({ design, run }: Subject, query: Query): Answer {
   switch (query.kind) {
     case "random":
       return compareRandom(run);
-    case "methods":
-      return compareMethods(run);
-    case "sweep":
-      return sweepBudget(run);
+    case "alternative": {
+      const all = variations[query.among](run);
+      return { ...attempt(run, all[query.index]), total: all.length };
+    }
     case "spectrum":
       return spectrumView(run);
     case "maps":

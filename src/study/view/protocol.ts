@@ -1,5 +1,5 @@
 import type { StudyEdit } from "../../core/errors";
-import type { Alternative } from "../compare";
+import type { Alternative, variations } from "../compare";
 import type { Design } from "../design";
 import type { RandomComparison } from "../random-designs";
 import type { Result } from "../result";
@@ -88,8 +88,8 @@ export interface Curve {
 export type Query =
   | { kind: "layout"; factor: number }
   | { kind: "random" }
-  | { kind: "methods" }
-  | { kind: "sweep" }
+  /** Each alternative is a run of its own, so they are asked for one by one, and an edit need not wait for them all. */
+  | { kind: "alternative"; among: keyof typeof variations; index: number }
   | { kind: "spectrum" }
   /** A slice over two factors, or one. `at` holds a node for each factor, and fixes the others. */
   | { kind: "maps"; axes: number[]; at: number[]; channel: number }
@@ -101,8 +101,7 @@ export type Query =
 export interface Answers {
   layout: Layout;
   random: RandomComparison;
-  methods: Alternative[];
-  sweep: Alternative[];
+  alternative: Alternative & { total: number };
   spectrum: SpectrumView;
   maps: Maps;
   trace: Trace;

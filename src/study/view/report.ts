@@ -1,17 +1,22 @@
+import { variations } from "../compare";
 import { answerQuery } from "./answer";
 import { overview } from "./overview";
 import type { Overview, Query, Report, Subject } from "./protocol";
 import { firstViewpoint, hasClouds, queriesFrom, reportedNodes } from "./viewpoint";
 
-function reportQueries(shown: Overview): Query[] {
+function reportQueries(shown: Overview, { run }: Subject): Query[] {
   const layouts = shown.factors.map((_, factor): Query => ({ kind: "layout", factor }));
-  if (!shown.hasRun) return layouts;
+  if (!run) return layouts;
   const start = firstViewpoint(shown);
   const { down, at } = start;
   const places = down === null ? [at] : reportedNodes(shown.factors[down]).map(({ index }) => at.with(down, index));
   return [
     ...layouts,
-    ...(["random", "methods", "sweep", "spectrum"] as const).map((kind) => ({ kind })),
+    { kind: "random" },
+    { kind: "spectrum" },
+    ...(["methods", "budgets"] as const).flatMap((among) =>
+      variations[among](run).map((_, index): Query => ({ kind: "alternative", among, index })),
+    ),
     ...shown.channels.flatMap((_, channel) => [
       queriesFrom({ ...start, channel }).maps,
       ...places.map((place) => queriesFrom({ ...start, channel, at: place }).trace),
@@ -26,7 +31,7 @@ export function reportHtml(subject: Subject, assets: { script: string; style: st
   const report: Report = {
     title: subject.run?.path.replace(/^.*\//, "") ?? "Saved design",
     overview: shown,
-    answers: reportQueries(shown).map((query) => [query, answerQuery(subject, query)]),
+    answers: reportQueries(shown, subject).map((query) => [query, answerQuery(subject, query)]),
   };
   // Inside a script element, only these two sequences change how HTML is parsed.
   const script = assets.script.replace(/<(?=\/script|!--)/gi, "\\x3C");

@@ -44,6 +44,6 @@ export const timings = [
   })),
   {
     name: "the extension host's longest stall during a run of the moving figure",
-    run: async (editor) => console.log(`      ${(await editor.runSuite("stall.cjs")).join("\n")}`),
+    run: async (editor) => console.log(`      ${(await editor.runSuite("stall.cjs")).at(-1)}`),
   },
 ];

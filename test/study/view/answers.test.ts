@@ -96,7 +96,7 @@ it("lays a graph out with neighbours closer than other nodes", () => {
 it("draws a saved design, and says why it cannot be compared", () => {
   const saved = { design: field(20).design, run: null };
   expect(answerQuery(saved, { kind: "layout", factor: 1 })).toMatchObject({ axes: ["x", "y"] });
-  expect(() => answerQuery(saved, { kind: "methods" })).toThrow("Run its study");
+  expect(() => answerQuery(saved, { kind: "random" })).toThrow("Run its study");
 });
 
 it("writes a report that holds the first pictures, and labels only as data", () => {

@@ -70,3 +70,8 @@ export function orthonormalizeRow(count: usize, n: usize, rows: usize, x: usize)
   if (length > 0) scale(n, 1 / length, x);
   return length;
 }
+
+/** A += factor · x xᵀ */
+export function addOuter(n: usize, factor: f64, x: usize, a: usize): void {
+  for (let i: usize = 0; i < n; i++) addScaled(n, factor * load<f64>(at(x, i)), x, at(a, i * n));
+}
