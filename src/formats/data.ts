@@ -5,14 +5,27 @@ import type { Tensor } from "../core/tensor";
 export interface Table {
   /** Null where the file has no header row. */
   header: string[] | null;
+  headerLine?: number;
+  /** Whether the first of `rows` may be a header of numeric IDs after all. */
+  doubtful?: boolean;
   /** Trimmed cells. Every row has the same length. */
   rows: string[][];
   /** The line of the file, from 1, on which each row starts. */
-  lines: ArrayLike<number>;
+  lines: number[];
+  /** A hint at the decimal mark. A typed file stores numbers as such, and semicolons go with decimal commas. */
+  origin: "text" | "semicolons" | "typed";
+}
+
+export interface Workbook {
+  sheets: string[];
+  read(sheet: string): Table;
 }
 
 export type Variable =
-  { kind: "dense"; tensor: Tensor } | { kind: "sparse"; matrix: SparseMatrix } | { kind: "text"; values: string[] };
+  /** `labels` come from NetCDF's coordinate variables. */
+  | { kind: "dense"; tensor: Tensor; labels?: (string[] | null)[] }
+  | { kind: "sparse"; matrix: SparseMatrix }
+  | { kind: "text"; values: string[] };
 
 /** What a container says of a variable without reading it. */
 export interface VariableInfo {
@@ -20,7 +33,7 @@ export interface VariableInfo {
   name: string;
   kind: Variable["kind"];
   shape: number[];
-  /** For each axis, the variable that holds its labels (a NetCDF coordinate variable), if any. */
+  /** For each axis, the variable that holds its coordinates (in NetCDF), if any. */
   axes?: (string | null)[];
 }
 
@@ -38,4 +51,7 @@ export interface Network {
 }
 
 export type DataFile =
-  { kind: "table"; table: Table } | { kind: "container"; container: Container } | { kind: "network"; network: Network };
+  | { kind: "table"; table: Table }
+  | { kind: "workbook"; workbook: Workbook }
+  | { kind: "container"; container: Container }
+  | { kind: "network"; network: Network };

@@ -20,9 +20,10 @@ function objVertices(bytes: Uint8Array, file: string): number[] {
 }
 
 function plyVertices(bytes: Uint8Array, file: string): number[] {
-  const [header] = /^ply[^]*?end_header\r?\n/.exec(new TextDecoder("latin1").decode(bytes.subarray(0, 1 << 16))) ?? [
-    "",
-  ];
+  // A text editor may have saved an ASCII file anew. A binary one is read byte for byte.
+  const start = new TextDecoder("latin1").decode(bytes.subarray(0, 1 << 16));
+  const text = /format +binary/.test(start) ? null : decodeText(bytes, file).replace(/\r\n?/g, "\n");
+  const header = /^ply[^]*?end_header[ \r]*\n/.exec(text ?? start)?.[0] ?? "";
   const first = header.split(/^element /m)[1] ?? "";
   const count = Number(/^vertex +(\d+)/.exec(first)?.[1]);
   const properties = [...first.matchAll(/^property +(\w+) +(\S+)/gm)].map(([, type, name]) => ({
@@ -36,8 +37,9 @@ function plyVertices(bytes: Uint8Array, file: string): number[] {
   if (count > body.length) throw damaged(file, `it lacks some of its ${count} vertices`);
   const each = (read: (vertex: number, property: number) => number): number[] =>
     Array.from({ length: 3 * count }, (_, e) => read(Math.floor(e / 3), axes[e % 3]));
-  if (/^format +ascii/m.test(header)) {
-    const words = decodeText(body, file)
+  if (text) {
+    const words = text
+      .slice(header.length)
       .trim()
       .split(/\s+/, count * properties.length);
     return each((vertex, property) => Number(words[vertex * properties.length + property]));

@@ -1,6 +1,7 @@
 import * as h5 from "h5wasm";
 import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
+import { timeLabels } from "./cf-time";
 import { fromCompressed } from "./compressed";
 import { containerOf, damaged, type Entry, fromColumnMajor, guarded, notReal } from "./container";
 import type { DataFile, Variable } from "./data";
@@ -28,19 +29,53 @@ function attribute({ attrs }: Item, name: string): number[] {
 
 /** What NetCDF leaves in floating-point cells that were never written. */
 const UNWRITTEN = 9.969209968386869e36;
+/** The same in its signed integers, by their size in bytes. */
+const UNWRITTEN_INTEGER: Record<number, number> = { 2: -32767, 4: -2147483647 };
 
-function dense(dataset: h5.Dataset, shape: number[], matlab: boolean, file: string): Variable {
+function dense(dataset: h5.Dataset, shape: number[], matlab: boolean, file: string): Variable & { kind: "dense" } {
   const data = numbers(dataset, file);
   const stored = dataset.metadata.type === FLOAT && dataset.metadata.size === 4 ? Math.fround : Number;
   const gaps = [UNWRITTEN, ...attribute(dataset, "_FillValue"), ...attribute(dataset, "missing_value")].map(stored);
+  if (dataset.attrs.DIMENSION_LIST && !dataset.attrs._FillValue && dataset.metadata.type === INTEGER)
+    gaps.push(UNWRITTEN_INTEGER[dataset.metadata.size]);
   const [[scale = 1], [offset = 0]] = [attribute(dataset, "scale_factor"), attribute(dataset, "add_offset")];
-  for (let e = 0; e < data.length; e++) data[e] = gaps.includes(data[e]) ? NaN : data[e] * scale + offset;
+  const [least = attribute(dataset, "valid_min")[0], most = attribute(dataset, "valid_max")[0]] = attribute(
+    dataset,
+    "valid_range",
+  );
+  // Some files state the range in unpacked units, against the convention, so it is trusted only for unpacked data.
+  const [low, high] = scale === 1 && offset === 0 ? [least, most].map(stored) : [NaN, NaN];
+  for (let e = 0; e < data.length; e++)
+    data[e] = gaps.includes(data[e]) || data[e] < low || data[e] > high ? NaN : data[e] * scale + offset;
   return { kind: "dense", tensor: { shape, data: matlab ? fromColumnMajor(shape, data) : data } };
 }
 
-function strings(dataset: h5.Dataset, file: string): Variable {
+function strings(dataset: h5.Dataset, file: string): Variable & { kind: "text" } {
   checkLimit("nodes", entryCount(dataset.shape ?? []), file);
   return { kind: "text", values: [dataset.value].flat().map(String) };
+}
+
+function isBareDimension({ attrs }: h5.Dataset): boolean {
+  return String(attrs.NAME?.value).startsWith("This is a netCDF dimension but not");
+}
+
+/** The path of each axis' dimension scale, which is NetCDF's coordinate variable. */
+function scalesOf(dataset: h5.Dataset): (string | null)[] | undefined {
+  if (!dataset.attrs.DIMENSION_LIST) return undefined;
+  return dataset.shape?.map((_, axis) => dataset.get_attached_scales(axis)[0]?.slice(1) ?? null);
+}
+
+/** Names, IDs and times label their nodes. Positions do not. */
+function labelsOf(scale: unknown, file: string): string[] | null {
+  if (!(scale instanceof h5.Dataset) || isBareDimension(scale)) return null;
+  const { type } = scale.metadata;
+  let labels = type === STRING ? strings(scale, file).values : null;
+  if (type === INTEGER || type === FLOAT) {
+    const values = dense(scale, [], false, file).tensor.data;
+    const [units, calendar] = ["units", "calendar"].map((name) => String(scale.attrs[name]?.value ?? ""));
+    labels = timeLabels(values, units, calendar) ?? (type === INTEGER ? Array.from(values, String) : null);
+  }
+  return labels && new Set(labels).size === labels.length ? labels : null;
 }
 
 /** MATLAB stores a sparse matrix by columns: `jc` holds where each starts, and `ir` the rows. */
@@ -57,9 +92,11 @@ function entriesOf(root: h5.File, opened: <T>(use: (root: h5.File) => T) => T, m
   const list = (item: unknown, find: Find, name: string, depth: number): Entry[] => {
     checkLimit("nesting", depth, file);
     checkLimit("variables", ++visited, file);
-    const entry = <T extends Item>(kind: Entry["kind"], shape: number[], read: (again: T) => Variable): Entry[] => [
-      { name, kind, shape, read: () => opened((top) => read(find(top) as T)) },
-    ];
+    const entry = <T extends Item>(
+      kind: Entry["kind"],
+      shape: number[],
+      read: (again: T, top: h5.File) => Variable,
+    ): Entry[] => [{ name, kind, shape, read: () => opened((top) => read(find(top) as T, top)) }];
     if (item instanceof h5.Group) {
       const [rows] = attribute(item, "MATLAB_sparse");
       if (rows !== undefined) {
@@ -74,11 +111,17 @@ function entriesOf(root: h5.File, opened: <T>(use: (root: h5.File) => T) => T, m
     }
     if (!(item instanceof h5.Dataset) || item.attrs.MATLAB_empty || item.attrs.MATLAB_class?.value === "char")
       return [];
-    if (String(item.attrs.NAME?.value).startsWith("This is a netCDF dimension but not")) return [];
+    if (isBareDimension(item)) return [];
     const shape = matlab ? (item.shape ?? []).toReversed() : (item.shape ?? []);
     if (item.metadata.type === STRING) return entry<h5.Dataset>("text", shape, (dataset) => strings(dataset, file));
-    if (item.metadata.type !== REFERENCE)
-      return entry<h5.Dataset>("dense", shape, (dataset) => dense(dataset, shape, matlab, file));
+    if (item.metadata.type !== REFERENCE) {
+      const axes = scalesOf(item);
+      const [array] = entry<h5.Dataset>("dense", shape, (dataset, top) => ({
+        ...dense(dataset, shape, matlab, file),
+        labels: axes?.map((path) => (path ? labelsOf(top.get(path), file) : null)),
+      }));
+      return [{ ...array, axes }];
+    }
     checkLimit("variables", entryCount(shape), file);
     return ([item.value].flat() as h5.Reference[]).flatMap((cell, k) =>
       list(root.dereference(cell), (top) => top.dereference(cell), `${name}{${k + 1}}`, depth + 1),

@@ -1,6 +1,13 @@
 import { InputError } from "../core/errors";
 
-export const limits = { nodes: 5_000_000, entries: 250_000_000, bytes: 2 ** 31 - 1, nesting: 32, variables: 100_000 };
+export const limits = {
+  nodes: 5_000_000,
+  entries: 250_000_000,
+  bytes: 2 ** 31 - 1,
+  characters: 500_000_000,
+  nesting: 32,
+  variables: 100_000,
+};
 
 /** Refuses a size that a header claims, before anything is allocated for it. */
 export function checkLimit(kind: keyof typeof limits, amount: number, file: string): void {

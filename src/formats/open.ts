@@ -1,20 +1,25 @@
 import { extname } from "node:path/posix";
 import { InputError } from "../core/errors";
-import type { DataFile } from "./data";
+import type { DataFile, Table } from "./data";
 import type { FileSystem } from "./files";
 
 type Read = (bytes: Uint8Array, file: string) => Promise<DataFile>;
 
-const table: Read = async (bytes, file) => ({
-  kind: "table",
-  table: await (await import("./table/read")).readTable(bytes, file),
-});
+const asTable = (table: Table): DataFile => ({ kind: "table", table });
+const table: Read = async (bytes, file) => asTable((await import("./table/delimited")).readDelimited(bytes, file));
+const records: Read = async (bytes, file) => asTable((await import("./table/records")).readRecords(bytes, file));
+const workbook: Read = async (bytes, file) => {
+  const book = (await import("./table/workbook")).readWorkbook(bytes, file);
+  return book.sheets.length === 1 ? asTable(book.read(book.sheets[0])) : { kind: "workbook", workbook: book };
+};
 const hdf5: Read = async (bytes, file) => (await import("./hdf5")).readHdf5(bytes, file);
 const network: Read = async (bytes, file) => (await import("./network")).readNetwork(bytes, file);
 
 /** Each reader is loaded when a file needs it. */
 const formats: Record<string, Read> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
+  ...{ ".json": records, ".jsonl": records, ".xlsx": workbook },
+  ".parquet": async (bytes, file) => asTable(await (await import("./table/parquet")).readParquet(bytes, file)),
   ...{ ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5, ".nc4": hdf5 },
   ...{ ".graphml": network, ".gexf": network },
   ".mat": async (bytes, file) =>

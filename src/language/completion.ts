@@ -36,7 +36,9 @@ async function paths({ study, typed, options }: Request): Promise<CompletionItem
 }
 
 async function variables({ study, owner, options }: Request): Promise<CompletionItem[]> {
-  const data = await dataOf(study, owner, options);
+  const data = await dataOf(study, owner, options, false);
+  if (data?.kind === "workbook")
+    return data.workbook.sheets.map((label) => ({ label, kind: CompletionItemKind.Variable, detail: "sheet" }));
   return (data?.kind === "container" ? data.container.variables : []).map(({ name, kind, shape }) => ({
     label: name,
     kind: CompletionItemKind.Variable,

@@ -13,11 +13,22 @@ export function unlessFaulty<T>(reading: Promise<T>): Promise<T | null> {
   });
 }
 
-/** The data that the object at `owner` names. A mask without a `file` lies in the signal's. */
-export async function dataOf(study: StudyDocument, owner: KeyPath, { files }: RunOptions): Promise<DataFile | null> {
+/** The data that the object at `owner` names. A mask without a `file` lies in the signal's. `inSheet` opens its sheet. */
+export async function dataOf(
+  study: StudyDocument,
+  owner: KeyPath,
+  { files }: RunOptions,
+  inSheet = true,
+): Promise<DataFile | null> {
   const file = valueAt(study, [...owner, "file"]) ?? (owner[0] === "signal" && valueAt(study, ["signal", "file"]));
   if (typeof file !== "string") return null;
-  return unlessFaulty(openData(files, resolved(study, file)));
+  const sheet = String(valueAt(study, [...owner, "variable"]));
+  return unlessFaulty(
+    openData(files, resolved(study, file)).then((data): DataFile => {
+      const chosen = data.kind === "workbook" && inSheet && data.workbook.sheets.includes(sheet);
+      return chosen ? { kind: "table", table: data.workbook.read(sheet) } : data;
+    }),
+  );
 }
 
 /** The `keys` of each factor. */
@@ -33,7 +44,7 @@ export async function problemOf(study: StudyDocument, options: RunOptions): Prom
     version: 1,
     signal: valueAt(study, ["signal"]),
     history: valueAt(study, ["history"]),
-    factors: factorValues(study, ["name", "graph", "model", "basis"]),
+    factors: factorValues(study, ["name", "graph", "dateOrder", "model", "basis"]),
     budget: { nodes: 1 },
   });
   return (await checkStudy(study.path, { ...options, text })).problem;

@@ -1,6 +1,6 @@
-import type { Graph, Points } from "../core/graph/graph";
 import type { Model } from "../core/model/model";
 import type { Matrix } from "../core/linalg/matrix";
+import type { Nodes } from "./problem";
 import type { Result } from "./result";
 import type { Study } from "./schema";
 
@@ -15,13 +15,7 @@ export interface Design {
 }
 
 /** One factor, without its history. Node 0 is the first node after the history. */
-export interface FactorDesign {
-  name: string;
-  size: number;
-  labels: string[] | null;
-  times: Float64Array | null;
-  graph: Graph | null;
-  points: Points | null;
+export interface FactorDesign extends Nodes {
   include: number[];
   exclude: number[];
   selected: number[];

@@ -1,7 +1,7 @@
 import { subgraph } from "../core/graph/build";
 import { pickRows } from "../core/linalg/matrix";
-import { range, take } from "../core/tensor";
-import type { FactorData, Problem } from "./problem";
+import { range } from "../core/tensor";
+import { type FactorData, type Problem, signalOn } from "./problem";
 
 /** The problem on the nodes from `start` up to `end` of one factor. */
 export function partOf({ factors, signal }: Problem, axis: number, start: number, end: number): Problem {
@@ -20,17 +20,7 @@ export function partOf({ factors, signal }: Problem, axis: number, start: number
     include: within(include),
     exclude: within(exclude),
   };
-  const mask = (flags: Uint8Array | null): Uint8Array | null =>
-    flags && signal && Uint8Array.from(take({ ...signal.values, data: Float64Array.from(flags) }, axis, nodes).data);
-  return {
-    factors: factors.with(axis, factor),
-    signal: signal && {
-      values: take(signal.values, axis, nodes),
-      channels: signal.channels,
-      observed: mask(signal.observed),
-      test: mask(signal.test),
-    },
-  };
+  return { factors: factors.with(axis, factor), signal: signal && signalOn(signal, axis, nodes) };
 }
 
 export function leadingPart(problem: Problem, axis: number, count: number): Problem {

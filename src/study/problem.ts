@@ -1,6 +1,6 @@
 import type { Graph, Points } from "../core/graph/graph";
 import type { Matrix } from "../core/linalg/matrix";
-import type { Tensor } from "../core/tensor";
+import { take, type Tensor } from "../core/tensor";
 
 /** What a study's files hold, checked and joined so that node i means the same node in every field. */
 export interface Problem {
@@ -8,7 +8,8 @@ export interface Problem {
   signal: Signal | null;
 }
 
-export interface FactorData {
+/** What a factor's nodes are, which a design keeps too. */
+export interface Nodes {
   name: string;
   size: number;
   labels: string[] | null;
@@ -16,6 +17,9 @@ export interface FactorData {
   times: Float64Array | null;
   graph: Graph | null;
   points: Points | null;
+}
+
+export interface FactorData extends Nodes {
   /** The user's own basis, as given. */
   basis: Matrix | null;
   costs: Float64Array | null;
@@ -32,4 +36,11 @@ export interface Signal {
   /** One 0 or 1 for each entry of `values`. */
   observed: Uint8Array | null;
   test: Uint8Array | null;
+}
+
+/** The signal, with its masks, on the given nodes of one factor. */
+export function signalOn({ values, channels, observed, test }: Signal, axis: number, nodes: number[]): Signal {
+  const mask = (flags: Uint8Array | null): Uint8Array | null =>
+    flags && new Uint8Array(take({ ...values, data: new Float64Array(flags) }, axis, nodes).data);
+  return { values: take(values, axis, nodes), channels, observed: mask(observed), test: mask(test) };
 }

@@ -18,10 +18,12 @@ export interface Reconstruction {
 /** Fills in the whole signal from readings taken at a design's picked nodes. */
 export async function reconstructReadings(design: Design, path: string, files: FileSystem): Promise<Reconstruction> {
   const warnings: string[] = [];
-  const expected = design.factors.map(({ name, size, labels, selected, model }) => ({
+  const expected = design.factors.map(({ name, size, labels, times, selected, model }, f) => ({
     name,
     size,
     labels,
+    times,
+    dateOrder: design.study.factors[f].dateOrder,
     selected,
     whole: !model,
   }));

@@ -17,7 +17,8 @@ const index = z.int().check(z.gte(0));
 const positive = z.number().check(z.gt(0));
 const nonNegative = z.number().check(z.gte(0));
 const file = about("A path, relative to the study.", text);
-const variable = optional("The array inside a container (.mat, .npz, .h5, .nc).", text);
+const variable = optional("The array inside a container (.mat, .npz, .h5, .nc), or the sheet of a workbook.", text);
+const decimal = optional("The table's decimal mark, where a cell such as `1,234` leaves it open.", z.enum([".", ","]));
 const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
 const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
 
@@ -34,6 +35,9 @@ const signal = z.strictObject({
     'More tokens or numbers that mean "no value".',
     z.array(z.union([z.string(), z.number()], "text or a number")),
   ),
+  decimal,
+  header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
+  rowLabels: optional("Whether a wide table's first column holds labels; guessed by default.", z.boolean()),
   observed: optional("A 0/1 mask of the entries that are known in advance.", mask),
   test: optional("A 0/1 mask of the entries on which errors are measured.", mask),
 });
@@ -56,6 +60,7 @@ const graph = z.discriminatedUnion("kind", [
     kind: about("`file` reads an edge list or a matrix.", z.literal("file")),
     file,
     variable,
+    decimal,
     directed,
   }),
   z.strictObject({
@@ -63,6 +68,7 @@ const graph = z.discriminatedUnion("kind", [
     k: about("The number of nearest neighbours.", count),
     file: optional("A table or array with one row of coordinates or features per node.", text),
     variable,
+    decimal,
     from: optional("Use the channels, averaged over the other factors, as coordinates.", z.literal("signal-mean")),
     columns: optional("The columns to use. Latitude comes before longitude. Text columns are one-hot.", z.array(text)),
     id: optional("The column that holds the nodes' labels.", text),
@@ -78,6 +84,10 @@ const graph = z.discriminatedUnion("kind", [
 const factor = z.strictObject({
   name: about("The factor's name, shown everywhere.", text),
   graph: optional("Which nodes of this factor are alike.", graph),
+  dateOrder: optional(
+    "How to read labels such as `01/02/2020`, where no day above 12 shows it.",
+    z.enum(["day-first", "month-first"]),
+  ),
   shift: optional(
     "The matrix whose eigenvectors are the frequencies; `laplacian` by default. `adjacency` puts the largest first.",
     z.enum(["laplacian", "normalized-laplacian", "adjacency"]),
@@ -98,12 +108,12 @@ const factor = z.strictObject({
       'a count of 1 or more, "auto", {"indices": [...]} or {"energy": 0.99}',
     ),
   ),
-  basis: optional("Your own basis, nodes × vectors, in place of a graph.", z.strictObject({ file, variable })),
+  basis: optional("Your own basis, nodes × vectors, in place of a graph.", z.strictObject({ file, variable, decimal })),
   include: optional("Nodes that must be picked: labels, or 0-based indices where there are no labels.", nodes),
   exclude: optional("Nodes that must not be picked.", nodes),
   costs: optional(
     "The cost of measuring each node.",
-    z.strictObject({ file, column: about("The column of costs.", text) }),
+    z.strictObject({ file, variable, decimal, column: about("The column of costs.", text) }),
   ),
   minSpacing: optional(
     "The least distance between picked nodes: km under `haversine`, the coordinates' unit otherwise, steps on a path or cycle.",

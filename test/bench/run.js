@@ -1,4 +1,4 @@
-// Usage: node test/bench/run.js [--runs N] [NAME...]
+// Usage: node test/bench/run.js [--runs N] [NAME...], where a name is a study's, "tables" or "editor".
 // Times the built command line and the NumPy/SciPy baseline in turn, as whole processes, and prints the medians.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { buildSync } from "esbuild";
+import { compareTables } from "./tables.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const shared = (path) => here(`../../../shared/${path}`);
@@ -14,6 +15,7 @@ const { values, positionals } = parseArgs({
   options: { runs: { type: "string", default: "5" } },
   allowPositionals: true,
 });
+const wanted = (name) => !positionals.length || positionals.includes(name);
 const folder = mkdtempSync(join(tmpdir(), "graph-sampler-bench-"));
 const python = (...args) => execFileSync(process.env.PYTHON ?? "python3", args, { encoding: "utf8" });
 const ours = [process.execPath, here("../../dist/cli.js")];
@@ -28,7 +30,7 @@ const cases = [
   { name: "sites-20000", target: 1 },
   { name: "sites-10000" },
   { name: "sites-100000", target: 1 },
-].filter(({ name }) => !positionals.length || positionals.includes(name));
+].filter(({ name }) => wanted(name));
 
 function studyPath(name) {
   return name.startsWith("sites") ? join(folder, `${name}.sampler.json`) : shared(`data/${name}.sampler.json`);
@@ -42,13 +44,33 @@ function makeLargeStudies() {
   writeFileSync(studyPath("sites-10000"), readFileSync(studyPath("sites-100000"), "utf8").replace("100000", "10000"));
 }
 
-/** Each command's median figures, over runs that alternate between the commands. */
+/** Repeats a round of measurements, and gives the median of each figure. */
+function median(round) {
+  const runs = Array.from({ length: Number(values.runs) }, round);
+  const middle = (c, key) => runs.map((run) => run[c][key]).sort((a, b) => a - b)[runs.length >> 1];
+  return runs[0].map((first, c) => Object.fromEntries(Object.keys(first).map((key) => [key, middle(c, key)])));
+}
+
+/** The commands take turns, so that a change in the machine's load reaches both. */
 function measure(commands, study) {
-  const runs = Array.from({ length: Number(values.runs) }, () =>
+  return median(() =>
     commands.map((command) => JSON.parse(python(here("measure.py"), ...command, "design", study, "--json"))),
   );
-  const median = (c, key) => runs.map((run) => run[c][key]).sort((a, b) => a - b)[runs.length >> 1];
-  return runs[0].map((first, c) => Object.fromEntries(Object.keys(first).map((key) => [key, median(c, key)])));
+}
+
+function built(name) {
+  const banner = { js: 'import { createRequire as make } from "node:module"; const require = make(import.meta.url);' };
+  const outfile = join(folder, `${name}.mjs`);
+  buildSync({
+    entryPoints: [here(`${name}.ts`)],
+    bundle: true,
+    platform: "node",
+    mainFields: ["module", "main"],
+    format: "esm",
+    outfile,
+    banner,
+  });
+  return outfile;
 }
 
 function compareStudies() {
@@ -72,13 +94,18 @@ function compareStudies() {
 
 try {
   console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, load ${loadavg()[0].toFixed(1)}`);
-  const outfile = join(folder, "kernel.mjs");
-  buildSync({ entryPoints: [here("kernel.ts")], bundle: true, format: "esm", outfile });
-  execFileSync(process.execPath, [outfile], { stdio: "inherit" });
-  if (existsSync(baseline[1])) {
+  execFileSync(process.execPath, [built("kernel")], { stdio: "inherit" });
+  if (!existsSync(baseline[1])) {
+    console.log("Skipped the studies: their data and the baseline are in ../shared, which is absent.");
+  } else if (cases.length) {
     makeLargeStudies();
     compareStudies();
-  } else console.log("Skipped the studies: their data and the baseline are in ../shared, which is absent.");
+  }
+  if (wanted("tables")) compareTables(built("table"), folder, median);
+  if (wanted("editor")) {
+    console.log("\nIn VS Code:\n");
+    execFileSync(process.execPath, [here("../editor/run.js"), "--measure"], { stdio: "inherit" });
+  }
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -64,9 +64,20 @@ describe("the built command", { timeout: 60_000 }, () => {
     expect(read("a.sampler.json")).toBe('{ "signal": { "file": "a.csv" } }');
   });
 
-  it("leaves no file where one of the outputs fails", () => {
-    expect(sampler("design a.csv --plan plan.csv --nodes a.csv/nodes.csv").status).toBe(2);
-    expect(readdirSync(folder)).toEqual(["a.csv", "sensors.csv"]);
+  it("leaves the old file whole, and no other, where one of the outputs fails", () => {
+    write("plan.csv", "mine");
+    expect(sampler("design a.csv --force --plan plan.csv --nodes a.csv/nodes.csv").status).toBe(2);
+    expect([readdirSync(folder), read("plan.csv")]).toEqual([["a.csv", "plan.csv", "sensors.csv"], "mine"]);
+  });
+
+  it("writes a report that holds every comparison and fetches nothing", () => {
+    expect(sampler("design a.csv --report r.html").status).toBe(0);
+    const page = read("r.html");
+    const { answers } = JSON.parse(/type="application\/json">(.*?)<\/script>/.exec(page)![1]);
+    const methods = answers.filter(([query]: any) => query.among === "methods").map(([, answer]: any) => answer);
+    expect(methods).toHaveLength(methods[0].total);
+    expect(methods.find(({ label }: any) => label === "Method: log-det").result.evaluation.rmse).toBeGreaterThan(0);
+    expect(page).toContain("default-src 'none'");
   });
 
   it.each([

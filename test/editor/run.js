@@ -15,6 +15,7 @@ import { field } from "./scenarios/field.js";
 import { language } from "./scenarios/language.js";
 import { timings } from "./scenarios/timings.js";
 import { tour } from "./scenarios/tour.js";
+import { workspaces } from "./scenarios/workspaces.js";
 import { startServer } from "./server.js";
 import { PATIENCE, workbench } from "./workbench.js";
 
@@ -22,7 +23,7 @@ const { values: options, positionals: words } = parseArgs({
   options: { screenshot: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
   allowPositionals: true,
 });
-const checks = [...design, ...explore, ...field, ...language];
+const checks = [...design, ...explore, ...field, ...language, ...workspaces];
 const tests = (options.measure ? timings : options.tour ? tour : checks).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );
@@ -54,14 +55,15 @@ function viewErrors(page) {
   return errors;
 }
 
-async function passes({ name, run }, index) {
+async function passes({ name, run, restricted }, index) {
   const folder = join(home, String(index), "workspace");
   mkdirSync(folder, { recursive: true });
+  const own = restricted ? await startServer(programs.entry, vsix, join(home, String(index)), true) : server;
   const page = await context.newPage();
   const errors = viewErrors(page);
   const started = Date.now();
   try {
-    await run(workbench(page, server, folder), options);
+    await run(workbench(page, own, folder), options);
     assert.deepEqual(errors, [], "The view's console shows errors");
     console.log(`ok    ${name} (${Math.round((Date.now() - started) / 1000)} s)`);
     return true;

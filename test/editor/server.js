@@ -16,6 +16,7 @@ const settings = {
   "extensions.autoCheckUpdates": false,
   "extensions.ignoreRecommendations": true,
   "json.schemaDownload.enable": false,
+  "security.workspace.trust.startupPrompt": "never",
   "files.autoSave": "off",
   "chat.commandCenter.enabled": false,
 };
@@ -28,7 +29,8 @@ async function freePort() {
   return port;
 }
 
-export async function startServer(entry, vsix, home) {
+/** With `restricted`, no folder is trusted. */
+export async function startServer(entry, vsix, home, restricted = false) {
   const [profile, extensions, config] = ["profile", "extensions", "config.yaml"].map((name) => join(home, name));
   mkdirSync(join(profile, "User"), { recursive: true });
   writeFileSync(join(profile, "User", "settings.json"), JSON.stringify(settings));
@@ -39,7 +41,8 @@ export async function startServer(entry, vsix, home) {
   execFileSync(process.execPath, [...base, "--install-extension", vsix], options);
 
   const host = `127.0.0.1:${await freePort()}`;
-  const disabled = ["telemetry", "update-check", "workspace-trust", "getting-started-override", "proxy"];
+  const disabled = ["telemetry", "update-check", "getting-started-override", "proxy"];
+  if (!restricted) disabled.push("workspace-trust");
   const flags = ["--bind-addr", host, "--auth", "none", "--ignore-last-opened"];
   // A process group of its own, since extension hosts outlive the browser.
   const server = spawn(process.execPath, [...base, ...flags, ...disabled.map((name) => `--disable-${name}`)], {

@@ -64,8 +64,8 @@ export function workbench(page, server, folder) {
         await page.keyboard.press("Escape");
         await file(name).click({ button: "right", ...brief });
         await page.getByRole("menuitem", { name: entry }).waitFor({ timeout: 1000 });
+        await page.getByRole("menuitem", { name: entry }).click({ delay: 300, ...brief });
       });
-      await page.getByRole("menuitem", { name: entry }).click({ delay: 300 });
     },
 
     async command(title) {

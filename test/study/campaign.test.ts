@@ -73,10 +73,13 @@ describe("readings", () => {
     expect(warnings).toEqual([expect.stringMatching(/8 sensors/)]);
   });
 
-  it("match times that a spreadsheet has spelt anew", async () => {
-    const text = csv(filledPlan(planCsv(thinned.design))).replace(/T(\d\d:\d\d)/g, " $1:00");
-    expect((await read(thinned, text)).signal.values).toEqual(reconstruction(thinned));
-  });
+  it.each(["$1-$2-$3 $4:00", "$3/$2/$1 $4", "$2/$3/$1 $4"])(
+    "match times that a spreadsheet has spelt as %s",
+    async (spelling) => {
+      const text = csv(filledPlan(planCsv(thinned.design))).replace(/(\d+)-(\d+)-(\d+)T(\d\d:\d\d)/g, spelling);
+      expect((await read(thinned, text)).signal.values).toEqual(reconstruction(thinned));
+    },
+  );
 
   it("survive a dead sensor and an empty hour", async () => {
     const rows = filledPlan(planCsv(whole.design));

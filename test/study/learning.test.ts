@@ -91,7 +91,10 @@ test("an error target is met on the signal, with fewer samples for a looser one"
 
 test("comparisons rank the learned model first, and show the error falling with the budget", () => {
   const run = runOn([hours, stations], field, learned, keys);
-  const models = variations.methods(run).filter(({ label }) => label.startsWith("stations")).map((each) => attempt(run, each));
+  const models = variations
+    .methods(run)
+    .filter(({ label }) => label.startsWith("stations"))
+    .map((each) => attempt(run, each));
   expect(models).toHaveLength(2);
   for (const { result } of models)
     expect(result!.evaluation!.rmse).toBeGreaterThan(run.design.result.evaluation!.rmse!);

@@ -3,7 +3,9 @@ import { describe, expect, test } from "vitest";
 import { absolutePath, nodeFiles } from "../../src/formats/node-files";
 import { createCache } from "../../src/study/cache";
 import { compareRandom } from "../../src/study/random-designs";
+import { reconstructReadings } from "../../src/study/readings";
 import { runStudy } from "../../src/study/run";
+import { memoryFiles } from "../support/files";
 import { hasSharedData, sharedData } from "../support/shared";
 
 const cache = createCache();
@@ -72,6 +74,47 @@ describe.skipIf(!hasSharedData)("real data", () => {
     expect(result.evaluation.rmse).toBeCloseTo(1.29, 1);
     expect(result.evaluation.baselines.mean).toBeCloseTo(1.154, 2);
     expect(result.warnings.join()).toMatch(/worse than guessing the mean/);
+  });
+
+  test("Molène as published designs and reconstructs, without the stations that lack readings or coordinates", async () => {
+    const { design, truth } = await run("molene/paper-method", (study) => {
+      study.signal = {
+        file: "readings-with-gaps.csv",
+        layout: "long",
+        columns: ["date", "numer_sta"],
+        values: ["t"],
+        missing: ["mq"],
+      };
+      study.factors[1].graph.file = "stations-as-published.csv";
+    });
+    const { warnings, factors, evaluation } = design.result;
+    expect(warnings.join("\n")).toMatch(/^9 stations have no coordinates and are left out: (\d+, ){8}\d+\./m);
+    expect(warnings.join("\n")).toMatch(/^4 stations have no data and are left out: (\d+, ){3}\d+\./m);
+    expect(evaluation!.rmse).toBeLessThan(0.6 * evaluation!.baselines.mean!);
+    const [hours, stations] = design.factors;
+    const rows = hours.selected.flatMap((h) =>
+      stations.selected.map((s) =>
+        [hours.labels![h], stations.labels![s], truth!.data[h * factors[1].size + s] || "mq"].join(),
+      ),
+    );
+    const files = memoryFiles({ "/r.csv": ["hours,stations,value", ...rows].join("\n") });
+    const { data } = (await reconstructReadings(design, "/r.csv", files)).signal.values;
+    const squares = [...truth!.data].flatMap((value, e) => (Number.isNaN(value) ? [] : (value - data[e]) ** 2));
+    expect(Math.sqrt(squares.reduce((a, b) => a + b) / squares.length)).toBeCloseTo(evaluation!.rmseAll!, 1);
+  });
+
+  test("the graphs inside GSPBox's structs can be sampled", async () => {
+    const result = await resultOf("molene/paper-method", (study) => {
+      const graph = (n: number) => ({
+        kind: "file",
+        file: "gspbox-structs.mat",
+        variable: `gsp_molene_graphs{${n}}.W`,
+      });
+      const factors = [1, 2].map((n) => ({ name: `graph ${n}`, graph: graph(n), bandwidth: 5 }));
+      Object.assign(study, { signal: undefined, factors, budget: { perFactor: [8, 8] } });
+    });
+    expect(result.factors.map(({ size }: any) => size)).toEqual([31, 37]);
+    for (const { noiseGain, size } of result.factors) expect(noiseGain).toBeLessThan(2 * ((5 * size) / 8));
   });
 
   test("the dancer is three times better on a path than on a cycle", async () => {

@@ -44,8 +44,10 @@ function rotation(middle: number[], spans: number[], radius: number, turn: numbe
 function triad(axes: string[], project: Project, middle: number[], radius: number): Plot.Markish[] {
   return axes.flatMap((name, c) => {
     const [x, y] = project(middle.with(c, middle[c] + radius));
-    const corner = { frameAnchor: "bottom-left", dx: 50 + 36 * x, dy: -50 - 36 * y } as const;
-    const shaft = { length: 26 * Math.hypot(x, y), rotate: (Math.atan2(x, y) * 180) / Math.PI };
+    const length = 26 * Math.hypot(x, y);
+    const reach = 26 + (26 * 10) / (length || 1);
+    const corner = { frameAnchor: "bottom-left", dx: 50 + reach * x, dy: -50 - reach * y } as const;
+    const shaft = { length, rotate: (Math.atan2(x, y) * 180) / Math.PI };
     return [
       Plot.vector([0], { ...corner, ...shaft, dx: 50, dy: -50, anchor: "start", stroke: colors.grey }),
       Plot.text([shortened(name, 8)], { ...corner, textAnchor: "middle", lineAnchor: "middle" }),

@@ -22,7 +22,7 @@ function Alternatives({ rows }: { rows: Answers["alternative"][] }): VNode {
   );
   const best = rows.length < rows[0].total ? Infinity : Math.min(...scores);
   return (
-    <div class="scroll">
+    <div class="scroll choices">
       <table aria-label="Methods and models">
         <thead>
           <tr>
@@ -52,9 +52,13 @@ function Alternatives({ rows }: { rows: Answers["alternative"][] }): VNode {
               </td>
               {result ? (
                 <>
-                  <td class="tight">{result.factors.map(({ selected }) => selected.length).join(" × ")}</td>
+                  <td class="tight" data-name="Nodes">
+                    {result.factors.map(({ selected }) => selected.length).join(" × ")}
+                  </td>
                   {columns.map(([name, of]) => (
-                    <td key={name}>{of(result)}</td>
+                    <td key={name} data-name={name}>
+                      {of(result)}
+                    </td>
                   ))}
                 </>
               ) : (

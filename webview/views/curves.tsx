@@ -3,6 +3,7 @@ import type { VNode } from "preact";
 import type { Answers, Curve } from "../../src/study/view/protocol";
 import { Chart, nearest } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
+import { logTicks } from "../charts/marks";
 import { edit } from "../edits";
 import { useAlternatives, useAnswer, useEditable, useOverview } from "../hooks";
 import { Await, Note, Remaining, Term } from "../parts";
@@ -13,7 +14,8 @@ type Band = Answers["random"]["bands"][number];
 /** A logarithmic axis where the values are positive and span a decade; otherwise a linear one. */
 function fittingScale(label: string, values: number[]): Plot.ScaleOptions {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  if (low > 0 && high > 10 * low) return { label: `${label} (log scale)`, type: "log", ticks: 5, tickFormat: compact };
+  if (low > 0 && high > 10 * low)
+    return { label: `${label} (log scale)`, type: "log", ticks: logTicks(low, high), tickFormat: compact };
   return { label, ticks: 5, tickFormat: compact };
 }
 

@@ -95,6 +95,7 @@ function Pictures(): VNode {
       <Await reply={maps}>{() => heatMaps}</Await>
       <Note>
         Original and reconstruction share the original's scale. Blank cells have no true value.
+        {result.evaluation?.truth === "test" && " The error map shows the test entries only."}
         {reduced && " A cell stands for a block of entries: their mean, or their largest error."}
       </Note>
       <div class="row">

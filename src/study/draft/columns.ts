@@ -1,5 +1,5 @@
 import type { Table } from "../../formats/data";
-import { parseNumber } from "../../formats/table/cells";
+import { parseNumber } from "../../formats/table/numbers";
 import type { GraphSpec } from "../schema";
 
 type Knn = Extract<GraphSpec, { kind: "knn" }>;

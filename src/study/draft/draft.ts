@@ -4,15 +4,15 @@ import type { FileSystem } from "../../formats/files";
 import { openData } from "../../formats/open";
 import { decodeText } from "../../formats/text";
 import { formatStudy } from "../edit";
-import { loadProblem } from "../load/problem";
 import type { FactorData, Problem, Signal } from "../problem";
 import type { FactorSpec, GraphSpec, Study } from "../schema";
 import { chooseSettings, historyOf } from "./choose";
 import { knn } from "./columns";
-import { bestMatches, type Neighbour, neighboursOf } from "./neighbours";
+import { bestMatches, type Neighbour, neighboursOf, partsOf } from "./neighbours";
 import { isOrdered, isTime, timeUnit } from "./order";
 import { outlineOf } from "./outline";
 import { type Ask, pick } from "./question";
+import { settlingLoader } from "./settle";
 
 export interface Draft {
   path: string;
@@ -101,18 +101,18 @@ async function draftText(dataPath: string, path: string, files: FileSystem, ask:
     factors: distinctNames(factors),
     budget: { perFactor: factors.map(() => "all") },
   });
-  // The run of the drafted study raises the same warnings.
-  const load = (study: Study): Promise<Problem> => loadProblem(study, path, files, () => {});
+  const load = settlingLoader(path, files, ask);
   let study: Study;
   if ("graph" in outline) {
     study = studyOf([{ name: "nodes", graph: outline.graph }]);
   } else {
     const { names } = outline;
     const unnamed = (f: number): string =>
-      names.length === 2 && data.kind === "table" ? ["rows", "columns"][f] : "nodes";
+      names.length === 2 && data.kind !== "container" ? ["rows", "columns"][f] : "nodes";
     const bare = await load(studyOf(names.map((name, f) => ({ name: name ?? unnamed(f) }))));
     // Graphs in the data's own container are surer than any that only lie beside it.
-    const own = data.kind === "container" && data.container.variables.length > 1 ? [{ file: base, data }] : [];
+    const several = data.kind === "workbook" || (data.kind === "container" && data.container.variables.length > 1);
+    const own = several ? partsOf(base, data).filter(({ sheet }) => !sheet || sheet !== signal?.variable) : [];
     const complete = bare.factors.every((factor) => isTime(factor) || bestMatches(factor, own).length);
     const neighbours = complete ? own : [...own, ...(await neighboursOf(dir, base, files))];
     const specs = await withGraphs(bare, names, neighbours, ask);

@@ -3,7 +3,7 @@ import { InputError } from "../../core/errors";
 import type { Container, DataFile, Table } from "../../formats/data";
 import type { FileSystem } from "../../formats/files";
 import { dataExtensions, openData } from "../../formats/open";
-import { matchLabels } from "../load/source";
+import { matchLabels } from "../load/labels";
 import type { FactorData } from "../problem";
 import type { GraphSpec } from "../schema";
 import { cellsOf, isEdgeList, knn, positionOf } from "./columns";
@@ -11,7 +11,25 @@ import { isWeights } from "./outline";
 
 export interface Neighbour {
   file: string;
+  sheet?: string;
   data: DataFile;
+}
+
+/** The file's data, or each sheet of a workbook that holds a table. */
+export function partsOf(file: string, data: DataFile): Neighbour[] {
+  if (data.kind !== "workbook") return [{ file, data }];
+  return data.workbook.sheets.flatMap((sheet): Neighbour[] =>
+    orNone(() => [{ file, sheet, data: { kind: "table", table: data.workbook.read(sheet) } }]),
+  );
+}
+
+function orNone<T>(read: () => T[]): T[] {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
 }
 
 /** A graph that may belong to a factor. */
@@ -42,7 +60,7 @@ export async function neighboursOf(folder: string, except: string, files: FileSy
     const path = join(folder, file);
     if (((await files.stat(path))?.size ?? Infinity) > MAX_BYTES) continue;
     try {
-      neighbours.push({ file, data: await openData(files, path) });
+      neighbours.push(...partsOf(file, await openData(files, path)));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
@@ -96,14 +114,11 @@ function inContainer({ size }: FactorData, container: Container, file: string): 
   });
 }
 
-function foundIn(factor: FactorData, { file, data }: Neighbour): Found[] {
+function foundIn(factor: FactorData, { file, sheet, data }: Neighbour): Found[] {
   if (data.kind === "network") return [{ graph: { kind: "file", file }, score: scoreOf(factor, data.network.labels) }];
-  try {
-    return data.kind === "table" ? inTable(factor, data.table, file) : inContainer(factor, data.container, file);
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
+  if (data.kind === "container") return orNone(() => inContainer(factor, data.container, file));
+  const found = data.kind === "table" ? inTable(factor, data.table, file) : [];
+  return found.map(({ graph, score }) => ({ graph: { ...graph, variable: sheet }, score, variable: sheet }));
 }
 
 /** The graphs that fit a factor best: several only where they fit equally well. */

@@ -118,5 +118,11 @@ async function containerOutline(container: Container, file: string, ask: Ask): P
 
 export async function outlineOf(data: DataFile, file: string, ask: Ask): Promise<Outline> {
   if (data.kind === "network") return { graph: { kind: "file", file } };
-  return data.kind === "table" ? tableOutline(data.table, file, ask) : containerOutline(data.container, file, ask);
+  if (data.kind === "container") return containerOutline(data.container, file, ask);
+  if (data.kind === "table") return tableOutline(data.table, file, ask);
+  const options = data.workbook.sheets.map((label) => ({ label }));
+  const { label: variable } = await pick(ask, "Which sheet holds the measurements?", options);
+  const outline = await tableOutline(data.workbook.read(variable), file, ask);
+  Object.assign("graph" in outline ? outline.graph : outline.signal, { variable });
+  return outline;
 }

@@ -2,11 +2,12 @@ import { InputError, type KeyPath, type Warn } from "../../core/errors";
 import { isSymmetric, symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
 import { sparseFromTriplets } from "../../core/linalg/sparse";
-import type { Table } from "../../formats/data";
 import { checkLimit } from "../../formats/limits";
-import { parseNumber } from "../../formats/table/cells";
+import { parseNumber } from "../../formats/table/numbers";
 import type { GraphSpec } from "../schema";
-import { denseOf, matchLabels, numberAt, type Source, variableOf } from "./source";
+import { matchLabels } from "./labels";
+import { numberAt, type Sheet } from "./sheet";
+import { denseOf, type Source, variableOf } from "./source";
 
 type Spec = Extract<GraphSpec, { kind: "file" }>;
 
@@ -34,15 +35,19 @@ function add({ row, col, value }: Edges, i: number, j: number, weight: number): 
   value.push(weight);
 }
 
-function fromTable(table: Table, file: string, known: Known, { directed }: Spec): Edges {
-  const { header, rows } = table;
+function fromTable(table: Sheet, known: Known, { directed }: Spec): Edges {
+  const { file, header, rows, lines } = table;
   const extra = rows[0].length - rows.length;
   const square = extra === 1 ? String(header?.slice(1)) === String(rows.map((row) => row[0])) : !extra;
   if (square && (rows.length > 3 || rows.every((row, i) => parseNumber(row[i + extra]) === 0))) {
-    return fromMatrix(rows.length, header && header.slice(extra), (i, j) => numberAt(table, i, j + extra, file));
+    return fromMatrix(rows.length, header && header.slice(extra), (i, j) => numberAt(table, i, j + extra));
   }
   if (rows[0].length < 2) throw new InputError("an edge list needs two columns of nodes. Add the second.", { file });
-  const names = [...new Set(rows.flatMap((row) => [row[0], row[1]]))];
+  const ends = [/^(source|from|src)$/i, /^(target|to|dst)$/i].map(
+    (name) => header?.findIndex((cell) => name.test(cell)) ?? -1,
+  );
+  const [from, to] = ends.includes(-1) ? [0, 1] : ends;
+  const names = [...new Set(rows.flatMap((row) => [row[from], row[to]]))];
   const byLabel = known?.labels && matchLabels(names, known.labels).filter((at) => at >= 0).length >= names.length / 2;
   const numbered = !byLabel && names.every((name) => /^\d+$/.test(name));
   const highest = numbered ? names.reduce((most, name) => Math.max(most, +name), 0) : 0;
@@ -53,14 +58,24 @@ function fromTable(table: Table, file: string, known: Known, { directed }: Spec)
   const size = numbered ? highest + 1 - base : names.length;
   const edges: Edges = { size, labels: numbered ? null : names, row: [], col: [], value: [] };
   const named = header?.findIndex((name) => /^(weight|w|value)$/i.test(name)) ?? -1;
-  const weights = named > 1 ? named : rows[0].length > 2 && parseNumber(rows[0][2]) !== null ? 2 : -1;
-  const pairs = new Set(rows.map((row) => `${row[0]}\0${row[1]}`));
-  const once = directed !== "eigen" && !rows.some((row) => row[0] !== row[1] && pairs.has(`${row[1]}\0${row[0]}`));
+  const weights =
+    named >= 0 ? named : to < 2 && from < 2 && rows.some((row) => Number.isFinite(parseNumber(row[2] ?? ""))) ? 2 : -1;
+  const pairs = new Set(rows.map((row) => `${row[from]}\0${row[to]}`));
+  const once =
+    directed !== "eigen" && !rows.some((row) => row[from] !== row[to] && pairs.has(`${row[to]}\0${row[from]}`));
+  const earlier = new Map<number, { weight: number; line: number }>();
   rows.forEach((row, at) => {
-    const [i, j] = [index.get(row[0]), index.get(row[1])] as number[];
-    const weight = weights < 0 ? 1 : numberAt(table, at, weights, file);
-    if (Number.isNaN(weight))
-      throw new InputError("this edge has no weight. Fill it in.", { file, line: table.lines[at] });
+    const line = lines[at];
+    if (!row[from] || !row[to]) throw new InputError("this edge lacks an end. Fill it in.", { file, line });
+    const [i, j] = [index.get(row[from]), index.get(row[to])] as number[];
+    const weight = weights < 0 ? 1 : numberAt(table, at, weights);
+    if (Number.isNaN(weight)) throw new InputError("this edge has no weight. Fill it in.", { file, line });
+    const first = earlier.get(i * size + j) ?? { weight, line };
+    if (first.weight !== weight) {
+      const reason = `the edge from ${row[from]} to ${row[to]} has another weight on line ${first.line}. Keep one of the two rows.`;
+      throw new InputError(reason, { file, line });
+    }
+    earlier.set(i * size + j, first);
     add(edges, i, j, weight);
     if (once) add(edges, j, i, weight);
   });
@@ -106,7 +121,7 @@ export function loadGraph(
   warn: Warn,
 ): { graph: Graph; labels: string[] | null } {
   const { file, data } = source;
-  const given = data.kind === "table" ? fromTable(data.table, file, known, spec) : fromArray(source, spec, key);
+  const given = data.kind === "table" ? fromTable(data.table, known, spec) : fromArray(source, spec, key);
   const edges: Edges = { ...given, row: [], col: [], value: [] };
   given.value.forEach((weight, e) => {
     const [i, j] = [given.row[e], given.col[e]];

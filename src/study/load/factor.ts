@@ -5,12 +5,15 @@ import { knnGraph } from "../../core/graph/knn";
 import { createMatrix, type Matrix, pickRows } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
-import { parseTimes, YEAR_LAST } from "../../formats/table/cells";
 import type { FactorData } from "../problem";
 import type { FactorSpec } from "../schema";
+import { loadCosts } from "./costs";
 import { loadGraph } from "./edges";
-import { labelColumn, loadPoints } from "./points";
-import { columnOf, denseOf, listed, matchLabels, numberAt, type Reader, variableOf } from "./source";
+import { listed, matchLabels } from "./labels";
+import { loadPoints } from "./points";
+import { numberAt } from "./sheet";
+import { denseOf, type Reader, variableOf } from "./source";
+import { isSequence, timesOf, unevenTimes } from "./timeline";
 
 /** A factor's nodes as the signal gives them. */
 export interface Axis {
@@ -18,10 +21,12 @@ export interface Axis {
   labels: string[] | null;
   /** The nodes without any value. */
   empty: Set<number>;
-  /** The sizes of the signal's other axes. */
-  others: number[];
+  /** The signal's other axes. */
+  others: { size: number; labels: string[] | null }[];
   meanPoints(): Points;
 }
+
+const TRANSPOSED = "The signal seems transposed: swap the factors.";
 
 interface Described {
   size: number;
@@ -38,7 +43,7 @@ async function describe(
 ): Promise<Described | null> {
   if (!spec) return null;
   if (spec.kind === "file") {
-    const { graph, labels } = loadGraph(await reader.open(spec.file, key), spec, axis, key, reader.warn);
+    const { graph, labels } = loadGraph(await reader.open(spec, key), spec, axis, key, reader.warn);
     return { size: graph.weights.rows, labels, graph };
   }
   if (spec.kind !== "knn") return spec.size ? { size: spec.size, labels: null } : null;
@@ -48,23 +53,19 @@ async function describe(
     });
   }
   const { points, labels } = spec.file
-    ? loadPoints(await reader.open(spec.file, key), spec, axis?.labels ?? null, key)
+    ? loadPoints(await reader.open({ ...spec, file: spec.file }, key), spec, axis?.labels ?? null, key)
     : { points: (axis as Axis).meanPoints(), labels: null };
   return { size: points.coordinates.rows, labels, points };
 }
 
-async function loadBasis(
-  reader: Reader,
-  { file, variable }: NonNullable<FactorSpec["basis"]>,
-  key: KeyPath,
-): Promise<Matrix> {
-  const source = await reader.open(file, key);
+async function loadBasis(reader: Reader, spec: NonNullable<FactorSpec["basis"]>, key: KeyPath): Promise<Matrix> {
+  const source = await reader.open(spec, key);
   const { data } = source;
   if (data.kind === "table") {
     const { rows } = data.table;
-    return createMatrix(rows.length, rows[0].length, (i, j) => numberAt(data.table, i, j, source.file));
+    return createMatrix(rows.length, rows[0].length, (i, j) => numberAt(data.table, i, j));
   }
-  const { shape, data: values } = denseOf(variableOf(source, variable, key), source.file);
+  const { shape, data: values } = denseOf(variableOf(source, spec.variable, key), source.file);
   return { rows: shape[0], cols: values.length / shape[0], data: values };
 }
 
@@ -87,20 +88,14 @@ export async function loadFactor(
   checkLimit("nodes", whole, name);
   const checkSize = (size: number, key: string): void => {
     if (size === whole) return;
-    const remedy = axis?.others.includes(size) ? "The signal seems transposed: swap the factors." : "Make them agree.";
+    const remedy = axis?.others.some((other) => other.size === size) ? TRANSPOSED : "Make them agree.";
     throw new InputError(`the ${key} of ${name} has ${size} nodes, but the data has ${whole}. ${remedy}`, {
       key: at(key),
     });
   };
   if (basis) checkSize(basis.rows, "basis");
   const allLabels = axis?.labels ?? described?.labels ?? null;
-  const allTimes = allLabels && parseTimes(allLabels);
-  const ordered = spec.graph?.kind === "path" || spec.graph?.kind === "cycle";
-  if (ordered && !allTimes && allLabels?.every((label) => YEAR_LAST.test(label))) {
-    reader.warn(
-      `The dates of ${name}, such as ${allLabels[0]}, may put the day or the month first, so they are not ordered by time. Write them as 2014-01-31.`,
-    );
-  }
+  const allTimes = allLabels && timesOf(allLabels, spec, f);
   let kept = range(0, whole);
   if (allTimes) kept.sort((a, b) => allTimes[a] - allTimes[b]);
   const leaveOut = (gone: (node: number) => boolean, why: string): void => {
@@ -109,14 +104,18 @@ export async function loadFactor(
       .map((node) => allLabels?.[node] ?? String(node));
     if (names.length)
       reader.warn(`${names.length} ${name} have ${why} and are left out: ${listed(names)}. Add theirs to use them.`);
-    if (axis?.labels && !allTimes && !ordered) kept = kept.filter((node) => !gone(node));
+    if (axis?.labels && !allTimes && !isSequence(spec)) kept = kept.filter((node) => !gone(node));
   };
   let rowOf = range(0, whole);
   if (axis?.labels && described?.labels) {
     rowOf = matchLabels(axis.labels, described.labels);
     const absent = axis.labels.filter((_, node) => rowOf[node] < 0);
     if (absent.length > (allTimes ? 0 : whole / 2)) {
-      const reason = `the labels of ${name} do not match: the signal has ${listed(absent.slice(0, 3))}, and the graph's file ${listed(described.labels.slice(0, 3))}. Use the same labels, set "id", or swap the factors if the signal is transposed.`;
+      const transposed = axis.others.some(
+        ({ labels }) =>
+          labels && matchLabels(labels, described.labels ?? []).filter((at) => at >= 0).length > labels.length / 2,
+      );
+      const reason = `the labels of ${name} do not match: the signal has ${listed(absent.slice(0, 3))}, and the graph's file ${listed(described.labels.slice(0, 3))}. ${transposed ? TRANSPOSED : 'Use the same labels, or set "id".'}`;
       throw new InputError(reason, { key: at("graph") });
     }
     leaveOut((node) => rowOf[node] < 0, described.points ? "no coordinates" : "no node in the graph");
@@ -134,7 +133,8 @@ export async function loadFactor(
     : null;
   let graph = described?.graph ? subgraph(described.graph, rows) : null;
   if (spec.graph?.kind === "cycle") graph = cycleGraph(size);
-  if (spec.graph?.kind === "path") graph = pathGraph(size, unevenTimes(times, labels, name, reader));
+  if (spec.graph?.kind === "path")
+    graph = pathGraph(size, times && labels ? unevenTimes(times, labels, name, reader.warn) : undefined);
   if (spec.graph?.kind === "knn" && points) {
     if (spec.graph.k >= size)
       throw new InputError(
@@ -162,58 +162,4 @@ export async function loadFactor(
     exclude: ascending([...nodesOf("exclude"), ...kept.flatMap((node, i) => (axis?.empty.has(node) ? i : []))]),
   };
   return { factor, kept };
-}
-
-/** The times, where their steps differ by more than months and years do. */
-function unevenTimes(
-  times: Float64Array | null,
-  labels: string[] | null,
-  name: string,
-  { warn }: Reader,
-): Float64Array | undefined {
-  if (!times || times.length < 3) return undefined;
-  const steps = times.slice(1).map((time, i) => time - times[i]);
-  const usual = steps.toSorted()[(steps.length - 1) >> 1];
-  const odd = range(0, steps.length).filter((i) => Math.abs(steps[i] - usual) > 0.11 * usual);
-  if (!odd.length) return undefined;
-  if (steps.includes(0))
-    throw new InputError(`two ${name} have the time ${labels?.[steps.indexOf(0)]}. Keep one of them.`, {
-      key: ["signal"],
-    });
-  warn(
-    `The steps of ${name} are uneven, or some are absent, after ${listed(odd.slice(0, 5).map((i) => labels?.[i] as string))}. The path is weighted by the time between them.`,
-  );
-  return times;
-}
-
-async function loadCosts(
-  reader: Reader,
-  spec: NonNullable<FactorSpec["costs"]>,
-  labels: string[] | null,
-  kept: number[],
-  whole: number,
-  key: KeyPath,
-): Promise<Float64Array> {
-  const { file, data } = await reader.open(spec.file, key);
-  if (data.kind !== "table") throw new InputError("costs must be a column of a table. Save them as CSV.", { file });
-  const { table } = data;
-  const column = columnOf(table, spec.column, [...key, "column"]);
-  const id = labels ? labelColumn(table, labels, [column]) : -1;
-  if (id < 0 && table.rows.length !== whole)
-    throw new InputError(`it has ${table.rows.length} rows for ${whole} nodes. Give one for each.`, { file });
-  const rows =
-    labels && id >= 0
-      ? matchLabels(
-          labels,
-          table.rows.map((row) => row[id]),
-        )
-      : kept;
-  return Float64Array.from(rows, (row, node) => {
-    const cost = row < 0 ? NaN : numberAt(table, row, column, file);
-    if (cost >= 0) return cost;
-    throw new InputError(`${labels?.[node] ?? `node ${node}`} needs a cost of 0 or more. Add it.`, {
-      file,
-      line: table.lines[row],
-    });
-  });
 }

@@ -3,9 +3,11 @@ import type { Points } from "../../core/graph/graph";
 import { createMatrix } from "../../core/linalg/matrix";
 import { forEachEntry, range, type Tensor } from "../../core/tensor";
 import type { Table } from "../../formats/data";
-import { parseDegrees, parseNumber } from "../../formats/table/cells";
+import { parseDegrees, parseNumber } from "../../formats/table/numbers";
 import type { GraphSpec } from "../schema";
-import { checkDistinct, columnOf, denseOf, matchLabels, numberAt, type Source, variableOf } from "./source";
+import { checkDistinct, matchLabels } from "./labels";
+import { columnOf, numberAt } from "./sheet";
+import { denseOf, type Source, variableOf } from "./source";
 
 type Knn = Extract<GraphSpec, { kind: "knn" }>;
 
@@ -55,11 +57,13 @@ export function loadPoints(
     ? columnOf(table, spec.id, [...key, "id"])
     : labelColumn(table, table.header && known, stated ?? []);
   const parse = metric === "haversine" ? parseDegrees : parseNumber;
+  // No angle runs into thousands.
+  const numeric = metric === "haversine" ? { ...table, separates: () => false } : table;
   const features = (stated ?? range(0, table.rows[0].length).filter((column) => column !== id)).flatMap((column) => {
     const name = table.header?.[column] ?? `column ${column + 1}`;
     const cells = table.rows.map((row) => row[column]);
     if (metric === "haversine" || cells.filter((cell) => parse(cell) === null).length < cells.length / 2) {
-      return [{ name, at: (row: number): number => numberAt(table, row, column, file, parse) }];
+      return [{ name, at: (row: number): number => numberAt(numeric, row, column, parse) }];
     }
     return [...new Set(cells)].map((kind) => ({
       name: `${name} = ${kind}`,

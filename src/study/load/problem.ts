@@ -1,7 +1,7 @@
 import type { Warn } from "../../core/errors";
-import { forEachEntry, gapCount, range, take, type Tensor } from "../../core/tensor";
+import { forEachEntry, gapCount, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/files";
-import type { FactorData, Problem, Signal } from "../problem";
+import { type FactorData, type Problem, type Signal, signalOn } from "../problem";
 import type { GraphSpec, Study } from "../schema";
 import { type Axis, loadFactor } from "./factor";
 import { meanPoints } from "./points";
@@ -40,7 +40,7 @@ function axesOf(study: Study, { values, test }: Signal, labels: (string[] | null
     size,
     labels: labels[f],
     empty: new Set(gaps ? range(0, size).filter((node) => !filled[f][node]) : []),
-    others: sizes.toSpliced(f, 1),
+    others: sizes.map((other, g) => ({ size: other, labels: labels[g] })).toSpliced(f, 1),
     meanPoints: () =>
       meanPoints(
         values,
@@ -62,10 +62,7 @@ export async function loadProblem(study: Study, studyPath: string, files: FileSy
     const { factor, kept } = await loadFactor(reader, spec, f, axes?.[f] ?? null);
     factors.push(factor);
     if (!signal || (kept.length === signal.values.shape[f] && kept.every((node, at) => node === at))) continue;
-    const values: Tensor = signal.values;
-    const mask = (flags: Uint8Array | null): Uint8Array | null =>
-      flags && Uint8Array.from(take({ ...values, data: Float64Array.from(flags) }, f, kept).data);
-    signal = { ...signal, values: take(values, f, kept), observed: mask(signal.observed), test: mask(signal.test) };
+    signal = signalOn(signal, f, kept);
   }
   return { factors, signal };
 }

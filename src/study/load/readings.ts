@@ -4,18 +4,20 @@ import { entryCount, forEachEntry, range, type Tensor } from "../../core/tensor"
 import type { Table } from "../../formats/data";
 import type { FileSystem } from "../../formats/files";
 import { openData } from "../../formats/open";
-import { parseTimes } from "../../formats/table/cells";
+import { timeReadings } from "../../formats/table/times";
 import type { FactorData, Problem, Signal } from "../problem";
-import type { Study } from "../schema";
+import type { FactorSpec, Study } from "../schema";
 import { valueColumns } from "../value-columns";
+import { listed, matchLabels } from "./labels";
 import { loadProblem } from "./problem";
-import { listed, matchLabels } from "./source";
 
 /** What a design expects of one axis of the readings. */
 export interface ExpectedFactor {
   name: string;
   size: number;
   labels: string[] | null;
+  times: Float64Array | null;
+  dateOrder: FactorSpec["dateOrder"];
   selected: number[];
   /** Whether every node is measured, so that the readings may bring nodes of their own. */
   whole: boolean;
@@ -42,9 +44,8 @@ function layoutOf({ header }: Table, names: string[], channels: string[] | null,
 }
 
 /** Where each label stands among the readings, or -1. A spreadsheet may have dropped zeros or spelt times anew. */
-function positionsOf(labels: string[], found: FactorData): number[] {
+function positionsOf(labels: string[], times: Float64Array | null, found: FactorData): number[] {
   const byTime = new Map(Array.from(found.times ?? [], (time, at) => [time, at]));
-  const times = found.times && parseTimes(labels);
   return matchLabels(labels, found.labels ?? []).map((at, i) => (at < 0 ? (byTime.get(times?.[i] ?? NaN) ?? -1) : at));
 }
 
@@ -58,6 +59,7 @@ function pickedPositions(factor: ExpectedFactor, found: FactorData, file: string
   }
   const all = positionsOf(
     range(0, size).map((node) => labelOf(factor, node)),
+    factor.times,
     found,
   );
   const positions = selected.map((node) => all[node]);
@@ -77,7 +79,7 @@ function pickedPositions(factor: ExpectedFactor, found: FactorData, file: string
 function wholePositions(factor: ExpectedFactor, found: FactorData): number[] {
   const { labels, times, size } = found;
   if (!labels || times) return range(0, size);
-  const known = factor.labels ? positionsOf(factor.labels, found).filter((at) => at >= 0) : [];
+  const known = factor.labels ? positionsOf(factor.labels, factor.times, found).filter((at) => at >= 0) : [];
   return known.length === size ? known : range(0, size);
 }
 
@@ -96,30 +98,53 @@ function gathered({ shape, data }: Tensor, positions: number[][]): Tensor {
   return { shape: lengths, data: result };
 }
 
-/** Reads the file as a study's signal is read. */
+/** A spreadsheet respells a plan's dates in its own order, which the design's times give away. */
+function dateOrderOf(
+  { times, dateOrder }: ExpectedFactor,
+  { header, rows }: Table,
+  name?: string,
+): FactorSpec["dateOrder"] {
+  const column = name ? (header?.indexOf(name) ?? 0) : 0;
+  const known = new Set(times);
+  const hits = timeReadings([...new Set(rows.map((row) => row[column]))]).map(
+    (reading) => reading.filter((time) => known.has(time)).length,
+  );
+  return hits[0] > hits[1] ? "day-first" : hits[1] > hits[0] ? "month-first" : dateOrder;
+}
+
+/** Reads the file as the study's signal is read. Of a workbook, that is the first sheet. */
 async function readAsSignal(
   path: string,
-  names: string[],
+  expected: ExpectedFactor[],
   channels: string[] | null,
   files: FileSystem,
+  warn: Warn,
   missing: Source["missing"],
 ): Promise<Problem> {
   const data = await openData(files, path);
-  const signal = {
-    file: basename(path),
-    missing,
-    ...(data.kind === "table" && layoutOf(data.table, names, channels, path)),
-  };
-  // On a path, a node without any reading keeps its place.
-  const factors = names.map((name) => ({ name, graph: { kind: "path" } as const }));
+  const variable = data.kind === "workbook" ? data.workbook.sheets[0] : undefined;
+  if (variable) warn(`The readings are taken from the first sheet, "${variable}". Put theirs first if it is another.`);
+  const table = data.kind === "table" ? data.table : data.kind === "workbook" && data.workbook.read(variable ?? "");
+  const names = expected.map(({ name }) => name);
+  const signal = { file: basename(path), variable, missing, ...(table && layoutOf(table, names, channels, path)) };
+  const factors = expected.map((factor, f): FactorSpec => ({
+    name: factor.name,
+    // On a path, a node without any reading keeps its place.
+    graph: { kind: "path" },
+    dateOrder: table ? dateOrderOf(factor, table, signal.columns?.[f]) : undefined,
+  }));
   const study: Study = { version: 1, signal, factors, budget: {} };
   try {
     // The loader's warnings are about designing. Gaps in readings get their own.
     return await loadProblem(study, path, files, () => {});
   } catch (error) {
-    throw error instanceof InputError
-      ? new InputError(error.reason, { file: path, ...error.place, key: undefined })
-      : error;
+    if (!(error instanceof InputError)) throw error;
+    // No study governs this file, so a remedy that names a key cannot be followed.
+    const reason = error.reason.replace(
+      /Set "\w+".*/,
+      "Use the plan's own layout, with plain numbers and dates such as 2014-01-31.",
+    );
+    throw new InputError(reason, { file: path, ...error.place, key: undefined });
   }
 }
 
@@ -132,8 +157,7 @@ export async function loadReadings(
   warn: Warn,
   missing?: Source["missing"],
 ): Promise<{ values: Tensor; labels: (string[] | null)[] }> {
-  const names = factors.map(({ name }) => name);
-  const { factors: found, signal } = await readAsSignal(path, names, channels, files, missing);
+  const { factors: found, signal } = await readAsSignal(path, factors, channels, files, warn, missing);
   const { values } = signal as Signal;
   const [given, needed] = [values.shape[factors.length], channels?.length ?? 1];
   if (given !== needed) {

@@ -1,5 +1,5 @@
 import type { Frame } from "../../core/design/information";
-import { symmetrized } from "../../core/graph/build";
+import { components, symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
 import { type Matrix, pickColumns } from "../../core/linalg/matrix";
 import { covarianceFrame, smoothFrame } from "../../core/model/frame";
@@ -41,9 +41,16 @@ export function foldsOf(history: Tensor, f: number, timeAxis: number): Fold[] {
 const builders: Record<ModelKind, (task: Task, f: number, count: number, band: number[]) => FittedModel> = {
   bandlimited(task, f, _, band) {
     const { basis, cutsTie } = bandBasis(task, f, band);
-    if (cutsTie) {
+    const { name, graph } = task.problem.factors[f];
+    const parts = cutsTie && graph ? components(graph).count : 1;
+    if (parts > basis.cols) {
       task.warn(
-        `The bandwidth of ${task.problem.factors[f].name} cuts through a repeated eigenvalue, so which of its ` +
+        `The graph of ${name} falls into ${parts} separate parts, counting isolated nodes, and a bandwidth of ` +
+          `${basis.cols} cannot cover them all. Join the parts (with a larger "k", or more edges), or raise the bandwidth.`,
+      );
+    } else if (cutsTie) {
+      task.warn(
+        `The bandwidth of ${name} cuts through a repeated eigenvalue, so which of its ` +
           "frequencies are kept is arbitrary. Raise or lower the bandwidth until this warning goes.",
       );
     }

@@ -27,6 +27,7 @@ function locator(shape: number[], axes: number[], at: number[], channel: number)
 /** With two axes the first runs down the rows. A single one runs along a single row. */
 export function mapsOf(run: Run, axes: number[], at: number[], channel: number): Maps {
   const { truth, estimate } = signalsOf(run);
+  const test = run.task.problem.signal?.test;
   const [across, down] = axes.toReversed();
   const entry = locator(truth.shape, axes.toReversed(), at, channel);
   const [width, height] = [truth.shape[across], truth.shape[down] ?? 1];
@@ -34,7 +35,7 @@ export function mapsOf(run: Run, axes: number[], at: number[], channel: number):
   const cells: Record<"truth" | "estimate" | "error", Values> = { truth: [], estimate: [], error: [] };
   for (const top of rows.starts) {
     for (const left of cols.starts) {
-      let [known, count, trueSum, estimateSum, worst] = [0, 0, 0, 0, 0];
+      let [known, judged, count, trueSum, estimateSum, worst] = [0, 0, 0, 0, 0, 0];
       for (let i = top; i < Math.min(height, top + rows.length); i++) {
         for (let j = left; j < Math.min(width, left + cols.length); j++) {
           const e = entry(j, i);
@@ -43,13 +44,15 @@ export function mapsOf(run: Run, axes: number[], at: number[], channel: number):
           if (Number.isNaN(truth.data[e])) continue;
           trueSum += truth.data[e];
           known++;
+          if (test && !test[e]) continue;
+          judged++;
           const error = estimate.data[e] - truth.data[e];
           if (Math.abs(error) > Math.abs(worst)) worst = error;
         }
       }
       cells.truth.push(brief(trueSum / known));
       cells.estimate.push(brief(estimateSum / count));
-      cells.error.push(known ? brief(worst) : null);
+      cells.error.push(judged ? brief(worst) : null);
     }
   }
   return {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { copyShared, designSmall, fromRoot, signalCsv, withoutShared } from "./fixture.js";
+import { copyShared, designSmall, fromRoot, signalCsv, stations, withoutShared } from "./fixture.js";
 
 export const design = [
   {
@@ -49,6 +49,19 @@ export const design = [
       await editor.page.locator('[id="status.editor.selection"]').getByText("Ln 5,").waitFor();
       editor.write("signal.csv", signalCsv());
       await editor.headline("4 of 8 stations");
+    },
+  },
+  {
+    name: "dates that read both ways bring a question, whose answer goes into the study",
+    async run(editor) {
+      const day = (_, hour) => `0${1 + Math.floor(hour / 12)}/06/2024 ${hour % 12}:00`;
+      editor.write("signal.csv", signalCsv().replace(/2024-06-01 (\d\d):00/g, day));
+      editor.write("places.csv", ["id,x,y", ...stations.map((name, at) => `${name},${at},${at % 3}`)].join("\n"));
+      await editor.open();
+      await editor.rightClick("signal.csv", "Design Sampler");
+      await editor.quickInput.getByRole("option", { name: "Read the day first" }).click();
+      await editor.headline("of 8");
+      assert.match(editor.read("signal.sampler.json"), /"dateOrder": "day-first"/);
     },
   },
   {

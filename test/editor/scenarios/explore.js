@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { eventually } from "../workbench.js";
 import { designSmall, signalCsv, stations, studyText } from "./fixture.js";
 
 const longStudy = {
@@ -48,6 +49,30 @@ export const explore = [
       await editor.page.keyboard.press("ControlOrMeta+s");
       await pin.waitFor();
       assert.equal(editor.read("small.sampler.json"), studyText);
+    },
+  },
+  {
+    name: "a row of Compare is adopted with one click, and a chart zooms and saves as SVG and PNG",
+    async run(editor) {
+      await designSmall(editor);
+      await (await editor.view("Compare")).getByRole("button", { name: "Adopt Method: log-det" }).click();
+      await editor.panel.getByRole("row", { name: /log-det.*in use/ }).waitFor();
+      assert.match(editor.read("small.sampler.json"), /"method": "log-det"/);
+
+      const selection = await editor.view("Selection");
+      const chart = selection.getByRole("img", { name: "Sequence of stations" });
+      assert.match(await chart.textContent(), /ash|birch/);
+      for (let times = 0; times < 2; times++) await selection.getByRole("button", { name: "Zoom In" }).first().click();
+      await eventually(async () => assert.doesNotMatch(await chart.textContent(), /ash|birch/));
+      for (const [format, content] of [
+        ["svg", /^<svg.*Sequence of stations/],
+        ["png", /^.PNG/],
+      ]) {
+        await selection.getByRole("button", { name: `Save "Sequence of stations" as ${format}` }).click();
+        await editor.choosePath("Save Chart", `chart.${format}`);
+        await editor.notification(`Saved chart.${format}`).waitFor();
+        assert.match(editor.read(`chart.${format}`), content);
+      }
     },
   },
   {

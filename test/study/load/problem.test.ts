@@ -1,21 +1,7 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InputError } from "../../../src/core/errors";
 import { writeCsv } from "../../../src/formats/table/write";
-import { loadProblem } from "../../../src/study/load/problem";
-import { memoryFiles } from "../../support/files";
+import { load } from "../../support/load";
 
-async function load(record: Record<string, string | Uint8Array>, keys: object) {
-  const warnings: string[] = [];
-  const study: any = {
-    version: 1,
-    factors: [{ name: "hours", graph: { kind: "path" } }, { name: "sites" }],
-    budget: {},
-    ...keys,
-  };
-  const problem = await loadProblem(study, "/s.sampler.json", memoryFiles(record), (text) => warnings.push(text));
-  return { ...problem, warnings, values: [...(problem.signal?.values.data ?? [])] };
-}
 const table = (content: string | Uint8Array, keys = {}) =>
   load({ "/a.csv": content }, { signal: { file: "a.csv", ...keys } });
 const clean = "time,007,Bréhat\n2020-01-01,1.5,2\n2020-01-02,3,-4.25\n2020-01-03,5,6\n";
@@ -33,6 +19,8 @@ test.each(
     "trailing separators": clean.replaceAll("\n", ",\n"),
     "an empty column": clean.replace(/^[^,\n]+,/gm, "$&,"),
     "day-first dates out of order": "time,007,Bréhat\n01/02/2020,5,6\n30/01/2020,1.5,2\n31/01/2020,3,-4.25\n",
+    "its labels in the last column": clean.replace(/^([^,\n]+),(.*)/gm, "$2,$1"),
+    "a stray Windows-1252 byte": Buffer.concat([Buffer.from("# \xb0C\n", "latin1"), Buffer.from(clean)]),
     quotes: clean.replace(/[^,\n]+/g, '"$&"'),
     "an unnamed index": clean.replace("time", ""),
     "rows out of order": "time,007,Bréhat\n2020-01-03,5,6\n2020-01-01,1.5,2\n2020-01-02,3,-4.25\n",
@@ -103,49 +91,66 @@ test("mismatched labels and impossible latitudes are refused", async () => {
   await expect(located("id,lat,lon\na,0,0\nb,148.2,1\n")).rejects.toThrow(/line 3: latitude 148.2/);
 });
 
-const graphOf = async (content: string, keys = {}) =>
-  (await load({ "/g.csv": content }, { factors: [{ name: "n", graph: { kind: "file", file: "g.csv", ...keys } }] }))
-    .factors[0].graph!;
+test.each([
+  ["time;a;b\nx;1,234;2\n", 1.234],
+  ["time\ta\tb\nx\t1,234\t2,5\n", 1.234],
+  ["time,a,b\nx,1.234,2\n", 1.234],
+  ['time,a,b\nx,"1,234","2,000.5"\n', 1234],
+  ["time;a;b\nx;1.234;2.000,5\n", 1234],
+])("the other cells of %j show its first number to be %d", async (content, value) => {
+  expect((await table(content)).values[0]).toBe(value);
+});
 
 test.each([
-  "0,1\n1,2\n",
-  "source,target\n1,2\n2,3\n",
-  "from,to\na,b\nb,a\nb,c\nc,b\n",
-  "0,1,0\n1,0,1\n0,1,0\n",
-  ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
-])("a path of three nodes is read from %j", async (content) => {
-  const { weights } = await graphOf(content);
-  expect([[...weights.offsets], [...weights.columns]]).toEqual([
-    [0, 1, 3, 4],
-    [1, 0, 2, 1],
-  ]);
+  ['time,a,b\nx,"1,234",2\n', [1234, 1.234]],
+  ["time\ta\tb\nx\t1,234\t2.5\n", [1234, 1.234]],
+  ["time;a;b\nx;1.234;2,5\n", [1.234, 1234]],
+])('%j reads both ways until "decimal" is set', async (content, values) => {
+  await expect(table(content)).rejects.toThrow(/line 2: .* may mean 1234 or 1.234. Set "decimal"/);
+  for (const [at, decimal] of [".", ","].entries())
+    expect((await table(content, { decimal })).values[0]).toBe(values[at]);
 });
 
-test("an asymmetric matrix or a Laplacian is never taken for an undirected graph", async () => {
-  await expect(graphOf("0,1,0\n0,0,1\n1,0,0\n")).rejects.toThrow(/not symmetric. Set "directed"/);
-  expect([...(await graphOf("0,1,0\n0,0,1\n1,0,0\n", { directed: "symmetrize" })).weights.values]).toEqual(
-    Array(6).fill(0.5),
-  );
-  await expect(graphOf("1,-1,0,0\n-1,2,-1,0\n0,-1,2,-1\n0,0,-1,1\n")).rejects.toThrow(/Laplacian/);
+test('dates that read both ways need "dateOrder", unless either gives the same path', async () => {
+  const content = "time,a,b\n01/02/2020,1,1\n02/01/2020,2,2\n03/01/2020,3,3\n";
+  await expect(table(content)).rejects.toThrow(/such as 01\/02\/2020.* Set "dateOrder"/);
+  const read = (dateOrder: string) =>
+    load(
+      { "/a.csv": content },
+      { signal: { file: "a.csv" }, factors: [{ name: "days", dateOrder }, { name: "sites" }] },
+    );
+  expect((await read("day-first")).values).toEqual([2, 2, 3, 3, 1, 1]);
+  expect((await read("month-first")).values).toEqual([1, 1, 2, 2, 3, 3]);
+  expect((await table(content.replace("01/02", "04/01"))).values).toEqual([2, 2, 3, 3, 1, 1]);
 });
 
-test("text features are one-hot", async () => {
-  const graph = { kind: "knn", k: 1, file: "f.csv", metric: "cosine" };
-  const { factors } = await load(
-    { "/f.csv": "id,age,job\na,1,x\nb,2,y\nc,3,x\n" },
-    { factors: [{ name: "users", graph }] },
-  );
-  expect([...factors[0].points!.coordinates.data]).toEqual([1, 1, 0, 2, 0, 1, 3, 1, 0]);
+test('a first row of whole numbers above fractions needs "header"', async () => {
+  const content = "2201,2209,2213\n1.5,2.5,3.5\n";
+  await expect(table(content)).rejects.toThrow(/line 1: .* Set "header"/);
+  expect((await table(content, { header: true })).factors[1].labels).toEqual(["2201", "2209", "2213"]);
+  expect((await table(content, { header: false })).values).toHaveLength(6);
 });
 
-test("a truncated or corrupted table gives a result or an input error", async () => {
-  const bytes = new TextEncoder().encode(clean);
-  const damage = fc.tuple(fc.nat(bytes.length), fc.nat(bytes.length - 1), fc.nat(255));
-  await fc.assert(
-    fc.asyncProperty(damage, async ([end, at, byte]) => {
-      const outcome = await table(bytes.with(at, byte).subarray(0, end)).catch((error) => error);
-      expect(outcome instanceof InputError || outcome.values?.length > 0).toBe(true);
-    }),
-    { seed: 1, numRuns: 500 },
-  );
+test('a first column that only rises needs "rowLabels"', async () => {
+  const content = [0, 1, 2, 3, 5, 6, 7, 8].map((time) => `${time},${time % 2}`).join("\n");
+  await expect(table(content)).rejects.toThrow(/Set "rowLabels"/);
+  expect((await table(content, { rowLabels: true })).values).toEqual([0, 1, 0, 1, 1, 0, 1, 0]);
+  expect((await table(content, { rowLabels: false })).values).toHaveLength(16);
+});
+
+test.each([
+  ["station1,station2\n1,2\n3,4\n", ["station1", "station2"]],
+  ["# a b\n1 2\n3 4\n", ["a", "b"]],
+  ['"a" "b"\n"x" 1 2\n"y" 3 4\n', ["a", "b"]],
+  ["site,2020-01-01,2020-01-02\nx,1,2\ny,3,4\n", ["2020-01-01", "2020-01-02"]],
+])("the columns of %j keep their names and their values", async (content, labels) => {
+  const { values, factors } = await table(content);
+  expect([values, factors[1].labels]).toEqual([[1, 2, 3, 4], labels]);
+});
+
+test("a column of remarks is left out with a warning, and a row of units or a stray label is refused", async () => {
+  const { values, warnings } = await table(clean.replaceAll("\n", ",checked\n"));
+  expect([values, warnings.join()]).toEqual([[1.5, 2, 3, -4.25, 5, 6], expect.stringMatching(/"checked" hold text/)]);
+  await expect(table(clean.replace("\n", "\n,-,-\n"))).rejects.toThrow(/line 2: this row has no label/);
+  await expect(table(clean + "2020-01-32,1,2\n")).rejects.toThrow(/"2020-01-32" is not a time stamp/);
 });

@@ -1,0 +1,55 @@
+import type { Table } from "../data";
+
+const MISSING = new Set(["", "na", "n/a", "nan", "null", "none", "-", "--", "?", "#n/a", "<na>"]);
+const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+/** Digits in threes, and perhaps decimals. Four groups with points and no decimals are an IP address. */
+const GROUPED = /^(?!\d+(?:\.\d+){3}$)[-+]?[1-9]\d{0,2}([\s,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?$/;
+const TWO_WAY = /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/;
+
+/** A number; NaN for "no value"; null for anything else. A lone point or comma is taken for a decimal mark. */
+export function parseNumber(cell: string): number | null {
+  if (NUMBER.test(cell)) return Number(cell);
+  if (MISSING.has(cell.toLowerCase())) return NaN;
+  const signed = cell.replace("−", "-");
+  const separator = !TWO_WAY.test(cell) && GROUPED.exec(signed)?.[1];
+  const plain = (separator ? signed.replaceAll(separator, "") : signed).replace(",", ".");
+  return NUMBER.test(plain) ? Number(plain) : null;
+}
+
+/** The mark of a cell such as 1,234 or 1.234, which may be a decimal mark or a thousands separator. */
+export function twoWayMark(cell: string): "." | "," | null {
+  const mark = cell[cell.length - 4];
+  return (mark === "." || mark === ",") && TWO_WAY.test(cell) ? mark : null;
+}
+
+/** Whether the table's other cells show a two-way mark to be decimal or to separate thousands; null if they do not. */
+export function roleOf(mark: "." | ",", { rows, origin }: Table): "decimal" | "thousands" | null {
+  if (mark === "." && origin === "typed") return "decimal";
+  /** The marks that are surely decimal somewhere: alone, as in 1,5, or after groups, as in 1.234,5. */
+  const [alone, afterGroups] = [new Set<string>(), new Set<string>()];
+  const hasCommas = rows.some((row) => row.some((cell) => cell.includes(",")));
+  for (const row of hasCommas ? rows : []) {
+    for (const cell of row) {
+      const [, separator, decimal] = GROUPED.exec(cell) ?? [];
+      if (decimal) (/[.,]/.test(separator) ? afterGroups : alone).add(decimal);
+      else if (!separator) alone.add(/^[-+−]?\d*([.,])\d+$/.exec(cell)?.[1] ?? "");
+    }
+  }
+  const other = mark === "." ? "," : ".";
+  if (alone.has(mark) || afterGroups.has(mark)) return afterGroups.has(other) ? null : "decimal";
+  if (afterGroups.has(other)) return "thousands";
+  return !alone.has(other) && (mark === "." || origin === "semicolons") ? "decimal" : null;
+}
+
+const DMS =
+  /^([NSEW]?)\s*([-−]?)([\d.]+)\s*(?:[°º:d ]\s*(?:([\d.]+)\s*(?:['′’:m ]\s*(?:([\d.]+)\s*(?:["″”]|''|’’)?)?)?)?)?\s*([NSEW]?)$/i;
+
+/** Degrees: a number, or degrees, minutes and seconds, with a sign or a hemisphere. */
+export function parseDegrees(cell: string): number | null {
+  const parts = cell.length < 40 && DMS.exec(cell.replace(",", "."));
+  if (!parts) return parseNumber(cell);
+  const [, before, minus, degrees, minutes = 0, seconds = 0, after] = parts;
+  const size = +degrees + +minutes / 60 + +seconds / 3600;
+  if (!(+minutes <= 60 && +seconds <= 60 && size >= 0) || (before && after)) return null;
+  return minus || /[SW]/i.test(before + after) ? -size : size;
+}

@@ -1,0 +1,31 @@
+import { InputError, type StudyEdit } from "../../core/errors";
+import type { FileSystem } from "../../formats/files";
+import { editStudy } from "../edit";
+import { loadProblem } from "../load/problem";
+import type { Problem } from "../problem";
+import type { Study } from "../schema";
+import { type Ask, pick } from "./question";
+
+/** The keys that choose between two ways to read a file. */
+const SETTLING = ["decimal", "dateOrder", "header", "rowLabels"];
+
+/** Loads drafts. Where a file reads two ways it asks once, and writes the answer into this and every later draft. */
+export function settlingLoader(path: string, files: FileSystem, ask: Ask): (study: Study) => Promise<Problem> {
+  const answers: StudyEdit[] = [];
+  return async function load(study: Study): Promise<Problem> {
+    Object.assign(study, JSON.parse(editStudy(JSON.stringify(study), answers)));
+    try {
+      // The run of the drafted study raises the same warnings.
+      return await loadProblem(study, path, files, () => {});
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const options = error.fixes.flatMap((fix) =>
+        "edits" in fix && SETTLING.includes(String(fix.edits[0].key.at(-1))) ? { label: fix.title, ...fix } : [],
+      );
+      if (!options.length) throw error;
+      const doubt = error.message.replace(/ Set ".*/, "");
+      answers.push(...(await pick(ask, doubt.replace(/^the /, "The "), options)).edits);
+      return load(study);
+    }
+  };
+}

@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { designSmall, openSmall, signalCsv, studyText } from "./fixture.js";
+
+export const workspaces = [
+  {
+    name: "studies in two roots of a workspace are open side by side, each on its own data",
+    async run(editor) {
+      const roots = { north: [..."abcdef"], south: [..."abcdefg"] };
+      for (const [root, labels] of Object.entries(roots)) {
+        mkdirSync(join(editor.folder, root));
+        editor.write(`${root}/signal.csv`, signalCsv(labels));
+        editor.write(`${root}/${root}.sampler.json`, studyText);
+      }
+      editor.write("both.code-workspace", JSON.stringify({ folders: Object.keys(roots).map((path) => ({ path })) }));
+      await editor.page.goto(`http://${editor.server.host}/?workspace=${join(editor.folder, "both.code-workspace")}`);
+      await editor.command("Graph Sampler: Show Results");
+      await editor.quickInput.getByRole("option", { name: /south/ }).click();
+      await editor.headline("4 of 7 stations");
+      await editor.rightClick("north.sampler.json", "Design Sampler");
+      await editor.headline("4 of 6 stations");
+      await editor.page.getByRole("tab", { name: "south: Results" }).click();
+      await editor.headline("4 of 7 stations");
+    },
+  },
+  {
+    name: "a study runs in a workspace that is not trusted",
+    restricted: true,
+    async run(editor) {
+      await designSmall(editor);
+      await editor.headline("4 of 8 stations");
+      await editor.page.locator(".statusbar").getByText("Restricted Mode").waitFor();
+    },
+  },
+  {
+    name: "a saved design opens in the panel without its data",
+    async run(editor) {
+      await designSmall(editor);
+      await editor.headline("4 of 8 stations");
+      await editor.command("Graph Sampler: Save Design");
+      await editor.choosePath("Save Design", "kept.design.json");
+      await editor.notification("Saved kept.design.json").waitFor();
+      editor.write("signal.csv", "");
+      await editor.rightClick("kept.design.json", "Show Results");
+      await editor.page.getByRole("tab", { name: "kept: Results", selected: true }).waitFor();
+      await editor.panel.getByText("kept.design.json").waitFor();
+      await editor.headline("4 of 8 stations");
+      assert.match(await (await editor.view("Curves")).innerText(), /Frame potential of stations/);
+    },
+  },
+  {
+    name: "the walkthrough shows its steps and their pages",
+    async run(editor) {
+      await openSmall(editor);
+      await editor.command("Welcome: Open Walkthrough");
+      await editor.quickInput.getByRole("option", { name: /Product Graph Sampler/ }).click();
+      await editor.page.getByText("Measure and reconstruct").first().click();
+      await editor.panel.getByText(/plan/i).first().waitFor();
+    },
+  },
+];

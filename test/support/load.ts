@@ -1,0 +1,15 @@
+import { loadProblem } from "../../src/study/load/problem";
+import { memoryFiles } from "./files";
+
+/** Loads the files under a study of hours × sites, with some keys replaced. */
+export async function load(record: Record<string, string | Uint8Array>, keys: object) {
+  const warnings: string[] = [];
+  const study: any = {
+    version: 1,
+    factors: [{ name: "hours", graph: { kind: "path" } }, { name: "sites" }],
+    budget: {},
+    ...keys,
+  };
+  const problem = await loadProblem(study, "/s.sampler.json", memoryFiles(record), (text) => warnings.push(text));
+  return { ...problem, warnings, values: [...(problem.signal?.values.data ?? [])] };
+}
