@@ -58,7 +58,7 @@ describe("files written by NumPy, SciPy, h5py and netCDF4", () => {
     ["plain.mat", "complex", /real numbers/],
     ["v73.mat", "complex", /real numbers/],
     ["groups.h5", "huge", /limit/],
-    ["packed.nc", "absent", /one of: counts, packed, unwritten\./],
+    ["packed.nc", "absent", /one of: packed, unwritten, counts\./],
   ])("refuses %s %s", async (file, variable, message) => {
     await expect(contents(open(file), variable)).rejects.toThrow(message);
   });
