@@ -5,10 +5,12 @@ import asc from "assemblyscript/asc";
 
 const folder = new URL("../src/core/linalg/", import.meta.url);
 const options = "--outFile kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort=".split(" ");
-const { error, stderr } = await asc.main(["assembly/index.ts", "--baseDir", fileURLToPath(folder), ...options], {
+const { error, stderr } = await asc.main(["../assembly/index.ts", "--baseDir", fileURLToPath(folder), ...options], {
   writeFile(name, contents) {
     if (!name.endsWith(".wasm")) return;
-    const text = `export const binary: string = "${Buffer.from(contents).toString("base64")}";\n`;
+    const names = WebAssembly.Module.exports(new WebAssembly.Module(contents)).filter(({ kind }) => kind === "function");
+    const text = `export const binary: string = "${Buffer.from(contents).toString("base64")}";
+export type KernelName = ${names.map((kernel) => `"${kernel.name}"`).join(" | ")};\n`;
     writeFileSync(new URL("kernels.generated.ts", folder), text);
   },
 });

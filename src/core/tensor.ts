@@ -12,7 +12,9 @@ export function entryCount(shape: readonly number[]): number {
 
 /** The numbers from `start` up to, but without, `end`. */
 export function range(start: number, end: number): number[] {
-  return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);
+  const numbers: number[] = [];
+  for (let n = start; n < end; n++) numbers.push(n);
+  return numbers;
 }
 
 /** Keeps the given nodes of one axis. */

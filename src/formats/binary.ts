@@ -26,6 +26,12 @@ const getters: Record<string, (view: DataView, at: number, little: boolean) => n
   b1: (view, at) => view.getUint8(at),
 };
 
+/** Every platform that runs the program is little-endian, so these need no loop. */
+const NATIVE: Record<string, new (buffer: ArrayBuffer, start: number, length: number) => ArrayLike<number>> = {
+  ...{ f8: Float64Array, f4: Float32Array, i4: Int32Array, u4: Uint32Array },
+  ...{ i2: Int16Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array, b1: Uint8Array },
+};
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
@@ -41,6 +47,9 @@ export function decodeNumber(view: DataView, at: number, type: string, little: b
 
 export function decodeNumbers(bytes: Uint8Array, type: string, little: boolean): Float64Array {
   const [view, get, width] = [viewOf(bytes), getters[type], Number(type[1])];
+  const Native = little && NATIVE[type];
+  // The copy is aligned, which the bytes may not be.
+  if (Native) return new Float64Array(new Native(new Uint8Array(bytes).buffer, 0, Math.floor(bytes.length / width)));
   const data = new Float64Array(Math.floor(bytes.length / width));
   for (let e = 0; e < data.length; e++) data[e] = get(view, e * width, little);
   return data;

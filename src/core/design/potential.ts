@@ -1,5 +1,6 @@
+import { inWorkspace, kernels, reserve, upload, view } from "../linalg/kernels";
 import { type Matrix, createMatrix, pickRows } from "../linalg/matrix";
-import { gram, multiply } from "../linalg/multiply";
+import { forSlabs, gram, uploadRows } from "../linalg/multiply";
 
 /** A factor's potential as nodes are removed one by one. */
 export interface Descent {
@@ -15,25 +16,22 @@ export function dot(a: Float64Array, aStart: number, b: Float64Array, bStart: nu
 
 /** The product of each row of `a` with the same row of `b`. */
 export function rowDots(a: Matrix, b: Matrix = a): Float64Array {
-  return new Float64Array(a.rows).map((_, i) => dot(a.data, i * a.cols, b.data, i * a.cols, a.cols));
-}
-
-/** Scales each row to unit length. A row that is zero but for rounding becomes exactly zero. */
-export function unitRows(matrix: Matrix): Matrix {
-  const squares = rowDots(matrix);
-  const negligible = squares.reduce((a, b) => Math.max(a, b), 0) * Number.EPSILON;
-  const result = createMatrix(matrix.rows, matrix.cols);
-  squares.forEach((square, i) => {
-    const scale = square > negligible ? 1 / Math.sqrt(square) : 0;
-    for (let e = i * matrix.cols; e < (i + 1) * matrix.cols; e++) result.data[e] = matrix.data[e] * scale;
+  const result = new Float64Array(a.rows);
+  forSlabs(a.rows, 2 * a.cols, (start, end) => {
+    const [left, out] = [uploadRows(a, start, end), reserve(end - start)];
+    kernels.rowDots(end - start, a.cols, left, a === b ? left : uploadRows(b, start, end), out);
+    result.set(view(out, end - start), start);
   });
   return result;
 }
 
-/** score[i] = Σ_{j ≠ i} (u_i · u_j)², for unit or zero rows. Their sum is the off-diagonal frame potential. */
-export function potentialScores(unit: Matrix): Float64Array {
-  const own = rowDots(unit);
-  return rowDots(multiply(unit, gram(unit)), unit).map((score, i) => score - own[i]);
+/** Scales each row to unit length. A row that is zero but for rounding becomes exactly zero. */
+export function unitRows({ rows, cols, data }: Matrix): Matrix {
+  return inWorkspace(() => {
+    const unit = upload(data);
+    kernels.normalizeRows(rows, cols, unit, reserve(rows));
+    return { rows, cols, data: view(unit, data.length).slice() };
+  });
 }
 
 /** The potential ‖Σ u uᵀ‖² − Σ ‖u‖⁴ of the leading nodes of `order`, at each of the ascending `counts`. */

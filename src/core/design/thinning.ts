@@ -1,7 +1,6 @@
-import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
-import { withRowPool } from "../linalg/row-pool";
-import { withRows } from "../linalg/row-products";
-import { type Descent, potentialScores, unitRows } from "./potential";
+import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts } from "../linalg/kernels";
+import { type Matrix, pickRows } from "../linalg/matrix";
+import type { Descent } from "./potential";
 import { allowedNodes, type Rules } from "./rules";
 
 export interface Thinning extends Descent {
@@ -11,111 +10,31 @@ export interface Thinning extends Descent {
   potential: Float64Array;
 }
 
-/** The nodes that may still go, in the first `count` places: each one's row, score, and the weight of that score. */
-interface Candidates {
-  count: number;
-  rows: number[];
-  scores: Float64Array;
-  weights: Float64Array;
-}
-
-/** The shortlist holds about this many nodes, or this share of them if that is more. */
-const SHORTLIST = { least: 128, share: 1 / 24 };
-const SAMPLE = 512;
-/** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
-const TIE = 1e-9;
-
 /**
- * The greedy frame-potential design of one factor: removes the node with the highest score until `floor` are left.
- * Scores only fall, so a shortlist of the highest gives exact greedy steps for as long as its best stays above every
- * score outside it. The others then catch up in one matrix product.
+ * The greedy frame-potential design of one factor: removes the node with the highest score, weighted by its cost, until
+ * `floor` are left. Rows of zero length go first.
  */
 export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
   const nodes = allowedNodes(rules);
-  const unit = unitRows(pickRows(basis, nodes));
-  const initial = potentialScores(unit);
+  const [size, { cols }] = [nodes.length, basis];
   const pinned = new Set(rules.include);
-  const goal = Math.max(0, nodes.length - Math.max(floor, pinned.size, 1));
-  const free = [...nodes.keys()].filter((row) => !pinned.has(nodes[row]));
-  const zero = new Set(free.filter((row) => rowOf(unit, row).every((value) => value === 0)));
-  const removed = [...zero].slice(0, goal);
-  const potential = new Float64Array(goal + 1).fill(initial.reduce((a, b) => a + b, 0));
-
-  const rows = free.filter((row) => !zero.has(row));
-  const scores = Float64Array.from(rows, (row) => initial[row]);
-  const weights = Float64Array.from(rows, (row) => rules.purse?.costs[nodes[row]] ?? 1);
-  const open = { count: rows.length, rows, scores, weights };
-  withRowPool(pickRows(unit, rows), (pool) => {
-    while (removed.length < goal) {
-      const before = removed.length;
-      const places = removeLeaders(unit, open, goal - before, (row, score) => {
-        potential[removed.length + 1] = Math.max(0, potential[removed.length] - 2 * score);
-        removed.push(row);
-      });
-      for (const place of places.sort((a, b) => b - a)) {
-        pool.drop(place);
-        open.count--;
-        for (const list of [rows, scores, weights]) list[place] = list[open.count];
-      }
-      pool.subtractSquares(pickRows(unit, removed.slice(before)), scores);
-    }
+  const goal = Math.max(0, size - Math.max(floor, pinned.size, 1));
+  const [kept, potential] = [new Int32Array(goal + 1), new Float64Array(goal + 1)];
+  const removed = inWorkspace(() => {
+    const [unit, squares] = [upload((size < basis.rows ? pickRows(basis, nodes) : basis).data), reserve(size)];
+    kernels.normalizeRows(size, cols, unit, squares);
+    const [zero, free]: number[][] = [[], []];
+    view(squares, size).forEach((square, row) => pinned.has(nodes[row]) || (square ? free : zero).push(row));
+    const first = zero.slice(0, goal);
+    const steps = goal - first.length;
+    const [order, curve] = [reserve(steps / 2), reserve(steps + 1)];
+    const weights = upload(free.map((row) => rules.purse?.costs[nodes[row]] ?? 1));
+    kernels.thinRows(size, cols, unit, free.length, uploadInts(free), weights, steps, order, curve);
+    potential.fill(view(curve, 1)[0]).set(view(curve, steps + 1), first.length);
+    return first.concat(Array.from(viewInts(order, steps)));
   });
-  const dropped = new Set(removed);
-  return {
-    ranking: [...nodes.filter((_, row) => !dropped.has(row)), ...removed.reverse().map((row) => nodes[row])],
-    kept: Int32Array.from(potential, (_, step) => nodes.length - step),
-    potential,
-  };
-}
-
-/** The places of all candidates at or above a bar, which is set from an even sample of them. */
-function shortlist({ count, rows, scores, weights }: Candidates): { places: number[]; bar: number } {
-  const share = Math.max(SHORTLIST.least / count, SHORTLIST.share);
-  const sample = new Float64Array(Math.min(SAMPLE, count)).map((_, k, { length }) => {
-    const place = Math.floor((k * count) / length);
-    return scores[place] * weights[place];
-  });
-  const bar = share < 1 ? sample.sort()[Math.floor((1 - share) * sample.length)] : -Infinity;
-  const least = bar - TIE * Math.abs(bar);
-  const places: number[] = [];
-  for (let place = 0; place < count; place++) if (!(scores[place] * weights[place] < least)) places.push(place);
-  return { places: places.sort((a, b) => rows[a] - rows[b]), bar };
-}
-
-/** Takes greedy steps within the shortlist, at least one and at most `limit`. Returns the places of those removed. */
-function removeLeaders(
-  unit: Matrix,
-  open: Candidates,
-  limit: number,
-  onRemove: (row: number, score: number) => void,
-): number[] {
-  const { places, bar } = shortlist(open);
-  const listed = places.map((place) => open.rows[place]);
-  const rows = pickRows(unit, listed);
-  const scores = new Float64Array(places.map((place) => open.scores[place]));
-  const weights = new Float64Array(places.map((place) => open.weights[place]));
-  const products = new Float64Array(places.length);
-  const batch: number[] = [];
-  withRows(rows, (times) => {
-    while (batch.length < Math.min(limit, places.length)) {
-      const best = firstHighest(scores, weights, bar);
-      if (best < 0) break;
-      onRemove(listed[best], scores[best]);
-      batch.push(places[best]);
-      weights[best] = NaN;
-      times(rowOf(rows, best), products);
-      for (let i = 0; i < scores.length; i++) scores[i] -= products[i] * products[i];
-    }
-  });
-  return batch;
-}
-
-/** The first weighted score that ties with the highest, or -1 where the highest is below `bar`. NaN weights are out. */
-function firstHighest(scores: Float64Array, weights: Float64Array, bar: number): number {
-  let highest = -Infinity;
-  for (let i = 0; i < scores.length; i++) if (scores[i] * weights[i] > highest) highest = scores[i] * weights[i];
-  if (highest < bar) return -1;
-  const tied = highest - TIE * Math.abs(highest);
-  for (let i = 0; i < scores.length; i++) if (scores[i] * weights[i] >= tied) return i;
-  return -1;
+  for (let step = 0; step <= goal; step++) kept[step] = size - step;
+  const gone = new Uint8Array(size);
+  for (const row of removed) gone[row] = 1;
+  return { ranking: nodes.filter((_, row) => !gone[row]).concat(removed.reverse().map((row) => nodes[row])), kept, potential };
 }

@@ -1,4 +1,5 @@
-import { createMatrix, type Matrix, pickColumns } from "../linalg/matrix";
+import { inWorkspace, kernels, reserve, view } from "../linalg/kernels";
+import { leadingColumns, type Matrix } from "../linalg/matrix";
 import { plusDiagonal } from "../linalg/sparse";
 import { lowestEigenpairs, spectralBound } from "../linalg/sparse-eigen";
 import type { Eigenpairs } from "../linalg/symmetric-eigen";
@@ -24,7 +25,7 @@ export function graphBasis(graph: Graph, shift: Shift, count: number): Basis {
   if (wave) {
     const values = Float64Array.from(range(0, count), wave.value);
     return {
-      vectors: unitColumns(createMatrix(size, count, wave.entry)),
+      vectors: waveVectors(wave, size, count),
       values,
       next: count < size ? wave.value(count) : null,
     };
@@ -32,18 +33,21 @@ export function graphBasis(graph: Graph, shift: Shift, count: number): Basis {
   const matrix = shiftMatrix(graph, shift);
   // bound · I − W is positive semi-definite, and has the adjacency's highest eigenvalues as its lowest.
   const bound = shift === "adjacency" ? spectralBound(matrix) : null;
-  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, () => bound), wanted);
+  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, bound), wanted);
   const values = pairs.values.map((value) => (bound === null ? Math.max(0, value) : bound - value));
   return {
-    vectors: pickColumns(pairs.vectors, range(0, count)),
+    vectors: leadingColumns(pairs.vectors, count),
     values: values.slice(0, count),
     next: values[count] ?? null,
   };
 }
 
+/** Vector k is cos(angle(k) · node + phase(k)), with the weight `ends` at both ends. */
 interface Wave {
   value: (k: number) => number;
-  entry: (node: number, k: number) => number;
+  angle: (k: number) => number;
+  phase: (k: number, angle: number) => number;
+  ends: number;
 }
 
 /** The closed form of an evenly weighted path or cycle, but for the vectors' lengths. */
@@ -54,38 +58,25 @@ function waveOf({ kind, weights: { rows: n, values } }: Graph, shift: Shift): Wa
     shift === "adjacency"
       ? 2 * weight * Math.cos(angle)
       : (shift === "laplacian" ? 4 * weight : 2) * Math.sin(angle / 2) ** 2;
-  const wave = (angle: (k: number) => number, entry: (node: number, angle: number, k: number) => number): Wave => ({
-    value: (k) => eigenvalue(angle(k)),
-    entry: (node, k) => entry(node, angle(k), k),
-  });
-  if (kind === "cycle") {
-    return wave(
-      (k) => (2 * Math.PI * ((k + 1) >> 1)) / n,
-      (i, angle, k) => (k % 2 || !k ? Math.cos(i * angle) : Math.sin(i * angle)),
-    );
-  }
+  const wave = (angle: Wave["angle"], phase: Wave["phase"], ends = 1): Wave => ({ value: (k) => eigenvalue(angle(k)), angle, phase, ends });
+  const sine = -Math.PI / 2;
+  if (kind === "cycle") return wave((k) => (2 * Math.PI * ((k + 1) >> 1)) / n, (k) => (k % 2 || !k ? 0 : sine));
   // A path has the bases of the DCT-II, the DST-I and the DCT-I.
-  if (shift === "laplacian")
-    return wave(
-      (k) => (Math.PI * k) / n,
-      (i, angle) => Math.cos((i + 0.5) * angle),
-    );
-  if (shift === "adjacency")
-    return wave(
-      (k) => (Math.PI * (k + 1)) / (n + 1),
-      (i, angle) => Math.sin((i + 1) * angle),
-    );
-  return wave(
-    (k) => (Math.PI * k) / (n - 1),
-    (i, angle) => Math.cos(i * angle) * (i % (n - 1) ? 1 : Math.SQRT1_2),
-  );
+  if (shift === "laplacian") return wave((k) => (Math.PI * k) / n, (_, angle) => angle / 2);
+  if (shift === "adjacency") return wave((k) => (Math.PI * (k + 1)) / (n + 1), (_, angle) => angle + sine);
+  return wave((k) => (Math.PI * k) / (n - 1), () => 0, Math.SQRT1_2);
 }
 
-function unitColumns(matrix: Matrix): Matrix {
-  const { cols, data } = matrix;
-  const squares = new Float64Array(cols);
-  for (let e = 0; e < data.length; e++) squares[e % cols] += data[e] * data[e];
-  const lengths = squares.map(Math.sqrt);
-  for (let e = 0; e < data.length; e++) data[e] /= lengths[e % cols];
-  return matrix;
+function waveVectors({ angle, phase, ends }: Wave, rows: number, cols: number): Matrix {
+  return inWorkspace(() => {
+    const [matrix, column] = [reserve(rows * cols), reserve(rows)];
+    for (let k = 0; k < cols; k++) {
+      const [step, start] = [angle(k), phase(k, angle(k))];
+      kernels.fillCosine(rows, Math.cos(start), Math.sin(start), Math.cos(step), Math.sin(step), column);
+      for (const end of [0, rows - 1]) view(column, rows)[end] *= ends;
+      kernels.orthonormalizeRow(0, rows, 0, column);
+      kernels.copyStrided(rows, column, 1, matrix + 8 * k, cols);
+    }
+    return { rows, cols, data: view(matrix, rows * cols).slice() };
+  });
 }

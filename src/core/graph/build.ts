@@ -32,16 +32,6 @@ export function symmetrized({ kind, weights }: Graph): Graph {
   return { kind, weights: mirrored(weights.rows, halves), directed: false };
 }
 
-/** Whether each entry equals its mirror image, but for rounding. */
-export function isSymmetric(matrix: SparseMatrix): boolean {
-  if (matrix.rows !== matrix.cols) return false;
-  const { row, col, value } = tripletsOf(matrix);
-  const signed = value.map((entry, e) => Math.sign(col[e] - row[e]) * entry);
-  const sizes = mirrored(matrix.rows, { row, col, value: value.map(Math.abs) }).values;
-  const differences = mirrored(matrix.rows, { row, col, value: signed }).values;
-  return differences.every((difference, e) => Math.abs(difference) <= 1e-12 * sizes[e]);
-}
-
 /** Numbers the connected components by their first node, whatever the edges' direction. */
 export function components(graph: Graph): { count: number; of: Int32Array } {
   const { rows, offsets, columns, values } = (graph.directed ? symmetrized(graph) : graph).weights;

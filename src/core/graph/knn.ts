@@ -12,5 +12,5 @@ export function knnGraph(points: Points, k: number, weights: "gaussian" | "binar
   const width = distances.reduce((sum, d) => sum + d, 0) / distances.length || 1;
   const value = distances.map((d) => (weights === "binary" ? 1 : Math.exp(-((d / width) ** 2))));
   const edges = { row: neighbours.map((_, e) => Math.floor(e / k)), col: neighbours, value };
-  return { kind: "general", weights: mirrored(positions.rows, edges, Math.max), directed: false };
+  return { kind: "general", weights: mirrored(positions.rows, edges, "largest"), directed: false };
 }

@@ -14,7 +14,7 @@ export function productGraph(graphs: Graph[], product: Product): Graph {
 /** Cartesian: A ⊗ I + I ⊗ B. Kronecker: A ⊗ B. Strong: their sum. */
 function productWeights(a: SparseMatrix, b: SparseMatrix, product: Product): SparseMatrix {
   const identity = ({ rows }: SparseMatrix): SparseMatrix =>
-    plusDiagonal(sparseFromTriplets(rows, rows, { row: [], col: [], value: [] }), 1, () => 1);
+    plusDiagonal(sparseFromTriplets(rows, rows, { row: [], col: [], value: [] }), 1, 1);
   const terms = product === "cartesian" ? [] : [[a, b]];
   if (product !== "kronecker") terms.push([a, identity(b)], [identity(a), b]);
   const entries = { row: [] as number[], col: [] as number[], value: [] as number[] };

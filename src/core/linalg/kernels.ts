@@ -1,35 +1,21 @@
-import { binary } from "./kernels.generated";
+import { binary, type KernelName } from "./kernels.generated";
 
-/** The functions of `assembly/`, where each is described. They take numbers and addresses in the workspace. */
-type Kernels = Record<
-  | "addMixed"
-  | "addOuter"
-  | "addProduct"
-  | "addScaled"
-  | "cholesky"
-  | "dot"
-  | "firstFree"
-  | "orthonormalizeRow"
-  | "rowProducts"
-  | "scale"
-  | "solveLower"
-  | "solveUpper"
-  | "sparseSolve"
-  | "sparseTimes"
-  | "pack"
-  | "squaredProducts"
-  | "symmetricTimes"
-  | "tile",
-  (...parameters: number[]) => number
-> & { memory: WebAssembly.Memory };
+/** The functions of `../assembly`, where each is described. They take numbers and addresses in the workspace. */
+type Kernels = Record<KernelName, (...parameters: number[]) => number> & { memory: WebAssembly.Memory };
 
 const PAGE = 2 ** 16;
 /** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
 const KEPT_BYTES = 2 ** 27;
 const HEADROOM = 2 ** 25;
 
-const compiled = new WebAssembly.Module(Uint8Array.from(atob(binary), (byte) => byte.charCodeAt(0)));
-const instantiate = (): Kernels => new WebAssembly.Instance(compiled).exports as Kernels;
+const compiled = new WebAssembly.Module(decoded(atob(binary)));
+const instantiate = (): Kernels => new WebAssembly.Instance(compiled, { memory: { reserve } }).exports as Kernels;
+
+function decoded(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
 
 export let kernels = instantiate();
 let buffer = kernels.memory.buffer;
@@ -68,6 +54,10 @@ export function view(address: number, length: number): Float64Array {
   return new Float64Array(buffer, address, length);
 }
 
+export function viewInts(address: number, length: number): Int32Array {
+  return new Int32Array(buffer, address >>> 0, length);
+}
+
 export function zeros(length: number): number {
   const address = reserve(length);
   view(address, length).fill(0);
@@ -75,10 +65,15 @@ export function zeros(length: number): number {
 }
 
 /** Copies an array into the workspace, and returns its address. */
-export function upload(array: Float64Array | Int32Array): number {
-  const address = reserve(array.byteLength / 8);
-  (array instanceof Int32Array ? new Int32Array(buffer, address, array.length) : view(address, array.length)).set(
-    array,
-  );
+export function upload(list: ArrayLike<number>): number {
+  const address = reserve(list.length);
+  view(address, list.length).set(list);
+  return address;
+}
+
+/** Copies numbers into the workspace as integers. */
+export function uploadInts(list: ArrayLike<number>): number {
+  const address = reserve(list.length / 2);
+  viewInts(address, list.length).set(list);
   return address;
 }

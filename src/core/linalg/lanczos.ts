@@ -1,6 +1,7 @@
 import { InputError } from "../errors";
 import { uniformSource } from "../random";
-import { createMatrix, type Matrix } from "./matrix";
+import { kernels } from "./kernels";
+import { createMatrix, leadingColumns, type Matrix } from "./matrix";
 import { multiply } from "./multiply";
 import { Panels, WIDTH } from "./panels";
 import { symmetricEigen } from "./symmetric-eigen";
@@ -34,15 +35,18 @@ export function lanczos(
   const basis = new Panels(n, capacity + 1);
   const uniform = uniformSource(1);
   for (let panel = 0; panel < block; panel++) {
-    const entries = basis.entries(panel);
-    for (let e = 0; e < entries.length; e++) entries[e] = uniform() - 0.5;
+    kernels.fillScattered(WIDTH * n, panel + 2, basis.address(panel));
     basis.orthonormalize(panel, uniform);
   }
   // The lower triangle of Qᵀ (−A) Q, negated since the dense solver finds the lowest eigenvalues.
   const side = WIDTH * capacity;
   const projected = new Float64Array(side * side);
-  const part = (row: number, rows: number, cols: number): Matrix =>
-    createMatrix(WIDTH * rows, WIDTH * cols, (i, j) => projected[(WIDTH * row + i) * side + j]);
+  const part = (row: number, rows: number, cols: number): Matrix => {
+    const result = createMatrix(WIDTH * rows, WIDTH * cols);
+    for (let i = 0, from = WIDTH * row * side; i < result.rows; i++, from += side)
+      result.data.set(projected.subarray(from, from + result.cols), i * result.cols);
+    return result;
+  };
 
   /** Appends the image of a panel to the basis. In exact arithmetic it has no part along the panels before `first`. */
   function extend(panel: number, first: number): void {
@@ -75,7 +79,7 @@ export function lanczos(
       return k >= count || Math.abs(value) <= TOLERANCE * Math.abs(values[k]);
     });
     if (converged) {
-      basis.combine(createMatrix(vectors.rows, WIDTH * wanted, (i, k) => vectors.data[i * vectors.cols + k]));
+      basis.combine(leadingColumns(vectors, WIDTH * wanted));
       return { values: values.slice(0, count).map((value) => -value), basis };
     }
     if (!full) continue;

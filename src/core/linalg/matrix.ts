@@ -30,6 +30,12 @@ export function pickColumns({ rows, cols, data }: Matrix, columns: ArrayLike<num
   return result;
 }
 
+export function leadingColumns({ rows, cols, data }: Matrix, count: number): Matrix {
+  const result = createMatrix(rows, count);
+  for (let i = 0; i < rows; i++) result.data.set(data.subarray(i * cols, i * cols + count), i * count);
+  return result;
+}
+
 export function transpose({ rows, cols, data }: Matrix): Matrix {
   const result = createMatrix(cols, rows);
   for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result.data[j * rows + i] = data[i * cols + j];

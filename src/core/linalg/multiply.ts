@@ -2,14 +2,14 @@ import { inWorkspace, kernels, upload, view, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** A tall operand passes through the workspace in slabs of about this many entries. */
-const SLAB = 2 ** 19;
+const SLAB = 2 ** 17;
 
-function forSlabs(rows: number, width: number, work: (start: number, end: number) => void): void {
+export function forSlabs(rows: number, width: number, work: (start: number, end: number) => void): void {
   const height = Math.max(256, Math.floor(SLAB / (width || 1)));
   for (let start = 0; start < rows; start += height) inWorkspace(() => work(start, Math.min(rows, start + height)));
 }
 
-function uploadRows({ cols, data }: Matrix, start: number, end: number): number {
+export function uploadRows({ cols, data }: Matrix, start: number, end: number): number {
   return upload(data.subarray(start * cols, end * cols));
 }
 

@@ -1,6 +1,6 @@
 import { cholesky, choleskySolve } from "./cholesky";
 import { inWorkspace, kernels, reserve, upload, view, zeros } from "./kernels";
-import { createMatrix, type Matrix } from "./matrix";
+import type { Matrix } from "./matrix";
 
 /** The kernels work on panels of this many vectors, stored node by node. */
 export const WIDTH = 4;
@@ -92,12 +92,10 @@ export class Panels {
   /** Replaces the first vectors by combinations of all: Q ← Q Y. Both sizes of Y are whole panels. */
   combine(mix: Matrix): void {
     const [inputs, outputs] = [mix.rows / WIDTH, mix.cols / WIDTH];
-    const squares = createMatrix(inputs * outputs, AREA, (pair, e) => {
-      const row = (pair % inputs) * WIDTH + Math.floor(e / WIDTH);
-      return mix.data[row * mix.cols + Math.floor(pair / inputs) * WIDTH + (e % WIDTH)];
-    });
     inWorkspace(() => {
-      const [factors, sums] = [upload(squares.data), zeros(outputs * WIDTH * CHUNK)];
+      // Packed four columns at a time, Y is a list of 4 × 4 squares.
+      const [factors, sums] = [reserve(mix.data.length), zeros(outputs * WIDTH * CHUNK)];
+      kernels.pack(mix.cols, mix.rows, upload(mix.data), 1, mix.cols, factors);
       for (let start = 0; start < this.n; start += CHUNK) {
         const rows = Math.min(CHUNK, this.n - start);
         const sum = (j: number): number => sums + 8 * WIDTH * CHUNK * j;

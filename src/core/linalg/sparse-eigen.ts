@@ -1,10 +1,9 @@
 import { inWorkspace, kernels, view, zeros } from "./kernels";
 import { lanczos, lanczosPanels, type Operator } from "./lanczos";
 import { createMatrix } from "./matrix";
-import { minimumDegreeOrder } from "./ordering";
 import { type Panels, WIDTH } from "./panels";
-import { plusDiagonal, type SparseMatrix, submatrix, toDense } from "./sparse";
-import { sparseCholesky, uploadSparse } from "./sparse-cholesky";
+import { diagonalOf, plusDiagonal, rowSums, type SparseMatrix, submatrix, uploadSparse } from "./sparse";
+import { minimumDegreeOrder, sparseCholesky } from "./sparse-cholesky";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
 /** The dense solver is faster once the Lanczos basis would span this share of the space. */
@@ -17,11 +16,11 @@ const MAX_DEGREE = 60;
 export function lowestEigenpairs(matrix: SparseMatrix, count: number): Eigenpairs {
   const n = matrix.rows;
   const fits = (block: number): boolean => WIDTH * lanczosPanels(count, block) < DENSE_SHARE * n;
-  if (!fits(1)) return symmetricEigen(toDense(matrix), count);
+  if (!fits(1)) return symmetricEigen(matrix, count);
   // Graphs of places and surfaces factor within this much work. Well-connected ones do not, and need no inverse.
   const order = minimumDegreeOrder(matrix, 20 * Math.sqrt(n) * matrix.values.length);
   const unit = diagonalOf(matrix).reduce((sum, value) => sum + value, 0) / n || 1;
-  const scaled = plusDiagonal(order ? submatrix(matrix, order) : matrix, 1 / unit, () => 0);
+  const scaled = plusDiagonal(order ? submatrix(matrix, order) : matrix, 1 / unit, 0);
   for (let block = 1; fits(block); block *= 2) {
     const pairs = inWorkspace(() => {
       const operator = order ? shiftedInverse(scaled, count) : chebyshevFilter(scaled, count);
@@ -30,7 +29,7 @@ export function lowestEigenpairs(matrix: SparseMatrix, count: number): Eigenpair
     });
     if (pairs) return { ...pairs, values: pairs.values.map((value) => value * unit) };
   }
-  return symmetricEigen(toDense(matrix), count);
+  return symmetricEigen(matrix, count);
 }
 
 /** A value found as often as the block has vectors may have more copies, which belong before the values after it. */
@@ -41,29 +40,16 @@ function mayLackCopies(values: Float64Array, blockVectors: number): boolean {
   );
 }
 
-function diagonalOf({ rows, offsets, columns, values }: SparseMatrix): Float64Array {
-  const diagonal = new Float64Array(rows);
-  for (let i = 0; i < rows; i++)
-    for (let e = offsets[i]; e < offsets[i + 1]; e++) if (columns[e] === i) diagonal[i] = values[e];
-  return diagonal;
-}
-
 /** (A + σ I)⁻¹, with σ about the last wanted eigenvalue of a path, the graph whose eigenvalues rise most slowly. */
 function shiftedInverse(matrix: SparseMatrix, count: number): Operator {
   const shift = Math.max(1e-9, (count / matrix.rows) ** 2);
-  const factor = uploadSparse(sparseCholesky(plusDiagonal(matrix, 1, () => shift)));
+  const factor = sparseCholesky(plusDiagonal(matrix, 1, shift));
   return (panel) => kernels.sparseSolve(...factor, panel);
 }
 
 /** Gershgorin's bound on the largest eigenvalue. */
-export function spectralBound({ rows, offsets, values }: SparseMatrix): number {
-  let bound = 0;
-  for (let i = 0; i < rows; i++) {
-    let sum = 0;
-    for (let e = offsets[i]; e < offsets[i + 1]; e++) sum += Math.abs(values[e]);
-    bound = Math.max(bound, sum);
-  }
-  return bound;
+export function spectralBound(matrix: SparseMatrix): number {
+  return rowSums(matrix, { absolute: true }).reduce((a, b) => Math.max(a, b), 0);
 }
 
 /** A Chebyshev polynomial of A that stays within ±1 above a cut, and grows fast below it, where the wanted values lie. */
@@ -76,7 +62,7 @@ function chebyshevFilter(matrix: SparseMatrix, count: number): Operator {
   // X maps [cut, top] onto [1, −1], and the degree is the one that takes the eigenvalue 0 to about e⁸.
   const [centre, radius] = [(top + cut) / 2, (top - cut) / 2];
   const degree = Math.min(MAX_DEGREE, Math.ceil(8 / Math.acosh(centre / radius)));
-  const doubled = uploadSparse(plusDiagonal(matrix, -2 / radius, () => (2 * centre) / radius));
+  const doubled = uploadSparse(plusDiagonal(matrix, -2 / radius, (2 * centre) / radius));
   const length = WIDTH * matrix.rows;
   const spare = zeros(length);
   return (panel) => {

@@ -1,3 +1,4 @@
+import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** Compressed sparse rows. Within a row, columns ascend and none repeats. */
@@ -17,43 +18,32 @@ export interface Triplets {
   value: ArrayLike<number>;
 }
 
-/** Builds a sparse matrix in linear time. `merge` combines entries that share a position. */
-export function sparseFromTriplets(
-  rows: number,
-  cols: number,
-  { row, col, value }: Triplets,
-  merge: (a: number, b: number) => number = (a, b) => a + b,
-): SparseMatrix {
-  const order = sortedBy(row, rows, sortedBy(col, cols));
-  const offsets = new Int32Array(rows + 1);
-  const columns = new Int32Array(order.length);
-  const values = new Float64Array(order.length);
-  let count = 0;
-  for (let k = 0; k < order.length; k++) {
-    const entry = order[k];
-    if (k > 0 && row[entry] === row[order[k - 1]] && col[entry] === col[order[k - 1]]) {
-      values[count - 1] = merge(values[count - 1], value[entry]);
-    } else {
-      columns[count] = col[entry];
-      values[count++] = value[entry];
-      offsets[row[entry] + 1]++;
-    }
-  }
-  for (let i = 0; i < rows; i++) offsets[i + 1] += offsets[i];
-  return { rows, cols, offsets, columns: columns.slice(0, count), values: values.slice(0, count) };
+/** What becomes of entries that share a position. */
+type Merge = "sum" | "largest";
+
+/** Copies a matrix into the workspace, and returns the arguments by which the sparse kernels take it. */
+export function uploadSparse({ rows, offsets, columns, values }: SparseMatrix): number[] {
+  return [rows, uploadInts(offsets), uploadInts(columns), upload(values)];
 }
 
-/** A stable counting sort of entry numbers by their key. */
-function sortedBy(keys: ArrayLike<number>, keyCount: number, order?: Int32Array): Int32Array {
-  const starts = new Int32Array(keyCount + 1);
-  for (let e = 0; e < keys.length; e++) starts[keys[e] + 1]++;
-  for (let key = 0; key < keyCount; key++) starts[key + 1] += starts[key];
-  const result = new Int32Array(keys.length);
-  for (let k = 0; k < keys.length; k++) {
-    const entry = order ? order[k] : k;
-    result[starts[keys[entry]]++] = entry;
-  }
-  return result;
+/** The matrix that a kernel writes. It has room for `most` entries, and returns how many it wrote. */
+function written(rows: number, cols: number, most: number, write: (...addresses: number[]) => number): SparseMatrix {
+  const [offsets, columns, values] = [zeros((rows >> 1) + 1), reserve(most / 2), reserve(most)];
+  const count = write(offsets, columns, values);
+  return {
+    rows,
+    cols,
+    offsets: viewInts(offsets, rows + 1).slice(),
+    columns: viewInts(columns, count).slice(),
+    values: view(values, count).slice(),
+  };
+}
+
+export function sparseFromTriplets(rows: number, cols: number, { row, col, value }: Triplets, merge: Merge = "sum"): SparseMatrix {
+  return inWorkspace(() => {
+    const entries = [row.length, uploadInts(row), uploadInts(col), upload(value)];
+    return written(rows, cols, row.length, (...out) => kernels.compress(rows, cols, ...entries, Number(merge === "largest"), ...out));
+  });
 }
 
 /** The entries of a matrix. `col` and `value` are the matrix's own arrays. */
@@ -71,7 +61,7 @@ export function tripletsOf({ rows, offsets, columns, values }: SparseMatrix): {
 export function mirrored(
   size: number,
   { row, col, value }: Triplets,
-  merge?: (a: number, b: number) => number,
+  merge?: Merge,
 ): SparseMatrix {
   const count = row.length;
   const both = { row: new Int32Array(2 * count), col: new Int32Array(2 * count), value: new Float64Array(2 * count) };
@@ -88,48 +78,42 @@ export function mirrored(
 export function submatrix(matrix: SparseMatrix, nodes: ArrayLike<number>): SparseMatrix {
   const places = new Int32Array(matrix.rows).fill(-1);
   for (let k = 0; k < nodes.length; k++) places[nodes[k]] = k;
-  const { offsets, columns, values } = matrix;
-  const [row, col, value] = [new Int32Array(values.length), new Int32Array(values.length), values.slice()];
-  let count = 0;
-  for (let k = 0; k < nodes.length; k++) {
-    for (let e = offsets[nodes[k]]; e < offsets[nodes[k] + 1]; e++) {
-      if (places[columns[e]] < 0) continue;
-      row[count] = k;
-      col[count] = places[columns[e]];
-      value[count++] = values[e];
-    }
-  }
-  const kept = { row: row.subarray(0, count), col: col.subarray(0, count), value };
-  return sparseFromTriplets(nodes.length, nodes.length, kept);
+  const size = nodes.length;
+  return inWorkspace(() => {
+    const entries = [0.5, 0.5, 1].map((width) => reserve(width * matrix.values.length));
+    const count = kernels.entriesAmong(...uploadSparse(matrix), uploadInts(places), ...entries);
+    return written(size, size, count, (...out) => kernels.compress(size, size, count, ...entries, 0, ...out));
+  });
 }
 
-/** diag(diagonal) + factor · A */
-export function plusDiagonal(
-  { rows, cols, offsets, columns, values }: SparseMatrix,
-  factor: number,
-  diagonal: (row: number) => number,
-): SparseMatrix {
-  const room = values.length + rows;
-  const sum = { offsets: new Int32Array(rows + 1), columns: new Int32Array(room), values: new Float64Array(room) };
-  let count = 0;
-  const put = (column: number, value: number): void => {
-    sum.columns[count] = column;
-    sum.values[count++] = value;
-  };
-  for (let i = 0; i < rows; i++) {
-    let e = offsets[i];
-    for (; e < offsets[i + 1] && columns[e] < i; e++) put(columns[e], factor * values[e]);
-    put(i, diagonal(i) + (e < offsets[i + 1] && columns[e] === i ? factor * values[e++] : 0));
-    for (; e < offsets[i + 1]; e++) put(columns[e], factor * values[e]);
-    sum.offsets[i + 1] = count;
-  }
-  return {
-    rows,
-    cols,
-    offsets: sum.offsets,
-    columns: sum.columns.subarray(0, count),
-    values: sum.values.subarray(0, count),
-  };
+/** diag(diagonal) + factor · A, where a number stands for a constant diagonal. */
+export function plusDiagonal(matrix: SparseMatrix, factor: number, diagonal: number | Float64Array): SparseMatrix {
+  const { rows, cols, values } = matrix;
+  return inWorkspace(() => {
+    const added = upload(typeof diagonal === "number" ? new Float64Array(rows).fill(diagonal) : diagonal);
+    return written(rows, cols, values.length + rows, (...out) => kernels.plusDiagonal(...uploadSparse(matrix), factor, added, ...out));
+  });
+}
+
+function byRow(matrix: SparseMatrix, kernel: "sumRows" | "copyDiagonal", ...options: number[]): Float64Array {
+  return inWorkspace(() => {
+    const out = reserve(matrix.rows);
+    kernels[kernel](...uploadSparse(matrix), ...options, out);
+    return view(out, matrix.rows).slice();
+  });
+}
+
+export function rowSums(matrix: SparseMatrix, { absolute = false } = {}): Float64Array {
+  return byRow(matrix, "sumRows", Number(absolute));
+}
+
+export function diagonalOf(matrix: SparseMatrix): Float64Array {
+  return byRow(matrix, "copyDiagonal");
+}
+
+/** Whether each entry equals its mirror image, but for rounding. */
+export function isSymmetric(matrix: SparseMatrix): boolean {
+  return matrix.rows === matrix.cols && inWorkspace(() => kernels.isSymmetric(...uploadSparse(matrix)) !== 0);
 }
 
 export function toDense({ rows, cols, offsets, columns, values }: SparseMatrix): Matrix {

@@ -1,6 +1,6 @@
 import { inWorkspace, kernels, reserve, upload, view, zeros } from "./kernels";
-import { type Matrix, transpose } from "./matrix";
-import { type Tridiagonal, tridiagonalEigen, tridiagonalEigenvalues } from "./tridiagonal";
+import type { Matrix } from "./matrix";
+import type { SparseMatrix } from "./sparse";
 
 export interface Eigenpairs {
   values: Float64Array;
@@ -8,102 +8,104 @@ export interface Eigenpairs {
   vectors: Matrix;
 }
 
-/** Reflections are applied this many at a time, as matrix products. */
-const BLOCK = 24;
+/** A tridiagonal matrix in the workspace, with the reflectors that led to it. It is the given one divided by `unit`. */
+interface Reduced {
+  n: number;
+  reflectors: number;
+  diagonal: number;
+  beside: number;
+  unit: number;
+  norm: number;
+}
+
+const INVERSE_STEPS = 3;
+/** Vectors whose eigenvalues are closer than this share of the norm are made orthogonal explicitly. */
+const CLOSE = 1e-4;
 
 /** The `count` lowest eigenvalues, ascending, with their vectors. Only the lower triangle is read. */
-export function symmetricEigen(a: Matrix, count = a.rows): Eigenpairs {
+export function symmetricEigen(a: Matrix | SparseMatrix, count = a.rows): Eigenpairs {
   const n = a.rows;
   return inWorkspace(() => {
-    const { matrix, unit } = uploadScaled(a);
-    const { values, rows } = tridiagonalEigen(tridiagonalize(n, matrix), count);
-    for (let start = 1; start < n; start += BLOCK) {
-      reflectRows(rows, count, n, matrix + 8 * start * n, start, Math.min(BLOCK, n - start));
-    }
-    const vectors = transpose({ rows: count, cols: n, data: view(rows, count * n) });
-    return { values: values.map((value) => value * unit), vectors };
+    const reduced = reduce(a);
+    const { values, rows } = inverseIteration(reduced, count);
+    kernels.reflectRows(count, n, reduced.reflectors, rows);
+    const columns = reduced.reflectors;
+    for (let i = 0; i < n; i++) kernels.copyStrided(count, rows + 8 * i, n, columns + 8 * i * count, 1);
+    const vectors = { rows: n, cols: count, data: view(columns, n * count).slice() };
+    return { values: values.map((value) => value * reduced.unit), vectors };
   });
 }
 
 /** All eigenvalues, ascending. */
 export function symmetricEigenvalues(a: Matrix): Float64Array {
   return inWorkspace(() => {
-    const { matrix, unit } = uploadScaled(a);
-    return tridiagonalEigenvalues(tridiagonalize(a.rows, matrix)).map((value) => value * unit);
+    const reduced = reduce(a);
+    return eigenvaluesOf(reduced, 0, a.rows).map((value) => value * reduced.unit);
   });
 }
 
-/** With a largest entry of 1, squares cannot overflow and tolerances can be absolute. */
-function uploadScaled({ data }: Matrix): { matrix: number; unit: number } {
+function uploadDense(a: Matrix | SparseMatrix): number {
+  if ("data" in a) return upload(a.data);
+  const { rows: n, offsets, columns, values } = a;
+  const address = zeros(n * n);
+  const dense = view(address, n * n);
+  for (let i = 0; i < n; i++) for (let e = offsets[i]; e < offsets[i + 1]; e++) dense[i * n + columns[e]] = values[e];
+  return address;
+}
+
+function reduce(a: Matrix | SparseMatrix): Reduced {
+  const n = a.rows;
+  const [reflectors, diagonal, beside] = [uploadDense(a), reserve(n), reserve(n)];
+  // With a largest entry of 1, squares cannot overflow and tolerances can be absolute.
   let unit = 1e-300;
-  for (let e = 0; e < data.length; e++) unit = Math.max(unit, Math.abs(data[e]));
-  const matrix = upload(data);
-  kernels.scale(data.length, 1 / unit, matrix);
-  return { matrix, unit };
+  for (let i = 0; i < n; i++) unit = Math.max(unit, kernels.largestMagnitude(i + 1, reflectors + 8 * i * n));
+  for (let i = 0; i < n; i++) kernels.scale(i + 1, 1 / unit, reflectors + 8 * i * n);
+  kernels.tridiagonalize(n, reflectors, diagonal, beside);
+  const norm = Math.max(1, kernels.largestMagnitude(n, diagonal) + 2 * kernels.largestMagnitude(n, beside));
+  return { n, reflectors, diagonal, beside, unit, norm };
 }
 
-/** Turns x into the v for which I − v vᵀ maps x onto its last axis, and returns the image's coordinate there. */
-function makeReflector(length: number, x: number): number {
-  const entries = view(x, length);
-  const last = entries[length - 1];
-  const others = kernels.dot(length - 1, x, x);
-  if (others < Number.EPSILON ** 4) {
-    entries.fill(0);
-    return last;
-  }
-  const image = (last > 0 ? -1 : 1) * Math.sqrt(others + last * last);
-  entries[length - 1] -= image;
-  kernels.scale(length, 1 / Math.sqrt(image * (image - last)), x);
-  return image;
-}
-
-/** Householder's reduction, from the last row up. Row i is left holding its reflector, padded with zeros. */
-function tridiagonalize(n: number, matrix: number): Tridiagonal {
-  const { addProduct, addScaled, dot, symmetricTimes } = kernels;
-  const [diagonal, beside] = [new Float64Array(n), new Float64Array(n)];
-  const images = reserve(BLOCK * n);
-  const [a, pending] = [view(matrix, n * n), view(images, BLOCK * n)];
-  for (let end = n; end > 0; end -= BLOCK) {
-    const start = Math.max(0, end - BLOCK);
-    const v = (i: number): number => matrix + 8 * i * n;
-    const w = (i: number): number => images + 8 * (i - start) * n;
-    // Each reflection is A ← A − v wᵀ − w vᵀ. Within a block, only the row at hand is brought up to date.
-    for (let i = end - 1; i >= start; i--) {
-      for (let j = i + 1; j < end; j++) {
-        addScaled(i + 1, -a[j * n + i], w(j), v(i));
-        addScaled(i + 1, -pending[(j - start) * n + i], v(j), v(i));
-      }
-      diagonal[i] = a[i * n + i];
-      a.fill(0, i * n + i, (i + 1) * n);
-      if (i === 0) break;
-      beside[i - 1] = makeReflector(i, v(i));
-      // w = A v − ½ (vᵀ A v) v
-      symmetricTimes(i, matrix, n, v(i), w(i));
-      for (let j = i + 1; j < end; j++) {
-        addScaled(i, -dot(i, w(j), v(i)), v(j), w(i));
-        addScaled(i, -dot(i, v(j), v(i)), w(j), w(i));
-      }
-      addScaled(i, -dot(i, v(i), w(i)) / 2, v(i), w(i));
-    }
-    addProduct(start, start, end - start, -1, v(start), 1, n, images, n, 1, matrix, n, 1);
-    addProduct(start, start, end - start, -1, images, 1, n, v(start), n, 1, matrix, n, 1);
-  }
-  return { diagonal, beside };
-}
-
-/** Applies the reflectors of the rows from `start` on, in order: Z ← Z − (Z Vᵀ) U, with u_j = v_j − Σ_{k>j} (v_j·v_k) u_k. */
-function reflectRows(z: number, count: number, n: number, reflectors: number, start: number, block: number): void {
-  const length = start + block - 1;
-  inWorkspace(() => {
-    const [mixed, overlaps] = [reserve(block * n), zeros(count * block)];
-    view(mixed, block * n).set(view(reflectors, block * n));
-    for (let j = block - 2; j >= 0; j--) {
-      for (let k = j + 1; k < block; k++) {
-        const overlap = kernels.dot(length, reflectors + 8 * j * n, reflectors + 8 * k * n);
-        kernels.addScaled(length, -overlap, mixed + 8 * k * n, mixed + 8 * j * n);
-      }
-    }
-    kernels.addProduct(count, block, length, 1, z, n, 1, reflectors, 1, n, overlaps, block, 0);
-    kernels.addProduct(count, length, block, -1, overlaps, block, 1, mixed, n, 1, z, n, 0);
+/** The ascending eigenvalues of a part that nothing joins to the rows after it. */
+function eigenvaluesOf({ diagonal, beside, norm }: Reduced, start: number, size: number): Float64Array {
+  return inWorkspace(() => {
+    const [d, e] = [diagonal, beside].map((list) => upload(view(list + 8 * start, size).slice()));
+    kernels.diagonalize(size, d, e, Number.EPSILON * norm);
+    return view(d, size).slice().sort();
   });
+}
+
+/** The `count` lowest eigenvalues, and the address of their vectors as rows. The matrix is cut where it falls apart. */
+function inverseIteration(reduced: Reduced, count: number): { values: Float64Array; rows: number } {
+  const { n, diagonal, beside, norm } = reduced;
+  const tiny = Number.EPSILON * norm;
+  const parts: { start: number; values: Float64Array; places: number[] }[] = [];
+  for (let start = 0, end = 1, links = view(beside, n).slice(); end <= n; end++) {
+    if (Math.abs(links[end - 1]) > 4 * tiny) continue;
+    view(beside, n)[end - 1] = 0;
+    parts.push({ start, values: eigenvaluesOf(reduced, start, end - start), places: [] });
+    start = end;
+  }
+  const lowest = parts
+    .flatMap(({ values, places }) => Array.from(values.subarray(0, count), (value) => ({ value, places })))
+    .sort((a, b) => a.value - b.value)
+    .slice(0, count);
+  lowest.forEach(({ places }, place) => places.push(place));
+  const [rows, found, upper] = [zeros(count * n), reserve(count * n), reserve(3 * n)];
+  for (const { start, values, places } of parts) {
+    const size = values.length;
+    let [near, shift] = [0, -Infinity];
+    places.forEach((place, k) => {
+      while (values[k] - values[near] > CLOSE * norm) near++;
+      // Equal shifts would magnify the vectors already found far more than the one still missing.
+      shift = Math.max(values[k], shift + 10 * tiny);
+      const x = found + 8 * k * size;
+      kernels.fillScattered(size, place + 1, x);
+      for (let step = 0; step < INVERSE_STEPS; step++) {
+        kernels.solveShifted(size, diagonal + 8 * start, beside + 8 * start, shift, tiny, upper, x);
+        kernels.orthonormalizeRow(k - near, size, found + 8 * near * size, x);
+      }
+      view(rows + 8 * (place * n + start), size).set(view(x, size));
+    });
+  }
+  return { values: Float64Array.from(lowest, ({ value }) => value), rows };
 }

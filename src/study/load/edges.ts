@@ -1,7 +1,8 @@
+import { basename } from "node:path/posix";
 import { InputError, type KeyPath, type Warn } from "../../core/errors";
-import { isSymmetric, symmetrized } from "../../core/graph/build";
+import { symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
-import { sparseFromTriplets } from "../../core/linalg/sparse";
+import { diagonalOf, isSymmetric, type SparseMatrix, sparseFromTriplets, tripletsOf } from "../../core/linalg/sparse";
 import { checkLimit } from "../../formats/limits";
 import { parseNumber } from "../../formats/table/numbers";
 import type { GraphSpec } from "../schema";
@@ -11,21 +12,20 @@ import { denseOf, type Source, variableOf } from "./source";
 
 type Spec = Extract<GraphSpec, { kind: "file" }>;
 
-interface Edges {
-  size: number;
+interface Weights {
+  weights: SparseMatrix;
   labels: string[] | null;
-  row: number[];
-  col: number[];
-  value: number[];
 }
+
+type Edges = Record<"row" | "col" | "value", number[]>;
 
 /** What the signal says of the nodes. */
 type Known = { size: number; labels: string[] | null } | null;
 
-function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: number) => number): Edges {
-  const edges: Edges = { size, labels, row: [], col: [], value: [] };
+function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: number) => number): Weights {
+  const edges: Edges = { row: [], col: [], value: [] };
   for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) add(edges, i, j, at(i, j));
-  return edges;
+  return { weights: sparseFromTriplets(size, size, edges), labels };
 }
 
 function add({ row, col, value }: Edges, i: number, j: number, weight: number): void {
@@ -35,7 +35,7 @@ function add({ row, col, value }: Edges, i: number, j: number, weight: number): 
   value.push(weight);
 }
 
-function fromTable(table: Sheet, known: Known, { directed }: Spec): Edges {
+function fromTable(table: Sheet, known: Known, { directed }: Spec): Weights {
   const { file, header, rows, lines } = table;
   const extra = rows[0].length - rows.length;
   const square = extra === 1 ? String(header?.slice(1)) === String(rows.map((row) => row[0])) : !extra;
@@ -56,7 +56,7 @@ function fromTable(table: Sheet, known: Known, { directed }: Spec): Edges {
   const base = Number(!names.some((name) => +name === 0) && known?.size !== highest + 1);
   const index = new Map(names.map((name, at) => [name, numbered ? +name - base : at]));
   const size = numbered ? highest + 1 - base : names.length;
-  const edges: Edges = { size, labels: numbered ? null : names, row: [], col: [], value: [] };
+  const edges: Edges = { row: [], col: [], value: [] };
   const named = header?.findIndex((name) => /^(weight|w|value)$/i.test(name)) ?? -1;
   const weights =
     named >= 0 ? named : to < 2 && from < 2 && rows.some((row) => Number.isFinite(parseNumber(row[2] ?? ""))) ? 2 : -1;
@@ -79,10 +79,10 @@ function fromTable(table: Sheet, known: Known, { directed }: Spec): Edges {
     add(edges, i, j, weight);
     if (once) add(edges, j, i, weight);
   });
-  return edges;
+  return { weights: sparseFromTriplets(size, size, edges, "largest"), labels: numbered ? null : names };
 }
 
-function fromArray(source: Source, spec: Spec, key: KeyPath): Edges {
+function fromArray(source: Source, spec: Spec, key: KeyPath): Weights {
   const { file, data } = source;
   const variable =
     data.kind === "network"
@@ -100,17 +100,27 @@ function fromArray(source: Source, spec: Spec, key: KeyPath): Edges {
     const values = denseOf(variable, file).data;
     return fromMatrix(shape[0], null, (i, j) => values[i * shape[0] + j]);
   }
-  const { offsets, columns, values } = variable.matrix;
-  const edges: Edges = {
-    size: shape[0],
-    labels: data.kind === "network" ? data.network.labels : null,
-    row: [],
-    col: [],
-    value: [],
-  };
-  for (let i = 0; i < shape[0]; i++)
-    for (let e = offsets[i]; e < offsets[i + 1]; e++) add(edges, i, columns[e], values[e]);
-  return edges;
+  return { weights: variable.matrix, labels: data.kind === "network" ? data.network.labels : null };
+}
+
+/** The weights without self-loops and stored zeros. */
+function checked({ weights, labels }: Weights, file: string, warn: Warn): SparseMatrix {
+  const hasLoops = diagonalOf(weights).some(Boolean);
+  const sorted = weights.values.toSorted();
+  if (!hasLoops && sorted[0] > 0 && sorted[sorted.length - 1] < Infinity) return weights;
+  const { row, col, value } = tripletsOf(weights);
+  const edges: Edges = { row: [], col: [], value: [] };
+  value.forEach((weight, e) => {
+    const [i, j] = [row[e], col[e]];
+    if (i === j) return;
+    if (weight < 0 || weight === Infinity) {
+      const reason = `the edge from node ${labels?.[i] ?? i} to ${labels?.[j] ?? j} has the weight ${weight}, but weights must be finite and not negative. If this is a Laplacian, give the adjacency instead.`;
+      throw new InputError(reason, { file });
+    }
+    add(edges, i, j, weight);
+  });
+  if (hasLoops) warn(`${basename(file)} has self-loops, which are ignored. Remove them to silence this.`);
+  return sparseFromTriplets(weights.rows, weights.cols, edges);
 }
 
 export function loadGraph(
@@ -122,19 +132,7 @@ export function loadGraph(
 ): { graph: Graph; labels: string[] | null } {
   const { file, data } = source;
   const given = data.kind === "table" ? fromTable(data.table, known, spec) : fromArray(source, spec, key);
-  const edges: Edges = { ...given, row: [], col: [], value: [] };
-  given.value.forEach((weight, e) => {
-    const [i, j] = [given.row[e], given.col[e]];
-    if (i === j) return;
-    if (weight < 0 || weight === Infinity) {
-      const reason = `the edge from node ${given.labels?.[i] ?? i} to ${given.labels?.[j] ?? j} has the weight ${weight}, but weights must be finite and not negative. If this is a Laplacian, give the adjacency instead.`;
-      throw new InputError(reason, { file });
-    }
-    add(edges, i, j, weight);
-  });
-  const loops = given.value.length - edges.value.length;
-  if (loops) warn(`${spec.file} has self-loops, which are ignored. Remove them to silence this.`);
-  const weights = sparseFromTriplets(edges.size, edges.size, edges, Math.max);
+  const weights = checked(given, file, warn);
   const graph: Graph = { kind: "general", weights, directed: !isSymmetric(weights) };
   if (graph.directed && !spec.directed) {
     const fixes = ["symmetrize", "eigen"].map((value) => ({
@@ -143,5 +141,5 @@ export function loadGraph(
     }));
     throw new InputError(`${spec.file} is not symmetric. Set "directed" to "symmetrize" or "eigen".`, { key }, fixes);
   }
-  return { graph: graph.directed && spec.directed === "symmetrize" ? symmetrized(graph) : graph, labels: edges.labels };
+  return { graph: graph.directed && spec.directed === "symmetrize" ? symmetrized(graph) : graph, labels: given.labels };
 }

@@ -1,7 +1,7 @@
 import type { Frame } from "../../core/design/information";
 import { components, symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
-import { type Matrix, pickColumns } from "../../core/linalg/matrix";
+import { leadingColumns, type Matrix } from "../../core/linalg/matrix";
 import { covarianceFrame, smoothFrame } from "../../core/model/frame";
 import {
   FAINT_RIDGE,
@@ -12,7 +12,7 @@ import {
   validateRidge,
 } from "../../core/model/learn";
 import type { Model, ModelKind } from "../../core/model/model";
-import { range, type Tensor } from "../../core/tensor";
+import type { Tensor } from "../../core/tensor";
 import { derive } from "../cache";
 import { bandBasis, lowFrequencies } from "./bases";
 import { referenceValues, type Task } from "./task";
@@ -30,7 +30,7 @@ export interface FittedModel {
 const SMOOTH_FREQUENCIES = 600;
 
 function leading(matrix: Matrix, count: number): Matrix {
-  return count >= matrix.cols ? matrix : derive(matrix, `leading ${count}`, () => pickColumns(matrix, range(0, count)));
+  return count >= matrix.cols ? matrix : derive(matrix, `leading ${count}`, () => leadingColumns(matrix, count));
 }
 
 /** The moments of a learned factor, each learned without one block of the history. */

@@ -62,7 +62,7 @@ describe.each(Object.entries(graphs))("on %s", (_, graph) => {
   });
 
   it("the sparse solver inverts the lifted Laplacian", () => {
-    const matrix = plusDiagonal(shiftMatrix(graph, "laplacian"), 1, () => 0.01);
+    const matrix = plusDiagonal(shiftMatrix(graph, "laplacian"), 1, 0.01);
     const b = randomMatrix(size, 6);
     expectClose(multiply(toDense(matrix), sparseSolver(matrix)(b)).data, b.data, 1e-9);
   });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { graphBasis } from "../../../src/core/graph/basis";
-import { components, cycleGraph, isSymmetric, pathGraph, subgraph, symmetrized } from "../../../src/core/graph/build";
+import { isSymmetric } from "../../../src/core/linalg/sparse";
+import { components, cycleGraph, pathGraph, subgraph, symmetrized } from "../../../src/core/graph/build";
 import { distanceBetween } from "../../../src/core/graph/distance";
 import type { Metric, Product, Shift } from "../../../src/core/graph/graph";
 import { knnGraph } from "../../../src/core/graph/knn";

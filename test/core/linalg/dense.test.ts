@@ -4,7 +4,7 @@ import { cholesky, choleskyInverse, choleskySolve } from "../../../src/core/lina
 import { createMatrix, type Matrix, pickColumns, transpose } from "../../../src/core/linalg/matrix";
 import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../src/core/linalg/multiply";
 import { orthonormalize } from "../../../src/core/linalg/orthonormalize";
-import { withRows } from "../../../src/core/linalg/row-products";
+import { inWorkspace, reserve, upload, view } from "../../../src/core/linalg/kernels";
 import { symmetricEigen, symmetricEigenvalues } from "../../../src/core/linalg/symmetric-eigen";
 import {
   expectClose,
@@ -31,14 +31,14 @@ describe("products", () => {
     expectClose(gram(a).data, oracle(a).transpose().mmul(oracle(a)).to1DArray(), 1e-9);
   });
 
-  it("with rows held in the workspace survive its growth", () => {
-    const [a, x, out] = [randomMatrix(11, 7), randomMatrix(7, 1, 2), new Float64Array(11)];
-    withRows(a, (times) => {
-      withRows(createMatrix(3000, 3000), () => gram(a));
-      times(x.data, out);
+  it("leave what the workspace holds intact when it grows", () => {
+    const a = randomMatrix(11, 7);
+    inWorkspace(() => {
+      const held = upload(a.data);
+      reserve(2 ** 24);
+      gram(a);
+      expect([...view(held, a.data.length)]).toEqual([...a.data]);
     });
-    expectClose(out, oracle(a).mmul(oracle(x)).to1DArray());
-    expectClose(multiply(a, x).data, out);
   });
 });
 

@@ -75,3 +75,50 @@ export function orthonormalizeRow(count: usize, n: usize, rows: usize, x: usize)
 export function addOuter(n: usize, factor: f64, x: usize, a: usize): void {
   for (let i: usize = 0; i < n; i++) addScaled(n, factor * load<f64>(at(x, i)), x, at(a, i * n));
 }
+
+export function largestMagnitude(n: usize, x: usize): f64 {
+  let largest: f64 = 0;
+  for (const end = at(x, n); x < end; x += 8) if (abs(load<f64>(x)) > largest) largest = abs(load<f64>(x));
+  return largest;
+}
+
+/** Copies n entries that lie `from` apart to places that lie `to` apart. */
+export function copyStrided(n: usize, x: usize, from: usize, y: usize, to: usize): void {
+  for (; n > 0; n--, x = at(x, from), y = at(y, to)) store<f64>(y, load<f64>(x));
+}
+
+/** The product of each row of A with the same row of B. */
+export function rowDots(rows: usize, cols: usize, a: usize, b: usize, out: usize): void {
+  for (let i: usize = 0; i < rows; i++) store<f64>(at(out, i), dot(cols, at(a, i * cols), at(b, i * cols)));
+}
+
+/** Scales each row to unit length. A row that is zero but for rounding becomes zero, and so does its entry of `squares`. */
+export function normalizeRows(rows: usize, cols: usize, a: usize, squares: usize): void {
+  rowDots(rows, cols, a, a, squares);
+  const negligible = largestMagnitude(rows, squares) * f64.EPSILON;
+  for (let i: usize = 0; i < rows; i++) {
+    const square = load<f64>(at(squares, i));
+    if (square <= negligible) store<f64>(at(squares, i), 0);
+    scale(cols, square > negligible ? 1 / sqrt(square) : 0, at(a, i * cols));
+  }
+}
+
+/** Writes numbers between −½ and ½ that follow no pattern, and depend only on `seed`. */
+export function fillScattered(n: usize, seed: u32, x: usize): void {
+  for (let state = seed * 0x2c1b3c6d; n > 0; n--, x += 8) {
+    state += 0x9e3779b9;
+    let bits = (state ^ (state >> 16)) * 0x85ebca6b;
+    bits = (bits ^ (bits >> 13)) * 0xc2b2ae35;
+    store<f64>(x, <f64>(bits ^ (bits >> 16)) / 4294967296 - 0.5);
+  }
+}
+
+/** Writes the cosines of an angle that grows in equal steps. The error of the rotation grows only in proportion to n. */
+export function fillCosine(n: usize, cos: f64, sin: f64, stepCos: f64, stepSin: f64, x: usize): void {
+  for (; n > 0; n--, x += 8) {
+    store<f64>(x, cos);
+    const next = cos * stepCos - sin * stepSin;
+    sin = sin * stepCos + cos * stepSin;
+    cos = next;
+  }
+}

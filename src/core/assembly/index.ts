@@ -1,0 +1,14 @@
+// AssemblyScript: the loops that must be fast from their first run. Pointers are byte addresses; sizes and strides
+// count entries. Inner loops are exported so that they are not inlined: the engine optimises a function only between
+// its calls.
+export * from "./dense";
+export * from "./errors";
+export * from "./householder";
+export * from "./ordering";
+export * from "./panel";
+export * from "./product";
+export * from "./sparse";
+export * from "./sparse-cholesky";
+export * from "./thinning";
+export * from "./tridiagonal";
+export * from "./vector";
