@@ -8,7 +8,9 @@ const options = "--outFile kernels.wasm -O3 --noAssert --runtime stub --enable s
 const { error, stderr } = await asc.main(["../assembly/index.ts", "--baseDir", fileURLToPath(folder), ...options], {
   writeFile(name, contents) {
     if (!name.endsWith(".wasm")) return;
-    const names = WebAssembly.Module.exports(new WebAssembly.Module(contents)).filter(({ kind }) => kind === "function");
+    const names = WebAssembly.Module.exports(new WebAssembly.Module(contents)).filter(
+      ({ kind }) => kind === "function",
+    );
     const text = `export const binary: string = "${Buffer.from(contents).toString("base64")}";
 export type KernelName = ${names.map((kernel) => `"${kernel.name}"`).join(" | ")};\n`;
     writeFileSync(new URL("kernels.generated.ts", folder), text);

@@ -1,4 +1,3 @@
-import { readFile } from "node:fs/promises";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import { absolutePath, nodeFiles } from "../formats/node-files";
@@ -6,12 +5,12 @@ import type { OutputFile } from "../study/exports";
 import { isStudy } from "../study/is-study";
 import { type Run, runStudy } from "../study/run";
 import { summary } from "../study/summary";
+import { bundledAssets } from "../study/view/assets";
 import { ask, checkOutputs, type Overwriting, progress, save, shown, warn } from "./terminal";
 
 interface Output {
   endings: string[];
-  /** `program` is the URL of the command's own file. */
-  make(run: Run, path: string, program: string): Promise<OutputFile[]>;
+  make(run: Run, path: string): Promise<OutputFile[]>;
 }
 
 function textOutput(ending: string, name: "planCsv" | "nodesCsv" | "productGexf"): Output {
@@ -49,11 +48,9 @@ const outputs = {
   uncertainty: signalOutput("deviation"),
   report: {
     endings: [".html", ".htm"],
-    async make(run, path, program) {
+    async make(run, path) {
       const { reportHtml } = await import("../study/view/report");
-      const asset = (name: string): Promise<string> => readFile(new URL(name, program), "utf8");
-      const assets = { script: await asset("webview.js"), style: await asset("webview.css") };
-      return [{ path, data: reportHtml({ design: run.design, run }, assets) }];
+      return [{ path, data: reportHtml({ design: run.design, run }, await bundledAssets()) }];
     },
   },
 } satisfies Record<string, Output>;
@@ -67,7 +64,7 @@ async function studyOf(path: string): Promise<{ path: string; text?: string }> {
   return draft;
 }
 
-export async function design(input: string, options: Options, program: string): Promise<void> {
+export async function design(input: string, options: Options): Promise<void> {
   const wanted = Object.entries<Output>(outputs).flatMap(([name, output]) => {
     const file = options[name as keyof typeof outputs];
     return file === undefined ? [] : [{ file, ...output }];
@@ -78,7 +75,7 @@ export async function design(input: string, options: Options, program: string): 
   );
   const { path, text } = await studyOf(absolutePath(input));
   const run = await runStudy(path, { files: nodeFiles, text, onProgress: progress });
-  const made = await Promise.all(wanted.map(({ file, make }) => make(run, absolutePath(file), program)));
+  const made = await Promise.all(wanted.map(({ file, make }) => make(run, absolutePath(file))));
   await save(made.flat(), [path, ...run.sources], options);
   warn(run.design.result.warnings);
   console.log(options.json ? JSON.stringify(run.design.result) : summary(run.design));

@@ -32,7 +32,7 @@ program
   .option("--gexf <file>", "write each factor's graph, as NAME.FACTOR.gexf")
   .option("--product-graph <file>", "write the product graph (.gexf)")
   .option(...FORCE)
-  .action(async (study, options) => (await import("./design")).design(study, options, import.meta.url));
+  .action(async (study, options) => (await import("./design")).design(study, options));
 
 program
   .command("reconstruct")
@@ -49,9 +49,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode ? 2 : 0;
   } else if (error instanceof InputError) {
@@ -61,4 +59,4 @@ try {
     console.error("graph-sampler failed through a fault of its own. Please report this:\n", error);
     process.exitCode = 1;
   }
-}
+});

@@ -6,6 +6,9 @@ export interface Tensor {
   data: Float64Array;
 }
 
+/** From this length on, a run of entries is copied in one call. */
+const RUN = 16;
+
 export function entryCount(shape: readonly number[]): number {
   return shape.reduce((product, length) => product * length, 1);
 }
@@ -25,7 +28,9 @@ export function take({ shape, data }: Tensor, axis: number, nodes: readonly numb
   for (let o = 0, at = 0; o < outer; o++) {
     for (let n = 0; n < nodes.length; n++) {
       const from = (o * shape[axis] + nodes[n]) * inner;
-      for (let i = 0; i < inner; i++) result[at++] = data[from + i];
+      if (inner >= RUN) result.set(data.subarray(from, from + inner), at);
+      else for (let i = 0; i < inner; i++) result[at + i] = data[from + i];
+      at += inner;
     }
   }
   return { shape: shape.with(axis, nodes.length), data: result };
@@ -49,15 +54,21 @@ export function unfold({ shape, data }: Tensor, axis: number, first = 0, end = I
   const { starts, stride } = fibresOf(shape, axis);
   const chosen = starts.subarray(first, Math.min(end, starts.length));
   const result = createMatrix(shape[axis], chosen.length);
+  if (starts.length === stride && chosen.length >= RUN) {
+    for (let n = 0, from = first; n < result.rows; n++, from += stride)
+      result.data.set(data.subarray(from, from + chosen.length), n * chosen.length);
+    return result;
+  }
   for (let n = 0, at = 0; n < result.rows; n++) {
     for (let f = 0; f < chosen.length; f++) result.data[at++] = data[chosen[f] + n * stride];
   }
   return result;
 }
 
-/** The inverse of `unfold`. The axis takes its length from the matrix. */
+/** The inverse of `unfold`. The axis takes its length from the matrix, whose data the tensor may share. */
 export function fold(matrix: Matrix, shape: readonly number[], axis: number): Tensor {
   const folded = shape.with(axis, matrix.rows);
+  if (axis === 0) return { shape: folded, data: matrix.data };
   const { starts, stride } = fibresOf(folded, axis);
   const data = new Float64Array(matrix.data.length);
   for (let n = 0, at = 0; n < matrix.rows; n++) {
@@ -96,6 +107,7 @@ export function channelMeans({ shape, data }: Tensor): Float64Array {
 }
 
 export function gapCount({ data }: Tensor): number {
+  if (!data.includes(NaN)) return 0;
   let count = 0;
   for (let e = 0; e < data.length; e++) if (Number.isNaN(data[e])) count++;
   return count;

@@ -55,7 +55,6 @@ export class Engine<Service> {
   private start(): Channel<Service> {
     if (this.thread) return this.thread.channel;
     const worker = new Worker(this.script, {
-      workerData: { script: this.script },
       resourceLimits: this.resourceLimits,
     });
     const crash = (error: Error): void => {

@@ -1,6 +1,3 @@
-import { readFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
-import { workerData } from "node:worker_threads";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
@@ -10,6 +7,7 @@ import { graphFiles, labelled, nodesCsv, type OutputFile, planCsv, productGexf, 
 import { reconstructReadings } from "../study/readings";
 import type { Run } from "../study/run";
 import { saveDesign } from "../study/saved";
+import { bundledAssets } from "../study/view/assets";
 import type { Subject } from "../study/view/protocol";
 import { reportHtml } from "../study/view/report";
 import type { Output, Service } from "./service";
@@ -26,11 +24,6 @@ function signalWriter(estimate: (run: Run) => Tensor | null): Writer {
   };
 }
 
-/** Reads a bundle that lies beside the worker's script. */
-function bundle(name: string): Promise<string> {
-  return readFile(join(dirname(workerData.script), name), "utf8");
-}
-
 export const writers: Record<Output, Writer> = {
   exportPlan: ({ design }, path) => [{ path, data: planCsv(design) }],
   exportNodes: ({ design }, path) => [{ path, data: nodesCsv(design) }],
@@ -38,9 +31,7 @@ export const writers: Record<Output, Writer> = {
   exportProductGraph: ({ design }, path) => [{ path, data: productGexf(design) }],
   exportReconstruction: signalWriter(reconstruction),
   exportUncertainty: signalWriter(deviation),
-  exportReport: async (subject, path) => [
-    { path, data: reportHtml(subject, { script: await bundle("webview.js"), style: await bundle("webview.css") }) },
-  ],
+  exportReport: async (subject, path) => [{ path, data: reportHtml(subject, await bundledAssets()) }],
   saveDesign: ({ design }, path) => saveDesign(design, path),
 };
 

@@ -14,7 +14,8 @@ function numbersOf(body: string, width: number, fault: (entry: number) => InputE
   const plain = new RegExp(`^(?![^\\s,]+(?: [^\\s,]+){${width - 1}}$)`, "m");
   try {
     // The engine's own parser is many times faster than a loop that runs once.
-    if (!plain.test(body) && !/[^\d\s.eE+-]/.test(body)) return new Float64Array(JSON.parse(`[${body.replace(/\s/g, ",")}]`) as number[]);
+    if (!plain.test(body) && !/[^\d\s.eE+-]/.test(body))
+      return new Float64Array(JSON.parse(`[${body.replace(/\s/g, ",")}]`) as number[]);
   } catch {
     // JSON lacks spellings such as .5 and +1.
   }
@@ -55,7 +56,10 @@ export function readMatrixMarket(bytes: Uint8Array, file: string): DataFile {
   const sizes = sizeLine?.[0].trim().split(/\s+/).map(Number) ?? [];
   const [rows, cols] = sizes;
   const isArray = form === "array";
-  if (!sizeLine || !(rows > 0 && cols > 0 && sizes.every(Number.isInteger) && (symmetry === "general" || rows === cols)))
+  if (
+    !sizeLine ||
+    !(rows > 0 && cols > 0 && sizes.every(Number.isInteger) && (symmetry === "general" || rows === cols))
+  )
     throw fault("this is not a valid size. Give the rows, columns and entries.", -1);
   checkLimit("nodes", Math.max(rows, cols), file);
   const sign = symmetry === "skew-symmetric" ? -1 : 1;
@@ -82,7 +86,11 @@ export function readMatrixMarket(bytes: Uint8Array, file: string): DataFile {
     col[total] = i;
     value[total++] = sign * entry;
   }
-  const matrix = sparseFromTriplets(rows, cols, { row: row.subarray(0, total), col: col.subarray(0, total), value: value.subarray(0, total) });
+  const matrix = sparseFromTriplets(rows, cols, {
+    row: row.subarray(0, total),
+    col: col.subarray(0, total),
+    value: value.subarray(0, total),
+  });
   return containerOf(
     [{ name: "matrix", kind: "sparse", shape: [rows, cols], read: () => ({ kind: "sparse", matrix }) }],
     file,

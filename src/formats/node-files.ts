@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve, sep } from "node:path";
 import { InputError } from "../core/errors";
@@ -85,7 +84,7 @@ export async function writeFiles(
     outputs.map(({ path }) => path),
     options,
   );
-  const drafts = outputs.map(({ path }) => resolve(dirname(nativePath(path)), `.${randomUUID()}.tmp`));
+  const drafts = outputs.map(({ path }) => resolve(dirname(nativePath(path)), `.${crypto.randomUUID()}.tmp`));
   try {
     for (const [i, { path, data }] of outputs.entries()) {
       await at(path, async (native) => {

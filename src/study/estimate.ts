@@ -11,5 +11,5 @@ export function reconstruction({ design, samples }: Run): Tensor | null {
 
 /** The standard deviation of each reconstructed entry; null where there was nothing to calibrate it on. */
 export function deviation({ design: { factors, calibration }, truth }: Run): Tensor | null {
-  return truth && calibration && deviations(varianceTerms(factors.map(stepOf), truth.shape), calibration, truth.shape);
+  return truth && calibration && deviations(varianceTerms(factors.map(stepOf), truth.shape), calibration);
 }

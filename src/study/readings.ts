@@ -71,6 +71,6 @@ export async function reconstructReadings(design: Design, path: string, files: F
     channels: design.channels,
   });
   const { calibration } = design;
-  const deviation = calibration && named(deviations(varianceTerms(steps, signal.shape), calibration, signal.shape));
+  const deviation = calibration && named(deviations(varianceTerms(steps, signal.shape), calibration));
   return { signal: named(signal), deviation, warnings };
 }

@@ -70,6 +70,7 @@ describe("files written by NumPy, SciPy, h5py and netCDF4", () => {
     ["a.npz", zipSync({ "a.npy": huge }), /limit/],
     ["a.mtx", market("coordinate real general\n999999999 999999999 1\n1 1 1"), /limit/],
     ["a.mtx", market("array real general\n100000 100000\n1"), /announced/],
+    ["a.mtx", market("coordinate real general\n9 9 999999999\n1 1 1"), /announced/],
     ["a.graphml", Buffer.from("<graphml>".repeat(99)), /limit/],
   ])("refuses a small %s that claims too much (%#)", async (name, bytes, message) => {
     await expect(contents(open(name, bytes))).rejects.toThrow(message);
@@ -118,5 +119,22 @@ describe("folders of frames", () => {
     { "/f/10.ply": binary, "/f/2.ply": ply("ascii", Buffer.from("0 1 2\n6 7 8\n")) },
   ])("stacks frames in numeric order", async (record) => {
     expect(await frames(record)).toEqual({ shape: [2, 2, 3], data: [...Array(12).keys()] });
+  });
+});
+
+describe("Matrix Market as people write it", () => {
+  const read = (body: string) => contents(open("a.mtx", Buffer.from(`%%MatrixMarket matrix ${body}`)));
+
+  it.each([
+    ["coordinate real general\r\n% note\r\n\r\n 2  2 2\r\n1 2  +.5\r\n% more\r\n2\t1 -5E-1\r\n"],
+    ["coordinate real skew-symmetric\n2 2 1\n2 1 -0.5"],
+    ["array real skew-symmetric\n2 2\n-0.5"],
+    ["array real general\n2 2\n0\n-0.5\n0.5\n0"],
+  ])("reads %j", async (body) => expect(((await read(body)) as any).data).toEqual([0, 0.5, -0.5, 0]));
+
+  it.each(["3 1 1", "1 2", "1 2 x", "0 1 1"])("names the line of the entry %j", async (entry) => {
+    await expect(read(`coordinate real general\n%\n2 2 3\n1 1 1\n${entry}\n2 2 1`)).rejects.toThrow(
+      /line 5: this is not an entry/,
+    );
   });
 });

@@ -3,7 +3,9 @@ import { Ints, ints } from "./memory";
 
 export const NONE = -1;
 
-let heads: Ints = changetype<Ints>(0), after = heads, before = heads;
+let heads: Ints = changetype<Ints>(0),
+  after = heads,
+  before = heads;
 let least = 0;
 
 export function clearQueue(n: i32): void {

@@ -24,13 +24,14 @@ function makeReflector(length: i32, x: Doubles): f64 {
 
 /** Works on the lower triangle, from the last row up. Row i is left holding its reflector, padded with zeros. */
 export function tridiagonalize(n: i32, a: Doubles, diagonal: Doubles, beside: Doubles): void {
-  const images = doubles(BLOCK * n);
+  const images = doubles(3 * BLOCK * n);
   beside[n - 1] = 0;
   for (let end = n; end > 0; end -= BLOCK) {
     const start = max(0, end - BLOCK);
     // Each reflection is A ← A − v wᵀ − w vᵀ. Within a block, only the row at hand is brought up to date.
     for (let i = end - 1; i >= start; i--) {
-      const v = a.at(i * n), w = images.at((i - start) * n);
+      const v = a.at(i * n),
+        w = images.at((i - start) * n);
       for (let j = i + 1; j < end; j++) {
         addScaled(i + 1, -a[j * n + i], images.at((j - start) * n), v);
         addScaled(i + 1, -images[(j - start) * n + i], a.at(j * n), v);
@@ -47,14 +48,18 @@ export function tridiagonalize(n: i32, a: Doubles, diagonal: Doubles, beside: Do
       }
       addScaled(i, -dot(i, v, w) / 2, v, w);
     }
-    addProduct(start, start, end - start, -1, a.at(start * n), 1, n, images.at(0), n, 1, a.at(0), n, true);
-    addProduct(start, start, end - start, -1, images.at(0), 1, n, a.at(start * n), n, 1, a.at(0), n, true);
+    // With the rows W, V, W in turn, V Wᵀ + W Vᵀ is one product.
+    const block = (end - start) * n;
+    memory.copy(images.at(block), a.at(start * n), block << 3);
+    memory.copy(images.at(2 * block), images.at(0), block << 3);
+    addProduct(start, start, 2 * (end - start), -1, images.at(block), 1, n, images.at(0), n, 1, a.at(0), n, true);
   }
 }
 
 /** Applies the reflectors in order to the rows of Z. For a block, Z ← Z − (Z Vᵀ) U, with u_j = v_j − Σ_{k>j} (v_j·v_k) u_k. */
 export function reflectRows(count: i32, n: i32, reflectors: Doubles, z: usize): void {
-  const mixed = doubles(BACK_BLOCK * n), overlaps = doubles(count * BACK_BLOCK).at(0);
+  const mixed = doubles(BACK_BLOCK * n),
+    overlaps = doubles(count * BACK_BLOCK).at(0);
   const most = count < 2 * BACK_BLOCK ? BLOCK : BACK_BLOCK;
   for (let start = 1; start < n; start += most) {
     const block = min(most, n - start);

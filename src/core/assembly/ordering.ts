@@ -5,14 +5,22 @@ import { Ints, ints } from "./memory";
 
 const UNSET = changetype<Ints>(0);
 /** Each node's links are to nodes and to cliques alike. They never outgrow the node's row. */
-let links = UNSET, starts = UNSET, ends = UNSET;
+let links = UNSET,
+  starts = UNSET,
+  ends = UNSET;
 /** The address of each clique's list, whose first entry is its length; 0 where there is no clique. */
 let cliques = UNSET;
 /** How many nodes a node stands for, once twins are merged into it; 0 when it is gone. */
 let weights = UNSET;
 /** The clique that absorbed a clique, or the twin that absorbed a node. */
 let parents = UNSET;
-let degrees = UNSET, sizes = UNSET, outside = UNSET, hashes = UNSET, seenAt = UNSET, marks = UNSET, byHash = UNSET;
+let degrees = UNSET,
+  sizes = UNSET,
+  outside = UNSET,
+  hashes = UNSET,
+  seenAt = UNSET,
+  marks = UNSET,
+  byHash = UNSET;
 
 function join(node: i32, pivot: i32, members: Ints): void {
   if (!weights[node] || seenAt[node] == pivot) return;
@@ -123,7 +131,8 @@ export function minimumDegreeOrder(n: i32, offsets: Ints, columns: Ints, maxWork
     pivots[step] = pivot;
     if (room <= n) members = ints((room = 4 * n + 1));
     formClique(pivot, members);
-    const size = <f64>sizes[pivot], grown = size + weight;
+    const size = <f64>sizes[pivot],
+      grown = size + weight;
     work += (grown * grown * grown - size * size * size) / 6;
     if (work + (size * size * size) / 6 > maxWork) return UNSET;
     const count = members[0];
@@ -149,7 +158,9 @@ export function minimumDegreeOrder(n: i32, offsets: Ints, columns: Ints, maxWork
 
 /** Lists each subtree in one run, for locality: first the cliques that a pivot absorbed, then its twins and itself. */
 function postorder(n: i32, pivots: Ints): Ints {
-  const firstChild = ints(n + 1, NONE), sibling = ints(n), placed = ints(n);
+  const firstChild = ints(n + 1, NONE),
+    sibling = ints(n),
+    placed = ints(n);
   for (let k = 0; k < 2 * n; k++) {
     const node = k < n ? pivots[k] : k - n;
     if (node == NONE || placed[node]) continue;
@@ -159,7 +170,8 @@ function postorder(n: i32, pivots: Ints): Ints {
     firstChild[parent] = node;
   }
   // The order is filled from its end, so children adopted last come last.
-  const order = ints(n), stack = ints(n + 1);
+  const order = ints(n),
+    stack = ints(n + 1);
   stack[0] = firstChild[n];
   for (let at = n - 1, top = 0; at >= 0; at--) {
     const node = stack[top];

@@ -132,6 +132,14 @@ export function subtractPanel(others: usize, depth: usize, a: usize, b: usize, u
 }
 
 /** Takes from each row's score its squared products with the rows of B, which may be `upper` triangular. Both are packed. */
-export function subtractSquares(rows: usize, others: usize, depth: usize, a: usize, b: usize, upper: bool, scores: usize): void {
+export function subtractSquares(
+  rows: usize,
+  others: usize,
+  depth: usize,
+  a: usize,
+  b: usize,
+  upper: bool,
+  scores: usize,
+): void {
   for (let i: usize = 0; i < rows; i += 4) subtractPanel(others, depth, at(a, i * depth), b, upper, at(scores, i));
 }

@@ -16,7 +16,16 @@ export function sortedBy(count: i32, keys: Ints, keyCount: i32, order: Ints): In
 
 /** Writes entries as compressed rows, and returns how many are left. Those at one position add up, or the largest stays. */
 export function compress(
-  rows: i32, cols: i32, count: i32, row: Ints, col: Ints, value: Doubles, largest: bool, offsets: Ints, columns: Ints, values: Doubles,
+  rows: i32,
+  cols: i32,
+  count: i32,
+  row: Ints,
+  col: Ints,
+  value: Doubles,
+  largest: bool,
+  offsets: Ints,
+  columns: Ints,
+  values: Doubles,
 ): i32 {
   let order = ints(count);
   for (let e = 0; e < count; e++) order[e] = e;
@@ -39,7 +48,14 @@ export function compress(
 
 /** Writes the entries among the nodes that have a place, renumbered by it. Returns their count. */
 export function entriesAmong(
-  n: i32, offsets: Ints, columns: Ints, values: Doubles, places: Ints, row: Ints, col: Ints, value: Doubles,
+  n: i32,
+  offsets: Ints,
+  columns: Ints,
+  values: Doubles,
+  places: Ints,
+  row: Ints,
+  col: Ints,
+  value: Doubles,
 ): i32 {
   let count = 0;
   for (let i = 0; i < n; i++) {
@@ -56,7 +72,15 @@ export function entriesAmong(
 
 /** Writes diag(diagonal) + factor · A, and returns its count of entries. */
 export function plusDiagonal(
-  n: i32, offsets: Ints, columns: Ints, values: Doubles, factor: f64, diagonal: Doubles, sumOffsets: Ints, sumColumns: Ints, sumValues: Doubles,
+  n: i32,
+  offsets: Ints,
+  columns: Ints,
+  values: Doubles,
+  factor: f64,
+  diagonal: Doubles,
+  sumOffsets: Ints,
+  sumColumns: Ints,
+  sumValues: Doubles,
 ): i32 {
   let count = 0;
   for (let i = 0; i < n; i++) {

@@ -16,8 +16,14 @@ const TIE = 1e-9;
 const UNSET = changetype<Doubles>(0);
 let cols = 0;
 /** The rows that may still go, in the first `open` places: each one's number, score, weight and packed entries. */
-let open = 0, numbers = changetype<Ints>(0), scores = UNSET, weights = UNSET, packed = UNSET;
-let gram = UNSET, others = UNSET, sample = UNSET;
+let open = 0,
+  numbers = changetype<Ints>(0),
+  scores = UNSET,
+  weights = UNSET,
+  packed = UNSET;
+let gram = UNSET,
+  others = UNSET,
+  sample = UNSET;
 
 function packedStart(place: i32): i32 {
   return (place & ~3) * cols + (place & 3);
@@ -78,7 +84,8 @@ export function shortlist(bar: f64, places: Ints): i32 {
 /** Of the listed that tie for the highest weighted score, the lowest row; −1 below the bar. NaN scores are out. */
 export function leader(count: i32, places: Ints, listed: Doubles, bar: f64): i32 {
   let highest = -Infinity;
-  for (let i = 0; i < count; i++) if (listed[i] * weights[places[i]] > highest) highest = listed[i] * weights[places[i]];
+  for (let i = 0; i < count; i++)
+    if (listed[i] * weights[places[i]] > highest) highest = listed[i] * weights[places[i]];
   const tied = highest - TIE * abs(highest);
   let best = -1;
   for (let i = 0; i < count && highest >= bar; i++) {
@@ -96,7 +103,15 @@ export function lowerScores(count: i32, products: Doubles, listed: Doubles): voi
  * potential before the first removal and after each to `potential`.
  */
 export function thinRows(
-  rows: i32, width: i32, unit: Doubles, free: i32, freeNumbers: Ints, freeWeights: Doubles, goal: i32, removed: Ints, potential: Doubles,
+  rows: i32,
+  width: i32,
+  unit: Doubles,
+  free: i32,
+  freeNumbers: Ints,
+  freeWeights: Doubles,
+  goal: i32,
+  removed: Ints,
+  potential: Doubles,
 ): void {
   cols = width;
   numbers = freeNumbers;
@@ -106,8 +121,11 @@ export function thinRows(
   gram = doubles(cols * cols);
   others = doubles((cols + 4) * cols);
   sample = doubles(SAMPLE);
-  const places = ints(rows), listed = doubles(rows), products = doubles(rows);
-  const listedRows = doubles(rows * cols), batch = doubles(rows * cols);
+  const places = ints(rows),
+    listed = doubles(rows),
+    products = doubles(rows);
+  const listedRows = doubles(rows * cols),
+    batch = doubles(rows * cols);
 
   open = rows;
   pack(rows, cols, unit.at(0), cols, 1, packed.at(0));
@@ -125,8 +143,9 @@ export function thinRows(
     if (numbers[place] != place) seat(place, changetype<Doubles>(unit.at(numbers[place] * cols)), 1);
   }
 
-  for (let done = 0; done < goal; ) {
-    const bar = barOf(), first = done;
+  for (let done = 0; done < goal;) {
+    const bar = barOf(),
+      first = done;
     const count = shortlist(bar, places);
     for (let i = 0; i < count; i++) {
       listed[i] = scores[places[i]];

@@ -16,7 +16,9 @@ export function chase(d: Doubles, e: Doubles, first: i32, negligible: f64): void
   while (abs(e[last]) > negligible) last++;
   const half = (d[first + 1] - d[first]) / (2 * e[first]);
   let lead = d[last] - d[first] + e[first] / (half + copysign(sqrt(half * half + 1), half));
-  let sin: f64 = 1, cos: f64 = 1, moved: f64 = 0;
+  let sin: f64 = 1,
+    cos: f64 = 1,
+    moved: f64 = 0;
   for (let i = last - 1; i >= first; i--) {
     const bulge = sin * e[i];
     const kept = cos * e[i];

@@ -33,8 +33,19 @@ export function errorCovariance(frame: Frame, nodes: readonly number[]): Matrix 
   return frame.prior || condition < 0.01 / Number.EPSILON ? inverse : null;
 }
 
+const latest = new WeakMap<Matrix, { nodes: string; covariance: Matrix | null }>();
+
+/** (Ψᵀ Ψ)⁻¹, or null for a singular design. The latest one is kept, since checking a design and using it both need it. */
+export function basisCovariance(basis: Matrix, nodes: readonly number[]): Matrix | null {
+  const known = latest.get(basis);
+  if (known?.nodes === nodes.join()) return known.covariance;
+  const covariance = nodes.length < basis.cols ? null : errorCovariance({ rows: basis, prior: null }, nodes);
+  latest.set(basis, { nodes: nodes.join(), covariance });
+  return covariance;
+}
+
 /** trace((Ψᵀ Ψ)⁻¹), with Ψ the picked rows of the basis; infinite for a singular design. */
 export function noiseGain(basis: Matrix, nodes: readonly number[]): number {
-  const covariance = nodes.length < basis.cols ? null : errorCovariance({ rows: basis, prior: null }, nodes);
+  const covariance = basisCovariance(basis, nodes);
   return covariance ? trace(covariance) : Infinity;
 }

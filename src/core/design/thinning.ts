@@ -36,5 +36,9 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
   for (let step = 0; step <= goal; step++) kept[step] = size - step;
   const gone = new Uint8Array(size);
   for (const row of removed) gone[row] = 1;
-  return { ranking: nodes.filter((_, row) => !gone[row]).concat(removed.reverse().map((row) => nodes[row])), kept, potential };
+  return {
+    ranking: nodes.filter((_, row) => !gone[row]).concat(removed.reverse().map((row) => nodes[row])),
+    kept,
+    potential,
+  };
 }

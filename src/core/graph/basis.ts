@@ -58,13 +58,34 @@ function waveOf({ kind, weights: { rows: n, values } }: Graph, shift: Shift): Wa
     shift === "adjacency"
       ? 2 * weight * Math.cos(angle)
       : (shift === "laplacian" ? 4 * weight : 2) * Math.sin(angle / 2) ** 2;
-  const wave = (angle: Wave["angle"], phase: Wave["phase"], ends = 1): Wave => ({ value: (k) => eigenvalue(angle(k)), angle, phase, ends });
+  const wave = (angle: Wave["angle"], phase: Wave["phase"], ends = 1): Wave => ({
+    value: (k) => eigenvalue(angle(k)),
+    angle,
+    phase,
+    ends,
+  });
   const sine = -Math.PI / 2;
-  if (kind === "cycle") return wave((k) => (2 * Math.PI * ((k + 1) >> 1)) / n, (k) => (k % 2 || !k ? 0 : sine));
+  if (kind === "cycle")
+    return wave(
+      (k) => (2 * Math.PI * ((k + 1) >> 1)) / n,
+      (k) => (k % 2 || !k ? 0 : sine),
+    );
   // A path has the bases of the DCT-II, the DST-I and the DCT-I.
-  if (shift === "laplacian") return wave((k) => (Math.PI * k) / n, (_, angle) => angle / 2);
-  if (shift === "adjacency") return wave((k) => (Math.PI * (k + 1)) / (n + 1), (_, angle) => angle + sine);
-  return wave((k) => (Math.PI * k) / (n - 1), () => 0, Math.SQRT1_2);
+  if (shift === "laplacian")
+    return wave(
+      (k) => (Math.PI * k) / n,
+      (_, angle) => angle / 2,
+    );
+  if (shift === "adjacency")
+    return wave(
+      (k) => (Math.PI * (k + 1)) / (n + 1),
+      (_, angle) => angle + sine,
+    );
+  return wave(
+    (k) => (Math.PI * k) / (n - 1),
+    () => 0,
+    Math.SQRT1_2,
+  );
 }
 
 function waveVectors({ angle, phase, ends }: Wave, rows: number, cols: number): Matrix {

@@ -55,9 +55,9 @@ export function transposeMultiply(a: Matrix, b: Matrix): Matrix {
       const right = symmetric ? left : uploadRows(b, start, end);
       kernels.addProduct(rows, cols, end - start, 1, left, 1, rows, right, cols, 1, out, cols, Number(symmetric));
     });
+    for (let i = 1; symmetric && i < rows; i++) kernels.copyStrided(i, out + 8 * i * cols, 1, out + 8 * i, cols);
     return view(out, rows * cols).slice();
   });
-  if (symmetric) for (let i = 0; i < rows; i++) for (let j = 0; j < i; j++) data[j * cols + i] = data[i * cols + j];
   return { rows, cols, data };
 }
 

@@ -1,5 +1,4 @@
 import { inWorkspace, kernels, reserve, uploadInts, view, viewInts, zeros } from "./kernels";
-import { createMatrix, type Matrix } from "./matrix";
 import { type SparseMatrix, submatrix, uploadSparse } from "./sparse";
 
 /** An order that keeps the Cholesky factor sparse; null if factoring would take more than `maxWork` multiplications. */
@@ -20,8 +19,8 @@ export function sparseCholesky(matrix: SparseMatrix): number[] {
   return [n, ...factor];
 }
 
-/** Factors a symmetric positive definite matrix once, and returns the function B ↦ A⁻¹ B. */
-export function sparseSolver(matrix: SparseMatrix): (b: Matrix) => Matrix {
+/** Factors a symmetric positive definite matrix once, and returns the function that overwrites a B in the workspace with A⁻¹ B. */
+export function sparseSolver(matrix: SparseMatrix): (b: number, cols: number) => void {
   const order = minimumDegreeOrder(matrix, Infinity) as Int32Array;
   const factor = inWorkspace(() => {
     const [n, starts, rows, entries] = sparseCholesky(submatrix(matrix, order));
@@ -29,19 +28,5 @@ export function sparseSolver(matrix: SparseMatrix): (b: Matrix) => Matrix {
     const [columns, values] = [viewInts(rows, offsets[n]).slice(), view(entries, offsets[n]).slice()];
     return { rows: n, cols: n, offsets, columns, values };
   });
-  return ({ rows, cols, data }) =>
-    inWorkspace(() => {
-      const solution = createMatrix(rows, cols);
-      const [stored, panel] = [uploadSparse(factor), zeros(4 * rows)];
-      const x = view(panel, 4 * rows);
-      for (let first = 0; first < cols; first += 4) {
-        const width = Math.min(4, cols - first);
-        for (let i = 0; i < rows; i++) for (let j = 0; j < width; j++) x[4 * i + j] = data[order[i] * cols + first + j];
-        kernels.sparseSolve(...stored, panel);
-        for (let i = 0; i < rows; i++) {
-          for (let j = 0; j < width; j++) solution.data[order[i] * cols + first + j] = x[4 * i + j];
-        }
-      }
-      return solution;
-    });
+  return (b, cols) => inWorkspace(() => void kernels.solveColumns(...uploadSparse(factor), uploadInts(order), cols, b));
 }

@@ -39,10 +39,17 @@ function written(rows: number, cols: number, most: number, write: (...addresses:
   };
 }
 
-export function sparseFromTriplets(rows: number, cols: number, { row, col, value }: Triplets, merge: Merge = "sum"): SparseMatrix {
+export function sparseFromTriplets(
+  rows: number,
+  cols: number,
+  { row, col, value }: Triplets,
+  merge: Merge = "sum",
+): SparseMatrix {
   return inWorkspace(() => {
     const entries = [row.length, uploadInts(row), uploadInts(col), upload(value)];
-    return written(rows, cols, row.length, (...out) => kernels.compress(rows, cols, ...entries, Number(merge === "largest"), ...out));
+    return written(rows, cols, row.length, (...out) =>
+      kernels.compress(rows, cols, ...entries, Number(merge === "largest"), ...out),
+    );
   });
 }
 
@@ -58,11 +65,7 @@ export function tripletsOf({ rows, offsets, columns, values }: SparseMatrix): {
 }
 
 /** A square matrix with each of the given entries also at its mirror position. */
-export function mirrored(
-  size: number,
-  { row, col, value }: Triplets,
-  merge?: Merge,
-): SparseMatrix {
+export function mirrored(size: number, { row, col, value }: Triplets, merge?: Merge): SparseMatrix {
   const count = row.length;
   const both = { row: new Int32Array(2 * count), col: new Int32Array(2 * count), value: new Float64Array(2 * count) };
   both.row.set(row);
@@ -91,7 +94,9 @@ export function plusDiagonal(matrix: SparseMatrix, factor: number, diagonal: num
   const { rows, cols, values } = matrix;
   return inWorkspace(() => {
     const added = upload(typeof diagonal === "number" ? new Float64Array(rows).fill(diagonal) : diagonal);
-    return written(rows, cols, values.length + rows, (...out) => kernels.plusDiagonal(...uploadSparse(matrix), factor, added, ...out));
+    return written(rows, cols, values.length + rows, (...out) =>
+      kernels.plusDiagonal(...uploadSparse(matrix), factor, added, ...out),
+    );
   });
 }
 

@@ -1,10 +1,11 @@
-import { channelMeans, entryCount, fibresOf, forEachEntry, gapCount, type Tensor } from "../tensor";
+import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
+import { channelMeans, entryCount, fibresOf, forEachEntry, gapCount, type Tensor, unfold } from "../tensor";
 import type { Slabs } from "./reconstruct";
 
 /** Entries with their errors, as parallel lists. */
 export interface Residuals {
-  entries: number[];
-  errors: number[];
+  entries: Int32Array;
+  errors: Float64Array;
 }
 
 export interface Errors {
@@ -18,14 +19,9 @@ export interface Errors {
   residuals: Residuals;
 }
 
-const SLAB_ENTRIES = 1 << 20;
+const SLAB_ENTRIES = 1 << 18;
+const LEAST_WIDTH = 16;
 const RESIDUALS = 40_000;
-
-/** Spreads entry numbers over [0, 1) without following the grid. */
-export function scatter(entry: number): number {
-  const mixed = Math.imul(entry, 0x9e3779b1);
-  return (Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32;
-}
 
 /** `measure` for its RMSE over the unsampled entries alone. */
 export function unsampledRmse(estimate: Slabs, truth: Tensor, selections: number[][]): number | null {
@@ -49,40 +45,37 @@ export function measure(estimate: Slabs, truth: Tensor, selections: number[][], 
   const counts = picked.map(({ length }) => new Float64Array(length));
   const fibreSums = new Float64Array(starts.length);
   const fibreCounts = new Float64Array(starts.length);
-  const residuals: Residuals = { entries: [], errors: [] };
-  const values = truth.data;
-  const share = keepResiduals ? RESIDUALS / Math.max(1, values.length - gapCount(truth)) : 0;
-  let energy = 0;
-  let sampledSum = 0;
-  let sampledCount = 0;
-  const width = Math.ceil(SLAB_ENTRIES / shape[axis]);
+  const [entries, errors]: [Int32Array[], Float64Array[]] = [[], []];
+  const share = keepResiduals ? RESIDUALS / Math.max(1, truth.data.length - gapCount(truth)) : 0;
+  let [energy, sampledSum, sampledCount] = [0, 0, 0];
+  const width = Math.max(LEAST_WIDTH, Math.ceil(SLAB_ENTRIES / shape[axis]));
   for (let first = 0; first < starts.length; first += width) {
-    const { cols, data } = estimate.slab(first, first + width);
-    for (let node = 0; node < shape[axis]; node++) {
-      const nodePicked = picked[axis][node];
-      let sum = 0;
-      let count = 0;
-      for (let f = 0; f < cols; f++) {
-        const entry = starts[first + f] + node * stride;
-        const value = values[entry];
-        if (Number.isNaN(value)) continue;
-        const error = data[node * cols + f] - value;
-        energy += value * value;
-        sum += error * error;
-        count++;
-        fibreSums[first + f] += error * error;
-        fibreCounts[first + f]++;
-        if (nodePicked & fibrePicked[first + f]) {
-          sampledSum += error * error;
-          sampledCount++;
-        } else if (keepResiduals && scatter(entry) < share) {
-          residuals.entries.push(entry);
-          residuals.errors.push(error);
-        }
+    const { rows, cols, data } = estimate.slab(first, first + width);
+    inWorkspace(() => {
+      const [guessed, actual] = [upload(data), upload(unfold(truth, axis, first, first + width).data)];
+      const [ownStarts, ownPicked] = [starts, fibrePicked].map((list) =>
+        uploadInts(list.subarray(first, first + cols)),
+      );
+      const [ownSums, ownCounts, totals] = [cols, cols, 5].map(zeros);
+      const [listedEntries, listedErrors] = [reserve(data.length / 2), reserve(data.length)];
+      const total = view(totals, 5);
+      let listed = 0;
+      for (let node = 0; node < rows; node++) {
+        const at = 8 * node * cols;
+        // prettier-ignore
+        listed = kernels.addErrors(
+          cols, guessed + at, actual + at, ownStarts, node * stride, picked[axis][node], ownPicked,
+          ownSums, ownCounts, totals, share, listed, listedEntries, listedErrors,
+        );
+        sums[axis][node] += total[0];
+        counts[axis][node] += total[1];
       }
-      sums[axis][node] += sum;
-      counts[axis][node] += count;
-    }
+      [energy, sampledSum, sampledCount] = [energy + total[2], sampledSum + total[3], sampledCount + total[4]];
+      fibreSums.set(view(ownSums, cols), first);
+      fibreCounts.set(view(ownCounts, cols), first);
+      entries.push(viewInts(listedEntries, listed).slice());
+      errors.push(view(listedErrors, listed).slice());
+    });
   }
   forEachEntry(shape.with(axis, 1), (fibre, index) => {
     for (let f = 0; f < picked.length; f++) {
@@ -100,8 +93,14 @@ export function measure(estimate: Slabs, truth: Tensor, selections: number[][], 
     rmseAll: root(sum, count),
     rmse: root(sum - sampledSum, count - sampledCount),
     byNode: sums.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node]))),
-    residuals,
+    residuals: { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) },
   };
+}
+
+function joined<T extends Int32Array | Float64Array>(parts: T[], List: new (length: number) => T): T {
+  const whole = new List(parts.reduce((sum, { length }) => sum + length, 0));
+  for (let p = 0, at = 0; p < parts.length; at += parts[p++].length) whole.set(parts[p], at);
+  return whole;
 }
 
 /** The estimate that guesses, everywhere, each channel's mean over `known`. */

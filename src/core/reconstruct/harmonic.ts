@@ -1,6 +1,7 @@
 import { components, symmetrized } from "../graph/build";
 import type { Graph } from "../graph/graph";
-import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { inWorkspace, kernels, upload, view, zeros } from "../linalg/kernels";
+import { createMatrix, type Matrix } from "../linalg/matrix";
 import { sparseFromTriplets } from "../linalg/sparse";
 import { sparseSolver } from "../linalg/sparse-cholesky";
 import { uniformSource } from "../random";
@@ -30,12 +31,12 @@ export function harmonicOperator(given: Graph, selected: readonly number[]): Ope
   const faint = graph.kind === "general" ? TETHER * heaviest : 0;
   const degrees = unknown.map((node): number => (reached.has(component[node]) ? faint : heaviest));
   const triplets = { row: range(0, unknown.length), col: range(0, unknown.length), value: degrees };
-  const links: [row: number, reading: number, weight: number][] = [];
+  const links: { row: number; reading: number; weight: number }[] = [];
   unknown.forEach((node, row) => {
     for (let e = offsets[node]; e < offsets[node + 1]; e++) {
       degrees[row] += values[e];
       if (reading[columns[e]] >= 0) {
-        links.push([row, reading[columns[e]], values[e]]);
+        links.push({ row, reading: reading[columns[e]], weight: values[e] });
       } else {
         triplets.row.push(row);
         triplets.col.push(position[columns[e]]);
@@ -45,23 +46,23 @@ export function harmonicOperator(given: Graph, selected: readonly number[]): Ope
   });
   const solve = unknown.length
     ? sparseSolver(sparseFromTriplets(unknown.length, unknown.length, triplets))
-    : (none: Matrix): Matrix => none;
+    : (): void => {};
 
-  function apply(readings: Matrix): Matrix {
-    const { cols, data } = readings;
-    const mean = new Float64Array(cols);
-    for (let at = 0; at < readings.rows; at++) {
-      for (let c = 0; c < cols; c++) mean[c] += data[at * cols + c] / readings.rows;
-    }
-    const sources = createMatrix(unknown.length, cols);
-    for (const [row, at, weight] of links) {
-      for (let c = 0; c < cols; c++) sources.data[row * cols + c] += weight * (data[at * cols + c] - mean[c]);
-    }
-    const solved = solve(sources).data;
+  function apply({ rows, cols, data }: Matrix): Matrix {
     const result = createMatrix(size, cols);
-    selected.forEach((node, at) => result.data.set(rowOf(readings, at), node * cols));
-    unknown.forEach((node, row) => {
-      for (let c = 0; c < cols; c++) result.data[node * cols + c] = solved[row * cols + c] + mean[c];
+    inWorkspace(() => {
+      const [readings, mean, solved] = [upload(data), zeros(cols), zeros(unknown.length * cols)];
+      const add = (factor: number, from: number, to: number): number => kernels.addScaled(cols, factor, from, to);
+      const step = 8 * cols;
+      selected.forEach((node, at) => result.data.set(view(readings + at * step, cols), node * cols));
+      for (let at = 0; at < rows; at++) add(1 / rows, readings + at * step, mean);
+      for (let at = 0; at < rows; at++) add(-1, mean, readings + at * step);
+      for (const link of links) add(link.weight, readings + link.reading * step, solved + link.row * step);
+      solve(solved, cols);
+      unknown.forEach((node, row) => {
+        add(1, mean, solved + row * step);
+        result.data.set(view(solved + row * step, cols), node * cols);
+      });
     });
     return result;
   }
@@ -71,10 +72,13 @@ export function harmonicOperator(given: Graph, selected: readonly number[]): Ope
     const width = Math.min(unknown.length, PROBES);
     const uniform = uniformSource(1);
     const signs = unknown.map(() => (uniform() < 0.5 ? -1 : 1));
-    const solved = solve(createMatrix(unknown.length, width, (row, c) => (row % width === c ? signs[row] : 0)));
     const result = new Float64Array(size);
-    unknown.forEach((node, row) => {
-      result[node] = Math.max(signs[row] * solved.data[row * width + (row % width)], 1 / degrees[row]);
+    inWorkspace(() => {
+      const probes = zeros(unknown.length * width);
+      const own = (row: number): Float64Array => view(probes + 8 * (row * width + (row % width)), 1);
+      signs.forEach((sign, row) => own(row).fill(sign));
+      solve(probes, width);
+      unknown.forEach((node, row) => (result[node] = Math.max(signs[row] * own(row)[0], 1 / degrees[row])));
     });
     return result;
   }

@@ -1,4 +1,4 @@
-import { errorCovariance, type Frame } from "../design/information";
+import { basisCovariance, errorCovariance, type Frame } from "../design/information";
 import { rowDots } from "../design/potential";
 import { createMatrix, type Matrix, pickRows, rowOf } from "../linalg/matrix";
 import { multiply, multiplyTransposed } from "../linalg/multiply";
@@ -35,8 +35,7 @@ function covarianceOf(frame: Frame, selected: readonly number[]): Matrix {
 /** U (Ψᵀ Ψ)⁻¹ Ψᵀ. Where too few readings are left for that, a weak prior prefers the low frequencies. */
 function leastSquares(basis: Matrix, selected: readonly number[]): Operator {
   const prior = new Float64Array(basis.cols).map((_, k) => (1e-3 * (k * k + 1e-3)) / (basis.cols * basis.rows));
-  const exact = selected.length >= basis.cols ? errorCovariance({ rows: basis, prior: null }, selected) : null;
-  const covariance = exact ?? covarianceOf({ rows: basis, prior }, selected);
+  const covariance = basisCovariance(basis, selected) ?? covarianceOf({ rows: basis, prior }, selected);
   return weightedOperator(multiply(basis, multiplyTransposed(covariance, pickRows(basis, selected))), selected);
 }
 

@@ -16,6 +16,7 @@ export function commonWidth(rows: string[][]): { width: number; votes: number } 
 
 /** Trims the cells, and takes off the apostrophe that keeps a label from running as a formula. */
 function tidy(row: string[]): void {
+  if (!/(^|\0)[\s']|\s(\0|$)/.test(row.join("\0"))) return;
   for (let c = 0; c < row.length; c++) {
     const cell = row[c].trim();
     row[c] = cell[0] === "'" ? cell.replace(/^'(?='*[=+\-@])/, "") : cell;

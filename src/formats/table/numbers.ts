@@ -16,6 +16,12 @@ export function parseNumber(cell: string): number | null {
   return NUMBER.test(plain) ? Number(plain) : null;
 }
 
+/** Whether the engine's own conversion, which is far faster, reads every cell rightly. `threeDecimals` allows 1.234. */
+export function arePlain(cells: string[], threeDecimals: () => boolean): boolean {
+  const joined = `\0${cells.join("\0")}`;
+  return !/\0(?!-?\d{1,20}(?:\.\d+)?(?:\0|$))/.test(joined) && (!/\.\d{3}(?:\0|$)/.test(joined) || threeDecimals());
+}
+
 /** The mark of a cell such as 1,234 or 1.234, which may be a decimal mark or a thousands separator. */
 export function twoWayMark(cell: string): "." | "," | null {
   const mark = cell[cell.length - 4];

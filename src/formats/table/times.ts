@@ -4,6 +4,9 @@ const MONTHS = "january february march april may june july august september octo
 const CLOCK = String.raw`(?:(?:T|,? +|_)(?<hour>\d\d?)(?:[:h](?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<zone>\d\d):?(?<zoneMinute>\d\d)?)?)?$`;
 const WEEKDAY = "^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?";
 
+/** The commonest spelling, on the days that every month has. The engine reads it faster. */
+const PLAIN_ISO = /^\d{4}-\d\d-(?!29|3)\d\dT\d\d:\d\d(:\d\d)?$/;
+
 /** Where a spelling has `first` and `next`, either may be the day. */
 const SPELLINGS = [
   String.raw`^(?<year>\d{4})(?:-|[/.](?=\d\d?[/.]))(?<month>\d\d?)(?:[-/.](?<day>\d\d?))?${CLOCK}`,
@@ -31,7 +34,7 @@ function timeOf(parts: Record<string, string | undefined>, order: DateOrder): nu
 export function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
   const times = new Float64Array(labels.length);
   for (let i = 0; i < labels.length; i++) {
-    times[i] = NaN;
+    times[i] = PLAIN_ISO.test(labels[i]) ? Date.parse(`${labels[i]}Z`) : NaN;
     for (let s = 0; s < SPELLINGS.length && Number.isNaN(times[i]); s++) {
       const parts = SPELLINGS[s].exec(labels[i])?.groups;
       if (parts) times[i] = timeOf(parts, order);

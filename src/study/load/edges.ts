@@ -106,8 +106,7 @@ function fromArray(source: Source, spec: Spec, key: KeyPath): Weights {
 /** The weights without self-loops and stored zeros. */
 function checked({ weights, labels }: Weights, file: string, warn: Warn): SparseMatrix {
   const hasLoops = diagonalOf(weights).some(Boolean);
-  const sorted = weights.values.toSorted();
-  if (!hasLoops && sorted[0] > 0 && sorted[sorted.length - 1] < Infinity) return weights;
+  if (!hasLoops && weights.values.every((weight) => weight > 0 && weight < Infinity)) return weights;
   const { row, col, value } = tripletsOf(weights);
   const edges: Edges = { row: [], col: [], value: [] };
   value.forEach((weight, e) => {

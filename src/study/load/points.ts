@@ -58,7 +58,7 @@ export function loadPoints(
     : labelColumn(table, table.header && known, stated ?? []);
   const parse = metric === "haversine" ? parseDegrees : parseNumber;
   // No angle runs into thousands.
-  const numeric = metric === "haversine" ? { ...table, separates: () => false } : table;
+  const numeric = metric === "haversine" ? { ...table, roleOf: () => "decimal" as const } : table;
   const features = (stated ?? range(0, table.rows[0].length).filter((column) => column !== id)).flatMap((column) => {
     const name = table.header?.[column] ?? `column ${column + 1}`;
     const cells = table.rows.map((row) => row[column]);

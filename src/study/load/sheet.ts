@@ -5,8 +5,10 @@ import { parseNumber, roleOf, twoWayMark } from "../../formats/table/numbers";
 /** A table as a study reads it. */
 export interface Sheet extends Table {
   file: string;
-  /** Whether the mark of a cell such as 1,234 separates thousands. Throws where nothing settles it. */
-  separates(mark: "." | ",", cell: string, line: number): boolean;
+  /** The place of the table in the study. */
+  key: KeyPath;
+  /** What the mark of a cell such as 1,234 does; null where nothing settles it. */
+  roleOf(mark: "." | ","): ReturnType<typeof roleOf>;
 }
 
 /** A fix for each way to read something: its title, and the value of `key` that chooses it. */
@@ -19,22 +21,10 @@ export function sheetOf(table: Table, file: string, decimal: string | undefined,
   return {
     ...table,
     file,
-    separates(mark, cell, line) {
-      if (decimal && !(mark === "." && table.origin === "typed")) return mark !== decimal;
-      const role = (roles[mark] ??= roleOf(mark, table));
-      if (role) return role === "thousands";
-      const [whole, fraction] = [cell.replace(mark, ""), cell.replace(",", ".")];
-      throw new InputError(
-        `"${cell}" may mean ${whole} or ${fraction}. Set "decimal" to "." or ",", or save the numbers without thousands separators.`,
-        { file, line },
-        readingFixes(
-          [...key, "decimal"],
-          [
-            [`Read ${cell} as ${whole}`, mark === "." ? "," : "."],
-            [`Read ${cell} as ${fraction}`, mark],
-          ],
-        ),
-      );
+    key,
+    roleOf(mark) {
+      if (decimal && !(mark === "." && table.origin === "typed")) return mark === decimal ? "decimal" : "thousands";
+      return mark in roles ? roles[mark] : (roles[mark] = roleOf(mark, table));
     },
   };
 }
@@ -62,5 +52,18 @@ export function numberAt(sheet: Sheet, row: number, column: number, parse = pars
     throw new InputError(reason, { file, line: lines[row] });
   }
   const mark = twoWayMark(cell);
-  return mark && !Number.isNaN(value) && sheet.separates(mark, cell, lines[row]) ? Math.round(1000 * value) : value;
+  const role = mark && !Number.isNaN(value) ? sheet.roleOf(mark) : "decimal";
+  if (role) return role === "thousands" ? Math.round(1000 * value) : value;
+  const whole = Math.round(1000 * value);
+  throw new InputError(
+    `"${cell}" may mean ${whole} or ${value}. Set "decimal" to "." or ",", or save the numbers without thousands separators.`,
+    { file, line: lines[row] },
+    readingFixes(
+      [...sheet.key, "decimal"],
+      [
+        [`Read ${cell} as ${whole}`, mark === "." ? "," : "."],
+        [`Read ${cell} as ${value}`, mark],
+      ],
+    ),
+  );
 }

@@ -1,7 +1,7 @@
 import { InputError, type Warn } from "../../core/errors";
 import { range } from "../../core/tensor";
 import { withHeader } from "../../formats/table/layout";
-import type { parseNumber } from "../../formats/table/numbers";
+import { arePlain, type parseNumber } from "../../formats/table/numbers";
 import { type Grid, parserOf, type Spec } from "./grid";
 import { checkDistinct, listed } from "./labels";
 import { numberAt, readingFixes, type Sheet } from "./sheet";
@@ -82,8 +82,14 @@ export function wideGrid(given: Sheet, spec: Spec, factors: number, warn: Warn):
   });
   const width = columns.length;
   const data = new Float64Array(rows.length * width);
-  for (let i = 0; i < rows.length; i++)
-    for (let j = 0; j < width; j++) data[i * width + j] = numberAt(table, i, columns[j], parse);
+  const isRun = columns[width - 1] - columns[0] === width - 1;
+  const pointIsDecimal = (): boolean => table.roleOf(".") === "decimal";
+  rows.forEach((row, i) => {
+    const cells = isRun ? row.slice(columns[0], columns[0] + width) : [""];
+    // A typed array converts text to numbers as it takes it.
+    if (arePlain(cells, pointIsDecimal)) data.set(cells as unknown as number[], i * width);
+    else for (let j = 0; j < width; j++) data[i * width + j] = numberAt(table, i, columns[j], parse);
+  });
   if (down) checkDistinct(down, file, (at) => lines[at]);
   const across =
     header &&

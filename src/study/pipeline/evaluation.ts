@@ -1,13 +1,6 @@
 import { pathGraph } from "../../core/graph/build";
 import type { Matrix } from "../../core/linalg/matrix";
-import {
-  type Errors,
-  meanGuess,
-  measure,
-  type Residuals,
-  scatter,
-  unsampledRmse,
-} from "../../core/reconstruct/evaluate";
+import { type Errors, meanGuess, measure, type Residuals, unsampledRmse } from "../../core/reconstruct/evaluate";
 import { fillGaps, type SampledFactor } from "../../core/reconstruct/gaps";
 import { plainInterpolation } from "../../core/reconstruct/interpolation";
 import { reconstructInSlabs, type Step, wholeSlabs } from "../../core/reconstruct/reconstruct";
@@ -115,16 +108,10 @@ export function assessUncertainty(
   shape: number[],
 ): { calibration: Matrix | null; uncertainty: Result["uncertainty"] } {
   const terms = varianceTerms(steps, shape);
-  const half = (first: boolean): Residuals => {
-    const keep = (_: number, i: number): boolean => scatter(~residuals.entries[i]) < 0.5 === first;
-    return { entries: residuals.entries.filter(keep), errors: residuals.errors.filter(keep) };
-  };
   const past = task.history && rehearse({ ...task, warn() {} }, fits, bands);
   const calibration = past
-    ? calibrate(varianceTerms(past.steps, past.shape), past.residuals, past.shape)
-    : calibrate(terms, half(true), shape);
-  const heldOut = past ? residuals : half(false);
-  const entries = heldOut.entries.length;
-  if (!calibration || !entries) return { calibration, uncertainty: undefined };
-  return { calibration, uncertainty: { nominal: 0.95, coverage: coverage(terms, calibration, heldOut), entries } };
+    ? calibrate(varianceTerms(past.steps, past.shape), past.residuals, "both")
+    : calibrate(terms, residuals, "first");
+  const found = calibration && coverage(terms, calibration, residuals, past ? "both" : "second");
+  return { calibration, uncertainty: found?.entries ? { nominal: 0.95, ...found } : undefined };
 }

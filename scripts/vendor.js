@@ -1,0 +1,39 @@
+// Packages that most runs never need are bundled apart, once for all entries, so that starting does not parse them.
+const packages = [
+  "fflate",
+  "graphology",
+  "graphology-layout-forceatlas2",
+  "h5wasm",
+  "hyparquet",
+  "hyparquet-compressors",
+  "ml-matrix",
+  "saxes",
+];
+
+/** Modules that are imported at start-up but seldom called. They are loaded when one of these names is first read. */
+const deferred = {
+  "ml-matrix": ["EigenvalueDecomposition", "Matrix"],
+  // Commander imports it for subcommands that are programs of their own.
+  "node:child_process": ["spawn"],
+};
+
+export const vendorEntries = packages.map((name) => ({ in: name, out: `vendor/${name}` }));
+
+const pathOf = (name) => (packages.includes(name) ? `./vendor/${name}.js` : name);
+
+/** The esbuild plugin that makes a bundle in dist/ load those packages from dist/vendor/. */
+export const fromVendor = {
+  name: "vendor",
+  setup(build) {
+    build.onResolve({ filter: /^[^.]/ }, ({ path, importer, namespace }) => {
+      if (namespace === "deferred") return { path: pathOf(path), external: true };
+      if (path in deferred && (packages.includes(path) || importer.includes("commander")))
+        return { path, namespace: "deferred" };
+      return packages.includes(path) ? { path: pathOf(path), external: true } : undefined;
+    });
+    build.onLoad({ filter: /./, namespace: "deferred" }, ({ path }) => ({
+      contents: `for (const name of ${JSON.stringify(deferred[path])})
+        Object.defineProperty(exports, name, { enumerable: true, get: () => require("${path}")[name] });`,
+    }));
+  },
+};
