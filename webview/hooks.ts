@@ -38,9 +38,10 @@ export function useAnswer<Q extends Query>(query: Q | null): Reply<Answers[Q["ki
   const overview = useOverview();
   const key = JSON.stringify(query);
   const [last, setLast] = useState<{ overview?: Overview; key?: string; answer?: Found; failure?: string }>({});
+  const isCurrent = last.key === key && (last.overview === overview || (query?.kind === "layout" && !!last.answer));
   useLayoutEffect(() => {
     let wanted = true;
-    if (query) {
+    if (query && !isCurrent) {
       ask(query).then(
         (answer) => wanted && setLast({ overview, key, answer: answer as Found }),
         (error: Error) => wanted && setLast({ overview, key, failure: error.message }),
@@ -49,7 +50,7 @@ export function useAnswer<Q extends Query>(query: Q | null): Reply<Answers[Q["ki
     return () => void (wanted = false);
   }, [overview, key]);
   if (!query) return { answer: null, pending: false, failure: null };
-  const pending = last.overview !== overview || last.key !== key;
+  const pending = !isCurrent;
   return { answer: last.answer ?? null, pending, failure: pending ? null : (last.failure ?? null) };
 }
 

@@ -1,5 +1,7 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { type Disposable, type Uri, workspace } from "vscode";
 import type { StudyEdit } from "../core/errors";
+import { editStudy } from "../study/edit";
 import type { Answer, Query, ToView } from "../study/view/protocol";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log, openPlace } from "./failure";
@@ -11,12 +13,17 @@ import { createEngine } from "./workers";
 
 /** How long older work may take to end by itself, in milliseconds. Stopping the worker loses its cached bases. */
 const GRACE = 750;
+/** How long an edit's run goes first, in milliseconds. Changing and saving the document would slow a quick one. */
+const HEAD_START = 250;
+/** A run this short, in milliseconds, shows no progress: the messages would only delay its result. */
+const QUIET_START = 200;
 
 /** One open study or saved design: its worker, its latest run, and the files that it follows. */
 export class Session {
   readonly engine: Engine<Service>;
   /** Counts runs and cancellations. Work that finds a higher count than its own is stale. */
   private revision = 0;
+  private started = 0;
   private running: Promise<void> = Promise.resolve();
   private editing: Promise<void> = Promise.resolve();
   private requestedText: string | null = null;
@@ -46,8 +53,8 @@ export class Session {
   }
 
   /** Resolves when the run has ended, in whatever way. The view is told how. */
-  run(): Promise<void> {
-    this.running = this.attempt(++this.revision);
+  run(edited?: string): Promise<void> {
+    this.running = this.attempt(++this.revision, edited);
     return this.running;
   }
 
@@ -58,7 +65,12 @@ export class Session {
   }
 
   edit(edits: StudyEdit[]): void {
-    this.enqueue(() => applyEdits(this.uri, edits).then(() => void this.run()));
+    this.enqueue(async () => {
+      const edited = editStudy(await studyText(this.uri), edits);
+      await Promise.race([this.run(edited).then(() => delay(HEAD_START / 2)), delay(HEAD_START)]);
+      // Where the document refuses the edit or comes out otherwise, the panel follows the document.
+      await applyEdits(this.uri, edits).finally(() => this.refresh());
+    });
   }
 
   /** The source of an up-to-date design, for exports. Rejects where the study fails. */
@@ -87,15 +99,15 @@ export class Session {
     for (const { watcher } of this.watchers.values()) void watcher.then((each) => each.dispose());
   }
 
-  private async attempt(revision: number): Promise<void> {
-    const started = performance.now();
+  private async attempt(revision: number, edited?: string): Promise<void> {
+    const started = (this.started = performance.now());
     const fresh = <T>(value: T): T => {
       if (revision !== this.revision) throw new Cancelled();
       return value;
     };
     this.report({ type: "progress", stage: "Starting" });
     try {
-      const text = fresh(isSavedDesign(this.uri) ? null : await studyText(this.uri));
+      const text = fresh(isSavedDesign(this.uri) ? null : (edited ?? (await studyText(this.uri))));
       const source = { path: this.uri.path, text, revision };
       this.requestedText = text;
       if (!fresh(await this.engine.settles(GRACE))) this.engine.stop();
@@ -114,8 +126,10 @@ export class Session {
   }
 
   private report(message: ToView, error?: unknown): void {
-    this.status = { message, error };
-    this.post(message);
+    const status = (this.status = { message, error });
+    const wait = message.type === "progress" ? this.started + QUIET_START - performance.now() : 0;
+    if (wait <= 0) this.post(message);
+    else setTimeout(() => this.status === status && this.post(message), wait);
   }
 
   private async isStale(): Promise<boolean> {

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { Axis, Values } from "../../src/study/view/protocol";
 import { figure } from "../text";
 import { Chart, type Pointer } from "./chart";
-import { labelledScale, marginFor } from "./marks";
+import { labelledScale, marginFor } from "./ticks";
 
 interface HeatMapProps {
   title: string;

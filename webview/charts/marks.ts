@@ -1,8 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { create, range, ticks } from "d3";
-import type { Axis } from "../../src/study/view/protocol";
-import { spread } from "../../src/study/view/reduce";
-import { CHARACTER } from "./legend";
+import { create } from "d3";
 
 export interface Dot {
   at: number[];
@@ -17,14 +14,19 @@ export interface Segment {
 }
 
 /** Above this many shapes, a mark is painted on a canvas. */
-const MOST_ELEMENTS = 800;
-const LONGEST_LABEL = 20;
+const MOST_ELEMENTS = 250;
 
 type Paint = (context: CanvasRenderingContext2D, pixel: (at: number[]) => [number, number]) => void;
 
-function canvasMark(paint: Paint): Plot.RenderFunction {
+const painted = new WeakMap<object, { view: string; frame: SVGElement }>();
+
+/** With a `subject`, the picture is kept for as long as that object and the view stay the same. */
+function canvasMark(paint: Paint, subject?: { of: object; pose: string }): Plot.RenderFunction {
   return (_index, { x, y }, _values, { width, height, marginLeft, marginRight, marginTop, marginBottom }) => {
     const [across, down] = [width - marginLeft - marginRight, height - marginTop - marginBottom];
+    const view = [subject?.pose, across, down, devicePixelRatio, x?.(0), x?.(1), y?.(0), y?.(1)].join();
+    const known = subject && painted.get(subject.of);
+    if (known?.view === view) return known.frame;
     const frame = create("svg:foreignObject").attr("x", marginLeft).attr("y", marginTop);
     const canvas = frame
       .attr("width", across)
@@ -36,6 +38,7 @@ function canvasMark(paint: Paint): Plot.RenderFunction {
     const context = canvas.node()?.getContext("2d") as CanvasRenderingContext2D;
     context.scale(devicePixelRatio, devicePixelRatio);
     paint(context, ([a, b]) => [x?.(a) - marginLeft, y?.(b) - marginTop]);
+    if (subject) painted.set(subject.of, { view, frame: frame.node() as SVGElement });
     return frame.node() as SVGElement;
   };
 }
@@ -55,6 +58,40 @@ export function dots(items: Dot[]): Plot.Markish {
   });
 }
 
+/** A graph's edges, between the projected positions. */
+export function edges(
+  pairs: [number, number][],
+  positions: number[][],
+  project: (position: number[]) => number[],
+  color: string,
+): Plot.Markish {
+  const opacity = pairs.length > 2000 ? 0.1 : 0.35;
+  const list = (): Segment[] => {
+    const places = positions.map(project);
+    return pairs.map(([from, to]) => ({ from: places[from], to: places[to], color }));
+  };
+  if (pairs.length <= MOST_ELEMENTS) return segments(list(), 1, opacity);
+  const pose = String(project(positions[0].map((_, c) => c + 1)));
+  return canvasMark((...canvas) => paintSegments(list(), 1, opacity)(...canvas), { of: pairs, pose });
+}
+
+/** Fills every crossing of the given columns and rows. A cell is one unit wide, or one pixel where that is more. */
+export function crossings(columns: number[], rows: number[], color: string): Plot.Markish {
+  return canvasMark((context, pixel) => {
+    const spans = (nodes: number[], axis: number): number[][] =>
+      nodes.map((node) => {
+        const [from, to] = [-0.5, 0.5].map((side) => Math.round(pixel([node + side, node + side])[axis]));
+        return [Math.min(from, to), Math.max(1, Math.abs(to - from))];
+      });
+    const { width, height } = context.canvas;
+    context.fillStyle = color;
+    for (const [left, size] of spans(columns, 0)) context.fillRect(left, 0, size, height);
+    context.globalCompositeOperation = "destination-in";
+    for (const [top, size] of spans(rows, 1)) context.rect(0, top, width, size);
+    context.fill();
+  });
+}
+
 export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 1): Plot.Markish {
   if (items.length <= MOST_ELEMENTS) {
     return Plot.link(items, {
@@ -68,8 +105,12 @@ export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 
       clip: true,
     });
   }
-  return canvasMark((context, pixel) => {
-    Object.assign(context, { lineWidth: strokeWidth, globalAlpha: strokeOpacity });
+  return canvasMark(paintSegments(items, strokeWidth, strokeOpacity));
+}
+
+function paintSegments(items: Segment[], lineWidth: number, globalAlpha: number): Paint {
+  return (context, pixel) => {
+    Object.assign(context, { lineWidth, globalAlpha });
     for (const { from, to, color } of items) {
       context.strokeStyle = color;
       context.beginPath();
@@ -77,52 +118,5 @@ export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 
       context.lineTo(...pixel(to));
       context.stroke();
     }
-  });
-}
-
-export function shortened(label: string, most = LONGEST_LABEL): string {
-  return label.length > most ? `${label.slice(0, most - 1)}…` : label;
-}
-
-/** The pixels that the longest of these tick labels needs. */
-function labelWidth(labels: string[]): number {
-  return CHARACTER * labels.reduce((most, label) => Math.max(most, shortened(label).length), 1);
-}
-
-/** The left margin for an axis' name and its nodes' labels. */
-export function marginFor({ labels }: Axis): number {
-  return labelWidth(labels) + 34;
-}
-
-/** Scale options that name as many nodes as fit into `length` pixels, at `room` pixels each. */
-export function labelledScale(
-  { name, nodes, labels }: Axis,
-  length: number,
-  room = labelWidth(labels) + 24,
-): Plot.ScaleOptions {
-  const count = Math.max(1, Math.floor(length / room));
-  const [start, last] = [+labels[0], labels.length - 1];
-  const stride = (+labels[last] - start) / (nodes[last] - nodes[0]);
-  // Labels that merely count get round ticks.
-  if (last > 2 * count && stride > 0 && labels.every((label, i) => +label === start + stride * (nodes[i] - nodes[0]))) {
-    const round = ticks(start, +labels[last], Math.min(8, Math.ceil(count / 1.6))).filter(Number.isInteger);
-    const counted = new Map(round.map((tick) => [nodes[0] + (tick - start) / stride, String(tick)]));
-    return { label: name, ticks: [...counted.keys()], tickFormat: (node: number) => counted.get(node) };
-  }
-  const step = Math.ceil(nodes.length / count);
-  // Ticks stand in the middle of their stretch, so that no label overhangs an end.
-  const places = spread(count, count)
-    .map((i) => i * step + (step >> 1))
-    .filter((place, i) => place < nodes.length - (i ? step / 3 : 0));
-  const texts = new Map(places.map((place) => [nodes[place], shortened(labels[place])]));
-  return { label: name, ticks: [...texts.keys()], tickFormat: (node: number) => texts.get(node) };
-}
-
-/** Round values on a logarithmic axis, few enough that their labels never touch. */
-export function logTicks(low: number, high: number): number[] {
-  const decades = Math.log10(high / low);
-  const leading = decades < 2 ? [1, 2, 5] : decades < 3 ? [1, 3] : [1];
-  return range(Math.floor(Math.log10(low)), Math.log10(high) + 1, Math.ceil(decades / 6))
-    .flatMap((power) => leading.map((digit) => Number(`${digit}e${power}`)))
-    .filter((tick) => tick >= low && tick <= high);
+  };
 }

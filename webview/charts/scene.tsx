@@ -6,7 +6,7 @@ import { Slider } from "../parts";
 import { Button } from "../toolkit";
 import { Chart, type ChartProps, type Pointer } from "./chart";
 import { colors } from "./legend";
-import { shortened } from "./marks";
+import { shortened } from "./ticks";
 
 /** Takes a position to the plot's x and y. */
 export type Project = (position: number[]) => number[];

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { Answers, Curve } from "../../src/study/view/protocol";
 import { Chart, nearest } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
-import { logTicks } from "../charts/marks";
+import { logTicks } from "../charts/ticks";
 import { edit } from "../edits";
 import { useAlternatives, useAnswer, useEditable, useOverview } from "../hooks";
 import { Await, Note, Remaining, Term } from "../parts";

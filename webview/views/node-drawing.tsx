@@ -4,8 +4,9 @@ import type { VNode } from "preact";
 import type { Layout, NodeView } from "../../src/study/view/protocol";
 import { nearest, type Pointer } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
-import { dots, labelledScale, segments } from "../charts/marks";
+import { dots, edges, segments } from "../charts/marks";
 import { type Project, Scene } from "../charts/scene";
+import { labelledScale } from "../charts/ticks";
 import { nextRule, setRule } from "../edits";
 import { useEditable, useOverview } from "../hooks";
 import { figure } from "../text";
@@ -39,10 +40,6 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
         placed.filter((node) => node.rule === rule).map(({ position }) => project(position)),
         { symbol, stroke, r: small + 6, strokeWidth: 2, clip: true },
       );
-    const links = layout.edges.map((ends) => {
-      const [from, to] = ends.map((end) => project(layout.positions[end]));
-      return { from, to, color: colors.grey };
-    });
     const strokes = placed.map((node) => {
       const half = node.picked ? 1 : 0.3;
       return { from: [node.index, -half], to: [node.index, half], color: colorOf(node) };
@@ -55,7 +52,7 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
     return [
       line
         ? segments(strokes, nodes.length > 120 ? 1 : 3)
-        : [segments(links, 1, links.length > 2000 ? 0.1 : 0.35), dots(points)],
+        : [edges(layout.edges, layout.positions, project, colors.grey), dots(points)],
       ruled("pinned", "circle", colors.green),
       ruled("forbidden", "times", colors.red),
     ];

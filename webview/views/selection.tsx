@@ -4,15 +4,14 @@ import type { Axis } from "../../src/study/view/protocol";
 import { firstViewpoint } from "../../src/study/view/viewpoint";
 import { Chart } from "../charts/chart";
 import { colors } from "../charts/legend";
-import { labelledScale, marginFor } from "../charts/marks";
+import { crossings } from "../charts/marks";
+import { labelledScale, marginFor } from "../charts/ticks";
 import { useAnswer, useEditable, useOverview, useRemembered } from "../hooks";
 import { Await, Note, Term } from "../parts";
 import { figure } from "../text";
 import { Checkbox } from "../toolkit";
 import { NodeDrawing } from "./node-drawing";
 import { NodeTable } from "./node-table";
-
-const GRID_SIDE = 400;
 
 function FactorSelection({ factor, byError }: { factor: number; byError: boolean }): VNode {
   const { result, factors } = useOverview();
@@ -31,7 +30,7 @@ function FactorSelection({ factor, byError }: { factor: number; byError: boolean
       )}
       {shown < size && <Note>Showing {figure(shown)} of the nodes. The exports hold every picked one.</Note>}
       <div class="beside">
-        <Await reply={useAnswer({ kind: "layout", factor })}>
+        <Await reply={useAnswer(factors[factor].layout)}>
           {(layout) => <NodeDrawing factor={factor} layout={layout} byError={byError} />}
         </Await>
         <NodeTable factor={factor} />
@@ -44,32 +43,22 @@ function FactorSelection({ factor, byError }: { factor: number; byError: boolean
 function SampledGrid({ along, down }: { along: number; down: number }): VNode {
   const { result, factors } = useOverview();
   const [x, y] = [along, down].map((f) => {
-    const { name, size, selected } = result.factors[f];
+    const { name, size } = result.factors[f];
     const { nodes } = factors[f];
     const axis: Axis = { name, nodes: nodes.map(({ index }) => index), labels: nodes.map(({ label }) => label) };
-    const cells = Math.min(size, GRID_SIDE);
-    const picked = new Set(selected.map((node) => Math.floor((node * cells) / size)));
-    return { axis, size, cells, picked };
+    return { axis, domain: [-0.5, size - 0.5], picked: nodes.filter(({ picked }) => picked).map(({ index }) => index) };
   });
-  const values = Array.from({ length: x.cells * y.cells }, (_, e) =>
-    x.picked.has(e % x.cells) && y.picked.has(Math.floor(e / x.cells)) ? colors.blue : null,
-  );
   const marginLeft = marginFor(y.axis);
-  const box = { x1: -0.5, x2: x.size - 0.5, y1: -0.5, y2: y.size - 0.5 };
   return (
     <Chart
       title={`Sampled grid: ${y.axis.name} × ${x.axis.name}`}
-      legend={[[x.cells < x.size || y.cells < y.size ? "Block with a measurement" : "Measured", colors.blue, "dot"]]}
+      legend={[["Measured", colors.blue, "dot"]]}
       options={(width) => ({
         height: 284,
         marginLeft,
-        color: { type: "identity" },
-        x: labelledScale(x.axis, width - marginLeft - 24),
-        y: { ...labelledScale(y.axis, 236, 20), reverse: true },
-        marks: [
-          Plot.raster(values, { width: x.cells, height: y.cells, ...box, imageRendering: "pixelated" }),
-          Plot.frame({ strokeOpacity: 0.3 }),
-        ],
+        x: { ...labelledScale(x.axis, width - marginLeft - 24), domain: x.domain },
+        y: { ...labelledScale(y.axis, 236, 20), domain: y.domain, reverse: true },
+        marks: [crossings(x.picked, y.picked, colors.blue), Plot.frame({ strokeOpacity: 0.3 })],
       })}
     />
   );

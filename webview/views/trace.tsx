@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { Trace } from "../../src/study/view/protocol";
 import { Chart, nearest } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
-import { labelledScale } from "../charts/marks";
+import { labelledScale } from "../charts/ticks";
 import { figure } from "../text";
 
 /** Standard deviations on each side of a 95% interval. */

@@ -1,4 +1,4 @@
-import { mirrored, type SparseMatrix, submatrix, tripletsOf } from "../linalg/sparse";
+import { mirrored, submatrix, tripletsOf } from "../linalg/sparse";
 import { range } from "../tensor";
 import type { Graph } from "./graph";
 

@@ -1,4 +1,5 @@
 import { jointCurve, potentialBound } from "../../core/design/potential";
+import { fingerprint } from "../cache";
 import type { Design, FactorDesign } from "../design";
 import { headline } from "../summary";
 import type { Curve, FactorView, Overview, Subject } from "./protocol";
@@ -36,8 +37,15 @@ function factorView(design: Design, f: number): FactorView {
     ...curve,
     bound: curve.kept.map((kept) => potentialBound(kept, dimension)),
   });
+  const nodes = shownNodes(factor);
+  const { name, graph, points } = factor;
+  const drawn = [graph?.weights.offsets, graph?.weights.columns, points?.coordinates.data].flatMap(
+    (part) => part ?? [],
+  );
+  const digest = [name, points?.names, drawingOf(factor), fingerprint(new Int32Array(nodes), ...drawn)].join();
   return {
-    nodes: shownNodes(factor).map((index) => {
+    layout: { kind: "layout", factor: f, digest },
+    nodes: nodes.map((index) => {
       const key = nodeKey(design, f, index);
       const rule = pinned.has(index) ? "pinned" : forbidden.has(index) ? "forbidden" : null;
       const rmse = factor.errors?.[index] ?? NaN;

@@ -37,7 +37,7 @@ export type ToView =
   | { type: "source"; source: string; title: string }
   /** A run is under way, until `overview`, `failure` or `cancelled`. */
   | { type: "progress"; stage: string }
-  /** The view forgets all earlier queries and asks again for what it shows. */
+  /** The view forgets all earlier queries but layouts, and asks again for what it shows. */
   | { type: "overview"; overview: Overview }
   | { type: "failure"; message: string; hasPlace: boolean }
   | { type: "cancelled" }
@@ -66,6 +66,8 @@ export interface Overview {
 export interface FactorView {
   /** In index order: every node, or of a large factor the picked and constrained ones and an even share of the rest. */
   nodes: NodeView[];
+  /** The query for the nodes' positions. It stays the same from design to design for as long as they do. */
+  layout: Query & { kind: "layout" };
   drawing: "map" | "scatter" | "cloud" | "network" | "timeline";
   curve: (Curve & { bound: number[] }) | null;
 }
@@ -86,7 +88,7 @@ export interface Curve {
 }
 
 export type Query =
-  | { kind: "layout"; factor: number }
+  | { kind: "layout"; factor: number; digest: string }
   | { kind: "random" }
   /** Each alternative is a run of its own, so they are asked for one by one, and an edit need not wait for them all. */
   | { kind: "alternative"; among: keyof typeof variations; index: number }

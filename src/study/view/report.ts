@@ -5,7 +5,7 @@ import type { Overview, Query, Report, Subject } from "./protocol";
 import { firstViewpoint, hasClouds, queriesFrom, reportedNodes } from "./viewpoint";
 
 function reportQueries(shown: Overview, { run }: Subject): Query[] {
-  const layouts = shown.factors.map((_, factor): Query => ({ kind: "layout", factor }));
+  const layouts = shown.factors.map(({ layout }) => layout);
   if (!run) return layouts;
   const start = firstViewpoint(shown);
   const { down, at } = start;

@@ -21,7 +21,7 @@ export const explore = [
       assert.match(await editor.panel.getByRole("alert").innerText(), /bandwidth/);
       await editor.setField("Budget: stations", "6");
       await editor.headline("6 of 8 stations");
-      assert.equal(editor.read("small.sampler.json"), studyText.replace("[8, 4]", "[8, 6]"));
+      await eventually(() => assert.equal(editor.read("small.sampler.json"), studyText.replace("[8, 4]", "[8, 6]")));
 
       await editor.view("Errors");
       await editor.openFile("signal.csv");
@@ -40,7 +40,7 @@ export const explore = [
       const pin = editor.panel.getByRole("button", { name: "Pin cedar", exact: true });
       await pin.click();
       await editor.panel.getByRole("button", { name: "Unpin cedar" }).waitFor();
-      assert.match(editor.read("small.sampler.json"), /"include": \[\s*"cedar"\s*\]/);
+      await eventually(() => assert.match(editor.read("small.sampler.json"), /"include": \[\s*"cedar"\s*\]/));
 
       await editor.panel.getByRole("button", { name: "More…" }).click();
       await editor.panel.getByRole("button", { name: "Open Study" }).click();
@@ -57,7 +57,7 @@ export const explore = [
       await designSmall(editor);
       await (await editor.view("Compare")).getByRole("button", { name: "Adopt Method: log-det" }).click();
       await editor.panel.getByRole("row", { name: /log-det.*in use/ }).waitFor();
-      assert.match(editor.read("small.sampler.json"), /"method": "log-det"/);
+      await eventually(() => assert.match(editor.read("small.sampler.json"), /"method": "log-det"/));
 
       const selection = await editor.view("Selection");
       const chart = selection.getByRole("img", { name: "Sequence of stations" });

@@ -95,7 +95,7 @@ it("lays a graph out with neighbours closer than other nodes", () => {
 
 it("draws a saved design, and says why it cannot be compared", () => {
   const saved = { design: field(20).design, run: null };
-  expect(answerQuery(saved, { kind: "layout", factor: 1 })).toMatchObject({ axes: ["x", "y"] });
+  expect(answerQuery(saved, overview(saved).factors[1].layout)).toMatchObject({ axes: ["x", "y"] });
   expect(() => answerQuery(saved, { kind: "random" })).toThrow("Run its study");
 });
 
