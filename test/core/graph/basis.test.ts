@@ -7,6 +7,7 @@ import { productGraph } from "../../../src/core/graph/product";
 import { shiftMatrix } from "../../../src/core/graph/shift";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { multiply, transposeMultiply } from "../../../src/core/linalg/multiply";
+import { inWorkspace, upload, view } from "../../../src/core/linalg/kernels";
 import { plusDiagonal, toDense, tripletsOf } from "../../../src/core/linalg/sparse";
 import { sparseSolver } from "../../../src/core/linalg/sparse-cholesky";
 import { range } from "../../../src/core/tensor";
@@ -18,6 +19,13 @@ import {
   oracleEigenvalues,
   randomMatrix,
 } from "../../support/matrices";
+
+const solved = (matrix: any, b: any) =>
+  inWorkspace(() => {
+    const address = upload(b.data);
+    sparseSolver(matrix)(address, b.cols);
+    return { ...b, data: view(address, b.data.length).slice() };
+  });
 
 const shifts: Shift[] = ["laplacian", "normalized-laplacian", "adjacency"];
 const ring = (size: number): number[][] => range(0, size).map((i) => [i, (i + 1) % size]);
@@ -64,7 +72,7 @@ describe.each(Object.entries(graphs))("on %s", (_, graph) => {
   it("the sparse solver inverts the lifted Laplacian", () => {
     const matrix = plusDiagonal(shiftMatrix(graph, "laplacian"), 1, 0.01);
     const b = randomMatrix(size, 6);
-    expectClose(multiply(toDense(matrix), sparseSolver(matrix)(b)).data, b.data, 1e-9);
+    expectClose(multiply(toDense(matrix), solved(matrix, b)).data, b.data, 1e-9);
   });
 });
 
