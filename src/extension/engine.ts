@@ -12,7 +12,7 @@ export class Cancelled extends Error {
 
 /** A full heap ends the thread; an array too large to allocate only throws. */
 function isOutOfMemory(error: unknown): boolean {
-  return error instanceof Error && /out of memory|allocation failed/i.test(error.message);
+  return error instanceof Error && /out of memory|allocation failed|Memory\.grow/i.test(error.message);
 }
 
 /** A worker thread that starts on first use, and again after it was stopped or has crashed. */

@@ -45,11 +45,15 @@ export function decodeNumber(view: DataView, at: number, type: string, little: b
   return getters[type](view, at, little);
 }
 
+/** The result may share the memory of `bytes`. */
 export function decodeNumbers(bytes: Uint8Array, type: string, little: boolean): Float64Array {
   const [view, get, width] = [viewOf(bytes), getters[type], Number(type[1])];
   const Native = little && NATIVE[type];
-  // The copy is aligned, which the bytes may not be.
-  if (Native) return new Float64Array(new Native(new Uint8Array(bytes).buffer, 0, Math.floor(bytes.length / width)));
+  if (Native) {
+    const { buffer, byteOffset } = bytes.byteOffset % width ? new Uint8Array(bytes) : bytes;
+    const stored = new Native(buffer as ArrayBuffer, byteOffset, Math.floor(bytes.length / width));
+    return stored instanceof Float64Array ? stored : new Float64Array(stored);
+  }
   const data = new Float64Array(Math.floor(bytes.length / width));
   for (let e = 0; e < data.length; e++) data[e] = get(view, e * width, little);
   return data;

@@ -40,7 +40,12 @@ function Alternatives({ rows }: { rows: Answers["alternative"][] }): VNode {
           {rows.map(({ label, edits, current, result, failure }, row) => (
             <tr key={label} class={current ? "marked" : ""}>
               <td class="tight">
-                {label} {scores[row] === best && best < Infinity && <span class="badge">best</span>}
+                {label} {scores[row] === best && best < Infinity && <span class="badge">best</span>}{" "}
+                {result?.warnings.some((warning) => warning.includes("repaired by exchanges")) && (
+                  <span class="badge" title="Its own picks were badly conditioned, and were improved by exchanges.">
+                    repaired
+                  </span>
+                )}
               </td>
               <td class="tight">
                 {current && "in use"}

@@ -2,7 +2,8 @@ import Papa from "papaparse";
 import { InputError } from "../../core/errors";
 import type { Table } from "../data";
 import { decodeText } from "../text";
-import { commonWidth, SAMPLE, tableOf } from "./layout";
+import { SAMPLE } from "./header";
+import { commonWidth, tableOf } from "./layout";
 
 /** The first separator that splits most lines alike. The comma comes late, since it may be a decimal one. */
 function separatorOf(text: string): string {
@@ -27,7 +28,8 @@ export function readDelimited(bytes: Uint8Array, file: string): Table {
   if (delimiter === " ") text = text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "");
   const quoted = text.includes('"');
   // A quotation mark counts only at the very start of a cell.
-  if (quoted && delimiter !== " ") text = text.replaceAll(`${delimiter} "`, `${delimiter}"`);
+  if (quoted && delimiter !== " ")
+    text = text.replace(/(.) "(?!")/g, (found, before) => (before === delimiter ? `${before}"` : found));
   const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
   let next = 1;
   const lines = data.map((cells) => {

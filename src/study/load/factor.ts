@@ -93,6 +93,8 @@ export async function loadFactor(
       key: at(key),
     });
   };
+  if (basis && !basis.data.every(Number.isFinite))
+    throw new InputError(`the basis of ${name} has missing or infinite values. Fill them in.`, { key: at("basis") });
   if (basis) checkSize(basis.rows, "basis");
   const allLabels = axis?.labels ?? described?.labels ?? null;
   const allTimes = allLabels && timesOf(allLabels, spec, f);

@@ -47,7 +47,12 @@ export async function loadSignal(
     const key = ["signal", name];
     const given = await gridOf(
       reader,
-      { file: spec[name].file ?? spec.file, variable: spec[name].variable },
+      {
+        file: spec[name].file ?? spec.file,
+        variable: spec[name].variable,
+        header: spec.header,
+        rowLabels: spec.rowLabels,
+      },
       factors,
       key,
     );

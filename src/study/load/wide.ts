@@ -1,6 +1,6 @@
 import { InputError, type Warn } from "../../core/errors";
 import { range } from "../../core/tensor";
-import { withHeader } from "../../formats/table/layout";
+import { withHeader } from "../../formats/table/header";
 import { arePlain, type parseNumber } from "../../formats/table/numbers";
 import { type Grid, parserOf, type Spec } from "./grid";
 import { checkDistinct, listed } from "./labels";

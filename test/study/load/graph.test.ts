@@ -12,6 +12,7 @@ test.each([
   "0,1\n1,2\n",
   "source,target\n1,2\n2,3\n",
   "from,to\na,b\nb,a\nb,c\nc,b\n",
+  "001,002,5\n002,003,5\n",
   "weight,target,source\n1,b,a\n1,c,b\n",
   "0,1,0\n1,0,1\n0,1,0\n",
   ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",

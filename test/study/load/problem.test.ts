@@ -140,6 +140,8 @@ test('a first column that only rises needs "rowLabels"', async () => {
 
 test.each([
   ["station1,station2\n1,2\n3,4\n", ["station1", "station2"]],
+  ["#,a,b\n0,1,2\n1,3,4\n", ["a", "b"]],
+  ['"id", "a, ""x""", "b"\nx, 1, 2\ny, 3, 4\n', ['a, "x"', "b"]],
   ["# a b\n1 2\n3 4\n", ["a", "b"]],
   ['"a" "b"\n"x" 1 2\n"y" 3 4\n', ["a", "b"]],
   ["site,2020-01-01,2020-01-02\nx,1,2\ny,3,4\n", ["2020-01-01", "2020-01-02"]],
@@ -154,3 +156,8 @@ test("a column of remarks is left out with a warning, and a row of units or a st
   await expect(table(clean.replace("\n", "\n,-,-\n"))).rejects.toThrow(/line 2: this row has no label/);
   await expect(table(clean + "2020-01-32,1,2\n")).rejects.toThrow(/"2020-01-32" is not a time stamp/);
 });
+
+test.each(["time,a,b\nx,1,5,2,5\ny,3,5,4,5\n", "time,a\nx,1,5\ny,2,5\n"])(
+  "decimal commas between commas are refused in %j",
+  (content) => expect(table(content)).rejects.toThrow(/line 1: this row has . cells/),
+);

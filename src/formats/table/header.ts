@@ -1,0 +1,48 @@
+import type { Table } from "../data";
+import { parseNumber } from "./numbers";
+import { timeReadings } from "./times";
+
+/** Guesses about a table rest on this many rows. */
+export const SAMPLE = 60;
+/** The usual headings of a first column. */
+export const KEY_HEADING = /^(source|from|src|id|name|time|date|station|sensor|node|user|label)$/i;
+
+export const isText = (cell: string): boolean => parseNumber(cell) === null;
+
+/**
+ * The first row is a header if it has text, or an empty corner, above numbers, or holds the usual column names. Null
+ * where it may be either: distinct whole numbers above fractions, or above numbers of another size.
+ */
+export function hasHeader([first, ...rest]: string[][]): boolean | null {
+  const sample = rest.slice(0, SAMPLE);
+  const mostly = (c: number, holds: (cell: string) => boolean): boolean =>
+    sample.filter((row) => holds(row[c])).length > sample.length / 2;
+  const isNumeric = (cell: string): boolean => /^\d/.test(cell) || !isText(cell);
+  const isTimes = (cells: string[]): boolean => timeReadings(cells).length > 0;
+  if (isTimes([first[0]])) return first.length > 1 && isTimes(first) && !isTimes(sample.map((row) => row[1]));
+  if (
+    isTimes(sample.map((row) => row[0])) ||
+    (first[0] === "" &&
+      (mostly(0, isText) || first.some(isText) || sample.every((row, i) => +row[0] === +sample[0][0] + i))) ||
+    KEY_HEADING.test(first[0]) ||
+    first.some((cell, c) => !isNumeric(cell) && mostly(c, isNumeric)) ||
+    first.slice(1).every((cell, c) => first.length > 1 && isText(cell) && sample.some((row) => !isText(row[c + 1])))
+  )
+    return true;
+  const ids = first.slice(Number(first[0] === ""));
+  if (ids.length < 3 || !ids.every((cell) => /^\d+$/.test(cell)) || new Set(ids).size < ids.length) return false;
+  const counts = ids.every((cell, c) => cell === String(c));
+  const isPadded = (cell: string): boolean => /^0\d/.test(cell);
+  if ((counts && ids.length > 3) || (ids.some(isPadded) && !sample.some((row) => row.some(isPadded)))) return true;
+  const unlike = (c: number) => (cell: string) => /[.,]/.test(cell) || Math.abs(cell.length - first[c].length) > 2;
+  return first[0] === "" || first.every((_, c) => mostly(c, unlike(c))) ? null : false;
+}
+
+/** The table with its first row taken as the header, or as data, whatever was guessed. */
+export function withHeader<T extends Table>(table: T, headed: boolean): T {
+  const { header, headerLine = 1, rows, lines } = table;
+  if (headed === (header !== null)) return table;
+  return header
+    ? { ...table, header: null, rows: [header, ...rows], lines: [headerLine, ...lines] }
+    : { ...table, header: rows[0], headerLine: lines[0], rows: rows.slice(1), lines: lines.slice(1) };
+}
