@@ -11,11 +11,10 @@ const DATA_LINE = /^\s*[^%\s]/;
 
 /** The numbers of the entries' lines, `width` to a line. Only where they are not plain are the lines read one by one. */
 function numbersOf(body: string, width: number, fault: (entry: number) => InputError): Float64Array {
-  const plain = new RegExp(`^(?![^\\s,]+(?: [^\\s,]+){${width - 1}}$)`, "m");
+  const odd = new RegExp(`\\n(?![\\d.eE+-]+(?: [\\d.eE+-]+){${width - 1}}(?:\\n|$))`);
   try {
     // The engine's own parser is many times faster than a loop that runs once.
-    if (!plain.test(body) && !/[^\d\s.eE+-]/.test(body))
-      return new Float64Array(JSON.parse(`[${body.replace(/\s/g, ",")}]`) as number[]);
+    if (!odd.test(`\n${body}`)) return new Float64Array(JSON.parse(`[${body.replaceAll(" ", ",").replaceAll("\n", ",")}]`) as number[]);
   } catch {
     // JSON lacks spellings such as .5 and +1.
   }

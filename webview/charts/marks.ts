@@ -21,7 +21,7 @@ type Paint = (context: CanvasRenderingContext2D, pixel: (at: number[]) => [numbe
 const painted = new WeakMap<object, { view: string; frame: SVGElement }>();
 
 /** With a `subject`, the picture is kept for as long as that object and the view stay the same. */
-function canvasMark(paint: Paint, subject?: { of: object; pose: string }): Plot.RenderFunction {
+function canvasMark(paint: Paint, subject?: Subject): Plot.RenderFunction {
   return (_index, { x, y }, _values, { width, height, marginLeft, marginRight, marginTop, marginBottom }) => {
     const [across, down] = [width - marginLeft - marginRight, height - marginTop - marginBottom];
     const view = [subject?.pose, across, down, devicePixelRatio, x?.(0), x?.(1), y?.(0), y?.(1)].join();
@@ -43,7 +43,13 @@ function canvasMark(paint: Paint, subject?: { of: object; pose: string }): Plot.
   };
 }
 
-export function dots(items: Dot[]): Plot.Markish {
+/** What a picture that may be kept is of, and how that is turned. */
+export interface Subject {
+  of: object;
+  pose: string;
+}
+
+export function dots(items: Dot[], subject?: Subject): Plot.Markish {
   if (items.length <= MOST_ELEMENTS) {
     const [fill, r] = [(d: Dot) => d.color, (d: Dot) => d.radius].map((value) => ({ value, scale: null }));
     return Plot.dot(items, { x: (d) => d.at[0], y: (d) => d.at[1], fill, r, sort: null, clip: true });
@@ -55,24 +61,7 @@ export function dots(items: Dot[]): Plot.Markish {
       context.arc(...pixel(at), radius, 0, 2 * Math.PI);
       context.fill();
     }
-  });
-}
-
-/** A graph's edges, between the projected positions. */
-export function edges(
-  pairs: [number, number][],
-  positions: number[][],
-  project: (position: number[]) => number[],
-  color: string,
-): Plot.Markish {
-  const opacity = pairs.length > 2000 ? 0.1 : 0.35;
-  const list = (): Segment[] => {
-    const places = positions.map(project);
-    return pairs.map(([from, to]) => ({ from: places[from], to: places[to], color }));
-  };
-  if (pairs.length <= MOST_ELEMENTS) return segments(list(), 1, opacity);
-  const pose = String(project(positions[0].map((_, c) => c + 1)));
-  return canvasMark((...canvas) => paintSegments(list(), 1, opacity)(...canvas), { of: pairs, pose });
+  }, subject);
 }
 
 /** Fills every crossing of the given columns and rows. A cell is one unit wide, or one pixel where that is more. */
@@ -92,7 +81,7 @@ export function crossings(columns: number[], rows: number[], color: string): Plo
   });
 }
 
-export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 1): Plot.Markish {
+export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 1, subject?: Subject): Plot.Markish {
   if (items.length <= MOST_ELEMENTS) {
     return Plot.link(items, {
       x1: (d) => d.from[0],
@@ -105,12 +94,8 @@ export function segments(items: Segment[], strokeWidth: number, strokeOpacity = 
       clip: true,
     });
   }
-  return canvasMark(paintSegments(items, strokeWidth, strokeOpacity));
-}
-
-function paintSegments(items: Segment[], lineWidth: number, globalAlpha: number): Paint {
-  return (context, pixel) => {
-    Object.assign(context, { lineWidth, globalAlpha });
+  return canvasMark((context, pixel) => {
+    Object.assign(context, { lineWidth: strokeWidth, globalAlpha: strokeOpacity });
     for (const { from, to, color } of items) {
       context.strokeStyle = color;
       context.beginPath();
@@ -118,5 +103,5 @@ function paintSegments(items: Segment[], lineWidth: number, globalAlpha: number)
       context.lineTo(...pixel(to));
       context.stroke();
     }
-  };
+  }, subject);
 }

@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import type { Layout, NodeView } from "../../src/study/view/protocol";
 import { nearest, type Pointer } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
-import { dots, edges, segments } from "../charts/marks";
+import { type Dot, dots, type Segment, segments } from "../charts/marks";
 import { type Project, Scene } from "../charts/scene";
 import { labelledScale } from "../charts/ticks";
 import { nextRule, setRule } from "../edits";
@@ -26,8 +26,9 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
   const line = layout.axes.length === 1;
   const positions = new Map(layout.nodes.map((node, place) => [node, layout.positions[place]]));
   const placed = nodes
-    .flatMap((node) => (positions.has(node.index) ? { ...node, position: positions.get(node.index) as number[] } : []))
+    .filter(({ index }) => positions.has(index))
     .sort((a, b) => Number(a.picked) - Number(b.picked));
+  const positionOf = ({ index }: NodeView): number[] => positions.get(index) as number[];
   const worst = max(nodes, ({ error }) => error) || 1;
   const ramp: Plot.ScaleOptions = { type: "linear", scheme: "viridis", domain: [0, worst], label: "RMSE" };
   const errorScale = Plot.scale({ color: ramp });
@@ -37,28 +38,38 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
   const marks = (project: Project): Plot.Markish[] => {
     const ruled = (rule: NodeView["rule"], symbol: Plot.SymbolType, stroke: string): Plot.Markish =>
       Plot.dot(
-        placed.filter((node) => node.rule === rule).map(({ position }) => project(position)),
+        placed.filter((node) => node.rule === rule).map((node) => project(positionOf(node))),
         { symbol, stroke, r: small + 6, strokeWidth: 2, clip: true },
       );
-    const strokes = placed.map((node) => {
+    const stroke = (node: NodeView): Segment => {
       const half = node.picked ? 1 : 0.3;
       return { from: [node.index, -half], to: [node.index, half], color: colorOf(node) };
-    });
-    const points = placed.map((node) => ({
-      at: project(node.position),
+    };
+    const point = (node: NodeView): Dot => ({
+      at: project(positionOf(node)),
       color: colorOf(node),
       radius: node.picked ? small + (selected.length > 200 ? 0.8 : 2.5) : small,
-    }));
+    });
+    // The edges and the grey nodes outlast a design, so they are painted once and the picks go on top.
+    const drawGraph = (): Plot.Markish[] => {
+      const places = layout.positions.map(project);
+      const pose = String(project([1, 2, 3]));
+      const links = layout.edges.map((ends) => ({ from: places[ends[0]], to: places[ends[1]], color: colors.grey }));
+      const specks = byError ? [] : places.map((at) => ({ at, color: colors.grey, radius: small }));
+      return [
+        segments(links, 1, links.length > 2000 ? 0.1 : 0.35, { of: layout.edges, pose }),
+        dots(specks, { of: layout.positions, pose }),
+        dots(placed.filter(({ picked }) => picked || byError).map(point)),
+      ];
+    };
     return [
-      line
-        ? segments(strokes, nodes.length > 120 ? 1 : 3)
-        : [edges(layout.edges, layout.positions, project, colors.grey), dots(points)],
+      line ? segments(placed.map(stroke), nodes.length > 120 ? 1 : 3) : drawGraph(),
       ruled("pinned", "circle", colors.green),
       ruled("forbidden", "times", colors.red),
     ];
   };
   const under = (pointer: Pointer, project: Project): NodeView | undefined =>
-    nearest(placed, pointer, ({ position }) => (line ? [position[0]] : project(position)));
+    nearest(placed, pointer, (node) => (line ? [node.index] : project(positionOf(node))));
   const legend: (KeyEntry | false)[] = [
     [byError ? `Picked (${line ? "tall" : "large"})` : "Picked", byError ? colors.grey : colors.blue, "dot"],
     ["Not picked", colors.grey, "speck"],

@@ -1,5 +1,5 @@
 import { inWorkspace, kernels, reserve, view } from "../linalg/kernels";
-import { leadingColumns, type Matrix } from "../linalg/matrix";
+import type { Matrix } from "../linalg/matrix";
 import { plusDiagonal } from "../linalg/sparse";
 import { lowestEigenpairs, spectralBound } from "../linalg/sparse-eigen";
 import type { Eigenpairs } from "../linalg/symmetric-eigen";
@@ -33,10 +33,10 @@ export function graphBasis(graph: Graph, shift: Shift, count: number): Basis {
   const matrix = shiftMatrix(graph, shift);
   // bound · I − W is positive semi-definite, and has the adjacency's highest eigenvalues as its lowest.
   const bound = shift === "adjacency" ? spectralBound(matrix) : null;
-  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, bound), wanted);
+  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, bound), wanted, count);
   const values = pairs.values.map((value) => (bound === null ? Math.max(0, value) : bound - value));
   return {
-    vectors: leadingColumns(pairs.vectors, count),
+    vectors: pairs.vectors,
     values: values.slice(0, count),
     next: values[count] ?? null,
   };

@@ -12,11 +12,11 @@ const DENSE_SHARE = 1 / 4;
 const REPEATED = 1e-5;
 const MAX_DEGREE = 60;
 
-/** The `count` lowest eigenpairs, ascending, of a sparse positive semi-definite matrix. */
-export function lowestEigenpairs(matrix: SparseMatrix, count: number): Eigenpairs {
+/** The `count` lowest eigenvalues, ascending, of a sparse positive semi-definite matrix, and the first `width` vectors. */
+export function lowestEigenpairs(matrix: SparseMatrix, count: number, width = count): Eigenpairs {
   const n = matrix.rows;
   const fits = (block: number): boolean => WIDTH * lanczosPanels(count, block) < DENSE_SHARE * n;
-  if (!fits(1)) return symmetricEigen(matrix, count);
+  if (!fits(1)) return symmetricEigen(matrix, count, width);
   // Graphs of places and surfaces factor within this much work. Well-connected ones do not, and need no inverse.
   const order = minimumDegreeOrder(matrix, 20 * Math.sqrt(n) * matrix.values.length);
   const unit = diagonalOf(matrix).reduce((sum, value) => sum + value, 0) / n || 1;
@@ -25,11 +25,11 @@ export function lowestEigenpairs(matrix: SparseMatrix, count: number): Eigenpair
     const pairs = inWorkspace(() => {
       const operator = order ? shiftedInverse(scaled, count) : chebyshevFilter(scaled, count);
       const { values, basis } = lanczos(n, operator, count, block);
-      return mayLackCopies(values, WIDTH * block) ? null : eigenpairsOf(scaled, basis, count, order);
+      return mayLackCopies(values, WIDTH * block) ? null : eigenpairsOf(scaled, basis, count, width, order);
     });
     if (pairs) return { ...pairs, values: pairs.values.map((value) => value * unit) };
   }
-  return symmetricEigen(matrix, count);
+  return symmetricEigen(matrix, count, width);
 }
 
 /** A value found as often as the block has vectors may have more copies, which belong before the values after it. */
@@ -77,9 +77,9 @@ function chebyshevFilter(matrix: SparseMatrix, count: number): Operator {
 }
 
 /** Reads the vectors out in the nodes' own order, each with its Rayleigh quotient. */
-function eigenpairsOf(matrix: SparseMatrix, basis: Panels, count: number, order: Int32Array | null): Eigenpairs {
+function eigenpairsOf(matrix: SparseMatrix, basis: Panels, count: number, cols: number, order: Int32Array | null): Eigenpairs {
   const n = matrix.rows;
-  const [values, vectors] = [new Float64Array(count), createMatrix(n, count)];
+  const [values, vectors] = [new Float64Array(count), createMatrix(n, cols)];
   const stored = uploadSparse(matrix);
   const spare = Math.ceil(count / WIDTH);
   for (let panel = 0; panel < spare; panel++) {
@@ -87,9 +87,10 @@ function eigenpairsOf(matrix: SparseMatrix, basis: Panels, count: number, order:
     const [quotients, entries] = [basis.overlap(panel, spare), basis.entries(panel)];
     const width = Math.min(WIDTH, count - WIDTH * panel);
     for (let j = 0; j < width; j++) values[WIDTH * panel + j] = quotients[j * (WIDTH + 1)];
+    const kept = Math.min(WIDTH, cols - WIDTH * panel);
     for (let i = 0; i < n; i++) {
-      const at = (order ? order[i] : i) * count + WIDTH * panel;
-      for (let j = 0; j < width; j++) vectors.data[at + j] = entries[WIDTH * i + j];
+      const at = (order ? order[i] : i) * cols + WIDTH * panel;
+      for (let j = 0; j < kept; j++) vectors.data[at + j] = entries[WIDTH * i + j];
     }
   }
   // Only copies of one eigenvalue can be out of order, by rounding.

@@ -22,16 +22,16 @@ const INVERSE_STEPS = 3;
 /** Vectors whose eigenvalues are closer than this share of the norm are made orthogonal explicitly. */
 const CLOSE = 1e-4;
 
-/** The `count` lowest eigenvalues, ascending, with their vectors. Only the lower triangle is read. */
-export function symmetricEigen(a: Matrix | SparseMatrix, count = a.rows): Eigenpairs {
+/** The `count` lowest eigenvalues, ascending, with the vectors of the first `width`. Only the lower triangle is read. */
+export function symmetricEigen(a: Matrix | SparseMatrix, count = a.rows, width = count): Eigenpairs {
   const n = a.rows;
   return inWorkspace(() => {
     const reduced = reduce(a);
     const { values, rows } = inverseIteration(reduced, count);
-    kernels.reflectRows(count, n, reduced.reflectors, rows);
+    kernels.reflectRows(width, n, reduced.reflectors, rows);
     const columns = reduced.reflectors;
-    for (let i = 0; i < n; i++) kernels.copyStrided(count, rows + 8 * i, n, columns + 8 * i * count, 1);
-    const vectors = { rows: n, cols: count, data: view(columns, n * count).slice() };
+    for (let i = 0; i < n; i++) kernels.copyStrided(width, rows + 8 * i, n, columns + 8 * i * width, 1);
+    const vectors = { rows: n, cols: width, data: view(columns, n * width).slice() };
     return { values: values.map((value) => value * reduced.unit), vectors };
   });
 }
@@ -90,7 +90,9 @@ function inverseIteration(reduced: Reduced, count: number): { values: Float64Arr
     .sort((a, b) => a.value - b.value)
     .slice(0, count);
   lowest.forEach(({ places }, place) => places.push(place));
-  const [rows, found, upper] = [zeros(count * n), reserve(count * n), reserve(3 * n)];
+  const [rows, upper] = [zeros(count * n), reserve(3 * n)];
+  // The vectors of a single part are found in their places.
+  const found = parts.length > 1 ? reserve(count * n) : rows;
   for (const { start, values, places } of parts) {
     const size = values.length;
     let [near, shift] = [0, -Infinity];

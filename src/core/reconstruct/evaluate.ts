@@ -52,7 +52,8 @@ export function measure(estimate: Slabs, truth: Tensor, selections: number[][], 
   for (let first = 0; first < starts.length; first += width) {
     const { rows, cols, data } = estimate.slab(first, first + width);
     inWorkspace(() => {
-      const [guessed, actual] = [upload(data), upload(unfold(truth, axis, first, first + width).data)];
+      const [guessed, actual] = [upload(data), reserve(data.length)];
+      unfold(truth, axis, first, first + width, view(actual, data.length));
       const [ownStarts, ownPicked] = [starts, fibrePicked].map((list) =>
         uploadInts(list.subarray(first, first + cols)),
       );
@@ -103,16 +104,18 @@ function joined<T extends Int32Array | Float64Array>(parts: T[], List: new (leng
   return whole;
 }
 
-/** The estimate that guesses, everywhere, each channel's mean over `known`. */
+/** The estimate that guesses, everywhere, each channel's mean over `known`. Each slab overwrites the last. */
 export function meanGuess(known: Tensor, shape: number[]): Slabs {
   const means = channelMeans(known);
+  let room = new Float64Array();
   return {
     shape,
     axis: 0,
     slab(first, end) {
       const cols = Math.min(end, entryCount(shape.slice(1))) - first;
       const row = new Float64Array(cols).map((_, f) => means[(first + f) % means.length]);
-      const data = new Float64Array(shape[0] * cols);
+      if (room.length < shape[0] * cols) room = new Float64Array(shape[0] * cols);
+      const data = room.subarray(0, shape[0] * cols);
       for (let node = 0; node < shape[0]; node++) data.set(row, node * cols);
       return { rows: shape[0], cols, data };
     },

@@ -1,7 +1,8 @@
 import { basisCovariance, errorCovariance, type Frame } from "../design/information";
 import { rowDots } from "../design/potential";
+import { quadraticForms } from "../linalg/cholesky";
 import { createMatrix, type Matrix, pickRows, rowOf } from "../linalg/matrix";
-import { multiply, multiplyTransposed } from "../linalg/multiply";
+import { multiply, multiplyTransposed, transposeMultiply } from "../linalg/multiply";
 import type { LearnedModel, Model } from "../model/model";
 import { harmonicOperator } from "./harmonic";
 
@@ -13,6 +14,8 @@ export interface Operator {
   apply(values: Matrix): Matrix;
   /** The matrix that `apply` multiplies by. */
   weights(): Matrix;
+  /** A short cut to the sum of each node's squared weights, where that is also the weight of a picked node's own reading. */
+  leverage?(): Float64Array | null;
   /** Each node's error variance under the model, up to a common scale. Absent where that is the effect of noise. */
   variance?(): Float64Array;
 }
@@ -35,8 +38,16 @@ function covarianceOf(frame: Frame, selected: readonly number[]): Matrix {
 /** U (Ψᵀ Ψ)⁻¹ Ψᵀ. Where too few readings are left for that, a weak prior prefers the low frequencies. */
 function leastSquares(basis: Matrix, selected: readonly number[]): Operator {
   const prior = new Float64Array(basis.cols).map((_, k) => (1e-3 * (k * k + 1e-3)) / (basis.cols * basis.rows));
-  const covariance = basisCovariance(basis, selected) ?? covarianceOf({ rows: basis, prior }, selected);
-  return weightedOperator(multiply(basis, multiplyTransposed(covariance, pickRows(basis, selected))), selected);
+  const exact = basisCovariance(basis, selected);
+  const covariance = exact ?? covarianceOf({ rows: basis, prior }, selected);
+  const picked = pickRows(basis, selected);
+  return {
+    size: basis.rows,
+    selected,
+    apply: (values) => multiply(basis, multiply(covariance, transposeMultiply(picked, values))),
+    weights: () => multiply(basis, multiplyTransposed(covariance, picked)),
+    leverage: () => exact && quadraticForms(basis, exact),
+  };
 }
 
 /** The least-mean-square estimate C_{·S} C_{SS}⁻¹, which is F (σ² I + F_Sᵀ F_S)⁻¹ F_Sᵀ away from the picked nodes. */
