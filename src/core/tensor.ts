@@ -53,7 +53,9 @@ export function fibresOf(shape: readonly number[], axis: number): { starts: Int3
 export function unfold({ shape, data }: Tensor, axis: number, first = 0, end = Infinity, room?: Float64Array): Matrix {
   const { starts, stride } = fibresOf(shape, axis);
   const chosen = starts.subarray(first, Math.min(end, starts.length));
-  const result = room ? { rows: shape[axis], cols: chosen.length, data: room } : createMatrix(shape[axis], chosen.length);
+  const result = room
+    ? { rows: shape[axis], cols: chosen.length, data: room }
+    : createMatrix(shape[axis], chosen.length);
   if (starts.length === stride && chosen.length >= RUN) {
     for (let n = 0, from = first; n < result.rows; n++, from += stride)
       result.data.set(data.subarray(from, from + chosen.length), n * chosen.length);

@@ -14,7 +14,8 @@ function numbersOf(body: string, width: number, fault: (entry: number) => InputE
   const odd = new RegExp(`\\n(?![\\d.eE+-]+(?: [\\d.eE+-]+){${width - 1}}(?:\\n|$))`);
   try {
     // The engine's own parser is many times faster than a loop that runs once.
-    if (!odd.test(`\n${body}`)) return new Float64Array(JSON.parse(`[${body.replaceAll(" ", ",").replaceAll("\n", ",")}]`) as number[]);
+    if (!odd.test(`\n${body}`))
+      return new Float64Array(JSON.parse(`[${body.replaceAll(" ", ",").replaceAll("\n", ",")}]`) as number[]);
   } catch {
     // JSON lacks spellings such as .5 and +1.
   }

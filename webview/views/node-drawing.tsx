@@ -25,9 +25,7 @@ export function NodeDrawing({ factor, layout, byError }: { factor: number; layou
   const editable = useEditable() && method !== null;
   const line = layout.axes.length === 1;
   const positions = new Map(layout.nodes.map((node, place) => [node, layout.positions[place]]));
-  const placed = nodes
-    .filter(({ index }) => positions.has(index))
-    .sort((a, b) => Number(a.picked) - Number(b.picked));
+  const placed = nodes.filter(({ index }) => positions.has(index)).sort((a, b) => Number(a.picked) - Number(b.picked));
   const positionOf = ({ index }: NodeView): number[] => positions.get(index) as number[];
   const worst = max(nodes, ({ error }) => error) || 1;
   const ramp: Plot.ScaleOptions = { type: "linear", scheme: "viridis", domain: [0, worst], label: "RMSE" };

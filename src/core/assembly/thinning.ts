@@ -9,7 +9,8 @@ import { rowProducts } from "./vector";
 /** The shortlist holds about this many rows, or this share of them if that is more. */
 const LEAST_LISTED = 128.0;
 const SHARE_LISTED = 1.0 / 24;
-const SAMPLE = 512;
+/** The bar is set from a sample of the scores, so large that this many of them reach it. */
+const RANK = 12;
 /** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
 const TIE = 1e-9;
 
@@ -56,18 +57,17 @@ function catchUp(count: i32, rows: usize): void {
 export function barOf(): f64 {
   const share = max(LEAST_LISTED / open, SHARE_LISTED);
   if (share >= 1) return -Infinity;
-  const drawn = min(SAMPLE, open);
-  const kept = <i32>ceil(share * drawn);
-  for (let k = 0; k < kept; k++) sample[k] = -Infinity;
+  const drawn = <i32>ceil(RANK / share);
+  for (let k = 0; k < RANK; k++) sample[k] = -Infinity;
   for (let k = 0; k < drawn; k++) {
     const place = <i32>((<i64>k * open) / drawn);
     const value = scores[place] * weights[place];
-    let at = kept - 1;
+    let at = RANK - 1;
     if (value <= sample[at]) continue;
     for (; at > 0 && sample[at - 1] < value; at--) sample[at] = sample[at - 1];
     sample[at] = value;
   }
-  return sample[kept - 1];
+  return sample[RANK - 1];
 }
 
 /** Writes the places at or near the bar, in ascending order, and returns their count. */
@@ -120,7 +120,7 @@ export function thinRows(
   packed = doubles((rows + 4) * cols);
   gram = doubles(cols * cols);
   others = doubles((cols + 4) * cols);
-  sample = doubles(SAMPLE);
+  sample = doubles(RANK);
   const places = ints(rows),
     listed = doubles(rows),
     products = doubles(rows);

@@ -77,7 +77,13 @@ function chebyshevFilter(matrix: SparseMatrix, count: number): Operator {
 }
 
 /** Reads the vectors out in the nodes' own order, each with its Rayleigh quotient. */
-function eigenpairsOf(matrix: SparseMatrix, basis: Panels, count: number, cols: number, order: Int32Array | null): Eigenpairs {
+function eigenpairsOf(
+  matrix: SparseMatrix,
+  basis: Panels,
+  count: number,
+  cols: number,
+  order: Int32Array | null,
+): Eigenpairs {
   const n = matrix.rows;
   const [values, vectors] = [new Float64Array(count), createMatrix(n, cols)];
   const stored = uploadSparse(matrix);

@@ -31,7 +31,9 @@ export function varianceTerms(steps: Step[], shape: number[]): VarianceTerms {
     const weights = leverage ? null : operator.weights();
     const gain = leverage ?? rowDots(weights as Matrix);
     const own = new Float64Array(operator.size);
-    operator.selected.forEach((node, at) => (own[node] = weights ? weights.data[node * weights.cols + at] : gain[node]));
+    operator.selected.forEach(
+      (node, at) => (own[node] = weights ? weights.data[node * weights.cols + at] : gain[node]),
+    );
     return { gain, own, model: operator.variance?.() ?? gain.map((h, node) => Math.max(0, 1 - 2 * own[node] + h)) };
   });
   return { shape, factors };
