@@ -16,8 +16,11 @@ export const language = [
 
       await page.locator(".view-lines").getByText("bandwith").click();
       await page.locator(".lightBulbWidget, .codicon-gutter-lightbulb, .codicon-gutter-lightbulb-auto-fix").waitFor();
-      await page.keyboard.press("ControlOrMeta+.");
-      await page.locator(".action-widget").getByText("bandwidth").waitFor();
+      // Just after the cursor moves, the editor may find no actions although it shows the light bulb.
+      await eventually(async () => {
+        await page.keyboard.press("ControlOrMeta+.");
+        await page.locator(".action-widget").getByText("bandwidth").waitFor({ timeout: 5000 });
+      });
       await page.keyboard.press("Enter");
       await eventually(async () => assert.equal(await problemCount(), 0));
 

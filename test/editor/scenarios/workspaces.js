@@ -28,7 +28,10 @@ export const workspaces = [
     name: "a study runs in a workspace that is not trusted",
     restricted: true,
     async run(editor) {
-      await designSmall(editor);
+      await openSmall(editor);
+      // The banner moves the page when it appears, which closes any menu.
+      await editor.page.getByText("Restricted Mode is intended").first().waitFor();
+      await editor.rightClick("small.sampler.json", "Design Sampler");
       await editor.headline("4 of 8 stations");
       await editor.page.locator(".statusbar").getByText("Restricted Mode").waitFor();
     },
