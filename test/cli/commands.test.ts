@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import * as library from "../../src/index";
+import { fixture } from "../support/fixtures";
 import { csv, filledPlan, sensorsCsv, wideCsv } from "../support/sensors";
 
 const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
@@ -56,6 +57,21 @@ describe("the built command", { timeout: 60_000 }, () => {
     expect(read("plan.csv")).toContain("hours,sensors,value");
     expect(sampler("design a.csv --plan a.csv --force").status).toBe(2);
     expect(read("a.csv")).toBe(wideCsv);
+  });
+
+  it.each(["table.xlsx", "zstd.parquet", "labelled.nc"])("finds the packages that %s needs beside it", (file) => {
+    writeFileSync(join(folder, file), fixture(file));
+    const signal = { file, variable: file.endsWith(".nc") ? "temperature" : undefined };
+    const factors = ["hours", "sites"].map((name) => ({ name, graph: { kind: "path" }, bandwidth: 1 }));
+    write("s.sampler.json", JSON.stringify({ version: 1, signal, factors, budget: { perFactor: [2, "all"] } }));
+    expect(JSON.parse(sampler("design s.sampler.json --json").stdout).factors[1].labels).toEqual(["Brest", "Île"]);
+  });
+
+  it("finds the solver for a directed graph, and the layout for its report", () => {
+    write("ring.csv", "0,1\n1,2\n2,3\n3,4\n4,0\n");
+    const factors = [{ name: "nodes", graph: { kind: "file", file: "ring.csv", directed: "eigen" }, bandwidth: 1 }];
+    write("s.sampler.json", JSON.stringify({ version: 1, factors, budget: { nodes: 2 } }));
+    expect(JSON.parse(sampler("design s.sampler.json --json --report r.html").stdout).noiseGain).toBeCloseTo(5 / 2);
   });
 
   it("keeps an edited study", () => {

@@ -6,7 +6,7 @@ import { writeNpz } from "../../src/formats/npz";
 import { serve } from "../../src/language/serve";
 import { memoryFiles } from "../support/files";
 
-const uri = "file:///work/a.sampler.json";
+const uri = "file:///project/a.sampler.json";
 const study = `{
   // Kept by every fix.
   "version": 1,
@@ -23,10 +23,10 @@ const including = (nodes: string) => study.replace('"name": "sites",', `"name": 
 async function open(marked: string) {
   const languageId = "sampler-study";
   const disk: Record<string, string | Uint8Array> = {
-    "/work/values.csv": "day,north,south,*east*\n2024-01-01,1,2,3\n2024-01-02,2,3,4\n2024-01-03,3,5,6\n",
-    "/work/sites.csv": "site,x,y\nnorth,0,1\nsouth,0,-1\n*east*,0.5,0\n",
-    "/work/more/arrays.npz": writeNpz({ heights: { shape: [2, 3], data: new Float64Array(6) } }),
-    "/work/picture.png": "",
+    "/project/values.csv": "day,north,south,*east*\n2024-01-01,1,2,3\n2024-01-02,2,3,4\n2024-01-03,3,5,6\n",
+    "/project/sites.csv": "site,x,y\nnorth,0,1\nsouth,0,-1\n*east*,0.5,0\n",
+    "/project/more/arrays.npz": writeNpz({ heights: { shape: [2, 3], data: new Float64Array(6) } }),
+    "/project/picture.png": "",
   };
   const [up, down] = [new PassThrough(), new PassThrough()];
   serve(createConnection(up, down), memoryFiles(disk));
@@ -83,8 +83,8 @@ test.each([
 
 test("a fault that appears in the data points to its line, and goes when the study closes", async () => {
   const { disk, notify } = await open(study);
-  disk["/work/values.csv"] += "2024-01-04,1,2x,3\n";
-  const changes = [{ uri: "file:///work/values.csv", type: 2 }];
+  disk["/project/values.csv"] += "2024-01-04,1,2x,3\n";
+  const changes = [{ uri: "file:///project/values.csv", type: 2 }];
   const [{ range, relatedInformation }] = await notify("workspace/didChangeWatchedFiles", { changes });
   expect(range.start.line).toBe(3);
   expect(relatedInformation).toMatchObject([{ location: { uri: changes[0].uri, range: { start: { line: 4 } } } }]);
