@@ -20,6 +20,11 @@ export interface StudyEdit {
 /** A change to the study that would mend a fault. `rename` renames the key at fault. */
 export type Fix = { title: string; edits: StudyEdit[] } | { title: string; rename: string };
 
+/** A fix for each value that a key could be given, under its title. */
+export function valueFixes(key: KeyPath, choices: [title: string, value: unknown][]): Fix[] {
+  return choices.map(([title, value]) => ({ title, edits: [{ key, value }] }));
+}
+
 /** A fault in the user's input. `reason` says what is wrong and how to mend it; `message` puts the place first. */
 export class InputError extends Error {
   override readonly name = "InputError";

@@ -1,6 +1,6 @@
 import { InputError, type StudyEdit } from "../core/errors";
 import { entryCount } from "../core/tensor";
-import { editStudy } from "./edit";
+import { editedCopy } from "./edit";
 import { checkTask } from "./pipeline/checks";
 import { solve } from "./pipeline/solve";
 import type { Result } from "./result";
@@ -24,8 +24,7 @@ const BUDGET_SCALES = [0.4, 0.55, 0.7, 0.85, 1, 1.25, 1.6, 2, 3];
 
 export function attempt(run: Run, variation: Variation): Alternative {
   if (variation.current) return { ...variation, result: run.design.result, failure: null };
-  const study = JSON.parse(editStudy(JSON.stringify(run.task.study), variation.edits)) as Study;
-  const task = { ...run.task, study };
+  const task = { ...run.task, study: editedCopy(run.task.study, variation.edits) };
   try {
     checkTask(task);
     return { ...variation, result: solve(task, { brief: true }).design.result, failure: null };

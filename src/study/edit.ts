@@ -14,6 +14,11 @@ export function editStudy(text: string, edits: StudyEdit[]): string {
   }, text);
 }
 
+/** A copy of a study with the edits made. */
+export function editedCopy(study: Study, edits: StudyEdit[]): Study {
+  return JSON.parse(editStudy(JSON.stringify(study), edits)) as Study;
+}
+
 /** Removes a key or an item and one comma. The library's own removal takes neighbouring comments with it. */
 function without(text: string, value: Node): string {
   const item = value.parent?.type === "property" ? value.parent : value;

@@ -25,6 +25,19 @@ export function operatorOf(model: Model, selected: readonly number[]): Operator 
   return model.kind === "learned" ? linearEstimate(model, selected) : leastSquares(model.basis, selected);
 }
 
+/** For each node, the sum of its squared weights, and the weight of its own reading (0 where it has none). */
+export function noiseWeights(operator: Operator): Record<"gain" | "own", Float64Array> {
+  const own = new Float64Array(operator.size);
+  const leverage = operator.leverage?.();
+  if (leverage) {
+    for (const node of operator.selected) own[node] = leverage[node];
+    return { gain: leverage, own };
+  }
+  const weights = operator.weights();
+  operator.selected.forEach((node, at) => (own[node] = weights.data[node * weights.cols + at]));
+  return { gain: rowDots(weights), own };
+}
+
 export function weightedOperator(weights: Matrix, selected: readonly number[]): Operator {
   return { size: weights.rows, selected, apply: (values) => multiply(weights, values), weights: () => weights };
 }

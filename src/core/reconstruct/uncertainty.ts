@@ -1,8 +1,8 @@
-import { rowDots } from "../design/potential";
 import { inWorkspace, kernels, reserve, upload, uploadInts, view, zeros } from "../linalg/kernels";
 import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
 import { entryCount, type Tensor } from "../tensor";
 import type { Residuals } from "./evaluate";
+import { noiseWeights } from "./operator";
 import type { Step } from "./reconstruct";
 
 /** Half the width of a normal distribution's central 95%. */
@@ -27,13 +27,7 @@ export function varianceTerms(steps: Step[], shape: number[]): VarianceTerms {
   const factors = steps.map((step) => {
     if (!step) return null;
     const { operator } = step;
-    const leverage = operator.leverage?.();
-    const weights = leverage ? null : operator.weights();
-    const gain = leverage ?? rowDots(weights as Matrix);
-    const own = new Float64Array(operator.size);
-    operator.selected.forEach(
-      (node, at) => (own[node] = weights ? weights.data[node * weights.cols + at] : gain[node]),
-    );
+    const { gain, own } = noiseWeights(operator);
     return { gain, own, model: operator.variance?.() ?? gain.map((h, node) => Math.max(0, 1 - 2 * own[node] + h)) };
   });
   return { shape, factors };

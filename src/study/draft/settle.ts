@@ -1,6 +1,6 @@
 import { InputError, type StudyEdit } from "../../core/errors";
 import type { FileSystem } from "../../formats/files";
-import { editStudy } from "../edit";
+import { editedCopy } from "../edit";
 import { loadProblem } from "../load/problem";
 import type { Problem } from "../problem";
 import type { Study } from "../schema";
@@ -13,7 +13,7 @@ const SETTLING = ["decimal", "dateOrder", "header", "rowLabels"];
 export function settlingLoader(path: string, files: FileSystem, ask: Ask): (study: Study) => Promise<Problem> {
   const answers: StudyEdit[] = [];
   return async function load(study: Study): Promise<Problem> {
-    Object.assign(study, JSON.parse(editStudy(JSON.stringify(study), answers)));
+    Object.assign(study, editedCopy(study, answers));
     try {
       // The run of the drafted study raises the same warnings.
       return await loadProblem(study, path, files, () => {});

@@ -1,5 +1,5 @@
 import { basename } from "node:path/posix";
-import { InputError, type KeyPath, type Warn } from "../../core/errors";
+import { InputError, type KeyPath, valueFixes, type Warn } from "../../core/errors";
 import { symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
 import { diagonalOf, isSymmetric, type SparseMatrix, sparseFromTriplets, tripletsOf } from "../../core/linalg/sparse";
@@ -134,10 +134,10 @@ export function loadGraph(
   const weights = checked(given, file, warn);
   const graph: Graph = { kind: "general", weights, directed: !isSymmetric(weights) };
   if (graph.directed && !spec.directed) {
-    const fixes = ["symmetrize", "eigen"].map((value) => ({
-      title: `Set "directed" to "${value}"`,
-      edits: [{ key: [...key, "directed"], value }],
-    }));
+    const fixes = valueFixes(
+      [...key, "directed"],
+      ["symmetrize", "eigen"].map((value) => [`Set "directed" to "${value}"`, value]),
+    );
     throw new InputError(`${spec.file} is not symmetric. Set "directed" to "symmetrize" or "eigen".`, { key }, fixes);
   }
   return { graph: graph.directed && spec.directed === "symmetrize" ? symmetrized(graph) : graph, labels: given.labels };

@@ -1,4 +1,4 @@
-import { type Fix, InputError, type KeyPath } from "../../core/errors";
+import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import type { Table } from "../../formats/data";
 import { parseNumber, roleOf, twoWayMark } from "../../formats/table/numbers";
 
@@ -9,11 +9,6 @@ export interface Sheet extends Table {
   key: KeyPath;
   /** What the mark of a cell such as 1,234 does; null where nothing settles it. */
   roleOf(mark: "." | ","): ReturnType<typeof roleOf>;
-}
-
-/** A fix for each way to read something: its title, and the value of `key` that chooses it. */
-export function readingFixes(key: KeyPath, ways: [title: string, value: unknown][]): Fix[] {
-  return ways.map(([title, value]) => ({ title, edits: [{ key, value }] }));
 }
 
 export function sheetOf(table: Table, file: string, decimal: string | undefined, key: KeyPath): Sheet {
@@ -53,12 +48,13 @@ export function numberAt(sheet: Sheet, row: number, column: number, parse = pars
   }
   const mark = twoWayMark(cell);
   const role = mark && !Number.isNaN(value) ? sheet.roleOf(mark) : "decimal";
-  if (role) return role === "thousands" ? Math.round(1000 * value) : value;
+  if (role === "decimal") return value;
   const whole = Math.round(1000 * value);
+  if (role === "thousands") return whole;
   throw new InputError(
     `"${cell}" may mean ${whole} or ${value}. Set "decimal" to "." or ",", or save the numbers without thousands separators.`,
     { file, line: lines[row] },
-    readingFixes(
+    valueFixes(
       [...sheet.key, "decimal"],
       [
         [`Read ${cell} as ${whole}`, mark === "." ? "," : "."],

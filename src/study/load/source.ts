@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path/posix";
-import { InputError, type KeyPath, type Warn } from "../../core/errors";
+import { InputError, type KeyPath, valueFixes, type Warn } from "../../core/errors";
 import type { Tensor } from "../../core/tensor";
 import type { DataFile, Variable } from "../../formats/data";
 import type { FileSystem } from "../../formats/files";
@@ -47,7 +47,10 @@ export function createReader(studyPath: string, files: FileSystem, warn: Warn): 
 function chosen(names: string[], name: string | undefined, what: "variable" | "sheet", key: KeyPath): string {
   if (name === undefined ? names.length === 1 : names.includes(name)) return name ?? names[0];
   const at = [...key, "variable"];
-  const fixes = names.slice(0, 8).map((value) => ({ title: `Use "${value}"`, edits: [{ key: at, value }] }));
+  const fixes = valueFixes(
+    at,
+    names.slice(0, 8).map((value) => [`Use "${value}"`, value]),
+  );
   const fault = name ? `there is no ${what} "${name}"` : `the file holds several ${what}s`;
   throw new InputError(`${fault}. Set "variable" to one of: ${listed(names)}.`, { key: at }, fixes);
 }

@@ -1,9 +1,8 @@
-import { InputError, type Warn } from "../../core/errors";
+import { InputError, valueFixes, type Warn } from "../../core/errors";
 import { range } from "../../core/tensor";
 import { parseUnixTimes, timeReadings } from "../../formats/table/times";
 import type { FactorSpec } from "../schema";
 import { listed } from "./labels";
-import { readingFixes } from "./sheet";
 
 export function isSequence({ graph }: FactorSpec): boolean {
   return graph?.kind === "path" || graph?.kind === "cycle";
@@ -47,7 +46,7 @@ export function timesOf(labels: string[], spec: FactorSpec, f: number): Float64A
   throw new InputError(
     `the dates of ${spec.name}, such as ${example}, may put the day or the month first. Set "dateOrder", or write them as 2014-01-31.`,
     { key: ["factors", f] },
-    readingFixes(["factors", f, "dateOrder"], isEven(byMonth) ? ways.reverse() : ways),
+    valueFixes(["factors", f, "dateOrder"], isEven(byMonth) ? ways.reverse() : ways),
   );
 }
 

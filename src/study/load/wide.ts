@@ -1,16 +1,29 @@
-import { InputError, type Warn } from "../../core/errors";
+import { InputError, valueFixes, type Warn } from "../../core/errors";
 import { range } from "../../core/tensor";
 import { withHeader } from "../../formats/table/header";
 import { arePlain, type parseNumber } from "../../formats/table/numbers";
 import { type Grid, parserOf, type Spec } from "./grid";
 import { checkDistinct, listed } from "./labels";
-import { numberAt, readingFixes, type Sheet } from "./sheet";
+import { numberAt, type Sheet } from "./sheet";
 
 const LABEL_HEADING =
   /^$|^unnamed|(^|[ _])(id|index)$|time|date|year|day|hour|frame|step|name|label|node|station|sensor|site|user|^t$/i;
 
+function labelsOrReadings({ file, lines }: Sheet, part: "row" | "column", doubt: string): InputError {
+  const key = part === "row" ? "header" : "rowLabels";
+  const fixes = valueFixes(
+    ["signal", key],
+    [
+      [`Read the first ${part} as labels`, true],
+      [`Read the first ${part} as readings`, false],
+    ],
+  );
+  return new InputError(`the first ${part} ${doubt}. Set "${key}" to true or false.`, { file, line: lines[0] }, fixes);
+}
+
 /** Numbers are labels if they rise in even steps, or if their heading says so and its neighbour's does not. */
-function hasRowLabels({ header, rows, file, lines }: Sheet, parse: typeof parseNumber): boolean {
+function hasRowLabels(table: Sheet, parse: typeof parseNumber): boolean {
+  const { header, rows } = table;
   const cells = rows.map((row) => parse(row[0]));
   if (rows[0].length < 2) return false;
   if (cells.filter((cell) => cell === null).length > rows.length / 2) return true;
@@ -22,36 +35,16 @@ function hasRowLabels({ header, rows, file, lines }: Sheet, parse: typeof parseN
   const rising = (c: number): boolean =>
     rows.every((row, i) => !i || Number(parse(row[c])) > Number(parse(rows[i - 1][c])));
   if (rows.length < 8 || !rising(0) || rising(1)) return false;
-  throw new InputError(
-    'the first column only rises, so it may hold times and not readings. Set "rowLabels" to true or false.',
-    { file, line: lines[0] },
-    readingFixes(
-      ["signal", "rowLabels"],
-      [
-        ["Read the first column as labels", true],
-        ["Read the first column as readings", false],
-      ],
-    ),
-  );
+  throw labelsOrReadings(table, "column", "only rises, so it may hold times and not readings");
 }
 
 function headed(given: Sheet, { header }: Spec): Sheet {
-  const { file, lines, rows } = given;
+  const { file, rows } = given;
   if (header && rows.length < 2 && !given.header)
     throw new InputError("it has a header but no rows. Add the data.", { file });
   if (header !== undefined) return withHeader(given, header);
   if (!given.doubtful) return given;
-  throw new InputError(
-    'the first row may hold IDs or readings. Set "header" to true or false.',
-    { file, line: lines[0] },
-    readingFixes(
-      ["signal", "header"],
-      [
-        ["Read the first row as labels", true],
-        ["Read the first row as readings", false],
-      ],
-    ),
-  );
+  throw labelsOrReadings(given, "row", "may hold IDs or readings");
 }
 
 export function wideGrid(given: Sheet, spec: Spec, factors: number, warn: Warn): Grid {

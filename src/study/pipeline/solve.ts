@@ -1,4 +1,4 @@
-import { rowDots } from "../../core/design/potential";
+import { noiseWeights } from "../../core/reconstruct/operator";
 import type { Step } from "../../core/reconstruct/reconstruct";
 import { range, type Tensor } from "../../core/tensor";
 import type { Design, FactorDesign } from "../design";
@@ -74,7 +74,7 @@ export function solve(given: Omit<Task, "warn" | "explain">, options: SolveOptio
 function meanNoiseGain(steps: Step[]): number {
   return steps.reduce((product, step) => {
     if (!step) return product;
-    return (product * rowDots(step.operator.weights()).reduce((a, b) => a + b, 0)) / step.operator.size;
+    return (product * noiseWeights(step.operator).gain.reduce((a, b) => a + b, 0)) / step.operator.size;
   }, 1);
 }
 

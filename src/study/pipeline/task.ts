@@ -1,5 +1,5 @@
 import { complete, patched } from "../../core/complete/complete";
-import { InputError, type Warn } from "../../core/errors";
+import { InputError, valueFixes, type Warn } from "../../core/errors";
 import { gapCount, type Tensor } from "../../core/tensor";
 import { type Cache, derive } from "../cache";
 import { partOf } from "../history";
@@ -24,7 +24,10 @@ export function splitHistory(study: Study, whole: Problem): Pick<Task, "problem"
   const axis = names.indexOf(factor);
   const key = ["history", "factor"];
   if (axis < 0) {
-    const fixes = names.map((value) => ({ title: `Use "${value}"`, edits: [{ key, value }] }));
+    const fixes = valueFixes(
+      key,
+      names.map((value) => [`Use "${value}"`, value]),
+    );
     throw new InputError(`no factor is called "${factor}". Use one of: ${names.join(", ")}.`, { key }, fixes);
   }
   if (!whole.signal)
