@@ -3,7 +3,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** A layer may import only the layers before it. */
-const layers = ["core", "formats", "study", "extension", "language", "cli"];
+const layers = ["core", "formats", "dataset", "study", "views", "extension", "language", "cli"];
 const editor = { regex: "^vscode$", message: "Only src/extension talks to the editor." };
 const node = { regex: "^node:", message: "This layer also runs without Node: read files through FileSystem." };
 const restrict = (files, patterns, ignores = []) => ({

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
-import type { Command, Overview, ToView } from "../src/study/view/protocol";
+import type { Command, Overview, ToView } from "../src/views/protocol";
 import { Actions, Controls } from "./controls";
 import { OverviewContext, useEditable, useOverview } from "./hooks";
 import { host } from "./host";

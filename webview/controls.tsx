@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Budget, Study } from "../src/study/schema";
-import type { Command, Overview } from "../src/study/view/protocol";
+import type { Command, Overview } from "../src/views/protocol";
 import { edit } from "./edits";
 import { useOverview } from "./hooks";
 import { host } from "./host";

@@ -1,5 +1,5 @@
 import type { StudyEdit } from "../src/core/errors";
-import type { NodeView, Overview } from "../src/study/view/protocol";
+import type { NodeView, Overview } from "../src/views/protocol";
 import { host } from "./host";
 
 export function edit(edits: StudyEdit[]): void {

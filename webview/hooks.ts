@@ -1,6 +1,6 @@
 import { createContext } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
-import type { Answers, Overview, Query } from "../src/study/view/protocol";
+import type { Answers, Overview, Query } from "../src/views/protocol";
 import { ask, host } from "./host";
 
 export const OverviewContext = createContext<Overview | null>(null);

@@ -1,5 +1,5 @@
 /// <reference types="vscode-webview" />
-import type { Answer, Query, Report, ToHost, ToView } from "../src/study/view/protocol";
+import type { Answer, Query, Report, ToHost, ToView } from "../src/views/protocol";
 
 /** What the views talk to: the extension, or the answers stored in a report. */
 export interface Host {

@@ -5,7 +5,7 @@ import type { OutputFile } from "../study/exports";
 import { isStudy } from "../study/is-study";
 import { type Run, runStudy } from "../study/run";
 import { summary } from "../study/summary";
-import { bundledAssets } from "../study/view/assets";
+import { bundledAssets } from "../views/assets";
 import { ask, checkOutputs, type Overwriting, progress, save, shown, warn } from "./terminal";
 
 interface Output {
@@ -49,7 +49,7 @@ const outputs = {
   report: {
     endings: [".html", ".htm"],
     async make(run, path) {
-      const { reportHtml } = await import("../study/view/report");
+      const { reportHtml } = await import("../views/report");
       return [{ path, data: reportHtml({ design: run.design, run }, await bundledAssets()) }];
     },
   },

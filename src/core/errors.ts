@@ -39,5 +39,12 @@ export class InputError extends Error {
   }
 }
 
-/** Receives a sentence that says what is doubtful and what to do about it. */
-export type Warn = (message: string) => void;
+/** Something doubtful that does not stop the work. Programs branch on `code`; `text` says what it is and what to do. */
+export interface Notice {
+  code: string;
+  text: string;
+  place?: Place;
+  remedies?: Fix[];
+}
+
+export type Notify = (notice: Notice) => void;

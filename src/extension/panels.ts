@@ -1,5 +1,5 @@
 import { commands, Uri, ViewColumn, type WebviewPanel, type WebviewPanelSerializer, window } from "vscode";
-import type { Command, ToHost, ToView } from "../study/view/protocol";
+import type { Command, ToHost, ToView } from "../views/protocol";
 import { Cancelled } from "./engine";
 import { saveChart } from "./exports";
 import { describe, guarded } from "./failure";

@@ -1,7 +1,7 @@
 import type { FileSystem } from "../formats/files";
 import type { Ask } from "../study/draft/question";
 import type { OutputFile } from "../study/exports";
-import type { Answer, Overview, Query } from "../study/view/protocol";
+import type { Answer, Overview, Query } from "../views/protocol";
 
 /** One run's input. It goes with every call, so that a restarted worker can work out the same design again. */
 export interface Source {

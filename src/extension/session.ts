@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type Disposable, type Uri, workspace } from "vscode";
 import type { StudyEdit } from "../core/errors";
 import { editStudy } from "../study/edit";
-import type { Answer, Query, ToView } from "../study/view/protocol";
+import type { Answer, Query, ToView } from "../views/protocol";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log, openPlace } from "./failure";
 import { isSavedDesign, nameOf } from "./files";

@@ -7,9 +7,9 @@ import { graphFiles, labelled, nodesCsv, type OutputFile, planCsv, productGexf, 
 import { reconstructReadings } from "../study/readings";
 import type { Run } from "../study/run";
 import { saveDesign } from "../study/saved";
-import { bundledAssets } from "../study/view/assets";
-import type { Subject } from "../study/view/protocol";
-import { reportHtml } from "../study/view/report";
+import { bundledAssets } from "../views/assets";
+import type { Subject } from "../views/protocol";
+import { reportHtml } from "../views/report";
 import type { Output, Service } from "./service";
 
 type Writer = (subject: Subject, path: string) => OutputFile[] | Promise<OutputFile[]>;

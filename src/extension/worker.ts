@@ -1,14 +1,14 @@
 // The worker thread's entry. All reading, computing and formatting happens here, away from the extension host.
 import { type MessagePort, parentPort } from "node:worker_threads";
 import type { FileSystem } from "../formats/files";
-import { createCache } from "../study/cache";
-import { studyFiles } from "../study/load/problem";
+import { createCache } from "../core/cache";
+import { studyFiles } from "../dataset/load";
 import { parseStudy } from "../study/parse";
 import { runStudy } from "../study/run";
 import { openDesign } from "../study/saved";
-import { answerQuery } from "../study/view/answer";
-import { overview } from "../study/view/overview";
-import type { Subject } from "../study/view/protocol";
+import { answerQuery } from "../views/answer";
+import { overview } from "../views/overview";
+import type { Subject } from "../views/protocol";
 import { connect } from "./channel";
 import type { Host, Service, Source } from "./service";
 

@@ -1,7 +1,7 @@
 import { InputError, type KeyPath } from "../core/errors";
 import type { DataFile } from "../formats/data";
 import { openData } from "../formats/open";
-import type { Problem } from "../study/problem";
+import type { Dataset } from "../dataset/dataset";
 import { checkStudy, type RunOptions } from "../study/run";
 import { nodeAt, resolved, type StudyDocument, valueAt } from "./document";
 
@@ -39,7 +39,7 @@ export function factorValues(study: StudyDocument, keys: string[]): Record<strin
 }
 
 /** The factors' sizes and labels, from the keys that govern reading alone, since others may be half typed. */
-export async function problemOf(study: StudyDocument, options: RunOptions): Promise<Problem | null> {
+export async function problemOf(study: StudyDocument, options: RunOptions): Promise<Dataset | null> {
   const text = JSON.stringify({
     version: 1,
     signal: valueAt(study, ["signal"]),

@@ -7,7 +7,7 @@ import {
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { FileSystem } from "../formats/files";
-import { createCache } from "../study/cache";
+import { createCache } from "../core/cache";
 import { complete } from "./completion";
 import { diagnose, quickFixes } from "./diagnostics";
 import { isWithin, namedFiles, pathOf, studyDocument, type StudyDocument } from "./document";

@@ -1,6 +1,6 @@
 import type { Model } from "../core/model/model";
 import type { Matrix } from "../core/linalg/matrix";
-import type { Nodes } from "./problem";
+import type { Axis } from "../core/graph/axis";
 import type { Result } from "./result";
 import type { Study } from "./schema";
 
@@ -15,7 +15,7 @@ export interface Design {
 }
 
 /** One factor, without its history. Node 0 is the first node after the history. */
-export interface FactorDesign extends Nodes {
+export interface FactorDesign extends Axis {
   include: number[];
   exclude: number[];
   selected: number[];

@@ -7,7 +7,7 @@ import { writeGexf } from "../formats/gexf-writer";
 import { writeNpy } from "../formats/npy";
 import { writeCsv } from "../formats/table/write";
 import type { Design } from "./design";
-import { valueColumns } from "./value-columns";
+import { valueColumns } from "../dataset/value-columns";
 
 export interface OutputFile {
   path: string;

@@ -1,7 +1,7 @@
-import { geometricCounts } from "../core/design/allocate";
-import { noiseGain } from "../core/design/information";
-import { leadingPotentials, unitRows } from "../core/design/potential";
-import { admit, allowedNodes } from "../core/design/rules";
+import { geometricCounts } from "../core/sampling/allocate";
+import { noiseGain } from "../core/sampling/information";
+import { leadingPotentials, unitRows } from "../core/sampling/potential";
+import { admit, allowedNodes } from "../core/sampling/rules";
 import { shuffled, uniformSource } from "../core/random";
 import { rulesOf } from "./pipeline/constraints";
 import type { Run } from "./run";

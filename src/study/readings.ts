@@ -5,7 +5,7 @@ import { gapCount, range, take, type Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import type { Design } from "./design";
 import type { LabelledSignal } from "./exports";
-import { loadReadings } from "./load/readings";
+import { loadReadings } from "../dataset/readings";
 import { withoutGaps } from "./pipeline/evaluation";
 import { stepOf } from "./pipeline/fit";
 
@@ -32,7 +32,7 @@ export async function reconstructReadings(design: Design, path: string, files: F
     expected,
     design.channels,
     files,
-    (text) => warnings.push(text),
+    ({ text }) => warnings.push(text),
     design.study.signal?.missing,
   );
   let { values } = readings;

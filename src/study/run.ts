@@ -2,13 +2,13 @@ import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import { decodeText } from "../formats/text";
-import { type Cache, cached, createCache } from "./cache";
-import { loadProblem, studyFiles } from "./load/problem";
+import { type Cache, cached, createCache } from "../core/cache";
+import { loadDataset, studyFiles } from "../dataset/load";
 import { locate, parseStudy, studyFaults } from "./parse";
 import { checkTask } from "./pipeline/checks";
 import { type Solution, solve, type SolveOptions } from "./pipeline/solve";
 import { splitHistory, type Task } from "./pipeline/task";
-import type { Problem } from "./problem";
+import type { Dataset } from "../dataset/dataset";
 import type { Study } from "./schema";
 
 export interface RunOptions {
@@ -31,7 +31,7 @@ export interface Run extends Solution {
 }
 
 interface Loaded {
-  problem: Problem;
+  problem: Dataset;
   warnings: string[];
 }
 
@@ -46,7 +46,7 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
   const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
   if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
   const warnings: string[] = [];
-  const loaded = { problem: await loadProblem(study, path, files, (text) => warnings.push(text)), warnings };
+  const loaded = { problem: await loadDataset(study, path, files, ({ text }) => warnings.push(text)), warnings };
   return cached(
     cache,
     path,
@@ -55,14 +55,14 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
   ).loaded;
 }
 
-function checkedTask(study: Study, whole: Problem, cache: Cache): Task {
+function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
   const task = { study, ...splitHistory(study, whole), cache, warn() {}, explain() {} };
   checkTask(task);
   return task;
 }
 
 /** Runs a study on data that is already read. */
-export function runProblem(study: Study, whole: Problem, path: string, cache: Cache, options?: SolveOptions): Run {
+export function runProblem(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
   const task = checkedTask(study, whole, cache);
   const truth = task.problem.signal?.values ?? null;
   return { ...solve(task, options), path, sources: studyFiles(study, path), truth, task };
@@ -90,11 +90,11 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
 export async function checkStudy(
   path: string,
   options: RunOptions,
-): Promise<{ faults: InputError[]; problem: Problem | null }> {
+): Promise<{ faults: InputError[]; problem: Dataset | null }> {
   const { files, cache = createCache() } = options;
   const text = await textOf(path, options);
   const faults = studyFaults(text, path);
-  let problem: Problem | null = null;
+  let problem: Dataset | null = null;
   if (faults.length) return { faults, problem };
   try {
     const study = parseStudy(text, path);

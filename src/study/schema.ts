@@ -1,93 +1,9 @@
 import * as z from "zod/mini";
-
-/** Attaches the sentence that the hover, the completion list and the study reference show. */
-function about<T extends z.ZodMiniType>(description: string, schema: T): T {
-  const described = schema.clone();
-  z.globalRegistry.add(described, { description });
-  return described;
-}
-
-function optional<T extends z.ZodMiniType>(description: string, schema: T): z.ZodMiniOptional<T> {
-  return about(description, z.optional(schema));
-}
-
-const text = z.string().check(z.minLength(1));
-const count = z.int().check(z.gte(1));
-const index = z.int().check(z.gte(0));
-const positive = z.number().check(z.gt(0));
-const nonNegative = z.number().check(z.gte(0));
-const file = about("A path, relative to the study.", text);
-const variable = optional("The array inside a container (.mat, .npz, .h5, .nc), or the sheet of a workbook.", text);
-const decimal = optional("The table's decimal mark, where a cell such as `1,234` leaves it open.", z.enum([".", ","]));
-const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
-const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
-
-const signal = z.strictObject({
-  file,
-  variable,
-  layout: optional(
-    "`wide` (default): rows are the first factor and columns the second. `long`: one row per entry.",
-    z.enum(["wide", "long"]),
-  ),
-  columns: optional("In a long table, the column that names the node, for each factor.", z.array(text)),
-  values: optional("In a long table, the column of values, for each channel.", z.array(text)),
-  missing: optional(
-    'More tokens or numbers that mean "no value".',
-    z.array(z.union([z.string(), z.number()], "text or a number")),
-  ),
-  decimal,
-  header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
-  rowLabels: optional("Whether a wide table's first column holds labels; guessed by default.", z.boolean()),
-  observed: optional("A 0/1 mask of the entries that are known in advance.", mask),
-  test: optional("A 0/1 mask of the entries on which errors are measured.", mask),
-});
-
-const directed = optional(
-  "For an asymmetric matrix: `symmetrize` averages the two directions; `eigen` uses the directed graph's own basis.",
-  z.enum(["symmetrize", "eigen"]),
-);
-
-const graph = z.discriminatedUnion("kind", [
-  z.strictObject({
-    kind: about(
-      "`path` joins nodes in their order, as for time; `cycle` also joins the ends.",
-      z.enum(["path", "cycle"]),
-    ),
-    size: optional("The number of nodes; the signal's by default.", count),
-    directed,
-  }),
-  z.strictObject({
-    kind: about("`file` reads an edge list or a matrix.", z.literal("file")),
-    file,
-    variable,
-    decimal,
-    directed,
-  }),
-  z.strictObject({
-    kind: about("`knn` joins two nodes if either is among the other's k nearest.", z.literal("knn")),
-    k: about("The number of nearest neighbours.", count),
-    file: optional("A table or array with one row of coordinates or features per node.", text),
-    variable,
-    decimal,
-    from: optional("Use the channels, averaged over the other factors, as coordinates.", z.literal("signal-mean")),
-    columns: optional("The columns to use. Latitude comes before longitude. Text columns are one-hot.", z.array(text)),
-    id: optional("The column that holds the nodes' labels.", text),
-    metric: optional("The distance; `euclidean` by default.", z.enum(["euclidean", "haversine", "cosine"])),
-    weights: optional(
-      "`gaussian` (default) is exp(-(d/σ)²), with σ the mean neighbour distance; `binary` is 1.",
-      z.enum(["gaussian", "binary"]),
-    ),
-    directed,
-  }),
-]);
+import { about, count, index, nonNegative, optional, positive, text } from "../dataset/keys";
+import { axisSchema, signalSchema } from "../dataset/schema";
 
 const factor = z.strictObject({
-  name: about("The factor's name, shown everywhere.", text),
-  graph: optional("Which nodes of this factor are alike.", graph),
-  dateOrder: optional(
-    "How to read labels such as `01/02/2020`, where no day above 12 shows it.",
-    z.enum(["day-first", "month-first"]),
-  ),
+  ...axisSchema.shape,
   shift: optional(
     "The matrix whose eigenvectors are the frequencies; `laplacian` by default. `adjacency` puts the largest first.",
     z.enum(["laplacian", "normalized-laplacian", "adjacency"]),
@@ -107,13 +23,6 @@ const factor = z.strictObject({
       ],
       'a count of 1 or more, "auto", {"indices": [...]} or {"energy": 0.99}',
     ),
-  ),
-  basis: optional("Your own basis, nodes × vectors, in place of a graph.", z.strictObject({ file, variable, decimal })),
-  include: optional("Nodes that must be picked: labels, or 0-based indices where there are no labels.", nodes),
-  exclude: optional("Nodes that must not be picked.", nodes),
-  costs: optional(
-    "The cost of measuring each node.",
-    z.strictObject({ file, variable, decimal, column: about("The column of costs.", text) }),
   ),
   minSpacing: optional(
     "The least distance between picked nodes: km under `haversine`, the coordinates' unit otherwise, steps on a path or cycle.",
@@ -138,7 +47,7 @@ export const studySchema = z.strictObject({
   $schema: optional("A JSON Schema for other editors; ignored.", z.string()),
   version: about("The format's version.", z.literal(1)),
   description: optional("A note that the panel and the report show.", z.string()),
-  signal: optional("The data. Without it, the design is made from the graphs alone.", signal),
+  signal: optional("The data. Without it, the design is made from the graphs alone.", signalSchema),
   factors: about("One for each axis of the signal, in order.", z.array(factor).check(z.minLength(1))),
   product: optional(
     "How the factors' edges combine; `cartesian` by default. It changes the joint spectrum, never the design.",
@@ -172,5 +81,4 @@ export const studySchema = z.strictObject({
 
 export type Study = z.infer<typeof studySchema>;
 export type FactorSpec = Study["factors"][number];
-export type GraphSpec = NonNullable<FactorSpec["graph"]>;
 export type Budget = Study["budget"];

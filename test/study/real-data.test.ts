@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { absolutePath, nodeFiles } from "../../src/formats/node-files";
-import { createCache } from "../../src/study/cache";
+import { createCache } from "../../src/core/cache";
 import { compareRandom } from "../../src/study/random-designs";
 import { reconstructReadings } from "../../src/study/readings";
 import { runStudy } from "../../src/study/run";

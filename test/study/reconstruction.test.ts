@@ -6,7 +6,7 @@ import { range } from "../../src/core/tensor";
 import { reconstruction } from "../../src/study/estimate";
 import type { Run } from "../../src/study/run";
 import { methods } from "../../src/study/schema";
-import { energySpectrum } from "../../src/study/spectrum";
+import { energySpectrum } from "../../src/views/energy";
 import { largestGap, line, runOn, sites } from "../support/problems";
 
 const noise = (length: number, seed: number) => new Float64Array(length).map(normalSource(seed));

@@ -1,4 +1,4 @@
-import { loadProblem } from "../../src/study/load/problem";
+import { loadDataset } from "../../src/dataset/load";
 import { memoryFiles } from "./files";
 
 /** Loads the files under a study of hours × sites, with some keys replaced. */
@@ -10,6 +10,6 @@ export async function load(record: Record<string, string | Uint8Array>, keys: ob
     budget: {},
     ...keys,
   };
-  const problem = await loadProblem(study, "/s.sampler.json", memoryFiles(record), (text) => warnings.push(text));
+  const problem = await loadDataset(study, "/s.sampler.json", memoryFiles(record), ({ text }) => warnings.push(text));
   return { ...problem, warnings, values: [...(problem.signal?.values.data ?? [])] };
 }

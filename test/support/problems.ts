@@ -3,8 +3,8 @@ import { knnGraph } from "../../src/core/graph/knn";
 import { createMatrix } from "../../src/core/linalg/matrix";
 import { orthonormalize } from "../../src/core/linalg/orthonormalize";
 import { normalSource, uniformSource } from "../../src/core/random";
-import { createCache } from "../../src/study/cache";
-import type { FactorData } from "../../src/study/problem";
+import { createCache } from "../../src/core/cache";
+import type { FactorData } from "../../src/dataset/dataset";
 import { runProblem } from "../../src/study/run";
 
 export function randomBasis(rows: number, cols: number, seed: number) {
@@ -13,7 +13,7 @@ export function randomBasis(rows: number, cols: number, seed: number) {
 
 export function line(name: string, size: number, extra: Partial<FactorData> = {}): FactorData {
   const nothing = { labels: null, times: null, points: null, basis: null, costs: null, include: [], exclude: [] };
-  return { name, size, graph: pathGraph(size), ...nothing, ...extra };
+  return { name, role: "time", displayNames: null, raster: null, size, graph: pathGraph(size), ...nothing, ...extra };
 }
 
 /** Nodes scattered over the unit square, joined to their nearest neighbours. */
@@ -23,7 +23,7 @@ export function sites(name: string, size: number, seed: number, extra: Partial<F
     metric: "euclidean" as const,
     names: ["x", "y"],
   };
-  return line(name, size, { points, graph: knnGraph(points, 4, "gaussian"), ...extra });
+  return line(name, size, { role: "place", points, graph: knnGraph(points, 4, "gaussian"), ...extra });
 }
 
 /** Independent snapshots of a Gaussian field: a few waves over the sites, each site's own level, and noise. */
@@ -49,7 +49,14 @@ export function gaussianField(steps: number, { points, size }: FactorData, seed:
 export function runOn(factors: FactorData[], data: Float64Array | null, specs: object[], keys: object) {
   const shape = factors.map(({ size }) => size);
   const channels = data ? data.length / shape.reduce((a, b) => a * b) : 1;
-  const signal = data && { values: { shape: [...shape, channels], data }, channels: null, observed: null, test: null };
+  const signal = data && {
+    values: { shape: [...shape, channels], data },
+    channels: null,
+    units: Array(channels).fill(null),
+    outside: null,
+    observed: null,
+    test: null,
+  };
   const study: any = { version: 1, factors: factors.map(({ name }, f) => ({ name, ...specs[f] })), ...keys };
   return runProblem(study, { factors, signal }, "/a.sampler.json", createCache());
 }

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Axis, Values } from "../../src/study/view/protocol";
+import type { Axis, Values } from "../../src/views/protocol";
 import { figure } from "../text";
 import { Chart, type Pointer } from "./chart";
 import { labelledScale, marginFor } from "./ticks";

@@ -1,7 +1,7 @@
 import type * as Plot from "@observablehq/plot";
 import { range, ticks } from "d3";
-import type { Axis } from "../../src/study/view/protocol";
-import { spread } from "../../src/study/view/reduce";
+import type { Axis } from "../../src/views/protocol";
+import { spread } from "../../src/views/reduce";
 import { CHARACTER } from "./legend";
 
 const LONGEST_LABEL = 20;

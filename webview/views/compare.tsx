@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Result } from "../../src/study/result";
-import type { Answers } from "../../src/study/view/protocol";
+import type { Answers } from "../../src/views/protocol";
 import { edit } from "../edits";
 import { useAlternatives, useEditable } from "../hooks";
 import { Await, Note, Remaining, Term, type TermName } from "../parts";

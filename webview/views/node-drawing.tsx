@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { max, mean } from "d3";
 import type { VNode } from "preact";
-import type { Layout, NodeView } from "../../src/study/view/protocol";
+import type { Layout, NodeView } from "../../src/views/protocol";
 import { nearest, type Pointer } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
 import { type Dot, dots, type Segment, segments } from "../charts/marks";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { NodeView } from "../../src/study/view/protocol";
+import type { NodeView } from "../../src/views/protocol";
 import { setRule } from "../edits";
 import { useEditable, useOverview } from "../hooks";
 import { figure } from "../text";

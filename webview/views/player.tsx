@@ -1,7 +1,7 @@
 import { mean, range } from "d3";
 import type { VNode } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Clouds, Values } from "../../src/study/view/protocol";
+import type { Clouds, Values } from "../../src/views/protocol";
 import { colors } from "../charts/legend";
 import { dots } from "../charts/marks";
 import { Scene } from "../charts/scene";

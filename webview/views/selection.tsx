@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Axis } from "../../src/study/view/protocol";
-import { firstViewpoint } from "../../src/study/view/viewpoint";
+import type { Axis } from "../../src/views/protocol";
+import { firstViewpoint } from "../../src/views/viewpoint";
 import { Chart } from "../charts/chart";
 import { colors } from "../charts/legend";
 import { crossings } from "../charts/marks";

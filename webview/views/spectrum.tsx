@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { cumsum, max, sum } from "d3";
 import type { VNode } from "preact";
-import type { SpectrumView } from "../../src/study/view/protocol";
+import type { SpectrumView } from "../../src/views/protocol";
 import { Chart, nearest, type Pointer } from "../charts/chart";
 import { HeatMap } from "../charts/heat-map";
 import { colors } from "../charts/legend";

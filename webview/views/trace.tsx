@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Trace } from "../../src/study/view/protocol";
+import type { Trace } from "../../src/views/protocol";
 import { Chart, nearest } from "../charts/chart";
 import { colors, type KeyEntry } from "../charts/legend";
 import { labelledScale } from "../charts/ticks";

@@ -1,4 +1,4 @@
-import { dot } from "../design/potential";
+import { dot } from "../sampling/potential";
 import { cholesky, choleskyInverse } from "../linalg/cholesky";
 import { createMatrix, type Matrix, transpose } from "../linalg/matrix";
 import { multiplyTransposed } from "../linalg/multiply";

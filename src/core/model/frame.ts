@@ -1,5 +1,5 @@
-import type { Frame } from "../design/information";
-import { rowDots } from "../design/potential";
+import type { Frame } from "../sampling/information";
+import { rowDots } from "../sampling/potential";
 import { createMatrix, type Matrix, transpose } from "../linalg/matrix";
 
 /**

@@ -1,7 +1,7 @@
-import { criteria } from "../design/criteria";
-import { dot } from "../design/potential";
-import { noRules } from "../design/rules";
-import { grow } from "../design/search";
+import { criteria } from "../sampling/criteria";
+import { dot } from "../sampling/potential";
+import { noRules } from "../sampling/rules";
+import { grow } from "../sampling/search";
 import { createMatrix, type Matrix, pickRows, transpose } from "../linalg/matrix";
 import { gram, multiply } from "../linalg/multiply";
 import { symmetricEigen } from "../linalg/symmetric-eigen";

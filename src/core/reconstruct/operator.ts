@@ -1,5 +1,5 @@
-import { basisCovariance, errorCovariance, type Frame } from "../design/information";
-import { rowDots } from "../design/potential";
+import { basisCovariance, errorCovariance, type Frame } from "../sampling/information";
+import { rowDots } from "../sampling/potential";
 import { quadraticForms } from "../linalg/cholesky";
 import { createMatrix, type Matrix, pickRows, rowOf } from "../linalg/matrix";
 import { multiply, multiplyTransposed, transposeMultiply } from "../linalg/multiply";

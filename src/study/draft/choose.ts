@@ -1,9 +1,9 @@
 import { InputError } from "../../core/errors";
 import type { ModelKind } from "../../core/model/model";
 import { entryCount, gapCount } from "../../core/tensor";
-import { createCache } from "../cache";
+import { createCache } from "../../core/cache";
 import { leadingPart } from "../history";
-import type { FactorData, Problem } from "../problem";
+import type { FactorData, Dataset } from "../../dataset/dataset";
 import { runProblem } from "../run";
 import type { FactorSpec, Study } from "../schema";
 import { isTime } from "./order";
@@ -32,7 +32,7 @@ function withModel(factor: FactorSpec, model: ModelKind, count: number): FactorS
 }
 
 /** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
-function historyAxis(specs: FactorSpec[], { factors, signal }: Problem): number {
+function historyAxis(specs: FactorSpec[], { factors, signal }: Dataset): number {
   if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
   if (gapCount(signal.values) > (1 - MIN_KNOWN) * entryCount(signal.values.shape)) return -1;
   const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
@@ -40,12 +40,12 @@ function historyAxis(specs: FactorSpec[], { factors, signal }: Problem): number 
   return candidates[0]?.size >= MIN_TIME_STEPS ? factors.indexOf(candidates[0]) : -1;
 }
 
-export function historyOf(specs: FactorSpec[], problem: Problem): Study["history"] {
+export function historyOf(specs: FactorSpec[], problem: Dataset): Study["history"] {
   const axis = historyAxis(specs, problem);
   return axis < 0 ? undefined : { factor: specs[axis].name, fraction: HISTORY };
 }
 
-function withoutHistory(study: Study, { factors }: Problem): Study {
+function withoutHistory(study: Study, { factors }: Dataset): Study {
   const counts = factors.map((factor) => countFor(factor, MAX_PICKED));
   return {
     ...study,
@@ -57,7 +57,7 @@ function withoutHistory(study: Study, { factors }: Problem): Study {
 }
 
 /** Tries each model on the history alone, so that the rest stays a fair test of the winner. */
-function validated(study: Study, problem: Problem, path: string, axis: number): Study {
+function validated(study: Study, problem: Dataset, path: string, axis: number): Study {
   const time = problem.factors[axis];
   const counts = problem.factors.map((factor) => countFor(factor, MAX_TRIED));
   const past = leadingPart(problem, axis, Math.floor(time.size * HISTORY));
@@ -89,7 +89,7 @@ function validated(study: Study, problem: Problem, path: string, axis: number): 
 }
 
 /** Given the signal, the graphs and the history, settles the models, the bandwidths and the budget. */
-export function chooseSettings(study: Study, problem: Problem, path: string): Study {
+export function chooseSettings(study: Study, problem: Dataset, path: string): Study {
   const axis = study.factors.findIndex(({ name }) => name === study.history?.factor);
   const { version, description, signal, history, factors, budget } =
     axis < 0 ? withoutHistory(study, problem) : validated(study, problem, path, axis);

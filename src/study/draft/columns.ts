@@ -1,6 +1,6 @@
 import type { Table } from "../../formats/data";
 import { parseNumber } from "../../formats/table/numbers";
-import type { GraphSpec } from "../schema";
+import type { GraphSpec } from "../../dataset/schema";
 
 type Knn = Extract<GraphSpec, { kind: "knn" }>;
 

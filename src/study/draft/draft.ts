@@ -4,8 +4,9 @@ import type { FileSystem } from "../../formats/files";
 import { openData } from "../../formats/open";
 import { decodeText } from "../../formats/text";
 import { formatStudy } from "../edit";
-import type { FactorData, Problem, Signal } from "../problem";
-import type { FactorSpec, GraphSpec, Study } from "../schema";
+import type { FactorData, Dataset, Signal } from "../../dataset/dataset";
+import type { GraphSpec } from "../../dataset/schema";
+import type { FactorSpec, Study } from "../schema";
 import { chooseSettings, historyOf } from "./choose";
 import { knn } from "./columns";
 import { bestMatches, type Neighbour, neighboursOf, partsOf } from "./neighbours";
@@ -74,7 +75,7 @@ async function fallbackGraph({ name, size }: FactorData, { channels }: Signal, a
 }
 
 async function withGraphs(
-  { factors, signal }: Problem,
+  { factors, signal }: Dataset,
   names: (string | null)[],
   neighbours: Neighbour[],
   ask: Ask,

@@ -3,9 +3,9 @@ import { InputError } from "../../core/errors";
 import type { Container, DataFile, Table } from "../../formats/data";
 import type { FileSystem } from "../../formats/files";
 import { dataExtensions, openData } from "../../formats/open";
-import { matchLabels } from "../load/labels";
-import type { FactorData } from "../problem";
-import type { GraphSpec } from "../schema";
+import { matchLabels } from "../../dataset/labels";
+import type { FactorData } from "../../dataset/dataset";
+import type { GraphSpec } from "../../dataset/schema";
 import { cellsOf, isEdgeList, knn, positionOf } from "./columns";
 import { isWeights } from "./outline";
 

@@ -1,5 +1,5 @@
 import { fibresOf, type Tensor } from "../../core/tensor";
-import type { FactorData } from "../problem";
+import type { FactorData } from "../../dataset/dataset";
 
 const TIME_NAME = /^(time|date|year|month|week|day|hour|minute|second|frame|step)|^t$/i;
 const FIBRES = 200;

@@ -1,7 +1,8 @@
 import { InputError } from "../../core/errors";
 import { range } from "../../core/tensor";
 import type { Container, DataFile, Table, VariableInfo } from "../../formats/data";
-import type { GraphSpec, Study } from "../schema";
+import type { GraphSpec } from "../../dataset/schema";
+import type { Study } from "../schema";
 import { cellsOf, gapWords, isEdgeList, knn, looksNumeric, positionOf } from "./columns";
 import { type Ask, pick } from "./question";
 

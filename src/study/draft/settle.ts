@@ -1,8 +1,8 @@
 import { InputError, type StudyEdit } from "../../core/errors";
 import type { FileSystem } from "../../formats/files";
 import { editedCopy } from "../edit";
-import { loadProblem } from "../load/problem";
-import type { Problem } from "../problem";
+import { loadDataset } from "../../dataset/load";
+import type { Dataset } from "../../dataset/dataset";
 import type { Study } from "../schema";
 import { type Ask, pick } from "./question";
 
@@ -10,13 +10,13 @@ import { type Ask, pick } from "./question";
 const SETTLING = ["decimal", "dateOrder", "header", "rowLabels"];
 
 /** Loads drafts. Where a file reads two ways it asks once, and writes the answer into this and every later draft. */
-export function settlingLoader(path: string, files: FileSystem, ask: Ask): (study: Study) => Promise<Problem> {
+export function settlingLoader(path: string, files: FileSystem, ask: Ask): (study: Study) => Promise<Dataset> {
   const answers: StudyEdit[] = [];
-  return async function load(study: Study): Promise<Problem> {
+  return async function load(study: Study): Promise<Dataset> {
     Object.assign(study, editedCopy(study, answers));
     try {
       // The run of the drafted study raises the same warnings.
-      return await loadProblem(study, path, files, () => {});
+      return await loadDataset(study, path, files, () => {});
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const options = error.fixes.flatMap((fix) =>

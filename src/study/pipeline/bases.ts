@@ -4,9 +4,9 @@ import type { Graph, Shift } from "../../core/graph/graph";
 import { type Matrix, pickColumns } from "../../core/linalg/matrix";
 import { transposeMultiply } from "../../core/linalg/multiply";
 import { orthonormalize } from "../../core/linalg/orthonormalize";
-import { rowDots } from "../../core/design/potential";
+import { rowDots } from "../../core/sampling/potential";
 import { range, type Tensor, unfold } from "../../core/tensor";
-import { type Cache, cached, derive, fingerprint } from "../cache";
+import { type Cache, cached, derive, fingerprint } from "../../core/cache";
 import type { Task } from "./task";
 
 export type Frequencies = ReturnType<typeof graphBasis>;

@@ -1,7 +1,7 @@
-import { efficientSplits, geometricCounts, type Option, type Split } from "../../core/design/allocate";
-import { criteria } from "../../core/design/criteria";
-import { interleave } from "../../core/design/potential";
-import { grow } from "../../core/design/search";
+import { efficientSplits, geometricCounts, type Option, type Split } from "../../core/sampling/allocate";
+import { criteria } from "../../core/sampling/criteria";
+import { interleave } from "../../core/sampling/potential";
+import { grow } from "../../core/sampling/search";
 import { InputError } from "../../core/errors";
 import { frequenciesOf } from "./bases";
 import { candidateBands, fixedBand, trialError, withBand } from "./bandwidth";

@@ -1,4 +1,4 @@
-import { pack, type Rules } from "../../core/design/rules";
+import { pack, type Rules } from "../../core/sampling/rules";
 import { InputError } from "../../core/errors";
 import { distanceBetween } from "../../core/graph/distance";
 import type { Task } from "./task";

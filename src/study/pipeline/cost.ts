@@ -1,7 +1,7 @@
-import { geometricCounts } from "../../core/design/allocate";
-import { criteria } from "../../core/design/criteria";
-import { pack } from "../../core/design/rules";
-import { lossOf } from "../../core/design/search";
+import { geometricCounts } from "../../core/sampling/allocate";
+import { criteria } from "../../core/sampling/criteria";
+import { pack } from "../../core/sampling/rules";
+import { lossOf } from "../../core/sampling/search";
 import { InputError } from "../../core/errors";
 import { candidateBands, trialError } from "./bandwidth";
 import { floorOf, isWhole } from "./checks";

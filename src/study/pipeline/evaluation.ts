@@ -6,7 +6,7 @@ import { plainInterpolation } from "../../core/reconstruct/interpolation";
 import { reconstructInSlabs, type Step, wholeSlabs } from "../../core/reconstruct/reconstruct";
 import { calibrate, coverage, varianceTerms } from "../../core/reconstruct/uncertainty";
 import { gapCount, takeGrid, type Tensor } from "../../core/tensor";
-import type { Signal } from "../problem";
+import type { Signal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
 import type { Fit } from "./fit";
 import { rehearse } from "./rehearse";

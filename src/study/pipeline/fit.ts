@@ -1,13 +1,13 @@
-import { admit, allowedNodes, type Rules } from "../../core/design/rules";
-import { evenGain, POOR_GAIN, select } from "../../core/design/select";
-import { thin, type Thinning } from "../../core/design/thinning";
+import { admit, allowedNodes, type Rules } from "../../core/sampling/rules";
+import { evenGain, POOR_GAIN, select } from "../../core/sampling/select";
+import { thin, type Thinning } from "../../core/sampling/thinning";
 import { InputError } from "../../core/errors";
 import type { Matrix } from "../../core/linalg/matrix";
 import { evenNodes } from "../../core/model/frame";
 import type { Method } from "../../core/model/model";
 import { operatorOf } from "../../core/reconstruct/operator";
 import type { Step } from "../../core/reconstruct/reconstruct";
-import { derive } from "../cache";
+import { derive } from "../../core/cache";
 import type { FactorDesign, PotentialCurve } from "../design";
 import { rulesOf } from "./constraints";
 import { type FittedModel, modelKind, modelOf } from "./models";

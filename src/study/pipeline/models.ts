@@ -1,4 +1,4 @@
-import type { Frame } from "../../core/design/information";
+import type { Frame } from "../../core/sampling/information";
 import { components, symmetrized } from "../../core/graph/build";
 import type { Graph } from "../../core/graph/graph";
 import { leadingColumns, type Matrix } from "../../core/linalg/matrix";
@@ -13,7 +13,7 @@ import {
 } from "../../core/model/learn";
 import type { Model, ModelKind } from "../../core/model/model";
 import type { Tensor } from "../../core/tensor";
-import { derive } from "../cache";
+import { derive } from "../../core/cache";
 import { bandBasis, lowFrequencies } from "./bases";
 import { referenceValues, type Task } from "./task";
 

@@ -2,7 +2,7 @@ import { type Errors, measure } from "../../core/reconstruct/evaluate";
 import { reconstruct, type Step, wholeSlabs } from "../../core/reconstruct/reconstruct";
 import { createMatrix } from "../../core/linalg/matrix";
 import { fibresOf, fold, range, take, takeGrid, type Tensor, unfold } from "../../core/tensor";
-import type { Signal } from "../problem";
+import type { Signal } from "../../dataset/dataset";
 import { type Fit, fitFactor, stepOf } from "./fit";
 import { foldsOf } from "./models";
 import { knownValues, referenceValues, type Task } from "./task";

@@ -79,10 +79,10 @@ function meanNoiseGain(steps: Step[]): number {
 }
 
 function factorDesign({ problem }: Task, f: number, fit: Fit | null): FactorDesign {
-  const { name, size, labels, times, graph, points, include, exclude } = problem.factors[f];
+  const { name, role, size, labels, displayNames, raster, times, graph, points, include, exclude } = problem.factors[f];
   let curve: FactorDesign["curve"] = null;
   return {
-    ...{ name, size, labels, times, graph, points, include, exclude },
+    ...{ name, role, displayNames, raster, size, labels, times, graph, points, include, exclude },
     selected: fit?.selected ?? range(0, size),
     model: fit?.model ?? null,
     mean: fit?.mean ?? null,

@@ -1,23 +1,23 @@
 import { complete, patched } from "../../core/complete/complete";
-import { InputError, valueFixes, type Warn } from "../../core/errors";
+import { InputError, valueFixes } from "../../core/errors";
 import { gapCount, type Tensor } from "../../core/tensor";
-import { type Cache, derive } from "../cache";
+import { type Cache, derive } from "../../core/cache";
 import { partOf } from "../history";
-import type { Problem, Signal } from "../problem";
+import type { Dataset, Signal } from "../../dataset/dataset";
 import type { Study } from "../schema";
 
 /** A study with its data, cut into the past and the part to design for. */
 export interface Task {
   study: Study;
-  problem: Problem;
-  history: { axis: number; problem: Problem } | null;
+  problem: Dataset;
+  history: { axis: number; problem: Dataset } | null;
   cache: Cache;
-  warn: Warn;
+  warn(text: string): void;
   /** Receives a sentence on each automatic choice. */
   explain(choice: string): void;
 }
 
-export function splitHistory(study: Study, whole: Problem): Pick<Task, "problem" | "history"> {
+export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem" | "history"> {
   if (!study.history) return { problem: whole, history: null };
   const { factor, fraction } = study.history;
   const names = study.factors.map(({ name }) => name);
@@ -63,7 +63,7 @@ export function knownValues(signal: Signal): Tensor {
 }
 
 /** GRALS's estimate of every entry of a problem's signal, from its known values alone; null where it has no gap. */
-export function completionOf(study: Study, { factors, signal }: Problem): Tensor | null {
+export function completionOf(study: Study, { factors, signal }: Dataset): Tensor | null {
   if (!signal) return null;
   const settings = study.completion ?? {};
   return derive(signal, `completion ${JSON.stringify(settings)}`, () => {
@@ -74,7 +74,7 @@ export function completionOf(study: Study, { factors, signal }: Problem): Tensor
 }
 
 /** A problem's known values, with the completion in their gaps. */
-export function completedValues(study: Study, problem: Problem): Tensor | null {
+export function completedValues(study: Study, problem: Dataset): Tensor | null {
   const estimate = completionOf(study, problem);
   const known = problem.signal && knownValues(problem.signal);
   return known && estimate ? derive(estimate, "patched", () => patched(known, estimate)) : known;

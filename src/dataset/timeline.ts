@@ -1,0 +1,69 @@
+import { InputError, valueFixes, type Notify } from "../core/errors";
+import { range } from "../core/tensor";
+import { parseUnixTimes, timeReadings } from "../formats/table/times";
+import type { AxisSpec } from "./schema";
+import { listed } from "./labels";
+
+export function isSequence({ graph }: AxisSpec): boolean {
+  return graph?.kind === "path" || graph?.kind === "cycle";
+}
+
+/** The places of the steps that differ from the usual one by more than months and years do. */
+function oddSteps(times: Float64Array): number[] {
+  const steps = times.slice(1).map((time, i) => time - times[i]);
+  const usual = steps.toSorted()[(steps.length - 1) >> 1];
+  return range(0, steps.length).filter((i) => Math.abs(steps[i] - usual) > 0.11 * usual);
+}
+
+/** A few labels that are no times among many that are would leave all of them unordered. */
+function checkStrays(labels: string[], name: string, f: number): void {
+  const isTime = (label: string): boolean => timeReadings([label]).length > 0;
+  if (!isTime(labels[labels.length >> 1]) && !isTime(labels[0])) return;
+  const strays = labels.filter((label) => !isTime(label));
+  if (strays.length > labels.length / 4) return;
+  const fault = strays.length
+    ? `"${strays[0]}" is not a time stamp, as the other ${name} are`
+    : `the dates of ${name} put the day first in some rows and the month in others`;
+  throw new InputError(`${fault}. Mend or remove it.`, { key: ["factors", f] });
+}
+
+/** The labels as times, if they are. Dates that read both ways need a `dateOrder`, unless both give the same path. */
+export function timesOf(labels: string[], spec: AxisSpec, f: number): Float64Array | null {
+  const [first, second] = timeReadings(labels);
+  if (!first && isSequence(spec)) checkStrays(labels, spec.name, f);
+  if (!second) return first ?? (isSequence(spec) ? parseUnixTimes(labels) : null);
+  if (spec.dateOrder) return spec.dateOrder === "day-first" ? first : second;
+  const order = range(0, labels.length).sort((a, b) => first[a] - first[b]);
+  const [byDay, byMonth] = [first, second].map((times) => Float64Array.from(order, (node) => times[node]));
+  const isEven = (times: Float64Array): boolean => times[1] > times[0] && !oddSteps(times).length;
+  if ((isEven(byDay) && isEven(byMonth)) || byDay.every((time, i) => time - byDay[0] === byMonth[i] - byMonth[0]))
+    return first;
+  const ways: [string, string][] = [
+    ["Read the day first", "day-first"],
+    ["Read the month first", "month-first"],
+  ];
+  const example = labels.find((_, i) => first[i] !== second[i]);
+  throw new InputError(
+    `the dates of ${spec.name}, such as ${example}, may put the day or the month first. Set "dateOrder", or write them as 2014-01-31.`,
+    { key: ["factors", f] },
+    valueFixes(["factors", f, "dateOrder"], isEven(byMonth) ? ways.reverse() : ways),
+  );
+}
+
+/** The ascending times, where their steps are uneven. */
+export function unevenTimes(
+  times: Float64Array,
+  labels: string[],
+  name: string,
+  notify: Notify,
+): Float64Array | undefined {
+  const repeated = labels.find((_, i) => times[i] === times[i + 1]);
+  if (repeated) throw new InputError(`two ${name} have the time ${repeated}. Keep one of them.`, { key: ["signal"] });
+  const odd = oddSteps(times).map((i) => labels[i]);
+  if (!odd.length) return undefined;
+  notify({
+    code: "uneven-steps",
+    text: `The steps of ${name} are uneven, or some are absent, after ${listed(odd.slice(0, 5))}. The path is weighted by the time between them.`,
+  });
+  return times;
+}
