@@ -17,7 +17,7 @@ const later = (index) => ({
 });
 
 export default typescript.config(
-  { ignores: ["dist", "build", ".vscode-test", "**/*.generated.ts"] },
+  { ignores: ["dist", "build", ".vscode-test", "**/*.generated.ts", "test/cases/*/*/", "test/released/fixtures"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -1,3 +1,4 @@
+import { closeSync, openSync, readSync } from "node:fs";
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve, sep } from "node:path";
 import { InputError } from "../core/errors";
@@ -42,13 +43,36 @@ async function at<T>(path: string, act: (native: string) => Promise<T>): Promise
   }
 }
 
-export const nodeFiles: FileSystem = {
+/** Node reads less than 2 GiB in one call. */
+const LONGEST_READ = 2 ** 30;
+
+function readRange(path: string, offset: number, target: Uint8Array): number {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(nativePath(path), "r");
+    let filled = 0;
+    while (filled < target.length) {
+      const part = target.subarray(filled, filled + LONGEST_READ);
+      const count = readSync(descriptor, part, 0, part.length, offset + filled);
+      if (!count) break;
+      filled += count;
+    }
+    return filled;
+  } catch (error) {
+    throw explained(error, path);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+export const nodeFiles: Required<FileSystem> = {
   read: (path) =>
     at(path, async (native) => {
       checkLimit("bytes", (await stat(native)).size, path);
       const { buffer, byteOffset, length } = await readFile(native);
       return new Uint8Array(buffer, byteOffset, length);
     }),
+  readRange,
   list: (folder) =>
     at(folder, async (native) =>
       (await readdir(native, { withFileTypes: true })).map((item) => ({
