@@ -1,6 +1,6 @@
-import type { Axis } from "../core/graph/axis";
+import type { Axis, Raster } from "../core/graph/axis";
 import type { Matrix } from "../core/linalg/matrix";
-import { take, type Tensor } from "../core/tensor";
+import { entryCount, take, type Tensor } from "../core/tensor";
 
 /** What a study's files hold, checked and joined so that node i means the same node in every field. */
 export interface Dataset {
@@ -31,10 +31,38 @@ export interface Signal {
   test: Uint8Array | null;
 }
 
+function flagsOn(flags: Uint8Array, shape: number[], axis: number, nodes: number[]): Uint8Array {
+  const [outer, inner] = [entryCount(shape.slice(0, axis)), entryCount(shape.slice(axis + 1))];
+  const kept = new Uint8Array(outer * nodes.length * inner);
+  for (let o = 0, at = 0; o < outer; o++) {
+    for (const node of nodes) for (let i = 0; i < inner; i++) kept[at++] = flags[(o * shape[axis] + node) * inner + i];
+  }
+  return kept;
+}
+
 /** The signal, with its masks, on the given nodes of one factor. */
 export function signalOn(signal: Signal, axis: number, nodes: number[]): Signal {
-  const { values, observed, test } = signal;
-  const mask = (flags: Uint8Array | null): Uint8Array | null =>
-    flags && new Uint8Array(take({ ...values, data: new Float64Array(flags) }, axis, nodes).data);
-  return { ...signal, values: take(values, axis, nodes), observed: mask(observed), test: mask(test) };
+  const { values, observed, test, outside } = signal;
+  const mask = (flags: Uint8Array | null): Uint8Array | null => flags && flagsOn(flags, values.shape, axis, nodes);
+  const cut = outside?.axes.includes(axis) && {
+    axes: outside.axes,
+    flags: flagsOn(
+      outside.flags,
+      outside.axes.map((f) => values.shape[f]),
+      outside.axes.indexOf(axis),
+      nodes,
+    ),
+  };
+  return {
+    ...signal,
+    values: take(values, axis, nodes),
+    observed: mask(observed),
+    test: mask(test),
+    outside: cut || outside,
+  };
+}
+
+/** The raster of the given nodes. */
+export function rasterOn(raster: Raster | null, nodes: number[]): Raster | null {
+  return raster && { ...raster, cells: Int32Array.from(nodes, (node) => raster.cells[node]) };
 }

@@ -5,7 +5,8 @@ import { knnGraph } from "../core/graph/knn";
 import { createMatrix, type Matrix, pickRows } from "../core/linalg/matrix";
 import { range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import type { FactorData } from "./dataset";
+import { type FactorData, rasterOn } from "./dataset";
+import type { AxisFacts } from "./layout";
 import type { AxisSpec } from "./schema";
 import { loadCosts } from "./costs";
 import { loadGraph } from "./edges";
@@ -16,7 +17,7 @@ import { denseOf, type Reader, variableOf } from "./source";
 import { isSequence, timesOf, unevenTimes } from "./timeline";
 
 /** A factor's nodes as the signal gives them. */
-export interface SignalAxis {
+export interface SignalAxis extends AxisFacts {
   size: number;
   labels: string[] | null;
   /** The nodes without any value. */
@@ -51,6 +52,11 @@ async function describe(
     throw new InputError('a "knn" graph needs either a "file" of coordinates, or a signal and "from": "signal-mean".', {
       key,
     });
+  }
+  if (spec.from === "signal") {
+    if (!axis?.points)
+      throw new InputError('the signal\'s file gives no positions of these nodes. Name a "file" of them.', { key });
+    return { size: axis.size, labels: null, points: axis.points };
   }
   const { points, labels } = spec.file
     ? loadPoints(await reader.open({ ...spec, file: spec.file }, key), spec, axis?.labels ?? null, key)
@@ -97,7 +103,7 @@ export async function loadFactor(
     throw new InputError(`the basis of ${name} has missing or infinite values. Fill them in.`, { key: at("basis") });
   if (basis) checkSize(basis.rows, "basis");
   const allLabels = axis?.labels ?? described?.labels ?? null;
-  const allTimes = allLabels && timesOf(allLabels, spec, f);
+  const allTimes = axis?.times ?? (allLabels && timesOf(allLabels, spec, f));
   let kept = range(0, whole);
   if (allTimes) kept.sort((a, b) => allTimes[a] - allTimes[b]);
   const leaveOut = (gone: (node: number) => boolean, why: string): void => {
@@ -133,9 +139,9 @@ export async function loadFactor(
   const labels = allLabels && kept.map((node) => allLabels[node]);
   const times = allTimes && Float64Array.from(kept, (node) => allTimes[node]);
   const rows = kept.map((node) => rowOf[node]);
-  const points = described?.points
-    ? { ...described.points, coordinates: pickRows(described.points.coordinates, rows) }
-    : null;
+  const [given, order] = described?.points ? [described.points, rows] : [axis?.points, kept];
+  const points = given ? { ...given, coordinates: pickRows(given.coordinates, order) } : null;
+  const { displayNames = null, raster = null } = axis ?? {};
   let graph = described?.graph ? subgraph(described.graph, rows) : null;
   if (spec.graph?.kind === "cycle") graph = cycleGraph(size);
   if (spec.graph?.kind === "path")
@@ -160,9 +166,15 @@ export async function loadFactor(
     });
   const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
   const factor: FactorData = {
-    ...{ name, size, labels, times, graph, points, displayNames: null, raster: null },
+    ...{ name, size, labels, times, graph, points, raster: rasterOn(raster, kept) },
+    displayNames: displayNames && kept.map((node) => displayNames[node]),
     role:
-      times || isSequence(spec) ? "time" : points && spec.graph?.kind === "knn" && spec.graph.file ? "place" : "item",
+      axis?.role ??
+      (times || isSequence(spec)
+        ? "time"
+        : points && !(spec.graph?.kind === "knn" && spec.graph.from === "signal-mean")
+          ? "place"
+          : "item"),
     basis: basis && pickRows(basis, kept),
     costs: spec.costs ? await loadCosts(reader, spec.costs, labels, kept, whole, at("costs")) : null,
     include: ascending(nodesOf("include")),

@@ -6,13 +6,15 @@ import type { DataSpec } from "./schema";
 
 export type Spec = NonNullable<DataSpec["signal"]>;
 
+export type AxisFacts = Partial<Pick<Axis, "role" | "displayNames" | "times" | "points" | "raster">>;
+
 /** A signal's values, with the labels along each factor. */
 export interface Grid {
   values: Tensor;
   labels: (string[] | null)[];
   channels: string[] | null;
   /** What else the file says of each axis. Its positions serve a `knn` graph with `"from": "signal"`. */
-  axes?: Partial<Pick<Axis, "role" | "displayNames" | "times" | "points" | "raster">>[];
+  axes?: AxisFacts[];
   units?: Signal["units"];
   outside?: Signal["outside"];
 }

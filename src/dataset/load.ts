@@ -4,6 +4,7 @@ import type { FileSystem } from "../formats/files";
 import { type FactorData, type Dataset, type Signal, signalOn } from "./dataset";
 import type { GraphSpec, DataSpec } from "./schema";
 import { type SignalAxis, loadFactor } from "./factor";
+import type { Grid } from "./layout";
 import { meanPoints } from "./points";
 import { loadSignal } from "./signal";
 import { createReader, resolveFile } from "./source";
@@ -25,7 +26,11 @@ export function studyFiles({ signal, factors }: DataSpec, studyPath: string): st
   ];
 }
 
-function axesOf(study: DataSpec, { values, test }: Signal, labels: (string[] | null)[]): SignalAxis[] {
+function axesOf(
+  study: DataSpec,
+  { values, test }: Signal,
+  { labels, axes }: Pick<Grid, "labels" | "axes">,
+): SignalAxis[] {
   const sizes = values.shape.slice(0, -1);
   const filled = sizes.map((size) => new Uint8Array(size));
   const gaps = gapCount(values) > 0;
@@ -37,6 +42,7 @@ function axesOf(study: DataSpec, { values, test }: Signal, labels: (string[] | n
   const time = study.factors.findIndex(({ name }) => name === study.history?.factor);
   const past = Math.floor(sizes[time] * (study.history?.fraction ?? 1));
   return sizes.map((size, f) => ({
+    ...axes?.[f],
     size,
     labels: labels[f],
     empty: new Set(gaps ? range(0, size).filter((node) => !filled[f][node]) : []),
@@ -60,7 +66,7 @@ export async function loadDataset(
 ): Promise<Dataset> {
   const reader = createReader(studyPath, files, notify);
   const read = study.signal && (await loadSignal(reader, study.signal, study.factors.length));
-  const axes = read && axesOf(study, read.signal, read.labels);
+  const axes = read && axesOf(study, read.signal, read);
   let signal = read?.signal ?? null;
   const factors: FactorData[] = [];
   for (const [f, spec] of study.factors.entries()) {

@@ -17,6 +17,10 @@ export const signalSchema = z.strictObject({
     'More tokens or numbers that mean "no value".',
     z.array(z.union([z.string(), z.number()], "text or a number")),
   ),
+  unit: optional(
+    "The unit of the values, or one per channel; the file's own by default.",
+    z.union([text, z.array(z.string())], "text, or a list with one per channel"),
+  ),
   decimal,
   header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
   rowLabels: optional("Whether a wide table's first column holds labels; guessed by default.", z.boolean()),
@@ -51,7 +55,10 @@ const graph = z.discriminatedUnion("kind", [
     file: optional("A table or array with one row of coordinates or features per node.", text),
     variable,
     decimal,
-    from: optional("Use the channels, averaged over the other factors, as coordinates.", z.literal("signal-mean")),
+    from: optional(
+      "`signal`: the positions that the signal's own file gives. `signal-mean`: the channels, averaged over the other factors.",
+      z.enum(["signal", "signal-mean"]),
+    ),
     columns: optional("The columns to use. Latitude comes before longitude. Text columns are one-hot.", z.array(text)),
     id: optional("The column that holds the nodes' labels.", text),
     metric: optional("The distance; `euclidean` by default.", z.enum(["euclidean", "haversine", "cosine"])),

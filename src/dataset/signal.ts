@@ -40,8 +40,9 @@ export async function loadSignal(
   reader: Reader,
   spec: Spec,
   factors: number,
-): Promise<{ signal: Signal; labels: Grid["labels"] }> {
-  const { values, labels, channels } = await gridOf(reader, spec, factors, ["signal"]);
+): Promise<{ signal: Signal; labels: Grid["labels"]; axes: Grid["axes"] }> {
+  const grid = await gridOf(reader, spec, factors, ["signal"]);
+  const { values, labels, channels, axes, outside = null } = grid;
   const mask = async (name: "observed" | "test"): Promise<Uint8Array | null> => {
     if (!spec[name]) return null;
     const key = ["signal", name];
@@ -73,14 +74,16 @@ export async function loadSignal(
     }
     return flags;
   };
-  const units = (channels ?? [null]).map(() => null);
+  const units = (channels ?? [null]).map(
+    (_, c) => (Array.isArray(spec.unit) ? spec.unit[c] : spec.unit) ?? grid.units?.[c] ?? null,
+  );
   const [observed, test] = [await mask("observed"), await mask("test")];
   const codes = (spec.missing ?? []).map(Number).filter((code, at) => spec.missing?.[at] !== "" && !Number.isNaN(code));
   if (observed || codes.length) {
     const data = values.data.slice();
     for (let e = 0; e < data.length; e++)
       if ((observed && !observed[e] && !test?.[e]) || codes.includes(data[e])) data[e] = NaN;
-    return { signal: { values: { ...values, data }, channels, units, outside: null, observed, test }, labels };
+    return { signal: { values: { ...values, data }, channels, units, outside, observed, test }, labels, axes };
   }
-  return { signal: { values, channels, units, outside: null, observed, test }, labels };
+  return { signal: { values, channels, units, outside, observed, test }, labels, axes };
 }

@@ -1,20 +1,8 @@
 import type { SparseMatrix } from "../core/linalg/sparse";
 import type { Tensor } from "../core/tensor";
+import type { Table } from "./table/table";
 
-/** Cells as text, for the reader of a column to interpret. */
-export interface Table {
-  /** Null where the file has no header row. */
-  header: string[] | null;
-  headerLine?: number;
-  /** Whether the first of `rows` may be a header of numeric IDs after all. */
-  doubtful?: boolean;
-  /** Trimmed cells. Every row has the same length. */
-  rows: string[][];
-  /** The line of the file, from 1, on which each row starts. */
-  lines: number[];
-  /** A hint at the decimal mark. A typed file stores numbers as such, and semicolons go with decimal commas. */
-  origin: "text" | "semicolons" | "typed";
-}
+export type { Table };
 
 export interface Workbook {
   sheets: string[];

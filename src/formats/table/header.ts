@@ -1,5 +1,6 @@
 import type { Table } from "../data";
 import { parseNumber } from "./numbers";
+import { tableOfRows } from "./table";
 import { timeReadings } from "./times";
 
 /** Guesses about a table rest on this many rows. */
@@ -43,6 +44,6 @@ export function withHeader<T extends Table>(table: T, headed: boolean): T {
   const { header, headerLine = 1, rows, lines } = table;
   if (headed === (header !== null)) return table;
   return header
-    ? { ...table, header: null, rows: [header, ...rows], lines: [headerLine, ...lines] }
-    : { ...table, header: rows[0], headerLine: lines[0], rows: rows.slice(1), lines: lines.slice(1) };
+    ? { ...table, ...tableOfRows(null, [header, ...rows], table.origin, [headerLine, ...lines]) }
+    : { ...table, ...tableOfRows(rows[0], rows.slice(1), table.origin, lines.slice(1)), headerLine: lines[0] };
 }

@@ -2,6 +2,7 @@ import { InputError } from "../../core/errors";
 import type { Table } from "../data";
 import { checkLimit } from "../limits";
 import { hasHeader, isText, KEY_HEADING, SAMPLE } from "./header";
+import { tableOfRows } from "./table";
 
 export function commonWidth(rows: string[][]): { width: number; votes: number } {
   const votes = new Map<number, number>();
@@ -38,7 +39,7 @@ function commentedHeader(above: string[] | undefined, rows: string[][], width: n
 }
 
 /** Finds the table in a grid of cells, which it takes over: it passes over titles, comments and empty rows. */
-export function tableOf(grid: string[][], gridLines: number[], file: string): Omit<Table, "origin"> {
+export function tableOf(grid: string[][], gridLines: number[], file: string): Table {
   grid.forEach(tidy);
   const filled = [...grid.keys()].filter((at) => used(grid[at]) && !isComment(grid[at]));
   if (!filled.length) throw new InputError("it holds no rows. Choose the file of measurements.", { file });
@@ -74,10 +75,10 @@ export function tableOf(grid: string[][], gridLines: number[], file: string): Om
   const narrowed = inUse.includes(false) ? rows.map((row) => row.filter((_, column) => inUse[column])) : rows;
   const headed = hasHeader(narrowed);
   if (headed && rows.length === 1) throw new InputError("it has a header but no rows. Add the data.", { file });
-  if (headed) return { header: narrowed[0], headerLine: lines[0], rows: narrowed.slice(1), lines: lines.slice(1) };
+  if (headed) return { ...tableOfRows(narrowed[0], narrowed.slice(1), "text", lines.slice(1)), headerLine: lines[0] };
   // A last title of several cells is rather the header, above rows that split into too many.
   const title = filled[start - 1];
   if (start && grid[title].filter(Boolean).length > 1) throw misfit(grid[title], gridLines[title]);
   // Without a header, an empty column may be a node with no readings.
-  return { header: null, rows, lines, doubtful: headed === null };
+  return { ...tableOfRows(null, rows, "text", lines), doubtful: headed === null };
 }

@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors";
 import { damaged } from "../container";
 import type { Table } from "../data";
 import { checkLimit } from "../limits";
+import { tableOfRows } from "./table";
 import { formatTime } from "./times";
 
 function cellText(value: unknown): string {
@@ -33,12 +34,11 @@ export async function readParquet(bytes: Uint8Array, file: string): Promise<Tabl
     names.sort((a, b) => Number(index.includes(b)) - Number(index.includes(a)));
     const records = await parquetReadObjects({ file: buffer, metadata, compressors });
     if (!records.length) throw new InputError("it holds no rows. Choose the file of measurements.", { file });
-    return {
-      header: names.map((name) => (name === "__index_level_0__" ? "" : name)),
-      rows: records.map((record) => names.map((name) => cellText(record[name]))),
-      lines: records.map((_, at) => at + 1),
-      origin: "typed",
-    };
+    return tableOfRows(
+      names.map((name) => (name === "__index_level_0__" ? "" : name)),
+      records.map((record) => names.map((name) => cellText(record[name]))),
+      "typed",
+    );
   } catch (error) {
     throw error instanceof InputError ? error : damaged(file, (error as Error).message);
   }

@@ -3,6 +3,7 @@ import { InputError } from "../../core/errors";
 import type { Table } from "../data";
 import { checkLimit } from "../limits";
 import { decodeText } from "../text";
+import { tableOfRows } from "./table";
 
 /** Reads a JSON list of flat records, or one record a line. `JSON.parse` would reorder keys that are numbers. */
 export function readRecords(bytes: Uint8Array, file: string): Table {
@@ -60,5 +61,10 @@ export function readRecords(bytes: Uint8Array, file: string): Table {
   );
   if (!columns.size) throw new InputError("it holds no records. Choose the file of measurements.", { file });
   const header = [...columns.keys()].map((key) => key.trim());
-  return { header, rows: rows.map((row) => header.map((_, c) => row[c] ?? "")), lines, origin: "typed" };
+  return tableOfRows(
+    header,
+    rows.map((row) => header.map((_, c) => row[c] ?? "")),
+    "typed",
+    lines,
+  );
 }
