@@ -1,4 +1,5 @@
 import { range } from "../tensor";
+import { type Quota, QuotaPlan } from "./quotas";
 
 /** What a factor's picked nodes must obey, whatever the method. */
 export interface Rules {
@@ -9,6 +10,7 @@ export interface Rules {
   tooClose: ((a: number, b: number) => boolean) | null;
   /** Each node's cost and the most that the picked ones may cost; null unless the budget is a cost. */
   purse: { costs: Float64Array; limit: number } | null;
+  quotas?: readonly Quota[];
 }
 
 export function noRules(size: number): Rules {
@@ -23,17 +25,32 @@ export function allowedNodes({ size, include, exclude, tooClose }: Rules): numbe
   );
 }
 
+/** The same rules for a shortlist, whose nodes are numbered by their place in it. It must hold the included. */
+export function rulesOn({ include, exclude, tooClose, purse, quotas }: Rules, shortlist: readonly number[]): Rules {
+  const position = new Map(shortlist.map((node, at) => [node, at]));
+  const local = (nodes: readonly number[]): number[] => nodes.flatMap((node) => position.get(node) ?? []);
+  return {
+    size: shortlist.length,
+    include: local(include),
+    exclude: local(exclude),
+    tooClose: tooClose && ((a, b) => tooClose(shortlist[a], shortlist[b])),
+    purse: purse && { ...purse, costs: Float64Array.from(shortlist, (node) => purse.costs[node]) },
+    quotas: quotas?.map((quota) => ({ ...quota, nodes: local(quota.nodes) })),
+  };
+}
+
 /** A set of nodes under construction, which knows what the rules still let it take. It starts with the included. */
 export class Picks {
   readonly nodes: number[] = [];
   /** For each node, the number of reasons against it. */
   private readonly vetoes: Int32Array;
   private readonly cheapest: number[];
+  private readonly plan: QuotaPlan | null;
   private spent = 0;
 
   constructor(
     readonly rules: Rules,
-    /** The count to reach: money for the nodes still to come is held back. */
+    /** The count to reach: money for the nodes still to come is held back, and so are the places that quotas need. */
     readonly count: number,
     start: readonly number[] = rules.include,
   ) {
@@ -41,6 +58,7 @@ export class Picks {
     for (const node of rules.exclude) this.vetoes[node]++;
     const costs = rules.purse?.costs;
     this.cheapest = costs ? allowedNodes(rules).sort((a, b) => costs[a] - costs[b]) : [];
+    this.plan = rules.quotas?.length ? new QuotaPlan(rules.quotas, rules.size) : null;
     for (const node of start) this.add(node);
   }
 
@@ -51,12 +69,19 @@ export class Picks {
   /** Returns a test of whether a node may be added now. It holds until the set changes. */
   admission(): (node: number) => boolean {
     const { vetoes, rules } = this;
-    if (!rules.purse) return (node) => vetoes[node] === 0;
+    const left = this.count - this.nodes.length;
+    const planned = this.plan?.admission(vetoes, Math.max(0, left));
+    const open = (node: number): boolean => vetoes[node] === 0 && (!planned || planned(node));
+    if (!rules.purse) return open;
     const { costs, limit } = rules.purse;
-    const reserve = this.cheapest.filter((node) => vetoes[node] === 0).slice(0, this.count - this.nodes.length);
-    const dearest = costs[reserve[reserve.length - 1]] ?? 0;
-    const spare = limit * (1 + 1e-12) - this.spent - reserve.reduce((sum, node) => sum + costs[node], 0);
-    return (node) => vetoes[node] === 0 && Math.max(0, costs[node] - dearest) <= spare;
+    let [spare, dearest] = [limit * (1 + 1e-12) - this.spent, 0];
+    for (let at = 0, held = 0; at < this.cheapest.length && held < left; at++) {
+      if (vetoes[this.cheapest[at]]) continue;
+      dearest = costs[this.cheapest[at]];
+      spare -= dearest;
+      held++;
+    }
+    return (node) => Math.max(0, costs[node] - dearest) <= spare && open(node);
   }
 
   add(node: number): void {
@@ -72,32 +97,78 @@ export class Picks {
   private account(node: number, sign: number): void {
     const { size, tooClose, purse } = this.rules;
     this.vetoes[node] += sign;
+    this.plan?.account(node, sign);
     if (purse) this.spent += sign * purse.costs[node];
     if (!tooClose) return;
     for (let other = 0; other < size; other++) if (other !== node && tooClose(node, other)) this.vetoes[other] += sign;
   }
 }
 
-/** Takes up to `count` nodes in order of preference, passing over those that the rules refuse. */
-export function admit(preference: Iterable<number>, rules: Rules, count: number): number[] {
-  const picks = new Picks(rules, count);
+function take(picks: Picks, preference: Iterable<number>, most = Infinity): void {
   let admits = picks.admission();
   for (const node of preference) {
-    if (picks.full) break;
+    if (picks.full || most <= 0) return;
     if (!admits(node)) continue;
     picks.add(node);
+    most--;
     admits = picks.admission();
   }
-  return picks.nodes;
 }
 
-/** Fits as many nodes as it can, up to `count`: the cheapest first, and those that crowd out the fewest others. */
-export function pack(rules: Rules, count: number): number[] {
+/** Takes up to `count` nodes in order of preference, passing over those that the rules refuse. */
+export function admit(preference: readonly number[], rules: Rules, count: number): number[] {
+  const attempt = (needy: readonly Quota[]): number[] => {
+    const picks = new Picks(rules, count);
+    for (const { nodes, least } of needy) {
+      const members = new Set(nodes);
+      const inside = (node: number): boolean => members.has(node);
+      take(picks, preference.filter(inside), least - picks.nodes.filter(inside).length);
+    }
+    // The quotas' plan changes as it goes, and may find a place for a node that was passed over.
+    for (let before = -1; !picks.full && before < picks.nodes.length;) {
+      before = rules.quotas?.length ? picks.nodes.length : Infinity;
+      take(picks, preference);
+    }
+    return picks.nodes;
+  };
+  const plain = attempt([]);
+  const needy = rules.quotas?.filter(({ least }) => least > 0) ?? [];
+  if (plain.length >= count || !needy.length) return plain;
+  // Spacing or costs used up what a group needed, so the groups choose first, the smallest before the others.
+  const second = attempt(needy.sort((a, b) => a.nodes.length - b.nodes.length));
+  return second.length > plain.length ? second : plain;
+}
+
+/** Crowding is counted against at most about this many nodes. */
+const CROWD_SAMPLE = 2000;
+
+/** Orders in which many nodes fit: the cheapest first, and those that crowd out the fewest others. */
+export function* packingOrders(rules: Rules): Generator<number[]> {
   const { tooClose, purse } = rules;
   const nodes = allowedNodes(rules);
+  if (purse) yield nodes.toSorted((a, b) => purse.costs[a] - purse.costs[b]);
+  yield nodes;
+  yield nodes.toReversed();
+  if (!tooClose) return;
   const crowd = new Int32Array(rules.size);
-  if (tooClose) for (const a of nodes) for (const b of nodes) if (a < b && tooClose(a, b)) crowd[a]++;
-  const orders = [nodes, nodes.toReversed(), nodes.toSorted((a, b) => crowd[a] - crowd[b])];
-  if (purse) orders.unshift(nodes.toSorted((a, b) => purse.costs[a] - purse.costs[b]));
-  return orders.map((order) => admit(order, rules, count)).reduce((a, b) => (b.length > a.length ? b : a));
+  const step = Math.ceil(nodes.length / CROWD_SAMPLE);
+  nodes.forEach((node, at) => {
+    for (let other = at + 1; other < nodes.length; other += step) if (tooClose(node, nodes[other])) crowd[node]++;
+  });
+  yield nodes.toSorted((a, b) => crowd[a] - crowd[b]);
+}
+
+export function packIn(orders: Iterable<number[]>, rules: Rules, count: number): number[] {
+  let best: number[] = [];
+  for (const order of orders) {
+    const nodes = admit(order, rules, count);
+    if (nodes.length > best.length) best = nodes;
+    if (best.length >= count) break;
+  }
+  return best;
+}
+
+/** Fits as many nodes as it can, up to `count`. Fewer than `count` need not meet the quotas. */
+export function pack(rules: Rules, count: number): number[] {
+  return packIn(packingOrders(rules), rules, count);
 }

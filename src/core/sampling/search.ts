@@ -5,7 +5,7 @@ import type { Criterion } from "./criteria";
 import { errorCovariance, type Frame } from "./information";
 import { withPosterior } from "./posterior";
 import { rowDots } from "./potential";
-import { Picks, type Rules } from "./rules";
+import { Picks, type Rules, rulesOn } from "./rules";
 
 /** Exchanges stop after about this many multiplications, so that the result never depends on the clock. */
 const EXCHANGE_WORK = 2e9;
@@ -93,22 +93,13 @@ export function lossOf(frame: Frame, criterion: Criterion, nodes: readonly numbe
 /** Swaps picked nodes for better ones. The count and the rules hold throughout, and the loss never rises. */
 export function exchange(frame: Frame, criterion: Criterion, rules: Rules, start: number[]): number[] {
   const candidates = shortlist(frame.rows, rules, start);
-  const position = new Map(candidates.map((node, i) => [node, i]));
-  const local = (nodes: readonly number[]): number[] => nodes.flatMap((node) => position.get(node) ?? []);
-  const { tooClose, purse } = rules;
-  const localRules: Rules = {
-    size: candidates.length,
-    include: local(rules.include),
-    exclude: [],
-    tooClose: tooClose && ((a, b) => tooClose(candidates[a], candidates[b])),
-    purse: purse && { ...purse, costs: Float64Array.from(candidates, (node) => purse.costs[node]) },
-  };
+  const localRules = rulesOn(rules, candidates);
   const plain = { ...frame, rows: pickRows(frame.rows, candidates) };
   const eased = withFaintPrior(plain);
   const { cols } = frame.rows;
   const work = start.length * cols * (4 * candidates.length + (criterion.exact ? 6 * cols : 4 * cols * cols));
   const passes = Math.min(EXCHANGE_PASSES, Math.max(criterion.exact ? 1 : 0, Math.floor(EXCHANGE_WORK / work)));
-  let nodes = local(start);
+  let nodes = start.map((node) => candidates.indexOf(node));
   let loss = lossOf(eased, criterion, nodes);
   for (let pass = 0; pass < passes; pass++) {
     const next = exchangePass(eased, criterion, new Picks(localRules, nodes.length, nodes));
