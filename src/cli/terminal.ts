@@ -1,23 +1,32 @@
-import { relative } from "node:path/posix";
 import { InputError } from "../core/errors";
 import { absolutePath, checkTargets, writeFiles } from "../formats/node-files";
+import { relativePath } from "../formats/paths";
 import type { Ask } from "../study/draft/question";
 import type { OutputFile } from "../study/exports";
+import { statusLine } from "./status-line";
 
 export interface Overwriting {
   force?: boolean;
 }
 
 export function shown(path: string): string {
-  return relative(absolutePath("."), path);
+  return relativePath(absolutePath("."), path);
 }
 
 export function warn(warnings: string[]): void {
   for (const warning of warnings) console.error(`Warning: ${warning}`);
 }
 
-export function progress(stage: string): void {
-  if (process.stderr.isTTY) console.error(`${stage}…`);
+let showStatus: ((text: string) => void) | undefined;
+
+/** Shows the stage, and the share of it that is done, from 0 to 1. A log or a pipe gets none of it. */
+export function progress(stage: string, share?: number): void {
+  if (!process.stderr.isTTY || process.env.TERM === "dumb") return;
+  if (!showStatus) {
+    showStatus = statusLine(process.stderr, process.stdout);
+    process.on("exit", () => showStatus?.(""));
+  }
+  showStatus(share === undefined ? `${stage}…` : `${stage}… ${Math.floor(100 * share)}%`);
 }
 
 /** Refuses, before the work starts, a name with the wrong ending or a file that is in the way. */
@@ -34,9 +43,7 @@ export async function checkOutputs(wanted: [string, string[]][], { force = false
 
 /** Writes all the files or none. Not even --force replaces an input. */
 export async function save(outputs: OutputFile[], inputs: string[], { force = false }: Overwriting): Promise<void> {
-  const file = outputs.find(({ path }) => inputs.includes(path))?.path;
-  if (file) throw new InputError("it is an input of this command. Choose another name for the output.", { file });
-  await writeFiles(outputs, { overwrite: force });
+  await writeFiles(outputs, { overwrite: force, inputs });
   for (const { path } of outputs) console.error(`Wrote ${shown(path)}`);
 }
 

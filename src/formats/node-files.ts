@@ -1,17 +1,34 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
-import { dirname, resolve, sep } from "node:path";
+import {
+  chmod,
+  chown,
+  copyFile,
+  link,
+  mkdir,
+  open,
+  readdir,
+  readFile,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from "node:fs/promises";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../core/errors";
 import type { FileSystem } from "./files";
 import { checkLimit } from "./limits";
+import { destinationOf, identitiesIn, identityOf } from "./node-links";
+import { fromWindows, toWindows } from "./paths";
 
 const DENIED = "access to it is denied. Check its permissions.";
+const NAMED_TWICE = "two outputs have this name. Rename one.";
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file. Check its path.",
   ENOTDIR: "a part of its path is not a folder. Check the path.",
   EEXIST: "a part of its path is not a folder. Check the path.",
   EISDIR: "it is a folder. Name a file.",
   ENAMETOOLONG: "its name is too long. Shorten it.",
+  ELOOP: "its links lead in a circle. Mend them, or choose another name.",
   EACCES: DENIED,
   EPERM: DENIED,
   EROFS: "its disk is read-only. Choose another place.",
@@ -24,15 +41,14 @@ function explained(error: unknown, file: string): unknown {
   return reason ? new InputError(reason, { file }) : error;
 }
 
-/** The form of path that the pipeline uses: absolute, with `/`, and on Windows with a `/` before the drive. */
+/** The pipeline's form of a path, which paths.ts describes. */
 export function absolutePath(path: string): string {
-  return resolve(nativePath(path))
-    .replaceAll(sep, "/")
-    .replace(/^(?!\/)/, "/");
+  return sep === "/" ? resolve(path) : fromWindows(resolve(toWindows(path)));
 }
 
-function nativePath(path: string): string {
-  return sep === "/" ? path : path.replace(/^\/(?=[a-z]:)/i, "");
+/** The system's own form of a path of the pipeline. */
+export function nativePath(path: string): string {
+  return sep === "/" ? path : toWindows(path);
 }
 
 async function at<T>(path: string, act: (native: string) => Promise<T>): Promise<T> {
@@ -75,10 +91,12 @@ export const nodeFiles: Required<FileSystem> = {
   readRange,
   list: (folder) =>
     at(folder, async (native) =>
-      (await readdir(native, { withFileTypes: true })).map((item) => ({
-        name: item.name,
-        isFolder: item.isDirectory(),
-      })),
+      Promise.all(
+        (await readdir(native, { withFileTypes: true })).map(async (item) => {
+          const linked = item.isSymbolicLink() ? await stat(join(native, item.name)).catch(() => null) : null;
+          return { name: item.name, isFolder: (linked ?? item).isDirectory() };
+        }),
+      ),
     ),
   stat: (path) =>
     stat(nativePath(path)).then(
@@ -87,37 +105,94 @@ export const nodeFiles: Required<FileSystem> = {
     ),
 };
 
-/** Throws unless each path is named once, and is free or may be replaced. */
-export async function checkTargets(paths: string[], { overwrite }: { overwrite: boolean }): Promise<void> {
-  for (const [i, file] of paths.entries()) {
-    const found = await nodeFiles.stat(file);
-    if (paths.indexOf(file) < i) throw new InputError("two outputs have this name. Rename one.", { file });
-    if (found?.isFolder) throw new InputError(REASONS.EISDIR, { file });
-    if (found && !overwrite) {
-      throw new InputError("it already exists. Choose another name, or replace it with --force.", { file });
-    }
+interface Permission {
+  overwrite: boolean;
+  /** The files and folders that were read. They are never replaced, under any of their names. */
+  inputs?: string[];
+}
+
+/** Throws unless each path leads to a file of its own, which is free or may be replaced. */
+export async function checkTargets(paths: string[], { overwrite, inputs = [] }: Permission): Promise<void> {
+  const read = (await Promise.all(inputs.map((input) => at(input, identitiesIn)))).flat();
+  const taken = new Set<string>();
+  for (const file of paths) {
+    const refuse = (reason: string): never => {
+      throw new InputError(reason, { file });
+    };
+    const identity = await at(file, identityOf);
+    const found = await stat(nativePath(file)).catch(() => null);
+    if (read.includes(identity)) refuse("it is an input of this command. Choose another name for the output.");
+    if (taken.has(identity)) refuse(NAMED_TWICE);
+    if (found?.isDirectory()) refuse(REASONS.EISDIR);
+    if (found && !found.isFile()) refuse("it is a device or a pipe. Name a file.");
+    if (found && !overwrite) refuse("it already exists. Choose another name, or replace it with --force.");
+    taken.add(identity);
   }
 }
 
-/** Writes beside the targets, and renames only when all is written, so that a failure leaves the old files whole. */
-export async function writeFiles(
-  outputs: { path: string; data: string | Uint8Array }[],
-  options: { overwrite: boolean },
-): Promise<void> {
+interface Output {
+  path: string;
+  /** A large file may come in parts. */
+  data: string | Uint8Array | Iterable<string | Uint8Array>;
+}
+
+interface Staged {
+  path: string;
+  target: string;
+  draft: string;
+  /** A second name of the file that is replaced, by which it can be put back. */
+  backup: string | null;
+}
+
+/** Writes an output into `folder` under its final name, so that the disk itself tells which names it takes as one. */
+async function stage({ path, data }: Output, target: string, folder: string, keepOld: boolean): Promise<Staged> {
+  const draft = join(folder, basename(target));
+  const old = await stat(target).catch(() => null);
+  await mkdir(folder, { recursive: true });
+  const handle = await open(draft, "wx", old ? 0o600 : 0o666).catch((error: NodeJS.ErrnoException) => {
+    throw error.code === "EEXIST" ? new InputError(NAMED_TWICE, { file: path }) : error;
+  });
+  await writeFile(handle, data).finally(() => handle.close());
+  if (old) {
+    // Only the superuser may give a file away, and some disks keep neither owners nor permissions.
+    await chown(draft, old.uid, old.gid).catch(() => chown(draft, -1, old.gid).catch(() => {}));
+    await chmod(draft, old.mode).catch(() => {});
+  }
+  const backup = old && keepOld ? join(folder, crypto.randomUUID()) : null;
+  if (backup) await link(target, backup).catch(() => copyFile(target, backup));
+  return { path, target, draft, backup };
+}
+
+/** Writes all the files or none. A file that is replaced keeps its permissions, and a link to it stays a link. */
+export async function writeFiles(outputs: Output[], permission: Permission): Promise<void> {
   await checkTargets(
     outputs.map(({ path }) => path),
-    options,
+    permission,
   );
-  const drafts = outputs.map(({ path }) => resolve(dirname(nativePath(path)), `.${crypto.randomUUID()}.tmp`));
+  const hidden = `.${crypto.randomUUID()}.tmp`;
+  const folders = new Set<string>();
+  const staged: Staged[] = [];
+  let placed = 0;
   try {
-    for (const [i, { path, data }] of outputs.entries()) {
-      await at(path, async (native) => {
-        await mkdir(dirname(native), { recursive: true });
-        await writeFile(drafts[i], data);
+    for (const output of outputs) {
+      await at(output.path, async (native) => {
+        const target = await destinationOf(native);
+        const folder = join(dirname(target), hidden);
+        folders.add(folder);
+        staged.push(await stage(output, target, folder, output !== outputs.at(-1)));
       });
     }
-    for (const [i, { path }] of outputs.entries()) await at(path, (native) => rename(drafts[i], native));
+    for (const { path, draft, target } of staged) {
+      await at(path, () => rename(draft, target));
+      placed++;
+    }
+  } catch (error) {
+    for (const { target, backup } of staged.slice(0, placed)) {
+      // Where the old file cannot be put back, its folder stays.
+      await (backup ? rename(backup, target) : rm(target)).catch(() => backup && folders.delete(dirname(backup)));
+    }
+    throw error;
   } finally {
-    await Promise.allSettled(drafts.map((draft) => rm(draft, { force: true })));
+    await Promise.allSettled([...folders].map((folder) => rm(folder, { recursive: true, force: true })));
   }
 }
