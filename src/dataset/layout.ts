@@ -1,8 +1,10 @@
+import type { KeyPath } from "../core/errors";
 import type { Axis } from "../core/graph/axis";
 import type { Signal } from "./dataset";
 import type { Tensor } from "../core/tensor";
 import { parseNumber } from "../formats/table/numbers";
 import type { DataSpec } from "./schema";
+import type { Source } from "./source";
 
 export type Spec = NonNullable<DataSpec["signal"]>;
 
@@ -17,6 +19,17 @@ export interface Grid {
   axes?: AxisFacts[];
   units?: Signal["units"];
   outside?: Signal["outside"];
+  /** Given for an array too large to hold with ease. `values` is then read only when it is first asked for. */
+  slabs?: Slabs;
+  /** Reads a mask that is stored as this array is, with the same selection and cells; null for one of another shape. */
+  alike?(source: Source, variable: string | undefined, key: KeyPath): Grid | null;
+}
+
+/** A signal that is read on demand, in slabs along its first axis. */
+export interface Slabs {
+  shape: number[];
+  /** The nodes from `start` up to, but without, `end`. */
+  read(start: number, end: number): Tensor;
 }
 
 /** Reads cells as numbers, with the study's own words for "no value". */

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { arrayKeys } from "./arrays/keys";
 import { about, count, decimal, file, index, optional, text, variable } from "./keys";
 
 const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
@@ -24,6 +25,7 @@ export const signalSchema = z.strictObject({
   decimal,
   header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
   rowLabels: optional("Whether a wide table's first column holds labels; guessed by default.", z.boolean()),
+  ...arrayKeys,
   observed: optional("A 0/1 mask of the entries that are known in advance.", mask),
   test: optional("A 0/1 mask of the entries on which errors are measured.", mask),
 });

@@ -1,39 +1,17 @@
 import { InputError } from "../core/errors";
-import { range, type Tensor } from "../core/tensor";
+import { arrayGrid } from "./arrays/grid";
 import type { Signal } from "./dataset";
 import type { Grid, Spec } from "./layout";
 import { longGrid } from "./long";
-import { denseOf, type Reader, variableOf } from "./source";
+import type { Reader } from "./source";
 import { wideGrid } from "./wide";
-
-function array({ shape, data }: Tensor, factors: number, file: string): Grid {
-  const axes = factors === 1 && shape.length === 2 && shape.includes(1) ? [data.length] : shape;
-  if (axes.length !== factors && axes.length !== factors + 1) {
-    const reason = `the signal's shape is ${shape.join(" × ")}, but there are ${factors} factors. Give one for each axis but the channels.`;
-    throw new InputError(reason, { key: ["factors"] });
-  }
-  if (!data.length || data.includes(Infinity) || data.includes(-Infinity)) {
-    throw new InputError("the signal is empty or has infinite values. Replace those by NaN.", { file });
-  }
-  const count = axes[factors];
-  const channels = count ? (count === 3 ? ["x", "y", "z"] : range(1, count + 1).map((c) => `channel ${c}`)) : null;
-  return { values: { shape: count ? axes : [...axes, 1], data }, labels: range(0, factors).map(() => null), channels };
-}
 
 async function gridOf(reader: Reader, spec: Spec, factors: number, key: string[]): Promise<Grid> {
   const source = await reader.open(spec, key);
-  const { file, data } = source;
+  const { data } = source;
   if (data.kind === "table")
     return (spec.layout === "long" ? longGrid : wideGrid)(data.table, spec, factors, reader.notify);
-  const variable = variableOf(source, spec.variable, key);
-  const grid = array(denseOf(variable, file), factors, file);
-  const given = variable.kind === "dense" ? (variable.labels ?? []) : [];
-  const labelsOf = (f: number): string[] | null => (given[f]?.length === grid.values.shape[f] ? given[f] : null);
-  return {
-    ...grid,
-    labels: range(0, factors).map(labelsOf),
-    channels: grid.channels && (labelsOf(factors) ?? grid.channels),
-  };
+  return arrayGrid(source, spec, factors, key, reader.notify);
 }
 
 export async function loadSignal(
@@ -46,17 +24,10 @@ export async function loadSignal(
   const mask = async (name: "observed" | "test"): Promise<Uint8Array | null> => {
     if (!spec[name]) return null;
     const key = ["signal", name];
-    const given = await gridOf(
-      reader,
-      {
-        file: spec[name].file ?? spec.file,
-        variable: spec[name].variable,
-        header: spec.header,
-        rowLabels: spec.rowLabels,
-      },
-      factors,
-      key,
-    );
+    const own = { file: spec[name].file ?? spec.file, variable: spec[name].variable };
+    const given =
+      grid.alike?.(await reader.open(own, key), own.variable, key) ??
+      (await gridOf(reader, { ...own, header: spec.header, rowLabels: spec.rowLabels }, factors, key));
     const { shape, data } = given.values;
     const repeat = values.data.length / data.length;
     const relabelled = given.labels.some((list, f) => list && labels[f] && String(list) !== String(labels[f]));

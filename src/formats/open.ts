@@ -24,7 +24,7 @@ const network: Read = async (bytes, file) => (await import("./network")).readNet
 /** Each reader is loaded when a file needs it. */
 const formats: Record<string, Read> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
-  ...{ ".dat": table, ".data": table, ".tab": table, ".rdb": table, ".trc": table },
+  ...{ ".dat": table, ".data": table, ".tab": table, ".rdb": table, ".trc": table, ".asc": table, ".prn": table },
   ...{ ".json": records, ".jsonl": records, ".ndjson": records, ".geojson": points, ".xlsx": workbook },
   ".parquet": async (bytes, file) => asTable(await (await import("./table/parquet")).readParquet(bytes, file)),
   ...{ ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5, ".nc4": hdf5 },

@@ -7,7 +7,7 @@ import { matchLabels } from "../../dataset/labels";
 import type { FactorData } from "../../dataset/dataset";
 import type { GraphSpec } from "../../dataset/schema";
 import { cellsOf, isEdgeList, knn, positionOf } from "./columns";
-import { isWeights } from "./outline";
+import { isWeights } from "./arrays";
 
 export interface Neighbour {
   file: string;
