@@ -1,6 +1,7 @@
 import { InputError } from "../core/errors";
 import type { Table } from "./data";
 import { checkLimit } from "./limits";
+import { tableOfRows } from "./table/table";
 import { decodeText } from "./text";
 
 /** Longitude, latitude and perhaps a height; or x and y. */
@@ -116,5 +117,5 @@ export function readPoints(bytes: Uint8Array, file: string): Table {
       lines.push(at + 1);
     }
   });
-  return { header: [...keys, ...axes.map(([name]) => name)], rows, lines, origin: "typed" };
+  return tableOfRows([...keys, ...axes.map(([name]) => name)], rows, "typed", lines);
 }
