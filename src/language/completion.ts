@@ -3,9 +3,10 @@ import { getLocation } from "jsonc-parser";
 import { type CompletionItem, CompletionItemKind, type CompletionList, type Position } from "vscode-languageserver";
 import type { KeyPath } from "../core/errors";
 import { dataExtensions } from "../formats/open";
+import { resolveFile } from "../formats/paths";
 import type { RunOptions } from "../study/run";
 import { dataOf, factorValues, problemOf, unlessFaulty } from "./contents";
-import { rangeOf, resolved, type StudyDocument } from "./document";
+import { rangeOf, type StudyDocument } from "./document";
 import { jsonService } from "./json-service";
 
 /** Longer lists are narrowed as the user types. */
@@ -23,8 +24,8 @@ interface Request {
 type Source = (request: Request) => Promise<CompletionItem[]>;
 
 async function paths({ study, typed, options }: Request): Promise<CompletionItem[]> {
-  const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
-  const entries = (await unlessFaulty(options.files.list(resolved(study, folder)))) ?? [];
+  const folder = typed.replace(/[^\\/]*$/, "");
+  const entries = (await unlessFaulty(options.files.list(resolveFile(study.path, folder)))) ?? [];
   const isData = (name: string): boolean =>
     !name.endsWith(".sampler.json") && dataExtensions.includes(posix.extname(name).toLowerCase());
   return entries
@@ -49,8 +50,12 @@ async function variables({ study, owner, options }: Request): Promise<Completion
 async function columns({ study, owner, options }: Request): Promise<CompletionItem[]> {
   const data = await dataOf(study, owner, options);
   if (data?.kind !== "table") return [];
-  const { header, rows } = data.table;
-  return (header ?? []).map((label, c) => ({ label, kind: CompletionItemKind.Field, detail: rows[0]?.[c] }));
+  const { header, height, cell } = data.table;
+  return (header ?? []).map((label, c) => ({
+    label,
+    kind: CompletionItemKind.Field,
+    detail: height ? cell(0, c) : "",
+  }));
 }
 
 async function labels({ study, owner, options }: Request): Promise<CompletionItem[]> {
@@ -77,6 +82,11 @@ const sources = new Map<string, Source>([
   ["factor", factorNames],
 ]);
 
+/** The start of a JSON string as plain text. A backslash that is not yet doubled counts as one. */
+function unquoted(start: string): string {
+  return start.replace(/^"|(?<!\\)"$/g, "").replace(/\\(["\\/])/g, "$1");
+}
+
 /** Values from the data where the key names a part of it; otherwise the schema's keys and values. */
 export async function complete(
   study: StudyDocument,
@@ -92,7 +102,7 @@ export async function complete(
     return jsonService.doComplete(document, position, jsonService.parseJSONDocument(document));
   }
   const value = previousNode && previousNode.type !== "property" ? previousNode : { offset, length: 0 };
-  const typed = document.getText().slice(value.offset, offset).replaceAll('"', "");
+  const typed = unquoted(document.getText().slice(value.offset, offset));
   const found = await source({ study, owner: path.slice(0, isItem ? -2 : -1), typed, options });
   const isLong = found.length > MOST_ITEMS;
   const fitting = isLong ? found.filter(({ label }) => label.toLowerCase().includes(typed.toLowerCase())) : found;

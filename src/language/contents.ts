@@ -1,9 +1,10 @@
 import { InputError, type KeyPath } from "../core/errors";
 import type { DataFile } from "../formats/data";
 import { openData } from "../formats/open";
+import { resolveFile } from "../formats/paths";
 import type { Dataset } from "../dataset/dataset";
 import { checkStudy, type RunOptions } from "../study/run";
-import { nodeAt, resolved, type StudyDocument, valueAt } from "./document";
+import { nodeAt, type StudyDocument, valueAt } from "./document";
 
 /** Help leaves out what it cannot read: the diagnostics say why. */
 export function unlessFaulty<T>(reading: Promise<T>): Promise<T | null> {
@@ -24,7 +25,7 @@ export async function dataOf(
   if (typeof file !== "string") return null;
   const sheet = String(valueAt(study, [...owner, "variable"]));
   return unlessFaulty(
-    openData(files, resolved(study, file)).then((data): DataFile => {
+    openData(files, resolveFile(study.path, file)).then((data): DataFile => {
       const chosen = data.kind === "workbook" && inSheet && data.workbook.sheets.includes(sheet);
       return chosen ? { kind: "table", table: data.workbook.read(sheet) } : data;
     }),

@@ -1,9 +1,10 @@
 import { type CodeAction, type Diagnostic, DiagnosticSeverity, type Range, type TextEdit } from "vscode-languageserver";
 import { URI } from "vscode-uri";
 import type { Fix, InputError, KeyPath, Place } from "../core/errors";
+import { isWithin, uriOfPath } from "../formats/paths";
 import { editStudy } from "../study/edit";
 import { checkStudy, type RunOptions } from "../study/run";
-import { isWithin, namedFiles, nameOf, nodeAt, rangeOf, type StudyDocument } from "./document";
+import { namedFiles, nameOf, nodeAt, rangeOf, type StudyDocument } from "./document";
 
 const SOURCE = "Product Graph Sampler";
 
@@ -33,7 +34,7 @@ function rangeOfFault(study: StudyDocument, place: Place): Range {
 function diagnosticOf(study: StudyDocument, { place, reason, message, fixes }: InputError): Diagnostic {
   const { file = study.path, line, key } = place;
   const inData = file !== study.path;
-  const location = { uri: URI.file(file).toString(), range: characterAt(place) };
+  const location = { uri: uriOfPath(URI.parse(study.document.uri), file).toString(), range: characterAt(place) };
   return {
     range: rangeOfFault(study, place),
     severity: DiagnosticSeverity.Error,

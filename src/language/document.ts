@@ -1,10 +1,9 @@
-import { posix } from "node:path";
 import { findNodeAtLocation, getNodeValue, type Node, parseTree } from "jsonc-parser";
 import type { Range } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { URI } from "vscode-uri";
 import type { KeyPath } from "../core/errors";
-import { absolutePath } from "../formats/node-files";
+import { pathOfUri, resolveFile } from "../formats/paths";
 
 /** An open study, read leniently: while it is being typed it is rarely valid. */
 export interface StudyDocument {
@@ -13,7 +12,7 @@ export interface StudyDocument {
   root: Node | undefined;
 }
 
-export const pathOf = (uri: string): string => absolutePath(URI.parse(uri).fsPath);
+export const pathOf = (uri: string): string => pathOfUri(URI.parse(uri));
 
 export function studyDocument(document: TextDocument): StudyDocument {
   return { document, path: pathOf(document.uri), root: parseTree(document.getText()) };
@@ -37,21 +36,12 @@ export function rangeOf({ document }: StudyDocument, { offset, length }: { offse
   return { start: document.positionAt(offset), end: document.positionAt(offset + length) };
 }
 
-export function resolved(study: StudyDocument, file: string): string {
-  return posix.resolve(posix.dirname(study.path), file);
-}
-
 /** The value of every `file` key, with the path that it means. */
 export function namedFiles(study: StudyDocument, node = study.root): { node: Node; path: string }[] {
   const children = node?.children ?? [];
   const [name, value] = children;
   if (node?.type === "property" && name.value === "file" && value?.type === "string") {
-    return [{ node: value, path: resolved(study, value.value) }];
+    return [{ node: value, path: resolveFile(study.path, value.value) }];
   }
   return children.flatMap((child) => namedFiles(study, child));
-}
-
-/** Whether `path` is the file or folder `named`, or lies in that folder. */
-export function isWithin(path: string, named: string): boolean {
-  return `${path}/`.startsWith(`${named}/`);
 }

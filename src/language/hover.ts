@@ -18,8 +18,8 @@ function shapeOf(data: DataFile, variable: unknown): string {
   if (data.kind === "network") return `A graph of ${data.network.labels.length} nodes.`;
   if (data.kind === "workbook") return `A workbook with the sheets ${listed(data.workbook.sheets)}.`;
   if (data.kind === "table") {
-    const { header, rows } = data.table;
-    return `${rows.length} rows × ${(header ?? rows[0] ?? []).length} columns${header ? `: ${listed(header)}` : ""}.`;
+    const { header, height, width } = data.table;
+    return `${height} rows × ${width} columns${header ? `: ${listed(header)}` : ""}.`;
   }
   const { variables } = data.container;
   const named = variables.filter(({ name }) => name === variable);

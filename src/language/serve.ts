@@ -7,10 +7,11 @@ import {
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { FileSystem } from "../formats/files";
+import { isWithin } from "../formats/paths";
 import { createCache } from "../core/cache";
 import { complete } from "./completion";
 import { diagnose, quickFixes } from "./diagnostics";
-import { isWithin, namedFiles, pathOf, studyDocument, type StudyDocument } from "./document";
+import { namedFiles, pathOf, studyDocument, type StudyDocument } from "./document";
 import { hover } from "./hover";
 
 /** The pause in typing, in milliseconds, after which a study is checked. */
@@ -51,7 +52,7 @@ export function serve(connection: Connection, files: FileSystem): void {
     return {
       capabilities: {
         textDocumentSync: TextDocumentSyncKind.Incremental,
-        completionProvider: { triggerCharacters: ['"', ":", "/"] },
+        completionProvider: { triggerCharacters: ['"', ":", "/", "\\"] },
         hoverProvider: true,
         codeActionProvider: { codeActionKinds: ["quickfix"] },
         codeLensProvider: {},

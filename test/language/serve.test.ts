@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { PassThrough } from "node:stream";
 import { expect, onTestFinished, test } from "vitest";
 import { createConnection, createProtocolConnection, type Diagnostic } from "vscode-languageserver/node";
@@ -6,7 +7,7 @@ import { writeNpz } from "../../src/formats/npz";
 import { serve } from "../../src/language/serve";
 import { memoryFiles } from "../support/files";
 
-const uri = "file:///project/a.sampler.json";
+const onDisk = "file:///project/a.sampler.json";
 const study = `{
   // Kept by every fix.
   "version": 1,
@@ -20,13 +21,14 @@ const study = `{
 const including = (nodes: string) => study.replace('"name": "sites",', `"name": "sites", "include": [${nodes}],`);
 
 /** Opens a study in a server, as an editor would. A `|` marks the cursor. */
-async function open(marked: string) {
+async function open(marked: string, more: Record<string, string | Uint8Array> = {}, uri = onDisk) {
   const languageId = "sampler-study";
   const disk: Record<string, string | Uint8Array> = {
     "/project/values.csv": "day,north,south,*east*\n2024-01-01,1,2,3\n2024-01-02,2,3,4\n2024-01-03,3,5,6\n",
     "/project/sites.csv": "site,x,y\nnorth,0,1\nsouth,0,-1\n*east*,0.5,0\n",
     "/project/more/arrays.npz": writeNpz({ heights: { shape: [2, 3], data: new Float64Array(6) } }),
     "/project/picture.png": "",
+    ...more,
   };
   const [up, down] = [new PassThrough(), new PassThrough()];
   serve(createConnection(up, down), memoryFiles(disk));
@@ -55,7 +57,7 @@ async function open(marked: string) {
 test("a sound study has no diagnostics, and a lens that runs it", async () => {
   const { diagnostics, ask } = await open(study);
   expect(diagnostics).toEqual([]);
-  expect(await ask("codeLens")).toMatchObject([{ command: { command: "graphSampler.design", arguments: [uri] } }]);
+  expect(await ask("codeLens")).toMatchObject([{ command: { command: "graphSampler.design", arguments: [onDisk] } }]);
 });
 
 test.each([
@@ -78,7 +80,7 @@ test.each([
 ])("a quick fix mends %s and nothing else", async (_, text) => {
   const { diagnostics, document, ask } = await open(text);
   const [{ edit }] = await ask("codeAction", { range: diagnostics[0].range, context: { diagnostics } });
-  expect(TextDocument.applyEdits(document, edit.changes[uri])).toBe(study);
+  expect(TextDocument.applyEdits(document, edit.changes[onDisk])).toBe(study);
 });
 
 test("a fault that appears in the data points to its line, and goes when the study closes", async () => {
@@ -88,13 +90,14 @@ test("a fault that appears in the data points to its line, and goes when the stu
   const [{ range, relatedInformation }] = await notify("workspace/didChangeWatchedFiles", { changes });
   expect(range.start.line).toBe(3);
   expect(relatedInformation).toMatchObject([{ location: { uri: changes[0].uri, range: { start: { line: 4 } } } }]);
-  expect(await notify("textDocument/didClose", { textDocument: { uri } })).toEqual([]);
+  expect(await notify("textDocument/didClose", { textDocument: { uri: onDisk } })).toEqual([]);
 });
 
 test.each([
   ["keys", study.replace('"nodes": 5', '"|"'), ["nodes", "samples", "perFactor", "cost", "relativeError"]],
   ["files", study.replace("values.csv", "|"), ["values.csv", "sites.csv", "more"]],
   ["files in a folder", study.replace("values.csv", "more/|"), ["more/arrays.npz"]],
+  ["files after a backslash", study.replace("values.csv", "more\\\\a|"), ["more\\arrays.npz"]],
   ["variables", study.replace('"values.csv"', '"more/arrays.npz", "variable": "|"'), ["heights"]],
   ["columns", study.replace('"y"', '"|"'), ["site", "x", "y"]],
   ["labels", including('"n|"'), ["north", "south", "*east*"]],
@@ -102,6 +105,18 @@ test.each([
 ])("completes %s", async (_, text, expected) => {
   const { items } = await (await open(text)).ask("completion");
   expect(items.map(({ label }: any) => label).sort()).toEqual(expected.toSorted());
+});
+
+test.each([
+  [onDisk, "/project"],
+  ["file:///c%3A/project/a.sampler.json", "/C:/project"],
+  ["file://wsl%24/Ubuntu/a.sampler.json", "/\\\\wsl$/Ubuntu"],
+])("in %s, a path with backslashes is read, and its variables complete", async (uri, folder) => {
+  const read = (name: string) => readFileSync(new URL(`../cases/formats/lsp-backslash/${name}`, import.meta.url));
+  const text = String(read("case.sampler.json")).replace('"a"', '"a|"');
+  const { ask, diagnostics } = await open(text, { [`${folder}/data/d.npz`]: new Uint8Array(read("data/d.npz")) }, uri);
+  expect(diagnostics.filter(({ severity }) => severity === 1)).toEqual([]);
+  expect((await ask("completion")).items.map(({ label }: any) => label)).toEqual(["a", "b"]);
 });
 
 test("a completion replaces the half-typed value", async () => {
