@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 
 export const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 
-export function run(command, args, options = {}) {
+function run(command, args, options = {}) {
   const { status, error, stdout } = spawnSync(command, args, { stdio: "inherit", encoding: "utf8", ...options });
   if (error) throw error;
   if (status !== 0) {

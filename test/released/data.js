@@ -7,7 +7,7 @@ export const csv = (rows) => `${rows.map((row) => row.join(",")).join("\n")}\n`;
 
 export const stations = range(10).map((s) => `S${s}`);
 const positions = stations.map((_, s) => [45 + 0.3 * (s % 3), 8 + 0.13 * s].map((x) => rounded(x + 0.05 * normal())));
-export const hour = (t) => new Date(Date.UTC(2021, 2, 1, t)).toISOString().slice(0, 16);
+const hour = (t) => new Date(Date.UTC(2021, 2, 1, t)).toISOString().slice(0, 16);
 export const hourOf = (label) => (Date.parse(`${label}Z`) - Date.UTC(2021, 2, 1)) / 3_600_000;
 
 /** A field that runs on beyond the hours in the files, so that later readings can be taken from it. */
