@@ -12,7 +12,7 @@ const EXCHANGE_WORK = 2e9;
 const EXCHANGE_PASSES = 12;
 const EXCHANGE_CANDIDATES = 4000;
 
-function bestNode(picks: Picks, gain: (node: number) => number): number {
+export function bestNode(picks: Picks, gain: (node: number) => number): number {
   const admits = picks.admission();
   let best = -1;
   let highest = -Infinity;

@@ -1,0 +1,74 @@
+import { distanceBetween } from "../../graph/distance";
+import { type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import { range } from "../../tensor";
+import { covarianceOf, type Kernel, type Sites } from "./covariance";
+import { FEWEST_PLACES, fitKernel } from "./fit";
+import { krigeWithGaps } from "./gaps";
+import { nodesWithData } from "./likelihood";
+import { spreadOf } from "./tiles";
+
+/** How kriging did on real readings, at stations that it had not seen. */
+export interface Check {
+  stations: number;
+  folds: number;
+  rmse: number;
+  /** What the model expected of those same errors. */
+  expectedRmse: number;
+  /** The RMSE of weighting the same readings by their inverse squared distance. */
+  inverseDistance: number;
+  /** The share of the errors inside their 95% interval. */
+  coverage: number;
+}
+
+const FOLDS = 5;
+/** At most this many stations are scored in a fold, on as many evenly spaced snapshots as this much work allows. */
+const SCORED = 200;
+const WORK = 4e6;
+const Z_95 = 1.959964;
+
+/** Leaves out every `folds`-th station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
+export function leaveStationsOut(sites: Sites, values: Matrix, { smoothness }: Kernel, folds = FOLDS): Check | null {
+  const known = nodesWithData(values);
+  if (known.length <= FEWEST_PLACES) return null;
+  const step = Math.ceil((values.cols * known.length * Math.min(known.length, 1000)) / WORK);
+  const truth = pickColumns(
+    values,
+    range(0, values.cols).filter((t) => t % step === 0),
+  );
+  const distance = distanceBetween(sites.points);
+  let [stations, count, squares, expected, plain, inside] = [0, 0, 0, 0, 0, 0];
+  for (let fold = 0; fold < folds; fold++) {
+    const left = known.filter((_, at) => at % folds === fold);
+    const kept = known.filter((_, at) => at % folds !== fold);
+    const without = ({ rows, cols, data }: Matrix): Matrix => {
+      const rest = { rows, cols, data: data.slice() };
+      for (const node of left) rowOf(rest, node).fill(NaN);
+      return rest;
+    };
+    const covariance = covarianceOf(fitKernel(sites, without(values), [smoothness]), sites);
+    const scored = spreadOf(covariance.positions, left, SCORED);
+    const { mean, variances } = krigeWithGaps(covariance, without(truth), scored);
+    stations += scored.length;
+    scored.forEach((node, row) => {
+      const weights = kept.map((other) => Math.max(distance(node, other), 1e-100) ** -2);
+      rowOf(truth, node).forEach((value, t) => {
+        const [error, variance] = [mean.data[row * mean.cols + t] - value, variances.data[row * mean.cols + t]];
+        if (Number.isNaN(error)) return;
+        let [sum, total] = [0, 0];
+        kept.forEach((other, at) => {
+          const reading = truth.data[other * truth.cols + t];
+          if (Number.isNaN(reading)) return;
+          sum += weights[at] * reading;
+          total += weights[at];
+        });
+        count++;
+        squares += error ** 2;
+        expected += variance;
+        plain += (sum / total - value) ** 2;
+        inside += Number(error ** 2 <= Z_95 ** 2 * variance);
+      });
+    });
+  }
+  const [rmse, expectedRmse, inverseDistance] = [squares, expected, plain].map((sum) => Math.sqrt(sum / count));
+  return count ? { stations, folds, rmse, expectedRmse, inverseDistance, coverage: inside / count } : null;
+}
