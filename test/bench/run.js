@@ -1,111 +1,127 @@
-// Usage: node test/bench/run.js [--runs N] [NAME...], where a name is a study's, "tables" or "editor".
-// Times the built command line and the NumPy/SciPy baseline in turn, as whole processes, and prints the medians.
+// Usage: node test/bench/run.js [--runs N] [--limit SECONDS] [--cache FOLDER] [--list] [NAME...]
+// Times the built command and its NumPy or pandas peer in turn, as whole processes, and prints the medians.
+// A name is a row's, its part before the slash, "kernel" or "editor". The exit status is 1 if a row fails to run.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, loadavg, tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, homedir, loadavg, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { buildSync } from "esbuild";
-import { compareTables } from "./tables.js";
+import { importTypeScript } from "../../scripts/load.js";
+import { Absent, here, inputsIn, python, run } from "./inputs.js";
+import { rows } from "./rows.js";
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const shared = (path) => here(`../../../shared/${path}`);
-const { values, positionals } = parseArgs({
-  options: { runs: { type: "string", default: "5" } },
+const caches = process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache");
+const { values: options, positionals: asked } = parseArgs({
+  options: {
+    runs: { type: "string", default: "5" },
+    limit: { type: "string", default: "600" },
+    cache: { type: "string", default: join(caches, "product-graph-sampler", "bench") },
+    list: { type: "boolean" },
+  },
   allowPositionals: true,
 });
-const wanted = (name) => !positionals.length || positionals.includes(name);
-const folder = mkdtempSync(join(tmpdir(), "graph-sampler-bench-"));
-const python = (...args) => execFileSync(process.env.PYTHON ?? "python3", args, { encoding: "utf8" });
-const ours = [process.execPath, here("../../dist/cli.js")];
-const baseline = [process.env.PYTHON ?? "python3", shared("reference/baseline.py")];
+const names = ["kernel", ...rows.map(({ name }) => name), "editor"];
+const isNamed = (name, word) => `${name}/`.startsWith(`${word}/`);
+const wanted = (name) => !asked.length || asked.some((word) => isNamed(name, word));
+const unknown = asked.find((word) => !names.some((name) => isNamed(name, word)));
+function stop(status, text) {
+  (status ? console.error : console.log)(text);
+  process.exit(status);
+}
+if (options.list) stop(0, names.join("\n"));
+if (unknown) stop(2, `There is no row "${unknown}". --list names them.`);
+if (!/^[1-9]\d*$/.test(options.runs)) stop(2, "--runs takes a whole number above 0.");
 
-/** `target` is the most that our time may be, as a share of the baseline's. The baseline cannot run cases without one. */
-const cases = [
-  { name: "molene/paper-method", target: 0.3 },
-  { name: "movielens/design-only", target: 0.4 },
-  { name: "dancer/path", target: 1 },
-  { name: "movielens/paper" },
-  { name: "sites-20000", target: 1 },
-  { name: "sites-10000" },
-  { name: "sites-100000", target: 1 },
-].filter(({ name }) => wanted(name));
+// These would hold the peer to a slower kernel, or to fewer cores.
+for (const name of ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"]) {
+  delete process.env[name];
+}
+const scratch = mkdtempSync(join(tmpdir(), "graph-sampler-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true }));
+const inputs = inputsIn(resolve(options.cache), scratch);
 
-function studyPath(name) {
-  return name.startsWith("sites") ? join(folder, `${name}.sampler.json`) : shared(`data/${name}.sampler.json`);
+function measured(command, figure) {
+  const { output, ...cost } = JSON.parse(run(python(), here("measure.py"), options.limit, ...command));
+  if (!figure) return cost;
+  const result = JSON.parse(output);
+  return { ...cost, value: typeof result === "number" ? result : (figure.of(result) ?? NaN) };
 }
 
-/** Writes the two large studies, and the larger one again with a tenth of its sites. */
-function makeLargeStudies() {
-  python(shared("reference/make_large.py"), folder);
-  const tenth = "import sys, numpy; numpy.save(sys.argv[2], numpy.load(sys.argv[1])[:10000])";
-  python("-c", tenth, join(folder, "points-100000.npy"), join(folder, "points-10000.npy"));
-  writeFileSync(studyPath("sites-10000"), readFileSync(studyPath("sites-100000"), "utf8").replace("100000", "10000"));
-}
-
-/** Repeats a round of measurements, and gives the median of each figure. */
-function median(round) {
-  const runs = Array.from({ length: Number(values.runs) }, round);
-  const middle = (c, key) => runs.map((run) => run[c][key]).sort((a, b) => a - b)[runs.length >> 1];
-  return runs[0].map((first, c) => Object.fromEntries(Object.keys(first).map((key) => [key, middle(c, key)])));
+function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** The commands take turns, so that a change in the machine's load reaches both. */
-function measure(commands, study) {
-  return median(() =>
-    commands.map((command) => JSON.parse(python(here("measure.py"), ...command, "design", study, "--json"))),
+function medians({ commands, figure }) {
+  const turns = commands(inputs);
+  const runs = Array.from({ length: Number(options.runs) }, () => turns.map((command) => measured(command, figure)));
+  return runs[0].map((first, c) =>
+    Object.fromEntries(Object.keys(first).map((key) => [key, median(runs.map((round) => round[c][key]))])),
   );
 }
 
-function built(name) {
-  const banner = { js: 'import { createRequire as make } from "node:module"; const require = make(import.meta.url);' };
-  const outfile = join(folder, `${name}.mjs`);
-  buildSync({
-    entryPoints: [here(`${name}.ts`)],
-    bundle: true,
-    platform: "node",
-    mainFields: ["module", "main"],
-    format: "esm",
-    outfile,
-    banner,
+const short = (value) => (value >= 1000 ? value.toFixed(0) : value.toPrecision(3));
+
+function cellsOf({ figure, aims = {} }, [ours, peer]) {
+  const both = (key) => short(ours[key]) + (peer ? ` (${short(peer[key])})` : "");
+  const ratio = (key) => ours[key] / peer?.[key];
+  const judged = {
+    seconds: ["seconds", ours.seconds],
+    mebibytes: ["MiB", ours.mebibytes],
+    value: [figure?.name, ours.value],
+    time: ["time ratio", ratio("seconds")],
+    memory: ["memory ratio", ratio("mebibytes")],
+    figure: [`${figure?.name} ratio`, ratio("value")],
+  };
+  const verdicts = Object.entries(aims).map(([aim, most]) => {
+    const [label, value] = judged[aim];
+    return `${label} ${short(value)} ${value <= most ? `≤ ${most}` : `MISSES ${most}`}`;
   });
-  return outfile;
+  const result = figure ? `${figure.name} ${both("value")}` : "";
+  return [both("seconds"), both("cpuSeconds"), both("mebibytes"), result, verdicts.join("; ")];
 }
 
-function compareStudies() {
-  const print = (...cells) => console.log(`| ${cells.join(" | ")} |`);
-  const head = ["Study", "Seconds", "Ratio", "Target", "CPU seconds", "Peak MiB", "Noise gain"];
-  console.log(`\nMedians of ${values.runs} runs. The baseline's figures are in brackets.\n`);
-  print(...head);
-  print(...head.map(() => "---"));
-  const seconds = {};
-  for (const { name, target } of cases) {
-    const [own, other] = measure(target ? [ours, baseline] : [ours], studyPath(name));
-    const both = (key, digits) => own[key].toFixed(digits) + (other ? ` (${other[key].toFixed(digits)})` : "");
-    const ratio = own.seconds / other?.seconds;
-    const verdict = other ? [ratio.toFixed(2), `${target}, ${ratio <= target ? "met" : "missed"}`] : ["", ""];
-    print(name, both("seconds", 2), ...verdict, both("cpuSeconds", 2), both("mebibytes", 0), both("noiseGain", 1));
-    seconds[name] = own.seconds;
-  }
-  const growth = seconds["sites-100000"] / seconds["sites-10000"];
-  if (growth) console.log(`\nFrom 10,000 to 100,000 sites, the time grows ${growth.toFixed(1)}-fold.`);
+function failure(error) {
+  if (error instanceof Absent) return `skipped: ${error.message}`;
+  process.exitCode = 1;
+  const reason = String(error.stderr || error.message);
+  return `FAILED: ${reason.replace(/[\s|]+/g, " ").slice(0, 300)}`;
 }
 
-try {
-  console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, load ${loadavg()[0].toFixed(1)}`);
-  execFileSync(process.execPath, [built("kernel")], { stdio: "inherit" });
-  if (!existsSync(baseline[1])) {
-    console.log("Skipped the studies: their data and the baseline are in ../shared, which is absent.");
-  } else if (cases.length) {
-    makeLargeStudies();
-    compareStudies();
+function printRows(chosen) {
+  const print = (cells) => console.log(`| ${cells.join(" | ")} |`);
+  const head = ["Row", "Seconds", "CPU seconds", "Peak MiB", "Result", "Aims"];
+  console.log(`\nMedians of ${options.runs} runs. The peer's figures are in brackets.\n`);
+  print(head);
+  print(head.map(() => "---"));
+  for (const row of chosen) {
+    try {
+      print([row.name, ...cellsOf(row, medians(row))]);
+    } catch (error) {
+      print([row.name, "", "", "", "", failure(error)]);
+    }
   }
-  if (wanted("tables")) compareTables(built("table"), folder, median);
-  if (wanted("editor")) {
+}
+
+const sections = {
+  kernel: () => importTypeScript(here("kernel.ts")),
+  editor() {
     console.log("\nIn VS Code:\n");
     execFileSync(process.execPath, [here("../editor/run.js"), "--measure"], { stdio: "inherit" });
+  },
+};
+
+async function printSection(name) {
+  try {
+    if (wanted(name)) await sections[name]();
+  } catch (error) {
+    console.log(`${name} ${failure(error)}`);
   }
-} finally {
-  rmSync(folder, { recursive: true });
 }
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, load ${loadavg()[0].toFixed(1)}`);
+await printSection("kernel");
+const chosen = rows.filter(({ name }) => wanted(name));
+if (chosen.length) printRows(chosen);
+await printSection("editor");
