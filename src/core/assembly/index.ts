@@ -1,8 +1,10 @@
 // AssemblyScript: the loops that must be fast from their first run. Pointers are byte addresses; sizes and strides
 // count entries. Inner loops are exported so that they are not inlined: the engine optimises a function only between
 // its calls.
+export * from "./batches";
 export * from "./dense";
 export * from "./errors";
+export * from "./hartley";
 export * from "./householder";
 export * from "./ordering";
 export * from "./panel";

@@ -1,0 +1,45 @@
+import { cholesky, choleskyInverse } from "./cholesky";
+import { addDiagonal, diagonalOf, inner } from "./combine";
+import { type Matrix, rowOf } from "./matrix";
+import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
+
+const SWEEPS = 300;
+
+/** The Cholesky factor of a positive semi-definite matrix, whose diagonal is lifted as far as rounding requires. */
+export function rootOf(a: Matrix): Matrix {
+  let lower = cholesky(a);
+  const largest = diagonalOf(a).reduce((x, y) => Math.max(x, y), 0) || 1;
+  for (let lift = 1e-14; !lower && lift < 10; lift *= 10) {
+    lower = cholesky(addDiagonal({ ...a, data: a.data.slice() }, lift * largest));
+  }
+  if (!lower) throw new RangeError("A covariance holds a number that is not finite.");
+  return lower;
+}
+
+export function inverseOf(a: Matrix): Matrix {
+  return a.rows ? choleskyInverse(rootOf(a)) : a;
+}
+
+/** Up to `count` of the largest eigenvalues of a positive semi-definite matrix, descending, without those lost in rounding. */
+export function leadingEigen(a: Matrix, count: number): Eigenpairs {
+  const { values, vectors } = symmetricEigen({ ...a, data: a.data.map((value) => -value) }, Math.min(a.rows, count));
+  const rank = Math.max(1, values.filter((value) => value < values[0] * 1e-12).length);
+  const data = new Float64Array(a.rows * rank);
+  for (let i = 0; i < a.rows; i++) data.set(rowOf(vectors, i).subarray(0, rank), i * rank);
+  return {
+    values: values.slice(0, rank).map((value) => Math.max(0, -value)),
+    vectors: { rows: a.rows, cols: rank, data },
+  };
+}
+
+/** The x between 0 and 1 that minimises xᵀ A x − 2 bᵀ x, by descent along each coordinate in turn. */
+export function sharesOfBestFit(a: Matrix, b: Float64Array): Float64Array {
+  const x = new Float64Array(b.length);
+  const diagonal = diagonalOf(a);
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    diagonal.forEach((own, k) => {
+      if (own > 0) x[k] = Math.min(1, Math.max(0, x[k] + (b[k] - inner(rowOf(a, k), x)) / own));
+    });
+  }
+  return x;
+}

@@ -1,0 +1,176 @@
+import { addScaled, identity, place, sumOf } from "../../linalg/combine";
+import { createMatrix, type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import { multiply } from "../../linalg/multiply";
+import { range } from "../../tensor";
+import { drawGaps } from "../learning/draw";
+import { learnFactors } from "../learning/factors";
+import { columnMoments, sampleOf, type Snapshots, type Standard, standardized } from "../learning/snapshots";
+import { type Bands, centresFor } from "./bands";
+import { type Clock, latticeOf } from "./clock";
+import { type Anomalies, learnBands } from "./covariance";
+import { meanFitter, termsAt, type Wave } from "./mean";
+import { type Cycles, learnCycles } from "./periods";
+import { evenSteps } from "./scatter";
+import { learnShrinkage, type Shrinkage, validationGroups } from "./shrinkage";
+
+export interface History {
+  tables: Snapshots;
+  standards: Standard[];
+  hasGaps: boolean;
+  clock: Clock;
+  /** Of each step; null where the snapshots have no order. */
+  positions: Float64Array | null;
+  layout: Matrix | null;
+  period: number[] | "auto";
+}
+
+/** What validation chose. */
+export interface Choices {
+  cycles: Cycles;
+  /** Null where the factors that EM found are the model. */
+  shrinkage: Shrinkage | null;
+}
+
+/** The signal is a repeating mean, plus each channel's scale times anomalies that have the covariance of the bands. */
+export interface Learned {
+  frequencies: number[];
+  /** For each channel, the mean's terms × places. */
+  means: Matrix[];
+  scales: number[];
+  bands: Bands;
+}
+
+/** Without an order, a table with this share of gaps says no more than its factors. */
+const SPARSE = 0.3;
+/** The mean has at most this many harmonics of a period, and fewer where fitting them would take more than `MEAN_WORK`. */
+const HARMONICS = 64;
+const MEAN_WORK = 5e8;
+/** Series from which the cycles are chosen. */
+const CYCLE_SAMPLE = 96;
+
+const NO_CYCLES: Cycles = { periods: [], waves: [] };
+
+function sideBySide(parts: Matrix[]): Matrix {
+  const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
+  parts.forEach((part, c) => place(result, part, 0, c * part.cols));
+  return result;
+}
+
+/** The standardised tables at some steps, with each place centred on its own mean over those. */
+function centred({ tables, standards }: History, steps: number[]): { tables: Snapshots; levels: Float64Array[] } {
+  const copies = tables.map((table, c) => standardized(table, standards[c], steps, range(0, table.cols)));
+  const levels = copies.map((copy, c) => {
+    const { means: own, scale } = standards[c];
+    const { counts, means } = columnMoments(copy);
+    for (let t = 0; t < copy.rows; t++) addScaled(rowOf(copy, t), -1, means);
+    const found = means.map((mean, i) => mean + own[i] / scale);
+    const common = sumOf(found.filter((_, i) => counts[i])) / (counts.filter(Boolean).length || 1);
+    return found.map((level, i) => (counts[i] ? level : common));
+  });
+  return { tables: copies, levels };
+}
+
+function fromFactors(history: History, steps: number[]): Learned {
+  const { tables, levels } = centred(history, steps);
+  const { offsets, loadings, noise } = learnFactors(tables, levels);
+  const scales = history.standards.map(({ scale }) => scale);
+  return {
+    frequencies: [],
+    means: levels.map((level, c) =>
+      createMatrix(1, level.length, (_, i) => (level[i] + rowOf(offsets, c)[i]) * scales[c]),
+    ),
+    scales,
+    bands: {
+      centres: [1],
+      basis: loadings,
+      cores: [identity(loadings.cols)],
+      noise: { rows: 1, cols: noise.length, data: noise },
+    },
+  };
+}
+
+/** Standardised tables without gaps, and the level that was taken from each place, in its channel's unit. */
+interface Source {
+  read(nodes: number[]): Matrix[];
+  levels: Float64Array[];
+}
+
+/** Draws the gaps around the repeating mean of an earlier draw, if there is one. */
+function drawn(
+  history: History,
+  steps: number[],
+  positions: Float64Array,
+  slots: Int32Array | null,
+  earlier?: { source: Source; waves: Wave[] },
+): Source {
+  const { tables, levels } = centred(history, steps);
+  const terms = termsAt(earlier?.waves.map(({ frequency }) => frequency) ?? [], positions);
+  const cycles = earlier?.source.read(range(0, tables[0].cols)).map(meanFitter(earlier.waves, positions));
+  const shift = (sign: number): void =>
+    cycles?.forEach((cycle, c) => addScaled(tables[c].data, sign, multiply(terms, cycle).data));
+  shift(-1);
+  drawGaps(tables, levels, slots);
+  shift(1);
+  return {
+    read: (nodes) => tables.map((table) => pickColumns(table, nodes)),
+    levels: levels.map((level, c) => level.map((value) => value * history.standards[c].scale)),
+  };
+}
+
+/** Learns from some steps of the history. Unless the choices are given, they are validated inside those steps. */
+export function learn(history: History, steps: number[], given?: Choices): { learned: Learned; choices: Choices } {
+  const { tables, standards, hasGaps, layout } = history;
+  const size = tables[0].cols;
+  const known = sumOf(standards.map(({ counts }) => sumOf(counts))) / (tables.length * tables[0].data.length);
+  if (!history.positions && 1 - known > SPARSE) {
+    return { learned: fromFactors(history, steps), choices: { cycles: NO_CYCLES, shrinkage: null } };
+  }
+  const positions = Float64Array.from(steps, (t) => history.positions?.[t] ?? 0);
+  const slots = history.positions && latticeOf(positions).slots;
+  let source: Source = hasGaps
+    ? drawn(history, steps, positions, slots)
+    : {
+        read: (nodes) => tables.map((table, c) => standardized(table, standards[c], steps, nodes)),
+        levels: standards.map(({ means }) => means),
+      };
+
+  const snapshots = tables.length * steps.length;
+  const harmonics = Math.max(4, Math.min(HARMONICS, MEAN_WORK / (2 * snapshots * size)));
+  const few = sampleOf(range(0, size), Math.ceil(CYCLE_SAMPLE / tables.length));
+  const cycles =
+    given?.cycles ??
+    (slots
+      ? learnCycles(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics)
+      : NO_CYCLES);
+  const { waves } = cycles;
+  if (waves.length && 1 - known > SPARSE / 3) source = drawn(history, steps, positions, slots, { source, waves });
+
+  const split = meanFitter(waves, positions);
+  const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));
+  // Reading a place fits its mean, and the bands read every place.
+  const read = (nodes: number[]): Matrix[] =>
+    source.read(nodes).map((series, c) => {
+      const { rows, cols, data } = split(series);
+      for (let k = 0; k < rows; k++) {
+        nodes.forEach(
+          (node, j) =>
+            (means[c].data[k * size + node] =
+              data[k * cols + j] * standards[c].scale + (k ? 0 : source.levels[c][node])),
+        );
+      }
+      return series;
+    });
+  const groups = validationGroups(size);
+  const sample = read(groups.flat());
+  const even = slots ? evenSteps(slots, sample) : (series: Matrix): Matrix => series;
+  const anomalies: Anomalies = { size, snapshots, layout, read, even };
+  const shrinkage =
+    given?.shrinkage ?? learnShrinkage(sample.map(even), groups, layout, slots ? centresFor(steps.length) : [1]);
+  const learned = {
+    frequencies: waves.map(({ frequency }) => frequency),
+    means,
+    scales: standards.map(({ scale }) => scale),
+    bands: learnBands(anomalies, shrinkage),
+  };
+  return { learned, choices: { cycles, shrinkage } };
+}

@@ -1,0 +1,96 @@
+import { columnSquares, inner, sumOf } from "../../linalg/combine";
+import { cosineTransform, fastLengthBelow } from "../../linalg/hartley";
+import { type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { transposeMultiply } from "../../linalg/multiply";
+import { rowDots } from "../../sampling/potential";
+import { range } from "../../tensor";
+import { sampleOf } from "../learning/snapshots";
+import type { Clock } from "./clock";
+import { meanFitter, termsAt, validateWaves, type Wave } from "./mean";
+
+export interface Cycles {
+  /** In steps: those that validation kept. */
+  periods: number[];
+  waves: Wave[];
+}
+
+const DAY = 86_400_000;
+const CALENDAR = [DAY, 7 * DAY, 365.2425 * DAY];
+/** A peak of the spectrum has this many times the median power around it. */
+const PEAK = 8;
+/** A period must remove this share of the variance from cycles that it did not learn from. */
+const LEAST_SAVING = 0.002;
+/** Series in which a peak's frequency is refined. */
+const REFINING_SERIES = 16;
+
+/** The period of the strongest sharp peak in the spectrum, in steps; null if there is none. */
+function strongestPeriod(series: Matrix, positions: Float64Array): number | null {
+  const steps = fastLengthBelow(series.rows);
+  const power = rowDots(cosineTransform(pickRows(series, range(0, steps))));
+  let [peak, highest] = [0, 0];
+  for (let k = 4; k < steps; k++) {
+    if (power[k] <= highest) continue;
+    const reach = Math.min(k - 1, 12);
+    const around = power.slice(k - reach, k + reach + 1).sort();
+    if (power[k] > PEAK * around[around.length >> 1]) [peak, highest] = [k, power[k]];
+  }
+  if (!peak) return null;
+  const few = pickColumns(series, sampleOf(range(0, series.cols), REFINING_SERIES));
+  const span = positions[steps - 1] - positions[0] + 1;
+  const strength = (frequency: number, harmonics: number): number => {
+    const frequencies = range(1, harmonics + 1).map((order) => order * frequency);
+    const terms = termsAt(
+      frequencies.filter((f) => f <= 0.5),
+      positions,
+    );
+    return sumOf(columnSquares(transposeMultiply(terms, few)));
+  };
+  let frequency = peak / (2 * span);
+  for (let width = 0.25 / span, harmonics = 1; width > 0.002 / span; width /= 3, harmonics = 4) {
+    const trials = range(-3, 4).map((offset) => frequency + offset * width);
+    const strengths = trials.map((trial) => strength(trial, harmonics));
+    frequency = trials[strengths.indexOf(Math.max(...strengths))];
+  }
+  return 1 / frequency;
+}
+
+/** The peak may be a harmonic of the true period, and a period is most often a whole number of steps. */
+function periodFromSpectrum(series: Matrix, positions: Float64Array, most: number): number | null {
+  const peak = strongestPeriod(series, positions);
+  if (!peak) return null;
+  let [best, bar] = [peak, 0];
+  for (const period of [1, 2, 3].flatMap((multiple) => [Math.round(multiple * peak), multiple * peak])) {
+    const { saved } = validateWaves(series, positions, period, Math.min(most, 16), []);
+    // A later candidate is less plain, and has to be clearly better.
+    if (saved > bar) [best, bar] = [period, 1.02 * saved];
+  }
+  return best;
+}
+
+/**
+ * The cycles of the mean, with up to `most` harmonics each. `series` has a column for each place and channel, and is
+ * overwritten. Without given periods it tries those of the calendar, or else the spectrum's and seven times that.
+ */
+export function learnCycles(
+  series: Matrix,
+  positions: Float64Array,
+  { stamps }: Clock,
+  given: number[] | "auto",
+  most: number,
+): Cycles {
+  const cycles: Cycles = { periods: [], waves: [] };
+  meanFitter([], positions)(series);
+  const attempt = (period: number): void => {
+    const { waves, saved } = validateWaves(series, positions, period, most, cycles.waves);
+    if (!waves.length || saved <= LEAST_SAVING * inner(series.data, series.data)) return;
+    cycles.periods.push(period);
+    cycles.waves.push(...waves);
+    meanFitter(waves, positions)(series);
+  };
+  const known = given !== "auto" ? given : stamps ? CALENDAR.map((length) => length / stamps.step) : [];
+  known.toSorted((a, b) => a - b).forEach(attempt);
+  const found = given === "auto" && !cycles.periods.length ? periodFromSpectrum(series, positions, most) : null;
+  if (found) attempt(found);
+  if (found && cycles.periods.length && !stamps) attempt(7 * found);
+  return cycles;
+}
