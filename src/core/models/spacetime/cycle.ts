@@ -25,7 +25,7 @@ export function cycleOf({ slots, spacing }: Lattice, centres: number[]): Cycle {
   const length = fastLengthAbove((slots[slots.length - 1] + 1) * (1 + MARGIN.share) + MARGIN.slots);
   const groups: Cycle["groups"] = [];
   const spectrum = createMatrix(length, centres.length);
-  for (let start = 0, end = 1; start <= length / 2; start = end) {
+  for (let start = 0, end: number; start <= length / 2; start = end) {
     end = Math.min(length / 2 + 1, Math.max(start + 1, Math.round(start * GROUP_WIDTH)));
     const [low, high] = [start, end].map((k) => Math.min(1, Math.max(0, (2 * k - 1) / length)));
     const weights = weightsBetween(centres, low, high, spacing);
