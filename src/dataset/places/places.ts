@@ -21,7 +21,7 @@ export interface Places extends Regions {
   grid: number[];
 }
 
-/** A factor, with what the study says of its places. Its `exclude` holds the barred nodes. */
+/** A factor, with what the study says of its places. Its `exclude` also holds the nodes that only an area bars. */
 export interface PlacedFactor extends FactorData, Pick<Sites, "covariates" | "range"> {
   places?: Places;
 }
@@ -118,7 +118,11 @@ async function placed(
     const [include, exclude] = (["include", "exclude"] as const).map((list) =>
       nodesNamed(spec, list, factor, unread, f),
     );
-    factor = { ...factor, include: ascending(include), exclude: [...exclude, ...empty] };
+    factor = {
+      ...factor,
+      include: ascending(include),
+      exclude: [...exclude, ...empty, ...(candidates.grid?.pickable === false ? grid : [])],
+    };
   }
   const { points, size, include, exclude, labels } = factor;
   const without = nodesWithoutData({ factors: dataset.factors.with(f, factor), signal }, f);
@@ -128,14 +132,16 @@ async function placed(
     const reason = `${labels?.[clash] ?? `node ${clash}`} is in "include", but lies where "allowed" or "forbidden" bars it. Remove it, or change the area.`;
     throw new InputError(reason, { key: at("include") });
   }
+  const excluded = new Set(exclude);
+  const barred = found.barred.filter((node) => !excluded.has(node));
   factor = {
     ...factor,
-    exclude: ascending([...exclude, ...found.barred]),
+    exclude: ascending([...exclude, ...barred]),
     covariates: points
       ? loadCovariates(spec.covariates ?? [], batches, points, at("covariates"), reader.notify)
       : undefined,
     range: spec.range,
-    places: { ...found, regions: [...regions, ...found.regions], candidates: without, grid },
+    places: { ...found, barred, regions: [...regions, ...found.regions], candidates: without, grid },
   };
   return { ...dataset, factors: dataset.factors.with(f, factor), signal };
 }

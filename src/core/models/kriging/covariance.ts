@@ -1,3 +1,4 @@
+import type { Axis } from "../../graph/axis";
 import { embed } from "../../graph/distance";
 import type { Points } from "../../graph/graph";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
@@ -12,9 +13,17 @@ export interface Sites {
   range?: number;
 }
 
+/** Of a factor that has positions. */
+export function sitesOf({ points, covariates, range }: Pick<Axis, "points"> & Omit<Sites, "points">): Sites {
+  return { points: points as Points, ...(covariates && { covariates }), ...(range && { range }) };
+}
+
 /** The Matérn orders with a closed form, each with the scaled distance at which its correlation falls to 5%. */
 export const REACH = { 0.5: 2.995732, 1.5: 4.743865, 2.5: 5.918649 };
 export type Smoothness = keyof typeof REACH;
+
+/** Where nothing is measured yet, a constant of this variance stands for the unknown mean. */
+export const MEAN_VARIANCE = 10;
 
 /** A covariate acts twice: as one more coordinate, and through a linear trend whose slope is drawn at random. */
 export interface Effect {

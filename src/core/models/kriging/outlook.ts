@@ -2,12 +2,9 @@ import { cholesky, choleskySolve } from "../../linalg/cholesky";
 import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { dot, rowDots } from "../../sampling/potential";
-import type { Covariance } from "./covariance";
+import { type Covariance, MEAN_VARIANCE } from "./covariance";
 import { systemOf, weightsOf } from "./system";
 import { patchesOf } from "./tiles";
-
-/** Where nothing is measured yet, a constant of this variance stands for the unknown mean. */
-const MEAN_VARIANCE = 10;
 
 /** Candidates that share their measured nodes. Errors in different parts are taken to be independent. */
 interface Part {

@@ -13,8 +13,8 @@ const TARGETS = 3000;
 const EXCHANGE_WORK = 2e9;
 const EXCHANGE_PASSES = 6;
 
-function targetsOf({ positions }: Covariance, measured: number): number[] {
-  return spreadOf(positions, range(0, positions.rows), Math.max(TARGETS, 4 * measured));
+function targetsOf({ positions }: Covariance, measured: number, size = positions.rows): number[] {
+  return spreadOf(positions, range(0, size), Math.max(TARGETS, 4 * measured));
 }
 
 function grow(outlook: Outlook, picks: Picks): void {
@@ -100,10 +100,16 @@ export function inOrderOfUse(covariance: Covariance, fixed: readonly number[], n
   return picks.nodes.map((at) => nodes[at]);
 }
 
-/** The expected RMSE over all nodes with the fixed ones measured (infinite with none), and after each addition. */
-export function expectedErrors(covariance: Covariance, fixed: readonly number[], added: readonly number[]): number[] {
-  if (!fixed.length) return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1)) : [])];
-  const targets = targetsOf(covariance, fixed.length);
+/** The expected RMSE over the first `size` nodes with the fixed ones measured (infinite with none), and after each addition. */
+export function expectedErrors(
+  covariance: Covariance,
+  fixed: readonly number[],
+  added: readonly number[],
+  size?: number,
+): number[] {
+  if (!fixed.length)
+    return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1), size) : [])];
+  const targets = targetsOf(covariance, fixed.length, size);
   const outlook = new Outlook(covariance, fixed, added, targets);
   return range(0, added.length + 1).map((count) => {
     if (count) outlook.add(count - 1);

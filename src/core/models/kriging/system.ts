@@ -7,6 +7,7 @@ import { patchesOf } from "./tiles";
 
 /** Targets pass through a system in slabs of about this many weights. */
 export const SLAB = 2 ** 20;
+const KEPT_WEIGHTS = 2 ** 25;
 
 /** Ordinary kriging from some measured nodes, whose covariance is K. */
 export interface System {
@@ -93,6 +94,25 @@ export function* weightSlabs(
       yield { rows: part.map((node) => rowAt[node]), cols, weights, variances: scaled };
     }
   }
+}
+
+/** The same slabs for use after use. They are kept where they are not too many. */
+export function keptSlabs(
+  covariance: Covariance,
+  measured: readonly number[],
+  targets: readonly number[],
+): () => Iterable<WeightSlab> {
+  let kept: WeightSlab[] | null = null;
+  return function* () {
+    if (kept) return yield* kept;
+    let [slabs, count]: [WeightSlab[], number] = [[], 0];
+    for (const slab of weightSlabs(covariance, measured, targets)) {
+      count += slab.weights.data.length;
+      slabs = count <= KEPT_WEIGHTS ? [...slabs, slab] : [];
+      yield slab;
+    }
+    if (count <= KEPT_WEIGHTS) kept = slabs;
+  };
 }
 
 export interface Kriged {

@@ -1,0 +1,30 @@
+import { InputError, type StudyEdit } from "../../core/errors";
+import { pointLabel } from "../../dataset/places/batches";
+import type { PlacedDataset } from "../../dataset/places/places";
+import type { PlacesSpec } from "../../dataset/places/schema";
+import type { Position } from "../../formats/geojson";
+import { placeFactor } from "./network";
+
+/** Turns a study of places into one that keeps its network and adds `count` sensors, on a grid unless it has candidates. */
+export function addSensorsEdits(study: PlacesSpec, dataset: PlacedDataset, count: number): StudyEdit[] {
+  const f = placeFactor(dataset);
+  if (f < 0) throw new InputError('sensors can only be added to places. Give a factor a "knn" graph from coordinates.');
+  const { places } = dataset.factors[f];
+  const { grid, points = [] } = study.factors[f].candidates ?? {};
+  const hasCandidates = !dataset.signal || grid || (places?.candidates.length ?? 0) > points.length;
+  return [
+    { key: ["budget"], value: { add: count } },
+    ...(hasCandidates ? [] : [{ key: ["factors", f, "candidates", "grid"], value: {} }]),
+  ];
+}
+
+/** Makes a spot a candidate that must be picked. */
+export function keepSpotEdits(study: PlacesSpec, f: number, position: Position): StudyEdit[] {
+  const { candidates, include = [] } = study.factors[f];
+  const spot = position.map((value) => +value.toPrecision(8));
+  if (include.includes(pointLabel(spot))) return [];
+  return [
+    { key: ["factors", f, "candidates", "points"], value: [...(candidates?.points ?? []), spot] },
+    { key: ["factors", f, "include"], value: [...include, pointLabel(spot)] },
+  ];
+}

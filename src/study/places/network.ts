@@ -1,0 +1,70 @@
+import { derive } from "../../core/cache";
+import { type Matrix } from "../../core/linalg/matrix";
+import { type Covariance, covarianceOf, type Kernel, type Sites, sitesOf } from "../../core/models/kriging/covariance";
+import { fitKernel, statedKernel } from "../../core/models/kriging/fit";
+import { nodesWithData } from "../../core/models/kriging/likelihood";
+import { snapshotsOf } from "../../core/models/kriging/snapshots";
+import type { Tensor } from "../../core/tensor";
+import type { Signal } from "../../dataset/dataset";
+import type { PlacedDataset } from "../../dataset/places/places";
+
+/** The factor whose nodes are places: the one that the study gives candidates or areas, or else the first with positions; or -1. */
+export function placeFactor({ factors }: PlacedDataset): number {
+  const stated = factors.findIndex(({ places }) => places);
+  return stated >= 0 ? stated : factors.findIndex(({ points, role }) => points && role === "place");
+}
+
+/** The values that a model may see: none under a `test` mask, or outside an `observed` one. */
+export function visibleValues({ values, observed, test }: Signal): Tensor {
+  if (!observed && !test) return values;
+  return { ...values, data: values.data.map((value, e) => (test?.[e] || observed?.[e] === 0 ? NaN : value)) };
+}
+
+/** The places of a data set, and the covariance of their whole values. */
+export interface Network {
+  sites: Sites;
+  /** The nodes with data. */
+  stations: number[];
+  /** Nodes × snapshots, with every channel scaled alike; null without data. */
+  values: Matrix | null;
+  covariance: Covariance;
+  /** What turns the covariance's deviations into the signal's unit; null without data, or with several channels. */
+  scale: number | null;
+}
+
+export function networkOf({ factors, signal }: PlacedDataset, f: number): Network {
+  return derive(factors[f], "network", () => {
+    const sites = sitesOf(factors[f]);
+    const snapshots = signal && snapshotsOf(visibleValues(signal), f);
+    const values = snapshots?.values ?? null;
+    const kernel = values ? fitKernel(sites, values) : statedKernel(sites);
+    const scale = snapshots?.scales.length === 1 ? snapshots.scales[0] : null;
+    return {
+      sites,
+      stations: values ? nodesWithData(values) : [],
+      values,
+      covariance: covarianceOf(kernel, sites),
+      scale,
+    };
+  });
+}
+
+export const rounded = (value: number, digits = 3): number => +value.toPrecision(digits);
+
+/** A sentence on a fitted kernel. */
+export function kernelText(
+  { smoothness, range, anisotropy: [a, b], nugget }: Kernel,
+  { points, covariates }: Sites,
+): string {
+  const sphere = points.metric === "haversine";
+  const length = (value: number): string => `${rounded(value)}${sphere ? " km" : ""}`;
+  const stretch = Math.exp(Math.hypot(a, b));
+  // The map shrinks the direction at a right angle to half the angle of (a, b).
+  const bearing = Math.round(180 - (90 * Math.atan2(b, a)) / Math.PI) % 180;
+  const reach =
+    stretch < 1.05
+      ? length(range)
+      : `${length(range * stretch)} along ${bearing}° from ${sphere ? "north" : "the y axis"} and ${length(range / stretch)} across`;
+  const helped = covariates ? `, helped by ${covariates.names.join(" and ")}` : "";
+  return `Kriging with a Matérn ${2 * smoothness}/2 covariance${helped}: a range of ${reach}, and a nugget of ${rounded((100 * nugget) / (1 + nugget), 2)}%.`;
+}
