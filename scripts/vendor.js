@@ -1,5 +1,6 @@
 // Packages that most runs never need are bundled apart, once for all entries, so that starting does not parse them.
 const packages = [
+  "chardet",
   "fflate",
   "graphology",
   "graphology-layout-forceatlas2",

@@ -1,3 +1,5 @@
+import { decodeLeniently } from "./text";
+
 function half(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
   const size =
@@ -26,8 +28,10 @@ const getters: Record<string, (view: DataView, at: number, little: boolean) => n
   b1: (view, at) => view.getUint8(at),
 };
 
+export type Numbers = ArrayLike<number> & { subarray(start: number, end: number): ArrayLike<number> };
+
 /** Every platform that runs the program is little-endian, so these need no loop. */
-const NATIVE: Record<string, new (buffer: ArrayBuffer, start: number, length: number) => ArrayLike<number>> = {
+const NATIVE: Record<string, new (buffer: ArrayBuffer, start: number, length: number) => Numbers> = {
   ...{ f8: Float64Array, f4: Float32Array, i4: Int32Array, u4: Uint32Array },
   ...{ i2: Int16Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array, b1: Uint8Array },
 };
@@ -45,16 +49,35 @@ export function decodeNumber(view: DataView, at: number, type: string, little: b
   return getters[type](view, at, little);
 }
 
+export function widthOf(type: string): number {
+  return Number(type.slice(1));
+}
+
+/** The numbers in their own type, where JavaScript has it. The result may share the memory of `bytes`. */
+export function storedNumbers(bytes: Uint8Array, type: string, little: boolean): Numbers {
+  const [view, get, width, Native] = [viewOf(bytes), getters[type], widthOf(type), NATIVE[type]];
+  const count = Math.floor(bytes.length / width);
+  if (Native) {
+    const swapped = !little && width > 1;
+    const { buffer, byteOffset } = swapped || bytes.byteOffset % width ? new Uint8Array(bytes) : bytes;
+    if (swapped) Buffer.from(buffer, 0, count * width)[width === 2 ? "swap16" : width === 4 ? "swap32" : "swap64"]();
+    return new Native(buffer as ArrayBuffer, byteOffset, count);
+  }
+  const data = new Float64Array(count);
+  for (let e = 0; e < count; e++) data[e] = get(view, e * width, little);
+  return data;
+}
+
 /** The result may share the memory of `bytes`. */
 export function decodeNumbers(bytes: Uint8Array, type: string, little: boolean): Float64Array {
-  const [view, get, width] = [viewOf(bytes), getters[type], Number(type[1])];
-  const Native = little && NATIVE[type];
-  if (Native) {
-    const { buffer, byteOffset } = bytes.byteOffset % width ? new Uint8Array(bytes) : bytes;
-    const stored = new Native(buffer as ArrayBuffer, byteOffset, Math.floor(bytes.length / width));
-    return stored instanceof Float64Array ? stored : new Float64Array(stored);
-  }
-  const data = new Float64Array(Math.floor(bytes.length / width));
-  for (let e = 0; e < data.length; e++) data[e] = get(view, e * width, little);
-  return data;
+  const stored = storedNumbers(bytes, type, little);
+  return stored instanceof Float64Array ? stored : new Float64Array(stored);
+}
+
+/** Strings of one width, which end at a zero byte or in spaces. */
+export function paddedStrings(bytes: Uint8Array, width: number): string[] {
+  return Array.from({ length: width ? bytes.length / width : 0 }, (_, e) => {
+    const cell = bytes.subarray(e * width, (e + 1) * width);
+    return decodeLeniently(cell.includes(0) ? cell.subarray(0, cell.indexOf(0)) : cell).trimEnd();
+  });
 }

@@ -1,20 +1,43 @@
 import { InputError } from "../core/errors";
-import type { Container, DataFile, Variable, VariableInfo } from "./data";
+import { entryCount } from "../core/tensor";
+import type { Box, Container, DataFile, Variable, VariableInfo } from "./data";
+import { checkLimit } from "./limits";
+import { wholeOf } from "./slabs";
 
 export type Entry = VariableInfo & { read(): Variable };
 
-export function containerOf(entries: Entry[], file: string): DataFile {
+/** An array that can be read in parts. */
+export function denseEntry(info: Omit<VariableInfo, "kind">, slab: (box: Box) => Float64Array, file: string): Entry {
+  const { shape } = info;
+  const part = (box: Box): Float64Array => {
+    if (info.type === "other") throw notReal(info.name, file);
+    checkLimit("entries", entryCount(box.count), file);
+    return guarded(file, () => slab(box));
+  };
+  const read = (): Variable => ({ kind: "dense", tensor: { shape, data: part(wholeOf(shape)) } });
+  return { ...info, kind: "dense", slab: part, read };
+}
+
+/** `unread` says, for each thing in the file that is no array, what it is and how to save it as one. */
+export function containerOf(entries: Entry[], file: string, unread: string[] = []): DataFile & { kind: "container" } {
   const container: Container = {
-    variables: entries.map(({ name, kind, shape, axes }) => ({ name, kind, shape, axes })),
+    variables: entries,
     read(name) {
-      if (!entries.length) throw new InputError("it holds no arrays. Choose another file.", { file });
+      if (!entries.length) throw new InputError(unread[0] ?? "it holds no arrays. Choose another file.", { file });
       const entry =
         name === undefined && entries.length === 1 ? entries[0] : entries.find((other) => other.name === name);
       if (entry) return guarded(file, entry.read);
       throw new InputError(`set "variable" to one of: ${entries.map((other) => other.name).join(", ")}.`, { file });
     },
+    unread,
   };
   return { kind: "container", container };
+}
+
+export function matlabObject(name: string, kind: string): string {
+  const convert = { table: "table2array", timetable: "table2array", graph: "adjacency", digraph: "adjacency" };
+  const call = new Map(Object.entries(convert)).get(kind) ?? "double";
+  return `"${name}" is a MATLAB ${kind}, an object that only MATLAB reads. Save it as an array, such as ${call}(${name}).`;
 }
 
 export function damaged(file: string, cause: string): InputError {
@@ -28,23 +51,6 @@ export function guarded<T>(file: string, read: () => T): T {
   } catch (error) {
     throw error instanceof InputError ? error : damaged(file, error instanceof Error ? error.message : String(error));
   }
-}
-
-/** Rearranges values stored with the first axis varying fastest. */
-export function fromColumnMajor(shape: number[], values: ArrayLike<number>): Float64Array {
-  const data = new Float64Array(values.length);
-  const strides = shape.map((_, axis) => shape.slice(0, axis).reduce((a, b) => a * b, 1));
-  const index = new Int32Array(shape.length);
-  for (let entry = 0, from = 0; entry < data.length; entry++) {
-    data[entry] = values[from];
-    for (let axis = shape.length - 1; axis >= 0; axis--) {
-      from += strides[axis];
-      if (++index[axis] < shape[axis]) break;
-      from -= strides[axis] * shape[axis];
-      index[axis] = 0;
-    }
-  }
-  return data;
 }
 
 export function notReal(name: string, file: string): InputError {

@@ -10,10 +10,13 @@ export interface Workbook {
 }
 
 export type Variable =
-  /** `labels` come from NetCDF's coordinate variables. */
-  | { kind: "dense"; tensor: Tensor; labels?: (string[] | null)[] }
-  | { kind: "sparse"; matrix: SparseMatrix }
-  | { kind: "text"; values: string[] };
+  { kind: "dense"; tensor: Tensor } | { kind: "sparse"; matrix: SparseMatrix } | { kind: "text"; values: string[] };
+
+/** A part of an array: where it starts along each axis, and how far it goes. */
+export interface Box {
+  start: number[];
+  count: number[];
+}
 
 /** What a container says of a variable without reading it. */
 export interface VariableInfo {
@@ -21,8 +24,16 @@ export interface VariableInfo {
   name: string;
   kind: Variable["kind"];
   shape: number[];
-  /** For each axis, the variable that holds its coordinates (in NetCDF), if any. */
-  axes?: (string | null)[];
+  /** How its numbers are stored, as a NumPy code such as `f4`; `other` where they are no real numbers. */
+  type?: string;
+  /** The name of each axis, or empty text. In NetCDF, a variable of that name holds the axis' coordinates. */
+  dimensions?: string[];
+  /** Such as `units`. Numbers are joined by commas. */
+  attributes?: Map<string, string>;
+  /** The shape of the pieces that are packed together, and so are best read together. */
+  chunks?: number[];
+  /** Reads a part of a dense array, and no more of the file than holds it. */
+  slab?(box: Box): Float64Array;
 }
 
 /** A file of arrays. A .npy or .mtx file, or a folder of frames, is a container of one variable. */
@@ -30,16 +41,25 @@ export interface Container {
   variables: VariableInfo[];
   /** Reads the only variable where `name` is absent. Throws an `InputError` that lists the choices. */
   read(name?: string): Variable;
+  /** Why each of the file's other contents is not read. */
+  unread: string[];
 }
 
 /** A graph file with named nodes. An undirected edge stands in `weights` both ways. */
 export interface Network {
   labels: string[];
+  /** The nodes' IDs, where `labels` are their names. */
+  ids?: string[];
   weights: SparseMatrix;
 }
 
-export type DataFile =
+export type DataFile = (
   | { kind: "table"; table: Table }
-  | { kind: "workbook"; workbook: Workbook }
+  /** The frames of pandas' HDF5 are sheets, and `container` holds the arrays that they are made of. */
+  | { kind: "workbook"; workbook: Workbook; container?: Container }
   | { kind: "container"; container: Container }
-  | { kind: "network"; network: Network };
+  | { kind: "network"; network: Network }
+) & {
+  /** The code page of a text file that is not Unicode, where none was given. */
+  guessedEncoding?: string;
+};

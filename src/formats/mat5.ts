@@ -3,9 +3,10 @@ import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
 import { decodeNumbers, viewOf } from "./binary";
 import { fromCompressed } from "./compressed";
-import { containerOf, damaged, type Entry, fromColumnMajor, guarded, notReal } from "./container";
+import { containerOf, damaged, type Entry, guarded, matlabObject, notReal } from "./container";
 import type { DataFile, Variable } from "./data";
 import { checkLimit } from "./limits";
+import { fromColumnMajor } from "./slabs";
 
 /** The data types and array classes of MathWorks' "MAT-File Format", tables 1-1 and 1-3. */
 const TYPES: Record<number, string> = {
@@ -24,7 +25,9 @@ const TYPES: Record<number, string> = {
 };
 const [MATRIX, COMPRESSED, UTF8] = [14, 15, 16];
 const [CELL, STRUCT, OBJECT, CHAR, SPARSE, LAST_NUMERIC] = [1, 2, 3, 4, 5, 15];
-const COMPLEX = 0x800;
+const [LOGICAL, COMPLEX] = [0x200, 0x800];
+/** The class, not in that table, of tables, strings, dates and other objects of newer MATLABs. */
+const OPAQUE = 17;
 
 interface Element {
   type: number;
@@ -34,6 +37,8 @@ interface Element {
 interface Source {
   file: string;
   little: boolean;
+  /** Gathers what is said of the objects that are passed over. */
+  unread: string[];
 }
 
 function elementsOf(bytes: Uint8Array, { file, little }: Source): Element[] {
@@ -78,6 +83,9 @@ function entriesOf({ type, body }: Element, path: string | null, depth: number, 
   const [flags, dimensions, ownName, ...parts] = elementsOf(body, source);
   const [bits] = numbers(flags, source);
   const kind = bits & 255;
+  // An opaque object has no dimensions: its name comes second, and its class fourth.
+  if (kind === OBJECT || kind === OPAQUE)
+    source.unread.push(matlabObject(path ?? text((kind === OPAQUE ? dimensions : ownName).body), text(parts[0].body)));
   if (kind === OBJECT || kind > LAST_NUMERIC) return [];
   const [name, shape] = [path ?? text(ownName.body), [...numbers(dimensions, source)]];
   if (!name || shape.some((size) => size <= 0)) return [];
@@ -114,20 +122,28 @@ function entriesOf({ type, body }: Element, path: string | null, depth: number, 
   const read = (): Variable => {
     if (bits & COMPLEX) throw notReal(name, file);
     if (kind !== SPARSE) checkLimit("entries", count, file);
-    const [first, starts, values] = parts.map((part) => numbers(part, source));
-    if (kind === SPARSE) return fromCompressed(shape, "columns", { starts, indices: first, values }, file);
+    const first = numbers(parts[0], source);
+    if (kind === SPARSE) {
+      const starts = numbers(parts[1], source);
+      // MATLAB tags a logical matrix's bytes as doubles.
+      const inBytes = bits & LOGICAL && parts[2].body.length < 8 * starts[shape[1]] && TYPES[parts[2].type] === "f8";
+      const values = inBytes ? new Float64Array(parts[2].body) : numbers(parts[2], source);
+      return fromCompressed(shape, "columns", { starts, indices: first, values }, file);
+    }
     if (first.length !== count) throw damaged(file, `"${name}" has ${first.length} of its ${count} values`);
     return { kind: "dense", tensor: { shape, data: fromColumnMajor(shape, first) } };
   };
-  return [{ name, kind: kind === SPARSE ? "sparse" : "dense", shape, read }];
+  return [
+    { name, kind: kind === SPARSE ? "sparse" : "dense", shape, type: bits & COMPLEX ? "other" : undefined, read },
+  ];
 }
 
 /** Reads what MATLAB saves with -v6 and -v7, and `scipy.io.savemat`. */
 export function readMat5(bytes: Uint8Array, file: string): DataFile {
   const order = text(bytes.subarray(126, 128));
   if (order !== "IM" && order !== "MI")
-    throw new InputError("this is not a MAT file of version 5 or later. Save it with save(..., '-v7').", { file });
-  const source = { file, little: order === "IM" };
+    throw new InputError("this is not a binary MAT file. Save it with save(..., '-v7').", { file });
+  const source: Source = { file, little: order === "IM", unread: [] };
   let unpacked = 0;
   const unpack = (element: Element): Element[] => {
     if (element.type !== COMPRESSED) return [element];
@@ -141,6 +157,7 @@ export function readMat5(bytes: Uint8Array, file: string): DataFile {
     return containerOf(
       variables.flatMap((element) => entriesOf(element, null, 0, source)),
       file,
+      source.unread,
     );
   });
 }

@@ -6,7 +6,7 @@ import { checkLimit } from "./limits";
 import { decodeText } from "./text";
 
 const BANNER =
-  /^%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric|skew-symmetric)/i;
+  /^%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|unsigned-integer|pattern)\s+(general|symmetric|skew-symmetric|hermitian)/i;
 const DATA_LINE = /^\s*[^%\s]/;
 
 /** The numbers of the entries' lines, `width` to a line. Only where they are not plain are the lines read one by one. */
@@ -23,8 +23,11 @@ function numbersOf(body: string, width: number, fault: (entry: number) => InputE
   const numbers = new Float64Array(lines.length * width);
   lines.forEach((line, entry) => {
     const words = line.trim().split(/\s+/);
-    if (words.length < width) throw fault(entry);
-    numbers.set(words.slice(0, width).map(Number), entry * width);
+    // Fortran writes a double's exponent with a D.
+    const values = words.slice(0, width).map((word) => Number(word.replace(/(?<=[\d.])d/i, "e")));
+    if (words.length < width || values.some((value, at) => Number.isNaN(value) && !/^[-+]?nan$/i.test(words[at])))
+      throw fault(entry);
+    numbers.set(values, entry * width);
   });
   return numbers;
 }
@@ -77,7 +80,7 @@ export function readMatrixMarket(bytes: Uint8Array, file: string): DataFile {
     const i = given ? given.row[e] : numbers[width * e] - 1;
     const j = given ? given.col[e] : numbers[width * e + 1] - 1;
     const entry = width === 2 ? 1 : numbers[width * e + width - 1];
-    if (i >>> 0 !== i || j >>> 0 !== j || i >= rows || j >= cols || !Number.isFinite(entry)) throw notEntry(e);
+    if (i >>> 0 !== i || j >>> 0 !== j || i >= rows || j >= cols || Math.abs(entry) === Infinity) throw notEntry(e);
     row[e] = i;
     col[e] = j;
     value[e] = entry;

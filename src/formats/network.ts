@@ -60,5 +60,10 @@ export function readNetwork(bytes: Uint8Array, file: string): DataFile {
   }
   const named = labels.every(Boolean) && new Set(labels).size === labels.length;
   const weights = sparseFromTriplets(labels.length, labels.length, triplets);
-  return { kind: "network", network: { labels: (named ? labels : [...places.keys()]).map(String), weights } };
+  const ids = [...places.keys()].map(String);
+  const renamed = named && ids.some((id, node) => id !== labels[node]);
+  return {
+    kind: "network",
+    network: renamed ? { labels: labels.map(String), ids, weights } : { labels: ids, weights },
+  };
 }

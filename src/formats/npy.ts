@@ -1,10 +1,12 @@
 import { entryCount, type Tensor } from "../core/tensor";
-import { decodeNumbers, isNumeric, viewOf } from "./binary";
-import { containerOf, damaged, type Entry, fromColumnMajor, guarded, notReal } from "./container";
-import type { DataFile } from "./data";
-import { checkLimit } from "./limits";
+import { decodeNumbers, isNumeric, viewOf, widthOf } from "./binary";
+import type { ByteSource } from "./bytes";
+import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
+import type { DataFile, Variable } from "./data";
+import { rawSlab } from "./slabs";
 
 const MAGIC = "\x93NUMPY";
+const LONGEST_HEADER = 1 << 20;
 
 /** NumPy pads each string with zeros, as bytes (`S`) or as code points (`U`). */
 function strings(body: Uint8Array, count: number, wide: boolean, little: boolean): string[] {
@@ -16,38 +18,41 @@ function strings(body: Uint8Array, count: number, wide: boolean, little: boolean
   });
 }
 
-export function npyEntry(bytes: Uint8Array, name: string, file: string): Entry {
-  const view = viewOf(bytes);
-  if (String.fromCharCode(...bytes.subarray(0, 6)) !== MAGIC)
+export function npyEntry(source: ByteSource, name: string, file: string): Entry {
+  const lead = source.read(0, Math.min(12, source.size));
+  if (String.fromCharCode(...lead.subarray(0, 6)) !== MAGIC)
     throw damaged(file, "it does not start as a NumPy array does");
-  const start = bytes[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
-  const header = new TextDecoder().decode(bytes.subarray(10, start));
-  const [, order, type] = /'descr':\s*'([<>|=])(\w+)/.exec(header) ?? [];
+  const start = lead[6] === 1 ? 10 + viewOf(lead).getUint16(8, true) : 12 + viewOf(lead).getUint32(8, true);
+  const header = new TextDecoder().decode(source.read(10, Math.min(start - 10, LONGEST_HEADER)));
+  const [, order, type = ""] = /'descr':\s*'([<>|=])(\w+)/.exec(header) ?? [];
   const shape = /'shape':\s*\(([\d,L\s]*)\)/
     .exec(header)?.[1]
     .split(",")
     .flatMap((n) => (n.trim() ? parseInt(n) : []));
-  if (!shape) throw damaged(file, "its header has no shape");
-  const count = entryCount(shape);
-  checkLimit("entries", count, file);
+  if (!shape?.every(Number.isSafeInteger)) throw damaged(file, "its header has no shape");
+  const [count, little] = [entryCount(shape), order !== ">"];
+  const bytes = count * widthOf(type) * (type[0] === "U" ? 4 : 1);
   const isText = /^[SU][1-9]/.test(type);
-  const read: Entry["read"] = () => {
-    if (!isText && !isNumeric(type)) throw notReal(name, file);
-    const end = start + count * Number(type.slice(1)) * (type[0] === "U" ? 4 : 1);
-    if (!(end <= bytes.length)) throw damaged(file, `it lacks some of its ${count} values`);
-    const body = bytes.subarray(start, end);
-    if (isText) return { kind: "text", values: strings(body, count, type[0] === "U", order !== ">") };
-    const data = decodeNumbers(body, type, order !== ">");
-    return {
-      kind: "dense",
-      tensor: { shape, data: /'fortran_order':\s*True/.test(header) ? fromColumnMajor(shape, data) : data },
-    };
-  };
-  return { name, kind: isText ? "text" : "dense", shape, read };
+  if ((isText || isNumeric(type)) && !(start + bytes <= source.size)) {
+    throw damaged(file, `it lacks some of its ${count} values`);
+  }
+  if (isText) {
+    const read = (): Variable => ({
+      kind: "text",
+      values: strings(source.read(start, bytes), count, type[0] === "U", little),
+    });
+    return { name, kind: "text", shape, read };
+  }
+  const layout = { start, type, little, shape, columnMajor: /'fortran_order':\s*True/.test(header) };
+  return denseEntry(
+    { name, shape, type: isNumeric(type) ? type : "other" },
+    (box) => rawSlab(source, layout, box),
+    file,
+  );
 }
 
-export function readNpy(bytes: Uint8Array, file: string): DataFile {
-  return containerOf([guarded(file, () => npyEntry(bytes, "array", file))], file);
+export function readNpy(source: ByteSource, file: string): DataFile {
+  return containerOf([guarded(file, () => npyEntry(source, "array", file))], file);
 }
 
 export function writeNpy({ shape, data }: Tensor): Uint8Array {

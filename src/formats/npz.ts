@@ -1,6 +1,7 @@
 import { zipSync } from "fflate";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
+import { sourceOf } from "./bytes";
 import { fromCompressed, fromEntries } from "./compressed";
 import { containerOf, damaged, type Entry, guarded } from "./container";
 import type { DataFile, Variable } from "./data";
@@ -32,7 +33,7 @@ function sparseEntry(entries: Entry[], file: string): Entry | null {
 export function readNpz(bytes: Uint8Array, file: string): DataFile {
   return guarded(file, () => {
     const entries = [...openZip(bytes, file)].flatMap(([name, unpack]) =>
-      name.endsWith(".npy") ? npyEntry(unpack(), name.slice(0, -4), file) : [],
+      name.endsWith(".npy") ? npyEntry(sourceOf(unpack(), file), name.slice(0, -4), file) : [],
     );
     const sparse = sparseEntry(entries, file);
     return containerOf(sparse ? [sparse] : entries, file);

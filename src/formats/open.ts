@@ -1,41 +1,91 @@
 import { extname } from "node:path/posix";
 import { InputError } from "../core/errors";
+import { type ByteSource, openBytes, sourceOf } from "./bytes";
 import type { DataFile, Table } from "./data";
 import type { FileSystem } from "./files";
+import { checkLimit } from "./limits";
+import { decodeText, isUnicode } from "./text";
 
-type Read = (bytes: Uint8Array, file: string) => Promise<DataFile>;
+/** A file that a reader takes whole, or in the parts that it needs. */
+interface Input {
+  file: string;
+  encoding: string | undefined;
+  bytes(): Promise<Uint8Array>;
+  source(): Promise<ByteSource>;
+}
+
+type Read = (input: Input) => Promise<DataFile>;
+type ReadBytes = (bytes: Uint8Array, file: string) => Promise<DataFile>;
 
 const asTable = (table: Table): DataFile => ({ kind: "table", table });
-const table: Read = async (bytes, file) => asTable((await import("./table/delimited")).readDelimited(bytes, file));
-const points: Read = async (bytes, file) => asTable((await import("./geojson")).readPoints(bytes, file));
-const records: Read = async (bytes, file) =>
+const startOf = (source: ByteSource, length: number): string =>
+  String.fromCharCode(...source.read(0, Math.min(length, source.size)));
+
+function whole(read: ReadBytes): Read {
+  return async ({ bytes, file }) => read(await bytes(), file);
+}
+
+/** Gives the reader Unicode, whatever the file's code page. */
+function text(read: ReadBytes): Read {
+  return async ({ file, encoding, ...input }) => {
+    const bytes = await input.bytes();
+    const label = encoding ?? (isUnicode(bytes) ? null : (await import("./code-pages")).likeliestPage(bytes));
+    if (!label) return read(bytes, file);
+    // A file that has since been saved as UTF-8 says so with its first bytes.
+    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+    const data = await read(marked ? bytes : new TextEncoder().encode(decodeText(bytes, file, label)), file);
+    return encoding ? data : { ...data, guessedEncoding: label };
+  };
+}
+
+const readPoints: ReadBytes = async (bytes, file) => asTable((await import("./geojson")).readPoints(bytes, file));
+const table = text(async (bytes, file) => asTable((await import("./table/delimited")).readDelimited(bytes, file)));
+const records = text(async (bytes, file) =>
   /^\W*\{[^]*("type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[)/.test(
     new TextDecoder().decode(bytes.subarray(0, 1000)),
   )
-    ? points(bytes, file)
-    : asTable((await import("./table/records")).readRecords(bytes, file));
-const workbook: Read = async (bytes, file) => {
+    ? readPoints(bytes, file)
+    : asTable((await import("./table/records")).readRecords(bytes, file)),
+);
+const workbook = whole(async (bytes, file) => {
   const book = (await import("./table/workbook")).readWorkbook(bytes, file);
   return book.sheets.length === 1 ? asTable(book.read(book.sheets[0])) : { kind: "workbook", workbook: book };
+});
+const network = whole(async (bytes, file) => (await import("./network")).readNetwork(bytes, file));
+
+/** The endings of NetCDF and HDF5 do not tell which of the two a file is. */
+const hierarchical: Read = async ({ file, ...input }) => {
+  const source = await input.source();
+  const start = startOf(source, 6);
+  if (start.startsWith("CDF")) return (await import("./netcdf")).readNetCdf(source, file);
+  if (start.startsWith("\x0e\x03\x13\x01") || start.startsWith("GRIB") || start.startsWith("\xcd\xf3"))
+    throw new InputError("it is HDF4, GRIB or NASA's CDF, which are not read. Convert it to NetCDF.", { file });
+  return (await import("./hdf5/read")).readHdf5(source, start === "MATLAB", file);
 };
-const hdf5: Read = async (bytes, file) => (await import("./hdf5")).readHdf5(bytes, file);
-const network: Read = async (bytes, file) => (await import("./network")).readNetwork(bytes, file);
+
+const matlab: Read = async ({ file, ...input }) => {
+  const source = await input.source();
+  const start = startOf(source, 10);
+  if (start === "MATLAB 7.3" || start[0] === "\x89")
+    return (await import("./hdf5/read")).readHdf5(source, start === "MATLAB 7.3", file);
+  // Only Level 4 has a zero among its first four bytes.
+  if (start.slice(0, 4).includes("\0")) return (await import("./mat4")).readMat4(source, file);
+  checkLimit("bytes", source.size, file);
+  return (await import("./mat5")).readMat5(source.read(0, source.size), file);
+};
 
 /** Each reader is loaded when a file needs it. */
 const formats: Record<string, Read> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
   ...{ ".dat": table, ".data": table, ".tab": table, ".rdb": table, ".trc": table, ".asc": table, ".prn": table },
-  ...{ ".json": records, ".jsonl": records, ".ndjson": records, ".geojson": points, ".xlsx": workbook },
-  ".parquet": async (bytes, file) => asTable(await (await import("./table/parquet")).readParquet(bytes, file)),
-  ...{ ".h5": hdf5, ".hdf5": hdf5, ".nc": hdf5, ".nc4": hdf5 },
+  ...{ ".json": records, ".jsonl": records, ".ndjson": records, ".geojson": text(readPoints), ".xlsx": workbook },
+  ".parquet": whole(async (bytes, file) => asTable(await (await import("./table/parquet")).readParquet(bytes, file))),
+  ...{ ".h5": hierarchical, ".hdf5": hierarchical, ".hdf": hierarchical, ".mat": matlab },
+  ...{ ".nc": hierarchical, ".nc4": hierarchical, ".cdf": hierarchical },
   ...{ ".graphml": network, ".gexf": network },
-  ".mat": async (bytes, file) =>
-    new TextDecoder().decode(bytes.subarray(0, 10)) === "MATLAB 7.3" || bytes[0] === 0x89
-      ? hdf5(bytes, file)
-      : (await import("./mat5")).readMat5(bytes, file),
-  ".npy": async (bytes, file) => (await import("./npy")).readNpy(bytes, file),
-  ".npz": async (bytes, file) => (await import("./npz")).readNpz(bytes, file),
-  ".mtx": async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file),
+  ".npy": async ({ source, file }) => (await import("./npy")).readNpy(await source(), file),
+  ".npz": whole(async (bytes, file) => (await import("./npz")).readNpz(bytes, file)),
+  ".mtx": whole(async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file)),
 };
 
 export const dataExtensions = [...Object.keys(formats), ".gz"];
@@ -46,13 +96,22 @@ export function withoutEnding(path: string): string {
   return extname(inner).toLowerCase() in formats ? inner.slice(0, -extname(inner).length) : inner;
 }
 
-export async function openData(files: FileSystem, path: string): Promise<DataFile> {
-  if ((await files.stat(path))?.isFolder) return (await import("./frames")).readFrames(files, path);
+/** `encoding` is the code page of a text table. Without it, one that is not Unicode is guessed. */
+export async function openData(
+  files: FileSystem,
+  path: string,
+  { encoding }: { encoding?: string } = {},
+): Promise<DataFile> {
+  const found = await files.stat(path);
+  if (found?.isFolder) return (await import("./frames")).readFrames(files, path);
   const inner = path.replace(/\.gz$/i, "");
   // Archives of station files often give no ending but .gz.
   const read = formats[extname(inner).toLowerCase()] ?? (inner === path ? null : table);
   if (!read)
     throw new InputError(`this kind of file is not read. Use one of: ${dataExtensions.join(", ")}.`, { file: path });
-  const bytes = await files.read(path);
-  return read(inner === path ? bytes : (await import("./gzip")).gunzip(bytes, path), path);
+  const bytes = async (): Promise<Uint8Array> =>
+    inner === path ? files.read(path) : (await import("./gzip")).gunzip(await files.read(path), path);
+  const source = async (): Promise<ByteSource> =>
+    inner === path ? openBytes(files, path, found?.size ?? 0) : sourceOf(await bytes(), path);
+  return read({ file: path, encoding, bytes, source });
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { SaxesParser } from "saxes";
 import { InputError } from "../core/errors";
 import { checkLimit } from "./limits";
@@ -35,5 +36,8 @@ export function walkXml(
   parser.on("text", addText);
   parser.on("cdata", addText);
   parser.on("closetag", () => visit(open.pop() as XmlElement, open));
-  parser.write(decodeText(bytes, file)).close();
+  const [, declared] = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(String.fromCharCode(...bytes.subarray(0, 100))) ?? [];
+  // An editor may have saved the file as UTF-8, and kept its declaration.
+  const encoding = isUtf8(bytes) || /^utf/i.test(declared) ? undefined : declared;
+  parser.write(decodeText(bytes, file, encoding)).close();
 }

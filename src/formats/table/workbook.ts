@@ -5,68 +5,49 @@ import { checkLimit } from "../limits";
 import { walkXml } from "../xml";
 import { openZip } from "../zip";
 import { tableOf } from "./layout";
-import { formatTime } from "./times";
+import { formats, sharedStrings, unescaped, type Walk } from "./workbook-cells";
 
-/** Visits the elements of one part of the archive, if it is there. */
-type Walk = (part: string, visit: Parameters<typeof walkXml>[2]) => void;
-/** Turns a cell's stored number into the text that stands for it. */
-type Format = (value: string) => string;
-
-const DAY = 86_400;
-/** The built-in number formats that show dates or times (ECMA-376, part 1, 18.8.30). */
-const DATE_FORMAT = /^(1[4-9]|2[0-27-9]|3[0-6]|4[5-7]|5[0-8])$/;
-
-function sharedStrings(walk: Walk): string[] {
-  const strings = [""];
-  walk("sharedStrings.xml", ({ name, text }, ancestors) => {
-    // rPh holds a pronunciation, not a part of the text.
-    if (name === "t" && ancestors.at(-1)?.name !== "rPh") strings[strings.length - 1] += text;
-    if (name === "si") strings.push("");
-  });
-  return strings;
+/** A cell's row, from 1, and column, from 0; -1 without a reference. */
+function placeOf(reference = ""): { line: number; column: number } {
+  const [, letters = "", digits = ""] = /^([A-Z]{1,3})(\d*)/.exec(reference) ?? [];
+  return { line: +digits, column: [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1 };
 }
 
-/** Each cell style's format. Dates become ISO text, and a format such as 00000 keeps its leading zeros. */
-function formats(walk: Walk, epoch: number): Format[] {
-  const codes = new Map<string, string>();
-  const styles: Format[] = [];
-  const date: Format = (value) => {
-    const text = formatTime(epoch + Math.round(+value * DAY * 1000));
-    return +value < 1 ? text.slice(11) : text;
-  };
-  walk("styles.xml", ({ name, attributes: { numFmtId = "", formatCode = "" } }, ancestors) => {
-    const parent = ancestors.at(-1)?.name;
-    if (name === "numFmt" && parent === "numFmts")
-      codes.set(numFmtId, formatCode.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi, ""));
-    if (name !== "xf" || parent !== "cellXfs") return;
-    const code = codes.get(numFmtId);
-    const digits = /^0+$/.exec(code ?? "")?.[0].length ?? 0;
-    const isDate = code === undefined ? DATE_FORMAT.test(numFmtId) : /[ymdhs]/i.test(code);
-    styles.push(isDate ? date : (value) => (/^\d+$/.test(value) ? value.padStart(digits, "0") : value));
-  });
-  return styles;
+/** A merged cell's value holds for all of its rows. Across columns only a number does: text there is a title. */
+function spread(ranges: string[], rows: string[][], lines: number[], width: number): void {
+  const rowAt = new Map(lines.map((line, at) => [line, at]));
+  for (const [from, to = from] of ranges.map((range) => range.split(":").map((end) => placeOf(end)))) {
+    const top = rowAt.get(from.line) ?? Infinity;
+    const value = rows[top]?.[from.column];
+    const end = Number.isNaN(+value) ? from.column : Math.min(to.column, width - 1);
+    for (let at = top; value && lines[at] <= to.line; at++)
+      for (let c = from.column; c <= end; c++) rows[at][c] = value;
+  }
 }
 
-function readSheet(walk: Walk, part: string, epoch: number, file: string): Table {
-  const [strings, styles] = [sharedStrings(walk), formats(walk, epoch)];
+function readSheet(walk: Walk, part: string, from1904: boolean, file: string): Table {
+  const [strings, styles] = [sharedStrings(walk), formats(walk, from1904)];
   const [rows, lines]: [string[][], number[]] = [[], []];
   let [row, value, width, line] = [[] as string[], "", 0, 0];
-  let [column, isFormula, isStored] = [-1, false, false];
-  walk(part, ({ name, text, attributes: { r, s = 0, t = "n" } }, ancestors) => {
+  let [column, isFormula, isStored, inline] = [-1, false, false, ""];
+  const merged: string[] = [];
+  walk(part, ({ name, text, attributes: { r, s = 0, t = "n", ref = "" } }, ancestors) => {
     if (name === "f") isFormula = true;
-    if ((name === "v" || name === "t") && ancestors.at(-1)?.name !== "rPh") [value, isStored] = [value + text, true];
+    if (name === "mergeCell") merged.push(ref);
+    if (name === "v") [value, isStored] = [text, true];
+    if (name === "t" && ancestors.at(-1)?.name !== "rPh") [inline, isStored] = [inline + text, true];
     if (name === "c") {
-      const letters = [...(/^[A-Z]{1,3}/.exec(r ?? "")?.[0] ?? "")];
-      column = letters.length
-        ? letters.reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1
-        : column + 1;
+      const stated = placeOf(r).column;
+      column = stated < 0 ? column + 1 : stated;
+      // Some writers give an inline string twice, and also as the value.
+      value = unescaped(inline || value);
       if (isFormula && (!isStored || (!value && t === "n")))
         throw new InputError(`the formula in ${r} has no stored value. Open the workbook and save it.`, { file });
       if (value && t === "s") value = strings[+value];
       else if (value && t === "n") value = styles[+s]?.(value) ?? value;
       if (value === undefined) throw damaged(file, `cell ${r} has lost its text`);
       if (value) [row[column], width] = [value, Math.max(width, column + 1)];
-      [value, isFormula, isStored] = ["", false, false];
+      [value, inline, isFormula, isStored] = ["", "", false, false];
     } else if (name === "row") {
       line = r ? +r : line + 1;
       if (row.length) checkLimit("entries", rows.push(row) * width, file);
@@ -74,6 +55,7 @@ function readSheet(walk: Walk, part: string, epoch: number, file: string): Table
       [row, column] = [[], -1];
     }
   });
+  spread(merged, rows, lines, width);
   // A table may start at any column.
   const first = rows.reduce((least, cells) => Math.min(least, cells.findIndex(Boolean)), width);
   const grid = rows.map((cells) => Array.from({ length: width - first }, (_, c) => cells[first + c] ?? ""));
@@ -92,9 +74,9 @@ export function readWorkbook(bytes: Uint8Array, file: string): Workbook {
     targets.set(Id, Target.replace(/^\/xl\//, "")),
   );
   const parts = new Map<string, string>();
-  let epoch = Date.UTC(1899, 11, 30);
+  let from1904 = false;
   walk("workbook.xml", ({ name, attributes }) => {
-    if (name === "workbookPr" && /1|true/.test(attributes.date1904 ?? "")) epoch = Date.UTC(1904, 0, 1);
+    if (name === "workbookPr") from1904 ||= /1|true/.test(attributes.date1904 ?? "");
     if (name !== "sheet" || /hidden/i.test(attributes.state ?? "")) return;
     const part = targets.get(Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1]) ?? "";
     const start = new TextDecoder().decode(
@@ -105,5 +87,5 @@ export function readWorkbook(bytes: Uint8Array, file: string): Workbook {
     if (/<(\w+:)?sheetData>(?!<\/)/.test(start)) parts.set(attributes.name ?? "", part);
   });
   if (!parts.size) throw new InputError("it has no sheet with cells. Choose the file of measurements.", { file });
-  return { sheets: [...parts.keys()], read: (sheet) => readSheet(walk, parts.get(sheet) ?? "", epoch, file) };
+  return { sheets: [...parts.keys()], read: (sheet) => readSheet(walk, parts.get(sheet) ?? "", from1904, file) };
 }

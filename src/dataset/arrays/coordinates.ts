@@ -1,0 +1,157 @@
+import { InputError, type KeyPath } from "../../core/errors";
+import { range, unfold } from "../../core/tensor";
+import { decodeTimes } from "../../formats/cf-time";
+import type { Container, VariableInfo } from "../../formats/data";
+import { timeReadings } from "../../formats/table/times";
+import { isHorizontal, type Kind, kindOf, kindOfName, namesIn } from "./kinds";
+import { attributeOf, shortName, storedOf } from "./stored";
+
+/** A variable that names, dates or places the nodes along one axis of an array, or the cells of two. */
+export interface Coordinate {
+  info: VariableInfo;
+  kind: Kind;
+  /** The array's axes, ascending. */
+  axes: number[];
+  /** Whether it is named after its axis, as NetCDF's coordinate variables are. */
+  own: boolean;
+  /** Empty for text. */
+  numbers: Float64Array;
+  /** Its text, or its dates. */
+  texts: string[] | null;
+  times: Float64Array | null;
+}
+
+const NAMING = /name|ids?$|label|station|site|sensor/i;
+
+/** The shortest decimal that single precision stores as this number: 40.1 for 40.099998474. */
+function shortest(value: number): number {
+  if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+  if (Math.fround(value) !== value) return +value.toPrecision(14);
+  let digits = 6;
+  while (Math.fround(+value.toPrecision(digits)) !== value) digits++;
+  return +value.toPrecision(digits);
+}
+
+/** The array's axis for each of the variable's, or -1 for one of length 1 that it lacks; null if they do not fit. */
+function fit(info: VariableInfo, array: VariableInfo): number[] | null {
+  if (info.dimensions?.every(Boolean) && array.dimensions) {
+    const axes = info.dimensions.map((name) => array.dimensions?.indexOf(name) ?? -1);
+    return axes.every((axis, at) => (array.shape[axis] ?? 1) === info.shape[at]) ? axes : null;
+  }
+  // Without names only lengths can tell, and only where one axis has that length.
+  const axes = info.shape.map((length) => (length > 1 ? array.shape.indexOf(length) : -1));
+  const sure = info.shape.every(
+    (length, at) => length === 1 || (axes[at] >= 0 && axes[at] === array.shape.lastIndexOf(length)),
+  );
+  return sure && new Set(axes.filter((axis) => axis >= 0)).size === axes.filter((axis) => axis >= 0).length
+    ? axes
+    : null;
+}
+
+function readCoordinate(
+  container: Container,
+  info: VariableInfo,
+  places: number[],
+  file: string,
+): Omit<Coordinate, "own"> {
+  const [kind, axes] = [kindOf(info), places.filter((axis) => axis >= 0)];
+  const bare = { info, kind, axes: axes.toSorted((a, b) => a - b), texts: null, times: null };
+  if (info.kind === "text") {
+    const variable = container.read(info.name);
+    const texts = variable.kind === "text" ? variable.values : [];
+    const readings = kind === "time" ? timeReadings(texts) : [];
+    return { ...bare, numbers: new Float64Array(), texts, times: readings.length === 1 ? readings[0] : null };
+  }
+  const count = info.shape.map((length, at) => (places[at] < 0 ? 1 : length));
+  const data = storedOf(container, info, file).slab({ start: count.map(() => 0), count });
+  const shape = count.filter((_, at) => places[at] >= 0);
+  const dates = kind === "time" && decodeTimes(data, attributeOf(info, "units"), attributeOf(info, "calendar"));
+  const numbers = (axes[0] > axes[1] ? unfold({ shape, data }, 1).data : data).map(shortest);
+  if (kind === "latitude" || kind === "longitude") {
+    const most = kind === "latitude" ? 90 : 720;
+    return { ...bare, numbers: numbers.map((angle) => (Math.abs(angle) <= most ? angle : NaN)) };
+  }
+  return dates ? { ...bare, numbers, texts: dates.labels, times: dates.times } : { ...bare, numbers };
+}
+
+/**
+ * The array's coordinates: those named after its axes, and then the `stated` ones. Without these, those that its
+ * attributes list, and those whose own attributes or names make them positions, times or names.
+ */
+export function coordinatesOf(
+  container: Container,
+  array: VariableInfo,
+  file: string,
+  stated?: { names: string[]; key: KeyPath },
+): Coordinate[] {
+  const listed = namesIn(array, "coordinates");
+  const isOwn = ({ name }: VariableInfo): boolean => array.dimensions?.includes(name) ?? false;
+  const rank = (info: VariableInfo): number =>
+    isOwn(info) ? -1 : (stated?.names.indexOf(info.name) ?? Number(!listed.includes(shortName(info.name))));
+  const isWanted = (info: VariableInfo): boolean => {
+    if (isOwn(info) || stated) return isOwn(info) || rank(info) >= 0;
+    if (attributeOf(info, "cf_role") || (info.kind === "text" && (info.dimensions || NAMING.test(info.name))))
+      return true;
+    const kind = kindOf(info);
+    // Outside NetCDF, x and y are as often the data as its coordinates.
+    return kind === "time" || /itude$/.test(kind) || (isHorizontal(kind) && Boolean(info.dimensions)) || isId(info);
+  };
+  const isId = ({ name, type }: VariableInfo): boolean =>
+    /^[iu]/.test(type ?? "") && /(^|_)ids?$/i.test(shortName(name));
+  const timeAxes = range(0, array.shape.length).filter((axis) => {
+    const name = array.dimensions?.[axis] ?? "";
+    const own = container.variables.find((other) => other.name === name);
+    return (own ? kindOf(own) : kindOfName(name)) === "time";
+  });
+  const usable = container.variables.filter(
+    (info) => info.name !== array.name && info.kind !== "sparse" && info.type !== "other" && isWanted(info),
+  );
+  const found = usable
+    .sort((a, b) => rank(a) - rank(b))
+    .flatMap((info): Coordinate[] => {
+      // Some models repeat their positions at every step.
+      const places = fit(info, array)?.map((axis) =>
+        isHorizontal(kindOf(info)) && timeAxes.includes(axis) ? -1 : axis,
+      );
+      const count = places?.filter((axis) => axis >= 0).length ?? 0;
+      const fits = places && (count === 1 || (count === 2 && isHorizontal(kindOf(info))));
+      return fits ? [{ ...readCoordinate(container, info, places, file), own: isOwn(info) }] : [];
+    });
+  const lost = stated?.names.findIndex((name) => !found.some(({ info }) => info.name === name)) ?? -1;
+  if (!stated || lost < 0) return found;
+  const [name, key] = [stated.names[lost], [...stated.key, lost]];
+  const reason = `there is no variable "${name}" that lies along the axes of "${array.name}". Name another, or remove it.`;
+  throw new InputError(reason, { key }, [{ title: `Remove "${name}"`, edits: [{ key }] }]);
+}
+
+export function along(coordinates: Coordinate[], axis: number): Coordinate[] {
+  return coordinates.filter(({ axes }) => axes.length === 1 && axes[0] === axis);
+}
+
+/** The coordinate that says most of an axis' nodes: its dates, or else the one named after it. */
+export function mainCoordinate(coordinates: Coordinate[], axis: number): Coordinate | undefined {
+  const all = along(coordinates, axis);
+  const placing = all.filter(({ kind }) => isHorizontal(kind));
+  // Stations have two positions, and perhaps the dates on which they opened.
+  if (placing.length > 1 && placing.some(({ kind }) => kind !== placing[0].kind)) return all.find(({ own }) => own);
+  const own = all.find((coordinate) => coordinate.own);
+  if (own && own.kind !== "time") return own;
+  return all.find(({ times }) => times) ?? own ?? all.find(({ kind }) => kind !== "other");
+}
+
+export function kindOfAxis(array: VariableInfo, coordinates: Coordinate[], axis: number): Kind {
+  return mainCoordinate(coordinates, axis)?.kind ?? kindOfName(array.dimensions?.[axis] ?? "");
+}
+
+/** The north and east coordinates, in degrees where the file has them, with the one or two axes that they span. */
+export function positionsOf(coordinates: Coordinate[]): { north: Coordinate; east: Coordinate; axes: number[] } | null {
+  for (const kinds of [
+    ["latitude", "longitude"],
+    ["y", "x"],
+  ]) {
+    const [north, east] = kinds.map((wanted) => coordinates.find(({ kind }) => kind === wanted));
+    const axes = north && east && [...new Set([...north.axes, ...east.axes])];
+    if (axes && axes.length <= 2) return { north, east, axes };
+  }
+  return null;
+}

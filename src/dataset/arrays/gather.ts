@@ -1,0 +1,125 @@
+import { entryCount, range, type Tensor } from "../../core/tensor";
+import type { Box } from "../../formats/data";
+import { blocksOf, stridesOf } from "../../formats/slabs";
+import type { Arrangement } from "./arrangement";
+import type { Stored } from "./stored";
+
+/** Indices that lie closer than this are read together, with those between them. */
+const NEAR = 16;
+
+/** The runs of indices, as start and count, that hold the picks. */
+function runsOf(picks: number[]): [number, number][] {
+  const runs: [number, number][] = [];
+  for (const index of picks.toSorted((a, b) => a - b)) {
+    const last = runs.at(-1);
+    if (last && index < last[0] + last[1] + NEAR) last[1] = index + 1 - last[0];
+    else runs.push([index, 1]);
+  }
+  return runs;
+}
+
+/** For each index of an axis, its place among the picks times a stride; -Infinity, which no sum mends, if it has none. */
+function offsetsOf(length: number, picks: number[], stride: number): Float64Array {
+  const offsets = new Float64Array(length).fill(-Infinity);
+  picks.forEach((index, at) => (offsets[index] = at * stride));
+  return offsets;
+}
+
+/** A run of a block's values along the array's last axis, from its index `first`, with each table's sum for the others. */
+type Visit = (values: Float64Array, from: number, first: number, count: number, sums: number[]) => void;
+
+/** Visits the picked part of an array block by block, until `done`. Each table gives offsets for every axis. */
+function scan(
+  array: Stored,
+  picks: number[][],
+  tables: Float64Array[][],
+  visit: Visit,
+  done = (): boolean => false,
+): void {
+  const boxes = picks.reduce<Box[]>(
+    (partial, indices) =>
+      runsOf(indices).flatMap(([from, length]) =>
+        partial.map(({ start, count }) => ({ start: [...start, from], count: [...count, length] })),
+      ),
+    [{ start: [], count: [] }],
+  );
+  const last = picks.length - 1;
+  for (const { start, count } of boxes.flatMap((box) => blocksOf(box, array.chunks))) {
+    if (done()) return;
+    const [values, strides, sums] = [array.slab({ start, count }), stridesOf(count), tables.map(() => 0)];
+    for (let from = 0; from < values.length; from += count[last]) {
+      sums.fill(0);
+      for (let axis = 0; axis < last; axis++) {
+        const index = start[axis] + (Math.floor(from / strides[axis]) % count[axis]);
+        for (let t = 0; t < tables.length; t++) sums[t] += tables[t][axis][index];
+      }
+      if (sums[0] >= 0) visit(values, from, start[last], count[last], sums);
+    }
+  }
+}
+
+/** Offsets that count the cells of two axes, row by row. */
+function cellTable({ shape }: Stored, picks: number[][], [rows, cols]: number[]): Float64Array[] {
+  return shape.map((length, axis) =>
+    offsetsOf(length, picks[axis], axis === rows ? picks[cols].length : Number(axis === cols)),
+  );
+}
+
+/** A flag for each picked cell of two axes, row by row, that ever has a value. */
+export function filledCells(array: Stored, picks: number[][], axes: number[]): Uint8Array {
+  const table = cellTable(array, picks, axes);
+  const [filled, inner] = [new Uint8Array(picks[axes[0]].length * picks[axes[1]].length), table[table.length - 1]];
+  const visit: Visit = (values, from, first, count, [outer]) => {
+    for (let e = 0; e < count; e++) {
+      const cell = outer + inner[first + e];
+      if (cell >= 0 && !Number.isNaN(values[from + e])) filled[cell] = 1;
+    }
+  };
+  scan(array, picks, [table], visit, () => !filled.includes(0));
+  return filled;
+}
+
+/** The signal's shape. `cells` are the nodes of the factor that has two axes. */
+export function shapeOf(picks: number[][], { factors, channel }: Arrangement, cells: Int32Array): number[] {
+  const sizes = factors.map((axes) => (axes.length > 1 ? cells.length : picks[axes[0]].length));
+  return [...sizes, channel === null ? 1 : picks[channel].length];
+}
+
+/** Reads the picked part of an array into the order of the factors, holding only the result and one block. */
+export function gather(array: Stored, picks: number[][], arrangement: Arrangement, cells: Int32Array): Tensor {
+  const { factors, channel, merged } = arrangement;
+  const shape = shapeOf(picks, arrangement, cells);
+  const order = [...factors.flat(), channel ?? Infinity];
+  const [start, count] = [picks.map(([first]) => first), picks.map(({ length }) => length)];
+  const isBox = picks.every((indices) => indices.every((index, at) => index === indices[0] + at));
+  if (
+    isBox &&
+    entryCount(count) === entryCount(shape) &&
+    merged === null &&
+    order.every((axis, at) => !at || axis > order[at - 1])
+  )
+    return { shape, data: array.slab({ start, count }) };
+  const strides = stridesOf(shape);
+  const pair = factors.findIndex((axes) => axes.length > 1);
+  const entries = array.shape.map((length, axis) => {
+    const f = axis === channel ? factors.length : factors.findIndex((axes) => axes.length === 1 && axes[0] === axis);
+    return offsetsOf(length, picks[axis], strides[f] ?? 0);
+  });
+  const places = cellTable(array, picks, factors[pair] ?? []);
+  const nodes =
+    pair < 0
+      ? Float64Array.of(0)
+      : offsetsOf(entryCount(factors[pair].map((axis) => count[axis])), [...cells], strides[pair]);
+  const [innerEntries, innerPlaces] = [entries, places].map((table) => table[table.length - 1]);
+  const data = new Float64Array(entryCount(shape)).fill(NaN);
+  const visit: Visit = (values, from, first, length, [entry, place]) => {
+    for (let e = 0; e < length; e++) {
+      const cell = place + innerPlaces[first + e];
+      const to = cell >= 0 ? entry + innerEntries[first + e] + nodes[cell] : -1;
+      if (to >= 0 && Number.isNaN(data[to])) data[to] = values[from + e];
+    }
+  };
+  for (const version of merged === null ? [0] : range(0, count[merged]))
+    scan(array, merged === null ? picks : picks.with(merged, [picks[merged][version]]), [entries, places], visit);
+  return { shape, data };
+}

@@ -1,0 +1,127 @@
+import * as h5 from "h5wasm";
+import { InputError } from "../../core/errors";
+import { entryCount } from "../../core/tensor";
+import { decodeNumbers, isNumeric, paddedStrings } from "../binary";
+import type { ByteSource } from "../bytes";
+import type { Attribute, Attributes } from "../cf-values";
+import { damaged, notReal } from "../container";
+import type { Box } from "../data";
+import { checkLimit } from "../limits";
+import { wholeOf } from "../slabs";
+
+/** The classes of HDF5's types. Booleans are enumerations or bit fields. */
+export const [INTEGER, FLOAT, STRING, BITS, REFERENCE, ENUMERATION] = [0, 1, 3, 4, 7, 8];
+
+/** Opens the file for one use. */
+export type Opened = <T>(use: (root: h5.File) => T) => T;
+
+/** The filters up to this number are part of HDF5. The others are plug-ins, registered with The HDF Group. */
+const LAST_BUILT_IN = 6;
+const PLUGINS: Record<number, string> = {
+  ...{ 305: "LZO", 307: "bzip2", 32000: "LZF", 32001: "Blosc", 32004: "LZ4" },
+  ...{ 32008: "bitshuffle", 32013: "ZFP", 32015: "Zstandard", 32026: "Blosc2" },
+};
+
+/** What we replace of a file in Emscripten's memory, to make it stand for one of ours. */
+interface Node {
+  usedBytes: number;
+  stream_ops: { read(stream: unknown, heap: Int8Array, at: number, length: number, position: number): number };
+}
+
+/** Lets the library read the parts that it needs, with no copy of the file in its memory. */
+export async function mount(source: ByteSource, file: string): Promise<Opened> {
+  const library = await h5.ready;
+  const { FS } = library;
+  library.activate_throwing_error_handler();
+  return (use) => {
+    FS.writeFile("open.h5", new Uint8Array());
+    const node = FS.lookupPath("open.h5", {}).node as unknown as Node;
+    node.usedBytes = source.size;
+    node.stream_ops = {
+      ...node.stream_ops,
+      read(_stream, heap, at, length, position) {
+        const count = Math.min(length, source.size - position);
+        if (count > 0) new Uint8Array(heap.buffer, at, count).set(source.read(position, count));
+        return Math.max(0, count);
+      },
+    };
+    let root: h5.File | undefined;
+    try {
+      root = new h5.File("open.h5", "r");
+      return use(root);
+    } catch (error) {
+      throw error instanceof InputError ? error : damaged(file, "HDF5 cannot read it");
+    } finally {
+      root?.close();
+      FS.unlink("open.h5");
+    }
+  };
+}
+
+/** The NumPy code of a type of real numbers, or `other`. */
+export function typeOf({ type, size, signed }: h5.Metadata): string {
+  const code = (type === FLOAT ? "f" : signed && type !== BITS ? "i" : "u") + size;
+  return [INTEGER, FLOAT, BITS, ENUMERATION].includes(type) && isNumeric(code) ? code : "other";
+}
+
+/** The bytes that the library writes at an address. They are little-endian, whatever the file's order. */
+function fetched(length: number, fill: (address: bigint) => void): Uint8Array {
+  const address = h5.Module._malloc(length || 1);
+  if (!address) throw new RangeError("The library's memory is full.");
+  try {
+    fill(BigInt(address));
+    return h5.Module.HEAPU8.slice(address, address + length);
+  } finally {
+    h5.Module._free(address);
+  }
+}
+
+/** A part of a data set as bytes, since h5wasm's own conversion lacks 16-bit floats and misreads UTF-8. */
+export function bytesOf(dataset: h5.Dataset, file: string, box: Box = wholeOf(dataset.shape ?? [0])): Uint8Array {
+  const { size, virtual_sources: parts = [] } = dataset.metadata;
+  const [name, length] = [dataset.path.slice(1), size * entryCount(box.count)];
+  checkLimit("bytes", length, file);
+  // HDF5 would give the fill value for what it cannot find.
+  if (parts.some((part) => part.file_name !== "."))
+    throw new InputError(`"${name}" is virtual: its values lie in other files. Save it as one array.`, { file });
+  const [count, start, steps] = [box.count, box.start, box.count.map(() => 1)].map((list) =>
+    list.length ? list.map(BigInt) : null,
+  );
+  const plugin = dataset.filters.find(({ id }) => id > LAST_BUILT_IN);
+  try {
+    return fetched(length, (to) => h5.Module.get_dataset_data(dataset.file_id, dataset.path, count, start, steps, to));
+  } catch (error) {
+    if (!plugin) throw error;
+    const filter = PLUGINS[plugin.id] ?? (plugin.name || plugin.id);
+    const remedy = "Save it with gzip (zlib), or convert it with h5repack -f GZIP=4.";
+    throw new InputError(`"${name}" is packed with the ${filter} filter, which is not read. ${remedy}`, { file });
+  }
+}
+
+export function numbersOf(dataset: h5.Dataset, file: string): Float64Array {
+  const type = typeOf(dataset.metadata);
+  if (type === "other") throw notReal(dataset.path.slice(1), file);
+  checkLimit("entries", dataset.metadata.total_size, file);
+  return decodeNumbers(bytesOf(dataset, file), type, true);
+}
+
+/** `characters` is the number of the data set's entries that make one string. */
+export function stringsOf(dataset: h5.Dataset, file: string, characters = 1): string[] {
+  const { vlen, size, total_size: count } = dataset.metadata;
+  checkLimit("nodes", count / (characters || 1), file);
+  return vlen ? [dataset.value].flat().map(String) : paddedStrings(bytesOf(dataset, file), size * characters);
+}
+
+/** The attributes of text and of numbers. Any other, such as a list of references, is there as empty text. */
+export function attributesOf(item: h5.Dataset | h5.Group): Attributes {
+  const valueOf = (attribute: h5.Attribute): Attribute => {
+    const { metadata, name } = attribute;
+    const [type, length] = [typeOf(metadata), metadata.size * metadata.total_size];
+    if (!length || (type === "other" && metadata.type !== STRING)) return "";
+    if (metadata.vlen) return String(attribute.value);
+    const bytes = fetched(length, (to) => h5.Module.get_attribute_data(item.file_id, item.path, name, to));
+    if (type === "other") return paddedStrings(bytes, metadata.size).join();
+    return { type, values: [...decodeNumbers(bytes, type, true)] };
+  };
+  return new Map(Object.entries(item.attrs).map(([name, attribute]) => [name, valueOf(attribute)]));
+}

@@ -1,0 +1,188 @@
+import * as h5 from "h5wasm";
+import { InputError } from "../../core/errors";
+import { entryCount, range } from "../../core/tensor";
+import { decodeNumber, paddedStrings, viewOf } from "../binary";
+import { textsOf } from "../cf-values";
+import { damaged, guarded } from "../container";
+import type { Table } from "../data";
+import { checkLimit } from "../limits";
+import { formatDuration } from "../table/durations";
+import { cellsFrom, tableOfRows } from "../table/table";
+import { formatTime } from "../table/times";
+import { attributesOf, bytesOf, numbersOf, STRING, stringsOf, typeOf } from "./library";
+import { Built, unpickle } from "./pickle";
+
+/** A cell by its row. NaN is no value. */
+type Cells = (row: number) => number | string;
+type Column = { name: string; at: Cells };
+type Frame = { height: number; index: Column[]; columns: Column[] };
+
+const MILLISECONDS: Record<string, number> = { ns: 1e-6, us: 1e-3, ms: 1, s: 1e3 };
+/** The ordinal of 1970-01-01 among Python's dates. */
+const EPOCH_DAY = 719_163;
+/** pandas' "not a time". */
+const NAT = -(2 ** 63);
+
+const notesOf = (item: h5.Dataset | h5.Group): Map<string, string> => textsOf(attributesOf(item));
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+const isTable = (item: unknown): item is h5.Dataset =>
+  item instanceof h5.Dataset && item.metadata.compound_type?.members[0]?.name === "index";
+
+/** PyTables pickles every attribute but plain text and numbers. */
+function noteOf(notes: Map<string, string>, name: string): unknown {
+  const text = notes.get(name);
+  return text && /^N\.$|\n.*\.$/.test(text) ? unpickle(Buffer.from(text, "latin1")) : text;
+}
+
+function plainOf(value: unknown, file: string): number | string {
+  if (typeof value === "number" || typeof value === "string") return value;
+  if (value === null || value === undefined) return NaN;
+  throw new InputError("its frame holds Python objects. Convert them to text or numbers, or save it as CSV.", { file });
+}
+
+/** Stored integers as the dates or durations that pandas' name for their type says they are. */
+function typed(at: Cells, kind = ""): Cells {
+  const [, base, unit = "ns"] = /^(datetime|timedelta)64(?:\[(\w+))?/.exec(kind) ?? [];
+  if (kind === "date") return (row) => formatTime((Number(at(row)) - EPOCH_DAY) * 864e5);
+  const format = base === "datetime" ? formatTime : formatDuration;
+  return base ? (row) => (at(row) === NAT ? "" : format(Number(at(row)) * MILLISECONDS[unit])) : at;
+}
+
+/** An array of the fixed format, by its entries. One of objects is a pickled NumPy array. */
+function fixedArray(group: h5.Group, key: string, file: string): { length: number; name: string; at: Cells } {
+  const dataset = group.get(key) as h5.Dataset;
+  const notes = notesOf(dataset);
+  const { type, vlen_type: pickled } = dataset.metadata;
+  const objects = pickled && unpickle((dataset.value as Uint8Array[])[0]);
+  const values =
+    objects instanceof Built
+      ? listOf(listOf(objects.state)[4]).map((value) => plainOf(value, file))
+      : (type === STRING ? stringsOf : numbersOf)(dataset, file);
+  // An empty array is stored as one entry, with its true shape as a note.
+  const length = notes.has("shape") ? 0 : values.length;
+  const name = String(noteOf(notes, "name") ?? "");
+  return { length, name, at: typed((entry) => values[entry], notes.get("value_type") ?? notes.get("kind")) };
+}
+
+/** An index, with a column for each of its levels. */
+function fixedIndex(group: h5.Group, key: string, file: string): { length: number; levels: Column[] } {
+  const notes = notesOf(group);
+  if (notes.get(`${key}_variety`) !== "multi") {
+    const index = fixedArray(group, key, file);
+    return { length: index.length, levels: [index] };
+  }
+  checkLimit("nesting", Number(notes.get(`${key}_nlevels`)), file);
+  const levels = range(0, Number(notes.get(`${key}_nlevels`))).map((k) => {
+    const [level, codes] = ["level", "label"].map((part) => fixedArray(group, `${key}_${part}${k}`, file));
+    return {
+      ...level,
+      length: codes.length,
+      at: (row: number) => (+codes.at(row) < 0 ? "" : level.at(+codes.at(row))),
+    };
+  });
+  return { length: levels[0].length, levels };
+}
+
+function inOrder(columns: Column[], names: string[]): Column[] {
+  const places = new Map(names.map((name, at) => [name, at]));
+  return columns.sort((a, b) => (places.get(a.name) ?? -1) - (places.get(b.name) ?? -1));
+}
+
+/** The fixed format keeps the columns of each type in a block of their own. */
+function fixedFrame(group: h5.Group, file: string): Frame {
+  const notes = notesOf(group);
+  const isSeries = notes.get("pandas_type") === "series";
+  const { length: height, levels: index } = fixedIndex(group, isSeries ? "index" : "axis1", file);
+  const namesOf = (key: string): string[] => {
+    const { length, levels } = fixedIndex(group, key, file);
+    return range(0, length).map((c) => levels.map(({ at }) => at(c)).join(" "));
+  };
+  const block = (key: string, names: string[]): Column[] => {
+    const { length, at } = fixedArray(group, key, file);
+    if (length !== height * names.length) throw damaged(file, `"${key}" does not fit its frame`);
+    const byRows = notesOf(group.get(key) as h5.Dataset).get("transposed") !== "0";
+    return names.map((name, c) => ({ name, at: (row) => at(byRows ? row * names.length + c : c * height + row) }));
+  };
+  if (isSeries) return { height, index, columns: block("values", [String(noteOf(notes, "name") ?? "value")]) };
+  checkLimit("variables", Number(notes.get("nblocks")), file);
+  const columns = range(0, Number(notes.get("nblocks"))).flatMap((k) =>
+    block(`block${k}_values`, namesOf(`block${k}_items`)),
+  );
+  return { height, index, columns: inOrder(columns, namesOf("axis0")) };
+}
+
+/** The table format has a record for each row: the index, and then blocks and single columns. */
+function tableFrame(group: h5.Group, table: h5.Dataset, file: string): Frame {
+  const [own, notes, bytes] = [notesOf(group), notesOf(table), bytesOf(table, file)];
+  const { size, total_size: height, compound_type: record } = table.metadata;
+  const view = viewOf(bytes);
+  let unnamed = 0;
+  const [first, ...rest] = (record?.members ?? []).flatMap(({ name: field, offset, ...member }): Column[] => {
+    const item = member.array_type ?? member;
+    const [type, names] = [typeOf(item), listOf(noteOf(notes, `${field}_kind`))];
+    if (type === "other" && item.type !== STRING) plainOf(item, file);
+    const categories = notes.get(`${field}_meta`) === "category" && group.get(`meta/${field}/meta`);
+    const category = categories instanceof h5.Group && frameOf(categories, file).columns[0];
+    return range(0, entryCount(member.array_type?.shape ?? [])).map((c) => {
+      const stored: Cells = (row) => {
+        const start = row * size + offset + c * item.size;
+        if (type !== "other") return decodeNumber(view, start, type, true);
+        return paddedStrings(bytes.subarray(start, start + item.size), item.size)[0].replace(/^nan$/, "");
+      };
+      if (field === "index") {
+        // Without its note, an index this large can only be in nanoseconds since 1970.
+        const kind = notes.get("index_kind") ?? (height && +stored(0) > 1e17 ? "datetime64" : "");
+        const facts = listOf(listOf(noteOf(own, "info"))[listOf(noteOf(own, "info")).indexOf("index") + 1]);
+        const name = facts.includes("index_name") ? facts[facts.indexOf("index_name") + 1] : "";
+        return { name: String(name ?? ""), at: typed(stored, kind) };
+      }
+      const name = c in names ? String(plainOf(names[c], file)) : member.array_type ? `column ${++unnamed}` : field;
+      if (category) return { name, at: (row) => (+stored(row) < 0 ? "" : category.at(+stored(row))) };
+      return { name, at: typed(stored, notes.get(`${field}_dtype`)) };
+    });
+  });
+  const order = listOf(listOf(listOf(noteOf(own, "non_index_axes"))[0])[1]).map(String);
+  // The levels of a MultiIndex are columns, and the index then only counts the rows.
+  return { height, index: own.get("table_type")?.includes("multi") ? [] : [first], columns: inOrder(rest, order) };
+}
+
+function frameOf(group: h5.Group, file: string): Frame {
+  const table = group.keys().includes("table") && group.get("table");
+  return isTable(table) ? tableFrame(group, table, file) : fixedFrame(group, file);
+}
+
+/** Whether a group is a frame or a series that pandas' `to_hdf` wrote. */
+export function isFrame(group: h5.Group, notes: Map<string, string>): boolean {
+  const keys = group.keys();
+  return (
+    /^(frame|series)$/.test(notes.get("pandas_type") ?? "") || (keys.includes("table") && isTable(group.get("table")))
+  );
+}
+
+/** The index comes first, as it does in a CSV file. A row's line is its number. Times with a zone are in UTC. */
+export function readFrame(group: h5.Group, file: string): Table {
+  const { height, index, columns } = frameOf(group, file);
+  const all = [...index, ...columns];
+  if (!height || !columns.length)
+    throw new InputError("its frame is empty. Choose the file of measurements.", { file });
+  checkLimit("entries", height * all.length, file);
+  const valueAt = (row: number, c: number): number | string => guarded(file, () => all[c].at(row));
+  const cell = (row: number, c: number): string => {
+    const value = valueAt(row, c);
+    return Number.isNaN(value) ? "" : String(value).trim();
+  };
+  const cells = cellsFrom(height, all.length, cell, (row) => row + 1);
+  const plain = (row: number, c: number): number => {
+    const value = valueAt(row, c);
+    return typeof value === "number" && Number.isFinite(value) ? value : cells.plain(row, c);
+  };
+  return {
+    ...tableOfRows(
+      all.map(({ name }) => name.trim()),
+      [],
+      "typed",
+    ),
+    ...cells,
+    plain,
+  };
+}

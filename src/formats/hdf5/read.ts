@@ -1,0 +1,116 @@
+import * as h5 from "h5wasm";
+import { entryCount } from "../../core/tensor";
+import { storedNumbers } from "../binary";
+import type { ByteSource } from "../bytes";
+import { type Attributes, textsOf, unpacker } from "../cf-values";
+import { fromCompressed } from "../compressed";
+import { containerOf, denseEntry, type Entry, guarded, matlabObject } from "../container";
+import type { Box, DataFile, Table, Variable } from "../data";
+import { checkLimit } from "../limits";
+import { assemble, reversed } from "../slabs";
+import { attributesOf, bytesOf, mount, numbersOf, type Opened, REFERENCE, STRING, stringsOf, typeOf } from "./library";
+import { isFrame, readFrame } from "./pandas";
+
+/** A walk through a file, and what it has found beside arrays. */
+interface Walk {
+  file: string;
+  opened: Opened;
+  matlab: boolean;
+  visited: number;
+  frames: string[];
+  unread: string[];
+}
+
+/** The values of `MATLAB_class` that are data as it stands. */
+const PLAIN = /^(double|single|u?int\d+|logical|char|cell|struct|canonical empty)$/;
+
+/** The name of each axis: the path of its dimension scale, which is NetCDF's dimension, or else its label. */
+function dimensionsOf(dataset: h5.Dataset, attributes: Attributes): string[] | undefined {
+  if (attributes.get("CLASS") === "DIMENSION_SCALE")
+    return dataset.shape?.map((_, axis) => (axis ? "" : dataset.path.slice(1)));
+  const [scaled, labelled] = [attributes.has("DIMENSION_LIST"), attributes.has("DIMENSION_LABELS")];
+  if (!scaled && !labelled) return undefined;
+  const labels = labelled ? dataset.get_dimension_labels() : [];
+  const scaleOf = (axis: number): string | undefined => (scaled ? dataset.get_attached_scales(axis)[0] : undefined);
+  return dataset.shape?.map((_, axis) => scaleOf(axis)?.slice(1) ?? labels[axis] ?? "");
+}
+
+function arrayEntry(dataset: h5.Dataset, name: string, attributes: Attributes, { file, opened, matlab }: Walk): Entry {
+  const { path, metadata } = dataset;
+  const again = <T>(use: (dataset: h5.Dataset) => T): T => opened((root) => use(root.get(path) as h5.Dataset));
+  const inOrder = (stored: number[]): number[] => (matlab ? stored.toReversed() : stored);
+  const [shape, dimensions] = [inOrder(metadata.shape ?? [0]), dimensionsOf(dataset, attributes)];
+  const info = { name, shape, dimensions, attributes: textsOf(attributes) };
+  if (metadata.type === STRING) {
+    // In an array of single characters, the last of several axes counts those of each string.
+    const axes = shape.length - Number(metadata.size === 1 && shape.length > 1);
+    const read = (): Variable => ({ kind: "text", values: again((found) => stringsOf(found, file, shape[axes])) });
+    return { ...info, kind: "text", shape: shape.slice(0, axes), dimensions: dimensions?.slice(0, axes), read };
+  }
+  const [type, chunks] = [typeOf(metadata), metadata.chunks ?? undefined];
+  const unpack = unpacker(attributes, type, attributes.has("DIMENSION_LIST"));
+  const slab = (box: Box): Float64Array =>
+    again((found) =>
+      assemble(
+        matlab ? reversed(box) : box,
+        (block) => storedNumbers(bytesOf(found, file, block), type, true),
+        chunks,
+        matlab,
+      ),
+    );
+  return denseEntry({ ...info, type, chunks: chunks && inOrder(chunks) }, (box) => unpack(slab(box)), file);
+}
+
+/** MATLAB stores a sparse matrix by columns: `jc` holds where each starts, and `ir` the rows. */
+function sparseEntry(group: h5.Group, name: string, rows: number, { file, opened }: Walk): Entry {
+  const shape = [rows, entryCount((group.get("jc") as h5.Dataset).shape ?? []) - 1];
+  const [{ path }, keys] = [group, group.keys()];
+  const read = (): Variable =>
+    opened((root) => {
+      const [starts, indices, values] = ["jc", "ir", "data"].map((key) =>
+        keys.includes(key) ? numbersOf(root.get(`${path}/${key}`) as h5.Dataset, file) : new Float64Array(),
+      );
+      return fromCompressed(shape, "columns", { starts, indices, values }, file);
+    });
+  return { name, kind: "sparse", shape, read };
+}
+
+function entriesOf(item: unknown, name: string, depth: number, walk: Walk): Entry[] {
+  const { file, matlab } = walk;
+  checkLimit("nesting", depth, file);
+  checkLimit("variables", ++walk.visited, file);
+  if (!(item instanceof h5.Group || item instanceof h5.Dataset)) return [];
+  const attributes = attributesOf(item);
+  const texts = textsOf(attributes);
+  const kind = texts.get("MATLAB_class");
+  if (kind !== undefined && !PLAIN.test(kind)) {
+    walk.unread.push(matlabObject(name, kind));
+    return [];
+  }
+  if (item instanceof h5.Group) {
+    if (texts.has("MATLAB_sparse")) return [sparseEntry(item, name, Number(texts.get("MATLAB_sparse")), walk)];
+    if (isFrame(item, texts) && !walk.frames.some((frame) => name.startsWith(`${frame}/meta/`))) walk.frames.push(name);
+    const prefix = name && name + (matlab ? "." : "/");
+    // MATLAB and PyTables hide their own bookkeeping under these names.
+    const keys = item.keys().filter((key) => !/^(#|_[ip]_)/.test(key));
+    return keys.flatMap((key) => entriesOf(item.get(key), prefix + key, depth + 1, walk));
+  }
+  const isBareDimension = texts.get("NAME")?.startsWith("This is a netCDF dimension but not");
+  if (texts.has("MATLAB_empty") || kind === "char" || isBareDimension) return [];
+  if (item.metadata.type !== REFERENCE) return [arrayEntry(item, name, attributes, walk)];
+  checkLimit("variables", item.metadata.total_size, file);
+  return ([item.value].flat() as h5.Reference[]).flatMap((cell, k) =>
+    entriesOf(item.dereference(cell), `${name}{${k + 1}}`, depth + 1, walk),
+  );
+}
+
+/** Reads HDF5, NetCDF-4, pandas' stores, and MAT v7.3, whose arrays have their axes in reverse. */
+export async function readHdf5(source: ByteSource, matlab: boolean, file: string): Promise<DataFile> {
+  const opened = await mount(source, file);
+  const walk: Walk = { file, opened, matlab, visited: 0, frames: [], unread: [] };
+  const entries = guarded(file, () => opened((root) => entriesOf(root, "", 0, walk)));
+  const arrays = containerOf(entries, file, walk.unread);
+  if (!walk.frames.length) return arrays;
+  const read = (frame: string): Table => opened((root) => readFrame(root.get(frame) as h5.Group, file));
+  return { kind: "workbook", workbook: { sheets: walk.frames, read }, container: arrays.container };
+}

@@ -1,0 +1,121 @@
+import { range } from "../../core/tensor";
+import {
+  type Coordinate,
+  coordinatesOf,
+  kindOfAxis,
+  mainCoordinate,
+  positionsOf,
+} from "../../dataset/arrays/coordinates";
+import { withCommonTimes } from "../../dataset/arrays/ragged";
+import { attributeOf, type AxisRef, refOf, type Stored, storedOf } from "../../dataset/arrays/stored";
+import type { Spec } from "../../dataset/layout";
+import type { GraphSpec } from "../../dataset/schema";
+import type { Container, VariableInfo } from "../../formats/data";
+import { type Ask, pick } from "./question";
+
+/** A last axis up to this length, such as that of x, y and z, holds channels. */
+export const MAX_CHANNELS = 4;
+const MOST_OPTIONS = 50;
+/** The steps, and the nodes along any other axis, in which versions are compared. */
+const [STEPS_TRIED, NODES_TRIED] = [12, 200];
+const PRESSURE = /^(h?pa|kpa|mb(ar)?|millibars?|bar)$/i;
+
+interface Factor {
+  axes: number[];
+  name: string | null;
+  graph?: GraphSpec;
+}
+
+export interface ArrayOutline {
+  keys: Pick<Spec, "axes" | "select" | "merge" | "coordinates">;
+  factors: Factor[];
+}
+
+/** Whether at each step one index of an axis alone has values, and not always the same, as ERA5's final and early data. */
+function holdsVersions(array: Stored, axis: number, time: number | undefined): boolean {
+  if (/^expver$/i.test(String(refOf(array, axis)))) return true;
+  if (time === undefined || array.shape[axis] > MAX_CHANNELS) return false;
+  const count = array.shape.map((length, other) =>
+    other === axis || other === time ? 1 : Math.min(length, NODES_TRIED),
+  );
+  const middle = array.shape.map((length, other) => (length - count[other]) >> 1);
+  const holders = range(0, STEPS_TRIED).map((k) => {
+    const start = middle.with(time, Math.round((k * (array.shape[time] - 1)) / (STEPS_TRIED - 1)));
+    return range(0, array.shape[axis]).filter((index) =>
+      array.slab({ start: start.with(axis, index), count }).some(Number.isFinite),
+    );
+  });
+  return holders.every(({ length }) => length <= 1) && new Set(holders.flat()).size > 1;
+}
+
+/** The values of an axis to choose from; for levels, the one nearest to the surface first. */
+function valuesOf(array: Stored, main: Coordinate | undefined, axis: number): { label: string; value: AxisRef }[] {
+  const unit = main && !main.texts ? attributeOf(main.info, "units") : "";
+  const values = range(0, array.shape[axis]).map((index) => main?.texts?.[index] ?? main?.numbers[index] ?? index);
+  if (main?.kind === "level") values.sort((a, b) => (PRESSURE.test(unit) ? +b - +a : Math.abs(+a) - Math.abs(+b)));
+  return values.slice(0, MOST_OPTIONS).map((value) => ({ label: `${value} ${unit}`.trim(), value }));
+}
+
+function placeAxes(array: Stored, coordinates: Coordinate[]): number[] {
+  const sides = [/^(latitude|y)$/, /^(longitude|x)$/].map((kinds) =>
+    array.shape.findIndex((_, axis) => kinds.test(kindOfAxis(array, coordinates, axis))),
+  );
+  const axes = positionsOf(coordinates)?.axes ?? (sides.includes(-1) ? [] : sides);
+  return axes.some((axis) => array.shape[axis] > 1) ? axes : [];
+}
+
+/** Gives an array's axes to factors: time first, then places, with a map's cells as one factor. */
+export async function arrayOutline(
+  whole: Container,
+  { name }: VariableInfo,
+  file: string,
+  ask: Ask,
+): Promise<ArrayOutline> {
+  const container = withCommonTimes(whole, name, file);
+  const array = storedOf(container, container.variables.find((info) => info.name === name) as VariableInfo, file);
+  const coordinates = coordinatesOf(container, array, file);
+  const kindAt = (axis: number): string => kindOfAxis(array, coordinates, axis);
+  const nameAt = (axis: number): string | null => (refOf(array, axis) === axis ? null : String(refOf(array, axis)));
+  const places = placeAxes(array, coordinates);
+  const long = range(0, array.shape.length).filter((axis) => array.shape[axis] > 1 && !places.includes(axis));
+  const [time] = long.filter((axis) => kindAt(axis) === "time").sort((a, b) => array.shape[b] - array.shape[a]);
+  const factors: Factor[] = time === undefined ? [] : [{ axes: [time], name: "steps", graph: { kind: "path" } }];
+  if (places.length) {
+    const own = /station|site|sensor|node|cell|point|buoy|gauge/i.exec(nameAt(places[0]) ?? "")?.[0].toLowerCase();
+    factors.push({ axes: places, name: places.length > 1 ? "cells" : `${own ?? "site"}s` });
+  }
+  const keys: ArrayOutline["keys"] = {};
+  const rest = long.filter((axis) => axis !== time);
+  for (const axis of rest) {
+    const [ref, length, isOrdered] = [refOf(array, axis), array.shape[axis], kindAt(axis) !== "other"];
+    const factor: Factor = { axes: [axis], name: nameAt(axis), graph: isOrdered ? { kind: "path" } : undefined };
+    const isLast = axis === array.shape.findLastIndex((size) => size > 1) && length <= MAX_CHANNELS && !isOrdered;
+    if (keys.merge === undefined && factors.length + rest.length > 2 && holdsVersions(array, axis, time))
+      keys.merge = ref;
+    else if (isLast && factors.length > 1) continue;
+    else if (!places.length) factors.push(factor);
+    else {
+      const options: { label: string; detail?: string; value?: AxisRef; channels?: true }[] = [
+        ...valuesOf(array, mainCoordinate(coordinates, axis), axis),
+        { label: "All of them, as a factor", detail: "some of them are picked" },
+      ];
+      if (length <= MAX_CHANNELS && axis === rest.at(-1))
+        options.push({ label: "All of them, as channels", detail: "each place measures them all", channels: true });
+      const { value, channels } = await pick(
+        ask,
+        `Which ${nameAt(axis) ?? `index of axis ${axis}`} of ${name}?`,
+        options,
+      );
+      if (value !== undefined) keys.select = { ...keys.select, [ref]: value };
+      else if (!channels) factors.push(factor);
+    }
+  }
+  // A bare array whose axes are the factors, in order, needs no key.
+  if (!array.dimensions && !coordinates.length && long.length === array.shape.length) return { keys, factors };
+  const refs = factors.map(({ axes }) => axes.map((axis) => refOf(array, axis)));
+  const found = coordinates.flatMap(({ own, info }) => (own ? [] : info.name));
+  const axes = refs.map(([first, second]): NonNullable<Spec["axes"]>[number] =>
+    second === undefined ? first : [first, second],
+  );
+  return { keys: { axes, ...keys, coordinates: found.length ? found : undefined }, factors };
+}
