@@ -10,7 +10,8 @@ import { checkLimit } from "../limits";
 import { wholeOf } from "../slabs";
 
 /** The classes of HDF5's types. Booleans are enumerations or bit fields. */
-export const [INTEGER, FLOAT, STRING, BITS, REFERENCE, ENUMERATION] = [0, 1, 3, 4, 7, 8];
+const [INTEGER, FLOAT, BITS, ENUMERATION] = [0, 1, 4, 8];
+export const [STRING, REFERENCE] = [3, 7];
 
 /** Opens the file for one use. */
 export type Opened = <T>(use: (root: h5.File) => T) => T;
@@ -64,6 +65,11 @@ export function typeOf({ type, size, signed }: h5.Metadata): string {
   return [INTEGER, FLOAT, BITS, ENUMERATION].includes(type) && isNumeric(code) ? code : "other";
 }
 
+/** h5wasm fails to turn these to its own byte order. */
+function isSwappedEnumeration({ type, littleEndian }: h5.Metadata): boolean {
+  return type === ENUMERATION && !littleEndian;
+}
+
 /** The bytes that the library writes at an address. They are little-endian, whatever the file's order. */
 function fetched(length: number, fill: (address: bigint) => void): Uint8Array {
   const address = h5.Module._malloc(length || 1);
@@ -81,6 +87,8 @@ export function bytesOf(dataset: h5.Dataset, file: string, box: Box = wholeOf(da
   const { size, virtual_sources: parts = [] } = dataset.metadata;
   const [name, length] = [dataset.path.slice(1), size * entryCount(box.count)];
   checkLimit("bytes", length, file);
+  if (isSwappedEnumeration(dataset.metadata))
+    throw new InputError(`"${name}" is a big-endian enumeration, which is not read. Save it as integers.`, { file });
   // HDF5 would give the fill value for what it cannot find.
   if (parts.some((part) => part.file_name !== "."))
     throw new InputError(`"${name}" is virtual: its values lie in other files. Save it as one array.`, { file });
@@ -114,14 +122,14 @@ export function stringsOf(dataset: h5.Dataset, file: string, characters = 1): st
 
 /** The attributes of text and of numbers. Any other, such as a list of references, is there as empty text. */
 export function attributesOf(item: h5.Dataset | h5.Group): Attributes {
-  const valueOf = (attribute: h5.Attribute): Attribute => {
-    const { metadata, name } = attribute;
+  const valueOf = (name: string): Attribute => {
+    const metadata = h5.Module.get_attribute_metadata(item.file_id, item.path, name);
     const [type, length] = [typeOf(metadata), metadata.size * metadata.total_size];
-    if (!length || (type === "other" && metadata.type !== STRING)) return "";
-    if (metadata.vlen) return String(attribute.value);
+    if (!length || (metadata.type !== STRING && (type === "other" || isSwappedEnumeration(metadata)))) return "";
+    if (metadata.vlen) return String(item.get_attribute(name, false));
     const bytes = fetched(length, (to) => h5.Module.get_attribute_data(item.file_id, item.path, name, to));
     if (type === "other") return paddedStrings(bytes, metadata.size).join();
     return { type, values: [...decodeNumbers(bytes, type, true)] };
   };
-  return new Map(Object.entries(item.attrs).map(([name, attribute]) => [name, valueOf(attribute)]));
+  return new Map(Object.keys(item.attrs).map((name) => [name, valueOf(name)]));
 }

@@ -78,8 +78,13 @@ export async function arrayOutline(
   const nameAt = (axis: number): string | null => (refOf(array, axis) === axis ? null : String(refOf(array, axis)));
   const places = placeAxes(array, coordinates);
   const long = range(0, array.shape.length).filter((axis) => array.shape[axis] > 1 && !places.includes(axis));
-  const [time] = long.filter((axis) => kindAt(axis) === "time").sort((a, b) => array.shape[b] - array.shape[a]);
-  const factors: Factor[] = time === undefined ? [] : [{ axes: [time], name: "steps", graph: { kind: "path" } }];
+  const longest = long.toSorted((a, b) => array.shape[b] - array.shape[a]);
+  const dated = longest.find((axis) => kindAt(axis) === "time");
+  // Places without a time are still measured again and again, along the longest axis that is not one of levels.
+  const time = dated ?? longest.find((axis) => places.length && kindAt(axis) === "other" && array.shape[axis] > MAX_CHANNELS);
+  const factors: Factor[] = [];
+  if (time !== undefined)
+    factors.push(time === dated ? { axes: [time], name: "steps", graph: { kind: "path" } } : { axes: [time], name: nameAt(time) });
   if (places.length) {
     const own = /station|site|sensor|node|cell|point|buoy|gauge/i.exec(nameAt(places[0]) ?? "")?.[0].toLowerCase();
     factors.push({ axes: places, name: places.length > 1 ? "cells" : `${own ?? "site"}s` });
