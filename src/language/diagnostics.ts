@@ -1,6 +1,6 @@
 import { type CodeAction, type Diagnostic, DiagnosticSeverity, type Range, type TextEdit } from "vscode-languageserver";
 import { URI } from "vscode-uri";
-import type { Fix, InputError, KeyPath, Place } from "../core/errors";
+import type { Fix, InputError, KeyPath, Notice, Place } from "../core/errors";
 import { isWithin, uriOfPath } from "../formats/paths";
 import { editStudy } from "../study/edit";
 import { checkStudy, type RunOptions } from "../study/run";
@@ -19,7 +19,7 @@ function characterAt({ line = 1, column = 1 }: Place): Range {
 }
 
 /** The key at fault or the nearest that exists; for a fault in a data file, the key that names that file. */
-function rangeOfFault(study: StudyDocument, place: Place): Range {
+function rangeOfPlace(study: StudyDocument, place: Place): Range {
   const { key = [], file = study.path } = place;
   for (let depth = key.length; depth > 0; depth--) {
     const node = nodeAt(study, key.slice(0, depth));
@@ -31,24 +31,33 @@ function rangeOfFault(study: StudyDocument, place: Place): Range {
   return named ? rangeOf(study, named.node) : characterAt({});
 }
 
-function diagnosticOf(study: StudyDocument, { place, reason, message, fixes }: InputError): Diagnostic {
+function diagnosticOf(study: StudyDocument, place: Place, message: string, fixes: Fix[] = []): Diagnostic {
   const { file = study.path, line, key } = place;
-  const inData = file !== study.path;
   const location = { uri: uriOfPath(URI.parse(study.document.uri), file).toString(), range: characterAt(place) };
   return {
-    range: rangeOfFault(study, place),
-    severity: DiagnosticSeverity.Error,
+    range: rangeOfPlace(study, place),
     source: SOURCE,
-    message: inData ? message : reason[0].toUpperCase() + reason.slice(1),
-    relatedInformation: inData && line ? [{ location, message: "The place in the data" }] : undefined,
+    message,
+    relatedInformation: file !== study.path && line ? [{ location, message: "The place in the data" }] : undefined,
     data: { key, fixes } satisfies Remedies,
   };
 }
 
-/** The faults that a run would report. */
+function errorOf(study: StudyDocument, { place, reason, message, fixes }: InputError): Diagnostic {
+  const text = (place.file ?? study.path) === study.path ? reason[0].toUpperCase() + reason.slice(1) : message;
+  return { ...diagnosticOf(study, place, text, fixes), severity: DiagnosticSeverity.Error };
+}
+
+/** A notice that names no place is about the data. */
+function warningOf(study: StudyDocument, { code, text, place = { key: ["signal"] }, remedies }: Notice): Diagnostic {
+  return { ...diagnosticOf(study, place, text, remedies), severity: DiagnosticSeverity.Warning, code };
+}
+
+/** The faults and the notices that a run would report before its heavy work. */
 export async function diagnose(study: StudyDocument, options: RunOptions): Promise<Diagnostic[]> {
-  const { faults } = await checkStudy(study.path, { ...options, text: study.document.getText() });
-  return faults.map((fault) => diagnosticOf(study, fault));
+  const checked = await checkStudy(study.path, { ...options, text: study.document.getText() });
+  const { faults, notices = [] } = checked as typeof checked & { notices?: Notice[] };
+  return [...faults.map((fault) => errorOf(study, fault)), ...notices.map((notice) => warningOf(study, notice))];
 }
 
 /** Replaces only what differs, so that the cursor and the folds stay where they are. */
@@ -77,7 +86,8 @@ export function quickFixes(study: StudyDocument, diagnostics: Diagnostic[]): Cod
         title: fix.title,
         kind: "quickfix",
         diagnostics: [diagnostic],
-        isPreferred: fixes.length === 1,
+        // A notice's remedy rests on a guess, so that Auto Fix must not apply it.
+        isPreferred: fixes.length === 1 && diagnostic.severity === DiagnosticSeverity.Error,
         edit: { changes: { [study.document.uri]: editsOf(study, key, fix) } },
       }));
     });

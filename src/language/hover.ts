@@ -3,7 +3,7 @@ import type { Hover, Position } from "vscode-languageserver";
 import type { KeyPath } from "../core/errors";
 import type { DataFile } from "../formats/data";
 import type { RunOptions } from "../study/run";
-import { dataOf, problemOf } from "./contents";
+import { dataOf, datasetOf, fileOf } from "./contents";
 import { rangeOf, type StudyDocument, valueAt } from "./document";
 import { jsonService } from "./json-service";
 
@@ -30,13 +30,13 @@ function shapeOf(data: DataFile, variable: unknown): string {
 
 /** What the data says about a key. */
 async function factsAbout(study: StudyDocument, key: KeyPath, options: RunOptions): Promise<string | null> {
-  const [owner, name] = [key.slice(0, -1), key.at(-1)];
+  const name = key.at(-1);
   if (name === "file" || name === "variable") {
-    const data = await dataOf(study, owner, options);
+    const data = (await dataOf(study, key, options)) ?? (await fileOf(study, key, options));
     return data && shapeOf(data, name === "variable" && valueAt(study, key));
   }
   const index = key[0] === "factors" ? key[1] : key[1] === "perFactor" ? key[2] : undefined;
-  const factor = typeof index === "number" && (await problemOf(study, options))?.factors[index];
+  const factor = typeof index === "number" && (await datasetOf(study, options))?.factors[index];
   return factor ? `${factor.name}: ${factor.size} nodes${factor.labels ? ` (${listed(factor.labels)})` : ""}.` : null;
 }
 
