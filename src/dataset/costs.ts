@@ -1,4 +1,5 @@
 import { InputError, type KeyPath } from "../core/errors";
+import { cellsOf } from "../formats/table/table";
 import type { AxisSpec } from "./schema";
 import { matchLabels } from "./labels";
 import { labelColumn } from "./points";
@@ -18,21 +19,15 @@ export async function loadCosts(
   const { table } = data;
   const column = columnOf(table, spec.column, [...key, "column"]);
   const id = labels ? labelColumn(table, labels, [column]) : -1;
-  if (id < 0 && table.rows.length !== whole)
-    throw new InputError(`it has ${table.rows.length} rows for ${whole} nodes. Give one for each.`, { file });
-  const rows =
-    labels && id >= 0
-      ? matchLabels(
-          labels,
-          table.rows.map((row) => row[id]),
-        )
-      : kept;
+  if (id < 0 && table.height !== whole)
+    throw new InputError(`it has ${table.height} rows for ${whole} nodes. Give one for each.`, { file });
+  const rows = labels && id >= 0 ? matchLabels(labels, cellsOf(table, id)) : kept;
   return Float64Array.from(rows, (row, node) => {
     const cost = row < 0 ? NaN : numberAt(table, row, column);
     if (cost >= 0) return cost;
     throw new InputError(`${labels?.[node] ?? `node ${node}`} needs a cost of 0 or more. Add it.`, {
       file,
-      line: table.lines[row],
+      line: row < 0 ? undefined : table.line(row),
     });
   });
 }

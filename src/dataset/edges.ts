@@ -1,26 +1,14 @@
 import { basename } from "node:path/posix";
-import { InputError, type KeyPath, valueFixes, type Notify } from "../core/errors";
+import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
 import { symmetrized } from "../core/graph/build";
 import type { Graph } from "../core/graph/graph";
 import { diagonalOf, isSymmetric, type SparseMatrix, sparseFromTriplets, tripletsOf } from "../core/linalg/sparse";
-import { checkLimit } from "../formats/limits";
-import { parseNumber } from "../formats/table/numbers";
-import type { GraphSpec } from "./schema";
+import { looksLikeDistances, similarities } from "./distances";
+import { Doubt } from "./doubt";
+import { add, type Edges, type FileGraph, fromEdgeList, isMatrix, type Known, type Weights } from "./edge-list";
 import { matchLabels } from "./labels";
-import { numberAt, type Sheet } from "./sheet";
+import { numberReader, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
-
-type Spec = Extract<GraphSpec, { kind: "file" }>;
-
-interface Weights {
-  weights: SparseMatrix;
-  labels: string[] | null;
-}
-
-type Edges = Record<"row" | "col" | "value", number[]>;
-
-/** What the signal says of the nodes. */
-type Known = { size: number; labels: string[] | null } | null;
 
 function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: number) => number): Weights {
   const edges: Edges = { row: [], col: [], value: [] };
@@ -28,61 +16,13 @@ function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: nu
   return { weights: sparseFromTriplets(size, size, edges), labels };
 }
 
-function add({ row, col, value }: Edges, i: number, j: number, weight: number): void {
-  if (!weight) return;
-  row.push(i);
-  col.push(j);
-  value.push(weight);
+function fromTable(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): Weights {
+  if (spec.columns || !isMatrix(table)) return fromEdgeList(table, known, spec, key);
+  const [extra, read] = [table.width - table.height, numberReader(table)];
+  return fromMatrix(table.height, table.header && table.header.slice(extra), (i, j) => read(i, j + extra));
 }
 
-function fromTable(table: Sheet, known: Known, { directed }: Spec): Weights {
-  const { file, header, rows, lines } = table;
-  const extra = rows[0].length - rows.length;
-  const square = extra === 1 ? String(header?.slice(1)) === String(rows.map((row) => row[0])) : !extra;
-  if (square && (rows.length > 3 || rows.every((row, i) => parseNumber(row[i + extra]) === 0))) {
-    return fromMatrix(rows.length, header && header.slice(extra), (i, j) => numberAt(table, i, j + extra));
-  }
-  if (rows[0].length < 2) throw new InputError("an edge list needs two columns of nodes. Add the second.", { file });
-  const ends = [/^(source|from|src)$/i, /^(target|to|dst)$/i].map(
-    (name) => header?.findIndex((cell) => name.test(cell)) ?? -1,
-  );
-  const [from, to] = ends.includes(-1) ? [0, 1] : ends;
-  const names = [...new Set(rows.flatMap((row) => [row[from], row[to]]))];
-  const byLabel = known?.labels && matchLabels(names, known.labels).filter((at) => at >= 0).length >= names.length / 2;
-  const numbered = !byLabel && names.every((name) => /^\d+$/.test(name));
-  const highest = numbered ? names.reduce((most, name) => Math.max(most, +name), 0) : 0;
-  checkLimit("nodes", highest, file);
-  // Without a node 0 the numbers start at 1, unless the signal's size shows that node 0 is merely isolated.
-  const base = Number(!names.some((name) => +name === 0) && known?.size !== highest + 1);
-  const index = new Map(names.map((name, at) => [name, numbered ? +name - base : at]));
-  const size = numbered ? highest + 1 - base : names.length;
-  const edges: Edges = { row: [], col: [], value: [] };
-  const named = header?.findIndex((name) => /^(weight|w|value)$/i.test(name)) ?? -1;
-  const weights =
-    named >= 0 ? named : to < 2 && from < 2 && rows.some((row) => Number.isFinite(parseNumber(row[2] ?? ""))) ? 2 : -1;
-  const pairs = new Set(rows.map((row) => `${row[from]}\0${row[to]}`));
-  const once =
-    directed !== "eigen" && !rows.some((row) => row[from] !== row[to] && pairs.has(`${row[to]}\0${row[from]}`));
-  const earlier = new Map<number, { weight: number; line: number }>();
-  rows.forEach((row, at) => {
-    const line = lines[at];
-    if (!row[from] || !row[to]) throw new InputError("this edge lacks an end. Fill it in.", { file, line });
-    const [i, j] = [index.get(row[from]), index.get(row[to])] as number[];
-    const weight = weights < 0 ? 1 : numberAt(table, at, weights);
-    if (Number.isNaN(weight)) throw new InputError("this edge has no weight. Fill it in.", { file, line });
-    const first = earlier.get(i * size + j) ?? { weight, line };
-    if (first.weight !== weight) {
-      const reason = `the edge from ${row[from]} to ${row[to]} has another weight on line ${first.line}. Keep one of the two rows.`;
-      throw new InputError(reason, { file, line });
-    }
-    earlier.set(i * size + j, first);
-    add(edges, i, j, weight);
-    if (once) add(edges, j, i, weight);
-  });
-  return { weights: sparseFromTriplets(size, size, edges, "largest"), labels: numbered ? null : names };
-}
-
-function fromArray(source: Source, spec: Spec, key: KeyPath): Weights {
+function fromArray(source: Source, spec: FileGraph, key: KeyPath): Weights {
   const { file, data } = source;
   const variable =
     data.kind === "network"
@@ -128,21 +68,46 @@ function checked({ weights, labels }: Weights, file: string, notify: Notify): Sp
 
 export function loadGraph(
   source: Source,
-  spec: Spec,
+  spec: FileGraph,
   known: Known,
   key: KeyPath,
   notify: Notify,
-): { graph: Graph; labels: string[] | null } {
+): { graph: Graph; labels: string[] | null; displayNames?: string[] } {
   const { file, data } = source;
-  const given = data.kind === "table" ? fromTable(data.table, known, spec) : fromArray(source, spec, key);
-  const weights = checked(given, file, notify);
-  const graph: Graph = { kind: "general", weights, directed: !isSymmetric(weights) };
-  if (graph.directed && !spec.directed) {
-    const fixes = valueFixes(
-      [...key, "directed"],
-      ["symmetrize", "eigen"].map((value) => [`Set "directed" to "${value}"`, value]),
+  const given = data.kind === "table" ? fromTable(data.table, known, spec, key) : fromArray(source, spec, key);
+  const isFar = spec.values === "distances";
+  const weights = checked(isFar ? { ...given, weights: similarities(given.weights) } : given, file, notify);
+  if (!spec.values && looksLikeDistances(weights, given.heading ?? basename(file)))
+    notify({
+      code: "distances",
+      text: `${spec.file} seems to hold distances, but is read as weights, so that far nodes count as alike. Set "values" to "distances" or "weights".`,
+      place: { key },
+      remedies: valueFixes(
+        [...key, "values"],
+        [
+          ["Read them as distances", "distances"],
+          ["Keep them as weights", "weights"],
+        ],
+      ),
+    });
+  const read: Graph = { kind: "general", weights, directed: !isSymmetric(weights) };
+  if (read.directed && !spec.directed) {
+    const ways: [string, string][] = [
+      ["Average the two directions", "symmetrize"],
+      ["Keep the directions", "eigen"],
+    ];
+    throw new Doubt(
+      `${spec.file} is not symmetric`,
+      'Set "directed" to "symmetrize" or "eigen".',
+      { key },
+      valueFixes([...key, "directed"], ways),
     );
-    throw new InputError(`${spec.file} is not symmetric. Set "directed" to "symmetrize" or "eigen".`, { key }, fixes);
   }
-  return { graph: graph.directed && spec.directed === "symmetrize" ? symmetrized(graph) : graph, labels: given.labels };
+  const graph = read.directed && spec.directed === "symmetrize" ? symmetrized(read) : read;
+  // A graph file may give its nodes both IDs and names, and the signal use either.
+  const ids = data.kind === "network" ? data.network.ids : undefined;
+  const hits = (labels: string[]): number => matchLabels(known?.labels ?? [], labels).filter((at) => at >= 0).length;
+  return ids && given.labels && hits(ids) > hits(given.labels)
+    ? { graph, labels: ids, displayNames: given.labels }
+    : { graph, labels: given.labels };
 }

@@ -1,78 +1,100 @@
-import { InputError, type KeyPath } from "../core/errors";
+import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
 import { cycleGraph, pathGraph, subgraph } from "../core/graph/build";
 import type { Graph, Points } from "../core/graph/graph";
 import { knnGraph } from "../core/graph/knn";
 import { createMatrix, type Matrix, pickRows } from "../core/linalg/matrix";
 import { range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import { type FactorData, rasterOn } from "./dataset";
-import type { AxisFacts } from "./layout";
-import type { AxisSpec } from "./schema";
 import { loadCosts } from "./costs";
-import { loadGraph } from "./edges";
+import { type FactorData, rasterOn } from "./dataset";
+import { checkNullIsland, describe, type Described, loadLabels, loadNames, type SignalAxis } from "./described";
+import { Doubt, KeyedError } from "./doubt";
 import { listed, matchLabels } from "./labels";
-import { loadPoints } from "./points";
-import { numberAt } from "./sheet";
+import type { AxisSpec } from "./schema";
+import { numberReader } from "./sheet";
 import { denseOf, type Reader, variableOf } from "./source";
 import { isSequence, timesOf, unevenTimes } from "./timeline";
 
-/** A factor's nodes as the signal gives them. */
-export interface SignalAxis extends AxisFacts {
-  size: number;
-  labels: string[] | null;
-  /** The nodes without any value. */
-  empty: Set<number>;
-  /** The signal's other axes. */
-  others: { size: number; labels: string[] | null }[];
-  meanPoints(): Points;
-}
-
 const TRANSPOSED = "The signal seems transposed: swap the factors.";
-
-interface Described {
-  size: number;
-  labels: string[] | null;
-  graph?: Graph;
-  points?: Points;
-}
-
-async function describe(
-  reader: Reader,
-  { graph: spec }: AxisSpec,
-  axis: SignalAxis | null,
-  key: KeyPath,
-): Promise<Described | null> {
-  if (!spec) return null;
-  if (spec.kind === "file") {
-    const { graph, labels } = loadGraph(await reader.open(spec, key), spec, axis, key, reader.notify);
-    return { size: graph.weights.rows, labels, graph };
-  }
-  if (spec.kind !== "knn") return spec.size ? { size: spec.size, labels: null } : null;
-  if (!spec.file === !spec.from || (spec.from && !axis)) {
-    throw new InputError('a "knn" graph needs either a "file" of coordinates, or a signal and "from": "signal-mean".', {
-      key,
-    });
-  }
-  if (spec.from === "signal") {
-    if (!axis?.points)
-      throw new InputError('the signal\'s file gives no positions of these nodes. Name a "file" of them.', { key });
-    return { size: axis.size, labels: null, points: axis.points };
-  }
-  const { points, labels } = spec.file
-    ? loadPoints(await reader.open({ ...spec, file: spec.file }, key), spec, axis?.labels ?? null, key)
-    : { points: (axis as SignalAxis).meanPoints(), labels: null };
-  return { size: points.coordinates.rows, labels, points };
-}
 
 async function loadBasis(reader: Reader, spec: NonNullable<AxisSpec["basis"]>, key: KeyPath): Promise<Matrix> {
   const source = await reader.open(spec, key);
   const { data } = source;
-  if (data.kind === "table") {
-    const { rows } = data.table;
-    return createMatrix(rows.length, rows[0].length, (i, j) => numberAt(data.table, i, j));
-  }
+  if (data.kind === "table") return createMatrix(data.table.height, data.table.width, numberReader(data.table));
   const { shape, data: values } = denseOf(variableOf(source, spec.variable, key), source.file);
   return { rows: shape[0], cols: values.length / shape[0], data: values };
+}
+
+/** Each node's row in its graph's file, by label; -1 where it has none. */
+function joined(
+  axis: SignalAxis,
+  labels: string[],
+  theirs: string[],
+  isTime: boolean,
+  name: string,
+  key: KeyPath,
+): number[] {
+  const rows = matchLabels(labels, theirs);
+  const absent = labels.filter((_, node) => rows[node] < 0);
+  if (absent.length <= (isTime ? 0 : labels.length / 2)) return rows;
+  const transposed = axis.others.some(
+    (other) => other.labels && matchLabels(other.labels, theirs).filter((at) => at >= 0).length > other.size / 2,
+  );
+  const reason = `the labels of ${name} do not match: the signal has ${listed(absent.slice(0, 3))}, and the graph's file ${listed(theirs.slice(0, 3))}. ${transposed ? TRANSPOSED : 'Use the same labels, or set "id".'}`;
+  throw new InputError(reason, { key });
+}
+
+function graphOf(
+  { name, graph: spec }: AxisSpec,
+  { size, labels, times, points }: Pick<FactorData, "size" | "labels" | "times" | "points">,
+  key: KeyPath,
+  notify: Notify,
+): Graph | null {
+  if (spec?.kind === "cycle") return cycleGraph(size);
+  if (spec?.kind === "path")
+    return pathGraph(size, times && labels ? unevenTimes(times, labels, name, notify) : undefined);
+  if (spec?.kind !== "knn" || !points) return null;
+  if (spec.k >= size)
+    throw size < 2
+      ? new KeyedError(`there is only one of the ${name}, so it has no neighbours`, 'Remove the "graph".', { key })
+      : new Doubt(
+          `k is ${spec.k}, but there are only ${size} ${name}`,
+          `Lower it to ${size - 1} or less.`,
+          { key: [...key, "k"] },
+          valueFixes([...key, "k"], [[`Lower k to ${size - 1}`, size - 1]]),
+        );
+  if (spec.file || spec.columns) checkNullIsland(points, labels, name, key, notify);
+  return knnGraph(points, spec.k, spec.weights ?? "gaussian");
+}
+
+/** The nodes that `include` or `exclude` names. One that was left out may still be excluded. */
+function listedNodes(
+  spec: AxisSpec,
+  list: "include" | "exclude",
+  labels: string[] | null,
+  size: number,
+  others: { gone: string[]; indexed: boolean },
+  key: KeyPath,
+): number[] {
+  const given = spec[list] ?? [];
+  const byLabel = labels && given.length ? matchLabels(given.map(String), labels) : [];
+  return given.flatMap((node, i) => {
+    const label = String(node);
+    const isIndex = labels ? others.indexed && typeof node === "number" : /^\d+$/.test(label);
+    if (byLabel[i] >= 0) return byLabel[i];
+    if (isIndex && +label < size) return +label;
+    if (list === "exclude" && others.gone.includes(label)) return [];
+    const known = labels ? `a label such as ${listed(labels.slice(0, 3))}` : `an index from 0 to ${size - 1}`;
+    const fixes = [{ title: `Remove "${label}"`, edits: [{ key: [...key, i] }] }];
+    throw new InputError(`${spec.name} has no usable node "${label}". Use ${known}.`, { key: [...key, i] }, fixes);
+  });
+}
+
+const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
+
+function pointsOf(described: Described | null, axis: SignalAxis | null, rows: number[], kept: number[]): Points | null {
+  const [points, order] = described?.points ? [described.points, rows] : [axis?.points, kept];
+  return points ? { ...points, coordinates: pickRows(points.coordinates, order) } : null;
 }
 
 /** One factor, and the nodes of the signal's axis that it keeps, in order. */
@@ -80,10 +102,13 @@ export async function loadFactor(
   reader: Reader,
   spec: AxisSpec,
   f: number,
-  axis: SignalAxis | null,
+  given: SignalAxis | null,
 ): Promise<{ factor: FactorData; kept: number[] }> {
   const { name } = spec;
+  const { notify } = reader;
   const at = (key: string): KeyPath => ["factors", f, key];
+  const stated = spec.labels && (await loadLabels(reader, spec.labels, given, at("labels")));
+  const axis = given && stated ? { ...given, labels: stated } : given;
   const described = await describe(reader, spec, axis, at("graph"));
   const basis = spec.basis ? await loadBasis(reader, spec.basis, at("basis")) : null;
   const whole = axis?.size ?? described?.size ?? basis?.rows;
@@ -104,77 +129,67 @@ export async function loadFactor(
   if (basis) checkSize(basis.rows, "basis");
   const allLabels = axis?.labels ?? described?.labels ?? null;
   const allTimes = axis?.times ?? (allLabels && timesOf(allLabels, spec, f));
+  const labelOf = (node: number): string => allLabels?.[node] ?? String(node);
   let kept = range(0, whole);
+  if (!axis && allLabels) kept = [...new Map(allLabels.map((label, node) => [label, node])).values()];
   if (allTimes) kept.sort((a, b) => allTimes[a] - allTimes[b]);
-  const leaveOut = (gone: (node: number) => boolean, why: string): void => {
-    const names = range(0, whole)
-      .filter(gone)
-      .map((node) => allLabels?.[node] ?? String(node));
-    if (names.length)
-      reader.notify({
-        code: "left-out",
-        text: `${names.length} ${name} have ${why} and are left out: ${listed(names)}. Add theirs to use them.`,
-      });
-    if (axis?.labels && !allTimes && !isSequence(spec)) kept = kept.filter((node) => !gone(node));
+  const gone: string[] = [];
+  const canDrop = (axis ? axis.labels : allLabels) && !allTimes && !isSequence(spec);
+  const leaveOut = (isGone: (node: number) => boolean, why: string, drops = canDrop): void => {
+    const names = kept.filter(isGone).map(labelOf);
+    if (!names.length) return;
+    const fate = drops ? "are left out" : "are never picked";
+    notify({
+      code: "left-out",
+      text: `${names.length} ${name} have ${why} and ${fate}: ${listed(names)}. Add theirs to use them.`,
+    });
+    if (drops) kept = kept.filter((node) => !isGone(node));
+    if (drops) for (const label of names) gone.push(label);
   };
-  let rowOf = range(0, whole);
-  if (axis?.labels && described?.labels) {
-    rowOf = matchLabels(axis.labels, described.labels);
-    const absent = axis.labels.filter((_, node) => rowOf[node] < 0);
-    if (absent.length > (allTimes ? 0 : whole / 2)) {
-      const transposed = axis.others.some(
-        ({ labels }) =>
-          labels && matchLabels(labels, described.labels ?? []).filter((at) => at >= 0).length > labels.length / 2,
-      );
-      const reason = `the labels of ${name} do not match: the signal has ${listed(absent.slice(0, 3))}, and the graph's file ${listed(described.labels.slice(0, 3))}. ${transposed ? TRANSPOSED : 'Use the same labels, or set "id".'}`;
-      throw new InputError(reason, { key: at("graph") });
-    }
-    leaveOut((node) => rowOf[node] < 0, described.points ? "no coordinates" : "no node in the graph");
-  } else if (described) {
-    checkSize(described.size, "graph");
-  }
+  const byLabel =
+    axis?.labels &&
+    described?.labels &&
+    joined(axis, axis.labels, described.labels, Boolean(allTimes), name, at("graph"));
+  if (described && !byLabel) checkSize(described.size, "graph");
+  const file = spec.graph && "file" in spec.graph && spec.graph.file;
+  if (file && given?.labels && !byLabel && !given.indexed && !allTimes)
+    notify({
+      code: "joined-by-position",
+      text: `${file} does not name the ${name} as the signal does, so it is joined to them by their order. Check that order, or add their labels to it.`,
+      place: { key: at("graph") },
+    });
+  const rowOf = byLabel || range(0, whole);
+  leaveOut(
+    (node) => rowOf[node] < 0 || Boolean(described?.unplaced?.has(rowOf[node])),
+    described?.points ? "no coordinates" : "no node in the graph",
+    true,
+  );
   if (axis && axis.empty.size < whole) leaveOut((node) => axis.empty.has(node), "no data");
+  if (!kept.length)
+    throw new InputError(`none of the ${name} has both coordinates and data. Add them.`, { key: at("graph") });
 
   const size = kept.length;
-  const labels = allLabels && kept.map((node) => allLabels[node]);
+  const labels = allLabels && kept.map(labelOf);
   const times = allTimes && Float64Array.from(kept, (node) => allTimes[node]);
   const rows = kept.map((node) => rowOf[node]);
-  const [given, order] = described?.points ? [described.points, rows] : [axis?.points, kept];
-  const points = given ? { ...given, coordinates: pickRows(given.coordinates, order) } : null;
-  const { displayNames = null, raster = null } = axis ?? {};
-  let graph = described?.graph ? subgraph(described.graph, rows) : null;
-  if (spec.graph?.kind === "cycle") graph = cycleGraph(size);
-  if (spec.graph?.kind === "path")
-    graph = pathGraph(size, times && labels ? unevenTimes(times, labels, name, reader.notify) : undefined);
-  if (spec.graph?.kind === "knn" && points) {
-    if (spec.graph.k >= size)
-      throw new InputError(
-        `k is ${spec.graph.k}, but there are only ${size} ${name}. Lower it to ${size - 1} or less.`,
-        { key: [...at("graph"), "k"] },
-      );
-    graph = knnGraph(points, spec.graph.k, spec.graph.weights ?? "gaussian");
-  }
-  const nodesOf = (key: "include" | "exclude"): number[] =>
-    (spec[key] ?? []).flatMap((node, i) => {
-      const label = String(node);
-      const found = labels ? matchLabels([label], labels)[0] : /^\d+$/.test(label) && +label < size ? +label : -1;
-      if (found >= 0) return [found];
-      if (key === "exclude" && allLabels?.includes(label)) return [];
-      const known = labels ? `a label such as ${listed(labels.slice(0, 3))}` : `an index from 0 to ${size - 1}`;
-      const fixes = [{ title: `Remove "${label}"`, edits: [{ key: [...at(key), i] }] }];
-      throw new InputError(`${name} has no usable node "${label}". Use ${known}.`, { key: [...at(key), i] }, fixes);
-    });
-  const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
+  const points = pointsOf(described, axis, rows, kept);
+  const names = spec.names
+    ? await loadNames(reader, spec.names, axis, allLabels, whole, at("names"))
+    : axis?.displayNames;
+  const isPlace = points && !(spec.graph?.kind === "knn" && spec.graph.from === "signal-mean");
+  const nodesOf = (list: "include" | "exclude"): number[] =>
+    listedNodes(spec, list, labels, size, { gone, indexed: Boolean(axis?.indexed) }, at(list));
   const factor: FactorData = {
-    ...{ name, size, labels, times, graph, points, raster: rasterOn(raster, kept) },
-    displayNames: displayNames && kept.map((node) => displayNames[node]),
-    role:
-      axis?.role ??
-      (times || isSequence(spec)
-        ? "time"
-        : points && !(spec.graph?.kind === "knn" && spec.graph.from === "signal-mean")
-          ? "place"
-          : "item"),
+    ...{ name, size, labels, times, points, raster: rasterOn(axis?.raster ?? null, kept) },
+    role: axis?.role ?? (times || isSequence(spec) ? "time" : isPlace ? "place" : "item"),
+    graph: described?.graph
+      ? subgraph(described.graph, rows)
+      : graphOf(spec, { size, labels, times, points }, at("graph"), notify),
+    displayNames: names
+      ? kept.map((node) => names[node])
+      : described?.displayNames
+        ? rows.map((row) => described.displayNames?.[row] ?? "")
+        : null,
     basis: basis && pickRows(basis, kept),
     costs: spec.costs ? await loadCosts(reader, spec.costs, labels, kept, whole, at("costs")) : null,
     include: ascending(nodesOf("include")),

@@ -25,3 +25,8 @@ export const decimal = optional(
   "The table's decimal mark, where a cell such as `1,234` leaves it open.",
   z.enum([".", ","]),
 );
+export const encoding = optional("A text file's encoding, such as `windows-1251`; detected by default.", text);
+export const column = z.union([text, count], "a heading, or a column's number from 1");
+
+/** A column's heading, or its number from 1. */
+export type ColumnRef = z.infer<typeof column>;

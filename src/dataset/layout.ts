@@ -1,14 +1,20 @@
-import type { KeyPath } from "../core/errors";
+import type { KeyPath, Notify } from "../core/errors";
 import type { Axis } from "../core/graph/axis";
 import type { Signal } from "./dataset";
 import type { Tensor } from "../core/tensor";
 import { parseNumber } from "../formats/table/numbers";
-import type { DataSpec } from "./schema";
+import type { AxisSpec, DataSpec } from "./schema";
+import type { Sheet } from "./sheet";
 import type { Source } from "./source";
 
 export type Spec = NonNullable<DataSpec["signal"]>;
 
-export type AxisFacts = Partial<Pick<Axis, "role" | "displayNames" | "times" | "points" | "raster">>;
+export type AxisFacts = Partial<Pick<Axis, "role" | "displayNames" | "times" | "points" | "raster">> & {
+  /** What a table says of the nodes beside their values, with a row for each. */
+  table?: Sheet;
+  /** Whether a number that is no label counts as an index. */
+  indexed?: boolean;
+};
 
 /** A signal's values, with the labels along each factor. */
 export interface Grid {
@@ -24,6 +30,9 @@ export interface Grid {
   /** Reads a mask that is stored as this array is, with the same selection and cells; null for one of another shape. */
   alike?(source: Source, variable: string | undefined, key: KeyPath): Grid | null;
 }
+
+/** One way in which a table holds a signal. */
+export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], notify: Notify) => Grid;
 
 /** A signal that is read on demand, in slabs along its first axis. */
 export interface Slabs {

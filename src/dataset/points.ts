@@ -1,87 +1,129 @@
-import { InputError, type KeyPath } from "../core/errors";
+import { InputError, type KeyPath, type Place } from "../core/errors";
 import type { Points } from "../core/graph/graph";
 import { createMatrix } from "../core/linalg/matrix";
 import { forEachEntry, range, type Tensor } from "../core/tensor";
-import type { Table } from "../formats/data";
+import { checkLimit } from "../formats/limits";
 import { parseDegrees, parseNumber } from "../formats/table/numbers";
+import { cellsOf, type Table } from "../formats/table/table";
+import { groupsOf } from "./naming";
 import type { GraphSpec } from "./schema";
-import { checkDistinct, matchLabels } from "./labels";
-import { columnOf, numberAt } from "./sheet";
+import { checkDistinct, matchLabels, wholeLabel } from "./labels";
+import { columnOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
 
-type Knn = Extract<GraphSpec, { kind: "knn" }>;
+export type Knn = Extract<GraphSpec, { kind: "knn" }>;
 
 /** The column of labels: the one that names most of the known nodes, or else a first column that is no coordinate. */
 export function labelColumn(table: Table, known: string[] | null, used: number[]): number {
-  const free = range(0, table.rows[0].length).filter((column) => !used.includes(column));
-  const cells = (column: number): string[] => table.rows.map((row) => row[column]);
-  const hits = free.map((column) => (known ? matchLabels(known, cells(column)).filter((at) => at >= 0).length : 0));
+  const free = range(0, table.width).filter((column) => !used.includes(column));
+  const hits = free.map((column) =>
+    known ? matchLabels(known, table.coded(column).cells).filter((at) => at >= 0).length : 0,
+  );
   const best = Math.max(0, ...hits);
   if (best) return free[hits.indexOf(best)];
   const named = /^$|id$|name|label|station|sensor|node/i.test(table.header?.[0] ?? "-");
-  const distinct = new Set(cells(0)).size === table.rows.length;
-  return free[0] === 0 && distinct && (named || parseNumber(table.rows[0][0]) === null) ? 0 : -1;
+  if (free[0] !== 0 || !(named || parseNumber(table.cell(0, 0)) === null)) return -1;
+  return table.coded(0).cells.length === table.height ? 0 : -1;
 }
 
-export function loadPoints(
-  source: Source,
-  spec: Knn,
-  known: string[] | null,
+/** Positions, and the rows among them that give none. Those rows hold NaN. */
+export interface Located {
+  points: Points;
+  labels: string[] | null;
+  unplaced: Set<number>;
+}
+
+/** The rows without a position, which are an error unless the nodes have labels by which to leave them out. */
+function unplacedRows(
+  { coordinates, metric, names }: Points,
+  { missing = [] }: Knn,
+  isLabelled: boolean,
+  place: (row: number) => Place,
   key: KeyPath,
-): { points: Points; labels: string[] | null } {
-  const { file, data } = source;
-  const metric = spec.metric ?? "euclidean";
-  const checked = (points: Points, lines?: ArrayLike<number>): Points => {
-    const { cols, data: values } = points.coordinates;
-    if (metric === "haversine" && cols !== 2) {
-      throw new InputError('haversine needs two columns. Set "columns" to the latitude and the longitude.', { key });
+): Set<number> {
+  const { rows, cols, data } = coordinates;
+  if (metric === "haversine" && cols !== 2)
+    throw new InputError('haversine needs two columns. Set "columns" to the latitude and the longitude.', { key });
+  const unplaced = new Set<number>();
+  for (let row = 0; row < rows; row++) {
+    const start = row * cols;
+    if (missing.length && data.subarray(start, start + cols).every((value) => missing.includes(value)))
+      data.fill(NaN, start, start + cols);
+    for (let c = 0; c < cols; c++) {
+      if (Number.isFinite(data[start + c])) continue;
+      if (!isLabelled)
+        throw new InputError(`a value of ${names[c]} is missing. Fill it in, or remove its row.`, place(row));
+      unplaced.add(row);
     }
-    values.forEach((value, e) => {
-      const place = { file, line: lines?.[Math.floor(e / cols)] };
-      if (!Number.isFinite(value))
-        throw new InputError(`a value of ${points.names[e % cols]} is missing. Fill it in, or remove its row.`, place);
-      if (metric === "haversine" && e % 2 === 0 && Math.abs(value) > 90) {
-        throw new InputError(`latitude ${value} is outside -90 to 90. Are latitude and longitude swapped?`, place);
-      }
-    });
-    return points;
-  };
+    if (metric === "haversine" && Math.abs(data[start]) > 90)
+      throw new InputError(
+        `latitude ${data[start]} is outside -90 to 90. Are latitude and longitude swapped?`,
+        place(row),
+      );
+  }
+  return unplaced;
+}
+
+/** The positions or features in a table's columns. */
+export function pointsIn(
+  table: Sheet,
+  spec: Knn,
+  columns: number[],
+  isLabelled: boolean,
+  key: KeyPath,
+): Omit<Located, "labels"> {
+  const metric = spec.metric ?? "euclidean";
+  // No angle runs into thousands.
+  const read =
+    metric === "haversine" ? numberReader({ ...table, roleOf: () => "decimal" }, parseDegrees) : numberReader(table);
+  const features = columns.flatMap((column) => {
+    const name = headingOf(table, column);
+    const words = range(0, table.height).filter(
+      (row) => Number.isNaN(table.plain(row, column)) && parseNumber(table.cell(row, column)) === null,
+    );
+    if (metric === "haversine" || words.length < table.height / 2)
+      return [{ name, at: (row: number): number => read(row, column) }];
+    const { cells, codes } = table.coded(column);
+    return cells.map((kind, code) => ({
+      name: `${name} = ${kind}`,
+      at: (row: number): number => Number(codes[row] === code),
+    }));
+  });
+  checkLimit("entries", table.height * features.length, table.file);
+  const coordinates = createMatrix(table.height, features.length, (row, c) => features[c].at(row));
+  const points = { coordinates, metric, names: features.map(({ name }) => name) };
+  return { points, unplaced: unplacedRows(points, spec, isLabelled, (row) => placeOf(table, row), key) };
+}
+
+export function loadPoints(source: Source, spec: Knn, known: string[] | null, key: KeyPath): Located {
+  const { file, data } = source;
   if (data.kind !== "table") {
     const { shape, data: values } = denseOf(variableOf(source, spec.variable, key), file);
-    const coordinates = { rows: shape[0], cols: values.length / shape[0], data: values };
-    return { points: checked({ coordinates, metric, names: axisNames(coordinates.cols) }), labels: null };
+    const coordinates = {
+      rows: shape[0],
+      cols: values.length / shape[0],
+      data: spec.missing ? values.slice() : values,
+    };
+    const points = { coordinates, metric: spec.metric ?? "euclidean", names: axisNames(coordinates.cols) };
+    return { points, labels: null, unplaced: unplacedRows(points, spec, false, () => ({ file }), key) };
   }
   const { table } = data;
   const stated = spec.columns?.map((name, at) => columnOf(table, name, [...key, "columns", at]));
   const id = spec.id
     ? columnOf(table, spec.id, [...key, "id"])
     : labelColumn(table, table.header && known, stated ?? []);
-  const parse = metric === "haversine" ? parseDegrees : parseNumber;
-  // No angle runs into thousands.
-  const numeric = metric === "haversine" ? { ...table, roleOf: () => "decimal" as const } : table;
-  const features = (stated ?? range(0, table.rows[0].length).filter((column) => column !== id)).flatMap((column) => {
-    const name = table.header?.[column] ?? `column ${column + 1}`;
-    const cells = table.rows.map((row) => row[column]);
-    if (metric === "haversine" || cells.filter((cell) => parse(cell) === null).length < cells.length / 2) {
-      return [{ name, at: (row: number): number => numberAt(numeric, row, column, parse) }];
-    }
-    return [...new Set(cells)].map((kind) => ({
-      name: `${name} = ${kind}`,
-      at: (row: number): number => Number(cells[row] === kind),
-    }));
-  });
-  const coordinates = createMatrix(table.rows.length, features.length, (row, c) => features[c].at(row));
-  return {
-    points: checked({ coordinates, metric, names: features.map(({ name }) => name) }, table.lines),
-    labels:
-      id < 0
-        ? null
-        : checkDistinct(
-            table.rows.map((row) => row[id]),
-            file,
-            (at) => table.lines[at],
-          ),
-  };
+  const columns = stated ?? range(0, table.width).filter((column) => column !== id);
+  if (id < 0) return { ...pointsIn(table, spec, columns, false, key), labels: null };
+  const labels = cellsOf(table, id).map((label) => (/e/i.test(label) ? wholeLabel(label) : label));
+  if (table.coded(id).cells.length < table.height) {
+    // A list of instruments or periods may name a station several times, at one position.
+    const { firsts } = groupsOf([id, ...columns].map((column) => table.coded(column).codes));
+    checkDistinct(
+      firsts.map((row) => labels[row]),
+      (at) => placeOf(table, firsts[at]),
+    );
+  }
+  return { ...pointsIn(table, spec, columns, true, key), labels };
 }
 
 function axisNames(count: number): string[] {

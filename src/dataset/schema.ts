@@ -1,19 +1,66 @@
 import * as z from "zod/mini";
 import { arrayKeys } from "./arrays/keys";
-import { about, count, decimal, file, index, optional, text, variable } from "./keys";
+import { about, column, count, decimal, encoding, file, index, optional, positive, text, variable } from "./keys";
 
 const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
 const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
 
+const timeParts = z.strictObject({
+  date: optional("A column of dates.", column),
+  year: optional("A column of years.", column),
+  month: optional("A column of months, as numbers or names.", column),
+  day: optional("A column of days of the month.", column),
+  dayOfYear: optional("A column of days of the year, from 1.", column),
+  time: optional("A column of times of day, such as `21:05` or `2105`.", column),
+  hour: optional("A column of hours, from 0 to 24.", column),
+  minute: optional("A column of minutes.", column),
+  second: optional("A column of seconds.", column),
+  earliestYear: optional("Two-digit years are the first on or after this; 1969 by default.", count),
+});
+const naming = [text, count, z.array(column).check(z.minLength(1)), timeParts] as const;
+const NAMING = 'a column, a list of columns, or the parts of a time such as {"date": "Date", "hour": "Hour"}';
+const labelColumns = z.union(naming, NAMING);
+
 export const signalSchema = z.strictObject({
   file,
   variable,
+  encoding,
   layout: optional(
-    "`wide` (default): rows are the first factor and columns the second. `long`: one row per entry.",
-    z.enum(["wide", "long"]),
+    "`wide` (default): rows are the first factor and columns the second. `grouped`: a wide table with a column per node and channel. `long`: one row per entry. `folder`: the tables of a folder as one table, long if `columns` is given, with their names in a column `(file)`.",
+    z.enum(["wide", "grouped", "long", "folder"]),
   ),
-  columns: optional("In a long table, the column that names the node, for each factor.", z.array(text)),
-  values: optional("In a long table, the column of values, for each channel.", z.array(text)),
+  columns: optional(
+    "In a long table, what names the node, for each factor: a column, several, or the parts of a time.",
+    z.array(labelColumns),
+  ),
+  values: optional(
+    "The columns of values: one for each channel of a long table, and in a wide table all by default.",
+    z.array(column),
+  ),
+  ignore: optional("In a wide table, columns that are left out.", z.array(column)),
+  where: optional(
+    'Only rows with these cells are read, such as `{"parameter": ["no2"]}`.',
+    z.record(z.string(), z.array(z.string())),
+  ),
+  channels: optional(
+    'In a grouped table, the words with which the headings start or end, such as `["x", "y", "z"]`.',
+    z.array(text).check(z.minLength(1)),
+  ),
+  channelColumn: optional("In a long table, the column that says which channel a row's value belongs to.", column),
+  across: optional(
+    "In a long table, `values` are not channels but successive hours, days or months from the row's time.",
+    z.enum(["hours", "days", "months"]),
+  ),
+  repeats: optional(
+    "Of rows that repeat an entry with another value: take their `mean`, take the `first`, or `keep` each as a node of a wide table.",
+    z.enum(["mean", "first", "keep"]),
+  ),
+  clockChanges: optional("The stamps are local time, in which an hour comes twice as the clocks go back.", z.boolean()),
+  interval: optional("In a long table, readings are averaged over intervals of this many seconds.", positive),
+  stuck: optional(
+    "A run of at least this many equal values along time, other than zeros, is a gap.",
+    z.int().check(z.gte(2)),
+  ),
   missing: optional(
     'More tokens or numbers that mean "no value".',
     z.array(z.union([z.string(), z.number()], "text or a number")),
@@ -24,7 +71,10 @@ export const signalSchema = z.strictObject({
   ),
   decimal,
   header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
-  rowLabels: optional("Whether a wide table's first column holds labels; guessed by default.", z.boolean()),
+  rowLabels: optional(
+    "Whether a wide table's first column holds labels (guessed by default), or the columns that do.",
+    z.union([z.boolean(), ...naming], `true, false, ${NAMING}`),
+  ),
   ...arrayKeys,
   observed: optional("A 0/1 mask of the entries that are known in advance.", mask),
   test: optional("A 0/1 mask of the entries on which errors are measured.", mask),
@@ -49,6 +99,19 @@ const graph = z.discriminatedUnion("kind", [
     file,
     variable,
     decimal,
+    encoding,
+    columns: optional(
+      "An edge list's columns: the two ends, and any weight or distance.",
+      z.array(column).check(z.minLength(2), z.maxLength(3)),
+    ),
+    values: optional(
+      "What the numbers are: `weights` (default), larger between like nodes, or `distances`.",
+      z.enum(["weights", "distances"]),
+    ),
+    nodes: optional(
+      "Whether whole numbers in an edge list are `labels`, or `indices` from 0 or 1.",
+      z.enum(["labels", "indices"]),
+    ),
     directed,
   }),
   z.strictObject({
@@ -57,12 +120,20 @@ const graph = z.discriminatedUnion("kind", [
     file: optional("A table or array with one row of coordinates or features per node.", text),
     variable,
     decimal,
+    encoding,
     from: optional(
       "`signal`: the positions that the signal's own file gives. `signal-mean`: the channels, averaged over the other factors.",
       z.enum(["signal", "signal-mean"]),
     ),
-    columns: optional("The columns to use. Latitude comes before longitude. Text columns are one-hot.", z.array(text)),
-    id: optional("The column that holds the nodes' labels.", text),
+    columns: optional(
+      "The columns to use. Latitude comes before longitude. Text columns are one-hot.",
+      z.array(column),
+    ),
+    id: optional("The column that holds the nodes' labels.", column),
+    missing: optional(
+      'Numbers that mean "no position" where every coordinate is one of them, as in 0, 0.',
+      z.array(z.number()),
+    ),
     metric: optional("The distance; `euclidean` by default.", z.enum(["euclidean", "haversine", "cosine"])),
     weights: optional(
       "`gaussian` (default) is exp(-(d/σ)²), with σ the mean neighbour distance; `binary` is 1.",
@@ -76,6 +147,25 @@ const graph = z.discriminatedUnion("kind", [
 export const axisSchema = z.strictObject({
   name: about("The factor's name, shown everywhere.", text),
   graph: optional("Which nodes of this factor are alike.", graph),
+  labels: optional(
+    "Labels for a signal that has none: a table with a row for each node, in order.",
+    z.strictObject({
+      file,
+      variable,
+      encoding,
+      columns: about("The column or columns of labels, or the parts of a time.", labelColumns),
+    }),
+  ),
+  names: optional(
+    "What people call the nodes, beside their labels.",
+    z.strictObject({
+      file: optional("A table with a row for each node; the signal's own by default.", text),
+      variable,
+      encoding,
+      id: optional("The column that holds the nodes' labels.", column),
+      column: about("The column of names.", column),
+    }),
+  ),
   dateOrder: optional(
     "How to read labels such as `01/02/2020`, where no day above 12 shows it.",
     z.enum(["day-first", "month-first"]),
@@ -85,10 +175,12 @@ export const axisSchema = z.strictObject({
   exclude: optional("Nodes that must not be picked.", nodes),
   costs: optional(
     "The cost of measuring each node.",
-    z.strictObject({ file, variable, decimal, column: about("The column of costs.", text) }),
+    z.strictObject({ file, variable, decimal, encoding, column: about("The column of costs.", column) }),
   ),
 });
 
+export type TimeParts = z.infer<typeof timeParts>;
+export type LabelColumns = z.infer<typeof labelColumns>;
 export type SignalSpec = z.infer<typeof signalSchema>;
 export type AxisSpec = z.infer<typeof axisSchema>;
 export type GraphSpec = NonNullable<AxisSpec["graph"]>;

@@ -1,23 +1,36 @@
-import { InputError } from "../core/errors";
+import { derive } from "../core/cache";
+import { InputError, type Notice } from "../core/errors";
 import { arrayGrid } from "./arrays/grid";
 import type { Signal } from "./dataset";
 import type { Grid, Spec } from "./layout";
-import { longGrid } from "./long";
+import { missingCodes } from "./layouts/cells";
+import { tableGrid } from "./layouts/layouts";
+import type { AxisSpec } from "./schema";
 import type { Reader } from "./source";
-import { wideGrid } from "./wide";
 
-async function gridOf(reader: Reader, spec: Spec, factors: number, key: string[]): Promise<Grid> {
+async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: string[]): Promise<Grid> {
   const source = await reader.open(spec, key);
   const { data } = source;
-  if (data.kind === "table")
-    return (spec.layout === "long" ? longGrid : wideGrid)(data.table, spec, factors, reader.notify);
-  return arrayGrid(source, spec, factors, key, reader.notify);
+  if (data.kind !== "table") return arrayGrid(source, spec, factors.length, key, reader.notify);
+  // A draft loads one table under several studies, which mostly read it alike.
+  const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
+  const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined }, orders]);
+  const stored = derive(data.table.cell, String(key), (): { reading?: string; grid?: Grid; notices: Notice[] } => ({
+    notices: [],
+  }));
+  if (!stored.grid || stored.reading !== reading) {
+    Object.assign(stored, { reading, grid: undefined, notices: [] });
+    stored.grid = tableGrid(data.table, spec, factors, (notice) => stored.notices.push(notice));
+  }
+  const { grid, notices } = stored;
+  notices.forEach(reader.notify);
+  return grid;
 }
 
 export async function loadSignal(
   reader: Reader,
   spec: Spec,
-  factors: number,
+  factors: AxisSpec[],
 ): Promise<{ signal: Signal; labels: Grid["labels"]; axes: Grid["axes"] }> {
   const grid = await gridOf(reader, spec, factors, ["signal"]);
   const { values, labels, channels, axes, outside = null } = grid;
@@ -45,11 +58,18 @@ export async function loadSignal(
     }
     return flags;
   };
+  if (Array.isArray(spec.unit) && spec.unit.length !== (channels?.length ?? 1))
+    throw new InputError(
+      `there are ${spec.unit.length} units for ${channels?.length ?? 1} channels. Give one for each, or one for all.`,
+      { key: ["signal", "unit"] },
+    );
   const units = (channels ?? [null]).map(
-    (_, c) => (Array.isArray(spec.unit) ? spec.unit[c] : spec.unit) ?? grid.units?.[c] ?? null,
+    (_, c) => (Array.isArray(spec.unit) ? spec.unit[c] : spec.unit) || (grid.units?.[c] ?? null),
   );
   const [observed, test] = [await mask("observed"), await mask("test")];
-  const codes = (spec.missing ?? []).map(Number).filter((code, at) => spec.missing?.[at] !== "" && !Number.isNaN(code));
+  const codes = missingCodes(spec)
+    .flatMap((code) => [code, Math.fround(code)])
+    .filter((code) => values.data.includes(code));
   if (observed || codes.length) {
     const data = values.data.slice();
     for (let e = 0; e < data.length; e++)

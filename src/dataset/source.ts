@@ -1,10 +1,13 @@
-import { dirname, resolve } from "node:path/posix";
-import { InputError, type KeyPath, valueFixes, type Notify } from "../core/errors";
+import { join } from "node:path/posix";
+import { type Cache, cached, createCache, derive } from "../core/cache";
+import { InputError, type KeyPath, valueFixes, type Notice, type Notify } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import type { DataFile, Variable } from "../formats/data";
+import type { DataFile, Table, Variable, Workbook } from "../formats/data";
 import type { FileSystem } from "../formats/files";
 import { checkLimit } from "../formats/limits";
 import { openData } from "../formats/open";
+import { resolveFile } from "../formats/paths";
+import { dataFilesIn, readFolder } from "./folder";
 import { listed } from "./labels";
 import { type Sheet, sheetOf } from "./sheet";
 
@@ -13,35 +16,112 @@ export interface Source {
   data: { kind: "table"; table: Sheet } | Extract<DataFile, { kind: "container" | "network" }>;
 }
 
+/** The keys with which a study names a file. */
+interface Named {
+  file: string;
+  variable?: string;
+  decimal?: string;
+  encoding?: string;
+  layout?: string;
+}
+
 export interface Reader {
   /** Opens the file that the study names at `key`, once however often it is named. */
-  open(spec: { file: string; variable?: string; decimal?: string }, key: KeyPath): Promise<Source>;
+  open(spec: Named, key: KeyPath): Promise<Source>;
   notify: Notify;
 }
 
-export function resolveFile(studyPath: string, name: string): string {
-  return resolve(dirname(studyPath), name.replaceAll("\\", "/"));
+/** A file as it was read. Of a folder of tables, `others` are the files that are no part of it. */
+export type Opened = DataFile & { others?: string[] };
+
+/** Opens a data file, or finds it in the cache if it has not changed since. */
+export async function openCached(
+  files: FileSystem,
+  file: string,
+  { encoding, layout }: Omit<Named, "file">,
+  cache: Cache,
+): Promise<Opened> {
+  const isStack = layout === "folder";
+  const paths = isStack ? (await dataFilesIn(files, file)).map((name) => join(file, name)) : [file];
+  const stats = await Promise.all(paths.map((path) => files.stat(path)));
+  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
+  const stamp = stats.every((stat) => stat?.modified && !stat.isFolder) && JSON.stringify([paths, stats]);
+  const key = `file ${file} ${isStack}`;
+  const stored = cache.entries.get(key) as { stamp: typeof stamp; encoding?: string; data: Opened } | undefined;
+  if (
+    stamp &&
+    stored?.stamp === stamp &&
+    (stored.encoding === encoding || (encoding && stored.data.guessedEncoding === encoding))
+  )
+    return stored.data;
+  const data: Opened = isStack
+    ? { kind: "table", ...(await readFolder(files, file, encoding)) }
+    : await openData(files, file, { encoding });
+  return cached(
+    cache,
+    key,
+    () => ({ stamp, encoding, data }),
+    () => false,
+  ).data;
 }
 
-export function createReader(studyPath: string, files: FileSystem, notify: Notify): Reader {
-  const opened = new Map<string, DataFile>();
+function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notice[] {
+  const { guessedEncoding: guess, others = [] } = data;
+  const footer = (data.kind === "table" && data.table.footer) || [];
+  const notices: (Notice | false)[] = [
+    !encoding &&
+      !!guess && {
+        code: "guessed-encoding",
+        text: `${file} is not in UTF-8, and is read as ${guess}. If its names look wrong, set "encoding".`,
+        place: { key },
+        remedies: valueFixes([...key, "encoding"], [[`Read it as ${guess}`, guess]]),
+      },
+    others.length > 0 && {
+      code: "other-files",
+      text: `These files in ${file} are unlike the others, and are no part of the signal: ${listed(others)}.`,
+    },
+    footer.length > 0 && {
+      code: "footer",
+      text: `The text below the table in ${file}, from line ${footer[0]} on, is not read.`,
+    },
+  ];
+  return notices.filter((notice) => notice !== false);
+}
+
+export function createReader(studyPath: string, files: FileSystem, notify: Notify, cache = createCache()): Reader {
+  const opened = new Map<string, Opened>();
   return {
     notify,
-    async open({ file: name, variable, decimal }, key) {
+    async open(spec, key) {
+      const { file: name, variable, decimal } = spec;
       const file = resolveFile(studyPath, name);
-      if (!(await files.stat(file))) {
-        throw new InputError(`there is no file "${name}". Check its path, which is relative to the study.`, {
-          key: [...key, "file"],
-        });
+      const stat = await files.stat(file);
+      if (!stat || (spec.layout === "folder" && !stat.isFolder)) {
+        throw new InputError(
+          `there is no ${spec.layout === "folder" ? "folder" : "file"} "${name}". Check its path, which is relative to the study.`,
+          {
+            key: [...key, "file"],
+          },
+        );
       }
-      const data = opened.get(file) ?? (await openData(files, file));
+      const data = opened.get(file) ?? (await openCached(files, file, spec, cache));
+      if (!opened.has(file)) noticesOf(data, spec, key).forEach(notify);
       opened.set(file, data);
       if (data.kind === "container" || data.kind === "network") return { file, data };
+      if (data.kind === "workbook" && data.container?.variables.some((info) => info.name === variable))
+        return { file, data: { kind: "container", container: data.container } };
       const table =
-        data.kind === "table" ? data.table : data.workbook.read(chosen(data.workbook.sheets, variable, "sheet", key));
+        data.kind === "table"
+          ? data.table
+          : sheetIn(data.workbook, chosen(data.workbook.sheets, variable, "sheet", key));
       return { file, data: { kind: "table", table: sheetOf(table, file, decimal, key) } };
     },
   };
+}
+
+/** A workbook's sheet, which is read once. */
+export function sheetIn(workbook: Workbook, name: string): Table {
+  return derive(workbook, name, () => workbook.read(name));
 }
 
 function chosen(names: string[], name: string | undefined, what: "variable" | "sheet", key: KeyPath): string {

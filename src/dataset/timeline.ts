@@ -1,7 +1,9 @@
 import { InputError, valueFixes, type Notify } from "../core/errors";
 import { range } from "../core/tensor";
-import { parseUnixTimes, timeReadings } from "../formats/table/times";
+import { isStamp, parseUnixTimes, timeReadings } from "../formats/table/times";
 import type { AxisSpec } from "./schema";
+import { markedTimes, unmarked } from "./clock";
+import { Doubt } from "./doubt";
 import { listed } from "./labels";
 
 export function isSequence({ graph }: AxisSpec): boolean {
@@ -17,9 +19,8 @@ function oddSteps(times: Float64Array): number[] {
 
 /** A few labels that are no times among many that are would leave all of them unordered. */
 function checkStrays(labels: string[], name: string, f: number): void {
-  const isTime = (label: string): boolean => timeReadings([label]).length > 0;
-  if (!isTime(labels[labels.length >> 1]) && !isTime(labels[0])) return;
-  const strays = labels.filter((label) => !isTime(label));
+  if (!isStamp(labels[labels.length >> 1]) && !isStamp(labels[0])) return;
+  const strays = labels.filter((label) => !isStamp(label));
   if (strays.length > labels.length / 4) return;
   const fault = strays.length
     ? `"${strays[0]}" is not a time stamp, as the other ${name} are`
@@ -29,6 +30,12 @@ function checkStrays(labels: string[], name: string, f: number): void {
 
 /** The labels as times, if they are. Dates that read both ways need a `dateOrder`, unless both give the same path. */
 export function timesOf(labels: string[], spec: AxisSpec, f: number): Float64Array | null {
+  const bare = labels.map(unmarked);
+  const times = stampTimes(bare, spec, f);
+  return times && bare.some((label, at) => label !== labels[at]) ? markedTimes(labels, times) : times;
+}
+
+function stampTimes(labels: string[], spec: AxisSpec, f: number): Float64Array | null {
   const [first, second] = timeReadings(labels);
   if (!first && isSequence(spec)) checkStrays(labels, spec.name, f);
   if (!second) return first ?? (isSequence(spec) ? parseUnixTimes(labels) : null);
@@ -42,11 +49,15 @@ export function timesOf(labels: string[], spec: AxisSpec, f: number): Float64Arr
     ["Read the day first", "day-first"],
     ["Read the month first", "month-first"],
   ];
+  // Read the wrong way round, a run of days is strewn over the year.
+  const span = (times: Float64Array): number =>
+    times.reduce((a, b) => Math.max(a, b)) - times.reduce((a, b) => Math.min(a, b));
   const example = labels.find((_, i) => first[i] !== second[i]);
-  throw new InputError(
-    `the dates of ${spec.name}, such as ${example}, may put the day or the month first. Set "dateOrder", or write them as 2014-01-31.`,
+  throw new Doubt(
+    `the dates of ${spec.name}, such as ${example}, may put the day or the month first`,
+    'Set "dateOrder", or write them as 2014-01-31.',
     { key: ["factors", f] },
-    valueFixes(["factors", f, "dateOrder"], isEven(byMonth) ? ways.reverse() : ways),
+    valueFixes(["factors", f, "dateOrder"], isEven(byMonth) || span(second) < span(first) ? ways.reverse() : ways),
   );
 }
 

@@ -33,7 +33,7 @@ export async function reconstructReadings(design: Design, path: string, files: F
     design.channels,
     files,
     ({ text }) => warnings.push(text),
-    design.study.signal?.missing,
+    design.study.signal,
   );
   let { values } = readings;
   if (gapCount(values) === values.data.length) {

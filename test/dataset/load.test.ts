@@ -150,10 +150,10 @@ test.each([
   expect([values, factors[1].labels]).toEqual([[1, 2, 3, 4], labels]);
 });
 
-test("a column of remarks is left out with a warning, and a row of units or a stray label is refused", async () => {
+test("a column of remarks is left out with a warning, and a row without a label or a stray label is refused", async () => {
   const { values, warnings } = await table(clean.replaceAll("\n", ",checked\n"));
   expect([values, warnings.join()]).toEqual([[1.5, 2, 3, -4.25, 5, 6], expect.stringMatching(/"checked" hold text/)]);
-  await expect(table(clean.replace("\n", "\n,-,-\n"))).rejects.toThrow(/line 2: this row has no label/);
+  await expect(table(clean.replace("\n", "\n,1,2\n"))).rejects.toThrow(/line 2: this row has no label/);
   await expect(table(clean + "2020-01-32,1,2\n")).rejects.toThrow(/"2020-01-32" is not a time stamp/);
 });
 

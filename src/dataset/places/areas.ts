@@ -3,7 +3,8 @@ import type { Points } from "../../core/graph/graph";
 import type { FileSystem } from "../../formats/files";
 import type { Polygon } from "../../formats/geojson";
 import { listed } from "../labels";
-import { type Reader, resolveFile } from "../source";
+import { type Reader } from "../source";
+import { resolveFile } from "../../formats/paths";
 import { isMapped } from "./geometry";
 import type { AreaSpec } from "./schema";
 

@@ -1,47 +1,63 @@
-import Papa from "papaparse";
+import { isUtf8 } from "node:buffer";
 import { InputError } from "../../core/errors";
-import type { Table } from "../data";
+import { range } from "../../core/tensor";
+import { checkLimit } from "../limits";
 import { decodeText } from "../text";
-import { SAMPLE } from "./header";
-import { commonWidth, tableOf } from "./layout";
+import { commonLength, findTable, PROBE } from "./layout";
+import { isNetworkx, readNetworkx } from "./networkx";
+import { scan } from "./scan";
+import { scannedCells } from "./scanned";
+import type { Table } from "./table";
+
+const PROBE_BYTES = 1 << 20;
 
 /** The first separator that splits most lines alike. The comma comes late, since it may be a decimal one. */
-function separatorOf(text: string): string {
-  const options = { preview: SAMPLE, comments: "#", skipEmptyLines: true };
-  const found = ["\t", ";", ",", "|"].find((delimiter) => {
-    if (!text.includes(delimiter)) return false;
-    const { data } = Papa.parse<string[]>(text, { ...options, delimiter });
-    const { width, votes } = commonWidth(data);
+function separatorOf(bytes: Uint8Array, file: string): string {
+  const found = ["\t", ";", ",", "|"].find((separator) => {
+    if (!bytes.includes(separator.charCodeAt(0))) return false;
+    const scanned = scan(bytes, separator.charCodeAt(0), file, PROBE);
+    const { height, length, lead, cell } = scannedCells(bytes, scanned);
+    const rows = range(0, height).filter((row) => lead(row, 0) !== 35 && (length(row) > 1 || lead(row, 0)));
+    const { width, share } = commonLength(rows.map(length));
+    const last = rows[rows.length - 1];
     // In "a b" over "1,5 2,5", the commas are decimal.
-    const spaced = delimiter === "," && data[0]?.length === 1 && /\d,\d+ +-?\d+,\d/.test(data.at(-1)?.join() ?? "");
-    return width > 1 && votes >= data.length / 2 && !spaced;
+    const spaced =
+      separator === "," &&
+      length(rows[0]) === 1 &&
+      /\d,\d+ +-?\d+,\d/.test(
+        range(0, length(last))
+          .map((c) => cell(last, c))
+          .join(),
+      );
+    return width > 1 && share >= 0.5 && !spaced && (scanned.unclosed < 0 || rows.length > 1 || separator === ",");
   });
   return found ?? " ";
 }
 
+/** The text in UTF-8, without a byte-order mark. Most files are so already, and are not copied. */
+function utf8Of(bytes: Uint8Array, file: string): Buffer {
+  checkLimit("characters", bytes.length, file);
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (!isUtf8(buffer) || buffer.includes(0)) return Buffer.from(decodeText(bytes, file));
+  return buffer.subarray(buffer[0] === 0xef && buffer[1] === 0xbb && buffer[2] === 0xbf ? 3 : 0);
+}
+
 /** Reads text whose cells are separated by tabs, semicolons, commas, bars or spaces. */
-export function readDelimited(bytes: Uint8Array, file: string): Table {
-  let text = decodeText(bytes, file).replace(/\r\n?/g, "\n");
-  const stated = /^"?sep=(.)"?\n/.exec(text);
-  if (stated) text = text.slice(stated[0].length - 1);
-  const delimiter = stated?.[1] ?? separatorOf(text.slice(0, 1 << 20));
-  if (delimiter === " ") text = text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "");
-  const quoted = text.includes('"');
-  // A quotation mark counts only at the very start of a cell.
-  if (quoted && delimiter !== " ")
-    text = text.replace(/(.) "(?!")/g, (found, before) => (before === delimiter ? `${before}"` : found));
-  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
-  let next = 1;
-  const lines = data.map((cells) => {
-    const line = next++;
-    if (quoted) for (const cell of cells) if (cell.includes("\n")) next += cell.split("\n").length - 1;
-    return line;
-  });
-  if (errors.length) {
+export function readDelimited(given: Uint8Array, file: string): Table {
+  const whole = utf8Of(given, file);
+  const start = whole.toString("utf8", 0, 4096);
+  if (isNetworkx(start)) return readNetworkx(whole.toString(), file);
+  const stated = /^"?sep=([\t -~])"?(?=[\r\n])/.exec(start);
+  const skipped = stated?.[0].length ?? 0;
+  const bytes = new Uint8Array(whole.buffer, whole.byteOffset + skipped, whole.length - skipped);
+  const separator = stated?.[1] ?? separatorOf(bytes.subarray(0, PROBE_BYTES), file);
+  const scanned = scan(bytes, separator.charCodeAt(0), file);
+  const cells = scannedCells(bytes, scanned);
+  if (scanned.unclosed >= 0) {
     throw new InputError("a quotation mark is not closed. Close or remove it.", {
       file,
-      line: lines[errors[0].row ?? 0],
+      line: cells.line(scanned.unclosed),
     });
   }
-  return { ...tableOf(data, lines, file), origin: delimiter === ";" ? "semicolons" : "text" };
+  return { ...findTable(cells, file), origin: separator === ";" ? "semicolons" : "text", commaless: scanned.commaless };
 }

@@ -1,6 +1,6 @@
-import type { Table } from "../data";
+import { range } from "../../core/tensor";
 import { parseNumber } from "./numbers";
-import { tableOfRows } from "./table";
+import { cellsFrom, onRows, rowOf, type Table } from "./table";
 import { timeReadings } from "./times";
 
 /** Guesses about a table rest on this many rows. */
@@ -41,9 +41,14 @@ export function hasHeader([first, ...rest]: string[][]): boolean | null {
 
 /** The table with its first row taken as the header, or as data, whatever was guessed. */
 export function withHeader<T extends Table>(table: T, headed: boolean): T {
-  const { header, headerLine = 1, rows, lines } = table;
+  const { header, headerLine = 1, height, width, cell, line } = table;
   if (headed === (header !== null)) return table;
-  return header
-    ? { ...table, ...tableOfRows(null, [header, ...rows], table.origin, [headerLine, ...lines]) }
-    : { ...table, ...tableOfRows(rows[0], rows.slice(1), table.origin, lines.slice(1)), headerLine: lines[0] };
+  if (!header) return { ...onRows(table, range(1, height)), header: rowOf(table, 0), headerLine: line(0) };
+  const cells = cellsFrom(
+    height + 1,
+    width,
+    (row, column) => (row ? cell(row - 1, column) : header[column]),
+    (row) => (row ? line(row - 1) : headerLine),
+  );
+  return { ...table, ...cells, header: null };
 }

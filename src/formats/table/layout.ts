@@ -1,27 +1,35 @@
 import { InputError } from "../../core/errors";
-import type { Table } from "../data";
+import { range } from "../../core/tensor";
 import { checkLimit } from "../limits";
 import { hasHeader, isText, KEY_HEADING, SAMPLE } from "./header";
-import { tableOfRows } from "./table";
+import { bodyStart, headingOf } from "./heading";
+import { cellsFrom, onColumns, onRows, type Ragged, type Table, tidy } from "./table";
 
-export function commonWidth(rows: string[][]): { width: number; votes: number } {
+/** The separator, the width and the first row of readings are found within this many rows. */
+export const PROBE = 240;
+/** Wider rows than this give fewer, so that a small table starts quickly. */
+const PROBE_CELLS = 6000;
+const [HASH, PERCENT] = [35, 37];
+
+/** The commonest length among rows, and the share that have it. Of many rows the later count, as notes come first. */
+export function commonLength(all: number[]): { width: number; share: number } {
+  const lengths = all.length < 16 ? all : all.slice(all.length >> 1);
   const votes = new Map<number, number>();
-  for (const { length } of rows) votes.set(length, (votes.get(length) ?? 0) + 1);
+  for (const length of lengths) votes.set(length, (votes.get(length) ?? 0) + 1);
   const [width, count] = [...votes].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
-  return { width, votes: count };
-}
-
-/** Trims the cells, and takes off the apostrophe that keeps a label from running as a formula. */
-function tidy(row: string[]): void {
-  if (!/(^|\0)[\s']|\s(\0|$)/.test(row.join("\0"))) return;
-  for (let c = 0; c < row.length; c++) {
-    const cell = row[c].trim();
-    row[c] = cell[0] === "'" ? cell.replace(/^'(?='*[=+\-@])/, "") : cell;
-  }
+  return { width, share: count / lengths.length };
 }
 
 const used = (row: string[]): number => row.findLastIndex(Boolean) + 1;
 const isComment = (row: string[]): boolean => /^[#%](\s|$)/.test(row[0]) || (/^[#%]/.test(row[0]) && used(row) === 1);
+const textOf = (grid: Ragged, row: number, width = grid.length(row)): string[] =>
+  range(0, width).map((c) => grid.cell(row, c));
+
+function usedOf(grid: Ragged, row: number): number {
+  let length = grid.length(row);
+  while (length && !grid.lead(row, length - 1)) length--;
+  return length;
+}
 
 function isTitle(row: string[], width: number): boolean {
   const [first, ...others] = row.filter(Boolean);
@@ -30,55 +38,147 @@ function isTitle(row: string[], width: number): boolean {
   return width > 1 && (row.length < width - 1 || isAlone) && isText(first) && !/^\d/.test(first);
 }
 
+/** The rows that are neither empty nor comments. */
+function filledRows(grid: Ragged): Int32Array {
+  const rows = new Int32Array(grid.height);
+  let count = 0;
+  for (let row = 0; row < grid.height; row++) {
+    const lead = grid.lead(row, 0);
+    if (lead === HASH || lead === PERCENT ? !isComment(textOf(grid, row)) : lead || usedOf(grid, row))
+      rows[count++] = row;
+  }
+  return rows.subarray(0, count);
+}
+
 /** The names in a comment just above a table without a header, which is how NumPy writes one. */
-function commentedHeader(above: string[] | undefined, rows: string[][], width: number): string[] | null {
+function commentedHeader(grid: Ragged, first: number, rows: string[][]): { names: string[]; row: number } | null {
+  const width = rows[0].length;
+  let row = first - 1;
+  while (row > 0 && /^[#%]?$/.test(textOf(grid, row).join(""))) row--;
+  const above = row < 0 ? null : textOf(grid, row);
   if (!above || !isComment(above) || width < 2 || hasHeader(rows) !== false) return null;
   const bare = above.with(0, above[0].replace(/^[#%]\s*/, ""));
   const names = !bare[0] && used(bare) > width ? bare.slice(1) : bare;
-  return used(names) === width && hasHeader([names.slice(0, width), ...rows]) ? names.slice(0, width) : null;
+  return used(names) === width && hasHeader([names.slice(0, width), ...rows])
+    ? { names: names.slice(0, width), row }
+    : null;
 }
 
-/** Finds the table in a grid of cells, which it takes over: it passes over titles, comments and empty rows. */
-export function tableOf(grid: string[][], gridLines: number[], file: string): Table {
-  grid.forEach(tidy);
-  const filled = [...grid.keys()].filter((at) => used(grid[at]) && !isComment(grid[at]));
+type Heading = Pick<Table, "header" | "headerLine" | "doubtful" | "units" | "statistics" | "annotations">;
+
+function misfit(grid: Ragged, row: number, width: number, file: string): InputError {
+  const reason = `this row has ${grid.length(row)} cells, and the others ${width}. Mend it, and quote cells that hold the separator.`;
+  return new InputError(reason, { file, line: grid.line(row) });
+}
+
+/** What stands above the readings, and the place in `filled` at which they start. */
+function headOf(grid: Ragged, filled: Int32Array, start: number, width: number, file: string): [Heading, number] {
+  const probe = Array.from(filled.subarray(0, start + Math.max(SAMPLE + 1, Math.min(PROBE, PROBE_CELLS / width))));
+  const rows = probe.map((row) => textOf(grid, row, width));
+  const fits = probe.map((row) => grid.length(row) >= width && usedOf(grid, row) <= width);
+  const body = bodyStart(rows, fits);
+  if (body > start + 1) {
+    // An empty line parts the heading from notes that happen to be as wide.
+    const parted = probe.findLastIndex((row, at) => at && at < body && !usedOf(grid, row - 1) && fits[at]);
+    const block = range(Math.max(0, parted), body).filter(
+      (at) => usedOf(grid, probe[at]) <= width || /^TO[AB]\d$/.test(rows[at][0]),
+    );
+    const { at, ...heading } = block.length ? headingOf(block.map((row) => rows[row])) : { at: -1, header: [] };
+    if (used(heading.header) === width) return [{ ...heading, headerLine: grid.line(probe[block[at]]) }, body];
+    if (!fits[body - 1] && !fits.slice(start, body).includes(true)) return [{ header: null }, body];
+  }
+  const top = textOf(grid, probe[start]);
+  // R leaves out the heading of its row names.
+  const isShort =
+    top.length === width - 1 && top.every(isText) && !KEY_HEADING.test(top[0]) && filled.length > start + 1;
+  if (!isShort && !fits[start]) throw misfit(grid, probe[start], width, file);
+  const sample = rows.slice(start).with(0, isShort ? ["", ...top] : rows[start]);
+  const commented = commentedHeader(grid, probe[start], sample);
+  if (commented) return [{ header: commented.names, headerLine: grid.line(commented.row) }, start];
+  const inUse = sample[0].map((_, c) => sample.some((row) => row[c]));
+  const headed = hasHeader(sample.map((row) => row.filter((_, c) => inUse[c])));
+  if (headed || isShort) return [{ header: sample[0], headerLine: grid.line(probe[start]) }, start + 1];
+  // A last title of several cells is rather the header, above rows that split into too many.
+  if (start && textOf(grid, probe[start - 1]).filter(Boolean).length > 1)
+    throw misfit(grid, probe[start - 1], width, file);
+  return [{ header: null, doubtful: headed === null }, start];
+}
+
+/** Joined files, and the sites of an RDB file, repeat the heading. The series' numbers in RDB's names differ by site. */
+function withoutHeadings(grid: Ragged, body: Int32Array, heading: number[], width: number): Int32Array {
+  const keyOf = (row: number): string =>
+    textOf(grid, row, width)
+      .map((cell) => cell.replace(/^\d+_(?=\d{5})/, ""))
+      .join("\0");
+  const keys = new Set(heading.map(keyOf));
+  const column = range(0, width).findLast(
+    (c) =>
+      heading.every((row) => grid.lead(row, c) && Number.isNaN(grid.plain(row, c))) &&
+      !Number.isNaN(grid.plain(body[0], c)),
+  );
+  if (column === undefined) return body;
+  const leads = new Set(heading.map((row) => grid.lead(row, 0)));
+  let count = 0;
+  for (const row of body) {
+    if (!leads.has(grid.lead(row, 0)) || !Number.isNaN(grid.plain(row, column)) || !keys.has(keyOf(row)))
+      body[count++] = row;
+  }
+  return body.subarray(0, count);
+}
+
+/** Finds the table among rows of cells: it passes over titles, comments, empty rows and notes at the foot. */
+export function findTable(grid: Ragged, file: string): Table {
+  const filled = filledRows(grid);
   if (!filled.length) throw new InputError("it holds no rows. Choose the file of measurements.", { file });
-  const stated = commonWidth(filled.slice(0, SAMPLE).map((at) => grid[at])).width;
+  const stated = commonLength(Array.from(filled.subarray(0, PROBE), grid.length)).width;
+  const isNote = (row: number): boolean => isTitle(textOf(grid, row), stated);
   const start = Math.max(
     0,
-    filled.findIndex((at) => !isTitle(grid[at], stated)),
+    filled.findIndex((row) => !isNote(row)),
   );
-  const [rows, lines] = [filled.slice(start).map((at) => grid[at]), filled.slice(start).map((at) => gridLines[at])];
-  const width = Math.min(
-    stated,
-    rows.reduce((most, row) => Math.max(most, used(row)), 0),
-  );
-  checkLimit("entries", rows.length * width, file);
-  const misfit = ({ length }: string[], line: number): InputError =>
-    new InputError(
-      `this row has ${length} cells, and the others ${width}. Mend it, and quote cells that hold the separator.`,
-      { file, line },
-    );
-  // R leaves out the heading of its row names.
-  const [top] = rows;
-  if (top.length === width - 1 && top.every(isText) && !KEY_HEADING.test(top[0]) && rows.length > 1) top.unshift("");
-  rows.forEach((row, at) => {
-    if (row.length < width || used(row) > width) throw misfit(row, lines[at]);
-    row.length = width;
-  });
-  const names = commentedHeader(grid[filled[start] - 1], rows, width);
-  if (names) {
-    rows.unshift(names);
-    lines.unshift(gridLines[filled[start] - 1]);
+  let width = 0;
+  for (let at = start; at < filled.length && width < stated; at++)
+    width = Math.min(stated, Math.max(width, usedOf(grid, filled[at])));
+  checkLimit("entries", filled.length * width, file);
+  const [heading, first] = headOf(grid, filled, start, width, file);
+  let end = filled.length;
+  while (end > first + 1 && grid.length(filled[end - 1]) < width && isNote(filled[end - 1])) end--;
+  if (first === end) throw new InputError("it has a header but no rows. Add the data.", { file });
+  const footer = Array.from(filled.subarray(end), grid.line);
+  const above = Array.from(filled.subarray(start, first)).filter((row) => grid.length(row) >= width);
+  const body = above.length
+    ? withoutHeadings(grid, filled.subarray(first, end), above, width)
+    : filled.subarray(first, end);
+  for (let at = 0; at < body.length; at++) {
+    const length = grid.length(body[at]);
+    if (length < width || (length > width && usedOf(grid, body[at]) > width)) throw misfit(grid, body[at], width, file);
   }
-  const inUse = top.map((_, column) => rows.some((row) => row[column]));
-  const narrowed = inUse.includes(false) ? rows.map((row) => row.filter((_, column) => inUse[column])) : rows;
-  const headed = hasHeader(narrowed);
-  if (headed && rows.length === 1) throw new InputError("it has a header but no rows. Add the data.", { file });
-  if (headed) return { ...tableOfRows(narrowed[0], narrowed.slice(1), "text", lines.slice(1)), headerLine: lines[0] };
-  // A last title of several cells is rather the header, above rows that split into too many.
-  const title = filled[start - 1];
-  if (start && grid[title].filter(Boolean).length > 1) throw misfit(grid[title], gridLines[title]);
   // Without a header, an empty column may be a node with no readings.
-  return { ...tableOfRows(null, rows, "text", lines), doubtful: headed === null };
+  const columns = range(0, width).filter((c) => heading.header?.[c] !== "" || body.some((row) => grid.lead(row, c)));
+  const narrowed = (row: string[]): string[] => columns.map((c) => row[c]);
+  const { header, units, statistics, annotations } = heading;
+  return {
+    ...onColumns(onRows(grid, body), columns),
+    ...heading,
+    ...{
+      header: header && narrowed(header),
+      units: units && narrowed(units),
+      statistics: statistics && narrowed(statistics),
+    },
+    ...{ annotations: annotations?.map(narrowed), footer, origin: "text" },
+  };
+}
+
+/** The table in a sheet's cells. */
+export function tableOf(rows: string[][], lines: number[], file: string): Table {
+  const cells = cellsFrom(
+    rows.length,
+    Infinity,
+    (row, column) => tidy(rows[row][column] ?? ""),
+    (row) => lines[row],
+  );
+  return findTable(
+    { ...cells, length: (row) => rows[row].length, lead: (row, column) => cells.cell(row, column).charCodeAt(0) || 0 },
+    file,
+  );
 }

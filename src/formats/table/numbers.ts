@@ -1,10 +1,12 @@
-import type { Table } from "../data";
+import type { Table } from "./table";
 
 const MISSING = new Set(["", "na", "n/a", "nan", "null", "none", "-", "--", "?", "#n/a", "<na>"]);
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 /** Digits in threes, and perhaps decimals. Four groups with points and no decimals are an IP address. */
 const GROUPED = /^(?!\d+(?:\.\d+){3}$)[-+]?[1-9]\d{0,2}([\s,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?$/;
 const TWO_WAY = /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/;
+/** About this many cells, in rows from all over a table, show its decimal mark. */
+const EVIDENCE = 200_000;
 
 /** A number; NaN for "no value"; null for anything else. A lone point or comma is taken for a decimal mark. */
 export function parseNumber(cell: string): number | null {
@@ -16,12 +18,6 @@ export function parseNumber(cell: string): number | null {
   return NUMBER.test(plain) ? Number(plain) : null;
 }
 
-/** Whether the engine's own conversion, which is far faster, reads every cell rightly. `threeDecimals` allows 1.234. */
-export function arePlain(cells: string[], threeDecimals: () => boolean): boolean {
-  const joined = `\0${cells.join("\0")}`;
-  return !/\0(?!-?\d{1,20}(?:\.\d+)?(?:\0|$))/.test(joined) && (!/\.\d{3}(?:\0|$)/.test(joined) || threeDecimals());
-}
-
 /** The mark of a cell such as 1,234 or 1.234, which may be a decimal mark or a thousands separator. */
 export function twoWayMark(cell: string): "." | "," | null {
   const mark = cell[cell.length - 4];
@@ -29,18 +25,22 @@ export function twoWayMark(cell: string): "." | "," | null {
 }
 
 /** Whether the table's other cells show a two-way mark to be decimal or to separate thousands; null if they do not. */
-export function roleOf(mark: "." | ",", { rows, origin }: Table): "decimal" | "thousands" | null {
-  if (mark === "." && origin === "typed") return "decimal";
+export function roleOf(mark: "." | ",", table: Table): "decimal" | "thousands" | null {
+  const { origin, height, width } = table;
+  if (mark === "." && (origin === "typed" || table.commaless)) return "decimal";
   /** The marks that are surely decimal somewhere: alone, as in 1,5, or after groups, as in 1.234,5. */
   const [alone, afterGroups] = [new Set<string>(), new Set<string>()];
-  const hasCommas = rows.some((row) => row.some((cell) => cell.includes(",")));
-  for (const row of hasCommas ? rows : []) {
-    for (const cell of row) {
+  let hasCommas = false;
+  for (let row = 0; row < height; row += Math.ceil((height * width) / EVIDENCE)) {
+    for (let column = 0; column < width; column++) {
+      const cell = table.cell(row, column);
+      hasCommas ||= cell.includes(",");
       const [, separator, decimal] = GROUPED.exec(cell) ?? [];
       if (decimal) (/[.,]/.test(separator) ? afterGroups : alone).add(decimal);
       else if (!separator) alone.add(/^[-+−]?\d*([.,])\d+$/.exec(cell)?.[1] ?? "");
     }
   }
+  if (!hasCommas && mark === ".") return "decimal";
   const other = mark === "." ? "," : ".";
   if (alone.has(mark) || afterGroups.has(mark)) return afterGroups.has(other) ? null : "decimal";
   if (afterGroups.has(other)) return "thousands";

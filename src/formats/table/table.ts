@@ -27,13 +27,19 @@ export interface Table extends Cells {
   units?: string[];
   /** What a logger's header says was done to each column's samples, such as Avg or Max. */
   statistics?: string[];
+  /** Further rows of the heading, such as each column's latitude. */
+  annotations?: string[][];
+  /** Of tables that are stacked, the files. Their lines are counted on from one to the next. */
+  parts?: { file: string; linesBefore: number }[];
+  /** The lines of text below the table, which are not read. */
+  footer?: number[];
   /** A hint at the decimal mark. A typed file stores numbers as such, and semicolons go with decimal commas. */
   origin: "text" | "semicolons" | "typed";
-  rows: string[][];
-  lines: number[];
+  /** True where no cell holds a comma, which settles what a point means. */
+  commaless?: boolean;
 }
 
-const PLAIN = /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i;
+export const PLAIN = /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i;
 
 export function codedOf(height: number, cell: (row: number) => string): Coded {
   const places = new Map<string, number>();
@@ -58,7 +64,7 @@ export function cellsFrom(height: number, width: number, cell: Cells["cell"], li
     ...{ height, width, cell, line },
     plain(row, column) {
       const text = cell(row, column);
-      return PLAIN.test(text) ? +text : NaN;
+      return PLAIN.test(text) && Number.isFinite(+text) ? +text : NaN;
     },
     coded: perColumn((column) => codedOf(height, (row) => cell(row, column))),
   };
@@ -74,9 +80,68 @@ export function tableOfRows(
   const width = header?.length ?? rows[0]?.length ?? 0;
   const line = (row: number): number => lines?.[row] ?? row + 1;
   const cells = cellsFrom(rows.length, width, (row, column) => rows[row][column], line);
-  return { ...cells, header, origin, rows, lines: rows.map((_, row) => line(row)) };
+  return { ...cells, header, origin };
 }
 
 export function cellsOf({ height, cell }: Cells, column: number): string[] {
   return Array.from({ length: height }, (_, row) => cell(row, column));
+}
+
+export function rowOf({ width, cell }: Cells, row: number): string[] {
+  return Array.from({ length: width }, (_, column) => cell(row, column));
+}
+
+/** The first rows, as text. */
+export function topRows(cells: Cells, count: number): string[][] {
+  return Array.from({ length: Math.min(count, cells.height) }, (_, row) => rowOf(cells, row));
+}
+
+/** A column on the given rows, without the cells that none of them holds. */
+export function codedOn({ cells, codes }: Coded, rows: ArrayLike<number>): Coded {
+  const places = new Int32Array(cells.length).fill(-1);
+  const part: Coded = { cells: [], codes: new Int32Array(rows.length) };
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]];
+    if (places[code] < 0) places[code] = part.cells.push(cells[code]) - 1;
+    part.codes[at] = places[code];
+  }
+  return part;
+}
+
+/** A view of some rows. */
+export function onRows<T extends Cells>(whole: T, rows: ArrayLike<number>): T {
+  return {
+    ...whole,
+    height: rows.length,
+    cell: (row: number, column: number) => whole.cell(rows[row], column),
+    line: (row: number) => whole.line(rows[row]),
+    plain: (row: number, column: number) => whole.plain(rows[row], column),
+    coded: perColumn((column) => codedOn(whole.coded(column), rows)),
+  };
+}
+
+/** A view of some columns. */
+export function onColumns(whole: Cells, columns: number[]): Cells {
+  const { height, line } = whole;
+  if (columns.every((column, at) => column === at))
+    return { height, line, width: columns.length, cell: whole.cell, plain: whole.plain, coded: whole.coded };
+  return {
+    ...{ height, line, width: columns.length },
+    cell: (row, column) => whole.cell(row, columns[column]),
+    plain: (row, column) => whole.plain(row, columns[column]),
+    coded: (column) => whole.coded(columns[column]),
+  };
+}
+
+/** Rows of any lengths, as a file or a sheet has them. A cell past a row's end is empty. */
+export interface Ragged extends Cells {
+  length(row: number): number;
+  /** The code of a cell's first character, or 0 where it is empty. */
+  lead(row: number, column: number): number;
+}
+
+/** Takes off the apostrophe that keeps a label from running as a formula. */
+export function tidy(cell: string): string {
+  const text = cell.trim();
+  return text[0] === "'" ? text.replace(/^'(?='*[=+\-@])/, "") : text;
 }

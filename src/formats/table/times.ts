@@ -1,27 +1,29 @@
+import { monthOf } from "./calendar";
+
 export type DateOrder = "day-first" | "month-first";
 
-const MONTHS = "january february march april may june july august september october november december".split(" ");
-const CLOCK = String.raw`(?:(?:T|,? +|_)(?<hour>\d\d?)(?:[:h](?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<zone>\d\d):?(?<zoneMinute>\d\d)?)?)?$`;
+const CLOCK = String.raw`(?:(?:T|,? +|_)(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[AP]M)? ?(?:Z|UTC|GMT)? ?(?:(?<sign>[-+])(?<zone>\d\d):?(?<zoneMinute>\d\d)?)?)?$`;
 const WEEKDAY = "^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?";
 
 /** The commonest spelling, on the days that every month has. The engine reads it faster. */
-const PLAIN_ISO = /^\d{4}-\d\d-(?!29|3)\d\dT\d\d:\d\d(:\d\d)?$/;
+const PLAIN_ISO = /^\d{4}-\d\d-(?!29|3)\d\d[T ]\d\d:\d\d(:\d\d)?$/;
 
 /** Where a spelling has `first` and `next`, either may be the day. */
 const SPELLINGS = [
   String.raw`^(?<year>\d{4})(?:-|[/.](?=\d\d?[/.]))(?<month>\d\d?)(?:[-/.](?<day>\d\d?))?${CLOCK}`,
   String.raw`^(?<year>(?:19|20)\d\d)(?<month>\d\d)(?<day>\d\d)(?:[T _]?(?<hour>\d\d):?(?<minute>\d\d)?:?(?<second>\d\d)?Z?)?$`,
-  String.raw`^(?<day>\d\d?)\.(?<month>\d\d?)\.(?<year>\d{4})${CLOCK}`,
+  String.raw`^(?<day>\d\d?)\.(?<month>\d\d?)\.(?<year>\d{4}|(?<=^\d\d\.\d\d\.)\d\d)${CLOCK}`,
   String.raw`${WEEKDAY}(?<first>\d\d?)(?:-(?=\d+-\d{4})|/)(?<next>\d\d?)[-/](?<year>\d{4}|\d\d)${CLOCK}`,
-  String.raw`${WEEKDAY}(?:(?<day>\d\d?)(?:st|nd|rd|th|\.)?[- ]?)?(?<month>[a-z]{3,9})\.?,?[- ]?(?<year>\d{4}|(?<=\d-[a-z]+-)\d\d)${CLOCK}`,
+  String.raw`${WEEKDAY}(?:(?<day>\d\d?)(?:st|nd|rd|th|\.)?[\- \/]?)?(?<month>\p{L}{3,12})\.?,?[\- \/]?(?<year>\d{4}|(?<=\d-\p{L}+-)\d\d)${CLOCK}`,
   String.raw`${WEEKDAY}(?<month>[a-z]{3,9})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})${CLOCK}`,
-].map((source) => new RegExp(source, "i"));
+  String.raw`^(?<year>\d{4})[年년] ?(?<month>\d\d?)[月월](?: ?(?<day>\d\d?)[日일])?(?: ?(?<hour>\d\d?)[時时시:](?:(?<minute>\d\d)[分분]?(?::(?<second>\d\d))?)?)?$`,
+].map((source) => new RegExp(source, source.includes("\\p") ? "iu" : "i"));
 
 function timeOf(parts: Record<string, string | undefined>, order: DateOrder): number {
   const [first, next] = order === "day-first" ? [parts.first, parts.next] : [parts.next, parts.first];
   const { year = "", day = first ?? 1, month = next ?? "", hour = 0, minute = 0, second = "0", half } = parts;
   const fullYear = year.length > 2 ? +year : +year + (+year < 69 ? 2000 : 1900);
-  const index = month < "A" ? +month - 1 : MONTHS.findIndex((name) => name.startsWith(month.toLowerCase()));
+  const index = month < "A" ? +month - 1 : monthOf(month);
   const date = Date.UTC(fullYear, index, +day);
   const exists = index >= 0 && index < 12 && +day > 0 && date < Date.UTC(fullYear, index + 1);
   if (!exists || +hour > (half ? 12 : 24) || +minute > 59) return NaN;
@@ -34,7 +36,7 @@ function timeOf(parts: Record<string, string | undefined>, order: DateOrder): nu
 export function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
   const times = new Float64Array(labels.length);
   for (let i = 0; i < labels.length; i++) {
-    times[i] = PLAIN_ISO.test(labels[i]) ? Date.parse(`${labels[i]}Z`) : NaN;
+    times[i] = PLAIN_ISO.test(labels[i]) ? Date.parse(`${labels[i].replace(" ", "T")}Z`) : NaN;
     for (let s = 0; s < SPELLINGS.length && Number.isNaN(times[i]); s++) {
       const parts = SPELLINGS[s].exec(labels[i])?.groups;
       if (parts) times[i] = timeOf(parts, order);
@@ -46,7 +48,7 @@ export function parseTimes(labels: string[], order: DateOrder): Float64Array | n
 
 /** The ways to read the labels as times: none, one, or two where no day above 12 shows which number is the month. */
 export function timeReadings(labels: string[]): Float64Array[] {
-  const twoWay = labels.some((label) => SPELLINGS[3].test(label));
+  const twoWay = labels.some((label) => !PLAIN_ISO.test(label) && SPELLINGS[3].test(label));
   const orders: DateOrder[] = twoWay ? ["day-first", "month-first"] : ["day-first"];
   return orders.flatMap((order) => parseTimes(labels, order) ?? []);
 }
@@ -60,4 +62,8 @@ export function parseUnixTimes(labels: string[]): Float64Array | null {
 /** A time as a label: 2014-01-31T09:00:00, with milliseconds only where it has any. */
 export function formatTime(milliseconds: number): string {
   return new Date(Math.round(milliseconds)).toISOString().replace(/(\.000)?Z$/, "");
+}
+
+export function isStamp(cell: string): boolean {
+  return /\d\d/.test(cell) && timeReadings([cell]).length > 0;
 }

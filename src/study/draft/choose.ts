@@ -9,6 +9,7 @@ import type { FactorSpec, Study } from "../schema";
 import { isTime } from "./order";
 
 const HISTORY = 0.5;
+export const RATINGS_HISTORY = 0.7;
 /** A quarter of the time axis trains the trial models, and that must be enough to learn from. */
 const MIN_TIME_STEPS = 24;
 /** Caps on the nodes picked, which keep a drafted study to seconds: with trials, without, and without on a large graph. */
@@ -32,17 +33,12 @@ function withModel(factor: FactorSpec, model: ModelKind, count: number): FactorS
 }
 
 /** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
-function historyAxis(specs: FactorSpec[], { factors, signal }: Dataset): number {
+export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset): number {
   if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
   if (gapCount(signal.values) > (1 - MIN_KNOWN) * entryCount(signal.values.shape)) return -1;
   const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
   const candidates = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);
   return candidates[0]?.size >= MIN_TIME_STEPS ? factors.indexOf(candidates[0]) : -1;
-}
-
-export function historyOf(specs: FactorSpec[], problem: Dataset): Study["history"] {
-  const axis = historyAxis(specs, problem);
-  return axis < 0 ? undefined : { factor: specs[axis].name, fraction: HISTORY };
 }
 
 function withoutHistory(study: Study, { factors }: Dataset): Study {

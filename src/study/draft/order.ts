@@ -1,5 +1,6 @@
 import { fibresOf, type Tensor } from "../../core/tensor";
 import type { FactorData } from "../../dataset/dataset";
+import { isCalled, wordsOf } from "../../dataset/roles/words";
 
 const TIME_NAME = /^(time|date|year|month|week|day|hour|minute|second|frame|step)|^t$/i;
 const FIBRES = 200;
@@ -15,8 +16,8 @@ const UNITS: [string, number][] = [
   ["years", 8766],
 ];
 
-export function isTime({ times, name }: FactorData): boolean {
-  return Boolean(times) || TIME_NAME.test(name);
+export function isTime({ times, role, name }: FactorData): boolean {
+  return Boolean(times) || role === "time" || TIME_NAME.test(name);
 }
 
 /** The unit that the time stamps step by. */
@@ -24,6 +25,13 @@ export function timeUnit(times: Float64Array): string {
   const steps = times.slice(1).map((time, i) => time - times[i]);
   const hours = steps.sort()[steps.length >> 1] / 3_600_000;
   return UNITS.find(([, length]) => Math.abs(hours / length - 1) < 0.1)?.[0] ?? "times";
+}
+
+/** A plain name for steps without stamps, from their heading: "frames" for `Frame#`. */
+export function stepsName(heading: string | null): string {
+  const column = { words: wordsOf(heading ?? "") };
+  const unit = (["year", "month", "day", "hour"] as const).find((meaning) => isCalled(column, meaning));
+  return `${unit ?? /\b(frame|week|minute|second|time)/.exec(column.words)?.[1] ?? "step"}s`;
 }
 
 /** Whether values change far less from a node to the next than to a distant one, as along time. */

@@ -1,85 +1,113 @@
-import { InputError } from "../../core/errors";
-import { range } from "../../core/tensor";
-import type { DataFile, Table } from "../../formats/data";
-import type { GraphSpec } from "../../dataset/schema";
-import type { Study } from "../schema";
+import { labelsOf } from "../../dataset/naming";
+import { type Key, keyOf } from "../../dataset/roles/key";
+import { idColumn, type Position } from "../../dataset/roles/place";
+import { isFileColumn } from "../../dataset/roles/profile";
+import { type TimeColumns, timeColumns } from "../../dataset/roles/time";
+import { plainName } from "../../dataset/roles/words";
+import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/schema";
+import { type Sheet, sheetOf } from "../../dataset/sheet";
+import { type Opened, sheetIn } from "../../dataset/source";
+import type { FactorSpec } from "../schema";
 import { containerOutline } from "./arrays";
-import { cellsOf, gapWords, isEdgeList, knn, looksNumeric, positionOf } from "./columns";
 import { type Ask, pick } from "./question";
+import { graphIn } from "./tables/edges";
+import { gridKeys, keysBeside, ratingKeys } from "./tables/keys";
+import { longOutline, rowTimes } from "./tables/long";
+import { placesOutline, positionIn } from "./tables/places";
+import { stationRowsOutline, timeHeadings, wideOutline } from "./tables/wide";
 
-/** What a data file holds: a signal, with its factors' names where it gives them, or one graph. */
-export type Outline = { signal: NonNullable<Study["signal"]>; names: (string | null)[] } | { graph: GraphSpec };
+export interface SignalOutline {
+  signal: SignalSpec;
+  /** The factors' names, where the file gives them. */
+  names: (string | null)[];
+  factors?: Partial<FactorSpec>[];
+  /** Whether the first factor's nodes are users, who rate a few of the second's. */
+  isRatings?: boolean;
+  /** The cells among the values that are no numbers, with the count of each. */
+  words?: () => Map<string, number>;
+}
 
-const MAX_LONG_COLUMNS = 30;
-const KEY_HEADING = /(^|[ _])id$|[a-z]Id$|user|item|movie|station|sensor|site|node|time|date|year|day|hour|frame|step/i;
+/** What a data file holds: a signal, one graph, or the positions of the readings in another file. */
+export type Outline =
+  SignalOutline | { graph: GraphSpec; name?: string; displayNames?: AxisSpec["names"] } | { readings: string };
 
-/** The two or three columns that name each row of a long table; null for a wide one. */
-function keyColumns(table: Table): number[] | null {
-  const { header, rows } = table;
-  if (!header || header.length < 3 || header.length > MAX_LONG_COLUMNS) return null;
-  const distinct = (columns: number[]): number =>
-    new Set(rows.map((row) => columns.map((column) => row[column]).join("\0"))).size;
-  const counts = header.map((_, column) => distinct([column]));
-  const isText = (column: number): boolean => rows.every((row) => row[column] && !looksNumeric(row[column]));
-  const isNamed = (column: number): boolean => isText(column) || KEY_HEADING.test(header[column]);
-  if (isNamed(0) && counts[0] === rows.length) return null;
-  const keys = range(0, header.length).filter(
-    (column) =>
-      counts[column] > 1 &&
-      counts[column] < 0.9 * rows.length &&
-      (isNamed(column) || rows.every((row) => /^\d+$/.test(row[column]))),
+/** Finds the files beside this one that hold readings of the given nodes, or of that many. */
+export type ReadingsOf = (nodes: string[] | number) => Promise<string[]>;
+
+/** Whether rows with a time are places all the same, as in a list of stations with the day on which each opened. */
+function isListed(table: Sheet, time: TimeColumns, position: Position): boolean {
+  const id = idColumn(table, [...position.columns, ...time.columns]);
+  return (
+    id !== null &&
+    !(id.counts && keyOf(table, position.columns).size < 0.9 * table.height) &&
+    (id.kind === "text" ||
+      (!id.counts && id.at < time.columns[0].at) ||
+      keyOf(table, time.columns).size < table.height / 2)
   );
-  const pairs = keys.flatMap((a) => keys.flatMap((b) => (a < b ? [[a, b]] : [])));
-  const triples = pairs.flatMap((pair) => keys.flatMap((c) => (pair[1] < c && isNamed(c) ? [[...pair, c]] : [])));
-  // Measurements may be whole numbers too, but they do not fill a grid. A few repeats are the loader's to report.
-  const fillsGrid = (columns: number[]): boolean => columns.reduce((n, c) => n * counts[c], 1) <= 1.25 * rows.length;
-  const namesRows = (columns: number[]): boolean =>
-    (columns.every(isNamed) || fillsGrid(columns)) && distinct(columns) >= 0.95 * rows.length;
-  return [...pairs, ...triples].find(namesRows) ?? null;
 }
 
-async function longOutline(table: Table, keys: number[], file: string, ask: Ask): Promise<Outline> {
-  const header = table.header as string[];
-  const position = positionOf(table)?.columns ?? [];
-  const measured = header.filter((name, column) => {
-    const cells = cellsOf(table, column).filter(Boolean);
-    return name && !keys.includes(column) && cells.filter(looksNumeric).length > cells.length / 4;
-  });
-  const others = measured.filter((name) => !position.includes(name));
-  const candidates = others.length ? others : measured;
-  if (!candidates.length)
-    throw new InputError("it has no column of numbers. Choose the file of measurements.", { file });
-  const each = candidates.map((label) => ({ label, values: [label] }));
-  const all = { label: "All of them, as channels", detail: candidates.join(", "), values: candidates };
-  const options = each.length === 1 ? each : others.length ? [...each, all] : [all, ...each];
-  const { values } = await pick(ask, "Which column holds the values?", options);
-  const columns = keys.map((column) => header[column]);
-  const missing = gapWords(values.flatMap((name) => cellsOf(table, header.indexOf(name))));
-  return { signal: { file, layout: "long", columns, values, missing }, names: columns };
+/** Whether a folder's files follow each other in time, and so are periods and not stations. */
+function arePeriods(table: Sheet, time: TimeColumns, files: Key): boolean {
+  const at = rowTimes(table, time);
+  if (!at) return false;
+  const spans = Array.from({ length: files.size }, () => [Infinity, -Infinity]);
+  files.codes.forEach(
+    (file, row) => (spans[file] = [Math.min(spans[file][0], at(row)), Math.max(spans[file][1], at(row))]),
+  );
+  return spans.sort((a, b) => a[0] - b[0]).every(([start], i) => !i || start >= spans[i - 1][1]);
 }
 
-async function tableOutline(table: Table, file: string, ask: Ask): Promise<Outline> {
-  if (isEdgeList(table)) return { graph: { kind: "file", file } };
-  const keys = keyColumns(table);
-  if (keys) return longOutline(table, keys, file, ask);
-  const position = positionOf(table);
-  const first = table.header?.[0];
-  if (position && !/time|date|frame/i.test(first ?? "")) {
-    const id = first && !position.columns?.includes(first) ? first : undefined;
-    return { graph: knn(table.rows.length, { file, id, ...position }) };
+async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readingsOf: ReadingsOf): Promise<Outline> {
+  const { file, variable, layout } = signal;
+  const time = timeColumns(table);
+  const found = !layout && !time?.stamped && graphIn(table, file);
+  if (found && found.isSure) return { graph: { ...found.graph, variable } };
+  const position = positionIn(table, file);
+  const times = timeHeadings(table, position);
+  if (times.length && (!time || (position && isListed(table, time, position))))
+    return stationRowsOutline(table, signal, times, position);
+  const ratings = !position && ratingKeys(table);
+  if (ratings) {
+    const names = ratings.map(({ columns }, f) => plainName(columns[0].name) ?? ["users", "items"][f]);
+    return { ...(await longOutline(table, signal, null, ratings, null, ask)), names, isRatings: true };
   }
-  const series = table.rows[0]?.length === 1 || (table.rows[0]?.length === 2 && KEY_HEADING.test(first ?? ""));
-  const missing = gapWords(table.rows.flatMap((row) => row.slice(1)));
-  return { signal: { file, missing }, names: series ? [first || null] : [first || null, null] };
+  if (time && !(position && isListed(table, time, position))) {
+    const { cells, codes } = labelsOf(table, time.naming, []);
+    const key = { columns: time.columns, codes, size: cells.length };
+    const keys = keysBeside(table, key, position);
+    const isWide =
+      !keys.length || (keys.length === 1 && isFileColumn(keys[0].columns[0]) && arePeriods(table, time, keys[0]));
+    return isWide
+      ? wideOutline(table, signal, ask)
+      : longOutline(table, signal, { ...time, size: key.size }, keys, position, ask);
+  }
+  const isPlaces =
+    position && (keyOf(table, position.columns).size > table.height / 2 || idColumn(table, position.columns));
+  const keys = isPlaces ? null : gridKeys(table);
+  if (keys) return longOutline(table, signal, null, keys, position, ask);
+  return position ? placesOutline(table, signal, position, ask, readingsOf) : wideOutline(table, signal, ask);
 }
 
-export async function outlineOf(data: DataFile, file: string, ask: Ask): Promise<Outline> {
-  if (data.kind === "network") return { graph: { kind: "file", file } };
-  if (data.kind === "container") return containerOutline(data.container, file, ask);
-  if (data.kind === "table") return tableOutline(data.table, file, ask);
+/** What the file `name`, which lies at `path`, holds. */
+export async function outlineOf(
+  data: Opened,
+  path: string,
+  name: string,
+  ask: Ask,
+  readingsOf: ReadingsOf,
+): Promise<Outline> {
+  if (data.kind === "network") return { graph: { kind: "file", file: name } };
+  if (data.kind === "container") return containerOutline(data.container, name, ask);
+  if (data.kind === "table") {
+    const layout = data.table.parts ? "folder" : undefined;
+    return tableOutline(sheetOf(data.table, path, undefined, []), { file: name, layout }, ask, readingsOf);
+  }
   const options = data.workbook.sheets.map((label) => ({ label }));
   const { label: variable } = await pick(ask, "Which sheet holds the measurements?", options);
-  const outline = await tableOutline(data.workbook.read(variable), file, ask);
-  Object.assign("graph" in outline ? outline.graph : outline.signal, { variable });
-  return outline;
+  return tableOutline(
+    sheetOf(sheetIn(data.workbook, variable), path, undefined, []),
+    { file: name, variable },
+    ask,
+    readingsOf,
+  );
 }

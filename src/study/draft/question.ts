@@ -1,7 +1,7 @@
 export interface Question {
   title: string;
   /** The likeliest first. */
-  options: { label: string; detail?: string }[];
+  options: { label: string; detail?: string; /** The heading of the column that it speaks of. */ column?: string }[];
 }
 
 /** Resolves to the index of the chosen option. */
@@ -10,5 +10,7 @@ export type Ask = (question: Question) => Promise<number>;
 /** The only option, or the one that the user chooses. */
 export async function pick<T extends Question["options"][number]>(ask: Ask, title: string, options: T[]): Promise<T> {
   if (options.length === 1) return options[0];
-  return options[await ask({ title, options: options.map(({ label, detail }) => ({ label, detail })) })];
+  return options[
+    await ask({ title, options: options.map(({ label, detail, column }) => ({ label, detail, column })) })
+  ];
 }

@@ -1,31 +1,82 @@
-import { InputError, type StudyEdit } from "../../core/errors";
+import type { Cache } from "../../core/cache";
+import { InputError, type Notice, type StudyEdit } from "../../core/errors";
+import type { Dataset } from "../../dataset/dataset";
+import { Doubt, KeyedError, NotANumber } from "../../dataset/doubt";
+import { listed } from "../../dataset/labels";
+import { loadDataset } from "../../dataset/load";
 import type { FileSystem } from "../../formats/files";
 import { editedCopy } from "../edit";
-import { loadDataset } from "../../dataset/load";
-import type { Dataset } from "../../dataset/dataset";
 import type { Study } from "../schema";
 import { type Ask, pick } from "./question";
 
-/** The keys that choose between two ways to read a file. */
-const SETTLING = ["decimal", "dateOrder", "header", "rowLabels"];
+/** The notices whose first remedy a draft takes unasked, since the evidence for it is strong. */
+const TAKEN = ["guessed-encoding", "sentinel", "distances", "null-island"];
+/** More kinds of text than this among numbers are no words for "no value". */
+const MOST_WORDS = 24;
+const [USUAL_WORDS, USUAL_RECURRENCES] = [2, 5];
+/** Each round settles one doubt, and a file has few. */
+const MOST_ROUNDS = 16;
 
-/** Loads drafts. Where a file reads two ways it asks once, and writes the answer into this and every later draft. */
-export function settlingLoader(path: string, files: FileSystem, ask: Ask): (study: Study) => Promise<Dataset> {
-  const answers: StudyEdit[] = [];
-  return async function load(study: Study): Promise<Dataset> {
-    Object.assign(study, editedCopy(study, answers));
-    try {
-      // The run of the drafted study raises the same warnings.
-      return await loadDataset(study, path, files, () => {});
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const options = error.fixes.flatMap((fix) =>
-        "edits" in fix && SETTLING.includes(String(fix.edits[0].key.at(-1))) ? { label: fix.title, ...fix } : [],
+/** Asks which way a file is to be read. */
+export async function editsFor({ fault, place, fixes }: Doubt, ask: Ask): Promise<StudyEdit[]> {
+  const options = fixes.flatMap((fix) => ("edits" in fix ? { label: fix.title, edits: fix.edits } : []));
+  const title = new InputError(`${fault}.`, place).message.replace(/^the /, "The ");
+  return (await pick(ask, title, options)).edits;
+}
+
+/** The words among the values, as gaps. A word or two that recur are so without asking; a rare one may be a slip. */
+async function gapEdits(error: NotANumber, counts: Map<string, number>, study: Study, ask: Ask): Promise<StudyEdit[]> {
+  const missing = study.signal?.missing ?? [];
+  const words = [...counts.keys()].filter((word) => !missing.includes(word));
+  if (!words.length || words.length > MOST_WORDS) throw error;
+  const isUsual =
+    words.length <= USUAL_WORDS &&
+    words.every((word) => (counts.get(word) ?? 0) >= USUAL_RECURRENCES && !/^[<>]?[\d.,]+.?$/.test(word));
+  if (!isUsual) {
+    const found = listed(words.map((word) => `"${word}" (${counts.get(word)}×)`));
+    const options = [{ label: "Read them as no value" }, { label: "Stop, so that the file can be mended" }];
+    if ((await pick(ask, `Some cells are not numbers: ${found}.`, options)) !== options[0]) throw error;
+  }
+  return [{ key: ["signal", "missing"], value: [...missing, ...words] }];
+}
+
+/** A fault in drafting, told of the file: there is no study yet whose keys could mend it. */
+export function withoutKeys(error: unknown, file: string): unknown {
+  if (!(error instanceof InputError)) return error;
+  const reason = error instanceof KeyedError ? `${error.fault}. Mend it in the file.` : error.reason;
+  return new InputError(reason, { ...error.place, file: error.place.file ?? file, key: undefined });
+}
+
+export interface Settling {
+  path: string;
+  files: FileSystem;
+  cache: Cache;
+  ask: Ask;
+  words?: () => Map<string, number>;
+}
+
+/** Loads a draft. Where its files read two ways it asks, and it writes the answers and the sure remedies into the study. */
+export async function loadSettled(
+  draft: Study,
+  { path, files, cache, ask, words }: Settling,
+): Promise<{ study: Study; dataset: Dataset; notices: Notice[] }> {
+  let study = draft;
+  for (let round = 0; ; round++) {
+    const notices: Notice[] = [];
+    const remedies = (): StudyEdit[] =>
+      notices.flatMap(({ code, remedies: [first] = [] }) =>
+        round < MOST_ROUNDS && TAKEN.includes(code) && first && "edits" in first ? first.edits : [],
       );
-      if (!options.length) throw error;
-      const doubt = error.message.replace(/ Set ".*/, "");
-      answers.push(...(await pick(ask, doubt.replace(/^the /, "The "), options)).edits);
-      return load(study);
+    try {
+      const dataset = await loadDataset(study, path, files, (notice) => notices.push(notice), cache);
+      if (!remedies().length) return { study, dataset, notices };
+      study = editedCopy(study, remedies());
+    } catch (error) {
+      if (round >= MOST_ROUNDS) throw error;
+      if (error instanceof Doubt) study = editedCopy(study, await editsFor(error, ask));
+      else if (error instanceof NotANumber && words)
+        study = editedCopy(study, await gapEdits(error, words(), study, ask));
+      else throw error;
     }
-  };
+  }
 }

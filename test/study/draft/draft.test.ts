@@ -51,7 +51,7 @@ describe("drafting a study", () => {
 
   it("learns where nothing describes the sensors", async () => {
     const { study } = await draft({ "/a.csv": wideCsv });
-    expect(study.factors[1]).toEqual({ name: "columns", model: "learned" });
+    expect(study.factors[1]).toEqual({ name: "sensors", model: "learned" });
   });
 
   it("asks only between files that fit equally well", async () => {
@@ -65,8 +65,8 @@ describe("drafting a study", () => {
   it("recognises a long table and its word for a gap", async () => {
     const rows = sensors.flatMap((id, s) => hours.map((hour, h) => [id, hour, h === s ? "mq" : valueAt(h, s)]));
     const { study } = await draft({ "/a.csv": csv([["probe", "when", "t"], ...rows]) });
-    expect(study.signal).toMatchObject({ layout: "long", columns: ["probe", "when"], values: ["t"], missing: ["mq"] });
-    expect(study.budget.perFactor).toEqual([4, "all"]);
+    expect(study.signal).toMatchObject({ layout: "long", columns: ["when", "probe"], values: ["t"], missing: ["mq"] });
+    expect(study.budget.perFactor).toEqual(["all", 4]);
   });
 
   it.each([ring, sensorsCsv])("designs from a graph or positions alone (%#)", async (text) => {

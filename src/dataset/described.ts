@@ -1,0 +1,141 @@
+import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
+import type { Graph, Points } from "../core/graph/graph";
+import { range } from "../core/tensor";
+import { cellsOf } from "../formats/table/table";
+import { loadGraph } from "./edges";
+import { checkDistinct, listed, matchLabels, wholeLabel } from "./labels";
+import type { AxisFacts } from "./layout";
+import { labelsOf } from "./naming";
+import { labelColumn, loadPoints, pointsIn } from "./points";
+import type { AxisSpec } from "./schema";
+import { columnOf, placeOf, type Sheet } from "./sheet";
+import type { Reader } from "./source";
+
+/** A factor's nodes as the signal gives them. */
+export interface SignalAxis extends AxisFacts {
+  size: number;
+  labels: string[] | null;
+  /** The nodes without any value. */
+  empty: Set<number>;
+  /** The signal's other axes. */
+  others: { size: number; labels: string[] | null }[];
+  meanPoints(): Points;
+}
+
+/** A factor's nodes as its graph's file gives them. */
+export interface Described {
+  size: number;
+  labels: string[] | null;
+  graph?: Graph;
+  points?: Points;
+  /** The rows of `points` that hold no position. */
+  unplaced?: Set<number>;
+  displayNames?: string[];
+}
+
+export async function describe(
+  reader: Reader,
+  { graph: spec }: AxisSpec,
+  axis: SignalAxis | null,
+  key: KeyPath,
+): Promise<Described | null> {
+  if (!spec) return null;
+  if (spec.kind === "file") {
+    const loaded = loadGraph(await reader.open(spec, key), spec, axis, key, reader.notify);
+    return { size: loaded.graph.weights.rows, ...loaded };
+  }
+  if (spec.kind !== "knn") return spec.size ? { size: spec.size, labels: null } : null;
+  if (spec.file && !spec.from) {
+    const located = loadPoints(await reader.open({ ...spec, file: spec.file }, key), spec, axis?.labels ?? null, key);
+    return { size: located.points.coordinates.rows, ...located };
+  }
+  if (spec.file || !spec.from || !axis)
+    throw new InputError('a "knn" graph needs either a "file" of coordinates, or a signal and "from".', { key });
+  const { size, table, points } = axis;
+  if (spec.from === "signal-mean") return { size, labels: null, points: axis.meanPoints() };
+  const columns = table && spec.columns?.map((name, at) => columnOf(table, name, [...key, "columns", at]));
+  if (table && columns) return { size, labels: null, ...pointsIn(table, spec, columns, axis.labels !== null, key) };
+  if (points) return { size, labels: null, points };
+  const remedy = table ? 'Name their "columns".' : 'Name a "file" of them.';
+  throw new InputError(`the signal's file gives no positions of these nodes. ${remedy}`, { key });
+}
+
+async function tableAt(reader: Reader, spec: { file: string }, key: KeyPath): Promise<Sheet> {
+  const { file, data } = await reader.open(spec, key);
+  if (data.kind === "table") return data.table;
+  throw new InputError(`${key.at(-1)} must be a column of a table. Save them as CSV.`, { file });
+}
+
+/** The labels that another file gives the nodes of an axis, in their order. */
+export async function loadLabels(
+  reader: Reader,
+  spec: NonNullable<AxisSpec["labels"]>,
+  axis: SignalAxis | null,
+  key: KeyPath,
+): Promise<string[]> {
+  const table = await tableAt(reader, spec, key);
+  if (!axis || axis.labels)
+    throw new InputError('"labels" are for a signal that has none of its own. Remove them.', { key });
+  if (table.height !== axis.size)
+    throw new InputError(`it has ${table.height} rows for ${axis.size} nodes. Give one for each.`, {
+      file: table.file,
+    });
+  const { cells, codes } = labelsOf(table, spec.columns, [...key, "columns"]);
+  return checkDistinct(
+    Array.from(codes, (code) => wholeLabel(cells[code])),
+    (row) => placeOf(table, row),
+  );
+}
+
+/** What people call each of `size` nodes. One that the table does not name is called by its label. */
+export async function loadNames(
+  reader: Reader,
+  spec: NonNullable<AxisSpec["names"]>,
+  axis: SignalAxis | null,
+  labels: string[] | null,
+  size: number,
+  key: KeyPath,
+): Promise<string[]> {
+  const table = spec.file ? await tableAt(reader, { ...spec, file: spec.file }, key) : axis?.table;
+  if (!table)
+    throw new InputError('the signal has no column for the names of these nodes. Name a "file" of them.', { key });
+  const column = columnOf(table, spec.column, [...key, "column"]);
+  const id =
+    !spec.file || !labels
+      ? -1
+      : spec.id
+        ? columnOf(table, spec.id, [...key, "id"])
+        : labelColumn(table, labels, [column]);
+  if (id < 0 && table.height !== size)
+    throw new InputError(`it has ${table.height} rows for ${size} nodes. Give one for each, or set "id".`, {
+      file: table.file,
+    });
+  const rows = labels && id >= 0 ? matchLabels(labels, cellsOf(table, id)) : range(0, size);
+  return rows.map((row, node) => (row >= 0 && table.cell(row, column)) || (labels?.[node] ?? String(node)));
+}
+
+/** The nodes at latitude 0 and longitude 0, in the Gulf of Guinea, unless others lie within 5° of there. */
+export function nullIsland({ coordinates: { rows, data }, metric }: Points): number[] {
+  if (metric !== "haversine") return [];
+  const near = range(0, rows).filter(
+    (row) => Math.abs(data[2 * row]) < 5 && Math.abs(((data[2 * row + 1] + 180) % 360) - 180) < 5,
+  );
+  return near.length < rows / 2 && near.every((row) => !data[2 * row] && !data[2 * row + 1]) ? near : [];
+}
+
+export function checkNullIsland(
+  points: Points,
+  labels: string[] | null,
+  name: string,
+  key: KeyPath,
+  notify: Notify,
+): void {
+  const nodes = nullIsland(points).map((node) => labels?.[node] ?? String(node));
+  if (!nodes.length) return;
+  notify({
+    code: "null-island",
+    text: `These ${name} lie at 0, 0, far from the others, which usually means that their position is not known: ${listed(nodes)}. Mend it, or set the graph's "missing": [0].`,
+    place: { key },
+    remedies: labels ? valueFixes([...key, "missing"], [["Leave out what lies at 0, 0", [0]]]) : [],
+  });
+}

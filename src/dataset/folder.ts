@@ -1,0 +1,129 @@
+import { join } from "node:path/posix";
+import { InputError } from "../core/errors";
+import type { FileSystem } from "../formats/files";
+import { checkLimit } from "../formats/limits";
+import { dataExtensions, openData, withoutEnding } from "../formats/open";
+import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
+import { isStamp } from "../formats/table/times";
+
+/** The heading of the column that names each row's file. */
+export const FILE_COLUMN = "(file)";
+
+interface Part {
+  name: string;
+  table: Table;
+}
+
+/** The names without the words that all of them start and end with. */
+function shortNames(files: string[]): string[] {
+  const names = files.map(withoutEnding);
+  let words = names.map((name) => name.split(/(?<=[ _.-])(?![ _.-])/));
+  const bare = (word: string | undefined): string => word?.replace(/[ _.-]+$/, "") ?? "";
+  const shared = (at: number): boolean =>
+    words.every((list) => list.length > 1 && bare(list.at(at)) === bare(words[0].at(at)));
+  while (shared(0)) words = words.map((list) => list.slice(1));
+  while (shared(-1)) words = words.map((list) => list.slice(0, -1));
+  const short = words.map((list) => bare(list.join("")));
+  return new Set(short).size === files.length && short.every(Boolean) ? short : files;
+}
+
+/** Where each of the model's columns stands in a table, or -1; null where the table is of another kind. */
+function alignment(model: Table, table: Table): number[] | null {
+  const [own, theirs] = [table.header, model.header];
+  if (rowOf(table, 0).some(isStamp) !== rowOf(model, 0).some(isStamp)) return null;
+  if (!own || !theirs) return !own && !theirs && table.width === model.width ? rowOf(model, 0).map((_, c) => c) : null;
+  const places = theirs.map((name, c) => (own[c] === name ? c : own.indexOf(name)));
+  if (2 * places.filter((at) => at >= 0).length < places.length) return null;
+  // A logger may put its own serial number, or the station's name, in a heading.
+  const stem = (name: string): string => name.replace(/\d{3,}|\(.*/g, "");
+  const isOnly = table.width === model.width && model.width === 2;
+  return places.map((at, c) =>
+    at < 0 && own[c] && !theirs.includes(own[c]) && (isOnly || stem(own[c]) === stem(theirs[c])) ? c : at,
+  );
+}
+
+function stacked(folder: string, model: Table, parts: (Part & { columns: number[] })[]): Table {
+  const labels = shortNames(parts.map(({ name }) => name));
+  const [starts, linesBefore] = [[0], [0]];
+  parts.forEach(({ table }, p) => {
+    starts.push(starts[p] + table.height);
+    linesBefore.push(linesBefore[p] + table.line(table.height - 1));
+  });
+  const [height, last] = [starts[parts.length], model.width];
+  checkLimit("entries", height * last, folder);
+  const partOf = new Int32Array(height);
+  parts.forEach((_, p) => partOf.fill(p, starts[p], starts[p + 1]));
+  const coded = (column: number): Coded => {
+    if (column === last) return { cells: labels, codes: partOf };
+    const [places, codes] = [new Map<string, number>(), new Int32Array(height)];
+    const codeOf = (cell: string): number => places.get(cell) ?? places.set(cell, places.size).size - 1;
+    parts.forEach(({ table, columns }, p) => {
+      if (columns[column] < 0) return void codes.fill(codeOf(""), starts[p], starts[p + 1]);
+      const own = table.coded(columns[column]);
+      const recoded = own.cells.map(codeOf);
+      codes.set(
+        own.codes.map((code) => recoded[code]),
+        starts[p],
+      );
+    });
+    return { cells: [...places.keys()], codes };
+  };
+  return {
+    ...{ height, width: last + 1, origin: model.origin, coded: perColumn(coded) },
+    header: [...(model.header ?? Array<string>(last).fill("")), FILE_COLUMN],
+    units: model.units && [...model.units, ""],
+    commaless: parts.every(({ table }) => table.commaless),
+    parts: parts.map(({ name }, p) => ({ file: join(folder, name), linesBefore: linesBefore[p] })),
+    line: (row) => linesBefore[partOf[row]] + parts[partOf[row]].table.line(row - starts[partOf[row]]),
+    cell(row, column) {
+      const { table, columns } = parts[partOf[row]];
+      if (column === last) return labels[partOf[row]];
+      return columns[column] < 0 ? "" : table.cell(row - starts[partOf[row]], columns[column]);
+    },
+    plain(row, column) {
+      const { table, columns } = parts[partOf[row]];
+      return columns[column] >= 0 ? table.plain(row - starts[partOf[row]], columns[column]) : NaN;
+    },
+  };
+}
+
+/** The data files of a folder, without studies and designs. */
+export async function dataFilesIn(files: FileSystem, folder: string): Promise<string[]> {
+  return (await files.list(folder))
+    .flatMap(({ name, isFolder }) => (isFolder || /^[.~]|\.(sampler|design)\.\w+$/i.test(name) ? [] : name))
+    .filter((name) => dataExtensions.some((extension) => name.toLowerCase().endsWith(extension)))
+    .sort();
+}
+
+/** A folder's tables of the commonest kind, one below the other, and the names of its other files. */
+export async function readFolder(
+  files: FileSystem,
+  folder: string,
+  encoding?: string,
+): Promise<{ table: Table; others: string[] }> {
+  const names = await dataFilesIn(files, folder);
+  const parts: Part[] = [];
+  for (const name of names) {
+    // Notes lie beside the tables under the same endings.
+    if (/^(read.?me|licen[cs]e|notes?)\b/i.test(name)) continue;
+    const data = await openData(files, join(folder, name), { encoding });
+    if (data.kind === "table" && data.table.height) parts.push({ name, table: data.table });
+  }
+  if (!parts.length)
+    throw new InputError("it holds no tables. Choose a folder with a file for each station.", { file: folder });
+  const kinds = [...new Map(parts.map(({ table }) => [String(table.header ?? table.width), table])).values()];
+  const [{ model, alike }] = kinds
+    .slice(0, 20)
+    .map((model) => {
+      const alike = parts.flatMap((part) => {
+        const columns = alignment(model, part.table);
+        return columns ? { ...part, columns } : [];
+      });
+      return { model, alike };
+    })
+    .sort((a, b) => b.alike.length - a.alike.length || b.model.width - a.model.width);
+  return {
+    table: stacked(folder, model, alike),
+    others: names.filter((name) => !alike.some((part) => part.name === name)),
+  };
+}

@@ -1,0 +1,114 @@
+import { InputError } from "../../core/errors";
+import { entryCount, range } from "../../core/tensor";
+import { checkLimit } from "../../formats/limits";
+import { type Coded, onRows } from "../../formats/table/table";
+import { formatTime, isStamp, timeReadings } from "../../formats/table/times";
+import { splitUnit } from "../../formats/table/units";
+import { unmarked } from "../clock";
+import { labelOrder } from "../labels";
+import type { Layout } from "../layout";
+import { labelsOf, refsOf, renamed } from "../naming";
+import type { AxisSpec } from "../schema";
+import { columnOf, headingOf, placeOf, unitOf } from "../sheet";
+import { timesOf } from "../timeline";
+import { valueReader } from "./cells";
+import { placed, withMarks } from "./repeats";
+
+/** The labels with one spelling for each time: the longest, so that the order of the rows does not matter. */
+function respelt(labels: Coded): Coded & { times?: Float64Array } {
+  const [times, other] = timeReadings(labels.cells);
+  if (!times) return labels;
+  if (times.toSorted().every((time, at, sorted) => time !== sorted[at + 1]))
+    return other ? labels : { ...labels, times };
+  const spellings = new Map<string, string>();
+  const idOf = (at: number): string => `${times[at]} ${other?.[at]}`;
+  labels.cells.forEach((cell, at) => {
+    const known = spellings.get(idOf(at)) ?? "";
+    if (cell.length > known.length || (cell.length === known.length && cell > known)) spellings.set(idOf(at), cell);
+  });
+  return renamed(
+    labels,
+    labels.cells.map((_, at) => spellings.get(idOf(at)) as string),
+  );
+}
+
+/** The times of labels that must be stamps, for the sake of a key of the signal. */
+export function neededTimes(labels: string[], factor: AxisSpec, f: number): Float64Array | null {
+  return timesOf(labels, { ...factor, graph: { kind: "path" } }, f);
+}
+
+function binned(keys: Coded[], seconds: number, factors: AxisSpec[]): Coded[] {
+  for (const f of range(0, factors.length).sort((a, b) => keys[b].cells.length - keys[a].cells.length)) {
+    const times = neededTimes(keys[f].cells, factors[f], f);
+    const starts =
+      times && Array.from(times, (time) => formatTime(Math.floor(time / (1000 * seconds)) * 1000 * seconds));
+    if (starts) return keys.with(f, renamed(keys[f], starts));
+  }
+  throw new InputError('"interval" needs a factor of time stamps. Remove it.', { key: ["signal", "interval"] });
+}
+
+/** One row for each entry. */
+export const longGrid: Layout = (whole, spec, factors, notify) => {
+  const { columns = [], values: names = [], channelColumn } = spec;
+  if (columns.length !== factors.length || !names.length) {
+    const reason = `a long table needs "columns", with ${factors.length} names (one per factor), and "values". Add them.`;
+    throw new InputError(reason, { key: ["signal"] });
+  }
+  const sources = names.map((name, c) => columnOf(whole, name, ["signal", "values", c]));
+  const naming = channelColumn === undefined ? columns : [...columns, channelColumn];
+  let keys = naming.map((name, f) =>
+    labelsOf(whole, name, f < columns.length ? ["signal", "columns", f] : ["signal", "channelColumn"]),
+  );
+  const read = valueReader(whole, spec, sources);
+  if (keys.some(({ cells }) => cells.includes(""))) {
+    const rows = range(0, whole.height).filter((row) => {
+      const blank = keys.findIndex(({ cells, codes }) => !cells[codes[row]]);
+      if (blank < 0 || sources.every((_, c) => Number.isNaN(read(row, c)))) return blank < 0;
+      throw new InputError(
+        `this row has no ${refsOf(naming[blank]).join(", ")}. Fill it in, or remove the row.`,
+        placeOf(whole, row),
+      );
+    });
+    if (!rows.length) throw new InputError("it holds no readings. Fill them in.", { file: whole.file });
+    return longGrid(onRows(whole, rows), spec, factors, notify);
+  }
+  if (spec.interval) keys = binned(keys, spec.interval, factors);
+  let axes = keys.map(respelt);
+  const time = spec.clockChanges ? axes.findIndex(({ cells }) => isStamp(unmarked(cells[0]))) : -1;
+  if (time >= 0) axes = axes.with(time, withMarks(axes[time], axes.toSpliced(time, 1), false, notify));
+  // Sorted labels make the result independent of the order of the rows.
+  const orders = axes.map(({ cells, times }) =>
+    times ? range(0, cells.length).sort((a, b) => times[a] - times[b]) : labelOrder(cells),
+  );
+  const labels = orders.map((order, f) => order.map((code) => axes[f].cells[code]));
+  const count = entryCount(labels.map(({ length }) => length));
+  checkLimit("entries", count * sources.length, whole.file);
+  const entries = new Int32Array(whole.height);
+  const firstRows = axes.map(({ codes }, f) => {
+    const { length } = orders[f];
+    const [places, firsts] = [new Int32Array(length), new Int32Array(length)];
+    orders[f].forEach((code, at) => (places[code] = at));
+    for (let row = codes.length - 1; row >= 0; row--) {
+      entries[row] = entries[row] * length + places[codes[row]];
+      firsts[places[codes[row]]] = row;
+    }
+    return firsts;
+  });
+  const data = placed(whole, spec, { entries, count, keys: axes, keepable: false }, sources.length, read, notify);
+  const own = sources.map((column) => headingOf(whole, column));
+  const kinds = labels[factors.length];
+  const channels = kinds?.flatMap((kind) => (own.length > 1 ? own.map((name) => `${kind} ${name}`) : kind)) ?? own;
+  return {
+    values: { shape: [...factors.map((_, f) => labels[f].length), channels.length], data },
+    labels: labels.slice(0, factors.length),
+    channels: channels.length > 1 ? channels : null,
+    units: channels.map((name, c) => unitOf(whole, sources[c % sources.length]) ?? splitUnit(name).unit),
+    axes: factors.map((_, f) => {
+      const { times } = axes[f];
+      return {
+        table: onRows(whole, firstRows[f]),
+        times: times && Float64Array.from(orders[f], (code) => times[code]),
+      };
+    }),
+  };
+};

@@ -1,0 +1,202 @@
+import { InputError, type Notify, valueFixes } from "../../core/errors";
+import { range } from "../../core/tensor";
+import { withHeader } from "../../formats/table/header";
+import type { parseNumber } from "../../formats/table/numbers";
+import { cellsOf, type Coded, onRows, tableOfRows } from "../../formats/table/table";
+import { Doubt } from "../doubt";
+import type { ColumnRef } from "../keys";
+import { checkDistinct, listed } from "../labels";
+import { type AxisFacts, type Layout, parserOf, type Spec } from "../layout";
+import { columnsOf, groupsOf, labelsOf } from "../naming";
+import type { LabelColumns } from "../schema";
+import { columnOf, placeOf, refOf, type Sheet, sheetOf, unitOf } from "../sheet";
+import { valueReader } from "./cells";
+import { placed, withMarks } from "./repeats";
+
+const LABEL_HEADING =
+  /^$|^unnamed|(^|[ _])(id|index)$|time|date|year|day|hour|frame|step|name|label|node|station|sensor|site|user|^t$/i;
+
+function labelsOrReadings(table: Sheet, part: "row" | "column", doubt: string): Doubt {
+  const key = part === "row" ? "header" : "rowLabels";
+  const ways: [string, boolean][] = [
+    [`Read the first ${part} as labels`, true],
+    [`Read the first ${part} as readings`, false],
+  ];
+  return new Doubt(
+    `the first ${part} ${doubt}`,
+    `Set "${key}" to true or false.`,
+    placeOf(table, 0),
+    valueFixes(["signal", key], ways),
+  );
+}
+
+/** Numbers are labels if they rise in even steps, or if their heading says so and its neighbour's does not. */
+function hasRowLabels(table: Sheet, parse: typeof parseNumber): boolean {
+  const { header, height } = table;
+  if (table.width < 2) return false;
+  const cells = cellsOf(table, 0).map((cell) => parse(cell));
+  if (cells.filter((cell) => cell === null).length > height / 2) return true;
+  const [first, second] = (header ?? []).slice(0, 2).map((name) => LABEL_HEADING.exec(name)?.[0].toLowerCase());
+  if (first !== undefined) return first !== second;
+  const steps = cells.slice(1).map((cell, i) => Number(cell) - Number(cells[i]));
+  const even = height > 3 && steps.every((step) => step > 0 && Math.abs(step - steps[0]) < 1e-6 * step);
+  if (even && header) return true;
+  const rising = (c: number): boolean =>
+    range(1, height).every((i) => Number(parse(table.cell(i, c))) > Number(parse(table.cell(i - 1, c))));
+  if (height < 8 || !rising(0) || rising(1)) return false;
+  throw labelsOrReadings(table, "column", "only rises, so it may hold times and not readings");
+}
+
+/** The table with the header that the study says it has. */
+export function headed(given: Sheet, { header }: Pick<Spec, "header">): Sheet {
+  if (header && given.height < 2 && !given.header)
+    throw new InputError("it has a header but no rows. Add the data.", { file: given.file });
+  if (header !== undefined) return withHeader(given, header);
+  if (!given.doubtful) return given;
+  throw labelsOrReadings(given, "row", "may hold IDs or readings");
+}
+
+/** Whether a column holds words, and never a number. */
+function isWords(table: Sheet, column: number, parse: typeof parseNumber): boolean {
+  let words = false;
+  for (let row = 0; row < table.height; row++) {
+    const value = parse(table.cell(row, column));
+    if (value === null) words = true;
+    else if (!Number.isNaN(value)) return false;
+  }
+  return words;
+}
+
+/** What labels the rows of a wide table, which columns hold its values, and which are passed over as text. */
+export function wideColumns(
+  table: Sheet,
+  spec: Spec,
+): { naming: LabelColumns | null; columns: number[]; remarks: number[] } {
+  const { header, height, width } = table;
+  const { rowLabels, values, ignore = [] } = spec;
+  const parse = parserOf(spec);
+  const ignored = new Set(ignore.map((name, at) => columnOf(table, name, ["signal", "ignore", at])));
+  const all = (values?.map((name, at) => columnOf(table, name, ["signal", "values", at])) ?? range(0, width)).filter(
+    (c) => !ignored.has(c),
+  );
+  const words = values ? [] : all.filter((c) => isWords(table, c, parse));
+  const guessed = (isFirst: boolean): LabelColumns | null => {
+    // Labels usually come first, but a sorted record has them wherever their heading falls.
+    const id = isFirst ? 0 : words.find((c) => header && height > 1 && table.coded(c).cells.length === height);
+    return id === undefined || width < 2 ? null : refOf(table, id);
+  };
+  const isTaken = ignored.has(0) || (values && all.includes(0));
+  const naming =
+    rowLabels === undefined
+      ? guessed(!isTaken && hasRowLabels(table, parse))
+      : typeof rowLabels === "boolean"
+        ? guessed(rowLabels)
+        : rowLabels;
+  const labelling = naming === null ? [] : columnsOf(table, naming, ["signal", "rowLabels"]);
+  const remarks = header && height > 2 && words.length < all.length ? words.filter((c) => !labelling.includes(c)) : [];
+  return { naming, columns: all.filter((c) => !labelling.includes(c) && !remarks.includes(c)), remarks };
+}
+
+function checkLabels(table: Sheet, { cells, codes }: Coded): void {
+  const last = table.height - 1;
+  const label = cells[codes[last]];
+  if (cells.includes(""))
+    throw new InputError(
+      "this row has no label. Fill it in, or remove the row.",
+      placeOf(table, codes.indexOf(cells.indexOf(""))),
+    );
+  if (/^(grand )?(totals?|sum|mean|average):?$/i.test(label))
+    throw new InputError(`the row "${label}" is a summary, not readings. Remove it.`, placeOf(table, last));
+}
+
+/** The values of some columns, row by row, with what the table says of the rows. */
+export function wideRows(
+  table: Sheet,
+  spec: Spec,
+  naming: LabelColumns | null,
+  columns: number[],
+  notify: Notify,
+): { data: Float64Array; labels: string[] | null; facts: AxisFacts } {
+  if (!columns.length)
+    throw new InputError("it has no column of values. Choose the file of measurements.", { file: table.file });
+  let labels = naming === null ? null : labelsOf(table, naming, ["signal", "rowLabels"]);
+  if (labels) checkLabels(table, labels);
+  const all = spec.repeats === "keep";
+  if (labels && (all || spec.clockChanges)) labels = withMarks(labels, [], all, notify);
+  // Marked labels come last among the cells, and the nodes are to follow the rows.
+  const { codes, firsts } = labels
+    ? groupsOf([labels.codes, labels.codes])
+    : { codes: Int32Array.from(range(0, table.height)), firsts: range(0, table.height) };
+  const placement = { entries: codes, count: firsts.length, keys: labels ? [labels] : [], keepable: true };
+  return {
+    data: placed(table, spec, placement, columns.length, valueReader(table, spec, columns), notify),
+    labels: labels && firsts.map((row) => labels.cells[labels.codes[row]]),
+    facts: { table: onRows(table, firsts) },
+  };
+}
+
+/** The further rows of a heading, turned into a table with a row for each of the columns. */
+export function annotationsOf(table: Sheet, columns: number[]): Sheet | undefined {
+  const { annotations = [], file, key, origin } = table;
+  const rows = annotations.length ? columns.map((c) => annotations.map((row) => row[c])) : null;
+  const header = annotations.map((row) => row.slice(0, columns[0]).findLast(Boolean) ?? "");
+  return rows ? sheetOf(tableOfRows(header, rows, origin), file, undefined, key) : undefined;
+}
+
+/** Rows are the first factor, and columns the second or the channels. */
+export const wideGrid: Layout = (given, spec, factors, notify) => {
+  if (factors.length > 2)
+    throw new InputError(`a wide table has two axes, not ${factors.length}. Use "layout": "long".`, {
+      key: ["signal"],
+    });
+  const table = headed(given, spec);
+  const { file, header, headerLine = 1 } = table;
+  const { naming, columns, remarks } = wideColumns(table, spec);
+  const quoted = (names: ColumnRef[]): string => listed(names.map((name) => JSON.stringify(name)));
+  if (remarks.length)
+    notify({
+      code: "text-columns",
+      text: `The columns ${quoted(remarks.map((c) => refOf(table, c)))} hold text, not numbers, and are left out. Remove them to silence this.`,
+    });
+  if (spec.ignore?.length)
+    notify({
+      code: "ignored-columns",
+      text: `These columns are not taken for readings, and are left out: ${quoted(spec.ignore)}.`,
+      place: { key: ["signal", "ignore"] },
+    });
+  const { data, labels, facts } = wideRows(table, spec, naming, columns, notify);
+  const across =
+    header &&
+    checkDistinct(
+      columns.map((c) => header[c]),
+      () => ({ file, line: headerLine }),
+    );
+  const shape = [data.length / columns.length, columns.length];
+  const units = columns.map((c) => unitOf(table, c));
+  if (factors.length === 1) {
+    const channels = columns.length > 1 ? (across ?? range(0, columns.length).map(String)) : null;
+    return { values: { shape, data }, labels: [labels], channels, units, axes: [facts] };
+  }
+  const kinds = [...new Set(units.filter((unit) => unit !== null))];
+  if (kinds.length > 1 && !spec.unit)
+    notify({
+      code: "mixed-units",
+      text: `The columns have different units (${listed(kinds)}), so one error over them means little. List those of one unit under "values".`,
+      remedies: valueFixes(
+        ["signal", "values"],
+        kinds
+          .slice(0, 6)
+          .map((kind) => [
+            `Keep the columns in ${kind}`,
+            columns.filter((_, at) => units[at] === kind).map((c) => refOf(table, c)),
+          ]),
+      ),
+    });
+  return {
+    values: { shape: [...shape, 1], data },
+    labels: [labels, across],
+    channels: null,
+    units: [kinds.length === 1 ? kinds[0] : null],
+    axes: [facts, { table: annotationsOf(table, columns) }],
+  };
+};

@@ -1,0 +1,130 @@
+import { InputError, type KeyPath } from "../core/errors";
+import { monthOf } from "../formats/table/calendar";
+import type { Coded, Table } from "../formats/table/table";
+import { formatTime } from "../formats/table/times";
+import type { ColumnRef } from "./keys";
+import type { LabelColumns, TimeParts } from "./schema";
+import { columnOf, placeOf, type Sheet } from "./sheet";
+
+/** Rows in groups: each row's group, and each group's first row. */
+export interface Groups {
+  codes: Int32Array;
+  firsts: number[];
+}
+
+export type Part = Exclude<keyof TimeParts, "earliestYear">;
+
+/** The groups of rows that agree in both codes. */
+function paired(left: Int32Array, right: Int32Array): Groups {
+  const { length } = left;
+  const mask = 2 ** Math.ceil(Math.log2(1.5 * length + 1)) - 1;
+  /** A group's number plus 1, by the hash of its codes. */
+  const slots = new Int32Array(mask + 1);
+  const groups: Groups = { codes: new Int32Array(length), firsts: [] };
+  const { codes, firsts } = groups;
+  for (let row = 0; row < length; row++) {
+    let slot = (Math.imul(left[row], 0x9e3779b1) + right[row]) & mask;
+    while (
+      slots[slot] &&
+      (left[firsts[slots[slot] - 1]] !== left[row] || right[firsts[slots[slot] - 1]] !== right[row])
+    )
+      slot = (slot + 7919) & mask;
+    codes[row] = (slots[slot] ||= firsts.push(row)) - 1;
+  }
+  return groups;
+}
+
+/** The groups of rows that agree in all the codes, each of which counts up from 0 as it first appears. */
+export function groupsOf([first, ...others]: Int32Array[]): Groups {
+  if (others.length) return others.slice(1).reduce(({ codes }, next) => paired(codes, next), paired(first, others[0]));
+  const firsts: number[] = [];
+  for (let row = 0; row < first.length; row++) if (first[row] === firsts.length) firsts.push(row);
+  return { codes: first, firsts };
+}
+
+/** A column with its cells renamed. Those that get one name become one. */
+export function renamed({ codes }: Pick<Coded, "codes">, names: string[]): Coded {
+  const places = new Map<string, number>();
+  const recoded = names.map((name) => places.get(name) ?? places.set(name, places.size).size - 1);
+  return places.size === names.length
+    ? { cells: names, codes }
+    : { cells: [...places.keys()], codes: codes.map((code) => recoded[code]) };
+}
+
+/** 21:05 from 21:05, 21.05.00, 2105, a span that starts then, or a spreadsheet's time on its day zero. */
+function clockOf(cell: string): string {
+  if (/^\d{1,4}$/.test(cell)) return cell.padStart(4, "0").replace(/\d\d/, "$&:");
+  return cell
+    .replace(/^1899-12-3\dT|^1900-01-00T/, "")
+    .replace(/ ?[-–] ?\d\d?[:.]\d\d$/, (end) => (end.includes(" ") ? "" : end));
+}
+
+/** The stamp that the parts of a time make; null where they make none. */
+export function stampOf(cells: Partial<Record<Part, string>>, earliestYear = 1969): string | null {
+  const { date, time, year = "", month = "1", day = "1", dayOfYear, hour, minute = "0", second = "0" } = cells;
+  const [h, m, s] = [hour ?? "0", minute, second].map((cell) =>
+    Number(cell.replace(/:00(:00)?$|^h|h$/i, "").replace(",", ".") || NaN),
+  );
+  if (!(h >= 0 && h <= 24 && m >= 0 && m < 60 && s >= 0 && s < 61) || time === "") return null;
+  const sinceMidnight = 1000 * (3600 * h + 60 * m + s);
+  const clock = time
+    ? clockOf(time)
+    : hour === undefined
+      ? ""
+      : h === 24
+        ? "24:00"
+        : formatTime(sinceMidnight)
+            .slice(11)
+            .replace(/(?<=:\d\d):00$/, "");
+  if (date !== undefined) return date && `${date.replace(/[T ]00:00(:00(\.0+)?)?Z?$/, "")} ${clock}`.trim();
+  const y = year && +year < 100 ? earliestYear + ((((+year - earliestYear) % 100) + 100) % 100) : +(year || NaN);
+  const index = /^\d/.test(month) ? +month - 1 : month ? monthOf(month) : -1;
+  const start = Date.UTC(y, index, +(dayOfYear ?? day));
+  const made = new Date(start);
+  const exists =
+    made.getUTCFullYear() === y &&
+    y < 10_000 &&
+    Number.isInteger(+(dayOfYear ?? day)) &&
+    (dayOfYear || made.getUTCMonth() === index);
+  if (!exists) return null;
+  return `${formatTime(start).slice(0, cells.day === undefined && !dayOfYear && !clock ? 7 : 10)} ${clock}`.trim();
+}
+
+function partsOf(naming: TimeParts): [Part, ColumnRef][] {
+  return Object.entries(naming).filter(([part, ref]) => part !== "earliestYear" && ref !== undefined) as [
+    Part,
+    ColumnRef,
+  ][];
+}
+
+export function isTimeParts(naming: LabelColumns): naming is TimeParts {
+  return typeof naming === "object" && !Array.isArray(naming);
+}
+
+/** The columns that take part in a label. */
+export function refsOf(naming: LabelColumns): ColumnRef[] {
+  return isTimeParts(naming) ? partsOf(naming).map(([, ref]) => ref) : [naming].flat();
+}
+
+export function columnsOf(table: Table, naming: LabelColumns, key: KeyPath): number[] {
+  return refsOf(naming).map((ref) => columnOf(table, ref, key));
+}
+
+/** Each row's label. It is empty where the row gives none. */
+export function labelsOf(table: Sheet, naming: LabelColumns, key: KeyPath): Coded {
+  const columns = columnsOf(table, naming, key);
+  if (isTimeParts(naming) && naming.date === undefined && naming.year === undefined)
+    throw new InputError('a time needs a "date" or a "year". Add one.', { key });
+  if (!isTimeParts(naming) && columns.length === 1) return table.coded(columns[0]);
+  const groups = groupsOf(columns.map((column) => table.coded(column).codes));
+  const parts = isTimeParts(naming) ? partsOf(naming) : [];
+  const names = groups.firsts.map((row) => {
+    const cells = columns.map((column) => table.cell(row, column));
+    if (!isTimeParts(naming) || !cells.some(Boolean)) return cells.filter(Boolean).join("/");
+    const stamp = stampOf(Object.fromEntries(parts.map(([part], at) => [part, cells[at]])), naming.earliestYear);
+    if (stamp) return stamp;
+    const given = parts.map(([part], at) => `${part} "${cells[at]}"`).join(", ");
+    throw new InputError(`${given} is not a time. Mend or remove this row.`, placeOf(table, row));
+  });
+  return renamed(groups, names);
+}

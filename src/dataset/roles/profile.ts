@@ -1,0 +1,131 @@
+import { derive } from "../../core/cache";
+import { range } from "../../core/tensor";
+import { parseNumber } from "../../formats/table/numbers";
+import type { Table } from "../../formats/table/table";
+import { isStamp } from "../../formats/table/times";
+import { splitUnit } from "../../formats/table/units";
+import { FILE_COLUMN } from "../folder";
+import type { ColumnRef } from "../keys";
+import { refOf, unitOf } from "../sheet";
+import { plainName, says, wordsOf } from "./words";
+
+/** What a sample of its cells shows of a column. */
+export interface Column {
+  at: number;
+  ref: ColumnRef;
+  /** The heading without its unit; empty where there is none. */
+  name: string;
+  words: string;
+  unit: string | null;
+  kind: "empty" | "number" | "stamp" | "clock" | "text";
+  /** The sample's numbers, in the order of the rows. */
+  numbers: number[];
+  /** Whether it holds numbers, and only whole ones. */
+  whole: boolean;
+  /** Whether it counts the rows, up or down by one. */
+  counts: boolean;
+}
+
+const [LEADING, SPREAD] = [40, 160];
+/** Of a table wider than this, fewer rows are looked at. */
+const WIDE = 60;
+const CLOCK =
+  /^(1899-12-3\dT)?([01]?\d|2[0-4])(:[0-5]\d(:[0-5]\d([.,]\d+)?)?|\.[0-5]\d\.[0-5]\d|h[0-5]\d)( ?[AP]M| ?Z| UTC| - \d\d?:\d\d)?$/i;
+
+/** The first rows, and others from all over the table at uneven steps, which no cycle of the rows can match. */
+export function sampleRows(height: number, spread = SPREAD): number[] {
+  if (height <= LEADING + spread) return range(0, height);
+  const step = (height - LEADING) / spread;
+  return [
+    ...range(0, LEADING),
+    ...range(0, spread).map((i) => LEADING + Math.floor(step * (i + ((i * 0.618034) % 1)))),
+  ];
+}
+
+function columnOf(table: Table, at: number, rows: number[]): Column {
+  const numbers: number[] = [];
+  const texts: string[] = [];
+  for (const row of rows) {
+    const plain = table.plain(row, at);
+    const value = Number.isNaN(plain) ? parseNumber(table.cell(row, at)) : plain;
+    if (value === null) texts.push(table.cell(row, at));
+    else if (Number.isFinite(value)) numbers.push(value);
+  }
+  const words = [...new Set(texts)];
+  const mostly = (holds: (cell: string) => boolean): boolean =>
+    holds(words[0]) || holds(words[words.length - 1]) ? words.filter(holds).length >= 0.75 * words.length : false;
+  const whole = numbers.length > 0 && numbers.every(Number.isInteger);
+  // A word or two among numbers stand for gaps.
+  const isNumbers =
+    numbers.length > 3 * texts.length ||
+    (words.length <= 2 && (numbers.length > texts.length || new Set(numbers).size > 3));
+  const kind = isNumbers
+    ? whole && numbers.every((value) => value > 1e7 && isStamp(String(value)))
+      ? "stamp"
+      : "number"
+    : !texts.length
+      ? "empty"
+      : mostly(isStamp)
+        ? "stamp"
+        : mostly((cell) => CLOCK.test(cell))
+          ? "clock"
+          : "text";
+  const steps = numbers.slice(1, LEADING).map((value, i) => value - numbers[i]);
+  const { name } = splitUnit(table.header?.[at] ?? "");
+  let spelt: string | undefined;
+  return {
+    ...{ at, ref: refOf(table, at), name, unit: unitOf(table, at), kind, numbers, whole: whole && kind === "number" },
+    counts:
+      kind === "number" &&
+      whole &&
+      steps.length > 2 &&
+      [1, -1].some((by) => steps.filter((step) => step === by).length >= 0.9 * steps.length),
+    get words() {
+      return (spelt ??= wordsOf(name));
+    },
+  };
+}
+
+export function profileOf(table: Table): Column[] {
+  return derive(table.cell, "profile", () => {
+    const rows = sampleRows(table.height, table.width > WIDE ? SPREAD / 8 : SPREAD);
+    return range(0, table.width).map((at) => columnOf(table, at, rows));
+  });
+}
+
+export function isFileColumn({ ref }: Column): boolean {
+  return ref === FILE_COLUMN;
+}
+
+/** Whether a column's heading speaks of nodes or of IDs. */
+export function isIdNamed(column: Column): boolean {
+  if (column.unit || says(column, "value") || says(column, "flag") || says(column, "unit")) return false;
+  return says(column, "id") || plainName(column.name) !== undefined;
+}
+
+/** Whether a column could name things: text, or whole numbers without a unit. */
+export function isNominal({ kind, whole, unit }: Column): boolean {
+  return kind === "text" || (whole && !unit);
+}
+
+/** Whether a column numbers the rows: it counts them, or is the index that a program wrote before them. */
+export function isCounter(table: Table, column: Column): boolean {
+  const isIndex = (column.at === 0 && table.header?.[0] === "") || says(column, "counter");
+  return column.counts || (isIndex && column.whole && new Set(column.numbers).size > 0.9 * column.numbers.length);
+}
+
+export function isConstant({ height, cell }: Table, { at }: Column): boolean {
+  return sampleRows(height, 2000).every((row) => cell(row, at) === cell(0, at));
+}
+
+/** Seconds or milliseconds since 1970, from 1990 on. */
+export function isUnixTime({ kind, numbers }: Column): boolean {
+  return (
+    kind === "number" &&
+    [1, 1000].some((scale) => numbers.every((value) => value > 6e8 * scale && value < 2.2e9 * scale))
+  );
+}
+
+export function median(numbers: number[]): number {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+}

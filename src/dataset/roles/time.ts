@@ -1,0 +1,203 @@
+import { range } from "../../core/tensor";
+import { calendarPlaces } from "../../formats/table/calendar";
+import type { Table } from "../../formats/table/table";
+import { timeReadings } from "../../formats/table/times";
+import { type Part, stampOf } from "../naming";
+import type { LabelColumns, TimeParts } from "../schema";
+import { type Column, isConstant, isIdNamed, isUnixTime, profileOf } from "./profile";
+import { isCalled, says } from "./words";
+
+/** The columns that say when a row was measured. */
+export interface TimeColumns {
+  naming: LabelColumns;
+  columns: Column[];
+  /** False for frames, steps, years and the like. */
+  stamped: boolean;
+}
+
+type Parts = Partial<Record<Part, Column>>;
+
+const RANGES: Partial<Record<Part, [number, number]>> = {
+  month: [1, 12],
+  day: [1, 31],
+  dayOfYear: [1, 366],
+  hour: [0, 24],
+  minute: [0, 59],
+  second: [0, 60],
+};
+/** A part found by its values alone must reach this far before it starts again, which a station's number does not. */
+const REACH: Partial<Record<Part, number>> = { month: 12, day: 28, hour: 18, minute: 30 };
+const ORDERS: Part[][] = [
+  ["year", "month", "day"],
+  ["day", "month", "year"],
+  ["month", "day", "year"],
+];
+const [FIRST_COLUMNS, FIRST_ROWS] = [14, 1500];
+
+function fits(part: Part, { whole, numbers }: Column): boolean {
+  const within = (low: number, high: number): boolean => numbers.every((value) => value >= low && value <= high);
+  return whole && (part === "year" ? within(1700, 2200) || within(0, 99) : within(...(RANGES[part] ?? [0, 2400])));
+}
+
+/** Two-digit years run without a break, and end by today. */
+function earliestYear(table: Table, { at, numbers }: Column): number | undefined {
+  if (numbers[0] > 99) return undefined;
+  const years = table
+    .coded(at)
+    .cells.map(Number)
+    .sort((a, b) => a - b);
+  const gaps = years.map((year, i) => (year - (years.at(i - 1) as number) + 99) % 100);
+  const first = gaps.indexOf(Math.max(...gaps));
+  const span = ((years.at(first - 1) as number) - years[first] + 100) % 100;
+  return 2000 + years[first] + span > new Date().getFullYear() + 1 ? 1900 + years[first] : 2000 + years[first];
+}
+
+/** The times of the first rows; null if any has none. */
+function firstTimes(table: Table, parts: Parts): Float64Array | null {
+  const stamps = range(0, Math.min(table.height, FIRST_ROWS)).map((row) =>
+    stampOf(Object.fromEntries(Object.entries(parts).map(([part, { at }]) => [part, table.cell(row, at)]))),
+  );
+  const given = [...new Set(stamps)].filter((stamp) => stamp !== "");
+  return given.includes(null) ? null : (timeReadings(given as string[])[0] ?? null);
+}
+
+/** Whether unnamed parts make times that step evenly, and each runs through its range. */
+function isClockwork(table: Table, parts: Parts, guessed: Part[]): boolean {
+  const wraps = (part: Part): boolean => {
+    const values = range(0, Math.min(table.height, FIRST_ROWS)).map(
+      (row) => +table.cell(row, (parts[part] as Column).at),
+    );
+    const falls = values.filter((value, i) => value < values[i - 1]).length;
+    const most = Math.max(...values);
+    return most >= (REACH[part] ?? 0) || falls === 0 || falls > values.length / 2;
+  };
+  const times = guessed.every(wraps) && firstTimes(table, parts);
+  if (!times || times.length < 4) return false;
+  const steps = Array.from(times.subarray(1), (time, i) => time - times[i]);
+  const usual = steps.toSorted((a, b) => a - b)[steps.length >> 1];
+  return (
+    Math.abs(usual) < 32 * 86_400_000 &&
+    steps.filter((step) => Math.abs(step / usual - 1) < 0.11).length >= 0.7 * steps.length
+  );
+}
+
+/** The parts with a time of day, where other columns give one. */
+function withClock(table: Table, parts: Parts, columns: Column[]): Parts {
+  const taken = Object.values(parts).map(({ at }) => at);
+  const last = Math.max(...taken);
+  const free = columns
+    .filter(({ at }) => !taken.includes(at))
+    .sort((a, b) => Math.abs(a.at - last - 0.6) - Math.abs(b.at - last - 0.6));
+  const time =
+    free.find((column) => column.kind === "clock" && !isConstant(table, column)) ??
+    free.find(
+      (column) => isCalled(column, "clock") && fits("time", column) && column.numbers.some((value) => value >= 100),
+    );
+  if (time && firstTimes(table, { ...parts, time })) return { ...parts, time };
+  let found = parts;
+  let next = last + 1;
+  for (const part of ["hour", "minute", "second"] as const) {
+    const open = free.filter((column) => fits(part, column) && !Object.values(found).includes(column));
+    const named = open.find(
+      (column) =>
+        (isCalled(column, part) && (part === "hour" || column.at === next)) ||
+        (part === "hour" && isCalled(column, "clock")),
+    );
+    const beside = open.find(
+      (column) => column.at === next && !isIdNamed(column) && part !== "second" && !isConstant(table, column),
+    );
+    const column =
+      named ??
+      (beside &&
+      isClockwork(table, { ...found, [part]: beside }, [part]) &&
+      firstTimes(table, found)?.length !== Math.min(table.height, FIRST_ROWS)
+        ? beside
+        : null);
+    if (!column) break;
+    [found, next] = [{ ...found, [part]: column }, column.at + 1];
+  }
+  return firstTimes(table, found) ? found : parts;
+}
+
+/** Year, month and day in columns of their own: by their headings, or else as neighbours whose values make a calendar. */
+function dateParts(table: Table, columns: Column[]): Parts | null {
+  const isMonths = ({ kind, at }: Column): boolean => kind === "text" && calendarPlaces(table.coded(at).cells) !== null;
+  const [year, month, day, dayOfYear] = (["year", "month", "day", "dayOfYear"] as const).map((part) =>
+    columns.find((column) => isCalled(column, part) && (fits(part, column) || (part === "month" && isMonths(column)))),
+  );
+  const ordinal = dayOfYear ?? columns.find((column) => isCalled(column, "day") && fits("dayOfYear", column));
+  const named =
+    year && month && day ? { year, month, day } : year && !month && ordinal ? { year, dayOfYear: ordinal } : null;
+  if (named && firstTimes(table, named)) return named;
+  for (const order of ORDERS) {
+    for (let start = 0; start + 2 < Math.min(columns.length, FIRST_COLUMNS); start++) {
+      if (!order.every((part, i) => fits(part, columns[start + i]) && !isIdNamed(columns[start + i]))) continue;
+      const parts = Object.fromEntries(order.map((part, i) => [part, columns[start + i]]));
+      if (isClockwork(table, withClock(table, parts, columns), ["month", "day"])) return parts;
+    }
+  }
+  if (year && month) return firstTimes(table, { year, month }) && { year, month };
+  const monthly = range(1, Math.min(columns.length, FIRST_COLUMNS)).map((at) => ({
+    year: columns[at - 1],
+    month: columns[at],
+  }));
+  return (
+    monthly.find(
+      (parts) =>
+        parts.year.numbers[0] > 99 &&
+        fits("year", parts.year) &&
+        fits("month", parts.month) &&
+        !isIdNamed(parts.month) &&
+        isClockwork(table, parts, ["month"]),
+    ) ?? null
+  );
+}
+
+function fromParts(table: Table, parts: Parts): TimeColumns {
+  const columns = Object.values(parts);
+  if (parts.date && columns.length === 1) return { naming: parts.date.ref, columns, stamped: true };
+  const naming: TimeParts = Object.fromEntries(Object.entries(parts).map(([part, { ref }]) => [part, ref]));
+  return { naming: { ...naming, earliestYear: parts.year && earliestYear(table, parts.year) }, columns, stamped: true };
+}
+
+/** Where a table gives its rows' time: as stamps, as a date and a time, in parts, or under a heading that says so. */
+export function timeColumns(table: Table): TimeColumns | null {
+  const all = profileOf(table);
+  const columns = all.slice(0, 4 * FIRST_COLUMNS);
+  const hasClock = ({ at }: Column): boolean =>
+    table
+      .coded(at)
+      .cells.slice(0, 50)
+      .some((cell) => /\d[:h]\d|\d[T ]\d|^\d{10}/.test(cell.replace(/[T ]00:00(:00)?Z?$/, "")));
+  const stamps = all
+    .filter(({ kind }) => kind === "stamp")
+    .slice(0, 4)
+    .map((date) => (hasClock(date) ? { date } : withClock(table, { date }, columns)));
+  const parts = stamps.length ? null : dateParts(table, columns);
+  const ways = (parts ? [parts.day || parts.dayOfYear ? withClock(table, parts, columns) : parts] : stamps).filter(
+    (way) => Object.values(way).some((column) => !isConstant(table, column)),
+  );
+  if (ways.length > 1) {
+    // A later column wins only by far more times, as the date of a measurement does over that of a station's opening.
+    const counts = ways.map((way) =>
+      Object.values(way).reduce((count, { at }) => count * table.coded(at).cells.length, 1),
+    );
+    return fromParts(table, ways[counts.findIndex((count) => 2 * count > Math.max(...counts))]);
+  }
+  if (ways.length) return fromParts(table, ways[0]);
+  const isSaid = (column: Column): boolean =>
+    isCalled(column, "time") ||
+    (says(column, "time") && column.words.length > 6 && !/\d/.test(column.words) && column.at === 0);
+  const isOrdered = ({ numbers }: Column): boolean =>
+    numbers.slice(1, 40).filter((value, i) => value < numbers[i]).length < numbers.slice(0, 40).length / 4;
+  const own = columns.filter((column) => column.kind !== "empty" && !isConstant(table, column)).slice(0, 8);
+  const column =
+    own.find((column) => isUnixTime(column) && (says(column, "time") || (isOrdered(column) && !isIdNamed(column)))) ??
+    own.find((column) => column.kind === "clock") ??
+    own.find(
+      (column) =>
+        isSaid(column) &&
+        (column.kind === "text" || column.at === 0 || isOrdered(column) || (column.whole && column.words !== "t")),
+    );
+  return column ? { naming: column.ref, columns: [column], stamped: isUnixTime(column) } : null;
+}

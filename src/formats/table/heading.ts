@@ -1,0 +1,111 @@
+import { isText } from "./header";
+import { parseNumber } from "./numbers";
+import type { Table } from "./table";
+import { isStamp } from "./times";
+import { isUnit } from "./units";
+
+const MOST_HEADINGS = 100;
+
+/** The row of column widths and types in the USGS's RDB files. */
+const isFormats = (row: string[]): boolean => row.every((cell) => /^\d*[sdn]$/i.test(cell));
+const isNumber = (cell: string): boolean => Number.isFinite(parseNumber(cell));
+
+/**
+ * The first row of readings, by the kinds of cell that the later rows hold; -1 where they hold only text. `rows` are the
+ * first of a file, at the table's width, and `fits` tells which have that width of their own.
+ */
+export function bodyStart(rows: string[][], fits: boolean[]): number {
+  const later = rows.filter((_, at) => fits[at] && at >= rows.length >> 1).slice(-12);
+  const columnsOf = (holds: (cell: string) => boolean): number[] =>
+    [...(later[0]?.keys() ?? [])]
+      .slice(0, 40)
+      .filter((c) => later.filter((row) => holds(row[c])).length > later.length / 2);
+  const [time] = columnsOf((cell) => !/^\d{9,}$/.test(cell) && isStamp(cell));
+  const numeric = columnsOf(isNumber).filter((c) => c !== time);
+  if (!numeric.length) return -1;
+  const count = (row: string[], holds: (cell: string) => boolean): number =>
+    numeric.filter((c) => holds(row[c])).length;
+  if (time !== undefined) {
+    // A row with a faulty stamp, or with none, is a row of readings all the same, for the loader to report.
+    const isFaulty = (row: string[], at: number): boolean =>
+      fits[at] && count(row, isNumber) > count(row, isText) && (row[time] ? /^\d/.test(row[time]) : !row.some(isText));
+    let start = rows.findIndex((row) => isStamp(row[time]));
+    while (start > 1 && isFaulty(rows[start - 1], start - 1)) start--;
+    return start;
+  }
+  // Words that the readings use too, for a gap say, do not make a heading.
+  const usual = new Set(rows.slice(rows.length >> 1).flatMap((row) => numeric.map((c) => row[c])));
+  const isHeading = (row: string[]): boolean =>
+    !isNumber(row[0]) && count(row, (cell) => isText(cell) && !usual.has(cell)) > numeric.length / 2;
+  const last = rows.slice(0, Math.min(MOST_HEADINGS, rows.length >> 1)).findLastIndex(isHeading);
+  // Below rows of readings, a row of words is a fault in them.
+  const isFull = (row: string[], at: number): boolean =>
+    fits[at] && row[0] !== "" && count(row, isNumber) === numeric.length;
+  return rows.slice(0, Math.max(0, last)).some(isFull) ? -1 : last + 1;
+}
+
+const unbracketed = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, "$1");
+const distinct = (row: string[]): number => new Set(row.filter(Boolean)).size;
+const namesAll = (row: string[]): boolean => distinct(row) >= row.length - Number(!row[0]);
+
+/** Names from a row of groups above a row of their parts, such as markers above X, Y, Z. */
+function joined(upper: string[], lower: string[]): string[] {
+  let group = "";
+  return lower.map((part, c) => {
+    group = upper[c] || (part && group);
+    return `${group} ${part.replace(/^([XYZ])\d+$/i, "$1")}`.trim();
+  });
+}
+
+/** What several rows above the readings say of each column. */
+export function headingOf(
+  given: string[][],
+): Pick<Table, "units" | "statistics" | "annotations"> & { header: string[]; at: number } {
+  const isLogger = /^TO[AB]\d$/.test(given[0][0]);
+  const rows = given.map((row) => row.with(0, row[0].replace(/^#\s*(?=\S)/, "")));
+  const usable = [...rows.keys()].filter((at) => !isFormats(rows[at]) && !(isLogger && at === 0));
+  const words = (at: number): number => rows[at].filter(isText).length;
+  let at = usable.toSorted((a, b) => distinct(rows[b]) - distinct(rows[a]) || words(b) - words(a))[0] ?? 0;
+  let header = rows[at];
+  const used = [at];
+  if (!namesAll(header) && !isLogger) {
+    const pairs = usable.flatMap((lower) =>
+      usable.flatMap((upper) => (upper < lower && distinct(rows[upper]) > 1 ? [[upper, lower]] : [])),
+    );
+    const isUnits = (row: number): boolean =>
+      rows[row].filter(isUnit).length > distinct(rows[row]) && !rows[row].includes("X");
+    const pair = pairs
+      .sort((a, b) => Number(isUnits(a[1])) - Number(isUnits(b[1])) || a[1] - a[0] - (b[1] - b[0]))
+      .find(([upper, lower]) => namesAll(joined(rows[upper], rows[lower])));
+    if (pair) [at, header] = [pair[0], joined(rows[pair[0]], rows[pair[1]])];
+    used.splice(0, pair ? 1 : 0, ...(pair ?? []));
+  }
+  const others = usable.filter((row) => !used.includes(row));
+  const below = others.filter((row) => row > at);
+  const unitRow = isLogger
+    ? below[0]
+    : [...below, ...others.filter((row) => row < at && distinct(rows[row]) < header.length)].find((row) => {
+        const cells = rows[row].slice(1).filter(Boolean);
+        return (
+          cells.filter((cell) => isUnit(unbracketed(cell))).length > cells.length / 3 &&
+          (row > at || cells.length > header.length / 2)
+        );
+      });
+  // A TRC file states one unit for all, under the word "Units".
+  const stated = rows.flatMap((row, r) =>
+    rows[0][0] === "PathFileType" && row.includes("Units") ? rows[r + 1][row.indexOf("Units")] : [],
+  )[0];
+  return {
+    ...{ header, at },
+    units:
+      unitRow === undefined
+        ? stated
+          ? header.map((name) => (/ [XYZ]$/.test(name) ? stated : ""))
+          : undefined
+        : rows[unitRow].map(unbracketed),
+    statistics: isLogger ? rows[below[1]] : undefined,
+    annotations: isLogger
+      ? []
+      : others.filter((row) => row !== unitRow && rows[row][0] && rows[row].at(-1)).map((row) => rows[row]),
+  };
+}

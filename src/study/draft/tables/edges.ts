@@ -1,0 +1,80 @@
+import { range } from "../../../core/tensor";
+import { type FileGraph, isMatrix, usualEdgeColumns } from "../../../dataset/edge-list";
+import { keyOf, pairCount, runShare } from "../../../dataset/roles/key";
+import { type Column, isCounter, isNominal, profileOf } from "../../../dataset/roles/profile";
+import { isCalled, says } from "../../../dataset/roles/words";
+import type { Table } from "../../../formats/table/table";
+import { isRating } from "./values";
+
+const GRAPH_FILE = /edge|link|arcs?\b|adj|dist|graph|kanten|arete|arista/i;
+
+/** The two ends of the edges, where a table is a list of them. */
+function endsOf(table: Table, file: string): Column[] | null {
+  const columns = profileOf(table);
+  const nominal = columns.filter(isNominal);
+  const isEnd = (column: Column, end: "source" | "target"): boolean =>
+    isCalled({ words: column.words.replace(/ (id|node|station|sensor)$|^(id|station|sensor) /, "") }, end);
+  const named = (["source", "target"] as const).flatMap((end) => nominal.find((column) => isEnd(column, end)) ?? []);
+  if (named.length === 2 && (named[0].words.length > 1 || table.width <= 3)) return named;
+  const ends = columns.slice(Number(table.header?.[0] === "" && isCounter(table, columns[0]))).slice(0, 2);
+  if (ends.length < 2 || !ends.every(isNominal) || ends[0].kind !== ends[1].kind) return null;
+  if (/\.edge(s|list)(\.gz)?$/i.test(file)) return ends;
+  const rest = columns.slice(ends[1].at + 1);
+  const [from, to] = ends.map((column) => keyOf(table, [column]));
+  if (rest.length > 2 || pairCount(from, to) < 0.9 * table.height) return null;
+  const [left, right] = ends.map(({ at }) => new Set(table.coded(at).cells));
+  const shared = [...left].filter((name) => right.has(name)).length / Math.min(left.size, right.size);
+  if (GRAPH_FILE.test(file) || ends[0].kind === "text")
+    return shared >= 0.5 || (!table.header && GRAPH_FILE.test(file) && shared > 0) ? ends : null;
+  // Numbers may be readings or ratings too. Edges come node by node, and none rates its own node.
+  const hasLoops = (): boolean =>
+    range(0, table.height).some((row) => table.cell(row, ends[0].at) === table.cell(row, ends[1].at));
+  const areRatings =
+    rest.length > 0 && isRating(rest[0]) && (table.header !== null || hasLoops() || right.size > 2 * left.size);
+  const isSorted = runShare(from) > 0.25 && runShare(from) + from.size / table.height > 0.95;
+  return shared >= 0.6 && isSorted && !areRatings && rest.length < 2 && !ends.some((end) => says(end, "time"))
+    ? ends
+    : null;
+}
+
+function isSymmetric({ height, width, cell }: Table): boolean {
+  const extra = width - height;
+  return range(0, Math.min(height, 40)).every((i) =>
+    range(0, i).every((j) => cell(i, j + extra) === cell(j, i + extra)),
+  );
+}
+
+/** The graph in a table that is a list of edges or a matrix, and the nodes that it names or their number. */
+export function graphIn(
+  table: Table,
+  file: string,
+): { graph: FileGraph; nodes: string[] | number; isSure: boolean } | null {
+  const extra = table.width - table.height;
+  if (isMatrix(table) && table.width > 1) {
+    const nodes = table.header?.slice(extra) ?? table.height;
+    return { graph: { kind: "file", file }, nodes, isSure: extra === 1 || isSymmetric(table) };
+  }
+  const ends = endsOf(table, file);
+  if (!ends) return null;
+  const nodes = [...new Set(ends.flatMap(({ at }) => table.coded(at).cells))];
+  const numbers = profileOf(table).filter(
+    (column) => column.kind === "number" && !ends.includes(column) && !isCounter(table, column) && !says(column, "id"),
+  );
+  const usual = usualEdgeColumns(table);
+  const columns = [
+    ...ends,
+    ...(numbers.find(({ at }) => at === usual[2]) ? numbers.filter(({ at }) => at === usual[2]) : numbers.slice(0, 1)),
+  ];
+  const whole = nodes.every((node) => /^\d+$/.test(node));
+  // Numbers that run from 0 or 1 without a break are indices, and either reading gives the same graph.
+  const isRun = whole && nodes.every((node) => +node <= nodes.length && !/^0\d/.test(node));
+  return {
+    graph: {
+      ...{ kind: "file", file },
+      columns: String(columns.map(({ at }) => at)) === String(usual) ? undefined : columns.map(({ ref }) => ref),
+      nodes: whole && !isRun ? "labels" : undefined,
+    },
+    nodes,
+    isSure: true,
+  };
+}

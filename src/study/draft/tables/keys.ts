@@ -1,0 +1,161 @@
+import { type Key, isConstantWithin, joinedKey, keyOf, pairCount, runShare } from "../../../dataset/roles/key";
+import type { Position } from "../../../dataset/roles/place";
+import {
+  type Column,
+  isConstant,
+  isCounter,
+  isFileColumn,
+  isIdNamed,
+  isNominal,
+  isUnixTime,
+  profileOf,
+} from "../../../dataset/roles/profile";
+import { isCalled, plainName, says } from "../../../dataset/roles/words";
+import type { Table } from "../../../formats/table/table";
+import { isRating } from "./values";
+
+/** Past this many columns, unnamed numbers are readings. */
+const FIRST_COLUMNS = 12;
+const MAX_LONG_COLUMNS = 30;
+const MOST_KEYS = 5;
+
+export const isNamed = (column: Column): boolean =>
+  isIdNamed(column) ||
+  says(column, "parameter") ||
+  says(column, "instrument") ||
+  isCalled(column, "level") ||
+  isFileColumn(column);
+
+/** The columns that could name a row's node or quantity. */
+function keyColumns(table: Table, taken: Column[]): Column[] {
+  return profileOf(table).filter(
+    (column) =>
+      !taken.includes(column) &&
+      (column.kind === "text" ||
+        column.at < FIRST_COLUMNS ||
+        (table.width <= MAX_LONG_COLUMNS && isNamed(column)) ||
+        isFileColumn(column)) &&
+      (isNominal(column) ||
+        (column.kind === "number" &&
+          says(column, "level") &&
+          new Set(column.numbers).size < column.numbers.length / 4)) &&
+      !(["value", "flag", "unit"] as const).some((meaning) => says(column, meaning) && !says(column, "parameter")) &&
+      !isUnixTime(column) &&
+      !isConstant(table, column),
+  );
+}
+
+/** Of keys that tell as much, an ID comes before a name. */
+function rankOf({ columns: [column, second] }: Key): number {
+  if (second) return 6;
+  if (says(column, "parameter")) return column.kind === "text" ? 0 : 1;
+  if (says(column, "name")) return 4;
+  if (plainName(column.name)) return says(column, "id") ? 0 : 1;
+  return isIdNamed(column) ? 2 : isFileColumn(column) ? 5 : 3;
+}
+
+/** The columns that, with the time, tell the rows apart; none for a wide table. */
+export function keysBeside(table: Table, time: Key, position: Position | null): Key[] {
+  const { height } = table;
+  const numeric = profileOf(table).filter((column) => column.kind === "number" && !time.columns.includes(column));
+  const columns = keyColumns(table, [...time.columns, ...(position?.columns ?? [])]);
+  const isSaid = ({ columns: [column, second] }: Key): boolean =>
+    Boolean(second) || column.kind === "text" || isNamed(column);
+  if (time.size === height) {
+    // Stations that share no stamp, or take turns, repeat none.
+    const isStation = (column: Column): boolean =>
+      isFileColumn(column) ||
+      (numeric.length <= FIRST_COLUMNS &&
+        !isCounter(table, column) &&
+        (plainName(column.name) !== undefined || isCalled(column, "id")) &&
+        !/\d/.test(column.name)) ||
+      (column.kind === "text" && numeric.length <= 2);
+    const keys = columns.filter(isStation).map((column) => keyOf(table, [column]));
+    const isPlain = ({ columns: [column] }: Key): boolean =>
+      column.kind === "text" || says(column, "id") || numeric.length <= 2;
+    return keys
+      .filter((key) => key.size < height / 4 && isPlain(key) && numeric.some((column) => column !== key.columns[0]))
+      .sort((a, b) => rankOf(a) - rankOf(b))
+      .slice(0, 1);
+  }
+  let open = [...columns.map((column) => [column]), ...(position ? [position.columns] : [])]
+    .map((own) => keyOf(table, own))
+    .filter(({ size }) => size < 0.9 * height);
+  const keys: Key[] = [];
+  for (let known = time; keys.length < MOST_KEYS;) {
+    const left = height - known.size;
+    const tried = open
+      .map((key) => ({ key, count: pairCount(known, key) }))
+      .filter(({ key, count }) => {
+        if (
+          count === known.size ||
+          numeric.every((column) => [...keys, key].some(({ columns }) => columns.includes(column)))
+        )
+          return false;
+        const isMinor = left < (keys.length ? 0.02 : 0.2) * height;
+        if (isMinor)
+          return (
+            isSaid(key) &&
+            (key.columns.some(isNamed) ? !/\d/.test(key.columns[0].name) : count === height && numeric.length <= 3)
+          );
+        // Readings in whole numbers tell rows apart too, but neither exactly, nor in runs, nor by filling a grid.
+        return (
+          isSaid(key) ||
+          count === height ||
+          (count > 1.5 * known.size && (runShare(key) > 0.8 || count > 0.9 * known.size * key.size))
+        );
+      });
+    const [best] = tried.sort((a, b) => b.count - a.count || a.key.size - b.key.size || rankOf(a.key) - rankOf(b.key));
+    if (!best) break;
+    keys.push(best.key);
+    open = open.filter((key) => key !== best.key);
+    if (best.count === height) break;
+    known = joinedKey(known, best.key);
+  }
+  // A key that was taken early may be told by later ones, as a county is by its sites.
+  return keys.filter(
+    (key, i) =>
+      !keys.slice(i + 1).some((later) => key.columns.every((column) => isConstantWithin(table, later, column))),
+  );
+}
+
+/** Users and the items that they rate: the first two columns that name things, where few of their pairs occur. */
+export function ratingKeys(table: Table): Key[] | null {
+  const columns = keyColumns(table, []).filter(
+    (column) => !isCalled(column, "time") && !(column.counts && !isNamed(column)),
+  );
+  const keys = columns.slice(0, 2).map((column) => keyOf(table, [column]));
+  const rating = profileOf(table).some(
+    (column) => !columns.slice(0, 2).includes(column) && isRating(column) && !isConstant(table, column),
+  );
+  if (keys.length < 2 || !rating || table.width > 6 || keys.some(({ size }) => size >= 0.9 * table.height)) return null;
+  const fill = table.height / (keys[0].size * keys[1].size);
+  const isSaid = keys.every(({ columns: [column] }) => column.kind === "text" || isNamed(column));
+  if (
+    pairCount(keys[0], keys[1]) < (isSaid ? 0.95 : 1) * table.height ||
+    fill > 0.8 ||
+    (!isSaid && fill * table.height < 20 && runShare(keys[0]) < 0.5)
+  )
+    return null;
+  return plainName(keys[1].columns[0].name) === "users" ? keys.reverse() : keys;
+}
+
+/** The two or three columns that name each row of a table without time; null for a wide one. */
+export function gridKeys(table: Table): Key[] | null {
+  const { height, width } = table;
+  if (width < 3 || width > MAX_LONG_COLUMNS) return null;
+  const isSaid = ({ columns: [column] }: Key): boolean => column.kind === "text" || isNamed(column);
+  const all = keyColumns(table, []).map((column) => keyOf(table, [column]));
+  if (all[0]?.columns[0].at === 0 && all[0].size === height && isSaid(all[0]) && !isCounter(table, all[0].columns[0]))
+    return null;
+  const keys = all.filter(({ size }) => size < 0.9 * height);
+  const pairs = keys.flatMap((a, i) => keys.slice(i + 1).map((b) => [a, b]));
+  const triples = pairs.flatMap((pair) =>
+    keys.slice(keys.indexOf(pair[1]) + 1).flatMap((c) => (isSaid(c) ? [[...pair, c]] : [])),
+  );
+  // Measurements may be whole numbers too, but they do not fill a grid. A few repeats are the loader's to report.
+  const fillsGrid = (list: Key[]): boolean => list.reduce((count, { size }) => count * size, 1) <= 1.25 * height;
+  const namesRows = ([a, b, c]: Key[]): boolean =>
+    (c ? pairCount(joinedKey(a, b), c) : pairCount(a, b)) >= 0.95 * height;
+  return [...pairs, ...triples].find((list) => (list.every(isSaid) || fillsGrid(list)) && namesRows(list)) ?? null;
+}

@@ -1,0 +1,125 @@
+import { range } from "../../../core/tensor";
+import { labelOrder } from "../../../dataset/labels";
+import { isConstantWithin, type Key, keyOf, pairCount } from "../../../dataset/roles/key";
+import type { Position } from "../../../dataset/roles/place";
+import {
+  type Column,
+  isConstant,
+  isFileColumn,
+  isIdNamed,
+  median,
+  profileOf,
+  sampleRows,
+} from "../../../dataset/roles/profile";
+import { isCalled, plainName, says } from "../../../dataset/roles/words";
+import type { SignalSpec } from "../../../dataset/schema";
+import { headingOf } from "../../../dataset/sheet";
+import { parseNumber } from "../../../formats/table/numbers";
+import type { Table } from "../../../formats/table/table";
+import { isUnit } from "../../../formats/table/units";
+import { type Ask, pick } from "../question";
+
+const MOST_QUANTITIES = 60;
+
+/** The column that gives each row's unit. */
+export function unitColumn(table: Table): Column | undefined {
+  const texts = profileOf(table).filter(({ kind }) => kind === "text");
+  const isUnits = ({ at }: Column): boolean =>
+    sampleRows(table.height, 20).every((row) => table.cell(row, at).length > 1 && isUnit(table.cell(row, at)));
+  return (
+    texts.find(
+      (column) =>
+        says(column, "unit") &&
+        !isIdNamed(column) &&
+        new Set(sampleRows(table.height).map((row) => table.cell(row, column.at))).size < 20,
+    ) ?? texts.find(isUnits)
+  );
+}
+
+/** Whether the typical values of groups differ more than threefold, or by far more than their values do. */
+export function areUnlike(groups: number[][]): boolean {
+  const filled = groups.filter(({ length }) => length);
+  const middles = filled.map(median);
+  const spread = median(filled.map((values, g) => median(values.map((value) => Math.abs(value - middles[g])))));
+  const sizes = middles.map(Math.abs);
+  return (
+    filled.length > 1 &&
+    Math.max(...middles) - Math.min(...middles) > 4 * spread &&
+    Math.max(...sizes) > 2 * Math.min(...sizes)
+  );
+}
+
+function valuesBy(table: Table, { codes, size }: Key, { at }: Column): number[][] {
+  const groups = range(0, size).map((): number[] => []);
+  for (const row of sampleRows(table.height, 3000)) groups[codes[row]].push(parseNumber(table.cell(row, at)) ?? NaN);
+  return groups.map((values) => values.filter(Number.isFinite));
+}
+
+/** What the keys of a long table stand for: the nodes, any further factors, and the quantity that a row measures. */
+export function sortKeys(
+  table: Table,
+  keys: Key[],
+  value: Column | undefined,
+  position: Position | null,
+): { node: Key[]; further: Key[]; quantity?: Key } {
+  const units = unitColumn(table);
+  const varies = units && !isConstant(table, units);
+  const isPlace = (key: Key): boolean =>
+    position?.columns.every((column) => isConstantWithin(table, key, column)) ?? false;
+  const isStation = (key: Key): boolean => isPlace(key) || plainName(key.columns[0].name) !== undefined;
+  const isCrossed = (a: Key, b: Key): boolean => pairCount(a, b) >= 0.75 * a.size * b.size;
+  const isQuantity = (key: Key): boolean => {
+    if (key.size > MOST_QUANTITIES || isPlace(key)) return false;
+    if (says(key.columns[0], "parameter") || (varies && isConstantWithin(table, key, units))) return true;
+    const isLesser = keys.some(
+      (other) => other !== key && (other.size > key.size || isStation(other) || isFileColumn(other.columns[0])),
+    );
+    return (
+      Boolean(value) &&
+      isLesser &&
+      !isStation(key) &&
+      !isCalled(key.columns[0], "level") &&
+      areUnlike(valuesBy(table, key, value as Column))
+    );
+  };
+  let quantity = keys.length > 1 ? keys.filter(isQuantity).sort((a, b) => a.size - b.size)[0] : undefined;
+  if (!quantity && varies) {
+    // Each sensor may measure one quantity, so that no key is needed to tell them apart.
+    const named = profileOf(table).find(
+      (column) => says(column, "parameter") && column.kind === "text" && !keys[0].columns.includes(column),
+    );
+    if (!says(keys[0].columns[0], "parameter")) quantity = keyOf(table, [named ?? units]);
+  }
+  const [main, ...others] = keys
+    .filter((key) => key !== quantity)
+    .sort((a, b) => Number(isStation(b)) - Number(isStation(a)));
+  const isPart = (key: Key): boolean =>
+    key.columns.some((column) => says(column, "instrument") || says(column, "id")) || !isCrossed(main, key);
+  return { node: [main, ...others.filter(isPart)], further: others.filter((key) => !isPart(key)), quantity };
+}
+
+/** Asks which quantity to read, and gives the keys that say so, with the units. */
+export async function chooseQuantity(
+  table: Table,
+  quantity: Key | undefined,
+  ask: Ask,
+): Promise<Pick<SignalSpec, "where" | "channelColumn" | "unit">> {
+  const units = unitColumn(table);
+  if (!quantity) return { unit: (units && isConstant(table, units) && table.cell(0, units.at)) || undefined };
+  const [{ ref, at }] = quantity.columns;
+  const { cells, codes } = table.coded(at);
+  const counts = cells.map(() => 0);
+  for (const code of codes) counts[code]++;
+  const unitOf = (code: number): string => (units ? table.cell(codes.indexOf(code), units.at) : "");
+  const order = labelOrder(cells).filter((code) => cells[code]);
+  const each = order
+    .toSorted((a, b) => counts[b] - counts[a])
+    .map((code) => ({
+      label: cells[code],
+      detail: [`${counts[code]} rows`, unitOf(code)].filter(Boolean).join(", "),
+      keys: { where: { [ref]: [cells[code]] }, unit: unitOf(code) || undefined },
+    }));
+  const all = { label: "All of them, as channels", keys: { channelColumn: ref, unit: units && order.map(unitOf) } };
+  return (await pick(ask, `"${headingOf(table, at)}" names several quantities. Which is the signal?`, [...each, all]))
+    .keys;
+}

@@ -1,0 +1,165 @@
+import { Doubt } from "../../../dataset/doubt";
+import { annotationsOf, headed, wideColumns } from "../../../dataset/layouts/wide";
+import { groupedColumns } from "../../../dataset/layouts/grouped";
+import { columnsOf } from "../../../dataset/naming";
+import { idColumn, nameColumn, namedPosition, type Position } from "../../../dataset/roles/place";
+import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, profileOf } from "../../../dataset/roles/profile";
+import { timeColumns } from "../../../dataset/roles/time";
+import { isCalled, plainName, says } from "../../../dataset/roles/words";
+import type { SignalSpec } from "../../../dataset/schema";
+import type { Sheet } from "../../../dataset/sheet";
+import { calendarPlaces } from "../../../formats/table/calendar";
+import { isStamp } from "../../../formats/table/times";
+import { knn, PATH, positionKeys } from "../graphs";
+import type { SignalOutline } from "../outline";
+import type { Ask } from "../question";
+import { editsFor } from "../settle";
+import { groupedKeys, likeColumns } from "./groups";
+import { wordsIn } from "./values";
+
+const refs = (columns: Column[]): SignalSpec["ignore"] => (columns.length ? columns.map(({ ref }) => ref) : undefined);
+
+/** Takes a step in reading, and asks where the table reads two ways. The answers go into `signal`. */
+async function settled<T>(signal: SignalSpec, ask: Ask, step: () => T): Promise<T> {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof Doubt)) throw error;
+    for (const { key, value } of await editsFor(error, ask)) Object.assign(signal, { [key[1]]: value });
+    return step();
+  }
+}
+
+/** Whether a column of a table of sensors is none of them: text, another time, a counter, a flag or a logger's ID. */
+function isAside(table: Sheet, column: Column, hasUnits: boolean): boolean {
+  if (!table.header) return false;
+  if (column.kind !== "number") return column.kind !== "empty" && !(column.kind === "text" && table.height < 3);
+  const isLabelled =
+    (["latitude", "longitude", "elevation"] as const).some((meaning) => isCalled(column, meaning)) ||
+    (isIdNamed(column) && !/\d/.test(column.name));
+  const isClock = (["year", "month", "day", "dayOfYear", "hour", "minute", "time"] as const).some(
+    (meaning) => column.words.length > 2 && isCalled(column, meaning),
+  );
+  if (
+    isClock ||
+    (isCounter(table, column) && table.height > 8) ||
+    (isUnixTime(column) && column.whole) ||
+    (column.whole && says(column, "flag"))
+  )
+    return true;
+  return (isLabelled || (hasUnits && !column.unit)) && isConstant(table, column);
+}
+
+/** A table whose rows are steps, or any other nodes, and whose columns are sensors. */
+export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Promise<SignalOutline> {
+  const signal = { ...base };
+  const table = await settled(signal, ask, () => headed(given, signal));
+  const columns = profileOf(table);
+  const time = table.width > 1 ? timeColumns(table) : null;
+  const naming = time?.naming ?? (await settled(signal, ask, () => wideColumns(table, signal))).naming;
+  const labelling = naming === null ? [] : columnsOf(table, naming, []);
+  const free = columns.filter(({ at }) => !labelling.includes(at));
+  const heading = (labelling.length === 1 && columns[labelling[0]].name) || null;
+  Object.assign(signal, { header: table.header ? signal.header : false, rowLabels: naming ?? false });
+  const rows = {
+    name: time?.stamped ? "times" : heading && (plainName(heading) ?? heading),
+    factor: time ? { graph: PATH } : {},
+  };
+  const grouped = table.header && (await groupedKeys(free, ask));
+  if (grouped) {
+    const read = [...groupedColumns(table, { ...signal, ...grouped }).nodes.values()].flat().filter((at) => at >= 0);
+    const name = grouped.channels?.some((channel) => /^x$/i.test(channel)) ? "markers" : null;
+    return {
+      signal: { ...signal, ...grouped },
+      names: [rows.name, name],
+      factors: [rows.factor, {}],
+      words: () => wordsIn(table, read),
+    };
+  }
+  const hasUnits = free.filter(({ unit }) => unit).length > free.length / 2;
+  const aside = free.filter((column) =>
+    table.header ? isAside(table, column, hasUnits) : time && (column.counts || column.kind === "text"),
+  );
+  const sensors = aside.length < free.length ? free.filter((column) => !aside.includes(column)) : free;
+  const values = await likeColumns(table, sensors, ask);
+  Object.assign(
+    signal,
+    values.length < sensors.length
+      ? { values: refs(values) }
+      : { ignore: refs(free.filter((column) => !sensors.includes(column))) },
+  );
+  const words = (): Map<string, number> =>
+    wordsIn(
+      table,
+      values.map(({ at }) => at),
+    );
+  if (values.length === 1) return { signal, names: [rows.name], factors: [rows.factor], words };
+  const notes = annotationsOf(
+    table,
+    values.map(({ at }) => at),
+  );
+  const position = notes && namedPosition(notes);
+  const names =
+    notes &&
+    nameColumn(
+      notes,
+      profileOf(notes).filter((column) => says(column, "name")),
+      values.length,
+    );
+  const across = {
+    graph: position ? knn(values.length, { from: "signal", ...positionKeys(position) }) : undefined,
+    names: names ? { column: names.ref } : undefined,
+  };
+  return { signal, names: [rows.name, null], factors: [rows.factor, across], words };
+}
+
+/** The columns whose headings are times: stamps, years, months, or, beside a position, one word and a rising number. */
+export function timeHeadings(table: Sheet, position: Position | null): Column[] {
+  const columns = profileOf(table).filter(
+    (column) => column.kind !== "text" && column.kind !== "stamp" && !position?.columns.includes(column),
+  );
+  const stamped = columns.filter(({ name }) => isStamp(name) || /^(1[89]|20)\d\d$|^\d\d?:\d\d$/.test(name));
+  const counted = columns.filter(
+    ({ name }) =>
+      /^\D*\d[\d._-]*$/.test(name) &&
+      name.replace(/[\d._-]/g, "") === columns[columns.length - 1].name.replace(/[\d._-]/g, ""),
+  );
+  const months = calendarPlaces(columns.slice(-12).map(({ name }) => name)) ? columns.slice(-12) : [];
+  return (
+    [stamped, position ? months : [], position && counted.length > 7 ? counted : []].find(
+      ({ length }) => length > 2 && length > columns.length / 2,
+    ) ?? []
+  );
+}
+
+/** A table with a row for each station, which may describe it, and a column for each time. */
+export function stationRowsOutline(
+  table: Sheet,
+  signal: SignalSpec,
+  times: Column[],
+  position: Position | null,
+): SignalOutline {
+  const rest = profileOf(table).filter((column) => !times.includes(column));
+  const id = idColumn(table, [...times, ...(position?.columns ?? [])]);
+  const names = nameColumn(
+    table,
+    rest.filter((column) => column !== id && !position?.columns.includes(column)),
+    table.height,
+  );
+  return {
+    signal: { ...signal, rowLabels: id?.ref ?? false, ignore: refs(rest.filter((column) => column !== id)) },
+    names: [(id && plainName(id.name)) ?? null, "steps"],
+    factors: [
+      {
+        graph: position ? knn(table.height, { from: "signal", ...positionKeys(position) }) : undefined,
+        names: names ? { column: names.ref } : undefined,
+      },
+      { graph: PATH },
+    ],
+    words: () =>
+      wordsIn(
+        table,
+        times.map(({ at }) => at),
+      ),
+  };
+}
