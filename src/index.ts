@@ -1,6 +1,6 @@
 import type { Tensor } from "./core/tensor";
-import { absolutePath, nodeFiles, writeFiles } from "./formats/node-files";
-import type { Design } from "./study/design";
+import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
+import { type Design, releasedDesign, releasedRun, type Run } from "./released";
 import * as drafting from "./study/draft/draft";
 import type { Ask } from "./study/draft/question";
 import { formatStudy } from "./study/edit";
@@ -12,43 +12,53 @@ import * as saved from "./study/saved";
 import type { Study } from "./study/schema";
 
 export { InputError } from "./core/errors";
-export { nodesCsv, planCsv } from "./study/exports";
+export type { Notice } from "./core/errors";
+export { nodesCsv, nodesGeoJson } from "./study/picked";
+export { planCsv } from "./study/plan";
 export type { Reconstruction } from "./study/readings";
 export type { Evaluation, FactorResult, Result } from "./study/result";
-export type { Run } from "./study/run";
+export { flagsCsv, type NamedSuspect } from "./study/suspects";
 export { summary } from "./study/summary";
-export type { Ask, Design, LabelledSignal, Study, Tensor };
+export type { Ask, Design, LabelledSignal, Run, Study, Tensor };
 
 /** Drafts a study of a data file, and writes nothing. Without `ask`, the likeliest answers are taken. */
-export function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.Draft> {
-  return drafting.draftStudy(absolutePath(dataPath), nodeFiles, ask);
+export async function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.Draft> {
+  const draft = await drafting.draftStudy(absolutePath(dataPath), nodeFiles, ask);
+  return { ...draft, path: nativePath(draft.path) };
 }
 
 /** Runs a study file, or a study whose paths are relative to the working folder. */
-export function runStudy(study: string | Study, onProgress?: (stage: string) => void): Promise<pipeline.Run> {
+export async function runStudy(
+  study: string | Study,
+  onProgress?: (stage: string, share?: number) => void,
+): Promise<Run> {
   const [path, text] = typeof study === "string" ? [study] : ["study", formatStudy(study)];
-  return pipeline.runStudy(absolutePath(path), { files: nodeFiles, text, onProgress });
+  return releasedRun(await pipeline.runStudy(absolutePath(path), { files: nodeFiles, text, onProgress }));
 }
 
 /** The study's own signal as reconstructed from its samples; null for a study without a signal. */
-export function reconstruction(run: pipeline.Run): LabelledSignal | null {
+export function reconstruction(run: Run): LabelledSignal | null {
   const values = estimate.reconstruction(run);
   return values && labelled(run.design, values);
 }
 
 /** The standard deviation of each entry of `reconstruction`; null where there was nothing to calibrate it on. */
-export function deviation(run: pipeline.Run): LabelledSignal | null {
+export function deviation(run: Run): LabelledSignal | null {
   const values = estimate.deviation(run);
   return values && labelled(run.design, values);
 }
 
 /** Fills in the whole signal from a filled-in plan, a wide table or an array. */
-export function reconstructReadings(design: Design, readingsPath: string): Promise<readings.Reconstruction> {
-  return readings.reconstructReadings(design, absolutePath(readingsPath), nodeFiles);
+export function reconstructReadings(
+  design: Design,
+  readingsPath: string,
+  options?: readings.ReadingsOptions,
+): Promise<readings.Reconstruction> {
+  return readings.reconstructReadings(design, absolutePath(readingsPath), nodeFiles, options);
 }
 
-export function openDesign(path: string): Promise<Design> {
-  return saved.openDesign(absolutePath(path), nodeFiles);
+export async function openDesign(path: string): Promise<Design> {
+  return releasedDesign(await saved.openDesign(absolutePath(path), nodeFiles));
 }
 
 export async function saveDesign(design: Design, path: string, { overwrite = false } = {}): Promise<void> {

@@ -1,6 +1,7 @@
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import { absolutePath, nodeFiles } from "../formats/node-files";
+import type { Design } from "../study/design";
 import type { OutputFile } from "../study/exports";
 import { isStudy } from "../study/is-study";
 import { type Run, runStudy } from "../study/run";
@@ -13,11 +14,8 @@ interface Output {
   make(run: Run, path: string): Promise<OutputFile[]>;
 }
 
-function textOutput(ending: string, name: "planCsv" | "nodesCsv" | "productGexf"): Output {
-  return {
-    endings: [ending],
-    make: async ({ design }, path) => [{ path, data: (await import("../study/exports"))[name](design) }],
-  };
+function textOutput(endings: string[], text: (design: Design, path: string) => Promise<string>): Output {
+  return { endings, make: async ({ design }, path) => [{ path, data: await text(design, path) }] };
 }
 
 function signalOutput(name: "reconstruction" | "deviation"): Output {
@@ -37,9 +35,11 @@ function signalOutput(name: "reconstruction" | "deviation"): Output {
 
 const outputs = {
   out: { endings: [".json"], make: async (run, path) => (await import("../study/saved")).saveDesign(run.design, path) },
-  plan: textOutput(".csv", "planCsv"),
-  nodes: textOutput(".csv", "nodesCsv"),
-  productGraph: textOutput(".gexf", "productGexf"),
+  plan: textOutput([".csv"], async (design) => (await import("../study/plan")).planCsv(design)),
+  nodes: textOutput([".csv", ".geojson"], async (design, path) =>
+    (await import("../study/picked"))[/\.csv$/i.test(path) ? "nodesCsv" : "nodesGeoJson"](design),
+  ),
+  productGraph: textOutput([".gexf"], async (design) => (await import("../study/exports")).productGexf(design)),
   gexf: {
     endings: [".gexf"],
     make: async (run, path) => (await import("../study/exports")).graphFiles(run.design, path),
@@ -50,7 +50,7 @@ const outputs = {
     endings: [".html", ".htm"],
     async make(run, path) {
       const { reportHtml } = await import("../views/report");
-      return [{ path, data: reportHtml({ design: run.design, run }, await bundledAssets()) }];
+      return [{ path, data: await reportHtml({ design: run.design, run }, await bundledAssets()) }];
     },
   },
 } satisfies Record<string, Output>;

@@ -28,7 +28,7 @@ program
   .option("--reconstruction <file>", "write the reconstructed signal (.csv or .npy)")
   .option(...UNCERTAINTY)
   .option("--report <file>", "write the results as one offline page (.html)")
-  .option("--nodes <file>", "write the picked nodes (.csv)")
+  .option("--nodes <file>", "write the picked nodes, with names, positions and importance (.csv or .geojson)")
   .option("--gexf <file>", "write each factor's graph, as NAME.FACTOR.gexf")
   .option("--product-graph <file>", "write the product graph (.gexf)")
   .option(...FORCE)
@@ -41,6 +41,8 @@ program
   .argument("<readings>", "the filled-in plan, a wide table or an array")
   .requiredOption("--out <file>", "write the signal (.csv or .npy)")
   .option(...UNCERTAINTY)
+  .option("--flags <file>", "write the readings that look faulty, by sensor and period (.csv)")
+  .option("--trust-readings", "use every reading as it is, however it disagrees with the others")
   .option(...FORCE)
   .action(async (design, readings, options) => (await import("./reconstruct")).reconstruct(design, readings, options));
 

@@ -1,30 +1,35 @@
 import { InputError } from "../core/errors";
 import { absolutePath, nodeFiles } from "../formats/node-files";
 import { signalFile } from "../study/exports";
-import { reconstructReadings } from "../study/readings";
-import { openDesign } from "../study/saved";
+import { type ReadingsOptions, reconstructReadings } from "../study/readings";
+import { companionOf, openDesign } from "../study/saved";
+import { flagsCsv } from "../study/suspects";
 import { checkOutputs, type Overwriting, save, warn } from "./terminal";
 
-interface Options extends Overwriting {
-  out: string;
-  uncertainty?: string;
-}
+const ENDINGS = { out: [".csv", ".npy"], uncertainty: [".csv", ".npy"], flags: [".csv"] };
+
+type Options = Overwriting & ReadingsOptions & Partial<Record<keyof typeof ENDINGS, string>> & { out: string };
 
 export async function reconstruct(designFile: string, readingsFile: string, options: Options): Promise<void> {
-  const { out, uncertainty } = options;
+  const { out, uncertainty, flags } = options;
   await checkOutputs(
-    (uncertainty ? [out, uncertainty] : [out]).map((file) => [file, [".csv", ".npy"]]),
+    Object.entries(ENDINGS).flatMap(([name, endings]): [string, string[]][] => {
+      const file = options[name as keyof typeof ENDINGS];
+      return file === undefined ? [] : [[file, endings]];
+    }),
     options,
   );
-  const inputs = [designFile, readingsFile].map(absolutePath);
-  const design = await openDesign(inputs[0], nodeFiles);
-  const { signal, deviation, warnings } = await reconstructReadings(design, inputs[1], nodeFiles);
+  const [designPath, readingsPath] = [designFile, readingsFile].map(absolutePath);
+  const design = await openDesign(designPath, nodeFiles);
+  const reconstruction = await reconstructReadings(design, readingsPath, nodeFiles, options);
+  const { signal, deviation, warnings, suspects } = reconstruction;
   const outputs = [signalFile(signal, absolutePath(out))];
   if (uncertainty) {
     const reason = "this design had no data to calibrate its uncertainty on. Leave out --uncertainty.";
-    if (!deviation) throw new InputError(reason, { file: inputs[0] });
+    if (!deviation) throw new InputError(reason, { file: designPath });
     outputs.push(signalFile(deviation, absolutePath(uncertainty)));
   }
-  await save(outputs, inputs, options);
+  if (flags) outputs.push({ path: absolutePath(flags), data: flagsCsv(suspects, design.channels) });
+  await save(outputs, [designPath, companionOf(designPath), readingsPath], options);
   warn(warnings);
 }

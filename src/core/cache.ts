@@ -41,3 +41,9 @@ export function fingerprint(...arrays: (Int32Array | Float64Array)[]): string {
   }
   return `${a}:${b}`;
 }
+
+/** Puts a computation off until its value is first asked for. */
+export function once<T>(compute: () => T): () => T {
+  let known: { value: T } | undefined;
+  return () => (known ??= { value: compute() }).value;
+}

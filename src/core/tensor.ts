@@ -20,10 +20,14 @@ export function range(start: number, end: number): number[] {
   return numbers;
 }
 
-/** Keeps the given nodes of one axis. */
+/** Keeps the given nodes of one axis. Where they lie together in memory, the result shares the tensor's data. */
 export function take({ shape, data }: Tensor, axis: number, nodes: readonly number[]): Tensor {
   const outer = entryCount(shape.slice(0, axis));
   const inner = entryCount(shape.slice(axis + 1));
+  if ((outer === 1 || nodes.length === shape[axis]) && nodes.every((node, at) => node === nodes[0] + at)) {
+    const first = (nodes[0] ?? 0) * inner;
+    return { shape: shape.with(axis, nodes.length), data: data.subarray(first, first + outer * nodes.length * inner) };
+  }
   const result = new Float64Array(outer * nodes.length * inner);
   for (let o = 0, at = 0; o < outer; o++) {
     for (let n = 0; n < nodes.length; n++) {
@@ -36,9 +40,12 @@ export function take({ shape, data }: Tensor, axis: number, nodes: readonly numb
   return { shape: shape.with(axis, nodes.length), data: result };
 }
 
-/** Keeps the given nodes of each leading axis. */
+/** A copy of the given nodes of each leading axis. */
 export function takeGrid(tensor: Tensor, selections: readonly number[][]): Tensor {
-  return selections.reduce((rest, nodes, axis) => take(rest, axis, nodes), tensor);
+  const share = (axis: number): number => selections[axis].length / tensor.shape[axis];
+  const axes = range(0, selections.length).sort((a, b) => share(a) - share(b));
+  const { shape, data } = axes.reduce((rest, axis) => take(rest, axis, selections[axis]), tensor);
+  return { shape, data: data.buffer === tensor.data.buffer ? data.slice() : data };
 }
 
 /** Where each fibre along `axis` starts, and the distance between a fibre's entries. */
@@ -106,6 +113,20 @@ export function channelMeans({ shape, data }: Tensor): Float64Array {
     sums[c] /= count || 1;
   }
   return sums;
+}
+
+/** The standard deviation of each channel over the entries with a value; 0 where there is none. */
+export function channelSpreads(tensor: Tensor): Float64Array {
+  const { data } = tensor;
+  return channelMeans(tensor).map((mean, channel, { length }) => {
+    let [squares, count] = [0, 0];
+    for (let e = channel; e < data.length; e += length) {
+      if (Number.isNaN(data[e])) continue;
+      squares += (data[e] - mean) ** 2;
+      count++;
+    }
+    return Math.sqrt(squares / (count || 1));
+  });
 }
 
 export function gapCount({ data }: Tensor): number {

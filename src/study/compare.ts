@@ -1,11 +1,14 @@
 import { InputError, type StudyEdit } from "../core/errors";
+import { factorTypes, modelKinds } from "../core/models/kinds";
+import { methods } from "../core/sampling/select";
 import { entryCount } from "../core/tensor";
 import { editedCopy } from "./edit";
 import { checkTask } from "./pipeline/checks";
 import { solve } from "./pipeline/solve";
+import { isScheduled } from "./pipeline/task";
 import type { Result } from "./result";
 import type { Run } from "./run";
-import { methods, type Study } from "./schema";
+import type { Study } from "./schema";
 
 /** The study with a few keys changed. */
 export interface Variation {
@@ -27,7 +30,7 @@ export function attempt(run: Run, variation: Variation): Alternative {
   const task = { ...run.task, study: editedCopy(run.task.study, variation.edits) };
   try {
     checkTask(task);
-    return { ...variation, result: solve(task, { brief: true }).design.result, failure: null };
+    return { ...variation, result: solve(task, run.dataset, { brief: true }).design.result, failure: null };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { ...variation, result: null, failure: error.reason };
@@ -38,19 +41,29 @@ export function attempt(run: Run, variation: Variation): Alternative {
 function otherMethods(run: Run): Variation[] {
   const { problem, history } = run.task;
   const { factors } = run.design.result;
+  // A schedule has one method. Its rivals are then fixed places, as many as it measures at a step on average.
+  const time = history?.axis ?? 0;
+  const count = Math.max(1, Math.round(run.design.result.samples / factors[time].size));
+  const perFactor = factors.map((_, f) => (f === time ? "all" : count));
+  const fixed = isScheduled(run.task) ? [{ key: ["schedule"] }, { key: ["budget"], value: { perFactor } }] : [];
   const byMethod: Variation[] = methods.map((method) => ({
-    label: `Method: ${method}`,
-    edits: [{ key: ["method"], value: method }],
-    current: factors.every((factor) => factor.method === null || factor.method === method),
+    label:
+      method === "random"
+        ? "The same model on random picks"
+        : `Method: ${method}${fixed.length ? ", fixed places" : ""}`,
+    edits: [...fixed, { key: ["method"], value: method }],
+    current: !fixed.length && factors.every((factor) => factor.method === null || factor.method === method),
   }));
   if (!byMethod.some(({ current }) => current))
-    byMethod.unshift({ label: "Each model's default method", edits: [], current: true });
+    byMethod.unshift({
+      label: fixed.length ? "The present schedule" : "Each model's default method",
+      edits: [],
+      current: true,
+    });
   const byModel = factors.flatMap(({ name, model: present, method }, f) => {
-    const { graph, basis } = problem.factors[f];
-    const possible = { bandlimited: graph ?? basis, smooth: graph, learned: history };
-    return Object.entries(possible)
-      .filter(([model, needs]) => method && needs && model !== present)
-      .map(([model]) => ({
+    return modelKinds
+      .filter((model) => method && model !== present && !factorTypes[model].lack(problem.factors[f], history !== null))
+      .map((model) => ({
         label: `${name}: ${model} model`,
         edits: [{ key: ["factors", f, "model"], value: model }],
         current: false,
@@ -62,7 +75,7 @@ function otherMethods(run: Run): Variation[] {
 /** The same study on smaller and larger budgets, in rising order. */
 function otherBudgets(run: Run): Variation[] {
   const { budget } = run.task.study;
-  const { factors } = run.design.result;
+  const { factors, rotation } = run.design.result;
   const sizes = factors.map(({ size }) => size);
   const scaled = (scale: number): Study["budget"] => {
     const within = (count: number, most: number): number => Math.max(1, Math.min(most, Math.round(count * scale)));
@@ -75,7 +88,11 @@ function otherBudgets(run: Run): Variation[] {
       };
     if (budget.samples) return { samples: within(budget.samples, entryCount(sizes)) };
     if (budget.cost) return { cost: +(budget.cost * scale).toPrecision(3) };
-    return { perFactor: factors.map(({ method, selected, size }) => (method ? within(selected.length, size) : "all")) };
+    return {
+      perFactor: factors.map(({ method, selected, size }, f) =>
+        method ? within(rotation?.place === f ? rotation.panels[0].length : selected.length, size) : "all",
+      ),
+    };
   };
   const budgets = new Map(BUDGET_SCALES.map((scale) => [JSON.stringify(scaled(scale)), scaled(scale)]));
   return [...budgets].map(([label, value]) => ({

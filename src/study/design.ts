@@ -1,4 +1,6 @@
-import type { Model } from "../core/model/model";
+import type { SavedModel } from "../core/models/model";
+import type { Screen } from "../core/models/screening/screen";
+import type { Outside, Schedule } from "../core/sampling/schedule";
 import type { Matrix } from "../core/linalg/matrix";
 import type { Axis } from "../core/graph/axis";
 import type { Result } from "./result";
@@ -10,8 +12,21 @@ export interface Design {
   result: Result;
   factors: FactorDesign[];
   channels: string[] | null;
-  /** Channels × variance terms: the weights that turn the models' variances into error bars. */
+  /** The unit of each channel; null where it is not known. */
+  units: (string | null)[];
+  outside: Outside | null;
+  campaign: Campaign;
+}
+
+/** What to measure in the field, and what turns those readings into the whole signal. It is plain data. */
+export interface Campaign {
+  /** The design's own nodes; with a horizon, the steps after the data's end. */
+  axes: Axis[];
+  schedule: Schedule;
+  model: SavedModel;
+  /** Channels × parts of the variance: the weights that turn the model's variances into error bars. */
   calibration: Matrix | null;
+  screen: Screen | null;
 }
 
 /** One factor, without its history. Node 0 is the first node after the history. */
@@ -19,10 +34,8 @@ export interface FactorDesign extends Axis {
   include: number[];
   exclude: number[];
   selected: number[];
-  /** Null for a factor measured whole. */
-  model: Model | null;
-  /** Nodes × channels: a learned model's mean. */
-  mean: Matrix | null;
+  /** Whether every node is measured, so that readings may bring nodes of their own. */
+  whole: boolean;
   /** Null for a factor measured whole. */
   curve: PotentialCurve | null;
   /** Each node's RMSE over its evaluated entries; NaN where it has none. */

@@ -1,8 +1,7 @@
 import { InputError } from "../core/errors";
 import type { Graph } from "../core/graph/graph";
 import { productGraph } from "../core/graph/product";
-import { rowOf } from "../core/linalg/matrix";
-import { entryCount, range, type Tensor } from "../core/tensor";
+import { channelSpreads, entryCount, range, type Tensor } from "../core/tensor";
 import { writeGexf } from "../formats/gexf-writer";
 import { writeNpy } from "../formats/npy";
 import { writeCsv } from "../formats/table/write";
@@ -40,33 +39,10 @@ function named(labels: string[] | null, nodes: number[]): Cell[] {
   return nodes.map((node) => labels?.[node] ?? node);
 }
 
-function checkCells(count: number, remedy: string, file?: string): void {
+export function checkCells(count: number, remedy: string, file?: string): void {
   if (count <= MAX_CSV_CELLS) return;
   const [found, most] = [count, MAX_CSV_CELLS].map((n) => n.toLocaleString("en-US"));
   throw new InputError(`the table would have ${found} cells, and the limit is ${most}. ${remedy}`, { file });
-}
-
-/** A row for each entry to measure, with its values left empty. */
-export function planCsv({ factors, channels, result }: Design): string {
-  const names = factors.map(({ name }) => name);
-  const values = valueColumns(names, channels);
-  checkCells(result.samples * (names.length + values.length), "Export the picked nodes instead.");
-  const entries = combinations(factors.map(({ labels, selected }) => named(labels, selected)));
-  return writeCsv([[...names, ...values], ...Array.from(entries, (entry) => [...entry, ...values.map(() => NaN)])]);
-}
-
-/** A row for each picked node, with its position where that has up to three coordinates. */
-export function nodesCsv({ factors }: Design): string {
-  const positions = factors.map(({ points }) => (points && points.names.length <= 3 ? points : null));
-  const columns = [...new Set(positions.flatMap((points) => points?.names ?? []))];
-  const rows = factors.flatMap(({ name, labels, selected }, f) =>
-    selected.map((node) => {
-      const points = positions[f];
-      const position = columns.map((column) => points && rowOf(points.coordinates, node)[points.names.indexOf(column)]);
-      return [name, node, labels?.[node] ?? "", ...position.map((value) => value ?? NaN)];
-    }),
-  );
-  return writeCsv([["factor", "index", "label", ...columns], ...rows]);
 }
 
 /** `NAME.FACTOR.gexf` for each factor that has a graph. */
@@ -107,6 +83,16 @@ export function labelled({ factors, channels }: Design, values: Tensor): Labelle
   return { values, names: factors.map(({ name }) => name), labels: factors.map(({ labels }) => labels), channels };
 }
 
+/** Seven digits, and more where a large offset would leave fewer than four for the variation. */
+function rounded(signal: Tensor): Float64Array {
+  const spreads = channelSpreads(signal);
+  return signal.data.map((value, e) => {
+    if (Number.isInteger(value) || Number.isNaN(value)) return value;
+    const offset = Math.floor(Math.log10(Math.abs(value) / (spreads[e % spreads.length] || Infinity)));
+    return +value.toPrecision(Math.min(17, Math.max(7, 4 + offset)));
+  });
+}
+
 /** A wide table for two factors without channels, and otherwise a long one. */
 function* signalRows({ values: { shape, data }, names, labels, channels }: LabelledSignal): Generator<Cell[]> {
   const nodes = labels.map((list, f) => named(list, range(0, shape[f])));
@@ -125,5 +111,8 @@ export function signalFile(signal: LabelledSignal, path: string): OutputFile {
     return { path, data: writeNpy({ shape: signal.channels ? shape : shape.slice(0, -1), data }) };
   if (!/\.csv$/i.test(path)) throw new InputError("a signal is written as .csv or .npy. Rename it.", { file: path });
   checkCells(data.length, "Write a .npy file instead.", path);
-  return { path, data: writeCsv(signalRows(signal)) };
+  return { path, data: writeCsv(signalRows({ ...signal, values: { shape, data: rounded(signal.values) } })) };
 }
+
+export { nodesCsv } from "./picked";
+export { planCsv } from "./plan";

@@ -1,4 +1,4 @@
-import { subgraph } from "../core/graph/build";
+import { axisOn } from "../core/graph/axis";
 import { pickRows } from "../core/linalg/matrix";
 import { range } from "../core/tensor";
 import { type FactorData, type Dataset, signalOn } from "../dataset/dataset";
@@ -6,18 +6,10 @@ import { type FactorData, type Dataset, signalOn } from "../dataset/dataset";
 /** The problem on the nodes from `start` up to `end` of one factor. */
 export function partOf({ factors, signal }: Dataset, axis: number, start: number, end: number): Dataset {
   const nodes = range(start, end);
-  const { name, labels, times, graph, points, basis, costs, include, exclude } = factors[axis];
+  const { basis, costs, include, exclude } = factors[axis];
   const within = (list: number[]): number[] => list.filter((n) => n >= start && n < end).map((n) => n - start);
   const factor: FactorData = {
-    name,
-    role: factors[axis].role,
-    displayNames: factors[axis].displayNames?.slice(start, end) ?? null,
-    raster: null,
-    size: nodes.length,
-    labels: labels && labels.slice(start, end),
-    times: times && times.slice(start, end),
-    graph: graph && subgraph(graph, nodes),
-    points: points && { ...points, coordinates: pickRows(points.coordinates, nodes) },
+    ...axisOn(factors[axis], nodes),
     basis: basis && pickRows(basis, nodes),
     costs: costs && costs.slice(start, end),
     include: within(include),

@@ -29,24 +29,25 @@ function quantiles(values: number[]): { low: number; median: number; high: numbe
 }
 
 /** Random designs with the same counts as the run's, and without any repair. */
-export function compareRandom({ task, fits, design }: Run): RandomComparison {
+export function compareRandom({ task, proposal, design }: Run): RandomComparison {
+  const { choices } = proposal;
   const uniform = uniformSource(task.study.seed ?? 1);
-  const rules = fits.map((_, f) => rulesOf(task, f));
+  const rules = choices.map((_, f) => rulesOf(task, f));
   const allowed = rules.map(allowedNodes);
-  const bases = fits.map((fit) => (fit?.model.kind === "bandlimited" ? fit.model.basis : null));
+  const bases = choices.map((choice) => choice?.objective?.basis);
   const counts = design.factors.map(({ selected }) => selected.length);
   const work = bases.reduce((sum, basis, f) => sum + (basis ? (counts[f] + basis.cols) * basis.cols ** 2 : 0), 1);
   const draws = Math.max(20, Math.min(DRAWS, Math.floor(WORK / work)));
   const gains = Array.from({ length: draws }, () =>
     bases.reduce((product, basis, f) => {
-      if (!basis) return fits[f] ? product : product * counts[f];
+      if (!basis) return choices[f] ? product : product * counts[f];
       return product * noiseGain(basis, admit(shuffled(allowed[f], uniform), rules[f], counts[f]));
     }, 1),
   );
   const regular = gains.filter(Number.isFinite);
-  const bands = fits.map((fit, f) => {
-    if (!fit) return null;
-    const unit = unitRows(fit.directions());
+  const bands = choices.map((choice, f) => {
+    if (!choice?.objective) return null;
+    const unit = unitRows(choice.objective.directions());
     const kept = geometricCounts(counts[f], Math.max(counts[f], allowed[f].length), 24);
     const length = Math.max(5, Math.min(BAND_DRAWS, Math.floor(WORK / 4 / (unit.rows * unit.cols ** 2))));
     const curves = Array.from({ length }, () => leadingPotentials(unit, shuffled(allowed[f], uniform), kept));

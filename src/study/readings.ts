@@ -1,76 +1,155 @@
-import { InputError } from "../core/errors";
-import { reconstruct } from "../core/reconstruct/reconstruct";
-import { deviations, varianceTerms } from "../core/reconstruct/uncertainty";
-import { gapCount, range, take, type Tensor } from "../core/tensor";
+import { InputError, type Notice } from "../core/errors";
+import { type Axis, axisOn, nodeName } from "../core/graph/axis";
+import { cycleGraph, pathGraph } from "../core/graph/build";
+import { estimate } from "../core/models/estimate";
+import type { Readings, Slabs } from "../core/models/model";
+import { restoreModel } from "../core/models/models";
+import { tensorOf } from "../core/models/slabs";
+import { forEachSelected } from "../core/sampling/schedule";
+import { gapCount, range, type Tensor } from "../core/tensor";
+import { listed, matchLabels } from "../dataset/labels";
+import { loadReadings } from "../dataset/readings";
 import type { FileSystem } from "../formats/files";
 import type { Design } from "./design";
 import type { LabelledSignal } from "./exports";
-import { loadReadings } from "../dataset/readings";
-import { withoutGaps } from "./pipeline/evaluation";
-import { stepOf } from "./pipeline/fit";
+import { type NamedSuspect, namedSuspects, suspectNotices } from "./suspects";
 
 export interface Reconstruction {
   signal: LabelledSignal;
   deviation: LabelledSignal | null;
+  /** The texts of the notices. */
   warnings: string[];
+  notices: Notice[];
+  /** The readings as they were understood, and the nodes that the signal covers. */
+  readings: Readings;
+  suspects: NamedSuspect[];
 }
 
-/** Fills in the whole signal from readings taken at a design's picked nodes. */
-export async function reconstructReadings(design: Design, path: string, files: FileSystem): Promise<Reconstruction> {
-  const warnings: string[] = [];
-  const expected = design.factors.map(({ name, size, labels, times, selected, model }, f) => ({
+export interface ReadingsOptions {
+  /** Uses every reading as it is, however it disagrees with the others. */
+  trustReadings?: boolean;
+}
+
+/** Values at a design's picked nodes. Along a factor measured whole they have nodes of their own. */
+export interface Measured {
+  values: Tensor;
+  labels: (string[] | null)[];
+  times: (Float64Array | null)[];
+}
+
+/** The nodes that readings bring along a factor measured whole: the design's own where they can be told to be. */
+function broughtAxis(known: Axis, size: number, labels: string[] | null, times: Float64Array | null): Axis {
+  if (!labels && size === known.size && known.role !== "time") return known;
+  const nodes = labels && known.labels && matchLabels(labels, known.labels);
+  const isKnown = nodes?.every((node) => node >= 0);
+  if (nodes && isKnown && size === known.size && nodes.every((node, at) => node === at)) return known;
+  if (nodes && isKnown && known.role !== "time") return axisOn(known, nodes);
+  const ordered = times?.every((time, at) => !at || time > times[at - 1]) ? times : null;
+  const line =
+    known.graph?.kind === "cycle" && size === known.size ? cycleGraph(size) : pathGraph(size, ordered ?? undefined);
+  const { name, role } = known;
+  return {
+    name,
+    role,
+    size,
+    labels,
+    times: ordered,
+    graph: role === "time" ? line : null,
+    displayNames: null,
+    points: null,
+    raster: null,
+  };
+}
+
+/** Names the picked nodes that sent nothing, and counts the other readings that were asked for and did not come. */
+function lossNotices(design: Design, { axes, nodes, values }: Readings): Notice[] {
+  if (!gapCount(values)) return [];
+  const channels = values.shape[axes.length];
+  const heard = axes.map(({ size }) => new Uint8Array(size));
+  const lost: Int32Array[] = [];
+  const sizes = axes.map(({ size }) => size);
+  forEachSelected({ selected: nodes, rotation: null }, sizes, design.outside, (entry, at, inside) => {
+    for (let e = entry * channels; inside && e < (entry + 1) * channels; e++) {
+      if (Number.isNaN(values.data[e])) lost.push(at.slice());
+      else at.forEach((node, f) => (heard[f][node] = 1));
+    }
+  });
+  const isSensor = (f: number): boolean => !design.factors[f].whole || axes[f].role === "place";
+  const notices = axes.flatMap((axis, f): Notice[] => {
+    const dead = isSensor(f) ? nodes[f].filter((node) => !heard[f][node]) : [];
+    const names = dead.map((node) =>
+      [...new Set([nodeName(axis, node), axis.labels?.[node] ?? String(node)])].join(" "),
+    );
+    const text = `No reading came from these ${axis.name}: ${listed(names)}. The others stood in for them, and the error bars there are wider.`;
+    return dead.length ? [{ code: "dead-sensors", text }] : [];
+  });
+  const { rotation } = design.campaign.schedule;
+  const perStep = rotation && Math.min(...rotation.panels.map(({ length }) => length));
+  // Turns may be taken in any order, so under a rotation only the total can fall short.
+  const gaps = perStep
+    ? perStep * nodes[rotation.time].length * channels - (values.data.length - gapCount(values))
+    : lost.filter((at) => at.every((node, f) => !isSensor(f) || heard[f][node])).length;
+  const text = `${gaps} missing readings were estimated from the others. The error bars near them are wider.`;
+  return gaps > 0 ? [...notices, { code: "missing-readings", text }] : notices;
+}
+
+/** Fills in the whole signal from readings that are already matched to a design's nodes. */
+export function reconstructMeasured(
+  design: Design,
+  { values, labels, times }: Measured,
+  { trustReadings = false }: ReadingsOptions = {},
+  earlier: Notice[] = [],
+): Reconstruction {
+  const { factors, channels, campaign } = design;
+  const axes = campaign.axes.map((axis, f) =>
+    factors[f].whole ? broughtAxis(axis, values.shape[f], labels[f], times[f]) : axis,
+  );
+  const nodes = axes.map(({ size }, f) => (factors[f].whole ? range(0, size) : campaign.schedule.selected[f]));
+  const readings = { axes, nodes, values };
+  // What is known of sound readings, and of the domain, holds for the design's own places alone.
+  const samePlaces = axes.every((axis, f) => axis.role === "time" || axis === campaign.axes[f]);
+  const [screen, outside] = samePlaces ? [campaign.screen, design.outside] : [null, null];
+  const model = restoreModel(campaign.model, campaign.axes);
+  const found = estimate({ model, calibration: campaign.calibration, screen, outside }, readings, trustReadings);
+  const suspects = namedSuspects(found.suspects, axes, channels);
+  const notices = [...earlier, ...lossNotices({ ...design, outside }, readings), ...suspectNotices(suspects)];
+  const named = (slabs: Slabs): LabelledSignal => ({
+    values: tensorOf(slabs),
+    names: axes.map(({ name }) => name),
+    labels: axes.map((axis, f) => (factors[f].whole ? labels[f] : axis.labels)),
+    channels,
+  });
+  return {
+    signal: named(found.mean),
+    deviation: found.deviation && named(found.deviation),
+    warnings: notices.map(({ text }) => text),
+    notices,
+    readings,
+    suspects,
+  };
+}
+
+/** Fills in the whole signal from a file of readings taken at a design's picked nodes. */
+export async function reconstructReadings(
+  design: Design,
+  path: string,
+  files: FileSystem,
+  options?: ReadingsOptions,
+): Promise<Reconstruction> {
+  const { study, factors, channels, campaign } = design;
+  const notices: Notice[] = [];
+  const expected = campaign.axes.map(({ name, size, labels, times }, f) => ({
     name,
     size,
     labels,
     times,
-    dateOrder: design.study.factors[f].dateOrder,
-    selected,
-    whole: !model,
+    dateOrder: study.factors[f].dateOrder,
+    selected: campaign.schedule.selected[f],
+    whole: factors[f].whole,
   }));
-  const readings = await loadReadings(
-    path,
-    expected,
-    design.channels,
-    files,
-    ({ text }) => warnings.push(text),
-    design.study.signal,
-  );
-  let { values } = readings;
-  if (gapCount(values) === values.data.length) {
+  const measured = await loadReadings(path, expected, channels, files, (notice) => notices.push(notice), study.signal);
+  if (gapCount(measured.values) === measured.values.data.length) {
     throw new InputError("it holds no readings. Fill in the column of values.", { file: path });
   }
-  // A dead sensor leaves the design, so that the error bars widen where it stood.
-  const factors = design.factors.map((factor, axis) => {
-    const all = range(0, values.shape[axis]);
-    if (!factor.model) return { ...factor, selected: all };
-    const silent = (at: number): boolean => take(values, axis, [at]).data.every(Number.isNaN);
-    const dead = gapCount(values) ? all.filter(silent) : [];
-    if (!dead.length) return factor;
-    const alive = all.filter((at) => !dead.includes(at));
-    const names = dead.map((at) => factor.labels?.[factor.selected[at]] ?? factor.selected[at]);
-    const short = factor.model.kind === "bandlimited" && alive.length < factor.model.basis.cols;
-    warnings.push(
-      `No reading came from these ${factor.name}: ${names.join(", ")}. The others stood in for them` +
-        (short
-          ? ", but they are fewer than the bandwidth, so the finest detail is lost. Design with more slack."
-          : "."),
-    );
-    values = take(values, axis, alive);
-    return { ...factor, selected: alive.map((at) => factor.selected[at]) };
-  });
-  const gaps = gapCount(values);
-  if (gaps) {
-    warnings.push(`${gaps} missing readings were estimated from the others. The error bars near them are too narrow.`);
-  }
-  const steps = factors.map(stepOf);
-  const signal = reconstruct(withoutGaps(values, factors), steps);
-  const named = (tensor: Tensor): LabelledSignal => ({
-    values: tensor,
-    names: factors.map(({ name }) => name),
-    labels: factors.map(({ model, labels }, f) => (model ? labels : readings.labels[f])),
-    channels: design.channels,
-  });
-  const { calibration } = design;
-  const deviation = calibration && named(deviations(varianceTerms(steps, signal.shape), calibration));
-  return { signal: named(signal), deviation, warnings };
+  return reconstructMeasured(design, measured, options, notices);
 }

@@ -1,16 +1,26 @@
-import type { Method, ModelKind } from "../core/model/model";
+import type { Notice } from "../core/errors";
+import type { Baseline } from "../core/evaluation/baselines";
+import type { ModelKind } from "../core/models/kinds";
+import type { Rotation } from "../core/sampling/schedule";
+import type { Method } from "../core/sampling/select";
 
 /** What `graph-sampler design --json` prints. */
 export interface Result {
   version: 1;
-  /** The number of entries measured, per channel: the product of the factors' counts. */
+  /** The number of entries measured, per channel. On a grid, the product of the factors' counts. */
   samples: number;
   /** The product of the factors' noise gains, where a factor measured whole counts as its size. */
   noiseGain: number | null;
+  /** The texts of the notices. */
   warnings: string[];
+  notices: Notice[];
   /** What was chosen automatically, and why. */
   choices: string[];
   factors: FactorResult[];
+  /** Where places take turns. Their `selected` is then every node that is ever measured. */
+  rotation?: Rotation;
+  /** The steps that the plan and the saved design cover. Every other figure describes the test on the past. */
+  horizon?: { factor: number; steps: number; from: string | null; to: string | null };
   cost?: number;
   evaluation?: Evaluation;
   completion?: { testRmse: number | null };
@@ -33,7 +43,13 @@ export interface FactorResult {
   selected: number[];
   /** The labels of the selected nodes, or null where the factor has none. */
   labels: string[] | null;
+  /** What people call the selected nodes, where that is not their label. */
+  displayNames: string[] | null;
   noiseGain: number | null;
+  /** For each selected node, `rmseAll` if its readings are lost. Null without true values, and for very many nodes. */
+  importance: number[] | null;
+  /** The node that the model would add next, and `rmseAll` with it. */
+  next: { node: number; label: string | null; rmseAll: number | null } | null;
 }
 
 /** Distances to true values. A figure is null where no entry qualifies for it. */
@@ -46,5 +62,11 @@ export interface Evaluation {
   rmseAll: number | null;
   /** The distance to completed values, which are estimates and not the truth. */
   rmseAgainstCompletion?: number;
-  baselines: { mean: number | null; interpolation: number | null };
+  baselines: Record<Baseline, number | null>;
+  channels: ChannelEvaluation[];
+}
+
+export interface ChannelEvaluation extends Pick<Evaluation, "relativeError" | "rmse" | "rmseAll" | "baselines"> {
+  name: string;
+  unit: string | null;
 }

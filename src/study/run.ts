@@ -1,4 +1,4 @@
-import { InputError } from "../core/errors";
+import { InputError, type Notice } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import { decodeText } from "../formats/text";
@@ -11,13 +11,12 @@ import { splitHistory, type Task } from "./pipeline/task";
 import type { Dataset } from "../dataset/dataset";
 import type { Study } from "./schema";
 
-export interface RunOptions {
+export interface RunOptions extends Pick<SolveOptions, "onProgress" | "onFirstAnswer"> {
   files: FileSystem;
   /** The study's text, where it differs from the file's or there is no file. */
   text?: string;
   /** Lets later runs reuse the data and the bases. */
   cache?: Cache;
-  onProgress?: (stage: string) => void;
 }
 
 /** A design together with the data that it was made from. */
@@ -27,12 +26,18 @@ export interface Run extends Solution {
   sources: string[];
   /** The signal that the design covers, with an axis of channels. NaN where there is no true value. */
   truth: Tensor | null;
+  /** The values at the selected nodes. */
+  samples: Tensor | null;
+  /** The frequencies kept of each factor that has a bandwidth. */
+  bands: (number[] | null)[];
+  /** All of the data, the history included. */
+  dataset: Dataset;
   task: Task;
 }
 
 interface Loaded {
   problem: Dataset;
-  warnings: string[];
+  notices: Notice[];
 }
 
 /** Reads the study's files, unless they and the keys that govern reading are as they were. */
@@ -45,8 +50,8 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
     JSON.stringify([study.signal, study.history, factors, stats]);
   const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
   if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
-  const warnings: string[] = [];
-  const loaded = { problem: await loadDataset(study, path, files, ({ text }) => warnings.push(text)), warnings };
+  const notices: Notice[] = [];
+  const loaded = { problem: await loadDataset(study, path, files, (notice) => notices.push(notice)), notices };
   return cached(
     cache,
     path,
@@ -56,7 +61,7 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
 }
 
 function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
-  const task = { study, ...splitHistory(study, whole), cache, warn() {}, explain() {} };
+  const task = { study, ...splitHistory(study, whole), cache, notify() {}, explain() {} };
   checkTask(task);
   return task;
 }
@@ -65,7 +70,10 @@ function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
 export function runProblem(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
   const task = checkedTask(study, whole, cache);
   const truth = task.problem.signal?.values ?? null;
-  return { ...solve(task, options), path, sources: studyFiles(study, path), truth, task };
+  const solution = solve(task, whole, options);
+  const samples = solution.tested?.readings.values ?? null;
+  const bands = solution.proposal.allotments.map((allotment) => allotment?.band ?? null);
+  return { ...solution, path, sources: studyFiles(study, path), truth, samples, bands, dataset: whole, task };
 }
 
 async function textOf(path: string, { files, text }: RunOptions): Promise<string> {
@@ -74,13 +82,13 @@ async function textOf(path: string, { files, text }: RunOptions): Promise<string
 
 /** The one pipeline: files → graphs → models → design → reconstruction → evaluation. */
 export async function runStudy(path: string, options: RunOptions): Promise<Run> {
-  const { files, cache = createCache(), onProgress } = options;
+  const { files, cache = createCache(), onProgress, onFirstAnswer } = options;
   const text = await textOf(path, options);
   const study = parseStudy(text, path);
   try {
-    onProgress?.("Reading the data");
-    const { problem, warnings } = await load(study, path, files, cache);
-    return runProblem(study, problem, path, cache, { onProgress, warnings });
+    onProgress?.("Reading the data", 0);
+    const { problem, notices } = await load(study, path, files, cache);
+    return runProblem(study, problem, path, cache, { onProgress, onFirstAnswer, notices });
   } catch (error) {
     throw error instanceof InputError ? locate(error, text, path) : error;
   }
@@ -90,19 +98,20 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
 export async function checkStudy(
   path: string,
   options: RunOptions,
-): Promise<{ faults: InputError[]; problem: Dataset | null }> {
+): Promise<{ faults: InputError[]; notices: Notice[]; problem: Dataset | null }> {
   const { files, cache = createCache() } = options;
   const text = await textOf(path, options);
   const faults = studyFaults(text, path);
   let problem: Dataset | null = null;
-  if (faults.length) return { faults, problem };
+  let notices: Notice[] = [];
+  if (faults.length) return { faults, notices, problem };
   try {
     const study = parseStudy(text, path);
-    ({ problem } = await load(study, path, files, cache));
+    ({ problem, notices } = await load(study, path, files, cache));
     checkedTask(study, problem, cache);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     faults.push(locate(error, text, path));
   }
-  return { faults, problem };
+  return { faults, notices, problem };
 }

@@ -1,4 +1,6 @@
 import * as z from "zod/mini";
+import { modelKinds } from "../core/models/kinds";
+import { methods } from "../core/sampling/select";
 import { about, count, index, nonNegative, optional, positive, text } from "../dataset/keys";
 import { axisSchema, signalSchema } from "../dataset/schema";
 
@@ -10,7 +12,7 @@ const factor = z.strictObject({
   ),
   model: optional(
     "How values vary: in a few graph frequencies (`bandlimited`, default), gently along edges (`smooth`), or as in the history (`learned`).",
-    z.enum(["bandlimited", "smooth", "learned"]),
+    z.enum(modelKinds),
   ),
   bandwidth: optional(
     'The frequencies kept: a count of the lowest, `{indices}`, `{energy}` or `"auto"` (default).',
@@ -38,10 +40,16 @@ const budget = z.strictObject({
     z.array(z.union([count, z.literal("all")], 'a count of 1 or more, or "all"')),
   ),
   cost: optional("The most that the picked nodes may cost. A factor without `costs` is measured whole.", positive),
-  relativeError: optional("The error to reach, with the smallest design found.", positive),
+  relativeError: optional("The relative error for each channel to reach, with the smallest design found.", positive),
+  rmse: optional(
+    "The RMSE to reach on unsampled entries, in the signal's unit, with the smallest design found. Time is measured whole unless it has a `model` or a `bandwidth`.",
+    positive,
+  ),
 });
 
-export const methods = ["frame-potential", "a-optimal", "log-det", "min-eigenvalue", "random"] as const;
+export { methods };
+
+const cycle = z.number().check(z.gte(2));
 
 export const studySchema = z.strictObject({
   $schema: optional("A JSON Schema for other editors; ignored.", z.string()),
@@ -66,10 +74,24 @@ export const studySchema = z.strictObject({
     z.strictObject({
       factor: about("The name of the factor that orders time.", text),
       fraction: about("The leading share of that factor that is past data.", positive.check(z.lt(1))),
+      period: optional(
+        'Steps in each cycle of a learned mean, such as 24 for hours. `"auto"` (default) takes them from the time stamps, or else from the spectrum.',
+        z.union([cycle, z.array(cycle), z.literal("auto")], 'a number of steps, at least 2, a list of them, or "auto"'),
+      ),
+    }),
+  ),
+  schedule: optional(
+    '`grid` (default): the same places at every measured step. `rotating`: with `"perFactor": ["all", n]`, n places at each step, in turns. `auto`: with `samples`, the grid or rotation that does best on the history.',
+    z.enum(["grid", "rotating", "auto"]),
+  ),
+  horizon: optional(
+    "Plans for the steps after the data's end. The places are those that were tested, and the saved model learns from all of the data.",
+    z.strictObject({
+      steps: about("How many steps the plan and the saved design cover.", count.check(z.lte(5_000_000))),
     }),
   ),
   completion: optional(
-    "Fills gaps by graph-regularised alternating least squares (GRALS).",
+    "Completes the table by graph-regularised alternating least squares (GRALS). Its values stand in for samples only under a `test` mask.",
     z.strictObject({
       rank: optional("The rank of the completed matrix.", count),
       graphWeight: optional("How strongly neighbours are drawn together.", nonNegative),

@@ -1,3 +1,5 @@
+import { type Matrix, pickRows } from "../linalg/matrix";
+import { subgraph } from "./build";
 import type { Graph, Points } from "./graph";
 
 export type Role = "time" | "place" | "item";
@@ -17,6 +19,10 @@ export interface Axis {
   graph: Graph | null;
   points: Points | null;
   raster: Raster | null;
+  /** Numbers known at every place, such as its altitude, that help kriging. */
+  covariates?: { names: string[]; values: Matrix };
+  /** The stated distance at which values are no longer alike. */
+  range?: number;
 }
 
 /** The grid of which an axis's nodes are cells. A cell that is no node lies outside the domain. */
@@ -25,4 +31,27 @@ export interface Raster {
   cols: { name: string; coordinates: Float64Array };
   /** Each node's cell, counted row by row. */
   cells: Int32Array;
+}
+
+/** The axis of the given nodes, and of nothing that a wider type adds. */
+export function axisOn(axis: Axis, nodes: readonly number[]): Axis {
+  const { name, role, labels, displayNames, times, graph, points, raster, covariates, range } = axis;
+  return {
+    name,
+    role,
+    size: nodes.length,
+    labels: labels && nodes.map((node) => labels[node]),
+    displayNames: displayNames && nodes.map((node) => displayNames[node]),
+    times: times && Float64Array.from(nodes, (node) => times[node]),
+    graph: graph && subgraph(graph, nodes),
+    points: points && { ...points, coordinates: pickRows(points.coordinates, nodes) },
+    raster: raster && { ...raster, cells: Int32Array.from(nodes, (node) => raster.cells[node]) },
+    ...(covariates && { covariates: { ...covariates, values: pickRows(covariates.values, nodes) } }),
+    ...(range !== undefined && { range }),
+  };
+}
+
+/** What people call a node: its name, or else its label, or else its index. */
+export function nodeName({ displayNames, labels }: Pick<Axis, "displayNames" | "labels">, node: number): string {
+  return displayNames?.[node] || (labels?.[node] ?? String(node));
 }

@@ -5,6 +5,7 @@ import type { Matrix } from "../linalg/matrix";
 import type { Frame } from "../sampling/information";
 import type { Rules } from "../sampling/rules";
 import type { Tensor } from "../tensor";
+import type { FactorModel } from "./factor";
 
 /** What a model may learn from. */
 export interface Past {
@@ -54,6 +55,8 @@ export interface Belief {
    * Calibration weighs these parts per channel, so each needs to be right only up to a scale.
    */
   variances(entries: Int32Array): Float64Array[];
+  /** A further variance that is already in the signal's unit, and that calibration leaves alone. */
+  doubt?(entries: Int32Array): Float64Array;
 }
 
 /** How a model scores the nodes of one factor. */
@@ -61,6 +64,8 @@ export interface Objective {
   frame(): Frame;
   /** The vectors whose frame potential is measured. */
   directions(): Matrix;
+  /** The basis that the picked nodes must determine, where the model has one. */
+  basis?: Matrix;
   /** The nodes of least expected error, where the model knows a better way than a search on its frame; else null. */
   best?(rules: Rules, count: number): number[] | null;
 }
@@ -69,7 +74,9 @@ export interface Objective {
 export interface Trial {
   start: number;
   end: number;
-  model: Model;
+  model: ScoringModel;
+  /** Whether the model needs the readings of the whole past, and not of those steps alone. */
+  spansPast?: boolean;
 }
 
 /** Plain data: JSON values, `Float64Array`s and `Int32Array`s. `type` names the model in the table of models. */
@@ -79,13 +86,18 @@ export interface SavedModel {
 
 /** A belief about the whole signal. */
 export interface Model {
-  objective(axis: number): Objective;
+  /** How values vary along one factor alone; null where the model does not say. */
+  marginal(axis: number): FactorModel | null;
   /** Sees the readings and nothing else. */
   estimate(readings: Readings): Belief;
   save(): SavedModel;
 }
 
+export interface ScoringModel extends Model {
+  objective(axis: number): Objective;
+}
+
 /** A model that still has its past, and so can be tried on it. */
-export interface FittedModel extends Model {
+export interface FittedModel extends ScoringModel {
   trials(): Trial[];
 }

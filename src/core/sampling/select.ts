@@ -1,9 +1,11 @@
-import type { Method } from "../model/model";
 import { shuffled, uniformSource } from "../random";
 import { criteria } from "./criteria";
 import { type Frame, noiseGain } from "./information";
 import { admit, allowedNodes, pack, type Rules } from "./rules";
 import { exchange, grow, lossOf } from "./search";
+
+export const methods = ["frame-potential", "a-optimal", "log-det", "min-eigenvalue", "random"] as const;
+export type Method = (typeof methods)[number];
 
 export interface Request {
   frame: Frame;

@@ -1,12 +1,10 @@
-import { InputError } from "../../core/errors";
-import type { Method } from "../../core/model/model";
 import { range, type Tensor } from "../../core/tensor";
 import { dimensionOf, energyShares, frequenciesOf } from "./bases";
 import { statedBand } from "./checks";
-import { fitFactor, type Plan } from "./fit";
-import { modelKind } from "./models";
-import { pastTask, rehearse } from "./rehearse";
-import { referenceValues, type Task } from "./task";
+import type { Allotment } from "./pick";
+import { type Task, typeOf } from "./task";
+import { pastTask, trialError } from "./trial";
+import { completedValues, pastOf } from "./values";
 
 /** Bandwidths tried, as shares of the nodes picked. The first is the rule of thumb where there is no data. */
 const SHARES = [0.8, 1, 0.9, 0.65, 0.5, 0.3, 0.15];
@@ -15,14 +13,15 @@ const MAX_AUTO_BANDWIDTH = 1000;
 /** The frequencies that follow from the study and the data, whatever the budget; null for `auto`. */
 export function fixedBand(task: Task, f: number): number[] | null {
   const { bandwidth } = task.study.factors[f];
-  if (modelKind(task, f) !== "bandlimited" || typeof bandwidth !== "object" || !("energy" in bandwidth)) {
+  if (!typeOf(task, f).hasBandwidth || typeof bandwidth !== "object" || !("energy" in bandwidth)) {
     return statedBand(task, f);
   }
   const past = pastTask(task);
+  const values = completedValues(task.study, past.problem, pastOf(task)?.values) as Tensor;
   const most = dimensionOf(past, f);
   for (let count = Math.min(most, 32); ; count = Math.min(most, 3 * count)) {
     let kept = 0;
-    const shares = energyShares(referenceValues(task) as Tensor, f, frequenciesOf(past, f, count).vectors);
+    const shares = energyShares(values, f, frequenciesOf(past, f, count).vectors);
     const last = shares.findIndex((share) => (kept += share) >= bandwidth.energy - 1e-12);
     if (last < 0 && count < most) continue;
     const found = Math.ceil(((last < 0 ? most : last + 1) * dimensionOf(task, f)) / most);
@@ -40,34 +39,22 @@ export function candidateBands(task: Task, f: number, count: number): number[][]
   return [...new Set(SHARES.map((share) => Math.max(1, Math.round(share * most))))].map((width) => range(0, width));
 }
 
-/** The mean squared error on the reference data, were this factor alone sampled. */
-export function trialError(task: Task, f: number, plan: NonNullable<Plan>, method?: Method): number {
-  const quiet = { ...task, warn() {} };
-  const only = <T>(value: T): (T | null)[] => task.study.factors.map((_, other) => (other === f ? value : null));
-  try {
-    return (rehearse(quiet, only(fitFactor(quiet, f, plan, method)), only(plan.band)).rmseAll ?? 0) ** 2;
-  } catch (error) {
-    if (error instanceof InputError) return Infinity;
-    throw error;
-  }
-}
-
-/** Settles an `auto` bandwidth for the planned count. */
-export function withBand(task: Task, f: number, plan: Plan): Plan {
-  if (!plan || plan.band || modelKind(task, f) !== "bandlimited") return plan;
-  const bands = candidateBands(task, f, plan.count);
+/** Settles an `auto` bandwidth for the allotted count. */
+export function withBand(task: Task, f: number, allotment: Allotment): Allotment {
+  if (allotment.band || !typeOf(task, f).hasBandwidth) return allotment;
+  const bands = candidateBands(task, f, allotment.count);
   const { name } = task.problem.factors[f];
   if (!task.problem.signal) {
     task.explain(
       `${name}: with no data to try it on, the bandwidth is ${bands[0].length}, four fifths of the nodes picked.`,
     );
-    return { ...plan, band: bands[0] };
+    return { ...allotment, band: bands[0] };
   }
   frequenciesOf(task, f, Math.max(...bands.map(({ length }) => length)));
-  const errors = bands.map((band) => trialError(task, f, { ...plan, band }));
+  const errors = bands.map((band) => trialError(task, f, { ...allotment, band }));
   const least = Math.min(...errors);
   const band = bands[errors.indexOf(least)];
   const data = task.history ? "the history" : "the signal itself, so the errors shown are a little optimistic";
   task.explain(`${name}: bandwidth ${band.length} had the least error of the ${bands.length} tried on ${data}.`);
-  return { ...plan, band };
+  return { ...allotment, band };
 }

@@ -1,11 +1,25 @@
 import { InputError, type KeyPath } from "../../core/errors";
+import { roomFor } from "../../core/sampling/room";
 import { range } from "../../core/tensor";
 import { dimensionOf } from "./bases";
-import { roomFor, rulesOf } from "./constraints";
-import type { Task } from "./task";
+import { horizonAxis } from "./campaign";
+import { rulesOf } from "./constraints";
+import { isScheduled, type Task, typeOf } from "./task";
 
-export function isWhole({ study, problem }: Task, f: number): boolean {
-  const { perFactor, cost } = study.budget;
+/** Whether a factor has no nodes of its own to pick. A schedule may still pass over some of its steps. */
+export function isWhole(task: Task, f: number): boolean {
+  const { study, problem, history } = task;
+  if (isScheduled(task)) return f === history?.axis;
+  const { perFactor, cost, rmse } = study.budget;
+  if (rmse !== undefined) {
+    // The question is how many places are needed, unless the study says how to thin time too.
+    const { model, bandwidth, basis, minSpacing, exclude } = study.factors[f];
+    const hasPlaces = problem.factors.some(({ role }) => role !== "time");
+    const isOrder = problem.factors[f].role === "time" || study.history?.factor === study.factors[f].name;
+    return (
+      hasPlaces && isOrder && problem.factors.length > 1 && !(model ?? bandwidth ?? basis ?? minSpacing ?? exclude)
+    );
+  }
   if (cost === undefined) return perFactor?.[f] === "all";
   const { costs, exclude } = problem.factors[f];
   return !costs && !study.factors[f].minSpacing && !(study.factors[f].exclude?.length && exclude.length);
@@ -13,8 +27,8 @@ export function isWhole({ study, problem }: Task, f: number): boolean {
 
 /** The frequencies that the study states outright; null where they are to be chosen, or the model has none. */
 export function statedBand(task: Task, f: number): number[] | null {
-  const { model = "bandlimited", bandwidth, basis } = task.study.factors[f];
-  if (model !== "bandlimited") return null;
+  const { bandwidth, basis } = task.study.factors[f];
+  if (!typeOf(task, f).hasBandwidth) return null;
   if (typeof bandwidth === "number") return range(0, bandwidth);
   if (bandwidth === undefined && basis) return range(0, dimensionOf(task, f));
   return typeof bandwidth === "object" && "indices" in bandwidth ? [...new Set(bandwidth.indices)] : null;
@@ -23,8 +37,7 @@ export function statedBand(task: Task, f: number): number[] | null {
 /** The fewest nodes that a factor may keep. */
 export function floorOf(task: Task, f: number, band: number[] | null): number {
   const { size, include } = task.problem.factors[f];
-  const bandlimited = (task.study.factors[f].model ?? "bandlimited") === "bandlimited";
-  const needed = bandlimited ? (band?.length ?? 1) + (task.study.slack ?? 0) : 1;
+  const needed = typeOf(task, f).hasBandwidth ? (band?.length ?? 1) + (task.study.slack ?? 0) : 1;
   return Math.max(Math.min(needed, size), include.length);
 }
 
@@ -34,8 +47,8 @@ function fault(key: KeyPath, reason: string, value?: unknown): InputError {
 }
 
 function checkModel(task: Task, f: number): void {
-  const { model = "bandlimited", bandwidth } = task.study.factors[f];
-  const { name, graph, basis, exclude } = task.problem.factors[f];
+  const { bandwidth } = task.study.factors[f];
+  const { name, exclude } = task.problem.factors[f];
   const at = (key: string): KeyPath => ["factors", f, key];
   if (isWhole(task, f)) {
     const { exclude: listed, minSpacing } = task.study.factors[f];
@@ -46,13 +59,9 @@ function checkModel(task: Task, f: number): void {
       `the budget measures "all" ${name}, which conflicts with "${key}". Give a count, or remove it.`,
     );
   }
-  if (model === "learned" && !task.history) {
-    throw fault(at("model"), `a learned model needs past data. Add a "history", or choose another model for ${name}.`);
-  }
-  if (model !== "learned" && !graph && (model === "smooth" || !basis)) {
-    throw fault(["factors", f], `${name} has no graph, which a ${model} model needs. Add a "graph".`);
-  }
-  if (model !== "bandlimited") return;
+  const lack = typeOf(task, f).lack(task.problem.factors[f], task.history !== null);
+  if (lack) throw fault(lack.key ? at(lack.key) : ["factors", f], lack.reason);
+  if (!typeOf(task, f).hasBandwidth) return;
   if (typeof bandwidth === "object" && "energy" in bandwidth && !task.problem.signal) {
     throw fault(at("bandwidth"), 'a share of the energy needs data. Add a "signal", or give a count.');
   }
@@ -122,6 +131,30 @@ export function checkBudget(task: Task, bands: (number[] | null)[]): void {
   }
 }
 
+function checkSchedule({ study: { schedule, budget, method }, problem: { factors }, history }: Task): void {
+  if (!history || factors.length !== 2 || factors[history.axis].role !== "time") {
+    const reason = `a "${schedule}" schedule needs two factors, one of them time, and a "history" along it. Add them, or use "grid".`;
+    throw fault(["schedule"], reason, "grid");
+  }
+  const { perFactor, samples } = budget;
+  const [steps, places] = [factors[history.axis].size, factors[1 - history.axis].size];
+  const stated = perFactor?.[1 - history.axis];
+  const count = typeof stated === "number" ? stated : Math.ceil(samples ? samples / steps : places / 4);
+  if (schedule === "auto" && !samples) {
+    throw fault(["budget"], 'an "auto" schedule spends a number of "samples". Give the budget so.', {
+      samples: count * steps,
+    });
+  }
+  const wanted = factors.map((_, f) => (f === history.axis ? "all" : Math.min(count, places)));
+  if (schedule === "rotating" && (perFactor?.[history.axis] !== "all" || typeof stated !== "number")) {
+    const reason = `a "rotating" schedule measures a number of places at every step. Give "perFactor": ${JSON.stringify(wanted)}.`;
+    throw fault(["budget"], reason, { perFactor: wanted });
+  }
+  if (method && method !== "a-optimal") {
+    throw fault(["method"], `a "${schedule}" schedule is chosen by its expected error. Use "a-optimal".`, "a-optimal");
+  }
+}
+
 /** Every check that needs no heavy work. */
 export function checkTask(task: Task): void {
   const { budget, factors } = task.study;
@@ -132,9 +165,18 @@ export function checkTask(task: Task): void {
   if (budget.cost !== undefined && !task.problem.factors.some(({ costs }) => costs)) {
     throw fault(["budget", "cost"], 'no factor has "costs". Add them to a factor, or use another kind of budget.');
   }
-  if (budget.relativeError !== undefined && !task.problem.signal) {
-    throw fault(["budget", "relativeError"], 'an error can only be measured on data. Add a "signal", or give counts.');
+  const { signal } = task.problem;
+  for (const kind of ["relativeError", "rmse"] as const) {
+    if (budget[kind] === undefined || signal) continue;
+    throw fault(["budget", kind], 'an error can only be measured on data. Add a "signal", or give counts.');
   }
+  const units = [...new Set(signal?.units.filter(Boolean))];
+  if (budget.rmse !== undefined && units.length > 1) {
+    const reason = `one RMSE cannot be in ${units.join(" and ")} at once. Keep one channel, or use "relativeError".`;
+    throw fault(["budget", "rmse"], reason);
+  }
+  if (isScheduled(task)) checkSchedule(task);
+  if (task.study.horizon) horizonAxis(task);
   factors.forEach((_, f) => checkModel(task, f));
   checkBudget(
     task,

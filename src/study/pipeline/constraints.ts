@@ -1,4 +1,4 @@
-import { pack, type Rules } from "../../core/sampling/rules";
+import type { Rules } from "../../core/sampling/rules";
 import { InputError } from "../../core/errors";
 import { distanceBetween } from "../../core/graph/distance";
 import type { Task } from "./task";
@@ -34,24 +34,4 @@ export function rulesOf({ study, problem }: Task, f: number, limit?: number): Ru
     throw fault("minSpacing", `${apart}, less than "minSpacing" (${spacing}). Lower the spacing or drop one of them.`);
   }
   return { size, include, exclude, purse, tooClose: (a, b) => distance(a, b) < spacing };
-}
-
-/** How many nodes, up to `wanted`, the rules were found to leave room for. */
-export function roomFor(rules: Rules, wanted: number): number {
-  if (!rules.tooClose && !rules.purse) return Math.min(wanted, rules.size - rules.exclude.length);
-  let count = Math.min(wanted, rules.size);
-  if (rules.purse) {
-    // The most that the money buys, were there no spacing to keep.
-    const { costs, limit } = rules.purse;
-    const fixed = new Set([...rules.include, ...rules.exclude]);
-    let spent = rules.include.reduce((sum, node) => sum + costs[node], 0);
-    const others = costs.filter((_, node) => !fixed.has(node)).sort();
-    count = Math.min(
-      count,
-      rules.include.length + others.filter((cost) => (spent += cost) <= limit * (1 + 1e-12)).length,
-    );
-    while (count > 0 && pack(rules, count).length < count) count--;
-    return count;
-  }
-  return pack(rules, count).length;
 }

@@ -1,19 +1,26 @@
-import { geometricCounts } from "../../core/sampling/allocate";
+import { InputError } from "../../core/errors";
+import type { Objective } from "../../core/models/model";
+import { efficientSplits, geometricCounts } from "../../core/sampling/allocate";
 import { criteria } from "../../core/sampling/criteria";
+import { roomFor } from "../../core/sampling/room";
 import { pack } from "../../core/sampling/rules";
 import { lossOf } from "../../core/sampling/search";
-import { InputError } from "../../core/errors";
-import { candidateBands, trialError } from "./bandwidth";
+import { range } from "../../core/tensor";
+import { candidateBands } from "./bandwidth";
 import { floorOf, isWhole } from "./checks";
-import { roomFor, rulesOf } from "./constraints";
-import { fitFactor, type Plan } from "./fit";
-import { modelKind, modelOf } from "./models";
-import type { Task } from "./task";
+import { rulesOf } from "./constraints";
+import type { Allotment } from "./pick";
+import { type Allotments, alone, modelFor, propose } from "./propose";
+import { quiet, type Task, typeOf } from "./task";
+import { trialError } from "./trial";
 
-const TRIALS = 8;
+/** The counts tried for a sum of money: where one factor has costs, and for each sum where several have. */
+const TRIALS = { alone: 8, shared: 2 };
+/** The spare money is split between factors in this many equal parts. */
+const PARTS = 12;
 
-/** Each factor with costs gets what its fewest nodes cost, and an equal share of the rest of the money. */
-export function costPlans(task: Task, bands: (number[] | null)[], budget: number): Plan[] {
+/** Each factor with costs gets what its fewest nodes cost. The rest of the money goes where it lowers the error most. */
+export function allotCost(task: Task, bands: (number[] | null)[], budget: number): Allotments {
   const { factors } = task.problem;
   const floors = bands.map((band, f) => floorOf(task, f, band));
   const least = factors.map(({ costs }, f) =>
@@ -30,35 +37,55 @@ export function costPlans(task: Task, bands: (number[] | null)[], budget: number
       [{ title: `Set it to ${needed}`, edits: [{ key, value: needed }] }],
     );
   }
-  const share = Math.max(0, budget - needed) / factors.filter(({ costs }) => costs).length;
-  return factors.map(({ costs }, f) => {
-    if (isWhole(task, f)) return null;
-    if (!costs) return { count: roomFor(rulesOf(task, f), Infinity), band: bands[f] };
-    const limit = least[f] + share;
-    const high = Math.max(floors[f], roomFor(rulesOf(task, f, limit), Infinity));
-    const plans = geometricCounts(Math.max(floors[f], Math.ceil(high / 3)), high, TRIALS).map((count) => ({
-      count,
-      band: bands[f],
-      limit,
-    }));
-    const losses = plans.map((plan) => lossAt(task, f, plan, high));
-    return plans[losses.lastIndexOf(Math.min(...losses))];
+  const spare = Math.max(0, budget - needed);
+  const priced = range(0, factors.length).filter((f) => factors[f].costs);
+  const isShared = priced.length > 1;
+  // Errors on data add up over factors, and so do the logarithms of noise gains, but the two do not mix.
+  const onData =
+    Boolean(task.problem.signal) && (isShared || (typeOf(task, priced[0]).hasBandwidth && !bands[priced[0]]));
+  const roomAt = (f: number, limit: number): number => Math.max(floors[f], roomFor(rulesOf(task, f, limit), Infinity));
+  const offers = priced.map((f) => {
+    const most = roomAt(f, least[f] + spare);
+    return (isShared ? range(0, PARTS + 1) : [PARTS]).map((parts) => {
+      const limit = least[f] + (spare * parts) / PARTS;
+      const high = parts === PARTS ? most : roomAt(f, limit);
+      const low = Math.max(floors[f], Math.ceil(high * (isShared ? 2 / 3 : 1 / 3)));
+      const tried = geometricCounts(low, high, isShared ? TRIALS.shared : TRIALS.alone).map((count) => {
+        const allotment = { count, band: bands[f], limit };
+        return { allotment, loss: Math.min(lossAt(quiet(task), f, allotment, most, onData), 1e300) };
+      });
+      return tried.reduce((a, b) => (b.loss <= a.loss ? b : a));
+    });
+  });
+  const options = offers.map((own) => own.map(({ loss }, parts) => ({ count: parts, price: parts, loss })));
+  const parts = efficientSplits(options, PARTS).at(-1)?.counts as number[];
+  if (isShared) {
+    const sums = priced.map(
+      (f, at) => `${+offers[at][parts[at]].allotment.limit.toPrecision(3)} for ${factors[f].name}`,
+    );
+    task.explain(`Of the splits of the cost that were tried, ${sums.join(" and ")} had the least error.`);
+  }
+  return factors.map((_, f) => {
+    const at = priced.indexOf(f);
+    if (at >= 0) return offers[at][parts[at]].allotment;
+    return isWhole(task, f) ? null : { count: roomFor(rulesOf(task, f), Infinity), band: bands[f] };
   });
 }
 
-/** Many cheap nodes or a few well-placed ones: the expected error decides. */
-function lossAt(task: Task, f: number, plan: NonNullable<Plan>, most: number): number {
-  const quiet = { ...task, warn() {} };
-  if (!plan.band && modelKind(task, f) === "bandlimited") {
-    const [band] = candidateBands(task, f, plan.count);
-    return task.problem.signal ? trialError(task, f, { ...plan, band }) : -plan.count;
-  }
-  try {
-    return lossOf(
-      modelOf(quiet, f, most, plan.band).frame(),
-      criteria["a-optimal"],
-      fitFactor(quiet, f, plan).selected,
+/** Many cheap nodes or a few well-placed ones: the error on the past decides, or else the expected error. */
+function lossAt(task: Task, f: number, allotment: Allotment, most: number, onData: boolean): number {
+  const isAuto = !allotment.band && typeOf(task, f).hasBandwidth;
+  if (onData) {
+    return trialError(
+      task,
+      f,
+      isAuto ? { ...allotment, band: candidateBands(task, f, allotment.count)[0] } : allotment,
     );
+  }
+  if (isAuto) return -Math.log(allotment.count);
+  try {
+    const widest: Objective = modelFor(task, alone(task, f, { ...allotment, count: most })).objective(f);
+    return lossOf(widest.frame(), criteria["a-optimal"], propose(task, alone(task, f, allotment)).schedule.selected[f]);
   } catch (error) {
     if (error instanceof InputError) return Infinity;
     throw error;

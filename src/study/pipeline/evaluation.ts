@@ -1,117 +1,109 @@
-import { pathGraph } from "../../core/graph/build";
+import { baselines } from "../../core/evaluation/baselines";
+import { calibrate, coverage, halves, RESIDUALS } from "../../core/evaluation/calibration";
+import { type Errors, figuresOf, measure } from "../../core/evaluation/measure";
 import type { Matrix } from "../../core/linalg/matrix";
-import { type Errors, meanGuess, measure, type Residuals, unsampledRmse } from "../../core/reconstruct/evaluate";
-import { fillGaps, type SampledFactor } from "../../core/reconstruct/gaps";
-import { plainInterpolation } from "../../core/reconstruct/interpolation";
-import { reconstructInSlabs, type Step, wholeSlabs } from "../../core/reconstruct/reconstruct";
-import { calibrate, coverage, varianceTerms } from "../../core/reconstruct/uncertainty";
-import { gapCount, takeGrid, type Tensor } from "../../core/tensor";
+import { type Estimate, estimate } from "../../core/models/estimate";
+import type { Readings, Slabs } from "../../core/models/model";
+import { learnScreen, type Screen } from "../../core/models/screening/screen";
+import { slabsOf } from "../../core/models/slabs";
+import { sample, type Schedule } from "../../core/sampling/schedule";
+import { range, takeGrid, type Tensor } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
-import type { Fit } from "./fit";
-import { rehearse } from "./rehearse";
-import { completedValues, completionOf, knownValues, masked, type Task } from "./task";
+import type { Proposal } from "./propose";
+import { quiet, type Task } from "./task";
+import { tryOnPast } from "./trial";
+import { completedValues, completesSamples, completionOf, knownValues, masked, pastOf, sampleSource } from "./values";
 
-export function withoutGaps(samples: Tensor, factors: SampledFactor[]): Tensor {
-  return gapCount(samples)
-    ? fillGaps(samples, factors, (size) => ({ kind: "smooth", graph: pathGraph(size) }))
-    : samples;
-}
-
-/** With a history, what follows it is completed only on request: a completion sees entries that were not sampled. */
-function usesCompletion({ study, history }: Task): boolean {
-  return !history || study.completion !== undefined;
-}
-
-/** The values at the picked nodes, with every gap filled. */
-export function sample(task: Task, signal: Signal, factors: SampledFactor[]): Tensor {
-  const { study, problem, history } = task;
-  const known = knownValues(signal);
-  const selections = factors.map(({ selected }) => [...selected]);
-  const gaps = gapCount(known) + (history?.problem.signal ? gapCount(knownValues(history.problem.signal)) : 0);
-  if (gaps && !study.completion) {
-    const use = history
-      ? "The history was completed by GRALS with default settings, and missing samples were estimated from the other samples."
-      : "They were completed by GRALS with default settings, and its estimates stand in where a sample has no value.";
-    task.warn(
-      `The signal has ${gaps} gaps. ${use} Errors cover true values only. Add "completion" to choose the settings.`,
-    );
-  }
-  const source = usesCompletion(task) ? (completedValues(study, problem) as Tensor) : known;
-  return withoutGaps(takeGrid(source, selections), factors);
-}
-
-export interface Assessment {
+/** A proposal, tried as it would be in the field on the part that no model has seen. */
+export interface Test {
+  readings: Readings;
+  /** What the history says of sound readings. */
+  screen: Screen | null;
+  estimate: Estimate;
+  /** The true values that errors are measured against. */
+  truth: Tensor;
   errors: Errors;
-  figures: Pick<Result, "evaluation" | "completion">;
 }
 
-export function assess(task: Task, signal: Signal, samples: Tensor, steps: Step[], selections: number[][]): Assessment {
-  const { study, problem } = task;
-  const truth = masked(signal.values, signal.test, 1);
-  const estimate = reconstructInSlabs(samples, steps);
-  const errors = measure(estimate, truth, selections);
-  const completion = usesCompletion(task) ? completionOf(study, problem) : null;
-  const mean = unsampledRmse(meanGuess(completion ? knownValues(signal) : samples, truth.shape), truth, selections);
-  const plain = problem.factors.map(({ graph, points }, f) =>
-    steps[f] && graph ? { operator: plainInterpolation(graph, points, selections[f]), mean: null } : null,
-  );
-  const interpolation = plain.every((step, f) => step || !steps[f])
-    ? unsampledRmse(reconstructInSlabs(samples, plain), truth, selections)
-    : null;
+/** Learns what sound readings look like from the past at the measured places. */
+export function screenOf(task: Task, { selected }: Schedule): Screen | null {
+  const past = pastOf(task);
+  const time = task.problem.factors.findIndex(({ role }) => role === "time");
+  if (!past || time < 0) return null;
+  const nodes = past.time < 0 ? selected : selected.with(past.time, range(0, past.values.shape[past.time]));
+  return learnScreen(takeGrid(past.values, nodes), time);
+}
+
+export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "schedule">, residuals = 0): Test {
+  const { factors, signal } = task.problem;
+  const { values, outside, test: mask } = signal as Signal;
+  const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
+  // Without a history these very readings are what a screen would take for sound.
+  const screen = task.history && screenOf(task, schedule);
+  const found = estimate({ model, calibration: null, screen, outside }, readings);
+  const truth = masked(values, mask, 1);
+  return { readings, screen, estimate: found, truth, errors: measure(found.mean, truth, schedule, residuals) };
+}
+
+/** The errors of the simple methods, from the same readings. */
+export function baselineErrors(
+  task: Task,
+  { readings, truth }: Test,
+  schedule: Schedule,
+): Record<string, Errors | null> {
+  const known = completesSamples(task) ? knownValues(task.problem.signal as Signal) : readings.values;
+  const rivals = Object.entries(baselines(readings, pastOf(task), known));
+  return Object.fromEntries(rivals.map(([name, slabs]) => [name, slabs && measure(slabs, truth, schedule)]));
+}
+
+export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Result, "evaluation" | "completion"> {
+  const { study, problem, history } = task;
+  const signal = problem.signal as Signal;
+  const rivals = Object.entries(baselineErrors(task, tested, schedule));
+  const rmses = (of: (errors: Errors) => Errors["channels"]): Evaluation["baselines"] =>
+    Object.fromEntries(
+      rivals.map(([name, errors]) => [name, errors && figuresOf(of(errors)).rmse]),
+    ) as Evaluation["baselines"];
   const evaluation: Evaluation = {
-    truth: signal.test ? "test" : task.history ? "held-out" : "signal",
-    relativeError: errors.relative,
-    rmse: errors.rmse,
-    rmseAll: errors.rmseAll,
-    baselines: { mean, interpolation },
+    truth: signal.test ? "test" : history ? "held-out" : "signal",
+    ...figuresOf(tested.errors.channels),
+    baselines: rmses(({ channels }) => channels),
+    channels: tested.errors.channels.map((tally, c) => ({
+      name: signal.channels?.[c] ?? "value",
+      unit: signal.units[c] ?? null,
+      ...figuresOf([tally]),
+      baselines: rmses(({ channels }) => [channels[c]]),
+    })),
   };
-  warnOfErrors(task, evaluation);
-  if (!completion) return { errors, figures: { evaluation } };
+  const completion = (completesSamples(task) || study.completion) && completionOf(study, knownValues(signal), problem);
+  if (!completion) return { evaluation };
+  const distance = (slabs: Slabs, to: Tensor): number | null =>
+    figuresOf(measure(slabs, to, schedule).channels).rmseAll;
   const completed = masked(completedValues(study, problem) as Tensor, signal.test, 1);
-  evaluation.rmseAgainstCompletion = measure(estimate, completed, selections).rmseAll ?? undefined;
-  const testRmse = signal.test ? measure(wholeSlabs(completion), truth, selections).rmseAll : null;
-  return { errors, figures: { evaluation, completion: { testRmse } } };
+  evaluation.rmseAgainstCompletion = distance(tested.estimate.mean, completed) ?? undefined;
+  return { evaluation, completion: { testRmse: signal.test ? distance(slabsOf(completion), tested.truth) : null } };
 }
 
-function warnOfErrors({ study, warn }: Task, { rmse, relativeError, baselines }: Evaluation): void {
-  const worse = (than: number | null): than is number => rmse !== null && than !== null && rmse > than * 1.001 + 1e-9;
-  const against = (baseline: number): string => `(RMSE ${rmse?.toPrecision(3)} against ${baseline.toPrecision(3)})`;
-  const { mean, interpolation } = baselines;
-  if (worse(mean)) {
-    warn(
-      `The reconstruction is worse than guessing the mean ${against(mean)}. Lower the bandwidths, pick more nodes or try another model.`,
-    );
-  } else if (worse(interpolation)) {
-    warn(
-      `The reconstruction is worse than plain interpolation of the same samples ${against(interpolation)}. Try the "smooth" model, or "learned" with a history.`,
-    );
-  }
-  const target = study.budget.relativeError;
-  if (target !== undefined && relativeError !== null && relativeError > target) {
-    warn(
-      `The design reached ${target} on the data that it was chosen on, but ${relativeError.toPrecision(3)} on held-out data. Ask for a lower error to leave a margin.`,
-    );
-  }
+/** The weights that make error bars true on blocks of the history. */
+export function calibrateOnPast(task: Task, proposal: Proposal): Matrix | null {
+  const { blocks, channels } = tryOnPast(quiet(task), proposal, RESIDUALS);
+  return blocks.length ? calibrate(blocks, channels.length) : null;
 }
 
 /**
  * Sets the error bars on data that is not evaluated, and measures their coverage on data that is. Without a history,
  * the unsampled entries are split in two for this.
  */
-export function assessUncertainty(
+export function errorBars(
   task: Task,
-  fits: (Fit | null)[],
-  bands: (number[] | null)[],
-  steps: Step[],
-  residuals: Residuals,
-  shape: number[],
+  proposal: Proposal,
+  { estimate: { belief }, errors }: Test,
 ): { calibration: Matrix | null; uncertainty: Result["uncertainty"] } {
-  const terms = varianceTerms(steps, shape);
-  const past = task.history && rehearse({ ...task, warn() {} }, fits, bands);
-  const calibration = past
-    ? calibrate(varianceTerms(past.steps, past.shape), past.residuals, "both")
-    : calibrate(terms, residuals, "first");
-  const found = calibration && coverage(terms, calibration, residuals, past ? "both" : "second");
-  return { calibration, uncertainty: found?.entries ? { nominal: 0.95, ...found } : undefined };
+  const all = { belief, ...errors.residuals };
+  const [first, judged] = task.history ? [null, all] : halves(all);
+  const calibration = first ? calibrate([first], errors.channels.length) : calibrateOnPast(task, proposal);
+  const entries = judged.entries.length;
+  if (!calibration || !entries) return { calibration, uncertainty: undefined };
+  return { calibration, uncertainty: { nominal: 0.95, coverage: coverage(judged, calibration), entries } };
 }

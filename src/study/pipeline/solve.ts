@@ -1,123 +1,162 @@
-import { noiseWeights } from "../../core/reconstruct/operator";
-import type { Step } from "../../core/reconstruct/reconstruct";
-import { range, type Tensor } from "../../core/tensor";
+import { once } from "../../core/cache";
+import type { Notice } from "../../core/errors";
+import { RESIDUALS } from "../../core/evaluation/calibration";
+import type { Matrix } from "../../core/linalg/matrix";
+import { noiseWeights } from "../../core/models/separable/operator";
+import { sampleCount } from "../../core/sampling/schedule";
+import type { Dataset } from "../../dataset/dataset";
 import type { Design, FactorDesign } from "../design";
-import type { Result } from "../result";
-import { planBudget } from "./budget";
-import { assess, assessUncertainty, sample } from "./evaluation";
-import { type Fit, fitFactor, stepOf } from "./fit";
-import { modelKind } from "./models";
-import type { Task } from "./task";
+import { futureAxis } from "../future";
+import type { FactorResult, Result } from "../result";
+import { allot } from "./budget";
+import { campaignOf, horizonAxis, plainAxis } from "./campaign";
+import { errorBars, evaluate, test, type Test } from "./evaluation";
+import { type Proposal, propose } from "./propose";
+import { rankNodes } from "./ranking";
+import { modelKind, type Task } from "./task";
+import { noteOutliers } from "./values";
+import { noteVerdicts } from "./verdicts";
 
 export interface Solution {
   design: Design;
-  /** The values at the picked nodes. */
-  samples: Tensor | null;
-  /** The frequencies kept of each bandlimited factor. */
-  bands: (number[] | null)[];
-  fits: (Fit | null)[];
+  proposal: Proposal;
+  /** Null without a signal. */
+  tested: Test | null;
+  /** The weights of the test's error bars. */
+  calibration: Matrix | null;
 }
 
 export interface SolveOptions {
-  onProgress?: (stage: string) => void;
-  /** Warnings raised while the files were read. */
-  warnings?: string[];
-  /** Leaves out the error bars, which a comparison does not show. */
+  /** `share` is the part of the work that is done, from 0 to 1. */
+  onProgress?: (stage: string, share?: number) => void;
+  /** Receives the picks as soon as there are any, before they are tested. */
+  onFirstAnswer?: (design: Design) => void;
+  /** What was noticed while the files were read. */
+  notices?: Notice[];
+  /** Leaves out the error bars and the nodes' worth, which a comparison does not show. */
   brief?: boolean;
 }
 
-/** Plans the budget, picks the nodes, reconstructs and evaluates. */
-export function solve(given: Omit<Task, "warn" | "explain">, options: SolveOptions = {}): Solution {
-  const warnings = new Set(options.warnings);
+/** Allots the budget, picks the nodes, reconstructs and evaluates. `whole` is the data before it was cut. */
+export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): Solution {
+  const { onProgress, brief } = options;
+  const notices = new Map(options.notices?.map((notice) => [notice.text, notice]));
   const choices = new Set<string>();
-  const task: Task = { ...given, warn: (text) => warnings.add(text), explain: (text) => choices.add(text) };
-  const { study, problem } = task;
-  const { signal } = problem;
-  options.onProgress?.("Planning the budget");
-  const plans = planBudget(task);
-  const fits = plans.map((plan, f) => {
-    if (plan) options.onProgress?.(`Picking ${problem.factors[f].name}`);
-    return plan && fitFactor(task, f, plan);
-  });
-  const bands = plans.map((plan) => plan?.band ?? null);
-  const factors = fits.map((fit, f) => factorDesign(task, f, fit));
-  const result = describe(task, fits, factors);
-  const design: Design = { study, result, factors, channels: signal?.channels ?? null, calibration: null };
-  const steps = signal || study.noise !== undefined ? factors.map(stepOf) : [];
-  if (study.noise !== undefined) result.predictedNoiseRmse = study.noise * Math.sqrt(meanNoiseGain(steps));
-  let samples: Tensor | null = null;
+  const task: Task = {
+    ...given,
+    notify: (notice) => notices.set(notice.text, notice),
+    explain: (text) => choices.add(text),
+  };
+  const { signal } = task.problem;
+  onProgress?.("Planning the budget", 0.15);
+  noteOutliers(task);
+  const allotments = allot(task);
+  onProgress?.("Fitting the model", 0.2);
+  const proposal = propose(task, allotments, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
+  const result = describe(task, proposal, whole);
+  const campaign = once(() => campaignOf(given, proposal, solution.calibration, whole));
+  const design: Design = {
+    study: task.study,
+    result,
+    factors: proposal.choices.map((_, f) => factorDesign(task, proposal, f)),
+    channels: signal?.channels ?? null,
+    units: signal?.units ?? [null],
+    outside: signal?.outside ?? null,
+    // A comparison never needs it, and with a horizon it is a second fit.
+    get campaign() {
+      return campaign();
+    },
+  };
+  const solution: Solution = { design, proposal, tested: null, calibration: null };
   if (signal) {
-    options.onProgress?.("Reconstructing and evaluating");
-    samples = sample(task, signal, factors);
-    const { errors, figures } = assess(
-      task,
-      signal,
-      samples,
-      steps,
-      factors.map(({ selected }) => selected),
-    );
-    Object.assign(result, figures);
-    factors.forEach((factor, f) => (factor.errors = errors.byNode[f]));
-    if (!options.brief) {
-      options.onProgress?.("Calibrating the error bars");
-      const bars = assessUncertainty(task, fits, bands, steps, errors.residuals, signal.values.shape);
-      design.calibration = bars.calibration;
-      if (bars.uncertainty) result.uncertainty = bars.uncertainty;
+    options.onFirstAnswer?.(design);
+    onProgress?.("Reconstructing and evaluating", 0.6);
+    const tested = (solution.tested = test(task, proposal, brief ? 0 : RESIDUALS));
+    Object.assign(result, evaluate(task, tested, proposal.schedule));
+    design.factors.forEach((factor, f) => (factor.errors = tested.errors.byNode[f]));
+    if (!brief) {
+      onProgress?.("Calibrating the error bars", 0.8);
+      const { calibration, uncertainty } = errorBars(task, proposal, tested);
+      solution.calibration = calibration;
+      if (uncertainty) result.uncertainty = uncertainty;
+      onProgress?.("Ranking the picked nodes", 0.9);
+      result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
     }
+    noteVerdicts(task, result, tested);
   }
-  result.warnings = [...warnings];
-  result.choices = [...choices];
-  return { design, samples, bands, fits };
+  Object.assign(result, { warnings: [...notices.keys()], notices: [...notices.values()], choices: [...choices] });
+  return solution;
 }
 
 /** The variance that unit noise in the readings leaves in a typical entry. */
-function meanNoiseGain(steps: Step[]): number {
-  return steps.reduce((product, step) => {
-    if (!step) return product;
-    return (product * noiseWeights(step.operator).gain.reduce((a, b) => a + b, 0)) / step.operator.size;
+function meanNoiseGain({ model, schedule }: Proposal): number {
+  return schedule.selected.reduce((product, selected, f) => {
+    const operator = model.marginal(f)?.operator(selected);
+    return operator ? (product * noiseWeights(operator).gain.reduce((a, b) => a + b, 0)) / operator.size : product;
   }, 1);
 }
 
-function factorDesign({ problem }: Task, f: number, fit: Fit | null): FactorDesign {
-  const { name, role, size, labels, displayNames, raster, times, graph, points, include, exclude } = problem.factors[f];
-  let curve: FactorDesign["curve"] = null;
+function factorDesign({ problem }: Task, { choices, schedule }: Proposal, f: number): FactorDesign {
+  const factor = problem.factors[f];
+  const curve = once(() => choices[f]?.curve() ?? null);
   return {
-    ...{ name, role, displayNames, raster, size, labels, times, graph, points, include, exclude },
-    selected: fit?.selected ?? range(0, size),
-    model: fit?.model ?? null,
-    mean: fit?.mean ?? null,
+    ...plainAxis(factor),
+    include: factor.include,
+    exclude: factor.exclude,
+    selected: schedule.selected[f],
+    whole: !choices[f],
     // Most methods need a thinning of their own for the curve, which is put off until it is drawn or saved.
     get curve() {
-      return (curve ??= fit?.curve() ?? null);
+      return curve();
     },
     errors: null,
   };
 }
 
-function describe(task: Task, fits: (Fit | null)[], designs: FactorDesign[]): Result {
-  const { history, problem } = task;
-  const factors = designs.map(({ name, size, labels, selected, model }, f) => ({
-    name,
-    size,
-    offset: history?.axis === f ? history.problem.factors[f].size : 0,
-    model: modelKind(task, f),
-    method: fits[f]?.method ?? null,
-    bandwidth: model?.kind === "bandlimited" ? model.basis.cols : null,
-    selected,
-    labels: labels && selected.map((node) => labels[node]),
-    noiseGain: fits[f]?.gain ?? null,
-  }));
-  const gains = fits.map((fit, f) => (fit ? fit.gain : designs[f].size));
+function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
+  const { study, history, problem } = task;
+  const { choices, schedule } = proposal;
+  const factors = problem.factors.map(({ name, size, labels, displayNames }, f): FactorResult => {
+    const selected = schedule.selected[f];
+    return {
+      name,
+      size,
+      offset: history?.axis === f ? history.problem.factors[f].size : 0,
+      model: modelKind(task, choices[f] && !choices[f].objective ? 1 - f : f),
+      method: choices[f]?.method ?? null,
+      bandwidth: choices[f]?.objective?.basis?.cols ?? null,
+      selected,
+      labels: labels && selected.map((node) => labels[node]),
+      displayNames: displayNames && selected.map((node) => displayNames[node]),
+      noiseGain: choices[f]?.gain ?? null,
+      importance: null,
+      next: null,
+    };
+  });
+  const gains = choices.map((choice, f) => (choice ? choice.gain : factors[f].size));
   const costs = problem.factors.flatMap(({ costs }, f) =>
-    costs ? designs[f].selected.map((node) => costs[node]) : [],
+    costs ? schedule.selected[f].map((node) => costs[node]) : [],
   );
-  return {
+  const result: Result = {
     version: 1,
-    samples: designs.reduce((product, { selected }) => product * selected.length, 1),
+    samples: sampleCount(
+      schedule,
+      factors.map(({ size }) => size),
+      problem.signal?.outside ?? null,
+    ),
     noiseGain: gains.reduce((a, b) => (a === null || b === null ? null : a * b), 1),
     warnings: [],
+    notices: [],
     choices: [],
     factors,
-    ...(costs.length ? { cost: costs.reduce((a, b) => a + b) } : {}),
   };
+  if (costs.length) result.cost = costs.reduce((a, b) => a + b);
+  if (schedule.rotation) result.rotation = schedule.rotation;
+  if (study.noise !== undefined) result.predictedNoiseRmse = study.noise * Math.sqrt(meanNoiseGain(proposal));
+  if (study.horizon) {
+    const factor = horizonAxis(task);
+    const { size, labels } = futureAxis(whole.factors[factor], study.horizon.steps);
+    result.horizon = { factor, steps: size, from: labels?.[0] ?? null, to: labels?.[size - 1] ?? null };
+  }
+  return result;
 }

@@ -1,9 +1,9 @@
-import { complete, patched } from "../../core/complete/complete";
-import { InputError, valueFixes } from "../../core/errors";
-import { gapCount, type Tensor } from "../../core/tensor";
 import { type Cache, derive } from "../../core/cache";
+import { InputError, type Notify, valueFixes } from "../../core/errors";
+import { DEFAULT_KIND, factorTypes, type ModelKind } from "../../core/models/kinds";
+import type { FactorType } from "../../core/models/factor-type";
+import type { Dataset } from "../../dataset/dataset";
 import { partOf } from "../history";
-import type { Dataset, Signal } from "../../dataset/dataset";
 import type { Study } from "../schema";
 
 /** A study with its data, cut into the past and the part to design for. */
@@ -12,9 +12,27 @@ export interface Task {
   problem: Dataset;
   history: { axis: number; problem: Dataset } | null;
   cache: Cache;
-  warn(text: string): void;
+  notify: Notify;
   /** Receives a sentence on each automatic choice. */
   explain(choice: string): void;
+}
+
+/** The task for a trial, whose notices and choices concern nobody. */
+export function quiet(task: Task): Task {
+  return { ...task, notify() {}, explain() {} };
+}
+
+/** Whether the study leaves it to validation when, and in which turns, places are measured. */
+export function isScheduled({ study }: Task): boolean {
+  return (study.schedule ?? "grid") !== "grid";
+}
+
+export function modelKind({ study }: Task, f: number): ModelKind {
+  return study.factors[f].model ?? DEFAULT_KIND;
+}
+
+export function typeOf(task: Task, f: number): FactorType {
+  return factorTypes[modelKind(task, f)];
 }
 
 export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem" | "history"> {
@@ -49,38 +67,4 @@ export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem"
   }));
 }
 
-/** The values with those hidden where the mask is not `keep`. */
-export function masked(values: Tensor, mask: Uint8Array | null, keep: 0 | 1): Tensor {
-  if (!mask) return values;
-  const data = values.data.slice();
-  for (let e = 0; e < data.length; e++) if (mask[e] !== keep) data[e] = NaN;
-  return { shape: values.shape, data };
-}
-
-/** What models and samples may see: never a test entry. */
-export function knownValues(signal: Signal): Tensor {
-  return derive(signal, "known", () => masked(masked(signal.values, signal.observed, 1), signal.test, 0));
-}
-
-/** GRALS's estimate of every entry of a problem's signal, from its known values alone; null where it has no gap. */
-export function completionOf(study: Study, { factors, signal }: Dataset): Tensor | null {
-  if (!signal) return null;
-  const settings = study.completion ?? {};
-  return derive(signal, `completion ${JSON.stringify(settings)}`, () => {
-    const known = knownValues(signal);
-    const graphs = factors.map(({ graph }) => graph);
-    return gapCount(known) ? complete(known, graphs, settings) : null;
-  });
-}
-
-/** A problem's known values, with the completion in their gaps. */
-export function completedValues(study: Study, problem: Dataset): Tensor | null {
-  const estimate = completionOf(study, problem);
-  const known = problem.signal && knownValues(problem.signal);
-  return known && estimate ? derive(estimate, "patched", () => patched(known, estimate)) : known;
-}
-
-/** The data that every model and automatic choice draws on: the history if there is one, or else the signal. */
-export function referenceValues({ study, problem, history }: Task): Tensor | null {
-  return completedValues(study, history?.problem ?? problem);
-}
+export { completedValues } from "./values";

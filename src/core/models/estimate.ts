@@ -1,0 +1,119 @@
+import type { Matrix } from "../linalg/matrix";
+import { isOutside, type Outside } from "../sampling/schedule";
+import { entryCount, fibresOf, forEachEntry } from "../tensor";
+import type { Belief, Model, Readings, Slabs } from "./model";
+import type { Screen } from "./screening/screen";
+import { findSuspects, type Suspect } from "./screening/suspects";
+
+/** All that turns readings into an estimate. */
+export interface Estimator {
+  model: Model;
+  /** Channels × parts of the variance: their weights. Null where there was nothing to calibrate on. */
+  calibration: Matrix | null;
+  /** Null where nothing is known of sound readings. */
+  screen: Screen | null;
+  outside: Outside | null;
+}
+
+export interface Estimate {
+  mean: Slabs;
+  deviation: Slabs | null;
+  suspects: Suspect[];
+  /** The model's own, from the sound readings. */
+  belief: Belief;
+}
+
+/** The variance at the listed entries: the belief's parts under their channel's weights, and its doubt. */
+export function calibratedVariances(belief: Belief, { rows, cols, data }: Matrix, entries: Int32Array): Float64Array {
+  const variances = belief.doubt?.(entries) ?? new Float64Array(entries.length);
+  belief.variances(entries).forEach((part, p) => {
+    for (let i = 0; i < entries.length; i++) variances[i] += data[(entries[i] % rows) * cols + p] * part[i];
+  });
+  return variances;
+}
+
+function deviationOf(belief: Belief, calibration: Matrix): Slabs {
+  const { shape, axis } = belief.mean;
+  const { starts, stride } = fibresOf(shape, axis);
+  return {
+    shape,
+    axis,
+    slab(first, end) {
+      const own = starts.subarray(first, Math.min(end, starts.length));
+      const entries = new Int32Array(shape[axis] * own.length);
+      for (let node = 0, at = 0; node < shape[axis]; node++)
+        for (const start of own) entries[at++] = start + node * stride;
+      const data = calibratedVariances(belief, calibration, entries);
+      for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
+      return { rows: shape[axis], cols: own.length, data };
+    },
+  };
+}
+
+/** Puts each suspect reading back at its own place: it may be a real event there. */
+function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
+  const { shape, axis } = mean;
+  const stride = entryCount(shape.slice(axis + 1));
+  const kept = suspects.flatMap(({ nodes, channel, time, steps, values }) =>
+    steps.map((step, at) => {
+      const index = [...nodes.with(time, step), channel];
+      const entry = index.reduce((sum, node, f) => sum * shape[f] + node, 0);
+      return {
+        node: index[axis],
+        fibre: Math.floor(entry / stride / shape[axis]) * stride + (entry % stride),
+        value: values[at],
+      };
+    }),
+  );
+  return {
+    ...mean,
+    slab(first, end) {
+      const slab = mean.slab(first, end);
+      for (const { node, fibre, value } of kept) {
+        if (fibre >= first && fibre < first + slab.cols) slab.data[node * slab.cols + fibre - first] = value;
+      }
+      return slab;
+    },
+  };
+}
+
+function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
+  const { shape, axis } = slabs;
+  if (!outside || outside.flags.length !== entryCount(outside.axes.map((f) => shape[f]))) return slabs;
+  const fibres: Int32Array[] = [];
+  forEachEntry(shape.with(axis, 1), (_, index) => fibres.push(index.slice()));
+  return {
+    ...slabs,
+    slab(first, end) {
+      const slab = slabs.slab(first, end);
+      for (let f = 0; f < slab.cols; f++) {
+        const index = fibres[first + f];
+        for (index[axis] = 0; index[axis] < slab.rows; index[axis]++) {
+          if (isOutside(outside, shape, index)) slab.data[index[axis] * slab.cols + f] = NaN;
+        }
+      }
+      return slab;
+    },
+  };
+}
+
+/** A belief's standard deviations, in the slabs of its mean. */
+export function deviationWithin(belief: Belief, calibration: Matrix, outside: Outside | null): Slabs {
+  return withinDomain(deviationOf(belief, calibration), outside);
+}
+
+/** The one way from readings to an estimate. Unless they are trusted, suspect readings are kept from spreading. */
+export function estimate(
+  { model, calibration, screen, outside }: Estimator,
+  readings: Readings,
+  trust = false,
+): Estimate {
+  const { suspects, sound } = trust ? { suspects: [], sound: readings.values } : findSuspects(screen, readings);
+  const belief = model.estimate({ ...readings, values: sound });
+  return {
+    mean: withinDomain(suspects.length ? withSuspects(belief.mean, suspects) : belief.mean, outside),
+    deviation: calibration && deviationWithin(belief, calibration, outside),
+    suspects,
+    belief,
+  };
+}

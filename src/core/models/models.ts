@@ -1,0 +1,92 @@
+import { derive } from "../cache";
+import { InputError } from "../errors";
+import { type Axis, nodeName } from "../graph/axis";
+import { entryCount, gapCount, range, type Tensor } from "../tensor";
+import { fitExtended, restoreExtended, type SavedExtended } from "./extended";
+import type { FactorModel } from "./factor";
+import { learnedFactor } from "./separable/learned";
+import { DEFAULT_KIND, factorTypes } from "./kinds";
+import type { FittedModel, Model, Past, SavedModel } from "./model";
+import type { ModelOptions } from "./options";
+import { fitSeparable, restoreSeparable, type SavedSeparable } from "./separable/separable";
+import { fitSpacetime, restoreSpacetime, type SpacetimeModel } from "./spacetime";
+
+interface ModelType {
+  /** Null where the study is not one for this model. */
+  fit(past: Past | null, options: ModelOptions): FittedModel | null;
+  restore(saved: SavedModel, axes: Axis[]): Model;
+}
+
+function withMarginal<T extends SpacetimeModel>(model: T, time: number): T {
+  const places = (): FactorModel =>
+    learnedFactor(model.moments().loadings, model.moments().ridge, model.moments().mean);
+  return { ...model, marginal: (axis: number) => (axis === time ? null : places()) };
+}
+
+const NAMED = 12;
+
+/** The nodes of one factor that have a value. */
+function nodesWithValues(values: Tensor, axis: number): number[] {
+  const { shape, data } = values;
+  return derive(values, `nodes with values ${axis}`, () => {
+    if (!gapCount(values)) return range(0, shape[axis]);
+    const stride = entryCount(shape.slice(axis + 1));
+    const seen = new Uint8Array(shape[axis]);
+    for (let e = 0; e < data.length; e++) if (!Number.isNaN(data[e])) seen[Math.floor(e / stride) % shape[axis]] = 1;
+    return range(0, shape[axis]).filter((node) => seen[node]);
+  });
+}
+
+function withNewNodes(past: Past | null, options: ModelOptions): FittedModel | null {
+  for (const [f, { kind = DEFAULT_KIND }] of options.factors.entries()) {
+    if (!past || f === past.time || !options.counts[f] || !factorTypes[kind].needsHistory) continue;
+    const [axis, known] = [options.axes[f], nodesWithValues(past.values, f)];
+    if (known.length === axis.size) continue;
+    if (!known.length) throw new InputError("the history holds no value. Raise its fraction.", { key: ["history"] });
+    const old = new Set(known);
+    const fresh = range(0, axis.size).filter((node) => !old.has(node));
+    const names = fresh.slice(0, NAMED).map((node) => nodeName(axis, node));
+    options.notify({
+      code: "no-history",
+      text:
+        `${fresh.length} of the ${axis.name} had no value in the history: ${names.join(", ")}${fresh.length > NAMED ? ", …" : ""}. ` +
+        `They are estimated from the others, with wide error bars. To have one measured, add it to "include".`,
+      place: { key: ["factors", f] },
+    });
+    return fitExtended(past, options, f, known, fitModel);
+  }
+  return null;
+}
+
+/** Places that are learned from the history, at steps that need no model of their own. */
+function withTime(past: Past | null, options: ModelOptions): FittedModel | null {
+  const { factors, counts } = options;
+  if (!past || past.time < 0 || factors.length !== 2 || counts[past.time]) return null;
+  return counts[1 - past.time] && factors[1 - past.time].kind === "learned"
+    ? withMarginal(fitSpacetime(past, options), past.time)
+    : null;
+}
+
+/** The first that takes a study is its model. */
+const modelTypes: Record<string, ModelType> = {
+  extended: {
+    fit: withNewNodes,
+    restore: (saved, axes) => restoreExtended(saved as SavedExtended, axes, restoreModel),
+  },
+  spacetime: {
+    fit: withTime,
+    restore: (saved) => withMarginal(restoreSpacetime(saved), (saved as unknown as { time: number }).time),
+  },
+  separable: { fit: fitSeparable, restore: (saved, axes) => restoreSeparable(saved as SavedSeparable, axes) },
+};
+
+/** Without a past, the model rests on the graphs alone. */
+export function fitModel(past: Past | null, options: ModelOptions): FittedModel {
+  let model: FittedModel | null = null;
+  for (const type of Object.values(modelTypes)) model ??= type.fit(past, options);
+  return model as FittedModel;
+}
+
+export function restoreModel(saved: SavedModel, axes: Axis[]): Model {
+  return derive(saved, "restored", () => modelTypes[saved.type].restore(saved, axes));
+}

@@ -1,0 +1,63 @@
+import type { Axis } from "../../graph/axis";
+import type { Matrix } from "../../linalg/matrix";
+import type { FactorModel, Parameters } from "../factor";
+import type { FittedFactor } from "../factor-type";
+import { DEFAULT_KIND, factorTypes, type ModelKind } from "../kinds";
+import type { FittedModel, Model, Objective, Past, SavedModel } from "../model";
+import type { ModelOptions } from "../options";
+import { separableBelief } from "./belief";
+
+export interface SavedFactor {
+  parameters: Parameters;
+  mean: Matrix | null;
+}
+
+export interface SavedSeparable extends SavedModel {
+  type: "separable";
+  /** Null for a factor measured whole. */
+  factors: (SavedFactor | null)[];
+}
+
+export function restoreFactor({ parameters, mean }: SavedFactor, { graph }: Axis): FactorModel {
+  return factorTypes[parameters.kind as ModelKind].restore(parameters, mean, graph);
+}
+
+function separable(factors: (FactorModel | null)[]): Model {
+  return {
+    marginal: (axis) => factors[axis],
+    estimate: (readings) => separableBelief(factors, readings),
+    save: (): SavedSeparable => ({
+      type: "separable",
+      factors: factors.map((factor) => factor && { parameters: factor.parameters, mean: factor.mean }),
+    }),
+  };
+}
+
+/** The paper's path: a model for each sampled factor, and the signal's is their product. */
+export function fitSeparable(past: Past | null, options: ModelOptions): FittedModel {
+  const { axes, counts, cache, notify } = options;
+  const factors = options.factors.map(({ kind = DEFAULT_KIND, ...own }, index) => {
+    const count = counts[index];
+    return count ? factorTypes[kind].fit({ ...own, index, axis: axes[index], count, past, cache, notify }) : null;
+  });
+  const objective = (axis: number): Objective => (factors[axis] as FittedFactor).objective;
+  const model = { ...separable(factors), objective };
+  return {
+    ...model,
+    trials() {
+      const { values, time } = past as Past;
+      const folds = factors.map((factor) => factor?.folds?.());
+      const blocks = folds.find(Boolean)?.map(({ start, end }, at) => ({
+        start,
+        end,
+        model: { ...separable(factors.map((factor, f) => folds[f]?.[at].model ?? factor)), objective },
+        spansPast: factors[time] !== null,
+      }));
+      return blocks ?? [{ start: 0, end: values.shape[Math.max(0, time)], model }];
+    },
+  };
+}
+
+export function restoreSeparable({ factors }: SavedSeparable, axes: Axis[]): Model {
+  return separable(factors.map((factor, f) => factor && restoreFactor(factor, axes[f])));
+}

@@ -1,0 +1,84 @@
+import { derive, once } from "../../cache";
+import { symmetrized } from "../../graph/build";
+import type { Graph } from "../../graph/graph";
+import { createMatrix, type Matrix } from "../../linalg/matrix";
+import { covarianceFrame } from "../../sampling/covariance-frame";
+import { evenPicks } from "../../sampling/even";
+import type { Frame } from "../../sampling/information";
+import type { FactorModel } from "../factor";
+import type { FactorType } from "../factor-type";
+import { leading, lowFrequencies, roomForFrequencies } from "./bases";
+import { graphFiller } from "./fillers";
+import { harmonicOperator } from "./harmonic";
+import { lineOf } from "./sequence";
+
+export interface SmoothParameters {
+  kind: "smooth";
+  graph: Graph;
+}
+
+/** A design is made on three frequencies a node, up to this many. */
+const FREQUENCIES = 600;
+/** Where a search along a line would take more multiplications than this, even spacing stands in for it. */
+const SEARCH_WORK = 1e9;
+
+/**
+ * A smooth signal has the variance 1 / λ at the Laplacian's frequency λ. The frequencies beyond those given act as
+ * noise, with λ taken to be the mean degree.
+ */
+function smoothFrame({ rows, cols, data }: Matrix, values: Float64Array, meanDegree: number): Frame {
+  const degree = meanDegree || 1;
+  const lowest = values.find((value) => value > 1e-9 * degree) ?? degree;
+  const scale = values.map((value) => 1 / Math.sqrt(Math.max(value, lowest / 100)));
+  const loadings = createMatrix(rows, cols, (i, k) => data[i * cols + k] * scale[k]);
+  return covarianceFrame(loadings, Math.max(1 - cols / rows, 1e-3) / degree);
+}
+
+function restore(parameters: SmoothParameters): FactorModel {
+  const { graph } = parameters;
+  return {
+    parameters,
+    mean: null,
+    operator: (selected) => harmonicOperator(graph, selected),
+    fillers: (selected) => [graphFiller(graph, selected)],
+  };
+}
+
+/** Neighbours differ little. */
+export const smooth: FactorType<SmoothParameters> = {
+  label: "Neighbours are alike",
+  defaultMethod: "a-optimal",
+  hasBandwidth: false,
+  needsHistory: false,
+  lack: ({ name, graph }) =>
+    graph ? null : { reason: `${name} has no graph, which a smooth model needs. Add a "graph".` },
+  fit({ axis, count, cache }) {
+    const given = axis.graph as Graph;
+    const graph = given.directed ? derive(given, "symmetric", () => symmetrized(given)) : given;
+    const { rows: size, values: weights } = graph.weights;
+    const most = Math.min(size, FREQUENCIES, Math.ceil(roomForFrequencies(axis) / 4));
+    const width = Math.min(most, Math.max(40, 3 * count));
+    const frame = once(() => {
+      const { vectors, values } = lowFrequencies(cache, graph, "laplacian", width);
+      return smoothFrame(leading(vectors, width), values.subarray(0, width), weights.reduce((a, b) => a + b, 0) / size);
+    });
+    return {
+      ...restore({ kind: "smooth", graph }),
+      objective: {
+        frame,
+        directions() {
+          const dimension = Math.min(count, most, FREQUENCIES / 3);
+          return leading(lowFrequencies(cache, graph, "laplacian", dimension).vectors, dimension);
+        },
+        best(rules, wanted) {
+          if (graph.kind === "general") return null;
+          const plain = !rules.include.length && !rules.exclude.length && weights.every((weight) => weight === 1);
+          return plain || size * width * wanted > SEARCH_WORK
+            ? evenPicks(lineOf(graph).positions, rules, wanted)
+            : null;
+        },
+      },
+    };
+  },
+  restore,
+};

@@ -1,0 +1,58 @@
+import { InputError } from "../../core/errors";
+import { type Axis, axisOn } from "../../core/graph/axis";
+import type { Matrix } from "../../core/linalg/matrix";
+import type { Screen } from "../../core/models/screening/screen";
+import { range } from "../../core/tensor";
+import type { Dataset } from "../../dataset/dataset";
+import type { Campaign } from "../design";
+import { futureAxis } from "../future";
+import { calibrateOnPast, screenOf } from "./evaluation";
+import { carriedOver, type Proposal } from "./propose";
+import { quiet, type Task } from "./task";
+
+/** An axis without what only a data set needs. */
+export function plainAxis(axis: Axis): Axis {
+  return axisOn(axis, range(0, axis.size));
+}
+
+/** The factor that a horizon extends. */
+export function horizonAxis({ problem: { factors }, history }: Task): number {
+  const time = history?.axis ?? factors.findIndex(({ role }) => role === "time");
+  if (factors[time]?.role === "time" && !factors[time].basis) return time;
+  const reason =
+    'a horizon needs a factor of time: one with time stamps or a "path" graph, and no basis of its own. Add one, or remove "horizon".';
+  throw new InputError(reason, { key: ["horizon"] }, [{ title: 'Remove "horizon"', edits: [{ key: ["horizon"] }] }]);
+}
+
+function campaign(
+  task: Task,
+  { model, schedule }: Proposal,
+  calibration: Matrix | null,
+  screen: Screen | null,
+): Campaign {
+  return { axes: task.problem.factors.map(plainAxis), schedule, model: model.save(), calibration, screen };
+}
+
+/**
+ * What goes into the field. With a horizon, that is the tested places at the steps after the data's end, and a model that
+ * has learned from all of the data.
+ */
+export function campaignOf(task: Task, proposal: Proposal, calibration: Matrix | null, whole: Dataset): Campaign {
+  const { study } = task;
+  if (!study.horizon) return campaign(task, proposal, calibration, screenOf(task, proposal.schedule));
+  const time = horizonAxis(task);
+  const steps = {
+    ...futureAxis(whole.factors[time], study.horizon.steps),
+    basis: null,
+    costs: null,
+    include: [],
+    exclude: [],
+  };
+  const ahead: Task = {
+    ...quiet(task),
+    problem: { factors: task.problem.factors.with(time, steps), signal: null },
+    history: whole.signal && { axis: time, problem: whole },
+  };
+  const carried = carriedOver(task, proposal, ahead, time);
+  return campaign(ahead, carried, ahead.history && calibrateOnPast(ahead, carried), screenOf(ahead, carried.schedule));
+}

@@ -1,0 +1,41 @@
+import { importance } from "../../core/evaluation/importance";
+import { figuresOf } from "../../core/evaluation/measure";
+import { criteria } from "../../core/sampling/criteria";
+import { grow } from "../../core/sampling/search";
+import type { FactorResult } from "../result";
+import { rulesOf } from "./constraints";
+import { test, type Test } from "./evaluation";
+import type { Proposal } from "./propose";
+import type { Task } from "./task";
+
+/** The next node is looked for up to this many multiplications, and tried on a signal of up to this many entries. */
+const NEXT = { work: 4e9, entries: 4e6 };
+
+/** The model chooses the node, so that the truth does not. */
+function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number): FactorResult["next"] {
+  const { role, labels } = task.problem.factors[f];
+  const selected = schedule.selected[f];
+  const frame = role === "time" || schedule.rotation ? null : choices[f]?.objective?.frame();
+  if (!frame || frame.rows.rows * frame.rows.cols ** 2 > NEXT.work) return null;
+  const rules = { ...rulesOf(task, f), include: selected };
+  const node = grow(frame, criteria["a-optimal"], rules, selected.length + 1)[selected.length];
+  if (node === undefined) return null;
+  const more = [...selected, node].sort((a, b) => a - b);
+  const isSmall = (task.problem.signal?.values.data.length ?? Infinity) <= NEXT.entries;
+  const tried = isSmall && test(task, { model, schedule: { ...schedule, selected: schedule.selected.with(f, more) } });
+  return { node, label: labels?.[node] ?? null, rmseAll: tried ? figuresOf(tried.errors.channels).rmseAll : null };
+}
+
+/** What each picked node of a factor is worth, and which node to add. */
+export function rankNodes(
+  task: Task,
+  proposal: Proposal,
+  tested: Test,
+  f: number,
+): Pick<FactorResult, "importance" | "next"> {
+  const { rmseAll } = figuresOf(tested.errors.channels);
+  if (!proposal.choices[f] || rmseAll === null) return { importance: null, next: null };
+  const { readings, truth, estimate } = tested;
+  const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll }, f);
+  return { importance: lost, next: lost && nextNode(task, proposal, f) };
+}

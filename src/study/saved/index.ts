@@ -1,0 +1,93 @@
+import { createHash } from "node:crypto";
+import { basename, dirname, join } from "node:path/posix";
+import { InputError } from "../../core/errors";
+import type { Container } from "../../formats/data";
+import type { FileSystem } from "../../formats/files";
+import { readNpz, writeNpz } from "../../formats/npz";
+import { decodeText } from "../../formats/text";
+import type { Design } from "../design";
+import type { OutputFile } from "../exports";
+import type { Result } from "../result";
+import { packed, unpacked } from "./arrays";
+import { FORMAT, fromSaved, type SavedDesign, toSaved } from "./format";
+import { agrees, type FirstDesign, migrated } from "./version-1";
+
+/** The result's own keys come first, so that a program reads a saved design as it reads `--json`. */
+interface Saved extends Omit<Result, "version"> {
+  version: number;
+  /** A `SavedDesign`, with a reference in place of each array. */
+  design: unknown;
+  arrays: { file: string; sha256: string };
+  /** Of all else but the arrays' file name. The models hold for the nodes that were picked and no others, so a change is refused. */
+  sha256: string;
+}
+
+function digest(data: string | Uint8Array): string {
+  return createHash("sha256").update(data).digest("hex");
+}
+
+function checksum(saved: Omit<Saved, "sha256">): string {
+  return digest(
+    JSON.stringify(saved.version === 1 ? saved.design : { ...saved, arrays: saved.arrays.sha256, sha256: undefined }),
+  );
+}
+
+/** The .npz that goes with a saved design. */
+export function companionOf(path: string): string {
+  return `${path.replace(/\.json$/i, "")}.npz`;
+}
+
+/** The design as JSON, and its arrays as an .npz of the same name. */
+export function saveDesign(design: Design, path: string): OutputFile[] {
+  const { json, arrays } = packed(toSaved(design));
+  const companion = { path: companionOf(path), data: writeNpz(arrays) };
+  const saved = {
+    ...design.result,
+    version: FORMAT,
+    design: json,
+    arrays: { file: basename(companion.path), sha256: digest(companion.data) },
+  };
+  return [{ path, data: `${JSON.stringify({ ...saved, sha256: checksum(saved) }, null, 2)}\n` }, companion];
+}
+
+function changed(file: string): InputError {
+  return new InputError("this design was changed after it was saved. Change the study, and save it again.", { file });
+}
+
+function parseSaved(text: string, file: string): Omit<Saved, "sha256"> {
+  let saved: Partial<Saved> | null = null;
+  try {
+    saved = JSON.parse(text) as Partial<Saved> | null;
+  } catch {
+    // Text that is not JSON gets the same message as JSON that is not a design.
+  }
+  if (Number(saved?.version) > FORMAT) {
+    const reason = `this design is in format ${saved?.version}, which is newer than this program reads. Update Product Graph Sampler.`;
+    throw new InputError(reason, { file });
+  }
+  if (!saved?.design || typeof saved.arrays?.file !== "string" || !Array.isArray(saved.factors)) {
+    throw new InputError('this is not a saved design. Make one with "design --out NAME.design.json".', { file });
+  }
+  const { sha256, ...rest } = saved as Saved;
+  if (sha256 !== checksum(rest)) throw changed(file);
+  return rest;
+}
+
+export async function openDesign(path: string, files: FileSystem): Promise<Design> {
+  const { design, arrays, ...stated } = parseSaved(decodeText(await files.read(path), path), path);
+  const file = (await files.stat(companionOf(path))) ? companionOf(path) : join(dirname(path), basename(arrays.file));
+  if (!(await files.stat(file))) {
+    throw new InputError(`its arrays are missing. Put ${basename(file)} beside it.`, { file: path });
+  }
+  const bytes = await files.read(file);
+  if (digest(bytes) !== arrays.sha256) {
+    throw new InputError(`it is damaged, or belongs to another design than ${basename(path)}. Save the design again.`, {
+      file,
+    });
+  }
+  const content = unpacked(design, (readNpz(bytes, file) as { container: Container }).container);
+  const result: Result = { ...stated, version: 1 };
+  if (stated.version === FORMAT) return fromSaved(content as SavedDesign, result);
+  if (!Array.isArray(result.warnings) || !agrees(content as FirstDesign, result)) throw changed(path);
+  return fromSaved(...migrated(content as FirstDesign, result));
+}

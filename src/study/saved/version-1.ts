@@ -1,0 +1,80 @@
+import type { Axis } from "../../core/graph/axis";
+import type { Matrix } from "../../core/linalg/matrix";
+import type { Parameters } from "../../core/models/factor";
+import type { SavedSeparable } from "../../core/models/separable/separable";
+import { entryCount } from "../../core/tensor";
+import type { FactorDesign } from "../design";
+import type { Result } from "../result";
+import type { Study } from "../schema";
+import type { SavedDesign } from "./format";
+
+type Factor = Pick<FactorDesign, "name" | "size" | "labels" | "times" | "graph" | "points"> &
+  Pick<FactorDesign, "include" | "exclude" | "selected" | "curve" | "errors"> & {
+    model: Parameters | null;
+    mean: Matrix | null;
+  };
+
+/** The `design` of format 1. Its checksum does not cover the result beside it. */
+export interface FirstDesign {
+  study: Study;
+  factors: Factor[];
+  channels: string[] | null;
+  calibration: Matrix | null;
+}
+
+/** Whether the result's picks are still the design's. */
+export function agrees({ factors }: FirstDesign, result: Result): boolean {
+  const own = factors.map(({ name, size, selected, labels }) => [
+    name,
+    size,
+    selected,
+    labels && selected.map((node) => labels[node]),
+  ]);
+  const stated = result.factors.map((factor) => [factor?.name, factor?.size, factor?.selected, factor?.labels]);
+  return (
+    JSON.stringify(own) === JSON.stringify(stated) &&
+    result.samples === entryCount(factors.map(({ selected }) => selected.length))
+  );
+}
+
+function roleOf({ times, graph, points }: Factor): Axis["role"] {
+  return times || (graph && graph.kind !== "general") ? "time" : points ? "place" : "item";
+}
+
+export function migrated(
+  { study, factors, channels, calibration }: FirstDesign,
+  result: Result,
+): [SavedDesign, Result] {
+  const model: SavedSeparable = {
+    type: "separable",
+    factors: factors.map(({ model: parameters, mean }) => parameters && { parameters, mean }),
+  };
+  const design: SavedDesign = {
+    study,
+    channels,
+    units: (channels ?? [null]).map(() => null),
+    outside: null,
+    factors: factors.map((factor) => {
+      const { name, size, labels, times, graph, points, include, exclude, curve, errors } = factor;
+      const axis = { name, role: roleOf(factor), size, labels, displayNames: null, times, graph, points, raster: null };
+      return { axis, include, exclude, whole: !factor.model, curve, errors };
+    }),
+    horizon: null,
+    schedule: { selected: factors.map(({ selected }) => selected), rotation: null },
+    model,
+    calibration,
+    screen: null,
+  };
+  const current: Result = {
+    ...result,
+    notices: result.warnings.map((text) => ({ code: "warning", text })),
+    factors: result.factors.map((factor) => ({ ...factor, displayNames: null, importance: null, next: null })),
+  };
+  if (result.evaluation) {
+    const { relativeError, rmse, rmseAll } = result.evaluation;
+    const baselines = { ...result.evaluation.baselines, history: null, anomaly: null };
+    const only = { name: channels?.[0] ?? "value", unit: null, relativeError, rmse, rmseAll, baselines };
+    current.evaluation = { ...result.evaluation, baselines, channels: (channels?.length ?? 1) === 1 ? [only] : [] };
+  }
+  return [design, current];
+}
