@@ -1,3 +1,4 @@
+import { type Cache, createCache } from "../core/cache";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import { absolutePath, nodeFiles } from "../formats/node-files";
@@ -57,9 +58,11 @@ const outputs = {
 
 type Options = Partial<Record<keyof typeof outputs, string>> & Overwriting & { json?: boolean };
 
-async function studyOf(path: string): Promise<{ path: string; text?: string }> {
+async function studyOf(path: string, cache: Cache): Promise<{ path: string; text?: string }> {
   if (await isStudy(path, nodeFiles)) return { path };
-  const draft = await (await import("../study/draft/draft")).draftStudy(path, nodeFiles, ask);
+  const draft = await (
+    await import("../study/draft/draft")
+  ).draftStudy(path, nodeFiles, ask, { cache, onProgress: progress });
   console.error(draft.existing ? `Using ${shown(draft.path)}` : 'Using a drafted study. "init" saves it for editing.');
   return draft;
 }
@@ -73,8 +76,9 @@ export async function design(input: string, options: Options): Promise<void> {
     wanted.map(({ file, endings }) => [file, endings]),
     options,
   );
-  const { path, text } = await studyOf(absolutePath(input));
-  const run = await runStudy(path, { files: nodeFiles, text, onProgress: progress });
+  const cache = createCache();
+  const { path, text } = await studyOf(absolutePath(input), cache);
+  const run = await runStudy(path, { files: nodeFiles, text, cache, onProgress: progress });
   const made = await Promise.all(wanted.map(({ file, make }) => make(run, absolutePath(file))));
   await save(made.flat(), [path, ...run.sources], options);
   warn(run.design.result.warnings);

@@ -19,6 +19,15 @@ program
   .action(async (data, options) => (await import("./init")).init(data, options));
 
 program
+  .command("inspect")
+  .description("show how data is read, and design nothing")
+  .argument("<study>", "a data file, a folder or a NAME.sampler.json")
+  .option("--json", "print what was read as JSON")
+  .option("--values <file>", "write the signal as read (.npy)")
+  .option(...FORCE)
+  .action(async (input, options) => (await import("./inspect")).inspect(input, options));
+
+program
   .command("design")
   .description("pick the nodes to measure, and evaluate the choice")
   .argument("<study>", "a NAME.sampler.json, or a data file")

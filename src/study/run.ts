@@ -51,7 +51,7 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
   const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
   if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
   const notices: Notice[] = [];
-  const loaded = { problem: await loadDataset(study, path, files, (notice) => notices.push(notice)), notices };
+  const loaded = { problem: await loadDataset(study, path, files, (notice) => notices.push(notice), cache), notices };
   return cached(
     cache,
     path,
