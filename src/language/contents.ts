@@ -50,7 +50,10 @@ export async function dataOf(study: StudyDocument, key: KeyPath, options: RunOpt
     textAt(study, [...holder, name]),
   );
   const spec = { file, variable, encoding, layout };
-  return (await unlessFaulty(createReader(study.path, options.files, () => {}).open(spec, holder)))?.data ?? null;
+  return (
+    (await unlessFaulty(createReader(study.path, options.files, () => {}, options.cache).open(spec, holder)))?.data ??
+    null
+  );
 }
 
 export function factorKeys(study: StudyDocument): KeyPath[] {

@@ -55,8 +55,7 @@ function warningOf(study: StudyDocument, { code, text, place = { key: ["signal"]
 
 /** The faults and the notices that a run would report before its heavy work. */
 export async function diagnose(study: StudyDocument, options: RunOptions): Promise<Diagnostic[]> {
-  const checked = await checkStudy(study.path, { ...options, text: study.document.getText() });
-  const { faults, notices = [] } = checked as typeof checked & { notices?: Notice[] };
+  const { faults, notices } = await checkStudy(study.path, { ...options, text: study.document.getText() });
   return [...faults.map((fault) => errorOf(study, fault)), ...notices.map((notice) => warningOf(study, notice))];
 }
 

@@ -31,6 +31,23 @@ test.each([
   expect(TextDocument.applyEdits(document, edit.changes[onDisk])).toBe(study);
 });
 
+test("a notice is a warning, whose remedy is a quick fix that ends it", async () => {
+  const days = Array.from({ length: 28 }, (_, day) => [
+    `2024-02-${String(day + 1).padStart(2, "0")}`,
+    ...[0, 1, 2].map((site) => (day % 9 === site ? -9999 : (15 + Math.sin(day + site)).toFixed(2))),
+  ]);
+  const data = { "/project/values.csv": ["day,north,south,*east*", ...days].join("\n") };
+  const { diagnostics, document, ask } = await open(study, data);
+  expect(diagnostics).toMatchObject([{ severity: 2, code: "sentinel" }]);
+  expect(document.getText(diagnostics[0].range)).toBe('"signal"');
+
+  const [{ edit, isPreferred }] = await ask("codeAction", { range: diagnostics[0].range, context: { diagnostics } });
+  const mended = TextDocument.applyEdits(document, edit.changes[onDisk]);
+  expect(mended).toMatch(/Kept by every fix.*"missing": \[\s*-9999\s*\]/s);
+  expect(isPreferred).toBe(false);
+  expect((await open(mended, data)).diagnostics).toEqual([]);
+});
+
 test("a fault that appears in the data points to its line, and goes when the study closes", async () => {
   const { disk, notify } = await open(study);
   disk["/project/values.csv"] += "2024-01-04,1,2x,3\n";

@@ -81,7 +81,8 @@ describe("a script written against version 0.1.0", () => {
       "--uncertainty sd.npy --report report.html --nodes nodes.csv --gexf a.gexf --product-graph product.gexf";
     const result = JSON.parse(sampler(line));
     expect(lostFields(releasedResult("mixed"), result)).toEqual([]);
-    expect(JSON.parse(read("a.design.json"))).toMatchObject(result);
+    // A saved design's version is that of its format, by which an older program knows to refuse it.
+    expect(JSON.parse(read("a.design.json"))).toMatchObject({ ...result, version: expect.any(Number) });
     expect(statSync(join(folder, "a.design.npz")).size).toBeGreaterThan(0);
     expect(read("plan.csv").trim().split("\n")).toHaveLength(1 + 9 * 4);
     expect(read("all.csv")).toMatch(/^hours,S0,S1,.*S9\r?\n2021-03-01T16:00,/);
