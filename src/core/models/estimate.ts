@@ -50,6 +50,14 @@ function deviationOf(belief: Belief, calibration: Matrix): Slabs {
   };
 }
 
+/** Where the readings show a time to be harder than the past, the model's variances grow with it. */
+function widened(belief: Belief, unrest: Float64Array): Belief {
+  return {
+    ...belief,
+    variances: (entries) => belief.variances(entries).map((part) => part.map((value, i) => value * unrest[entries[i] % unrest.length])),
+  };
+}
+
 /** Puts each suspect reading back at its own place: it may be a real event there. */
 function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
   const { shape, axis } = mean;
@@ -108,8 +116,9 @@ export function estimate(
   readings: Readings,
   trust = false,
 ): Estimate {
-  const { suspects, sound } = trust ? { suspects: [], sound: readings.values } : findSuspects(screen, readings);
-  const belief = model.estimate({ ...readings, values: sound });
+  const { suspects, sound, unrest } = trust ? { suspects: [], sound: readings.values, unrest: null } : findSuspects(screen, readings);
+  const own = model.estimate({ ...readings, values: sound });
+  const belief = unrest ? widened(own, unrest) : own;
   return {
     mean: withinDomain(suspects.length ? withSuspects(belief.mean, suspects) : belief.mean, outside),
     deviation: calibration && deviationWithin(belief, calibration, outside),

@@ -1,11 +1,13 @@
 import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { score, standardized } from "./scores";
-import { clipped, type Screen, WINDOWS } from "./screen";
+import { clipped, meanSquares, type Screen, WINDOWS } from "./screen";
 import { meanOf, peakMean, repeats, seriesOf, shiftedStretch, type Stretch } from "./series";
 
 /** A run of one value is a fault only where its scores have at least this root mean square. */
 const STUCK_SCORE = 2;
+/** Any other fault's scores are this many times those of a typical series at the same steps. */
+const STANDING_OUT = 3;
 /** Each round sets aside one series at a step, and at most this share of them all. */
 const ROUNDS = { most: 24, share: 0.5 };
 /** A run of one value must be this long to count as blatant. */
@@ -18,34 +20,60 @@ interface Fault {
   evidence: number;
 }
 
+/**
+ * Whether the scores of a fault stand out from the other series', once those are cleared of its echo. Where all disagree
+ * with each other, the weather has changed and no sensor is to blame.
+ */
+function standsOut({ precision, widths }: Screen, scores: Matrix, { column, steps }: Fault): boolean {
+  const { cols, data } = scores;
+  const rms = (of: (step: number) => number): number => {
+    const values = steps.map(of).filter(Number.isFinite);
+    return Math.sqrt(meanOf(values, { start: 0, end: values.length }, 2));
+  };
+  const others = range(0, cols).flatMap((other) => {
+    const own = precision.data[other * (cols + 1)] * precision.data[column * (cols + 1)];
+    const echo = precision.data[other * cols + column] / Math.sqrt(own);
+    const level = rms((step) => data[step * cols + other] - echo * data[step * cols + column]);
+    return other === column || Number.isNaN(level) ? [] : [level / Math.sqrt(1 - echo ** 2) / widths[other]];
+  });
+  const unrest = others.sort((a, b) => a - b)[(others.length - 1) >> 1] ?? 0;
+  return rms((step) => data[step * cols + column]) / widths[column] > STANDING_OUT * unrest;
+}
+
 /** The stuck runs and the strongest lasting offset of one series. */
-function lastingFaults({ widths, limits }: Screen, record: Matrix, scores: Matrix, column: number): Fault[] {
+function lastingFaults(screen: Screen, record: Matrix, scores: Matrix, column: number): Fault[] {
+  const { widths, limits } = screen;
   const { steps, values: raw } = seriesOf(scores, column);
   const held = clipped(raw, widths[column], limits.spike);
   const readings = steps.map((step) => record.data[step * record.cols + column]);
-  const stretches: Stretch[] = repeats(readings, limits.run).filter((run) => meanOf(held, run, 2) >= STUCK_SCORE ** 2);
-  const peak = WINDOWS.map((window) => peakMean(held, window)).findLast(
-    (mean, w) => Math.abs(mean) > limits.offsets[w],
-  );
-  if (peak) stretches.push(shiftedStretch(held, meanOf(held, shiftedStretch(held, peak))));
-  return stretches.map((stretch) => ({
+  const faultOf = (stretch: Stretch): Fault => ({
     column,
     steps: steps.slice(stretch.start, stretch.end),
     evidence: meanOf(raw, stretch, 2) * (stretch.end - stretch.start),
-  }));
+  });
+  const stuck = repeats(readings, limits.run).filter((run) => meanOf(held, run, 2) >= STUCK_SCORE ** 2);
+  const peaks = WINDOWS.map((window) => peakMean(held, window));
+  const window = peaks.findLastIndex((peak, w) => Math.abs(peak) > limits.offsets[w]);
+  const offset = window >= 0 && faultOf(shiftedStretch(held, meanOf(held, shiftedStretch(held, peaks[window]))));
+  return [...stuck.map(faultOf), ...(offset && standsOut(screen, scores, offset) ? [offset] : [])];
 }
 
-function spikeAt({ widths, limits }: Screen, scores: Matrix, step: number): Fault[] {
+function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {
+  const { widths, limits } = screen;
   const row = rowOf(scores, step);
   let column = -1;
   for (let i = 0; i < row.length; i++) {
     if (Math.abs(row[i]) > limits.spike * widths[i] && !(Math.abs(row[column]) >= Math.abs(row[i]))) column = i;
   }
-  return column < 0 ? [] : [{ column, steps: [step], evidence: row[column] ** 2 }];
+  const fault = { column, steps: [step], evidence: row[column] ** 2 };
+  return column >= 0 && standsOut(screen, scores, fault) ? [fault] : [];
 }
 
-/** Flags the readings of a record that the others contradict. The worst go first, and the rest are then judged without them. */
-export function screenFaults(screen: Screen, record: Matrix, flags: Uint8Array): void {
+/**
+ * Flags the readings of a record that the others contradict. The worst go first, and the rest are then judged without them.
+ * Returns, for each channel, how many times the variance of the sound record the other readings show; at least 1.
+ */
+export function screenFaults(screen: Screen, record: Matrix, flags: Uint8Array): Float64Array {
   const { rows, cols } = record;
   const [scaled, scores] = [standardized(record, screen), createMatrix(rows, cols)];
   const setAside = (entry: number): void => {
@@ -71,6 +99,9 @@ export function screenFaults(screen: Screen, record: Matrix, flags: Uint8Array):
     }
     changed = [...taken];
   }
+  if (changed.length) score(screen.precision, scaled, changed, scores);
+  const { widths, limits, levels } = screen;
+  return meanSquares(scores, widths, limits.spike, levels.length).map((square, c) => Math.max(1, square / levels[c]));
 }
 
 /** Flags long runs of one value far outside all other places' readings. This needs no knowledge of sound readings. */

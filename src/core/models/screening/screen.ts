@@ -1,5 +1,5 @@
 import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
-import { channelSpreads, range, type Tensor, unfold } from "../../tensor";
+import { channelMeans, channelSpreads, range, type Tensor, unfold } from "../../tensor";
 import { learnPeers, type Peers, score, standardized } from "./scores";
 import { peakMean, repeats, seriesOf } from "./series";
 
@@ -7,6 +7,8 @@ import { peakMean, repeats, seriesOf } from "./series";
 export interface Screen extends Peers {
   /** Each series' typical score, by which its scores are divided. */
   widths: Float64Array;
+  /** For each channel, the mean square of those scores in the sound record. */
+  levels: Float64Array;
   limits: {
     /** Of a value, in its series' deviations. */
     value: number;
@@ -34,6 +36,12 @@ const MOST = { series: 600, steps: 20_000 };
 /** Scores, held within the limit of a spike, so that one wild reading does not pass for a lasting offset. */
 export function clipped(scores: number[], width: number, limit: number): number[] {
   return scores.map((value) => Math.max(-limit, Math.min(limit, value / width)));
+}
+
+/** For each channel, the mean square of the clipped scores; 0 where it has none. */
+export function meanSquares({ cols, data }: Matrix, widths: Float64Array, limit: number, channels: number): Float64Array {
+  const squares = data.map((value, e) => Math.min(Math.abs(value / widths[e % cols]), limit) ** 2);
+  return channelMeans({ shape: [data.length / channels, channels], data: squares });
 }
 
 /** Scores each block of time by peers that were learned without it, under the shrinkage that predicts best. */
@@ -85,5 +93,6 @@ export function learnScreen(sound: Tensor, time: number): Screen | null {
   );
   const runs = range(0, cols).flatMap((i) => repeats(seriesOf(all, i).values, 2).map(({ start, end }) => end - start));
   const run = Math.max(FLOORS.run, Math.ceil(MARGIN * largest(runs)));
-  return { ...peers, widths, limits: { value: GROSS * Math.max(1, largest(scaled.data)), spike, offsets, run } };
+  const levels = meanSquares(seen, widths, spike, channels).map((level) => Math.max(1, level));
+  return { ...peers, widths, levels, limits: { value: GROSS * Math.max(1, largest(scaled.data)), spike, offsets, run } };
 }

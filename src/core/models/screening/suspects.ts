@@ -19,19 +19,26 @@ export interface Suspect {
 /** Fewer readings in a row than this are a spike. */
 const LASTING = 4;
 
-/** The suspect readings, and the readings with gaps in their place. */
+export interface Findings {
+  suspects: Suspect[];
+  /** The readings, with gaps in place of the suspect ones. */
+  sound: Tensor;
+  /** For each channel, how much harder the sound readings are to predict from each other than the past was, in variance. */
+  unrest: Float64Array | null;
+}
+
 export function findSuspects(
   screen: Screen | null,
   { axes, nodes, values }: Readings,
-): { suspects: Suspect[]; sound: Tensor } {
+): Findings {
   const time = axes.findIndex(({ role }) => role === "time");
-  if (time < 0) return { suspects: [], sound: values };
+  if (time < 0) return { suspects: [], sound: values, unrest: null };
   const { shape } = values;
   const channels = shape[shape.length - 1];
   const record = unfold(values, time);
   const flags = blatantFaults(record, channels);
-  if (screen?.mean.length === record.cols) screenFaults(screen, record, flags);
-  if (!flags.includes(1)) return { suspects: [], sound: values };
+  const unrest = screen?.mean.length === record.cols ? screenFaults(screen, record, flags) : null;
+  if (!flags.includes(1)) return { suspects: [], sound: values, unrest };
   const { starts, stride } = fibresOf(shape, time);
   const sound = { shape, data: values.data.slice() };
   const suspects: Suspect[] = [];
@@ -55,5 +62,5 @@ export function findSuspects(
       });
     }
   });
-  return { suspects, sound };
+  return { suspects, sound, unrest };
 }
