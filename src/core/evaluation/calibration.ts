@@ -9,6 +9,7 @@ const Z_95 = 1.959964;
 /** So many errors settle a 95% quantile to about half a per cent. */
 export const RESIDUALS = 40_000;
 const SWEEPS = 200;
+const STEPS_ALIKE = 4;
 
 /** Errors of a belief. */
 export interface Evidence extends Residuals {
@@ -47,40 +48,68 @@ function fitWeights(parts: Float64Array[], target: Float64Array, weights: Float6
   }
 }
 
+/** One channel's errors in one stretch of data, with the parts of their variance. */
+interface Sample {
+  parts: Float64Array[];
+  errors: Float64Array;
+  doubts: Float64Array;
+}
+
+function byChannel({ belief, entries, errors }: Evidence, channels: number): Sample[] {
+  const parts = belief.variances(entries);
+  const doubts = belief.doubt?.(entries) ?? new Float64Array(entries.length);
+  if (channels === 1) return [{ parts, errors, doubts }];
+  const members = Array.from({ length: channels }, (): number[] => []);
+  entries.forEach((entry, i) => members[entry % channels].push(i));
+  return members.map((own) => {
+    const kept = (list: Float64Array): Float64Array => new Float64Array(own.length).map((_, i) => list[own[i]]);
+    return { parts: parts.map(kept), errors: kept(errors), doubts: kept(doubts) };
+  });
+}
+
+/** The factor on the weights under which 95% of the errors lie inside their interval. */
+function scaleFor({ parts, errors, doubts }: Sample, weights: Float64Array): number {
+  const ratios = new Float64Array(errors.length);
+  let finite = 0;
+  for (let i = 0; i < ratios.length; i++) {
+    let variance = 0;
+    for (let p = 0; p < parts.length; p++) variance += weights[p] * parts[p][i];
+    const needed = (errors[i] / Z_95) ** 2 - doubts[i];
+    ratios[i] = needed > 0 ? needed / variance : 0;
+    if (ratios[i] < Infinity) finite++;
+  }
+  return finite && ratios.sort()[Math.floor(0.95 * finite)];
+}
+
 /**
- * Weighs the parts of the variance, per channel, so that they fit the squared errors. Then scales them so that 95% of
- * those errors lie inside their interval. Null where a channel has no error to learn from.
+ * Weighs the parts of the variance, per channel, so that they fit the squared errors. Then scales them so that 95% of the
+ * errors lie inside their interval in every stretch of data, since the future may be like the hardest. A model's own
+ * variances are never narrowed: the history flatters it. Null where a channel has no error to learn from.
  */
 export function calibrate(evidence: Evidence[], channels: number): Matrix | null {
-  const all = (of: (own: Evidence, at: number) => Float64Array): Float64Array => joined(evidence.map(of), Float64Array);
-  const variances = evidence.map(({ belief, entries }) => belief.variances(entries));
-  const parts = variances[0].map((_, p) => all((_, at) => variances[at][p]));
-  const errors = all(({ errors }) => errors);
-  const doubts = all(({ belief, entries }) => belief.doubt?.(entries) ?? new Float64Array(entries.length));
-  const members = Array.from({ length: channels }, (): number[] => []);
-  let listed = 0;
-  for (const { entries } of evidence) for (const entry of entries) members[entry % channels].push(listed++);
-  if (members.some(({ length }) => !length)) return null;
-  const calibration = createMatrix(channels, parts.length);
-  members.forEach((own, channel) => {
-    const part = (list: Float64Array): Float64Array => (channels > 1 ? Float64Array.from(own, (i) => list[i]) : list);
-    const [columns, error, doubt] = [parts.map(part), part(errors), part(doubts)];
+  const stretches = evidence.map((own) => byChannel(own, channels));
+  const calibration = createMatrix(channels, stretches[0][0].parts.length);
+  for (let channel = 0; channel < channels; channel++) {
+    const samples = stretches.map((own) => own[channel]);
+    const all = (of: (sample: Sample) => Float64Array): Float64Array => joined(samples.map(of), Float64Array);
+    const squares = all(({ errors }) => errors).map((error) => error * error);
+    if (!squares.length) return null;
     const weights = rowOf(calibration, channel);
-    const ratios = new Float64Array(own.length);
-    for (let i = 0; i < ratios.length; i++) ratios[i] = error[i] * error[i];
-    fitWeights(columns, ratios, weights);
-    let finite = 0;
-    for (let i = 0; i < ratios.length; i++) {
-      let variance = 0;
-      for (let p = 0; p < columns.length; p++) variance += weights[p] * columns[p][i];
-      const needed = (error[i] / Z_95) ** 2 - doubt[i];
-      ratios[i] = needed > 0 ? needed / variance : 0;
-      if (ratios[i] < Infinity) finite++;
-    }
-    const scale = finite && ratios.sort()[Math.floor(0.95 * finite)];
-    weights.forEach((weight, p) => (weights[p] = weight * scale));
-  });
+    const parts = samples[0].parts.map((_, p) => all((sample) => sample.parts[p]));
+    fitWeights(parts, squares, weights);
+    const scale = Math.max(...samples.map((sample) => scaleFor(sample, weights)));
+    weights.forEach((weight, p) => (weights[p] = Math.max(weight * scale, evidence[0].belief.isAbsolute ? 1 : 0)));
+  }
   return calibration;
+}
+
+/**
+ * Widens a calibration for the shortness of the history that it rests on, as Student's t widens a normal interval:
+ * (t / z)² is about 1 + 2.4 / ν + 5 / ν², with a degree of freedom ν for every few steps, since neighbours are alike.
+ */
+export function allowingFor(steps: number, calibration: Matrix): Matrix {
+  const freedom = Math.max(2, steps / STEPS_ALIKE);
+  return { ...calibration, data: calibration.data.map((weight) => weight * (1 + 2.4 / freedom + 5 / freedom ** 2)) };
 }
 
 /** The share of the errors that lie inside their nominal 95% interval. */

@@ -54,7 +54,8 @@ function deviationOf(belief: Belief, calibration: Matrix): Slabs {
 function widened(belief: Belief, unrest: Float64Array): Belief {
   return {
     ...belief,
-    variances: (entries) => belief.variances(entries).map((part) => part.map((value, i) => value * unrest[entries[i] % unrest.length])),
+    variances: (entries) =>
+      belief.variances(entries).map((part) => part.map((value, i) => value * unrest[entries[i] % unrest.length])),
   };
 }
 
@@ -116,7 +117,9 @@ export function estimate(
   readings: Readings,
   trust = false,
 ): Estimate {
-  const { suspects, sound, unrest } = trust ? { suspects: [], sound: readings.values, unrest: null } : findSuspects(screen, readings);
+  const { suspects, sound, unrest } = trust
+    ? { suspects: [], sound: readings.values, unrest: null }
+    : findSuspects(screen, readings);
   const own = model.estimate({ ...readings, values: sound });
   const belief = unrest ? widened(own, unrest) : own;
   return {

@@ -1,9 +1,9 @@
 import { baselines } from "../../core/evaluation/baselines";
-import { calibrate, coverage, halves, RESIDUALS } from "../../core/evaluation/calibration";
+import { allowingFor, calibrate, coverage, halves, RESIDUALS } from "../../core/evaluation/calibration";
 import { type Errors, figuresOf, measure } from "../../core/evaluation/measure";
 import type { Matrix } from "../../core/linalg/matrix";
 import { type Estimate, estimate } from "../../core/models/estimate";
-import type { Readings, Slabs } from "../../core/models/model";
+import type { Past, Readings, Slabs } from "../../core/models/model";
 import { learnScreen, type Screen } from "../../core/models/screening/screen";
 import { slabsOf } from "../../core/models/slabs";
 import { sample, type Schedule } from "../../core/sampling/schedule";
@@ -88,7 +88,9 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
 /** The weights that make error bars true on blocks of the history. */
 export function calibrateOnPast(task: Task, proposal: Proposal): Matrix | null {
   const { blocks, channels } = tryOnPast(quiet(task), proposal, RESIDUALS);
-  return blocks.length ? calibrate(blocks, channels.length) : null;
+  const calibration = blocks.length ? calibrate(blocks, channels.length) : null;
+  const { values, time } = pastOf(task) as Past;
+  return calibration && allowingFor(values.shape[time], calibration);
 }
 
 /**

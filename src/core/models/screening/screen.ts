@@ -39,7 +39,12 @@ export function clipped(scores: number[], width: number, limit: number): number[
 }
 
 /** For each channel, the mean square of the clipped scores; 0 where it has none. */
-export function meanSquares({ cols, data }: Matrix, widths: Float64Array, limit: number, channels: number): Float64Array {
+export function meanSquares(
+  { cols, data }: Matrix,
+  widths: Float64Array,
+  limit: number,
+  channels: number,
+): Float64Array {
   const squares = data.map((value, e) => Math.min(Math.abs(value / widths[e % cols]), limit) ** 2);
   return channelMeans({ shape: [data.length / channels, channels], data: squares });
 }
@@ -94,5 +99,10 @@ export function learnScreen(sound: Tensor, time: number): Screen | null {
   const runs = range(0, cols).flatMap((i) => repeats(seriesOf(all, i).values, 2).map(({ start, end }) => end - start));
   const run = Math.max(FLOORS.run, Math.ceil(MARGIN * largest(runs)));
   const levels = meanSquares(seen, widths, spike, channels).map((level) => Math.max(1, level));
-  return { ...peers, widths, levels, limits: { value: GROSS * Math.max(1, largest(scaled.data)), spike, offsets, run } };
+  return {
+    ...peers,
+    widths,
+    levels,
+    limits: { value: GROSS * Math.max(1, largest(scaled.data)), spike, offsets, run },
+  };
 }

@@ -27,10 +27,7 @@ export interface Findings {
   unrest: Float64Array | null;
 }
 
-export function findSuspects(
-  screen: Screen | null,
-  { axes, nodes, values }: Readings,
-): Findings {
+export function findSuspects(screen: Screen | null, { axes, nodes, values }: Readings): Findings {
   const time = axes.findIndex(({ role }) => role === "time");
   if (time < 0) return { suspects: [], sound: values, unrest: null };
   const { shape } = values;
