@@ -20,7 +20,8 @@ import { forNodeSlabs, sampleOf } from "../learning/snapshots";
 import { type Bands, sharesOf } from "./bands";
 import { decayLoadings, decayShapes } from "./decay";
 import { bandRows, powersOf, scatterOf } from "./scatter";
-import { mixed, ownNoise, scatterWeights, type Shrinkage } from "./shrinkage";
+import { mixed, ownNoise, scatterWeights } from "./mix";
+import type { Shrinkage } from "./shrinkage";
 
 /** A history less its mean, without gaps, read a few places at a time. */
 export interface Anomalies {
@@ -125,5 +126,8 @@ function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { cent
 }
 
 export function learnBands(anomalies: Anomalies, shrinkage: Shrinkage): Bands {
-  return (anomalies.size <= FULL_RANK ? fullBands : lowRankBands)(anomalies, shrinkage);
+  const bands = (anomalies.size <= FULL_RANK ? fullBands : lowRankBands)(anomalies, shrinkage);
+  const inflations = shrinkage.mixes.map(({ inflation }) => inflation);
+  const cores = bands.cores.map((core, b) => weightedSum([core], [inflations[b]]));
+  return { ...bands, cores, noise: scaleRows(bands.noise, inflations) };
 }

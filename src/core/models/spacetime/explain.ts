@@ -10,19 +10,20 @@ function steps(period: number): string {
 export function explainChoices(
   { axes, time }: Past,
   { period, explain, notify }: FitOptions,
-  { cycles, shrinkage }: Choices,
+  { seasons, shrinkage }: Choices,
 ): void {
   const [history, places] = [axes[time], axes[1 - time].name];
   if (!shrinkage)
     return explain(`The covariance of ${places} was learned from the known entries alone, as a few factors.`);
   if (history.role !== "time") return;
-  const repeats = cycles.periods.length
-    ? `repeats every ${cycles.periods.map(steps).join(" and ")} steps`
+  const periods = seasons.map((season) => season.period);
+  const repeats = periods.length
+    ? `repeats every ${periods.map(steps).join(" and ")} steps`
     : "is constant";
   const bands = shrinkage.centres.length;
   const memory = bands > 1 ? `${bands} bands of frequency each have a covariance` : "each step is taken alone";
   explain(`For ${places}, the mean ${repeats} and ${memory}: that did best inside the history.`);
-  for (const unused of period === "auto" ? [] : period.filter((given) => !cycles.periods.includes(given))) {
+  for (const unused of period === "auto" ? [] : period.filter((given) => !periods.includes(given))) {
     notify({
       code: "period-unused",
       text: `The period of ${steps(unused)} steps is not used: it did not help to predict one part of the history from the rest. That takes at least ${LEAST_CYCLES} cycles, and the history has ${history.size} steps.`,

@@ -9,9 +9,10 @@ import { type Bands, centresFor } from "./bands";
 import { type Clock, latticeOf } from "./clock";
 import { type Anomalies, learnBands } from "./covariance";
 import { meanFitter, termsAt, type Wave } from "./mean";
-import { type Cycles, learnCycles } from "./periods";
+import { candidateSeasons, type Season, wavesOf } from "./periods";
 import { evenSteps } from "./scatter";
-import { learnShrinkage, type Shrinkage, validationGroups } from "./shrinkage";
+import { learnShrinkage, lossOf, type Shrinkage } from "./shrinkage";
+import { foldsOf, type Sample, validationGroups } from "./folds";
 
 export interface History {
   tables: Snapshots;
@@ -26,7 +27,7 @@ export interface History {
 
 /** What validation chose. */
 export interface Choices {
-  cycles: Cycles;
+  seasons: Season[];
   /** Null where the factors that EM found are the model. */
   shrinkage: Shrinkage | null;
 }
@@ -48,7 +49,7 @@ const MEAN_WORK = 5e8;
 /** Series from which the cycles are chosen. */
 const CYCLE_SAMPLE = 96;
 
-const NO_CYCLES: Cycles = { periods: [], waves: [] };
+const VETO = 1;
 
 function sideBySide(parts: Matrix[]): Matrix {
   const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
@@ -117,13 +118,30 @@ function drawn(
   };
 }
 
+/** Keeps each season that makes the held-out blocks likelier, and then validates the shrinkage. */
+function choose(sample: Sample, candidates: Season[], centres: number[]): Choices & { shrinkage: Shrinkage } {
+  let [seasons, folds] = [candidates, foldsOf(sample, wavesOf(candidates), centres)];
+  const first = learnShrinkage(folds, centres);
+  if (first.centres !== centres) folds = foldsOf(sample, wavesOf(seasons), first.centres);
+  let loss = lossOf(folds, first);
+  for (const season of VETO ? candidates.toReversed() : []) {
+    const fewer = seasons.filter((other) => other !== season);
+    const fewerLoss = lossOf(foldsOf(sample, wavesOf(fewer), first.centres), first);
+    if (process.env.MIX) console.log("  without", season.period, fewerLoss - loss);
+    if (fewerLoss < loss) [seasons, loss] = [fewer, fewerLoss];
+  }
+  const shrinkage = seasons === candidates ? first : learnShrinkage(foldsOf(sample, wavesOf(seasons), centres), centres);
+  if (process.env.MIX) console.log(shrinkage.mixes.map((m) => m.shrink + "/" + m.sources[0] + "/" + m.inflation.toFixed(1)).join(" "));
+  return { seasons, shrinkage };
+}
+
 /** Learns from some steps of the history. Unless the choices are given, they are validated inside those steps. */
 export function learn(history: History, steps: number[], given?: Choices): { learned: Learned; choices: Choices } {
   const { tables, standards, hasGaps, layout } = history;
   const size = tables[0].cols;
   const known = sumOf(standards.map(({ counts }) => sumOf(counts))) / (tables.length * tables[0].data.length);
   if (!history.positions && 1 - known > SPARSE) {
-    return { learned: fromFactors(history, steps), choices: { cycles: NO_CYCLES, shrinkage: null } };
+    return { learned: fromFactors(history, steps), choices: { seasons: [], shrinkage: null } };
   }
   const positions = Float64Array.from(steps, (t) => history.positions?.[t] ?? 0);
   const slots = history.positions && latticeOf(positions).slots;
@@ -137,14 +155,16 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
   const snapshots = tables.length * steps.length;
   const harmonics = Math.max(4, Math.min(HARMONICS, MEAN_WORK / (2 * snapshots * size)));
   const few = sampleOf(range(0, size), Math.ceil(CYCLE_SAMPLE / tables.length));
-  const cycles =
-    given?.cycles ??
-    (slots
-      ? learnCycles(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics)
-      : NO_CYCLES);
-  const { waves } = cycles;
-  if (waves.length && 1 - known > SPARSE / 3) source = drawn(history, steps, positions, slots, { source, waves });
+  const candidates =
+    given?.seasons ?? (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
+  if (candidates.length && 1 - known > SPARSE / 3) source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
 
+  const groups = validationGroups(size);
+  const channels = source.read(groups.flat());
+  const even = slots ? evenSteps(slots, channels) : (series: Matrix): Matrix => series;
+  const centres = slots ? centresFor(steps.length) : [1];
+  const { seasons, shrinkage } = given?.shrinkage ? { ...given, shrinkage: given.shrinkage } : choose({ groups, channels, positions, layout, even }, candidates, centres);
+  const waves = wavesOf(seasons);
   const split = meanFitter(waves, positions);
   const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));
   // Reading a place fits its mean, and the bands read every place.
@@ -160,17 +180,12 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
       }
       return series;
     });
-  const groups = validationGroups(size);
-  const sample = read(groups.flat());
-  const even = slots ? evenSteps(slots, sample) : (series: Matrix): Matrix => series;
   const anomalies: Anomalies = { size, snapshots, layout, read, even };
-  const shrinkage =
-    given?.shrinkage ?? learnShrinkage(sample.map(even), groups, layout, slots ? centresFor(steps.length) : [1]);
   const learned = {
     frequencies: waves.map(({ frequency }) => frequency),
     means,
     scales: standards.map(({ scale }) => scale),
     bands: learnBands(anomalies, shrinkage),
   };
-  return { learned, choices: { cycles, shrinkage } };
+  return { learned, choices: { seasons, shrinkage } };
 }

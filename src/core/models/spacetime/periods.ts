@@ -8,9 +8,10 @@ import { sampleOf } from "../learning/snapshots";
 import type { Clock } from "./clock";
 import { meanFitter, termsAt, validateWaves, type Wave } from "./mean";
 
-export interface Cycles {
-  /** In steps: those that validation kept. */
-  periods: number[];
+/** A cycle of the mean. */
+export interface Season {
+  /** In steps. */
+  period: number;
   waves: Wave[];
 }
 
@@ -20,6 +21,8 @@ const CALENDAR = [DAY, 7 * DAY, 365.2425 * DAY];
 const PEAK = 8;
 /** A period must remove this share of the variance from cycles that it did not learn from. */
 const LEAST_SAVING = 0.002;
+/** A period that nobody asked for must have been seen about twice. */
+const UNASKED_CYCLES = 1.95;
 /** Series in which a peak's frequency is refined. */
 const REFINING_SERIES = 16;
 
@@ -71,26 +74,31 @@ function periodFromSpectrum(series: Matrix, positions: Float64Array, most: numbe
  * The cycles of the mean, with up to `most` harmonics each. `series` has a column for each place and channel, and is
  * overwritten. Without given periods it tries those of the calendar, or else the spectrum's and seven times that.
  */
-export function learnCycles(
+export function candidateSeasons(
   series: Matrix,
   positions: Float64Array,
   { stamps }: Clock,
   given: number[] | "auto",
   most: number,
-): Cycles {
-  const cycles: Cycles = { periods: [], waves: [] };
+): Season[] {
+  const seasons: Season[] = [];
   meanFitter([], positions)(series);
+  const span = positions[positions.length - 1] - positions[0] + 1;
   const attempt = (period: number): void => {
-    const { waves, saved } = validateWaves(series, positions, period, most, cycles.waves);
+    if (given === "auto" && span < UNASKED_CYCLES * period) return;
+    const { waves, saved } = validateWaves(series, positions, period, most, wavesOf(seasons));
     if (!waves.length || saved <= LEAST_SAVING * inner(series.data, series.data)) return;
-    cycles.periods.push(period);
-    cycles.waves.push(...waves);
+    seasons.push({ period, waves });
     meanFitter(waves, positions)(series);
   };
   const known = given !== "auto" ? given : stamps ? CALENDAR.map((length) => length / stamps.step) : [];
   known.toSorted((a, b) => a - b).forEach(attempt);
-  const found = given === "auto" && !cycles.periods.length ? periodFromSpectrum(series, positions, most) : null;
+  const found = given === "auto" && !seasons.length ? periodFromSpectrum(series, positions, most) : null;
   if (found) attempt(found);
-  if (found && cycles.periods.length && !stamps) attempt(7 * found);
-  return cycles;
+  if (found && seasons.length && !stamps) attempt(7 * found);
+  return seasons;
+}
+
+export function wavesOf(seasons: Season[]): Wave[] {
+  return seasons.flatMap(({ waves }) => waves);
 }

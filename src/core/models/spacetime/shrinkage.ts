@@ -1,30 +1,17 @@
 import { invertEach } from "../../linalg/batches";
-import { addDiagonal, addScaled, diagonalOf, inner, rowRange, sumOf, weightedSum } from "../../linalg/combine";
-import { type Matrix, pickColumns } from "../../linalg/matrix";
+import { addDiagonal, inner, sumOf, weightedSum } from "../../linalg/combine";
+import type { Matrix } from "../../linalg/matrix";
 import { range } from "../../tensor";
-import { blocksOf, groupsOf } from "../learning/snapshots";
-import { decayCovariance, decayShapes, fitDecay } from "./decay";
-import { joinScatters, powersOf, type Scatter, scatterOf } from "./scatter";
-
-/** How one band's covariance is made from the history. */
-export interface Mix {
-  /** The weights of the band's own covariance, of its neighbours', and of that of all bands. They add up to 1. */
-  sources: number[];
-  /** The share that gives way to decay with distance. */
-  shrink: number;
-  /** The weights of that decay's shapes. What they leave of 1 is each place's own. */
-  decay: Float64Array;
-}
+import { fitDecay } from "./decay";
+import type { Fold } from "./folds";
+import { type Mix, mixed, scatterWeights } from "./mix";
+import { powersOf, type Scatter } from "./scatter";
 
 export interface Shrinkage {
   centres: number[];
   mixes: Mix[];
 }
 
-const FOLDS = 4;
-/** Validation looks at a few groups of places, each about as large as a network of sensors. */
-const GROUP = 48;
-const GROUPS = 4;
 const SHRINKS = [1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.06, 0.1, 0.17, 0.25, 0.37, 0.5, 0.65, 0.8, 1];
 const SOURCES = [
   [1, 0, 0],
@@ -35,52 +22,6 @@ const SOURCES = [
   [0, 0.5, 0.5],
   [0, 0, 1],
 ];
-/** The reach of a band's neighbourhood, in the logarithm of the frequency. */
-const NEIGHBOURHOOD = 1.3;
-/** No place's variance is taken to be below this share of the mean one. */
-const LEAST_VARIANCE = 1e-6;
-
-/** The weight of each band's scatter in the covariance of band b. The others are brought to its power first. */
-export function scatterWeights(
-  centres: number[],
-  counts: number[],
-  powers: number[],
-  b: number,
-  sources: number[],
-): number[] {
-  const near = centres.map(
-    (centre) => Math.exp(-0.5 * (Math.log(centre / centres[b]) / NEIGHBOURHOOD) ** 2) / Math.sqrt(centre),
-  );
-  const nearCount = sumOf(near.map((weight, a) => weight * counts[a]));
-  const all = sumOf(powers.map((power, a) => power * counts[a]));
-  return centres.map(
-    (_, a) =>
-      (a === b ? sources[0] / (counts[b] || 1) : 0) +
-      (powers[a] > 0 ? powers[b] * ((sources[1] * near[a]) / (nearCount * powers[a]) + sources[2] / all) : 0),
-  );
-}
-
-/** A band's covariance between a few places, as a shared part and a diagonal. */
-export function mixed(
-  learned: Matrix,
-  shapes: Matrix[],
-  { shrink, decay }: Mix,
-): { core: Matrix; noise: Float64Array } {
-  const variances = diagonalOf(learned);
-  const core = decayCovariance(
-    shapes,
-    decay.map((weight) => weight * shrink),
-    variances,
-  );
-  addScaled(core.data, 1 - shrink, learned.data);
-  return { core, noise: ownNoise(variances, shrink * (1 - sumOf(decay))) };
-}
-
-/** This share of each variance, and no less than keeps a covariance invertible. The channels have a variance of 1. */
-export function ownNoise(variances: Float64Array, share: number): Float64Array {
-  const least = LEAST_VARIANCE * Math.max(sumOf(variances) / variances.length, LEAST_VARIANCE);
-  return variances.map((variance) => share * variance + least);
-}
 
 /** The best place on a grid that steps along one axis at a time reach. */
 function descend(start: number[], sizes: number[], loss: (at: number[]) => number): { at: number[]; loss: number } {
@@ -105,84 +46,57 @@ function descend(start: number[], sizes: number[], loss: (at: number[]) => numbe
   return best;
 }
 
-interface Group {
-  shapes: Matrix[];
-  /** Of each block of time. */
-  scatters: Scatter[];
-}
-
-/** Each band's mix under which every block is likeliest, given the other blocks, and −2 log of that likelihood. */
-function validate(groups: Group[], centres: number[]): Shrinkage & { loss: number } {
-  const learnedFrom = (scatter: Scatter, b: number, sources: number[]): Matrix =>
-    weightedSum(scatter.sums, scatterWeights(centres, scatter.counts, powersOf(scatter), b, sources));
-  const wholes = groups.map(({ scatters }) => joinScatters(scatters));
-  const folds = groups.flatMap(({ shapes, scatters }) =>
-    scatters.length < 2
-      ? []
-      : scatters.map((test, f) => ({ shapes, test, train: joinScatters(scatters.toSpliced(f, 1)) })),
-  );
-  let [start, total] = [[SHRINKS.indexOf(0.25), centres.length > 1 ? 3 : 0], 0];
-  const mixes = centres.map((_, b) => {
-    const decay = fitDecay(
-      groups.map(({ shapes }, g) => ({ shapes, covariance: learnedFrom(wholes[g], b, SOURCES[2]) })),
-    );
-    const mixAt = ([shrink, source]: number[]): Mix => ({ sources: SOURCES[source], shrink: SHRINKS[shrink], decay });
-    const best = descend(start, [SHRINKS.length, centres.length > 1 ? SOURCES.length : 1], (at) => {
-      const mix = mixAt(at);
-      const losses = folds.map(({ shapes, test, train }) => {
-        const { core, noise } = mixed(learnedFrom(train, b, mix.sources), shapes, mix);
-        const { data } = addDiagonal(core, noise);
-        return test.counts[b] * invertEach(data, core.rows) + inner(data, test.sums[b].data);
-      });
-      return Number.isFinite(sumOf(losses)) ? sumOf(losses) : Number.MAX_VALUE;
-    });
-    [start, total] = [best.at, total + best.loss];
-    return mixAt(best.at);
-  });
-  return { centres, mixes, loss: total };
-}
-
-/** The places on which `learnShrinkage` validates. */
-export function validationGroups(size: number): number[][] {
-  return groupsOf(size, GROUP, GROUPS);
+function learnedFrom(scatter: Scatter, centres: number[], b: number, sources: number[]): Matrix {
+  return weightedSum(scatter.sums, scatterWeights(centres, scatter.counts, powersOf(scatter), b, sources));
 }
 
 /**
- * How far to trust the history, from the evenly spaced anomalies of the `validationGroups`, side by side. The bands are
- * kept only if they explain unseen blocks better than independent steps do.
+ * −2 log of the likelihood of one band of the held-out blocks, at the best inflation; and the same with each block at
+ * a scale of its own, which judges the shape alone, however much one season differs from another.
  */
-export function learnShrinkage(
-  channels: Matrix[],
-  nodes: number[][],
-  layout: Matrix | null,
-  centres: number[],
-): Shrinkage {
-  const blocks = blocksOf(channels[0].rows, FOLDS);
-  const groups = nodes.map((own, g): Group => {
-    const first = nodes.slice(0, g).flat().length;
-    const series = channels.map((channel) => pickColumns(channel, range(first, first + own.length)));
-    const scatters = blocks.map(({ start, end }) =>
-      scatterOf(
-        series.map((one) => rowRange(one, start, end)),
-        centres,
-      ),
-    );
-    return { shapes: decayShapes(layout, own), scatters };
+function surprise(folds: Fold[], centres: number[], b: number, mix: Mix): { loss: number; shape: number; inflation: number } {
+  const parts = folds.map(({ shapes, train, test }) => {
+    const { core, noise } = mixed(learnedFrom(train, centres, b, mix.sources), shapes, mix);
+    const { rows, data } = addDiagonal(core, noise);
+    const volume = test.counts[b] * invertEach(data, rows);
+    return { volume, squares: inner(data, test.sums[b].data), count: test.counts[b] * rows };
   });
-  const banded = validate(groups, centres);
+  const atBestScale = ({ volume, squares, count }: (typeof parts)[0]): number =>
+    volume + count * Math.log(squares / count + Number.EPSILON);
+  const [volume, squares, count] = (["volume", "squares", "count"] as const).map((key) => sumOf(parts.map((part) => part[key])));
+  const finite = (loss: number): number => (Number.isFinite(loss) ? loss : Number.MAX_VALUE / 64);
+  return {
+    loss: finite(atBestScale({ volume, squares, count })),
+    shape: finite(sumOf(parts.map(atBestScale))),
+    inflation: Math.max(1, squares / count || 1),
+  };
+}
+
+/** Each band's mix under which every block is likeliest, given the other blocks. */
+function validate(folds: Fold[], centres: number[]): Shrinkage {
+  const sources = centres.length > 1 ? SOURCES.length : 1;
+  let start = [SHRINKS.indexOf(0.25), sources >> 1];
+  const mixes = centres.map((_, b) => {
+    const decay = fitDecay(folds.map(({ shapes, train }) => ({ shapes, covariance: learnedFrom(train, centres, b, SOURCES[2]) })));
+    const mixAt = ([shrink, source]: number[]): Mix => ({ sources: SOURCES[source], shrink: SHRINKS[shrink], decay, inflation: 1 });
+    start = descend(start, [SHRINKS.length, sources], (at) => surprise(folds, centres, b, mixAt(at)).shape).at;
+    const mix = mixAt(start);
+    return { ...mix, inflation: surprise(folds, centres, b, mix).inflation };
+  });
+  return { centres, mixes };
+}
+
+/** −2 log of the likelihood of the held-out blocks, but for a constant. */
+export function lossOf(folds: Fold[], { centres, mixes }: Shrinkage): number {
+  return sumOf(mixes.map((mix, b) => surprise(folds, centres, b, mix).loss));
+}
+
+/** How far to trust the history. The bands are kept only if they explain unseen blocks better than independent steps do. */
+export function learnShrinkage(folds: Fold[], centres: number[]): Shrinkage {
+  const banded = validate(folds, centres);
   if (centres.length === 1) return banded;
-  const pooled = ({ sums, counts }: Scatter): Scatter => ({
-    sums: [
-      weightedSum(
-        sums,
-        counts.map(() => 1),
-      ),
-    ],
-    counts: [sumOf(counts)],
-  });
-  const plain = validate(
-    groups.map(({ shapes, scatters }) => ({ shapes, scatters: scatters.map(pooled) })),
-    [1],
-  );
-  return plain.loss <= banded.loss ? plain : banded;
+  const pool = ({ sums, counts }: Scatter): Scatter => ({ sums: [weightedSum(sums, counts.map(() => 1))], counts: [sumOf(counts)] });
+  const pooled = folds.map(({ shapes, train, test }) => ({ shapes, train: pool(train), test: pool(test) }));
+  const plain = validate(pooled, [1]);
+  return lossOf(pooled, plain) <= lossOf(folds, banded) ? plain : banded;
 }
