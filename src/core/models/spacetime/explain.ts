@@ -17,9 +17,7 @@ export function explainChoices(
     return explain(`The covariance of ${places} was learned from the known entries alone, as a few factors.`);
   if (history.role !== "time") return;
   const periods = seasons.map((season) => season.period);
-  const repeats = periods.length
-    ? `repeats every ${periods.map(steps).join(" and ")} steps`
-    : "is constant";
+  const repeats = periods.length ? `repeats every ${periods.map(steps).join(" and ")} steps` : "is constant";
   const bands = shrinkage.centres.length;
   const memory = bands > 1 ? `${bands} bands of frequency each have a covariance` : "each step is taken alone";
   explain(`For ${places}, the mean ${repeats} and ${memory}: that did best inside the history.`);

@@ -34,12 +34,22 @@ export function validationGroups(size: number): number[][] {
   return groupsOf(size, GROUP, GROUPS);
 }
 
-export function foldsOf({ groups, channels, positions, layout, even }: Sample, waves: Wave[], centres: number[]): Fold[] {
-  const terms = termsAt(waves.map(({ frequency }) => frequency), positions);
+export function foldsOf(
+  { groups, channels, positions, layout, even }: Sample,
+  waves: Wave[],
+  centres: number[],
+): Fold[] {
+  const terms = termsAt(
+    waves.map(({ frequency }) => frequency),
+    positions,
+  );
   const shapes = groups.map((nodes) => decayShapes(layout, nodes));
   return blocksOf(positions.length, FOLDS).flatMap(({ start, end }, f, blocks) => {
     const rest = blocks.length > 1 ? [...range(0, start), ...range(end, positions.length)] : range(start, end);
-    const fit = meanFitter(waves, rest.map((t) => positions[t]));
+    const fit = meanFitter(
+      waves,
+      rest.map((t) => positions[t]),
+    );
     const anomalies = channels.map((series) => {
       const result = { ...series, data: series.data.slice() };
       addScaled(result.data, -1, multiply(terms, fit(pickRows(series, rest))).data);
@@ -48,8 +58,17 @@ export function foldsOf({ groups, channels, positions, layout, even }: Sample, w
     return groups.map((nodes, g) => {
       const first = groups.slice(0, g).flat().length;
       const own = anomalies.map((series) => pickColumns(series, range(first, first + nodes.length)));
-      const scatters = blocksOf(own[0].rows, blocks.length).map((block) => scatterOf(own.map((series) => rowRange(series, block.start, block.end)), centres));
-      return { shapes: shapes[g], train: joinScatters(blocks.length > 1 ? scatters.toSpliced(f, 1) : scatters), test: scatters[f] };
+      const scatters = blocksOf(own[0].rows, blocks.length).map((block) =>
+        scatterOf(
+          own.map((series) => rowRange(series, block.start, block.end)),
+          centres,
+        ),
+      );
+      return {
+        shapes: shapes[g],
+        train: joinScatters(blocks.length > 1 ? scatters.toSpliced(f, 1) : scatters),
+        test: scatters[f],
+      };
     });
   });
 }

@@ -57,7 +57,7 @@ function historyOf({ axes, values, time }: Past, layout: History["layout"], peri
   };
 }
 
-function trialsOf(history: History, time: number, worth: Worth, choices: Choices): Trial[] {
+function trialsOf(history: History, time: number, { chances, weights }: Worth, choices: Choices): Trial[] {
   const { tables, clock, positions } = history;
   const [{ rows, data }] = tables;
   const affordable = Math.max(1, Math.floor(TRIAL_ENTRIES / (tables.length * data.length * (history.hasGaps ? 4 : 1))));
@@ -67,7 +67,7 @@ function trialsOf(history: History, time: number, worth: Worth, choices: Choices
     return {
       start,
       end,
-      model: modelOf({ ...learned, ...worth, time, clock: { ...clock, start: positions?.[start] ?? start } }),
+      model: modelOf({ ...learned, chances, weights, time, clock: { ...clock, start: positions?.[start] ?? start } }),
     };
   });
 }

@@ -49,8 +49,6 @@ const MEAN_WORK = 5e8;
 /** Series from which the cycles are chosen. */
 const CYCLE_SAMPLE = 96;
 
-const VETO = 1;
-
 function sideBySide(parts: Matrix[]): Matrix {
   const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
   parts.forEach((part, c) => place(result, part, 0, c * part.cols));
@@ -124,14 +122,13 @@ function choose(sample: Sample, candidates: Season[], centres: number[]): Choice
   const first = learnShrinkage(folds, centres);
   if (first.centres !== centres) folds = foldsOf(sample, wavesOf(seasons), first.centres);
   let loss = lossOf(folds, first);
-  for (const season of VETO ? candidates.toReversed() : []) {
+  for (const season of candidates.toReversed()) {
     const fewer = seasons.filter((other) => other !== season);
     const fewerLoss = lossOf(foldsOf(sample, wavesOf(fewer), first.centres), first);
-    if (process.env.MIX) console.log("  without", season.period, fewerLoss - loss);
     if (fewerLoss < loss) [seasons, loss] = [fewer, fewerLoss];
   }
-  const shrinkage = seasons === candidates ? first : learnShrinkage(foldsOf(sample, wavesOf(seasons), centres), centres);
-  if (process.env.MIX) console.log(shrinkage.mixes.map((m) => m.shrink + "/" + m.sources[0] + "/" + m.inflation.toFixed(1)).join(" "));
+  const shrinkage =
+    seasons === candidates ? first : learnShrinkage(foldsOf(sample, wavesOf(seasons), centres), centres);
   return { seasons, shrinkage };
 }
 
@@ -156,16 +153,20 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
   const harmonics = Math.max(4, Math.min(HARMONICS, MEAN_WORK / (2 * snapshots * size)));
   const few = sampleOf(range(0, size), Math.ceil(CYCLE_SAMPLE / tables.length));
   const candidates =
-    given?.seasons ?? (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
-  if (candidates.length && 1 - known > SPARSE / 3) source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
+    given?.seasons ??
+    (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
+  if (candidates.length && 1 - known > SPARSE / 3)
+    source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
 
   const groups = validationGroups(size);
   const channels = source.read(groups.flat());
   const even = slots ? evenSteps(slots, channels) : (series: Matrix): Matrix => series;
   const centres = slots ? centresFor(steps.length) : [1];
-  const { seasons, shrinkage } = given?.shrinkage ? { ...given, shrinkage: given.shrinkage } : choose({ groups, channels, positions, layout, even }, candidates, centres);
+  const { seasons, shrinkage } = given?.shrinkage
+    ? { ...given, shrinkage: given.shrinkage }
+    : choose({ groups, channels, positions, layout, even }, candidates, centres);
   const waves = wavesOf(seasons);
-  const split = meanFitter(waves, positions);
+  const split = meanFitter(waves, positions, true);
   const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));
   // Reading a place fits its mean, and the bands read every place.
   const read = (nodes: number[]): Matrix[] =>

@@ -32,8 +32,11 @@ function ridged(products: Matrix): Matrix {
   return inverseOf(addDiagonal({ ...products, data: products.data.slice() }, ridge));
 }
 
-/** Returns what splits series at these positions into the mean's coefficients and, in place, the anomalies. */
-export function meanFitter(waves: Wave[], positions: ArrayLike<number>): (series: Matrix) => Matrix {
+/**
+ * Returns what splits series at these positions into the mean's coefficients and, in place, the anomalies. Waves seen n
+ * times may come back at another strength: if `doubted`, 1 / n of their variance is left to the anomalies.
+ */
+export function meanFitter(waves: Wave[], positions: ArrayLike<number>, doubted = false): (series: Matrix) => Matrix {
   const frequencies = waves.map(({ frequency }) => frequency);
   const terms = termsAt(frequencies, positions);
   const products = gram(terms);
@@ -43,9 +46,15 @@ export function meanFitter(waves: Wave[], positions: ArrayLike<number>): (series
   const constant = rowOf(solver, 0).fill(1 / terms.rows);
   for (let k = 1; k < terms.cols; k++) addScaled(constant, -products.data[k] / terms.rows, rowOf(solver, k));
   const weights = transpose(solver);
+  const span = positions[positions.length - 1] - positions[0] + 1;
+  const left = doubted && waves.length ? Math.min(1, 1 / Math.sqrt(span * waves[0].frequency)) : 0;
+  const removed = createMatrix(terms.rows, terms.cols, (t, k) => {
+    const share = k ? left : 0;
+    return terms.data[t * terms.cols + k] * (1 - share) + (share * products.data[k]) / terms.rows;
+  });
   return (series) => {
     const coefficients = transposeMultiply(weights, series);
-    addScaled(series.data, -1, multiply(terms, coefficients).data);
+    addScaled(series.data, -1, multiply(removed, coefficients).data);
     return coefficients;
   };
 }

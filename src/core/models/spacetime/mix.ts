@@ -60,4 +60,3 @@ export function ownNoise(variances: Float64Array, share: number): Float64Array {
   const least = LEAST_VARIANCE * Math.max(sumOf(variances) / variances.length, LEAST_VARIANCE);
   return variances.map((variance) => share * variance + least);
 }
-

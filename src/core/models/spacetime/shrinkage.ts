@@ -1,7 +1,6 @@
 import { invertEach } from "../../linalg/batches";
 import { addDiagonal, inner, sumOf, weightedSum } from "../../linalg/combine";
 import type { Matrix } from "../../linalg/matrix";
-import { range } from "../../tensor";
 import { fitDecay } from "./decay";
 import type { Fold } from "./folds";
 import { type Mix, mixed, scatterWeights } from "./mix";
@@ -54,7 +53,12 @@ function learnedFrom(scatter: Scatter, centres: number[], b: number, sources: nu
  * −2 log of the likelihood of one band of the held-out blocks, at the best inflation; and the same with each block at
  * a scale of its own, which judges the shape alone, however much one season differs from another.
  */
-function surprise(folds: Fold[], centres: number[], b: number, mix: Mix): { loss: number; shape: number; inflation: number } {
+function surprise(
+  folds: Fold[],
+  centres: number[],
+  b: number,
+  mix: Mix,
+): { loss: number; shape: number; inflation: number } {
   const parts = folds.map(({ shapes, train, test }) => {
     const { core, noise } = mixed(learnedFrom(train, centres, b, mix.sources), shapes, mix);
     const { rows, data } = addDiagonal(core, noise);
@@ -63,7 +67,9 @@ function surprise(folds: Fold[], centres: number[], b: number, mix: Mix): { loss
   });
   const atBestScale = ({ volume, squares, count }: (typeof parts)[0]): number =>
     volume + count * Math.log(squares / count + Number.EPSILON);
-  const [volume, squares, count] = (["volume", "squares", "count"] as const).map((key) => sumOf(parts.map((part) => part[key])));
+  const [volume, squares, count] = (["volume", "squares", "count"] as const).map((key) =>
+    sumOf(parts.map((part) => part[key])),
+  );
   const finite = (loss: number): number => (Number.isFinite(loss) ? loss : Number.MAX_VALUE / 64);
   return {
     loss: finite(atBestScale({ volume, squares, count })),
@@ -77,8 +83,15 @@ function validate(folds: Fold[], centres: number[]): Shrinkage {
   const sources = centres.length > 1 ? SOURCES.length : 1;
   let start = [SHRINKS.indexOf(0.25), sources >> 1];
   const mixes = centres.map((_, b) => {
-    const decay = fitDecay(folds.map(({ shapes, train }) => ({ shapes, covariance: learnedFrom(train, centres, b, SOURCES[2]) })));
-    const mixAt = ([shrink, source]: number[]): Mix => ({ sources: SOURCES[source], shrink: SHRINKS[shrink], decay, inflation: 1 });
+    const decay = fitDecay(
+      folds.map(({ shapes, train }) => ({ shapes, covariance: learnedFrom(train, centres, b, SOURCES[2]) })),
+    );
+    const mixAt = ([shrink, source]: number[]): Mix => ({
+      sources: SOURCES[source],
+      shrink: SHRINKS[shrink],
+      decay,
+      inflation: 1,
+    });
     start = descend(start, [SHRINKS.length, sources], (at) => surprise(folds, centres, b, mixAt(at)).shape).at;
     const mix = mixAt(start);
     return { ...mix, inflation: surprise(folds, centres, b, mix).inflation };
@@ -95,7 +108,15 @@ export function lossOf(folds: Fold[], { centres, mixes }: Shrinkage): number {
 export function learnShrinkage(folds: Fold[], centres: number[]): Shrinkage {
   const banded = validate(folds, centres);
   if (centres.length === 1) return banded;
-  const pool = ({ sums, counts }: Scatter): Scatter => ({ sums: [weightedSum(sums, counts.map(() => 1))], counts: [sumOf(counts)] });
+  const pool = ({ sums, counts }: Scatter): Scatter => ({
+    sums: [
+      weightedSum(
+        sums,
+        counts.map(() => 1),
+      ),
+    ],
+    counts: [sumOf(counts)],
+  });
   const pooled = folds.map(({ shapes, train, test }) => ({ shapes, train: pool(train), test: pool(test) }));
   const plain = validate(pooled, [1]);
   return lossOf(pooled, plain) <= lossOf(folds, banded) ? plain : banded;
