@@ -37,8 +37,8 @@ export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], notify: Not
 /** A signal that is read on demand, in slabs along its first axis. */
 export interface Slabs {
   shape: number[];
-  /** The nodes from `start` up to, but without, `end`. */
-  read(start: number, end: number): Tensor;
+  /** The nodes from `start` up to, but without, `end`. Reusing a `room` for the values saves most of the time. */
+  read(start: number, end: number, room?: Float64Array): Tensor;
 }
 
 /** Reads cells as numbers, with the study's own words for "no value". */

@@ -7,12 +7,12 @@ import { wholeOf } from "./slabs";
 export type Entry = VariableInfo & { read(): Variable };
 
 /** An array that can be read in parts. */
-export function denseEntry(info: Omit<VariableInfo, "kind">, slab: (box: Box) => Float64Array, file: string): Entry {
+export function denseEntry(info: Omit<VariableInfo, "kind">, slab: NonNullable<Entry["slab"]>, file: string): Entry {
   const { shape } = info;
-  const part = (box: Box): Float64Array => {
+  const part = (box: Box, room?: Float64Array): Float64Array => {
     if (info.type === "other") throw notReal(info.name, file);
     checkLimit("entries", entryCount(box.count), file);
-    return guarded(file, () => slab(box));
+    return guarded(file, () => slab(box, room));
   };
   const read = (): Variable => ({ kind: "dense", tensor: { shape, data: part(wholeOf(shape)) } });
   return { ...info, kind: "dense", slab: part, read };

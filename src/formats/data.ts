@@ -32,8 +32,8 @@ export interface VariableInfo {
   attributes?: Map<string, string>;
   /** The shape of the pieces that are packed together, and so are best read together. */
   chunks?: number[];
-  /** Reads a part of a dense array, and no more of the file than holds it. */
-  slab?(box: Box): Float64Array;
+  /** Reads a part of a dense array, and no more of the file than holds it. The result may lie in `room`. */
+  slab?(box: Box, room?: Float64Array): Float64Array;
 }
 
 /** A file of arrays. A .npy or .mtx file, or a folder of frames, is a container of one variable. */

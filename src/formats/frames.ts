@@ -80,7 +80,14 @@ export async function readFrames(files: FileSystem, folder: string): Promise<Dat
   }
   const shape = [count, names.length, 3];
   return containerOf(
-    [{ name: "vertices", kind: "dense", shape, read: () => ({ kind: "dense", tensor: { shape, data } }) }],
+    [
+      {
+        name: "vertices",
+        kind: "dense",
+        shape,
+        read: () => ({ kind: "dense", tensor: { shape, data: data.slice() } }),
+      },
+    ],
     folder,
   );
 }

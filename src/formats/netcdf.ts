@@ -72,7 +72,7 @@ function entryOf(source: ByteSource, { name, attributes, ...declared }: Declared
   const info = { name, shape, dimensions: declared.dimensions.map((own) => own.name), attributes: textsOf(attributes) };
   if (type !== "S1") {
     const unpack = unpacker(attributes, type, true);
-    return denseEntry({ ...info, type }, (box) => unpack(rawSlab(source, layout, box)), file);
+    return denseEntry({ ...info, type }, (box, room) => unpack(rawSlab(source, layout, box, room)), file);
   }
   // The last of several axes counts each string's characters.
   const axes = Math.max(1, shape.length - 1);

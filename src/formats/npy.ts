@@ -46,7 +46,7 @@ export function npyEntry(source: ByteSource, name: string, file: string): Entry 
   const layout = { start, type, little, shape, columnMajor: /'fortran_order':\s*True/.test(header) };
   return denseEntry(
     { name, shape, type: isNumeric(type) ? type : "other" },
-    (box) => rawSlab(source, layout, box),
+    (box, room) => rawSlab(source, layout, box, room),
     file,
   );
 }

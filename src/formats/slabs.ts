@@ -76,9 +76,25 @@ function runAxes(count: number[], strides: number[]): number {
   return axes;
 }
 
-/** Reads a box block by block, so that only the result is held. `transposed` reverses the result's axes. */
-export function assemble(box: Box, read: (block: Box) => Numbers, chunks?: number[], transposed = false): Float64Array {
-  const data = new Float64Array(entryCount(box.count));
+/** The start of `room` where it is large enough, since the first touch of new memory costs more than reading a file. */
+export function within(room: Float64Array | undefined, length: number): Float64Array {
+  return room && room.length >= length ? room.subarray(0, length) : new Float64Array(length);
+}
+
+interface Assembly {
+  chunks?: number[];
+  /** Whether the result has the box's axes in reverse. */
+  transposed?: boolean;
+  room?: Float64Array;
+}
+
+/** Reads a box block by block, so that only the result is held. */
+export function assemble(
+  box: Box,
+  read: (block: Box) => Numbers,
+  { chunks, transposed, room }: Assembly,
+): Float64Array {
+  const data = within(room, entryCount(box.count));
   const strides = transposed ? stridesOf(box.count.toReversed()).reverse() : stridesOf(box.count);
   for (const block of blocksOf(box, chunks)) {
     const values = read(block);
@@ -112,15 +128,15 @@ export function rawBytes(source: ByteSource, { start, type, shape, step }: Layou
   return bytes;
 }
 
-export function rawSlab(source: ByteSource, layout: Layout, box: Box): Float64Array {
+export function rawSlab(source: ByteSource, layout: Layout, box: Box, room?: Float64Array): Float64Array {
   const { type, little, shape, columnMajor } = layout;
   const stored = columnMajor ? { ...layout, shape: shape.toReversed() } : layout;
   const read = (block: Box): Numbers => storedNumbers(rawBytes(source, stored, block), type, little);
-  return assemble(columnMajor ? reversed(box) : box, read, undefined, columnMajor);
+  return assemble(columnMajor ? reversed(box) : box, read, { transposed: columnMajor, room });
 }
 
 /** Rearranges values stored with the first axis varying fastest. */
 export function fromColumnMajor(shape: number[], values: Float64Array): Float64Array {
   const stored = shape.toReversed();
-  return assemble(wholeOf(stored), () => values, stored, true);
+  return assemble(wholeOf(stored), () => values, { chunks: stored, transposed: true });
 }

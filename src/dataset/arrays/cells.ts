@@ -57,7 +57,8 @@ export function cellNodes(
   const cells = Int32Array.from(range(0, filled.length).filter((cell) => filled[cell] && isPlaced(cell)));
   const inDegrees = given?.[0].kind === "latitude";
   const shown = (value: number): number => (inDegrees && curved.length ? +value.toFixed(DECIMALS) : value);
-  const spelled = Array.from(cells, (cell) => names.map((name, c) => `${name} ${shown(position(cell, c))}`).join(" "));
+  const words = inDegrees ? ["lat", "lon"] : names;
+  const spelled = Array.from(cells, (cell) => words.map((name, c) => `${name} ${shown(position(cell, c))}`).join(" "));
   // Ocean grids overlap at their seams.
   const seen = new Map<string, number>();
   const labels = spelled.map((label) => {

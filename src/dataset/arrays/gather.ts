@@ -1,6 +1,6 @@
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import type { Box } from "../../formats/data";
-import { blocksOf, stridesOf } from "../../formats/slabs";
+import { blocksOf, stridesOf, within } from "../../formats/slabs";
 import type { Arrangement } from "./arrangement";
 import type { Stored } from "./stored";
 
@@ -44,9 +44,11 @@ function scan(
     [{ start: [], count: [] }],
   );
   const last = picks.length - 1;
-  for (const { start, count } of boxes.flatMap((box) => blocksOf(box, array.chunks))) {
+  const blocks = boxes.flatMap((box) => blocksOf(box, array.chunks));
+  const room = new Float64Array(blocks.reduce((most, { count }) => Math.max(most, entryCount(count)), 0));
+  for (const { start, count } of blocks) {
     if (done()) return;
-    const [values, strides, sums] = [array.slab({ start, count }), stridesOf(count), tables.map(() => 0)];
+    const [values, strides, sums] = [array.slab({ start, count }, room), stridesOf(count), tables.map(() => 0)];
     for (let from = 0; from < values.length; from += count[last]) {
       sums.fill(0);
       for (let axis = 0; axis < last; axis++) {
@@ -86,7 +88,13 @@ export function shapeOf(picks: number[][], { factors, channel }: Arrangement, ce
 }
 
 /** Reads the picked part of an array into the order of the factors, holding only the result and one block. */
-export function gather(array: Stored, picks: number[][], arrangement: Arrangement, cells: Int32Array): Tensor {
+export function gather(
+  array: Stored,
+  picks: number[][],
+  arrangement: Arrangement,
+  cells: Int32Array,
+  room?: Float64Array,
+): Tensor {
   const { factors, channel, merged } = arrangement;
   const shape = shapeOf(picks, arrangement, cells);
   const order = [...factors.flat(), channel ?? Infinity];
@@ -98,7 +106,7 @@ export function gather(array: Stored, picks: number[][], arrangement: Arrangemen
     merged === null &&
     order.every((axis, at) => !at || axis > order[at - 1])
   )
-    return { shape, data: array.slab({ start, count }) };
+    return { shape, data: array.slab({ start, count }, room) };
   const strides = stridesOf(shape);
   const pair = factors.findIndex((axes) => axes.length > 1);
   const entries = array.shape.map((length, axis) => {
@@ -111,7 +119,7 @@ export function gather(array: Stored, picks: number[][], arrangement: Arrangemen
       ? Float64Array.of(0)
       : offsetsOf(entryCount(factors[pair].map((axis) => count[axis])), [...cells], strides[pair]);
   const [innerEntries, innerPlaces] = [entries, places].map((table) => table[table.length - 1]);
-  const data = new Float64Array(entryCount(shape)).fill(NaN);
+  const data = within(room, entryCount(shape)).fill(NaN);
   const visit: Visit = (values, from, first, length, [entry, place]) => {
     for (let e = 0; e < length; e++) {
       const cell = place + innerPlaces[first + e];

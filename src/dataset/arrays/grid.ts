@@ -31,10 +31,10 @@ function find(source: Source, name: string | undefined, key: KeyPath): { contain
 function cleaned(array: Stored, missing: Spec["missing"], file: string): Stored {
   const given = (missing ?? []).flatMap((code) => (code === "" || Number.isNaN(+code) ? [] : +code));
   const codes = new Set([...given, ...given.map(Math.fround)]);
-  const slab: Stored["slab"] = (box) => {
-    const data = array.slab(box);
+  const slab: Stored["slab"] = (box, room) => {
+    const data = array.slab(box, room);
     for (const code of codes) for (let e = 0; e < data.length; e++) if (data[e] === code) data[e] = NaN;
-    if (data.includes(Infinity) || data.includes(-Infinity))
+    if (data.indexOf(Infinity) >= 0 || data.indexOf(-Infinity) >= 0)
       throw new InputError("the signal has infinite values. Replace those by NaN.", { file });
     return data;
   };
@@ -72,11 +72,11 @@ function channelsOf(array: Stored, selection: Selection, axis: number, stated: b
 function slabsOf(array: Stored, picks: number[][], arrangement: Arrangement, cells: Int32Array, file: string): Slabs {
   const shape = shapeOf(picks, arrangement, cells);
   const [first, second] = arrangement.factors[0];
-  const read = (start: number, end: number): Tensor => {
+  const read = (start: number, end: number, room?: Float64Array): Tensor => {
     checkLimit("entries", entryCount(shape.with(0, Math.min(end, shape[0]) - start)), file);
     return second === undefined
-      ? gather(array, picks.with(first, picks[first].slice(start, end)), arrangement, cells)
-      : gather(array, picks, arrangement, cells.subarray(start, end));
+      ? gather(array, picks.with(first, picks[first].slice(start, end)), arrangement, cells, room)
+      : gather(array, picks, arrangement, cells.subarray(start, end), room);
   };
   return { shape, read };
 }

@@ -60,7 +60,7 @@ export function axisNodes(
   axis: number,
   stated: boolean,
   notify: Notify,
-): { labels: string[] | null; facts: AxisFacts & { indexed: boolean } } {
+): { labels: string[] | null; facts: AxisFacts } {
   const [picks, main, kind] = [all[axis], mainCoordinate(coordinates, axis), kindOfAxis(array, coordinates, axis)];
   const isId = ({ info }: Coordinate): number => Number(attributeOf(info, "cf_role") !== "");
   const isName = ({ info }: Coordinate): number => Number(/name/i.test(info.name));

@@ -6,7 +6,7 @@ import { denseOf } from "../source";
 
 /** An array of a container, before its axes are given to factors. */
 export interface Stored extends VariableInfo {
-  slab(box: Box): Float64Array;
+  slab(box: Box, room?: Float64Array): Float64Array;
 }
 
 /** An axis as a study names it. */

@@ -7,7 +7,7 @@ import { damaged, guarded } from "../container";
 import type { Table } from "../data";
 import { checkLimit } from "../limits";
 import { formatDuration } from "../table/durations";
-import { cellsFrom, tableOfRows } from "../table/table";
+import { cellsFrom } from "../table/table";
 import { formatTime } from "../table/times";
 import { attributesOf, bytesOf, numbersOf, STRING, stringsOf, typeOf } from "./library";
 import { Built, unpickle } from "./pickle";
@@ -176,13 +176,5 @@ export function readFrame(group: h5.Group, file: string): Table {
     const value = valueAt(row, c);
     return typeof value === "number" && Number.isFinite(value) ? value : cells.plain(row, c);
   };
-  return {
-    ...tableOfRows(
-      all.map(({ name }) => name.trim()),
-      [],
-      "typed",
-    ),
-    ...cells,
-    plain,
-  };
+  return { ...cells, plain, header: all.map(({ name }) => name.trim()), origin: "typed" };
 }

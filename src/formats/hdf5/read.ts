@@ -49,16 +49,15 @@ function arrayEntry(dataset: h5.Dataset, name: string, attributes: Attributes, {
   }
   const [type, chunks] = [typeOf(metadata), metadata.chunks ?? undefined];
   const unpack = unpacker(attributes, type, attributes.has("DIMENSION_LIST"));
-  const slab = (box: Box): Float64Array =>
+  const slab = (box: Box, room?: Float64Array): Float64Array =>
     again((found) =>
-      assemble(
-        matlab ? reversed(box) : box,
-        (block) => storedNumbers(bytesOf(found, file, block), type, true),
+      assemble(matlab ? reversed(box) : box, (block) => storedNumbers(bytesOf(found, file, block), type, true), {
         chunks,
-        matlab,
-      ),
+        transposed: matlab,
+        room,
+      }),
     );
-  return denseEntry({ ...info, type, chunks: chunks && inOrder(chunks) }, (box) => unpack(slab(box)), file);
+  return denseEntry({ ...info, type, chunks: chunks && inOrder(chunks) }, (box, room) => unpack(slab(box, room)), file);
 }
 
 /** MATLAB stores a sparse matrix by columns: `jc` holds where each starts, and `ir` the rows. */

@@ -19,11 +19,7 @@ export function isWeights(container: Container, { name, kind, shape, type, slab 
   return variable?.kind === "dense" && variable.tensor.data.every((w, e) => (e % (shape[0] + 1) ? w >= 0 : w === 0));
 }
 
-export async function containerOutline(
-  container: Container,
-  file: string,
-  ask: Ask,
-): Promise<Outline & { factors?: object[] }> {
+export async function containerOutline(container: Container, file: string, ask: Ask): Promise<Outline> {
   const { variables } = container;
   const numeric = variables.filter(({ kind, shape }) => kind !== "text" && entryCount(shape) > 2);
   const readable = numeric.filter(({ type }) => type !== "other");

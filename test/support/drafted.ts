@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import type { Notice } from "../../src/core/errors";
+import { loadDataset } from "../../src/dataset/load";
+import { draftStudy } from "../../src/study/draft/draft";
+import type { Question } from "../../src/study/draft/question";
+import { runStudy } from "../../src/study/run";
+import { memoryFiles } from "./files";
+
+/** The files of a folder, by default one under test/cases, at the root of a file system. */
+export function folderFiles(folder: string): Record<string, Uint8Array> {
+  const path =
+    folder.startsWith("/") || /^\w:/.test(folder)
+      ? folder
+      : fileURLToPath(new URL(`../cases/${folder}`, import.meta.url));
+  return Object.fromEntries(
+    readdirSync(path).map((name) => [`/${name}`, new Uint8Array(readFileSync(`${path}/${name}`))]),
+  );
+}
+
+/** Drafts a study of a file and loads it. A question gets the option with the label `answer`, or else its first. */
+export async function drafted(record: Record<string, string | Uint8Array>, name: string, answer?: string) {
+  const files = memoryFiles(record);
+  const [questions, notices]: [Question[], Notice[]] = [[], []];
+  const { path, text } = await draftStudy(`/${name}`, files, async (question) => {
+    questions.push(question);
+    return Math.max(
+      0,
+      question.options.findIndex(({ label }) => label === answer),
+    );
+  });
+  const study = JSON.parse(text);
+  const { factors, signal } = await loadDataset(study, path, files, (notice) => notices.push(notice));
+  return {
+    ...{ study, factors, signal, questions, notices },
+    values: signal?.values.data ?? new Float64Array(),
+    sizes: factors.map(({ size }) => size),
+    run: (keys = {}) => runStudy(path, { files, text: JSON.stringify({ ...study, ...keys }) }),
+  };
+}
+
+/** Depends on every value and on its place: the mean of each times its index modulo 7. */
+export const fingerprint = (values: Float64Array) =>
+  values.reduce((sum, value, e) => sum + value * (e % 7), 0) / values.length;
