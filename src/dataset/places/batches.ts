@@ -1,13 +1,13 @@
 import { InputError, type KeyPath } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
-import { type Matrix, pickRows, rowOf } from "../../core/linalg/matrix";
+import { type Matrix, pickRows } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
 import type { Position } from "../../formats/geojson";
 import { cellsOf } from "../../formats/table/table";
 import type { FactorData } from "../dataset";
 import { matchLabels } from "../labels";
-import { labelColumn, loadPoints } from "../points";
-import type { GraphSpec, SignalSpec } from "../schema";
+import { type Knn, labelColumn, loadPoints } from "../points";
+import type { SignalSpec } from "../schema";
 import { columnOf, type Sheet } from "../sheet";
 import type { Reader } from "../source";
 import { coordinatesOf } from "./geometry";
@@ -20,8 +20,6 @@ export interface Batch {
   /** The table that describes them, and each one's row in it, or -1. */
   table: { sheet: Sheet; rows: number[] } | null;
 }
-
-type Knn = Extract<GraphSpec, { kind: "knn" }>;
 
 /** Where a table does not use the positions file's own headings. */
 const USUAL_HEADINGS = { haversine: [/^lat/i, /^(lon|lng)/i], plane: [/^x$|^east/i, /^y$|^north/i] };
@@ -76,7 +74,7 @@ export async function readBatch(
   const source = await reader.open(spec, key);
   const sheet = source.data.kind === "table" ? source.data.table : null;
   const columns = spec.columns ?? (sheet ? coordinateColumns(sheet, network) : undefined);
-  const { points, labels } = loadPoints(
+  const { points, labels, unplaced } = loadPoints(
     source,
     { kind: "knn", k: 1, id: spec.id, variable: spec.variable, columns, metric: network.metric },
     null,
@@ -88,7 +86,7 @@ export async function readBatch(
     const reason = `its places have ${coordinates.cols} coordinates, and the network's have ${network.coordinates.cols}. Make them agree.`;
     throw new InputError(reason, { file: source.file });
   }
-  const blank = rows.find((row) => rowOf(coordinates, row).includes(NaN));
+  const [blank] = unplaced;
   if (blank !== undefined) {
     const place = { file: source.file, line: sheet?.line(blank) };
     throw new InputError("this place has no position. Fill it in, or remove its row.", place);
@@ -123,9 +121,11 @@ export async function networkBatches(
   const file = loadPoints(source, graph, labels, key);
   const all = range(0, sheet.height);
   const rows = file.labels ? matchLabels(labels, file.labels) : range(0, size);
-  const used = new Set(rows);
+  // A list of instruments or periods may name a station several times.
+  const used = new Set(rows.map((row) => file.labels?.[row]));
+  const isNew = (label: string): boolean => used.size < used.add(label).size;
   const whole = { labels: file.labels ?? [], coordinates: file.points.coordinates, table: { sheet, rows: all } };
-  const spare = file.labels ? all.filter((row) => !used.has(row) && !rowOf(whole.coordinates, row).includes(NaN)) : [];
+  const spare = file.labels ? all.filter((row) => !file.unplaced.has(row) && isNew(whole.labels[row])) : [];
   const joined = file.labels || sheet.height === size;
   return {
     own: joined ? { ...own, table: { sheet, rows } } : own,

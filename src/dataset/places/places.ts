@@ -1,5 +1,5 @@
+import { createCache } from "../../core/cache";
 import { InputError, type KeyPath, type Notify } from "../../core/errors";
-import type { Sites } from "../../core/models/kriging/covariance";
 import { fibresOf, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/files";
 import { loadCosts } from "../costs";
@@ -23,7 +23,7 @@ export interface Places extends Regions {
 }
 
 /** A factor, with what the study says of its places. Its `exclude` also holds the nodes that only an area bars. */
-export interface PlacedFactor extends FactorData, Pick<Sites, "covariates" | "range"> {
+export interface PlacedFactor extends FactorData {
   places?: Places;
 }
 
@@ -32,6 +32,12 @@ export interface PlacedDataset extends Dataset {
 }
 
 const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
+
+/** The factor whose nodes are places: the one that the study gives candidates or areas, or else the first with positions; or -1. */
+export function placeFactor({ factors }: PlacedDataset): number {
+  const stated = factors.findIndex(({ places }) => places);
+  return stated >= 0 ? stated : factors.findIndex(({ points, role }) => points && role === "place");
+}
 
 /** All the files that a study names, those of its candidates and areas included. */
 export function allStudyFiles(study: PlacesSpec, studyPath: string): string[] {
@@ -153,10 +159,11 @@ export async function loadWithPlaces(
   studyPath: string,
   files: FileSystem,
   notify: Notify,
+  cache = createCache(),
 ): Promise<PlacedDataset> {
   const factors = study.factors.map((spec) => (spec.candidates ? { ...spec, include: [], exclude: [] } : spec));
-  let dataset: PlacedDataset = await loadDataset({ ...study, factors }, studyPath, files, notify);
-  const reader = { ...createReader(studyPath, files, notify), studyPath, files };
+  let dataset: PlacedDataset = await loadDataset({ ...study, factors }, studyPath, files, notify, cache);
+  const reader = { ...createReader(studyPath, files, notify, cache), studyPath, files };
   for (const f of study.factors.keys()) dataset = await placed(reader, dataset, study, f);
   return dataset;
 }

@@ -1,4 +1,3 @@
-import type { Notify } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
 import { rowOf } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
@@ -6,7 +5,6 @@ import type { FileSystem } from "../../formats/files";
 import type { Polygon } from "../../formats/geojson";
 import type { Dataset } from "../dataset";
 import { matchLabels } from "../labels";
-import { createReader } from "../source";
 import { checkMapped, loadShapes, type PlaceReader } from "./areas";
 import { type Batch, batchAt, batchOn, networkBatches, readBatch } from "./batches";
 import { grownFactor, grownSignal } from "./candidates";
@@ -47,13 +45,12 @@ async function targetBatch(reader: PlaceReader, file: string, network: Points): 
  * study's covariates are read. A row at a station's position is that station, unless it has another label.
  */
 export async function loadTargets(
+  reader: PlaceReader,
   study: PlacesSpec,
   dataset: Dataset,
   f: number,
   file: string,
-  { studyPath, files, notify }: { studyPath: string; files: FileSystem; notify: Notify },
 ): Promise<Targets> {
-  const reader = { ...createReader(studyPath, files, notify), studyPath, files };
   const [spec, factor] = [study.factors[f], dataset.factors[f]];
   const graph = spec.graph?.kind === "knn" ? spec.graph : null;
   const { own } = await networkBatches(reader, graph, study.signal, factor, ["factors", f, "graph"]);
@@ -77,7 +74,7 @@ export async function loadTargets(
     batches,
     grown.points as Points,
     ["factors", f, "covariates"],
-    notify,
+    reader.notify,
   );
   const factors: PlacedDataset["factors"] = dataset.factors;
   let next = factor.size;

@@ -68,7 +68,9 @@ export function netcdfOf(axes: Axis[], quantities: Quantity[]): Uint8Array {
       };
       dimension(name, times, attributes);
     } else {
-      const numeric = !labels || labels.every((label) => String(+label) === label || /^-?\d+\.\d+$/.test(label));
+      // The labels of a lattice's side are its coordinates, while those of stations only look like numbers.
+      const numeric =
+        !labels || (!points && labels.every((label) => String(+label) === label || /^-?\d+\.\d+$/.test(label)));
       const own = dimension(name, numeric ? Float64Array.from(labels ?? range(0, size), Number) : labels);
       for (const [c, wanted] of (points && points.names.length <= 3 ? points.names : []).entries()) {
         const data = pickColumns((points as NonNullable<typeof points>).coordinates, [c]).data;

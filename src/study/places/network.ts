@@ -1,30 +1,13 @@
 import { derive } from "../../core/cache";
 import { type Matrix } from "../../core/linalg/matrix";
 import { type Covariance, covarianceOf, type Kernel, type Sites, sitesOf } from "../../core/models/kriging/covariance";
-import { fitKernel, statedKernel } from "../../core/models/kriging/fit";
-import { nodesWithData } from "../../core/models/kriging/likelihood";
-import { snapshotsOf } from "../../core/models/kriging/snapshots";
-import type { Tensor } from "../../core/tensor";
-import type { Signal } from "../../dataset/dataset";
+import { fitWhole, statedKernel } from "../../core/models/kriging/fit";
 import type { PlacedDataset } from "../../dataset/places/places";
-
-/** The factor whose nodes are places: the one that the study gives candidates or areas, or else the first with positions; or -1. */
-export function placeFactor({ factors }: PlacedDataset): number {
-  const stated = factors.findIndex(({ places }) => places);
-  return stated >= 0 ? stated : factors.findIndex(({ points, role }) => points && role === "place");
-}
-
-/** The values that a model may see: none under a `test` mask, or outside an `observed` one. */
-export function visibleValues({ values, observed, test }: Signal): Tensor {
-  if (!observed && !test) return values;
-  return { ...values, data: values.data.map((value, e) => (test?.[e] || observed?.[e] === 0 ? NaN : value)) };
-}
+import { knownValues } from "../pipeline/values";
 
 /** The places of a data set, and the covariance of their whole values. */
 export interface Network {
   sites: Sites;
-  /** The nodes with data. */
-  stations: number[];
   /** Nodes × snapshots, with every channel scaled alike; null without data. */
   values: Matrix | null;
   covariance: Covariance;
@@ -35,13 +18,12 @@ export interface Network {
 export function networkOf({ factors, signal }: PlacedDataset, f: number): Network {
   return derive(factors[f], "network", () => {
     const sites = sitesOf(factors[f]);
-    const snapshots = signal && snapshotsOf(visibleValues(signal), f);
+    const snapshots = signal && fitWhole(sites, knownValues(signal), f);
     const values = snapshots?.values ?? null;
-    const kernel = values ? fitKernel(sites, values) : statedKernel(sites);
+    const kernel = snapshots?.kernel ?? statedKernel(sites);
     const scale = snapshots?.scales.length === 1 ? snapshots.scales[0] : null;
     return {
       sites,
-      stations: values ? nodesWithData(values) : [],
       values,
       covariance: covarianceOf(kernel, sites),
       scale,

@@ -1,33 +1,27 @@
 import type { Axis } from "../../core/graph/axis";
 import { embed } from "../../core/graph/distance";
 import type { Points } from "../../core/graph/graph";
+import { stack } from "../../core/linalg/combine";
 import { createMatrix, type Matrix, rowOf, transpose } from "../../core/linalg/matrix";
-import { covarianceOf, type Sites } from "../../core/models/kriging/covariance";
+import { covarianceOf } from "../../core/models/kriging/covariance";
 import { fitKernel, statedKernel } from "../../core/models/kriging/fit";
 import { expectedErrors } from "../../core/models/kriging/placement";
 import { keptSlabs, krige } from "../../core/models/kriging/system";
 import { nearestTo } from "../../core/models/kriging/tiles";
 import { range } from "../../core/tensor";
 import { containment, coordinatesOf } from "../../dataset/places/geometry";
-import type { PlacedDataset } from "../../dataset/places/places";
+import { type PlacedDataset, placeFactor } from "../../dataset/places/places";
 import type { Region } from "../../dataset/places/regions";
 import type { Position } from "../../formats/geojson";
-import { networkOf, placeFactor } from "./network";
+import { networkOf } from "./network";
 
 export interface Surface {
   mean: Float64Array;
   deviation: Float64Array;
 }
 
-function stacked(top: Matrix, bottom: Matrix): Matrix {
-  const both = createMatrix(top.rows + bottom.rows, top.cols);
-  both.data.set(top.data);
-  both.data.set(bottom.data, top.data.length);
-  return both;
-}
-
 function withTargets(points: Points, targets: Matrix): Points {
-  return { ...points, coordinates: stacked(points.coordinates, targets) };
+  return { ...points, coordinates: stack([points.coordinates, targets]) };
 }
 
 /**
@@ -35,7 +29,7 @@ function withTargets(points: Points, targets: Matrix): Points {
  * the targets. Nodes without a value are passed over, and the deviations of the others are carried along.
  */
 export function surface(
-  axis: Pick<Axis, "points"> & Pick<Sites, "range">,
+  axis: Pick<Axis, "points" | "range">,
   frames: Matrix | null,
   targets: Matrix,
 ): (values: Float64Array, deviations: Float64Array | null) => Surface {
@@ -77,7 +71,7 @@ export function trySensor(dataset: PlacedDataset, sensors: readonly number[], po
   if (covariates) {
     const [nearest] = nearestTo(embed(points).positions, range(0, size), size, 1);
     const own = { rows: 1, cols: covariates.values.cols, data: rowOf(covariates.values, nearest) };
-    covariates = { ...covariates, values: stacked(covariates.values, own) };
+    covariates = { ...covariates, values: stack([covariates.values, own]) };
   }
   const errors = expectedErrors(covarianceOf(covariance.kernel, { points, covariates }), sensors, [size], size);
   const [before, after] = errors.map((error) => error * (scale ?? 1));

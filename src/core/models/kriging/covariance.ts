@@ -5,16 +5,12 @@ import { createMatrix, type Matrix } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 
 /** What kriging knows of the nodes. */
-export interface Sites {
+export interface Sites extends Pick<Axis, "covariates" | "range"> {
   points: Points;
-  /** Numbers known at every place, such as its altitude. */
-  covariates?: { names: string[]; values: Matrix };
-  /** The stated distance at which values are no longer alike. */
-  range?: number;
 }
 
 /** Of a factor that has positions. */
-export function sitesOf({ points, covariates, range }: Pick<Axis, "points"> & Omit<Sites, "points">): Sites {
+export function sitesOf({ points, covariates, range }: Axis): Sites {
   return { points: points as Points, ...(covariates && { covariates }), ...(range && { range }) };
 }
 

@@ -1,8 +1,10 @@
+import { derive, fingerprint } from "../../cache";
 import { type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
-import { range } from "../../tensor";
+import { range, type Tensor } from "../../tensor";
 import { covarianceOn, type Kernel, originOf, type Sites, type Smoothness, straightened } from "./covariance";
 import { deviance, evidenceOf, nodesWithData } from "./likelihood";
 import { minimize, type Minimum } from "./minimize";
+import { type Snapshots, snapshotsOf } from "./snapshots";
 import { boundsOf } from "./tiles";
 
 /** Keeps the systems solvable where places coincide. */
@@ -22,7 +24,7 @@ function extentOf(straight: Matrix, nodes: number[]): number {
 
 /** A range to start from where nothing is known: half the extent of the places. */
 export function guessedRange({ points }: Sites): number {
-  return extentOf(straightened(points, originOf(points)), range(0, points.coordinates.rows)) / 2;
+  return +(extentOf(straightened(points, originOf(points)), range(0, points.coordinates.rows)) / 2).toPrecision(2);
 }
 
 /** The kernel of a field of unit variance of which only the range is known. */
@@ -52,7 +54,7 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
   const extras = covariates ? pickRows(covariates.values, evidence.nodes) : null;
   const moments = extras ? range(0, extras.cols).map((k) => momentsOf(pickColumns(extras, [k]))) : [];
   const extent = extentOf(everywhere, known);
-  const flat = straight.cols < 2 || points.metric === "cosine";
+  const flat = straight.cols < 2 || straight.cols > 3 || points.metric === "cosine";
   const priors = [PRIOR.range, PRIOR.nugget, PRIOR.anisotropy, PRIOR.anisotropy];
   priors.push(...moments.flatMap(() => [PRIOR.effect, PRIOR.effect]));
   const kernelAt = (smoothness: Smoothness, at: Float64Array): Kernel => ({
@@ -85,4 +87,16 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
   }
   const kernel = kernelAt(best?.smoothness ?? orders[0], start);
   return { ...kernel, variance: score(kernel).variance };
+}
+
+/** The kernel of a signal's whole values along one factor, with the snapshots that it was fitted to. */
+export function fitWhole(sites: Sites, tensor: Tensor, axis: number): Snapshots & { kernel: Kernel } {
+  return derive(tensor, `whole kernel ${axis} ${digestOf(sites)}`, () => {
+    const snapshots = snapshotsOf(tensor, axis);
+    return { ...snapshots, kernel: fitKernel(sites, snapshots.values) };
+  });
+}
+
+export function digestOf({ points, covariates, range: stated }: Sites): string {
+  return `${stated} ${fingerprint(points.coordinates.data, covariates?.values.data ?? new Float64Array())}`;
 }

@@ -1,4 +1,5 @@
-import { cholesky, choleskySolve } from "../../linalg/cholesky";
+import { choleskySolve } from "../../linalg/cholesky";
+import { rootOf } from "../../linalg/definite";
 import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { dot, rowDots } from "../../sampling/potential";
@@ -114,8 +115,7 @@ export class Outlook {
   private update(candidate: number, sign: 1 | -1): void {
     const picked = this.picked.filter((other) => this.partOf[other] === this.partOf[candidate]);
     const columns = picked.map((other) => this.columnsOf(other));
-    const lower = cholesky(createMatrix(picked.length, picked.length, (i, j) => columns[i].errors[picked[j]]));
-    if (!lower) throw new Error("A covariance with a positive nugget failed to factor.");
+    const lower = rootOf(createMatrix(picked.length, picked.length, (i, j) => columns[i].errors[picked[j]]));
     const solve = (vector: Float64Array): Float64Array =>
       choleskySolve(
         lower,

@@ -1,4 +1,4 @@
-import { cholesky, choleskyInverse } from "../../linalg/cholesky";
+import { inverseOf } from "../../linalg/definite";
 import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { dot } from "../../sampling/potential";
@@ -20,9 +20,7 @@ export interface System {
 }
 
 export function systemOf(covariance: Covariance, measured: readonly number[]): System {
-  const lower = cholesky(covariance.among(measured));
-  if (!lower) throw new Error("A covariance with a positive nugget failed to factor.");
-  const precision = choleskyInverse(lower);
+  const precision = inverseOf(covariance.among(measured));
   const n = measured.length;
   const sums = new Float64Array(n).map((_, i) => rowOf(precision, i).reduce((a, b) => a + b));
   const meanVariance = 1 / sums.reduce((a, b) => a + b, 0);
