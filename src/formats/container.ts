@@ -19,11 +19,17 @@ export function denseEntry(info: Omit<VariableInfo, "kind">, slab: NonNullable<E
 }
 
 /** `unread` says, for each thing in the file that is no array, what it is and how to save it as one. */
-export function containerOf(entries: Entry[], file: string, unread: string[] = []): DataFile & { kind: "container" } {
+export function containerOf(
+  entries: Entry[],
+  file: string,
+  unread = new Map<string, string>(),
+): DataFile & { kind: "container" } {
   const container: Container = {
     variables: entries,
     read(name) {
-      if (!entries.length) throw new InputError(unread[0] ?? "it holds no arrays. Choose another file.", { file });
+      const reason = unread.get(name ?? "") ?? (entries.length ? undefined : [...unread.values()][0]);
+      if (reason || !entries.length)
+        throw new InputError(reason ?? "it holds no arrays. Choose another file.", { file });
       const entry =
         name === undefined && entries.length === 1 ? entries[0] : entries.find((other) => other.name === name);
       if (entry) return guarded(file, entry.read);

@@ -41,8 +41,8 @@ export interface Container {
   variables: VariableInfo[];
   /** Reads the only variable where `name` is absent. Throws an `InputError` that lists the choices. */
   read(name?: string): Variable;
-  /** Why each of the file's other contents is not read. */
-  unread: string[];
+  /** The file's other contents by name, each with why it is not read. */
+  unread: Map<string, string>;
 }
 
 /** A graph file with named nodes. An undirected edge stands in `weights` both ways. */

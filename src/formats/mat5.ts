@@ -38,7 +38,7 @@ interface Source {
   file: string;
   little: boolean;
   /** Gathers what is said of the objects that are passed over. */
-  unread: string[];
+  unread: Map<string, string>;
 }
 
 function elementsOf(bytes: Uint8Array, { file, little }: Source): Element[] {
@@ -84,8 +84,10 @@ function entriesOf({ type, body }: Element, path: string | null, depth: number, 
   const [bits] = numbers(flags, source);
   const kind = bits & 255;
   // An opaque object has no dimensions: its name comes second, and its class fourth.
-  if (kind === OBJECT || kind === OPAQUE)
-    source.unread.push(matlabObject(path ?? text((kind === OPAQUE ? dimensions : ownName).body), text(parts[0].body)));
+  if (kind === OBJECT || kind === OPAQUE) {
+    const name = path ?? text((kind === OPAQUE ? dimensions : ownName).body);
+    source.unread.set(name, matlabObject(name, text(parts[0].body)));
+  }
   if (kind === OBJECT || kind > LAST_NUMERIC) return [];
   const [name, shape] = [path ?? text(ownName.body), [...numbers(dimensions, source)]];
   if (!name || shape.some((size) => size <= 0)) return [];
@@ -143,7 +145,7 @@ export function readMat5(bytes: Uint8Array, file: string): DataFile {
   const order = text(bytes.subarray(126, 128));
   if (order !== "IM" && order !== "MI")
     throw new InputError("this is not a binary MAT file. Save it with save(..., '-v7').", { file });
-  const source: Source = { file, little: order === "IM", unread: [] };
+  const source: Source = { file, little: order === "IM", unread: new Map() };
   let unpacked = 0;
   const unpack = (element: Element): Element[] => {
     if (element.type !== COMPRESSED) return [element];

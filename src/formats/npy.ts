@@ -1,12 +1,16 @@
 import { entryCount, type Tensor } from "../core/tensor";
 import { decodeNumbers, isNumeric, viewOf, widthOf } from "./binary";
 import type { ByteSource } from "./bytes";
+import { decodeTimes } from "./cf-time";
 import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
 import type { DataFile, Variable } from "./data";
+import { checkLimit } from "./limits";
 import { rawSlab } from "./slabs";
 
 const MAGIC = "\x93NUMPY";
 const LONGEST_HEADER = 1 << 20;
+/** The units of `datetime64` that CF spells otherwise. */
+const DATE_UNITS: Record<string, string> = { Y: "years", M: "months", W: "weeks", m: "minutes" };
 
 /** NumPy pads each string with zeros, as bytes (`S`) or as code points (`U`). */
 function strings(body: Uint8Array, count: number, wide: boolean, little: boolean): string[] {
@@ -41,6 +45,17 @@ export function npyEntry(source: ByteSource, name: string, file: string): Entry 
       kind: "text",
       values: strings(source.read(start, bytes), count, type[0] === "U", little),
     });
+    return { name, kind: "text", shape, read };
+  }
+  const unit = /'descr':\s*'.M8\[(\w+)\]/.exec(header)?.[1];
+  if (unit && shape.length === 1) {
+    const read = (): Variable => {
+      checkLimit("nodes", count, file);
+      const offsets = decodeNumbers(source.read(start, bytes), "i8", little);
+      const dates = decodeTimes(offsets, `${DATE_UNITS[unit] ?? unit} since 1970-01-01`, "proleptic_gregorian");
+      // "Not a time" lies outside every calendar.
+      return { kind: "text", values: dates?.labels ?? Array.from(offsets, String) };
+    };
     return { name, kind: "text", shape, read };
   }
   const layout = { start, type, little, shape, columnMajor: /'fortran_order':\s*True/.test(header) };

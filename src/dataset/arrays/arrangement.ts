@@ -2,7 +2,7 @@ import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import { range } from "../../core/tensor";
 import type { VariableInfo } from "../../formats/data";
 import type { Spec } from "../layout";
-import { kindOfAxis, mainCoordinate } from "./coordinates";
+import { kindOfAxis, mainCoordinate } from "./roles";
 import type { Selection } from "./select";
 import { axisOf, findAxis, refOf } from "./stored";
 

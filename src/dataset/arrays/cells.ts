@@ -3,12 +3,13 @@ import { createMatrix } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
 import type { VariableInfo } from "../../formats/data";
 import type { AxisFacts } from "../layout";
-import { type Coordinate, mainCoordinate, positionsOf } from "./coordinates";
+import type { Coordinate } from "./coordinates";
+import { mainCoordinate, positionsOf } from "./roles";
 import type { Selection } from "./select";
 import { refOf, shortName } from "./stored";
 
-/** Five decimals of a degree are a metre. */
-const DECIMALS = 5;
+/** Six decimals of a degree are a decimetre. */
+const DECIMALS = 6;
 
 /** Positions from each node's north and east. On a plane, x comes first. */
 export function pointsOf(
@@ -56,7 +57,7 @@ export function cellNodes(
     curved.every((other) => !Number.isNaN(valueOf(other, cell)));
   const cells = Int32Array.from(range(0, filled.length).filter((cell) => filled[cell] && isPlaced(cell)));
   const inDegrees = given?.[0].kind === "latitude";
-  const shown = (value: number): number => (inDegrees && curved.length ? +value.toFixed(DECIMALS) : value);
+  const shown = (value: number): number => (inDegrees ? +value.toFixed(DECIMALS) : value);
   const words = inDegrees ? ["lat", "lon"] : names;
   const spelled = Array.from(cells, (cell) => words.map((name, c) => `${name} ${shown(position(cell, c))}`).join(" "));
   // Ocean grids overlap at their seams.

@@ -1,9 +1,9 @@
 import { InputError, type KeyPath } from "../../core/errors";
-import { range, unfold } from "../../core/tensor";
+import { entryCount, range, unfold } from "../../core/tensor";
 import { decodeTimes } from "../../formats/cf-time";
 import type { Container, VariableInfo } from "../../formats/data";
 import { timeReadings } from "../../formats/table/times";
-import { isHorizontal, type Kind, kindOf, kindOfName, namesIn } from "./kinds";
+import { isAngle, isHorizontal, type Kind, kindOf, kindOfName, namesIn } from "./kinds";
 import { attributeOf, shortName, storedOf } from "./stored";
 
 /** A variable that names, dates or places the nodes along one axis of an array, or the cells of two. */
@@ -32,20 +32,24 @@ function shortest(value: number): number {
   return +value.toPrecision(digits);
 }
 
-/** The array's axis for each of the variable's, or -1 for one of length 1 that it lacks; null if they do not fit. */
-function fit(info: VariableInfo, array: VariableInfo): number[] | null {
+/**
+ * The array's axis for each of the variable's, or -1 for one of length 1 that it lacks; null if they do not fit. Without
+ * names only lengths can tell. Where axes have the same, those of one variable, or else the `listed` ones, go in order.
+ */
+function fit(info: VariableInfo, array: VariableInfo, listed: VariableInfo[]): number[] | null {
   if (info.dimensions?.every(Boolean) && array.dimensions) {
     const axes = info.dimensions.map((name) => array.dimensions?.indexOf(name) ?? -1);
     return axes.every((axis, at) => (array.shape[axis] ?? 1) === info.shape[at]) ? axes : null;
   }
-  // Without names only lengths can tell, and only where one axis has that length.
-  const axes = info.shape.map((length) => (length > 1 ? array.shape.indexOf(length) : -1));
-  const sure = info.shape.every(
-    (length, at) => length === 1 || (axes[at] >= 0 && axes[at] === array.shape.lastIndexOf(length)),
-  );
-  return sure && new Set(axes.filter((axis) => axis >= 0)).size === axes.filter((axis) => axis >= 0).length
-    ? axes
-    : null;
+  const axes = info.shape.map((length, at) => {
+    const alike = range(0, array.shape.length).filter((axis) => array.shape[axis] === length);
+    const own = range(0, info.shape.length).filter((axis) => info.shape[axis] === length);
+    const rivals = listed.filter(({ shape }) => entryCount(shape) === length);
+    if (length === 1) return -1;
+    if (own.length === alike.length) return alike[own.indexOf(at)];
+    return rivals.length === alike.length ? alike[rivals.indexOf(info)] : undefined;
+  });
+  return axes.every((axis) => axis !== undefined) ? axes : null;
 }
 
 function readCoordinate(
@@ -67,11 +71,17 @@ function readCoordinate(
   const shape = count.filter((_, at) => places[at] >= 0);
   const dates = kind === "time" && decodeTimes(data, attributeOf(info, "units"), attributeOf(info, "calendar"));
   const numbers = (axes[0] > axes[1] ? unfold({ shape, data }, 1).data : data).map(shortest);
-  if (kind === "latitude" || kind === "longitude") {
+  if (isAngle(kind)) {
     const most = kind === "latitude" ? 90 : 720;
     return { ...bare, numbers: numbers.map((angle) => (Math.abs(angle) <= most ? angle : NaN)) };
   }
   return dates ? { ...bare, numbers, texts: dates.labels, times: dates.times } : { ...bare, numbers };
+}
+
+/** A station's country is no name for it, and its opening date no time of the signal. */
+function tellsApart({ kind, axes, texts }: Coordinate, timeAxes: number[]): boolean {
+  if (kind === "time") return !timeAxes.length || timeAxes.includes(axes[0]);
+  return !texts || new Set(texts).size > texts.length / 2;
 }
 
 /**
@@ -94,7 +104,7 @@ export function coordinatesOf(
       return true;
     const kind = kindOf(info);
     // Outside NetCDF, x and y are as often the data as its coordinates.
-    return kind === "time" || /itude$/.test(kind) || (isHorizontal(kind) && Boolean(info.dimensions)) || isId(info);
+    return kind === "time" || isAngle(kind) || (isHorizontal(kind) && Boolean(info.dimensions)) || isId(info);
   };
   const isId = ({ name, type }: VariableInfo): boolean =>
     /^[iu]/.test(type ?? "") && /(^|_)ids?$/i.test(shortName(name));
@@ -106,52 +116,20 @@ export function coordinatesOf(
   const usable = container.variables.filter(
     (info) => info.name !== array.name && info.kind !== "sparse" && info.type !== "other" && isWanted(info),
   );
-  const found = usable
-    .sort((a, b) => rank(a) - rank(b))
-    .flatMap((info): Coordinate[] => {
-      // Some models repeat their positions at every step.
-      const places = fit(info, array)?.map((axis) =>
-        isHorizontal(kindOf(info)) && timeAxes.includes(axis) ? -1 : axis,
-      );
-      const count = places?.filter((axis) => axis >= 0).length ?? 0;
-      const fits = places && (count === 1 || (count === 2 && isHorizontal(kindOf(info))));
-      return fits ? [{ ...readCoordinate(container, info, places, file), own: isOwn(info) }] : [];
-    });
+  usable.sort((a, b) => rank(a) - rank(b));
+  const found = usable.flatMap((info): Coordinate[] => {
+    // Some models repeat their positions at every step.
+    const places = fit(info, array, stated ? usable : [])?.map((axis) =>
+      isHorizontal(kindOf(info)) && timeAxes.includes(axis) ? -1 : axis,
+    );
+    const count = places?.filter((axis) => axis >= 0).length ?? 0;
+    const fits = places && (count === 1 || (count === 2 && isHorizontal(kindOf(info))));
+    const coordinate = fits && { ...readCoordinate(container, info, places, file), own: isOwn(info) };
+    return coordinate && (stated || coordinate.own || tellsApart(coordinate, timeAxes)) ? [coordinate] : [];
+  });
   const lost = stated?.names.findIndex((name) => !found.some(({ info }) => info.name === name)) ?? -1;
   if (!stated || lost < 0) return found;
   const [name, key] = [stated.names[lost], [...stated.key, lost]];
   const reason = `there is no variable "${name}" that lies along the axes of "${array.name}". Name another, or remove it.`;
   throw new InputError(reason, { key }, [{ title: `Remove "${name}"`, edits: [{ key }] }]);
-}
-
-export function along(coordinates: Coordinate[], axis: number): Coordinate[] {
-  return coordinates.filter(({ axes }) => axes.length === 1 && axes[0] === axis);
-}
-
-/** The coordinate that says most of an axis' nodes: its dates, or else the one named after it. */
-export function mainCoordinate(coordinates: Coordinate[], axis: number): Coordinate | undefined {
-  const all = along(coordinates, axis);
-  const placing = all.filter(({ kind }) => isHorizontal(kind));
-  // Stations have two positions, and perhaps the dates on which they opened.
-  if (placing.length > 1 && placing.some(({ kind }) => kind !== placing[0].kind)) return all.find(({ own }) => own);
-  const own = all.find((coordinate) => coordinate.own);
-  if (own && own.kind !== "time") return own;
-  return all.find(({ times }) => times) ?? own ?? all.find(({ kind }) => kind !== "other");
-}
-
-export function kindOfAxis(array: VariableInfo, coordinates: Coordinate[], axis: number): Kind {
-  return mainCoordinate(coordinates, axis)?.kind ?? kindOfName(array.dimensions?.[axis] ?? "");
-}
-
-/** The north and east coordinates, in degrees where the file has them, with the one or two axes that they span. */
-export function positionsOf(coordinates: Coordinate[]): { north: Coordinate; east: Coordinate; axes: number[] } | null {
-  for (const kinds of [
-    ["latitude", "longitude"],
-    ["y", "x"],
-  ]) {
-    const [north, east] = kinds.map((wanted) => coordinates.find(({ kind }) => kind === wanted));
-    const axes = north && east && [...new Set([...north.axes, ...east.axes])];
-    if (axes && axes.length <= 2) return { north, east, axes };
-  }
-  return null;
 }

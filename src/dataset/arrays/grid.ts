@@ -6,7 +6,8 @@ import type { Grid, Slabs, Spec } from "../layout";
 import { type Source, variableOf } from "../source";
 import { type Arrangement, arrangementOf } from "./arrangement";
 import { cellNodes } from "./cells";
-import { coordinatesOf, kindOfAxis, positionsOf } from "./coordinates";
+import { coordinatesOf } from "./coordinates";
+import { kindOfAxis, positionsOf } from "./roles";
 import { filledCells, gather, shapeOf } from "./gather";
 import { isHorizontal } from "./kinds";
 import { axisNodes, usablePicks } from "./nodes";
@@ -22,7 +23,8 @@ function find(source: Source, name: string | undefined, key: KeyPath): { contain
   const variables = data.kind === "container" ? data.container.variables : [];
   const info = name === undefined && variables.length === 1 ? variables[0] : variables.find((own) => own.name === name);
   if (data.kind === "container" && info) return { container: data.container, info };
-  // Asking for it raises the error that lists the choices.
+  // Asking for it raises the error that says what it is, or lists the choices.
+  if (data.kind === "container" && data.container.unread.has(name ?? "")) data.container.read(name);
   variableOf(source, name, key);
   throw new InputError("this is no array. Choose another variable.", { key });
 }

@@ -34,15 +34,23 @@ export function kindOfName(name: string): Kind {
 export function kindOf(info: VariableInfo): Kind {
   if (isTimeUnit(attributeOf(info, "units"))) return "time";
   const marked = MARKS.find(([attribute, pattern]) => pattern.test(attributeOf(info, attribute)))?.[2];
-  const named = kindOfName(info.name);
+  // With another unit, a name such as rad_long is no longitude.
+  const named =
+    isAngle(kindOfName(info.name)) && !/^(|deg.*|°.*)$/i.test(attributeOf(info, "units"))
+      ? "other"
+      : kindOfName(info.name);
   const axis = attributeOf(info, "axis").toLowerCase();
-  const kind = marked ?? (!/itude$/.test(named) && (axis === "x" || axis === "y") ? axis : named);
+  const kind = marked ?? (!isAngle(named) && (axis === "x" || axis === "y") ? axis : named);
   // Text may spell dates, and is otherwise a name.
   return info.kind === "text" && kind !== "time" ? "other" : kind;
 }
 
+export function isAngle(kind: Kind): boolean {
+  return kind === "latitude" || kind === "longitude";
+}
+
 export function isHorizontal(kind: Kind): boolean {
-  return ["latitude", "longitude", "y", "x"].includes(kind);
+  return isAngle(kind) || kind === "y" || kind === "x";
 }
 
 /** The names in an attribute that lists variables, such as `area: cell_area`. */

@@ -4,8 +4,8 @@ import type { VariableInfo } from "../../formats/data";
 import { listed } from "../labels";
 import type { AxisFacts } from "../layout";
 import { pointsOf } from "./cells";
-import { along, type Coordinate, kindOfAxis, mainCoordinate, positionsOf } from "./coordinates";
-import { isHorizontal } from "./kinds";
+import type { Coordinate } from "./coordinates";
+import { along, kindOfAxis, mainCoordinate, positionsOf } from "./roles";
 import type { Selection } from "./select";
 import { attributeOf, refOf, shortName } from "./stored";
 
@@ -88,7 +88,7 @@ export function axisNodes(
   return {
     labels: naming ? textsAt(naming, picks) : null,
     facts: {
-      role: kind === "time" ? "time" : isPlaced || isHorizontal(kind) ? "place" : undefined,
+      role: kind === "time" ? "time" : isPlaced || kind !== "other" ? "place" : undefined,
       displayNames: shown && textsAt(shown, picks),
       times: times && Float64Array.from(picks, (index) => times[index]),
       points: isPlaced ? points : null,

@@ -5,6 +5,7 @@ import { containerOf, type Entry } from "../../formats/container";
 import type { Container, VariableInfo } from "../../formats/data";
 import { checkLimit } from "../../formats/limits";
 import { denseOf } from "../source";
+import { isHorizontal, kindOf } from "./kinds";
 import { attributeOf, shortName } from "./stored";
 
 type Read = (info: VariableInfo) => Float64Array;
@@ -17,8 +18,11 @@ function stationsOf(
 ): { name: string; of: ArrayLike<number> } | null {
   const { shape, dimensions = [] } = array;
   if (shape.length === 2) {
+    const lying = (name: string): VariableInfo[] => variables.filter((info) => String(info.dimensions) === name);
+    if (dimensions.some((name) => lying(name).some((info) => info.name === name && kindOf(info) === "time")))
+      return null;
     const isStations = (name: string): boolean =>
-      variables.some((info) => String(info.dimensions) === name && info.name !== name);
+      lying(name).some((info) => info.name !== name && (attributeOf(info, "cf_role") || isHorizontal(kindOf(info))));
     const axis = dimensions.findIndex(isStations);
     const of = Int32Array.from({ length: axis < 0 ? 0 : entryCount(shape) }, (_, e) =>
       axis ? e % shape[1] : e / shape[1],

@@ -3,7 +3,8 @@ import { range } from "../../core/tensor";
 import type { VariableInfo } from "../../formats/data";
 import { listed } from "../labels";
 import type { Spec } from "../layout";
-import { type Coordinate, mainCoordinate } from "./coordinates";
+import type { Coordinate } from "./coordinates";
+import { mainCoordinate } from "./roles";
 import { axisOf, shortName } from "./stored";
 
 type Wanted = NonNullable<Spec["select"]>[string];

@@ -18,7 +18,7 @@ interface Walk {
   matlab: boolean;
   visited: number;
   frames: string[];
-  unread: string[];
+  unread: Map<string, string>;
 }
 
 /** The values of `MATLAB_class` that are data as it stands. */
@@ -83,7 +83,7 @@ function entriesOf(item: unknown, name: string, depth: number, walk: Walk): Entr
   const texts = textsOf(attributes);
   const kind = texts.get("MATLAB_class");
   if (kind !== undefined && !PLAIN.test(kind)) {
-    walk.unread.push(matlabObject(name, kind));
+    walk.unread.set(name, matlabObject(name, kind));
     return [];
   }
   if (item instanceof h5.Group) {
@@ -106,7 +106,7 @@ function entriesOf(item: unknown, name: string, depth: number, walk: Walk): Entr
 /** Reads HDF5, NetCDF-4, pandas' stores, and MAT v7.3, whose arrays have their axes in reverse. */
 export async function readHdf5(source: ByteSource, matlab: boolean, file: string): Promise<DataFile> {
   const opened = await mount(source, file);
-  const walk: Walk = { file, opened, matlab, visited: 0, frames: [], unread: [] };
+  const walk: Walk = { file, opened, matlab, visited: 0, frames: [], unread: new Map() };
   const entries = guarded(file, () => opened((root) => entriesOf(root, "", 0, walk)));
   const arrays = containerOf(entries, file, walk.unread);
   if (!walk.frames.length) return arrays;

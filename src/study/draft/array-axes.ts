@@ -1,16 +1,12 @@
 import { range } from "../../core/tensor";
-import {
-  type Coordinate,
-  coordinatesOf,
-  kindOfAxis,
-  mainCoordinate,
-  positionsOf,
-} from "../../dataset/arrays/coordinates";
+import type { Coordinate } from "../../dataset/arrays/coordinates";
+import { kindOfAxis, mainCoordinate } from "../../dataset/arrays/roles";
 import { withCommonTimes } from "../../dataset/arrays/ragged";
 import { attributeOf, type AxisRef, refOf, type Stored, storedOf } from "../../dataset/arrays/stored";
 import type { Spec } from "../../dataset/layout";
 import type { GraphSpec } from "../../dataset/schema";
 import type { Container, VariableInfo } from "../../formats/data";
+import { draftCoordinates, placeAxes } from "./array-places";
 import { type Ask, pick } from "./question";
 
 /** A last axis up to this length, such as that of x, y and z, holds channels. */
@@ -18,6 +14,7 @@ export const MAX_CHANNELS = 4;
 const MOST_OPTIONS = 50;
 /** The steps, and the nodes along any other axis, in which versions are compared. */
 const [STEPS_TRIED, NODES_TRIED] = [12, 200];
+const USUAL_NAME = /station|site|sensor|node|cell|point|buoy|gauge|member|depth|height|layer/i;
 const PRESSURE = /^(h?pa|kpa|mb(ar)?|millibars?|bar)$/i;
 
 interface Factor {
@@ -56,14 +53,6 @@ function valuesOf(array: Stored, main: Coordinate | undefined, axis: number): { 
   return values.slice(0, MOST_OPTIONS).map((value) => ({ label: `${value} ${unit}`.trim(), value }));
 }
 
-function placeAxes(array: Stored, coordinates: Coordinate[]): number[] {
-  const sides = [/^(latitude|y)$/, /^(longitude|x)$/].map((kinds) =>
-    array.shape.findIndex((_, axis) => kinds.test(kindOfAxis(array, coordinates, axis))),
-  );
-  const axes = positionsOf(coordinates)?.axes ?? (sides.includes(-1) ? [] : sides);
-  return axes.some((axis) => array.shape[axis] > 1) ? axes : [];
-}
-
 /** Gives an array's axes to factors: time first, then places, with a map's cells as one factor. */
 export async function arrayOutline(
   whole: Container,
@@ -73,7 +62,7 @@ export async function arrayOutline(
 ): Promise<ArrayOutline> {
   const container = withCommonTimes(whole, name, file);
   const array = storedOf(container, container.variables.find((info) => info.name === name) as VariableInfo, file);
-  const coordinates = coordinatesOf(container, array, file);
+  const coordinates = await draftCoordinates(container, array, file, ask);
   const kindAt = (axis: number): string => kindOfAxis(array, coordinates, axis);
   const nameAt = (axis: number): string | null => (refOf(array, axis) === axis ? null : String(refOf(array, axis)));
   const places = placeAxes(array, coordinates);
@@ -81,19 +70,30 @@ export async function arrayOutline(
   const longest = long.toSorted((a, b) => array.shape[b] - array.shape[a]);
   const dated = longest.find((axis) => kindAt(axis) === "time");
   // Places without a time are still measured again and again, along the longest axis that is not one of levels.
-  const time = dated ?? longest.find((axis) => places.length && kindAt(axis) === "other" && array.shape[axis] > MAX_CHANNELS);
+  const time =
+    dated ?? longest.find((axis) => places.length && kindAt(axis) === "other" && array.shape[axis] > MAX_CHANNELS);
   const factors: Factor[] = [];
   if (time !== undefined)
-    factors.push(time === dated ? { axes: [time], name: "steps", graph: { kind: "path" } } : { axes: [time], name: nameAt(time) });
-  if (places.length) {
-    const own = /station|site|sensor|node|cell|point|buoy|gauge/i.exec(nameAt(places[0]) ?? "")?.[0].toLowerCase();
-    factors.push({ axes: places, name: places.length > 1 ? "cells" : `${own ?? "site"}s` });
-  }
+    factors.push(
+      time === dated
+        ? { axes: [time], name: nameAt(time) ?? "steps", graph: { kind: "path" } }
+        : { axes: [time], name: nameAt(time) },
+    );
+  const pluralAt = (axis: number): string | null => {
+    const word = USUAL_NAME.exec(nameAt(axis) ?? "")?.[0].toLowerCase();
+    return word ? `${word}s` : kindAt(axis) === "level" ? "levels" : null;
+  };
+  if (places.length)
+    factors.push({ axes: places, name: places.length > 1 ? "cells" : (pluralAt(places[0]) ?? "sites") });
   const keys: ArrayOutline["keys"] = {};
   const rest = long.filter((axis) => axis !== time);
   for (const axis of rest) {
     const [ref, length, isOrdered] = [refOf(array, axis), array.shape[axis], kindAt(axis) !== "other"];
-    const factor: Factor = { axes: [axis], name: nameAt(axis), graph: isOrdered ? { kind: "path" } : undefined };
+    const factor: Factor = {
+      axes: [axis],
+      name: pluralAt(axis) ?? nameAt(axis),
+      graph: isOrdered ? { kind: "path" } : undefined,
+    };
     const isLast = axis === array.shape.findLastIndex((size) => size > 1) && length <= MAX_CHANNELS && !isOrdered;
     if (keys.merge === undefined && factors.length + rest.length > 2 && holdsVersions(array, axis, time))
       keys.merge = ref;

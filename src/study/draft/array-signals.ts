@@ -1,5 +1,5 @@
 import { entryCount } from "../../core/tensor";
-import { kindOf, kindOfName, namesIn } from "../../dataset/arrays/kinds";
+import { isAngle, kindOf, kindOfName, namesIn } from "../../dataset/arrays/kinds";
 import { attributeOf, shortName } from "../../dataset/arrays/stored";
 import type { VariableInfo } from "../../formats/data";
 
@@ -35,7 +35,7 @@ export function withoutHelpers(arrays: VariableInfo[], variables: VariableInfo[]
   const isHelper = (info: VariableInfo): boolean =>
     named.has(shortName(info.name)) ||
     MARKING.some((attribute) => attributeOf(info, attribute)) ||
-    /itude$/.test(kindOf(info)) ||
+    isAngle(kindOf(info)) ||
     (info.dimensions !== undefined && (info.dimensions.includes(info.name) || HELPER_NAME.test(info.name))) ||
     (kindOf(info) === "time" &&
       (/ since /.test(attributeOf(info, "units")) || info.shape.filter((n) => n > 1).length < 2));

@@ -26,9 +26,12 @@ export async function containerOutline(container: Container, file: string, ask: 
   // Reading one that holds no real numbers says what it holds.
   if (!readable.length && numeric.length) container.read(numeric[0].name);
   if (!readable.length)
-    throw new InputError(container.unread[0] ?? "it holds no array of numbers. Choose the file of measurements.", {
-      file,
-    });
+    throw new InputError(
+      [...container.unread.values()][0] ?? "it holds no array of numbers. Choose the file of measurements.",
+      {
+        file,
+      },
+    );
   const arrays = withoutHelpers(readable, variables).sort((a, b) => entryCount(b.shape) - entryCount(a.shape));
   const graphs = arrays.filter((variable) => isWeights(container, variable));
   const isMask = ({ name, kind }: VariableInfo): boolean => {

@@ -108,6 +108,35 @@ test("vectors named lat and lon place a MATLAB array", async () => {
   expect([[...values], factors[1].labels![1]]).toEqual([field(range(0, 7), three, five), "lat 50 lon 1"]);
 });
 
+test.each([
+  ["lat × lon", 1],
+  ["lon × lat", 5],
+])("a square map's sides are asked for: %s", async (answer, second) => {
+  const { values, factors } = await draft("square.npz", answer);
+  expect([values[1], factors[1].labels![1], factors[0].labels![6]]).toEqual([
+    second,
+    "lat 50 lon 1",
+    "2020-07-01T00:00:00",
+  ]);
+});
+
+test.each([
+  ["a coast makes", (i: number, j: number) => i + j < 3, [8, 36]],
+  ["an empty row does not make", (i: number) => i === 0, [8, 6, 7]],
+])("in a bare array, %s cells", async (_, isLand, sizes) => {
+  const data = new Float64Array(336).map((_, e) => (isLand(Math.floor(e / 7) % 6, e % 7) ? NaN : Math.sin(e)));
+  expect((await drafted({ "/a.npy": writeNpy({ shape: [8, 6, 7], data }) }, "a.npy")).sizes).toEqual(sizes);
+});
+
+test("a MATLAB object that a study names is refused as one", async () => {
+  await expect(read("object.mat", { variable: "G" }, 2)).rejects.toThrow(/"G" is a MATLAB graph.*adjacency\(G\)/);
+});
+
+test("the times of readings, and of the stations' opening, are not the axis of time", async () => {
+  const { study, values } = await draft("maxima.nc");
+  expect([study.signal.coordinates, [...values]]).toEqual([["code", "name", "lat", "lon"], field(five, [0, 1], [0])]);
+});
+
 test.each(["contiguous.nc", "indexed.nc", "incomplete.nc"])(
   "the stations of %s share one axis of time",
   async (file) => {
