@@ -82,10 +82,6 @@ export function blend({ basis, cores, noise }: Bands, weights: ArrayLike<number>
   return { basis, core: weightedSum(cores, weights), noise: diagonal };
 }
 
-export function bandOf({ basis, cores, noise }: Bands, b: number): Covariance {
-  return { basis, core: cores[b], noise: rowOf(noise, b) };
-}
-
 /** The covariance between places at one step. */
 export function totalOf(bands: Bands): Covariance {
   return blend(bands, sharesOf(bands.centres));

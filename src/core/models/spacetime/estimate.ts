@@ -1,3 +1,4 @@
+import { once } from "../../cache";
 import { addScaled, rowRange } from "../../linalg/combine";
 import { createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
@@ -9,7 +10,6 @@ import { condition } from "./condition";
 import { evidenceOf } from "./evidence";
 import type { Learned } from "./learn";
 import { termsAt } from "./mean";
-import { lazy } from "./operator";
 import { variancesOf } from "./variance";
 
 interface ChannelBelief {
@@ -39,8 +39,8 @@ function believe(
   const anomalies = multiply(pickRows(terms, steps), pickColumns(means[c], nodes));
   anomalies.data.forEach((mean, e) => (anomalies.data[e] = (values.data[e] - mean) / scales[c]));
   const evidence = evidenceOf(bands, lattice, steps, nodes, anomalies);
-  const conditioned = lazy(() => condition(evidence));
-  const variances = lazy(() => variancesOf(evidence));
+  const conditioned = once(() => condition(evidence));
+  const variances = once(() => variancesOf(evidence));
   const [rowOfStep, placeOfNode] = [terms.rows, bands.basis.rows].map((size) => new Int32Array(size).fill(-1));
   steps.forEach((step, row) => (rowOfStep[step] = row));
   nodes.forEach((node, a) => (placeOfNode[node] = a));
@@ -100,6 +100,7 @@ export function estimate(learned: Learned, clock: Clock, time: number, { axes, n
         });
       },
     },
+    isAbsolute: true,
     variances(entries) {
       const result = new Float64Array(entries.length);
       channels.forEach(({ variances }, c) => {

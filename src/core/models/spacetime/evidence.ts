@@ -1,9 +1,10 @@
+import { once } from "../../cache";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { type Bands, sharesOf, withoutMemory } from "./bands";
 import type { Lattice } from "./clock";
 import { type Cycle, cycleOf } from "./cycle";
-import { lazy, type Measured, measuredAt, type Operator } from "./operator";
+import { type Measured, measuredAt, type Operator } from "./operator";
 import { type Pattern, patternsOf } from "./patterns";
 
 /** One channel's readings, laid out for conditioning on them. */
@@ -53,7 +54,7 @@ export function evidenceOf(
     slots,
     table,
     total,
-    inBands: lazy(() => (cycle ? each.map((b) => measured.at(each.map((other) => Number(other === b)))) : [total])),
-    patterns: lazy(() => patternsOf(table, total)),
+    inBands: once(() => (cycle ? each.map((b) => measured.at(each.map((other) => Number(other === b)))) : [total])),
+    patterns: once(() => patternsOf(table, total)),
   };
 }

@@ -1,4 +1,4 @@
-import { derive, fingerprint } from "../../cache";
+import { derive, fingerprint, once } from "../../cache";
 import { sumOf } from "../../linalg/combine";
 import { range } from "../../tensor";
 import { blocksOf, snapshotsOf, standardOf } from "../learning/snapshots";
@@ -8,11 +8,10 @@ import { layoutOf } from "./decay";
 import { explainChoices } from "./explain";
 import { type Choices, type History, learn } from "./learn";
 import { modelOf, type SpacetimeModel } from "./model";
-import { lazy } from "./operator";
-import type { Worth } from "./picks";
+import type { Worth } from "./residuals";
 import { restored } from "./saved";
 
-export type { PlaceMoments, SpacetimeModel } from "./model";
+export type { SpacetimeModel };
 
 /** The history is cut into this many blocks, and as many of the latest are tried as this many entries allow. */
 const BLOCKS = 4;
@@ -89,7 +88,7 @@ export function fitSpacetime(past: Past, options: FitOptions): FittedModel & Spa
       knowledge,
       choices,
       model: modelOf(knowledge),
-      trials: lazy(() => trialsOf(history, time, knowledge, choices)),
+      trials: once(() => trialsOf(history, time, knowledge, choices)),
     };
   });
   explainChoices(past, options, fit.choices);

@@ -1,16 +1,18 @@
+import { once } from "../../cache";
 import { columnSquares, scaleColumns, scaleRows, sumOf } from "../../linalg/combine";
 import { leadingEigen, rootOf } from "../../linalg/definite";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
 import { gram, multiply, transposeMultiply } from "../../linalg/multiply";
 import type { Frame } from "../../sampling/information";
-import type { Model, Objective } from "../model";
+import type { Objective, ScoringModel } from "../model";
+import { learnedFactor } from "../separable/learned";
 import { totalOf } from "./bands";
 import type { Clock } from "./clock";
 import { estimate } from "./estimate";
 import type { Learned } from "./learn";
-import { lazy } from "./operator";
-import { bestPlaces, metricOf, type Worth } from "./picks";
-import { saved, type SavedSpacetime } from "./saved";
+import { placeFinder } from "./picks";
+import type { Worth } from "./residuals";
+import { saved } from "./saved";
 
 /** All that a model knows. */
 export interface Knowledge extends Learned, Worth {
@@ -19,31 +21,27 @@ export interface Knowledge extends Learned, Worth {
   clock: Clock;
 }
 
-/** The signal at one step, whichever that is. */
-export interface PlaceMoments {
+/** The signal at one step, whichever that is: with each channel scaled, its covariance is F Fᵀ + diag(noise). */
+interface PlaceMoments {
   /** Places × channels. */
   mean: Matrix;
-  /** What each channel is divided by, to have the covariance `loadings · loadingsᵀ + diag(noise)`. */
-  scales: Float64Array;
-  /** Orthogonal columns, the longest first. */
+  /** F, with orthogonal columns, the longest first. */
   loadings: Matrix;
   noise: Float64Array;
   /** The mean of `noise`. */
   ridge: number;
 }
 
-export interface SpacetimeModel extends Model {
+export interface SpacetimeModel extends ScoringModel {
   moments(): PlaceMoments;
-  save(): SavedSpacetime;
 }
 
-function momentsOf({ bands, means, scales }: Learned): PlaceMoments {
+function momentsOf({ bands, means }: Learned): PlaceMoments {
   const { basis, core, noise } = totalOf(bands);
   const root = rootOf(core);
   const { vectors } = leadingEigen(transposeMultiply(root, multiply(gram(basis), root)), basis.cols);
   return {
     mean: createMatrix(basis.rows, means.length, (i, c) => means[c].data[i]),
-    scales: Float64Array.from(scales),
     loadings: multiply(basis, multiply(root, vectors)),
     noise,
     ridge: sumOf(noise) / noise.length,
@@ -58,16 +56,17 @@ function frameOf({ loadings, noise, ridge }: PlaceMoments, chances: Float64Array
 }
 
 export function modelOf(knowledge: Knowledge): SpacetimeModel {
-  const moments = lazy(() => momentsOf(knowledge));
+  const moments = once(() => momentsOf(knowledge));
   const { time, clock, bands, chances, weights } = knowledge;
-  const metric = lazy(() => metricOf(bands.basis, weights));
+  const best = placeFinder(totalOf(bands), { chances, weights });
   const places: Objective = {
-    frame: lazy(() => frameOf(moments(), chances)),
+    frame: once(() => frameOf(moments(), chances)),
     directions: () => moments().loadings,
-    best: (rules, count) => bestPlaces(bands, knowledge, metric(), rules, count),
+    best,
   };
   return {
     moments,
+    marginal: (axis) => (axis === time ? null : learnedFactor(moments().loadings, moments().ridge, moments().mean)),
     objective(axis) {
       if (axis === time) throw new RangeError("The space-time model scores places, not steps.");
       return places;

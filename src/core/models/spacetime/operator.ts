@@ -1,3 +1,4 @@
+import { once } from "../../cache";
 import { addDiagonal, addScaled, diagonalOf, scaleColumns, scaleRows, weightedSum } from "../../linalg/combine";
 import { inverseOf, rootOf } from "../../linalg/definite";
 import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
@@ -29,17 +30,12 @@ export interface Measured {
   at(weights: ArrayLike<number>): Operator;
 }
 
-export function lazy<T>(compute: () => T): () => T {
-  let value: T | undefined;
-  return () => (value ??= compute());
-}
-
 function square(a: Matrix, places: number[]): Matrix {
   return createMatrix(places.length, places.length, (i, j) => a.data[places[i] * a.cols + places[j]]);
 }
 
 function dense(covariance: Matrix): Operator {
-  const precision = lazy(() => inverseOf(covariance));
+  const precision = once(() => inverseOf(covariance));
   return {
     times: (rows) => multiply(rows, covariance),
     solve: (rows) => multiply(rows, precision()),
@@ -58,7 +54,7 @@ function isSmall({ rows, cols }: Matrix): boolean {
 function factored(loadings: Matrix, noise: Float64Array): Operator {
   if (isSmall(loadings)) return dense(addDiagonal(multiplyTransposed(loadings, loadings), noise));
   const trust = noise.map((variance) => 1 / variance);
-  const correction = lazy(() => {
+  const correction = once(() => {
     const doubt = inverseOf(addDiagonal(gram(scaleRows(loadings, trust.map(Math.sqrt))), 1));
     return multiply(scaleRows(loadings, trust), rootOf(doubt));
   });

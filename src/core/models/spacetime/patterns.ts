@@ -1,7 +1,8 @@
+import { once } from "../../cache";
 import { inverseOf } from "../../linalg/definite";
 import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
-import { lazy, type Operator } from "./operator";
+import { type Operator } from "./operator";
 
 /** The steps at which the same places have a reading. Its work is done on the fewer of those and of the gaps. */
 export interface Pattern {
@@ -29,8 +30,8 @@ export function patternsOf({ rows, cols, data }: Matrix, covariance: Operator): 
       rows: [],
       known,
       gaps,
-      ofGaps: fewGaps && gaps.length <= MOST_GAPS ? lazy(() => inverseOf(covariance.precisionAmong(gaps))) : null,
-      ofKnown: lazy(() => covariance.among(known)),
+      ofGaps: fewGaps && gaps.length <= MOST_GAPS ? once(() => inverseOf(covariance.precisionAmong(gaps))) : null,
+      ofKnown: once(() => covariance.among(known)),
     };
     found.set(key, pattern);
     pattern.rows.push(t);

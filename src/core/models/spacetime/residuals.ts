@@ -1,19 +1,29 @@
-import { inner } from "../../linalg/combine";
-import type { Matrix } from "../../linalg/matrix";
+import { addScaled, inner } from "../../linalg/combine";
+import { type Matrix, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { Resident } from "../../linalg/resident";
 import { rowDots } from "../../sampling/potential";
+import type { Covariance } from "./bands";
 
-/** One band's covariance C at the candidates, and that of the error, Q = C W C for the places' weights W. */
-export interface Candidates {
-  basis: Matrix;
-  core: Matrix;
-  noise: Float64Array;
-  /** basisᵀ W basis, over all places. */
-  metric: Matrix;
-  weights: Float64Array;
-  /** The share of its steps at which each candidate reports. */
+/** How the places differ as picks and as targets. */
+export interface Worth {
+  /** The share of its steps at which each place reports. */
   chances: Float64Array;
+  /** The weight of each place's error. */
+  weights: Float64Array;
+}
+
+/** The covariance C at the candidates, and that of the error, Q = C W C for the weights W of all places. */
+export interface Candidates extends Covariance, Worth {
+  /** Times the basis, these give the shared part of C, and that of Q. */
+  shared: Matrix;
+  spread: Matrix;
+}
+
+/** `metric` is basisᵀ W basis, over all places. */
+export function candidatesOf(own: Covariance & Worth, metric: Matrix): Candidates {
+  const shared = multiply(own.basis, own.core);
+  return { ...own, shared, spread: multiply(shared, multiply(metric, own.core)) };
 }
 
 /**
@@ -36,9 +46,7 @@ export class Residuals {
     private readonly candidates: Candidates,
     count: number,
   ) {
-    const { basis, core, noise, metric, weights, chances } = candidates;
-    const shared = multiply(basis, core);
-    const spread = multiply(shared, multiply(metric, core));
+    const { basis, noise, weights, chances, shared, spread } = candidates;
     const common = rowDots(shared, basis);
     this.extra = noise.map((variance, c) => variance * (1 / chances[c] - 1));
     this.variances = common.map((variance, c) => variance + noise[c] + this.extra[c]);
@@ -80,10 +88,9 @@ export class Residuals {
     const { basis, noise, weights } = this.candidates;
     const [plain, weighted] = [new Float64Array(basis.cols), new Float64Array(basis.cols)];
     this.seats.forEach((c, s) => {
-      for (let k = 0; c >= 0 && k < basis.cols; k++) {
-        plain[k] += combination[s] * basis.data[c * basis.cols + k];
-        weighted[k] += combination[s] * weights[c] * noise[c] * basis.data[c * basis.cols + k];
-      }
+      if (c < 0) return;
+      addScaled(plain, combination[s], rowOf(basis, c));
+      addScaled(weighted, combination[s] * weights[c] * noise[c], rowOf(basis, c));
     });
     const [covariances, effects, back] = [
       this.shared.times(plain),

@@ -4,7 +4,7 @@ import type { SavedModel } from "../model";
 import type { Knowledge } from "./model";
 
 /** Matrices are stored row by row. */
-export interface SavedSpacetime extends SavedModel {
+interface SavedSpacetime extends SavedModel {
   type: "spacetime";
   /** The factor along which the history ran, 0 or 1. */
   time: number;

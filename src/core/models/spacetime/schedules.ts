@@ -1,11 +1,11 @@
 import { sumOf } from "../../linalg/combine";
 import { criteria } from "../../sampling/criteria";
-import type { Axis } from "../../graph/axis";
+import { axisOn } from "../../graph/axis";
 import { rotationPanels } from "../../sampling/rotation";
 import { allowedNodes, pack, type Rules } from "../../sampling/rules";
-import type { Schedule } from "../../sampling/schedule";
+import { sample, type Schedule, stepsAt } from "../../sampling/schedule";
 import { grow } from "../../sampling/search";
-import { forEachEntry, range, takeGrid, type Tensor } from "../../tensor";
+import { range, take } from "../../tensor";
 import { sampleOf, snapshotsOf, standardOf } from "../learning/snapshots";
 import type { Objective, Past, Trial } from "../model";
 
@@ -21,16 +21,12 @@ export interface Pace {
 const INTERVALS = [1, 2, 3, 5];
 /** Fixed sensors are the simplest to run, so another schedule must lower their error by this share. */
 const MARGIN = 0.02;
+/** A schedule whose error is this many times the least so far is not tried again. */
+const HOPELESS = 1.15;
 /** Schedules are compared on the latest steps of the history, up to this many, at about this many places. */
 const TRIAL_STEPS = 600;
 const TRIAL_PLACES = 2048;
 const RUN = 64;
-
-/** The middles of equal runs of `every` steps; at least one. */
-function stepsAt(every: number, steps: number): number[] {
-  const count = Math.max(1, Math.floor(steps / every + 1e-9));
-  return range(0, count).map((k) => Math.min(steps - 1, Math.floor((k + 0.5) * every)));
-}
 
 /**
  * The ways to measure at most `samples` entries in `steps` steps: first as many fixed places as that pays for, then
@@ -75,39 +71,13 @@ export function scheduleOf(
   };
 }
 
-/** What a schedule reads of a signal whose factor of time starts at its step `first`. */
-function readingsOf(signal: Tensor, time: number, first: number, { selected, rotation }: Schedule): Tensor {
-  const values = takeGrid(
-    signal,
-    selected.with(
-      time,
-      selected[time].map((step) => first + step),
-    ),
-  );
-  if (!rotation) return values;
-  const panels = rotation.panels.map((panel) => new Set(panel));
-  forEachEntry(values.shape, (entry, index) => {
-    if (!panels[index[time] % panels.length].has(selected[1 - time][index[1 - time]])) values.data[entry] = NaN;
-  });
-  return values;
-}
-
 /** Each channel's squared error over the known entries of a trial, at runs of places that are spread over all. */
 function trialErrors({ axes, values, time }: Past, { start, end, model }: Trial, schedule: Schedule): Float64Array {
-  const { times, labels } = axes[time];
-  const cut: Axis = {
-    ...axes[time],
-    size: end - start,
-    times: times?.subarray(start, end) ?? null,
-    labels: labels?.slice(start, end) ?? null,
-    displayNames: null,
-    graph: null,
-    points: null,
-  };
+  const steps = range(start, end);
   const { mean } = model.estimate({
-    axes: axes.with(time, cut),
+    axes: axes.with(time, axisOn(axes[time], steps)),
     nodes: schedule.selected,
-    values: readingsOf(values, time, start, schedule),
+    values: sample(take(values, time, steps), schedule),
   });
   const [size, channels] = [axes[1 - time].size, values.shape[2]];
   const [stepStride, placeStride] = time ? [1, axes[time].size] : [size, 1];
@@ -135,16 +105,24 @@ export function choosePace(paces: Pace[], past: Past, trials: Trial[], rules: Ru
   const recent = trials
     .filter(({ end }) => last - end < TRIAL_STEPS / 2)
     .map((trial) => ({ ...trial, end: Math.min(trial.end, trial.start + TRIAL_STEPS) }));
-  const squares = paces.map((pace) =>
-    sumOf(
-      recent.map((trial) => {
-        const schedule = scheduleOf(pace, trial.model.objective(1 - time), rules, time, trial.end - trial.start);
-        return schedule
-          ? sumOf(trialErrors(past, trial, schedule).map((error, c) => error / scales[c] ** 2))
-          : Infinity;
-      }),
-    ),
-  );
+  const squares = paces.map(() => 0);
+  const contenders = new Set(paces.keys());
+
+  for (const trial of recent.toReversed()) {
+    const objective = trial.model.objective(1 - time);
+    const [leader] = contenders;
+    const before = squares[leader];
+    for (const p of contenders) {
+      const schedule = scheduleOf(paces[p], objective, rules, time, trial.end - trial.start);
+      squares[p] += schedule
+        ? sumOf(trialErrors(past, trial, schedule).map((error, c) => error / scales[c] ** 2))
+        : Infinity;
+    }
+    // Those that dropped out keep their ratio to the first, so that all stay comparable.
+    for (const p of paces.keys()) if (!contenders.has(p)) squares[p] *= squares[leader] / before || 1;
+    const bar = HOPELESS ** 2 * Math.min(...squares);
+    for (const p of contenders) if (squares[p] === Infinity || (p !== leader && squares[p] > bar)) contenders.delete(p);
+  }
   const first = squares.find(Number.isFinite) ?? 1;
   const errors = squares.map((square) => (square === first ? 1 : Math.sqrt(square / first)));
   const lowest = Math.min(...errors);

@@ -1,3 +1,4 @@
+import { once } from "../../cache";
 import { addScaled, weightedSum } from "../../linalg/combine";
 import { type Matrix, pickRows, transpose } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, transposeMultiply } from "../../linalg/multiply";
@@ -6,7 +7,6 @@ import { sampleOf } from "../learning/snapshots";
 import { sharesOf, totalOf } from "./bands";
 import { between, correlationOf, type Cycle, distancesToKnown } from "./cycle";
 import type { Evidence } from "./evidence";
-import { lazy } from "./operator";
 import type { Pattern } from "./patterns";
 import { affordsExact, exactVariances, type Variances } from "./variance-exact";
 
@@ -16,7 +16,7 @@ const SLAB = 2048;
 
 /** Returns what gives bᵀ A b for the listed rows b of the basis. Each is computed once. */
 function formsOf(basis: Matrix, matrix: () => Matrix): (nodes: number[]) => Float64Array {
-  const [forms, a] = [new Float64Array(basis.rows).fill(NaN), lazy(matrix)];
+  const [forms, a] = [new Float64Array(basis.rows).fill(NaN), once(matrix)];
   return (nodes) => {
     const fresh = nodes.filter((node) => Number.isNaN(forms[node]));
     for (let first = 0; first < fresh.length; first += SLAB) {
@@ -69,7 +69,7 @@ function stepwiseVariances(evidence: Evidence): Variances {
   measured.nodes.forEach((node, a) => (places[node] = a));
   const cross = weightedSum(measured.cross, shares);
   const solved = (rows: Matrix, solve: (rows: Matrix) => Matrix): Matrix => transpose(solve(transpose(rows)));
-  const weights = lazy(() => solved(cross, total.solve));
+  const weights = once(() => solved(cross, total.solve));
   const left = formsOf(basis, () => {
     const explained = inBands().map((band, b) =>
       transposeMultiply(measured.cross[b], solved(measured.cross[b], band.solve)),
@@ -78,7 +78,7 @@ function stepwiseVariances(evidence: Evidence): Variances {
   });
   const explained = formsOf(basis, () => transposeMultiply(cross, weights()));
   const priors = total.variances();
-  const remaining = lazy(() => (cycle ? timeShares(evidence, cycle) : (): number => 1));
+  const remaining = once(() => (cycle ? timeShares(evidence, cycle) : (): number => 1));
 
   /** What a step's gaps add to the variance of nodes, of which the measured ones are among those gaps. */
   function added({ known, gaps, ofGaps, ofKnown }: Pattern, nodes: number[]): Float64Array {
