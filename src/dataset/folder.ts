@@ -3,8 +3,11 @@ import { InputError } from "../core/errors";
 import type { FileSystem } from "../formats/files";
 import { checkLimit } from "../formats/limits";
 import { dataExtensions, openData, withoutEnding } from "../formats/open";
+import { parseDegrees } from "../formats/table/numbers";
 import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
 import { isStamp } from "../formats/table/times";
+import { renamed } from "./naming";
+import { says, wordsOf } from "./roles/words";
 
 /** The heading of the column that names each row's file. */
 export const FILE_COLUMN = "(file)";
@@ -42,6 +45,21 @@ function alignment(model: Table, table: Table): number[] | null {
   );
 }
 
+/** The coordinates that every file gives above its readings. */
+function positionNotes(parts: Part[]): { name: string; cells: string[] }[] {
+  const notes = parts.map(({ table }) => table.notes?.() ?? new Map<string, string>());
+  return [...notes[0].keys()]
+    .filter((name) =>
+      (["latitude", "longitude", "elevation"] as const).some((meaning) => says({ words: wordsOf(name) }, meaning)),
+    )
+    .filter(
+      (name) =>
+        !parts[0].table.header?.includes(name) &&
+        notes.every((own) => parseDegrees(own.get(name) ?? "absent") !== null),
+    )
+    .map((name) => ({ name, cells: notes.map((own) => own.get(name) as string) }));
+}
+
 function stacked(folder: string, model: Table, parts: (Part & { columns: number[] })[]): Table {
   const labels = shortNames(parts.map(({ name }) => name));
   const [starts, linesBefore] = [[0], [0]];
@@ -50,11 +68,12 @@ function stacked(folder: string, model: Table, parts: (Part & { columns: number[
     linesBefore.push(linesBefore[p] + table.line(table.height - 1));
   });
   const [height, last] = [starts[parts.length], model.width];
+  const own = [{ name: FILE_COLUMN, cells: labels }, ...positionNotes(parts)];
   checkLimit("entries", height * last, folder);
   const partOf = new Int32Array(height);
   parts.forEach((_, p) => partOf.fill(p, starts[p], starts[p + 1]));
   const coded = (column: number): Coded => {
-    if (column === last) return { cells: labels, codes: partOf };
+    if (column >= last) return renamed({ codes: partOf }, own[column - last].cells);
     const [places, codes] = [new Map<string, number>(), new Int32Array(height)];
     const codeOf = (cell: string): number => places.get(cell) ?? places.set(cell, places.size).size - 1;
     parts.forEach(({ table, columns }, p) => {
@@ -69,15 +88,15 @@ function stacked(folder: string, model: Table, parts: (Part & { columns: number[
     return { cells: [...places.keys()], codes };
   };
   return {
-    ...{ height, width: last + 1, origin: model.origin, coded: perColumn(coded) },
-    header: [...(model.header ?? Array<string>(last).fill("")), FILE_COLUMN],
-    units: model.units && [...model.units, ""],
+    ...{ height, width: last + own.length, origin: model.origin, coded: perColumn(coded) },
+    header: [...(model.header ?? Array<string>(last).fill("")), ...own.map(({ name }) => name)],
+    units: model.units && [...model.units, ...own.map(() => "")],
     commaless: parts.every(({ table }) => table.commaless),
     parts: parts.map(({ name }, p) => ({ file: join(folder, name), linesBefore: linesBefore[p] })),
     line: (row) => linesBefore[partOf[row]] + parts[partOf[row]].table.line(row - starts[partOf[row]]),
     cell(row, column) {
       const { table, columns } = parts[partOf[row]];
-      if (column === last) return labels[partOf[row]];
+      if (column >= last) return own[column - last].cells[partOf[row]];
       return columns[column] < 0 ? "" : table.cell(row - starts[partOf[row]], columns[column]);
     },
     plain(row, column) {

@@ -53,7 +53,8 @@ export function renamed({ codes }: Pick<Coded, "codes">, names: string[]): Coded
 
 /** 21:05 from 21:05, 21.05.00, 2105, a span that starts then, or a spreadsheet's time on its day zero. */
 function clockOf(cell: string): string {
-  if (/^\d{1,4}$/.test(cell)) return cell.padStart(4, "0").replace(/\d\d/, "$&:");
+  const [, digits] = /^(\d{1,4})(?: ?(?:Z|UTC|GMT))?$/.exec(cell) ?? [];
+  if (digits) return digits.padStart(4, "0").replace(/\d\d/, "$&:");
   return cell
     .replace(/^1899-12-3\dT|^1900-01-00T/, "")
     .replace(/ ?[-–] ?\d\d?[:.]\d\d$/, (end) => (end.includes(" ") ? "" : end));

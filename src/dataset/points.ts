@@ -3,7 +3,7 @@ import type { Points } from "../core/graph/graph";
 import { createMatrix } from "../core/linalg/matrix";
 import { forEachEntry, range, type Tensor } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import { parseDegrees, parseNumber } from "../formats/table/numbers";
+import { parseDegrees, parseNumber, parsePosition } from "../formats/table/numbers";
 import { cellsOf, type Table } from "../formats/table/table";
 import { groupsOf } from "./naming";
 import type { GraphSpec } from "./schema";
@@ -78,6 +78,11 @@ export function pointsIn(
     metric === "haversine" ? numberReader({ ...table, roleOf: () => "decimal" }, parseDegrees) : numberReader(table);
   const features = columns.flatMap((column) => {
     const name = headingOf(table, column);
+    if (metric === "haversine" && columns.length === 1 && table.coded(column).cells.some(parsePosition))
+      return ["latitude", "longitude"].map((name, c) => ({
+        name,
+        at: (row: number): number => parsePosition(table.cell(row, column))?.[c] ?? NaN,
+      }));
     const words = range(0, table.height).filter(
       (row) => Number.isNaN(table.plain(row, column)) && parseNumber(table.cell(row, column)) === null,
     );

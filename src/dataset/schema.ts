@@ -38,6 +38,7 @@ export const signalSchema = z.strictObject({
     z.array(column),
   ),
   ignore: optional("In a wide table, columns that are left out.", z.array(column)),
+  skipEmpty: optional("In a wide table, rows without any value, such as a logger's events, are no nodes.", z.boolean()),
   where: optional(
     'Only rows with these cells are read, such as `{"parameter": ["no2"]}`.',
     z.record(z.string(), z.array(z.string())),

@@ -119,6 +119,11 @@ export function wideRows(
 ): { data: Float64Array; labels: string[] | null; facts: AxisFacts } {
   if (!columns.length)
     throw new InputError("it has no column of values. Choose the file of measurements.", { file: table.file });
+  const read = valueReader(table, spec, columns);
+  if (spec.skipEmpty) {
+    const rows = range(0, table.height).filter((row) => columns.some((_, at) => !Number.isNaN(read(row, at))));
+    return wideRows(rows.length ? onRows(table, rows) : table, { ...spec, skipEmpty: false }, naming, columns, notify);
+  }
   let labels = naming === null ? null : labelsOf(table, naming, ["signal", "rowLabels"]);
   if (labels) checkLabels(table, labels);
   const all = spec.repeats === "keep";
@@ -129,7 +134,7 @@ export function wideRows(
     : { codes: Int32Array.from(range(0, table.height)), firsts: range(0, table.height) };
   const placement = { entries: codes, count: firsts.length, keys: labels ? [labels] : [], keepable: true };
   return {
-    data: placed(table, spec, placement, columns.length, valueReader(table, spec, columns), notify),
+    data: placed(table, spec, placement, columns.length, read, notify),
     labels: labels && firsts.map((row) => labels.cells[labels.codes[row]]),
     facts: { table: onRows(table, firsts) },
   };

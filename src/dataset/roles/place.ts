@@ -1,5 +1,6 @@
+import { parsePosition } from "../../formats/table/numbers";
 import type { Table } from "../../formats/table/table";
-import { type Column, isConstant, isCounter, isIdNamed, isNominal, profileOf } from "./profile";
+import { type Column, isConstant, isCounter, isIdNamed, isNominal, profileOf, sampleRows } from "./profile";
 import { type Meaning, says } from "./words";
 
 /** The columns that give a position. Under `haversine` the latitude comes first. */
@@ -26,6 +27,12 @@ export function namedPosition(table: Table): Position | null {
     });
   const sphere = find("latitude", "longitude");
   if (sphere.length === 2 && sphere[0] !== sphere[1]) return { columns: sphere, metric: "haversine" };
+  const pair = columns.find(
+    ({ kind, at }) =>
+      kind === "text" &&
+      sampleRows(table.height, 10).every((row) => !table.cell(row, at) || parsePosition(table.cell(row, at))),
+  );
+  if (pair) return { columns: [pair], metric: "haversine" };
   const plane = find("x", "y");
   if (plane.length < 2 || plane[0] === plane[1]) return null;
   return { columns: [...plane, ...find("z").filter((z) => !isConstant(table, z))] };

@@ -30,7 +30,7 @@ const [LEADING, SPREAD] = [40, 160];
 /** Of a table wider than this, fewer rows are looked at. */
 const WIDE = 60;
 const CLOCK =
-  /^(1899-12-3\dT)?([01]?\d|2[0-4])(:[0-5]\d(:[0-5]\d([.,]\d+)?)?|\.[0-5]\d\.[0-5]\d|h[0-5]\d)( ?[AP]M| ?Z| UTC| - \d\d?:\d\d)?$/i;
+  /^(1899-12-3\dT)?(\d{1,4}:[0-5]\d(:[0-5]\d([.,]\d+)?)?|[012]?\d(\.[0-5]\d\.[0-5]\d|h[0-5]\d|[0-5]\d(?= ?[ZUG])))( ?[AP]M| ?Z| ?UTC| ?GMT| - \d\d?:\d\d)?$/i;
 
 /** The first rows, and others from all over the table at uneven steps, which no cycle of the rows can match. */
 export function sampleRows(height: number, spread = SPREAD): number[] {

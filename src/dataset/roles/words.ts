@@ -14,13 +14,13 @@ const MEANINGS = {
   time: "time|times|timestamps?|datetime|date|t|epoch|frame|step|timestep|sample|year|month|week|day|hour|zeit|zeitstempel|datum|jahr|monat|temps|annee|mois|fecha|tiempo|ano|mes|tempo|anno|tijd|tid|czas|время|дата|год|时间|日期|時刻|일시",
   id: "id|ids|code|codigo|codice|kod|cod|key|no|nr|num|numer|numero|nummer|number|uid|wmo|wban|icao|код|номер|编号|番号",
   parameter:
-    "parameters?|param|parametro|parametre|variable|var|element|pollutant|polluant|poluente|contaminante|inquinante|schadstoff|komponente|component|species|quantity|magnitud|messgrosse|messgroesse|grandeur|measurand|metric|datatype|sensor type|value type|параметр|показатель|項目|测项|測項|항목",
+    "parameters?|param|parametro|parametre|variable|var|element|pollutant|polluant|poluente|contaminante|inquinante|schadstoff|komponente|component|species|quantity|magnitud|messgrosse|messgroesse|grandeur|measurand|field|metric|datatype|sensor type|value type|параметр|показатель|項目|测项|測項|항목",
   instrument: "poc|instrument|monitor|replicate|device|serial",
   level: "depth|height|level|tiefe|profondeur|profundidad|profondita",
   value:
     "values?|val|valeur|valor|valore|wert|messwert|waarde|varde|wartosc|hodnota|arvo|reading|measurement|result|concentration|mean|rating|значение|值|値|값",
   unit: "units?|uom|einheit|unite|unidad|unidade|unita|eenheid|enhet|jednostka|единица|单位|単位|단위",
-  flag: "flags?|qc|qa|qn|quality|qualitat|qualitaet|qualite|calidad|status|statut|estado|stato|valid|validity|validation|verification|cd|attributes|qualifier|complete|completeness|coverage|obs count|observation count|uncertainty|eor",
+  flag: "flags?|qc|qa|qn|quality|qualitat|qualitaet|qualite|calidad|status|statut|estado|stato|valid|validity|validation|verification|cd|attributes|qualifier|complete|completeness|coverage|obs count|observation count|uncertainty|eor|品質|均質|质量",
   counter: "record|recno|rec|index|idx|row|unnamed|seq|sequence|counter|entry id|objectid|fid",
   name: "name|nom|nombre|nome|naam|navn|namn|nimi|nazwa|nazev|title|titel|titre|titulo|label|libelle|bezeichnung|stationsname|название|имя|名称|名|이름",
   latitude:

@@ -44,7 +44,11 @@ function utf8Of(bytes: Uint8Array, file: string): Buffer {
 
 /** Reads text whose cells are separated by tabs, semicolons, commas, bars or spaces. */
 export function readDelimited(given: Uint8Array, file: string): Table {
-  const whole = utf8Of(given, file);
+  const text = utf8Of(given, file);
+  // MovieLens separates cells by two colons.
+  const whole = /^\d+::/.test(text.toString("latin1", 0, 24))
+    ? Buffer.from(text.toString().replaceAll("::", "\t"))
+    : text;
   const start = whole.toString("utf8", 0, 4096);
   if (isNetworkx(start)) return readNetworkx(whole.toString(), file);
   const stated = /^"?sep=([\t -~])"?(?=[\r\n])/.exec(start);

@@ -50,10 +50,16 @@ const namesAll = (row: string[]): boolean => distinct(row) >= row.length - Numbe
 
 /** Names from a row of groups above a row of their parts, such as markers above X, Y, Z. */
 function joined(upper: string[], lower: string[]): string[] {
+  const parts = lower.map((part) => part.replace(/^([XYZ])\d+$/i, "$1"));
+  const counts = new Map<string, number>();
+  for (const part of parts) counts.set(part, (counts.get(part) ?? 0) + 1);
+  // Before the groups, the upper row may say what it holds.
+  const first = parts.findIndex((part) => part && (counts.get(part) ?? 0) > 1);
   let group = "";
-  return lower.map((part, c) => {
+  return parts.map((part, c) => {
+    if (c < first) return part || upper[c];
     group = upper[c] || (part && group);
-    return `${group} ${part.replace(/^([XYZ])\d+$/i, "$1")}`.trim();
+    return `${group} ${part}`.trim();
   });
 }
 
@@ -72,12 +78,21 @@ export function headingOf(
     const pairs = usable.flatMap((lower) =>
       usable.flatMap((upper) => (upper < lower && distinct(rows[upper]) > 1 ? [[upper, lower]] : [])),
     );
-    const isUnits = (row: number): boolean =>
-      rows[row].filter(isUnit).length > distinct(rows[row]) && !rows[row].includes("X");
+    const isUnits = (row: number): boolean => rows[row].filter(isUnit).length > distinct(rows[row]);
+    const isNumbers = (row: number): boolean => rows[row].filter(isNumber).length > words(row);
+    const cost = ([upper, lower]: number[]): number =>
+      1000 * (Number(isUnits(lower)) + Number(isNumbers(upper))) + lower - upper;
+    // A row between the two names the parts that the lower leaves blank.
+    const namesOf = ([upper, lower]: number[]): string[] =>
+      joined(
+        rows[upper],
+        rows[lower].map((part, c) => part || (lower > upper + 1 ? rows[lower - 1][c] : "")),
+      );
     const pair = pairs
-      .sort((a, b) => Number(isUnits(a[1])) - Number(isUnits(b[1])) || a[1] - a[0] - (b[1] - b[0]))
-      .find(([upper, lower]) => namesAll(joined(rows[upper], rows[lower])));
-    if (pair) [at, header] = [pair[0], joined(rows[pair[0]], rows[pair[1]])];
+      .sort((a, b) => cost(a) - cost(b))
+      .slice(0, MOST_HEADINGS)
+      .find((own) => namesAll(namesOf(own)));
+    if (pair) [at, header] = [pair[0], namesOf(pair)];
     used.splice(0, pair ? 1 : 0, ...(pair ?? []));
   }
   const others = usable.filter((row) => !used.includes(row));
@@ -87,7 +102,7 @@ export function headingOf(
     : [...below, ...others.filter((row) => row < at && distinct(rows[row]) < header.length)].find((row) => {
         const cells = rows[row].slice(1).filter(Boolean);
         return (
-          cells.filter((cell) => isUnit(unbracketed(cell))).length > cells.length / 3 &&
+          cells.filter((cell) => isUnit(unbracketed(cell))).length > cells.length / (row > at ? 5 : 3) &&
           (row > at || cells.length > header.length / 2)
         );
       });
@@ -106,6 +121,6 @@ export function headingOf(
     statistics: isLogger ? rows[below[1]] : undefined,
     annotations: isLogger
       ? []
-      : others.filter((row) => row !== unitRow && rows[row][0] && rows[row].at(-1)).map((row) => rows[row]),
+      : others.filter((row) => row !== unitRow && words(row) && distinct(rows[row]) > 2).map((row) => rows[row]),
   };
 }

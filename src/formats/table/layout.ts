@@ -3,6 +3,7 @@ import { range } from "../../core/tensor";
 import { checkLimit } from "../limits";
 import { hasHeader, isText, KEY_HEADING, SAMPLE } from "./header";
 import { bodyStart, headingOf } from "./heading";
+import { notesOf } from "./notes";
 import { cellsFrom, onColumns, onRows, type Ragged, type Table, tidy } from "./table";
 
 /** The separator, the width and the first row of readings are found within this many rows. */
@@ -166,6 +167,7 @@ export function findTable(grid: Ragged, file: string): Table {
       statistics: statistics && narrowed(statistics),
     },
     ...{ annotations: annotations?.map(narrowed), footer, origin: "text" },
+    notes: () => notesOf(range(0, Math.min(PROBE, body[0])).map((row) => textOf(grid, row))),
   };
 }
 

@@ -29,6 +29,8 @@ export interface Table extends Cells {
   statistics?: string[];
   /** Further rows of the heading, such as each column's latitude. */
   annotations?: string[][];
+  /** What the lines above the readings say of all of them, by name. */
+  notes?(): Map<string, string>;
   /** Of tables that are stacked, the files. Their lines are counted on from one to the next. */
   parts?: { file: string; linesBefore: number }[];
   /** The lines of text below the table, which are not read. */

@@ -1,5 +1,5 @@
 const WORDS =
-  "deg(?:ree)?s?|deg(?:rees?)?[ _.]?[CFKT]|cel[sc]ius|fahrenheit|kelvin|percent|pp[mbt]v?|ppmC|psu|ntu|lux|dBA?|dBm|knots?|kts?|kn|mph|kph|kmh|" +
+  "deg(?:ree)?s?|deg(?:rees?)?[ _.]?(?:[CFKT]|celsius|north|east|true)|cel[sc]ius|fahrenheit|kelvin|percent|pp[mbt]v?|ppmC|psu|ntu|lux|dBA?|dBm|knots?|kts?|kn|mph|kph|kmh|" +
   "cfs|ft|feet|in|inch(?:es)?|mi|miles|met(?:re|er)s?|millimet(?:re|er)s?|(?:milli|m|c)?bars?|mb|psi|atm|inHg|mmHg|volts?|watts?|amps?|sec|s|ms|min|h|hr|rad|rpm|vph|veh";
 const SYMBOL = /^(?:[kMGmµμunchd]?(?:m|g|W|Wh|V|VA|A|Pa|Hz|J|N|S|l|L|Sv|Bq|mol)|K|C|F)$/;
 const WORD = new RegExp(`^(?:${WORDS})$`, "i");

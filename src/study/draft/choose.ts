@@ -1,93 +1,122 @@
-import { InputError } from "../../core/errors";
-import type { ModelKind } from "../../core/model/model";
-import { entryCount, gapCount } from "../../core/tensor";
 import { createCache } from "../../core/cache";
-import { leadingPart } from "../history";
-import type { FactorData, Dataset } from "../../dataset/dataset";
-import { runProblem } from "../run";
-import type { FactorSpec, Study } from "../schema";
-import { isTime } from "./order";
+import { InputError } from "../../core/errors";
+import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds } from "../../core/models/kinds";
+import { geometricCounts } from "../../core/sampling/allocate";
+import type { Dataset, FactorData } from "../../dataset/dataset";
+import { curvePoint, kneeOf } from "../curve";
+import { type Run, runProblem } from "../run";
+import type { Study } from "../schema";
+import { bestBaseline } from "../summary";
+import { horizonOf } from "./history";
+import { trialData } from "./sample";
 
-const HISTORY = 0.5;
-export const RATINGS_HISTORY = 0.7;
-/** A quarter of the time axis trains the trial models, and that must be enough to learn from. */
-const MIN_TIME_STEPS = 24;
-/** Caps on the nodes picked, which keep a drafted study to seconds: with trials, without, and without on a large graph. */
-const MAX_TRIED = 60;
-const MAX_PICKED = 150;
-const MAX_PICKED_OF_LARGE = 50;
-const LARGE_GRAPH = 5000;
-const BAND_SHARE = 0.8;
-/** With fewer known values than this share, as in ratings, there is too little history to validate on. */
-const MIN_KNOWN = 0.5;
+/** Caps on the nodes picked, which keep a drafted study to seconds: of any factor, and of a large one without data. */
+const [MAX_PICKED, MAX_PICKED_OF_LARGE, LARGE] = [150, 50, 5000];
+/** The curve of error against count has this many points, up to this count. */
+const [CURVE_POINTS, CURVE_END] = [7, 80];
+/** A model with less than this share of the best simple method's error is taken without trying the rest. */
+const CLEAR = 0.9;
 
-function countFor({ size, exclude }: FactorData, most: number): number {
-  const cap = size > LARGE_GRAPH ? Math.min(most, MAX_PICKED_OF_LARGE) : most;
-  return Math.max(1, Math.min(cap, Math.ceil((size - exclude.length) / 3)));
+const usable = ({ size, exclude }: FactorData): number => size - exclude.length;
+
+/** The rule of thumb, where nothing shows better: a third of the nodes. */
+function thirdOf(factor: FactorData): number {
+  return Math.max(1, Math.min(factor.size > LARGE ? MAX_PICKED_OF_LARGE : MAX_PICKED, Math.ceil(usable(factor) / 3)));
 }
 
-function withModel(factor: FactorSpec, model: ModelKind, count: number): FactorSpec {
-  return model === "bandlimited"
-    ? { ...factor, bandwidth: Math.max(1, Math.floor(BAND_SHARE * count)) }
-    : { ...factor, model };
-}
-
-/** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
-export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset): number {
-  if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
-  if (gapCount(signal.values) > (1 - MIN_KNOWN) * entryCount(signal.values.shape)) return -1;
-  const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
-  const candidates = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);
-  return candidates[0]?.size >= MIN_TIME_STEPS ? factors.indexOf(candidates[0]) : -1;
-}
-
-function withoutHistory(study: Study, { factors }: Dataset): Study {
-  const counts = factors.map((factor) => countFor(factor, MAX_PICKED));
+/** The study with one model for every factor that is sampled. A count of null measures a factor whole. */
+function withDesign(study: Study, model: ModelKind, counts: (number | null)[]): Study {
   return {
     ...study,
-    description:
-      "Drafted by rule of thumb: up to a third of each factor's nodes, and a bandwidth of four fifths of those picked.",
-    factors: study.factors.map((factor, f) => withModel(factor, "bandlimited", counts[f])),
-    budget: { perFactor: counts },
+    factors: study.factors.map((factor, f) =>
+      counts[f] === null || model === DEFAULT_KIND ? factor : { ...factor, model },
+    ),
+    budget: { perFactor: counts.map((count) => count ?? "all") },
   };
 }
 
-/** Tries each model on the history alone, so that the rest stays a fair test of the winner. */
-function validated(study: Study, problem: Dataset, path: string, axis: number): Study {
-  const time = problem.factors[axis];
-  const counts = problem.factors.map((factor) => countFor(factor, MAX_TRIED));
-  const past = leadingPart(problem, axis, Math.floor(time.size * HISTORY));
-  const hasGraphs = problem.factors.every(({ graph }) => graph);
-  const models: ModelKind[] = hasGraphs ? ["learned", "smooth", "bandlimited"] : ["learned"];
-  const candidate = (model: ModelKind): Study => ({
-    ...study,
-    factors: study.factors.map((factor, f) => (f === axis ? factor : withModel(factor, model, counts[f]))),
-    budget: { perFactor: counts.map((count, f) => (f === axis ? "all" : count)) },
-  });
+/** Whether a design's error is above that of interpolation from the same readings, and then that error. */
+function standing({ design }: Run): [loses: number, error: number] {
+  const { rmse, rmseAll, baselines } = design.result.evaluation ?? {};
+  return [Number((rmse ?? 0) > (baselines?.interpolation ?? Infinity)), rmseAll ?? Infinity];
+}
+
+/** The count at which more nodes of the one sampled factor stop paying; null where the curve shows none. */
+function kneeFor(run: Run, factor: FactorData): number | null {
+  const most = Math.min(CURVE_END, Math.ceil((2 * usable(factor)) / 3), usable(factor) - 1);
+  return most < 3
+    ? null
+    : kneeOf(geometricCounts(1, most, CURVE_POINTS).map((count) => curvePoint(run, count, { rivals: false })));
+}
+
+/** Tries the models on a sample of the history alone, where there is one, so that the rest stays a fair test. */
+function tried(
+  study: Study,
+  dataset: Dataset,
+  path: string,
+  time: number,
+  kinds: ModelKind[],
+  thirds: (number | null)[],
+): Study {
+  const past = time < 0 ? 0 : Math.floor(dataset.factors[time].size * (study.history?.fraction ?? 1));
+  const trial = trialData(study, dataset, time, past);
   const cache = createCache();
-  const trials = models.flatMap((model) => {
+  const run = (kind: ModelKind, counts: (number | null)[]): Run[] => {
     try {
-      const error = runProblem(candidate(model), past, path, cache, { brief: true }).design.result.evaluation?.rmse;
-      return typeof error === "number" ? [{ model, error }] : [];
+      return [runProblem(withDesign(study, kind, counts), trial, path, cache, { brief: true })];
     } catch (error) {
       if (error instanceof InputError) return [];
       throw error;
     }
-  });
-  trials.sort((a, b) => a.error - b.error);
-  const best = trials[0]?.model ?? models[0];
-  const figures = trials.map(({ model, error }) => `${model} ${Number(error.toPrecision(3))}`).join(", ");
-  const why =
-    hasGraphs && trials.length
-      ? `The ${best} model had the least error (RMSE) when tried within that history alone: ${figures}.`
-      : `The ${best} model needs nothing but that history.`;
-  return { ...candidate(best), description: `The first half of the ${time.name} is the history. ${why}` };
+  };
+  const sampled = thirds.flatMap((count, f) => (count === null ? [] : f));
+  let counts = thirds;
+  // The curve is drawn with the first model that runs, and the others meet it at its knee.
+  for (const kind of sampled.length === 1 ? kinds : []) {
+    const [first] = run(kind, thirds.with(sampled[0], 1));
+    if (!first) continue;
+    counts = thirds.with(sampled[0], kneeFor(first, trial.factors[sampled[0]]) ?? thirds[sampled[0]]);
+    break;
+  }
+  const fitting = counts.map((count, f) => count && Math.min(count, Math.max(1, usable(trial.factors[f]) - 1)));
+  const trials: { kind: ModelKind; rank: [number, number] }[] = [];
+  for (const kind of kinds.length > 1 ? kinds : []) {
+    const [own] = run(kind, fitting);
+    if (!own) continue;
+    trials.push({ kind, rank: standing(own) });
+    const { evaluation } = own.design.result;
+    if (evaluation && (evaluation.rmse ?? Infinity) < CLEAR * (bestBaseline(evaluation)?.rmse ?? 0)) break;
+  }
+  trials.sort((a, b) => a.rank[0] - b.rank[0] || a.rank[1] - b.rank[1]);
+  return withDesign(study, trials[0]?.kind ?? kinds[0], counts);
 }
 
-/** Given the signal, the graphs and the history, settles the models, the bandwidths and the budget. */
-export function chooseSettings(study: Study, problem: Dataset, path: string): Study {
-  const axis = study.factors.findIndex(({ name }) => name === study.history?.factor);
-  const { version, description, signal, history, factors, budget } =
-    axis < 0 ? withoutHistory(study, problem) : validated(study, problem, path, axis);
-  return { version, description, signal, history, factors, budget };
+function designed(study: Study, dataset: Dataset, path: string): Study {
+  const { factors, signal } = dataset;
+  const { history } = study;
+  const times = factors.flatMap(({ role }, f) => (role === "time" ? f : []));
+  // A sensor that is kept reports at every step. With masks, every factor is sampled, as the known entries are.
+  const hasMasks = Boolean(signal?.test ?? signal?.observed);
+  const time = history
+    ? factors.findIndex(({ name }) => name === history.factor)
+    : times.length === 1 && factors.length > 1 && !hasMasks
+      ? times[0]
+      : -1;
+  const thirds = factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
+  if (!signal || hasMasks) return withDesign(study, DEFAULT_KIND, thirds);
+  const rank = (kind: ModelKind): number =>
+    Number(!factorTypes[kind].needsHistory) + Number(factorTypes[kind].hasBandwidth);
+  const kinds = modelKinds
+    .filter((kind) => factors.every((factor, f) => f === time || !factorTypes[kind].lack(factor, Boolean(history))))
+    .sort((a, b) => rank(a) - rank(b));
+  const chosen = kinds.length
+    ? tried(study, dataset, path, time, kinds, thirds)
+    : withDesign(study, DEFAULT_KIND, thirds);
+  return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(factors[time]) } : chosen;
+}
+
+/** Given the signal, the graphs and the history, settles the models, the budget and the horizon. */
+export function chooseSettings(study: Study, dataset: Dataset, path: string): Study {
+  const { version, description, signal, history, horizon, factors, budget } = designed(study, dataset, path);
+  return { version, description, signal, history, horizon, factors, budget };
 }

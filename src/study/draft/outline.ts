@@ -1,7 +1,7 @@
 import { labelsOf } from "../../dataset/naming";
 import { type Key, keyOf } from "../../dataset/roles/key";
 import { idColumn, type Position } from "../../dataset/roles/place";
-import { isFileColumn } from "../../dataset/roles/profile";
+import { isFileColumn, profileOf } from "../../dataset/roles/profile";
 import { type TimeColumns, timeColumns } from "../../dataset/roles/time";
 import { plainName } from "../../dataset/roles/words";
 import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/schema";
@@ -11,10 +11,14 @@ import type { FactorSpec } from "../schema";
 import { containerOutline } from "./arrays";
 import { type Ask, pick } from "./question";
 import { graphIn } from "./tables/edges";
-import { gridKeys, keysBeside, ratingKeys } from "./tables/keys";
-import { longOutline, rowTimes } from "./tables/long";
+import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/keys";
+import { acrossOf, longOutline, rowTimes } from "./tables/long";
 import { placesOutline, positionIn } from "./tables/places";
+import { chooseQuantity, hasSensorsAcross } from "./tables/quantity";
 import { stationRowsOutline, timeHeadings, wideOutline } from "./tables/wide";
+
+/** In a wider table than this, no unnamed column is taken for the stations. */
+const MOST_UNSAID = 16;
 
 export interface SignalOutline {
   signal: SignalSpec;
@@ -39,7 +43,7 @@ function isListed(table: Sheet, time: TimeColumns, position: Position): boolean 
   const id = idColumn(table, [...position.columns, ...time.columns]);
   return (
     id !== null &&
-    !(id.counts && keyOf(table, position.columns).size < 0.9 * table.height) &&
+    keyOf(table, position.columns).size > (id.counts ? 0.9 : 0.5) * table.height &&
     (id.kind === "text" ||
       (!id.counts && id.at < time.columns[0].at) ||
       keyOf(table, time.columns).size < table.height / 2)
@@ -74,7 +78,23 @@ async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readings
   if (time && !(position && isListed(table, time, position))) {
     const { cells, codes } = labelsOf(table, time.naming, []);
     const key = { columns: time.columns, codes, size: cells.length };
-    const keys = keysBeside(table, key, position);
+    const said = keysBeside(table, key, position);
+    const timeAt = !said.length && table.width <= MOST_UNSAID && key.size > 0.8 * table.height && rowTimes(table, time);
+    const keys = timeAt ? steadyKey(table, time.columns, timeAt) : said;
+    const free = profileOf(table).filter((column) => ![key, ...keys].some(({ columns }) => columns.includes(column)));
+    if (
+      keys.length === 1 &&
+      !position &&
+      !acrossOf(profileOf(table), time) &&
+      hasSensorsAcross(
+        table,
+        keys[0],
+        free.filter(({ kind }) => kind === "number"),
+      )
+    ) {
+      const { where, unit } = await chooseQuantity(table, keys[0], ask, false);
+      return wideOutline(table, { ...signal, where, unit }, ask);
+    }
     const isWide =
       !keys.length || (keys.length === 1 && isFileColumn(keys[0].columns[0]) && arePeriods(table, time, keys[0]));
     return isWide

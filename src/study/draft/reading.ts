@@ -4,7 +4,7 @@ import type { Signal } from "../../dataset/dataset";
 import { dataFilesIn } from "../../dataset/folder";
 import { type Opened, openCached } from "../../dataset/source";
 import type { FactorSpec, Study } from "../schema";
-import { historyOf, RATINGS_HISTORY } from "./choose";
+import { HISTORY, historyOf } from "./history";
 import { distinctNames, fallbackGraph, inferred, lacksGraph, usualName } from "./factors";
 import { bestMatches, readingsAmong } from "./matches";
 import { type Neighbour, neighboursOf, partsOf } from "./neighbours";
@@ -88,7 +88,8 @@ async function signalReading(
   if (axis < 0 || signal.channels?.[0].toLowerCase() === "x")
     for (const [f, spec] of specs.entries()) spec.graph ??= await fallbackGraph(factors[f], spec.name, signal, ask);
   const study = studyOf(bare.study.signal, specs);
-  if (axis >= 0) study.history = { factor: study.factors[axis].name, fraction: isRatings ? RATINGS_HISTORY : 0.5 };
+  if (axis >= 0)
+    study.history = { factor: study.factors[axis].name, fraction: isRatings ? HISTORY.users : HISTORY.steps };
   const read = await loadSettled(study, settling);
   // Stamps from another file show only now what the steps are.
   const f = study.factors.findIndex(

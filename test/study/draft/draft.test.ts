@@ -28,7 +28,7 @@ const array = (shape: number[], entry: (e: number) => number) => ({
 const ring = csv([["source", "target"], ...sensors.map((id, s) => [id, sensors[(s + 1) % 12]])]);
 
 describe("drafting a study", () => {
-  it("finds time and positions, and says which model won", async () => {
+  it("finds time and positions, and plans for the steps to come", async () => {
     const { path, study } = await draft({ "/a.csv": wideCsv, "/sensors.csv": sensorsCsv, "/notes.csv": "a,b\n1,2\n" });
     expect(path).toBe("/a.sampler.json");
     expect(study).toMatchObject({
@@ -37,9 +37,9 @@ describe("drafting a study", () => {
         { name: "hours", graph: { kind: "path" } },
         { name: "sensors", model: "learned", graph: { file: "sensors.csv", id: "id", metric: "haversine" } },
       ],
-      budget: { perFactor: ["all", 4] },
+      horizon: { steps: 96 },
     });
-    expect(study.description).toMatch(/learned [\d.]+, \w+ [\d.]+, \w+ [\d.]+/);
+    expect(study.description).toBeUndefined();
   });
 
   it("chooses from the history alone", async () => {
@@ -66,7 +66,7 @@ describe("drafting a study", () => {
     const rows = sensors.flatMap((id, s) => hours.map((hour, h) => [id, hour, h === s ? "mq" : valueAt(h, s)]));
     const { study } = await draft({ "/a.csv": csv([["probe", "when", "t"], ...rows]) });
     expect(study.signal).toMatchObject({ layout: "long", columns: ["when", "probe"], values: ["t"], missing: ["mq"] });
-    expect(study.budget.perFactor).toEqual(["all", 4]);
+    expect(study.budget.perFactor?.[0]).toBe("all");
   });
 
   it.each([ring, sensorsCsv])("designs from a graph or positions alone (%#)", async (text) => {

@@ -1,3 +1,5 @@
+import { range } from "../../../core/tensor";
+import { usualStep } from "../../../dataset/clock";
 import { type Key, isConstantWithin, joinedKey, keyOf, pairCount, runShare } from "../../../dataset/roles/key";
 import type { Position } from "../../../dataset/roles/place";
 import {
@@ -8,6 +10,7 @@ import {
   isIdNamed,
   isNominal,
   isUnixTime,
+  median,
   profileOf,
 } from "../../../dataset/roles/profile";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
@@ -18,6 +21,7 @@ import { isRating } from "./values";
 const FIRST_COLUMNS = 12;
 const MAX_LONG_COLUMNS = 30;
 const MOST_KEYS = 5;
+const STEADY_ROWS = 200_000;
 
 export const isNamed = (column: Column): boolean =>
   isIdNamed(column) ||
@@ -46,8 +50,8 @@ function keyColumns(table: Table, taken: Column[]): Column[] {
 }
 
 /** Of keys that tell as much, an ID comes before a name. */
-function rankOf({ columns: [column, second] }: Key): number {
-  if (second) return 6;
+function rankOf({ columns: [column, second] }: Key, isPosition = false): number {
+  if (second || isPosition) return 6;
   if (says(column, "parameter")) return column.kind === "text" ? 0 : 1;
   if (says(column, "name")) return 4;
   if (plainName(column.name)) return says(column, "id") ? 0 : 1;
@@ -81,6 +85,7 @@ export function keysBeside(table: Table, time: Key, position: Position | null): 
   let open = [...columns.map((column) => [column]), ...(position ? [position.columns] : [])]
     .map((own) => keyOf(table, own))
     .filter(({ size }) => size < 0.9 * height);
+  const rank = (key: Key): number => rankOf(key, key.columns === position?.columns);
   const keys: Key[] = [];
   for (let known = time; keys.length < MOST_KEYS;) {
     const left = height - known.size;
@@ -105,7 +110,7 @@ export function keysBeside(table: Table, time: Key, position: Position | null): 
           (count > 1.5 * known.size && (runShare(key) > 0.8 || count > 0.9 * known.size * key.size))
         );
       });
-    const [best] = tried.sort((a, b) => b.count - a.count || a.key.size - b.key.size || rankOf(a.key) - rankOf(b.key));
+    const [best] = tried.sort((a, b) => b.count - a.count || a.key.size - b.key.size || rank(a.key) - rank(b.key));
     if (!best) break;
     keys.push(best.key);
     open = open.filter((key) => key !== best.key);
@@ -113,10 +118,49 @@ export function keysBeside(table: Table, time: Key, position: Position | null): 
     known = joinedKey(known, best.key);
   }
   // A key that was taken early may be told by later ones, as a county is by its sites.
-  return keys.filter(
+  const needed = keys.filter(
     (key, i) =>
       !keys.slice(i + 1).some((later) => key.columns.every((column) => isConstantWithin(table, later, column))),
   );
+  // A series' number may stand for a station and a quantity together.
+  return needed.flatMap((key) => {
+    const parts = open
+      .filter((part) => part.size < key.size && pairCount(key, part) === key.size)
+      .sort((a, b) => rank(a) - rank(b));
+    const quantity = parts.find(({ columns: [column] }) => says(column, "parameter"));
+    const node =
+      quantity && parts.find((part) => !says(part.columns[0], "parameter") && pairCount(part, quantity) === key.size);
+    return node ? [node, quantity] : key;
+  });
+}
+
+/** Among unnamed whole numbers, the ID of stations that each report at a steady pace, while the table's rows have none. */
+export function steadyKey(table: Table, taken: Column[], timeAt: (row: number) => number): Key[] {
+  const rows = range(0, Math.min(table.height, STEADY_ROWS));
+  const paceOf = (codes: Int32Array): { step: number; steady: number } => {
+    const last = new Map<number, number>();
+    const steps = rows.flatMap((row) => {
+      const before = last.get(codes[row]);
+      last.set(codes[row], timeAt(row));
+      return before === undefined ? [] : timeAt(row) - before;
+    });
+    const step = median(steps);
+    return { step, steady: steps.filter((own) => Math.abs(own / step - 1) < 0.3).length / steps.length };
+  };
+  const merged = usualStep(Float64Array.from(rows, timeAt));
+  const sorted = rows.map(timeAt).sort((a, b) => a - b);
+  if (sorted.filter((time, i) => time - sorted[i - 1] === merged).length > 0.9 * rows.length) return [];
+  const keys = keyColumns(table, taken)
+    .filter(({ at }) => at < FIRST_COLUMNS)
+    .map((column) => keyOf(table, [column]));
+  const isSteady = ({ codes, size }: Key): boolean => {
+    const { step, steady } = paceOf(codes);
+    return size < table.height / 10 && steady > 0.6 && Math.abs(step) > 1.8 * merged;
+  };
+  return keys
+    .filter(isSteady)
+    .sort((a, b) => a.size - b.size)
+    .slice(0, 1);
 }
 
 /** Users and the items that they rate: the first two columns that name things, where few of their pairs occur. */

@@ -25,7 +25,7 @@ const MOST_QUANTITIES = 60;
 export function unitColumn(table: Table): Column | undefined {
   const texts = profileOf(table).filter(({ kind }) => kind === "text");
   const isUnits = ({ at }: Column): boolean =>
-    sampleRows(table.height, 20).every((row) => table.cell(row, at).length > 1 && isUnit(table.cell(row, at)));
+    sampleRows(table.height, 20).every((row) => /[^A-Z]/.test(table.cell(row, at)) && isUnit(table.cell(row, at)));
   return (
     texts.find(
       (column) =>
@@ -53,6 +53,23 @@ function valuesBy(table: Table, { codes, size }: Key, { at }: Column): number[][
   const groups = range(0, size).map((): number[] => []);
   for (const row of sampleRows(table.height, 3000)) groups[codes[row]].push(parseNumber(table.cell(row, at)) ?? NaN);
   return groups.map((values) => values.filter(Number.isFinite));
+}
+
+/** Whether a table's only key names quantities, so that its columns, which are alike, are the sensors. */
+export function hasSensorsAcross(table: Table, key: Key, values: Column[]): boolean {
+  const [column] = key.columns;
+  if (
+    values.length < 3 ||
+    key.size > MOST_QUANTITIES ||
+    isFileColumn(column) ||
+    plainName(column.name) ||
+    new Set(values.map(({ unit }) => unit)).size > 1
+  )
+    return false;
+  const isQuantity =
+    says(column, "parameter") || (column.kind === "text" && areUnlike(valuesBy(table, key, values[0])));
+  const first = values.slice(0, 12).map((value) => valuesBy(table, key, value)[0]);
+  return isQuantity && (values.length > 12 || !areUnlike(first));
 }
 
 /** What the keys of a long table stand for: the nodes, any further factors, and the quantity that a row measures. */
@@ -103,6 +120,7 @@ export async function chooseQuantity(
   table: Table,
   quantity: Key | undefined,
   ask: Ask,
+  asChannels = true,
 ): Promise<Pick<SignalSpec, "where" | "channelColumn" | "unit">> {
   const units = unitColumn(table);
   if (!quantity) return { unit: (units && isConstant(table, units) && table.cell(0, units.at)) || undefined };
@@ -120,6 +138,11 @@ export async function chooseQuantity(
       keys: { where: { [ref]: [cells[code]] }, unit: unitOf(code) || undefined },
     }));
   const all = { label: "All of them, as channels", keys: { channelColumn: ref, unit: units && order.map(unitOf) } };
-  return (await pick(ask, `"${headingOf(table, at)}" names several quantities. Which is the signal?`, [...each, all]))
-    .keys;
+  return (
+    await pick(
+      ask,
+      `"${headingOf(table, at)}" names several quantities. Which is the signal?`,
+      asChannels ? [...each, all] : each,
+    )
+  ).keys;
 }

@@ -21,7 +21,10 @@ function restates(table: Table, column: Column, other: Column): boolean {
     .map((row) => [other, column].map(({ at }) => parseNumber(table.cell(row, at)) ?? NaN))
     .filter((pair) => pair.every(Number.isFinite))
     .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-  return pairs.length > 20 && pairs.filter(([, value], i) => value < pairs[i - 1]?.[1]).length <= 0.01 * pairs.length;
+  return (
+    new Set(pairs.map(([value]) => value)).size > Math.max(15, pairs.length / 8) &&
+    pairs.filter(([, value], i) => value < pairs[i - 1]?.[1]).length <= 0.01 * pairs.length
+  );
 }
 
 /** The columns that may hold measurements: the likely ones, and then counts, flags and the like. */
@@ -33,9 +36,13 @@ export function measuredAmong(table: Table, columns: Column[]): { likely: Column
     isCounter(table, column) ||
     isConstant(table, column) ||
     (column.whole && column.words !== "t" && isCalled(column, "time"));
+  const isCoarse = ({ whole, numbers }: Column): boolean => whole && new Set(numbers).size < 4;
   const plain = numeric
     .filter((column) => !isAside(column))
-    .sort((a, b) => Number(isCalled(b, "value")) - Number(isCalled(a, "value")));
+    .sort(
+      (a, b) =>
+        Number(isCalled(b, "value")) - Number(isCalled(a, "value")) || Number(isCoarse(a)) - Number(isCoarse(b)),
+    );
   const likely = plain.filter((column, i) => !i || !restates(table, column, plain[0]));
   return { likely, others: numeric.filter((column) => !likely.includes(column)) };
 }

@@ -1,3 +1,4 @@
+import { range } from "../../../core/tensor";
 import { Doubt } from "../../../dataset/doubt";
 import { annotationsOf, headed, wideColumns } from "../../../dataset/layouts/wide";
 import { groupedColumns } from "../../../dataset/layouts/grouped";
@@ -10,6 +11,7 @@ import type { SignalSpec } from "../../../dataset/schema";
 import type { Sheet } from "../../../dataset/sheet";
 import { calendarPlaces } from "../../../formats/table/calendar";
 import { isStamp } from "../../../formats/table/times";
+import type { FactorSpec } from "../../schema";
 import { knn, PATH, positionKeys } from "../graphs";
 import type { SignalOutline } from "../outline";
 import type { Ask } from "../question";
@@ -67,18 +69,27 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
   };
   const grouped = table.header && (await groupedKeys(free, ask));
   if (grouped) {
-    const read = [...groupedColumns(table, { ...signal, ...grouped }).nodes.values()].flat().filter((at) => at >= 0);
+    const nodes = [...groupedColumns(table, { ...signal, ...grouped }).nodes.values()];
+    const read = nodes.flat().filter((at) => at >= 0);
     const name = grouped.channels?.some((channel) => /^x$/i.test(channel)) ? "markers" : null;
     return {
       signal: { ...signal, ...grouped },
       names: [rows.name, name],
-      factors: [rows.factor, {}],
+      factors: [
+        rows.factor,
+        annotated(
+          table,
+          nodes.map(([first]) => first),
+        ),
+      ],
       words: () => wordsIn(table, read),
     };
   }
   const hasUnits = free.filter(({ unit }) => unit).length > free.length / 2;
   const aside = free.filter((column) =>
-    table.header ? isAside(table, column, hasUnits) : time && (column.counts || column.kind === "text"),
+    (signal.where && column.ref in signal.where) || table.header
+      ? isAside(table, column, hasUnits)
+      : time && (column.counts || column.kind === "text"),
   );
   const sensors = aside.length < free.length ? free.filter((column) => !aside.includes(column)) : free;
   const values = await likeColumns(table, sensors, ask);
@@ -88,29 +99,45 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
       ? { values: refs(values) }
       : { ignore: refs(free.filter((column) => !sensors.includes(column))) },
   );
+  const isEvent = (row: number): boolean =>
+    values.every(({ at }) => !table.cell(row, at)) &&
+    aside.some(({ at, kind }) => kind !== "number" && table.cell(row, at) && table.coded(at).cells.includes(""));
+  if (aside.length && range(0, table.height).some(isEvent)) signal.skipEmpty = true;
   const words = (): Map<string, number> =>
     wordsIn(
       table,
       values.map(({ at }) => at),
     );
   if (values.length === 1) return { signal, names: [rows.name], factors: [rows.factor], words };
-  const notes = annotationsOf(
-    table,
-    values.map(({ at }) => at),
-  );
+  return {
+    signal,
+    names: [rows.name, null],
+    factors: [
+      rows.factor,
+      annotated(
+        table,
+        values.map(({ at }) => at),
+      ),
+    ],
+    words,
+  };
+}
+
+/** The positions and names that further rows of the heading give the columns. */
+function annotated(table: Sheet, columns: number[]): Partial<FactorSpec> {
+  const notes = annotationsOf(table, columns);
   const position = notes && namedPosition(notes);
   const names =
     notes &&
     nameColumn(
       notes,
       profileOf(notes).filter((column) => says(column, "name")),
-      values.length,
+      columns.length,
     );
-  const across = {
-    graph: position ? knn(values.length, { from: "signal", ...positionKeys(position) }) : undefined,
+  return {
+    graph: position ? knn(columns.length, { from: "signal", ...positionKeys(position) }) : undefined,
     names: names ? { column: names.ref } : undefined,
   };
-  return { signal, names: [rows.name, null], factors: [rows.factor, across], words };
 }
 
 /** The columns whose headings are times: stamps, years, months, or, beside a position, one word and a rising number. */
