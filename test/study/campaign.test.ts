@@ -1,7 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { takeGrid, type Tensor } from "../../src/core/tensor";
 import { reconstruction } from "../../src/study/estimate";
-import { graphFiles, labelled, nodesCsv, planCsv, productGexf, signalFile } from "../../src/study/exports";
+import { graphFiles, labelled, productGexf, signalFile } from "../../src/study/exports";
+import { nodesCsv, nodesGeoJson } from "../../src/study/picked";
+import { planCsv } from "../../src/study/plan";
 import { reconstructReadings } from "../../src/study/readings";
 import { runStudy } from "../../src/study/run";
 import { openDesign, saveDesign } from "../../src/study/saved";
@@ -17,7 +19,7 @@ function run(count: number | "all") {
     history: { factor: "hours", fraction: 0.5 },
     factors: [
       { name: "hours", graph: { kind: "path" }, bandwidth: 20 },
-      { name: "sensors", model: "learned", graph: { kind: "knn", k: 3, file: "s.csv", id: "id" }, include: ["=s0"] },
+      { name: "sensors", model: "learned", graph: { kind: "knn", k: 3, file: "s.csv", id: "id", metric: "haversine" }, include: ["=s0"] },
     ],
     budget: { perFactor: [count, 4] },
   };
@@ -38,8 +40,9 @@ describe("a saved design", () => {
 
   it.each([
     [/not a saved design/, { "/a.design.json": "{" }],
-    [/newer than this program/, { "/a.design.json": '{"version": 2}' }],
+    [/newer than this program/, { "/a.design.json": '{"version": 3}' }],
     [/changed after it was saved/, { "/a.design.json": String(saved()["/a.design.json"]).replaceAll("=s0", "s") }],
+    [/changed after it was saved/, { "/a.design.json": String(saved()["/a.design.json"]).replace(/"rmse": [\d.]+/, '"rmse": 0') }],
     [/belongs to another design/, { "/a.design.npz": saved(whole)["/a.design.npz"] }],
   ])("is refused: %s", async (message, damage) => {
     await expect(openDesign("/a.design.json", memoryFiles({ ...saved(), ...damage }))).rejects.toThrow(message);
@@ -105,6 +108,23 @@ describe("exports", () => {
     expect(text).toMatch(/sensors,0,"?'=s0"?,48,2/);
   });
 
+  it("give the picked places as GeoJSON, longitude first, with their importance", () => {
+    const { features } = JSON.parse(nodesGeoJson(whole.design));
+    expect(features[0]).toMatchObject({ geometry: { type: "Point", coordinates: [2, 48] }, properties: { name: "=s0" } });
+    const stated = whole.design.result.factors[1].importance!;
+    expect(features.map(({ properties }: any) => properties.importance)).toEqual(stated.map((value) => +value.toPrecision(4)));
+    expect(features[stated.indexOf(Math.max(...stated))].properties.rank).toBe(1);
+  });
+
+  it("write seven digits, and more where an offset would hide the variation", () => {
+    const cells = (data: number[]) => {
+      const values = { shape: [2, 1], data: Float64Array.from(data) };
+      return signalFile({ values, names: ["t"], labels: [null], channels: null }, "/out.csv").data;
+    };
+    expect(cells([1 / 3, 100 / 7])).toBe("t,value\n0,0.3333333\n1,14.28571\n");
+    expect(cells([5e6 + 1 / 3, 5e6 - 1 / 3])).toBe("t,value\n0,5000000.3333\n1,4999999.6667\n");
+  });
+
   it("write a signal of two factors as a wide table", () => {
     const { data } = signalFile(labelled(whole.design, whole.truth as Tensor), "/out.csv");
     const lines = String(data).trim().split(/\r?\n/);
@@ -121,7 +141,7 @@ describe("exports", () => {
 
   it("give the answer in a sentence", () => {
     expect(headline(thinned.design)).toMatch(
-      /^Measure 4 of 12 sensors at 24 of 48 hours: 16.7% of the values. Typical error [\d.]+; interpolation gives [\d.]+$/,
+      /^Measure 4 of 12 sensors at 24 of 48 hours. The rest can be estimated to within 0.0\d+; the best simple method gives 0.\d+.$/,
     );
   });
 });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/core/errors";
 import { uniformSource } from "../../src/core/random";
-import { methods } from "../../src/study/schema";
+import { methods } from "../../src/core/sampling/select";
 import { gaussianField, line, runOn, sites } from "../support/problems";
 
 const node = fc.integer({ min: 0, max: 24 });
@@ -68,4 +68,18 @@ test.each([
   [{}, { bandwidth: 5 }, { nodes: 4 }, /too small/],
 ])("a conflict is named (%#)", (data, spec, budget, message) => {
   expect(() => runOn([line("t", 10, data)], null, [{ bandwidth: 2, ...spec }], { budget })).toThrow(message);
+});
+
+test("money goes to the factor where it lowers the error", () => {
+  const data = Float64Array.from({ length: 1600 }, (_, e) => Math.sin(Math.floor(e / 40) / 40) + Math.sin((e % 40) / 1.5));
+  const factors = ["slow", "fast"].map((name) => line(name, 40, { costs: new Float64Array(40).fill(1) }));
+  const specs = factors.map(() => ({ model: "smooth" }));
+  const [split, equal] = [{ cost: 30 }, { perFactor: [15, 15] }].map((budget) => runOn(factors, data, specs, { budget }).design.result);
+  expect(split.cost).toBeLessThanOrEqual(30);
+  expect(split.evaluation!.rmseAll).toBeLessThan(0.6 * equal.evaluation!.rmseAll!);
+});
+
+test("a basis that cannot fit in memory is refused at once, with a remedy", () => {
+  const run = () => runOn([line("minutes", 525_600)], null, [{ bandwidth: 1100 }], { budget: { perFactor: [1200] } });
+  expect(run).toThrow(/4\.3 GiB, which does not fit in memory\. Lower the bandwidth to \d+/);
 });

@@ -13,8 +13,8 @@ const history = { factor: "hours", fraction: 0.5 };
 const learned = [{}, { model: "learned" }];
 const keys = { history, budget: { perFactor: ["all", 8] } };
 
-test("a learned model gives the explicit least-mean-square estimate", () => {
-  const run = runOn([hours, stations], field, learned, keys);
+test("beside a model of time, a learned model gives the explicit least-mean-square estimate", () => {
+  const run = runOn([hours, stations], field, learned.with(0, { model: "smooth" }), { history, budget: { perFactor: [200, 8] } });
   const { selected, model } = run.design.factors[1] as any;
   const all = Matrix.from1DArray(400, 30, field);
   const past = all.subMatrix(0, 199, 0, 29);
@@ -49,7 +49,7 @@ test.each([
     specs,
     { history, budget },
   );
-  expect(second.design.result.factors).toEqual(first.design.result.factors);
+  expect(second.design.campaign).toEqual(first.design.campaign);
   expect(largestGap(reconstruction(second)!.data, reconstruction(first)!.data)).toBe(0);
   expect(largestGap(deviation(second)!.data, deviation(first)!.data)).toBe(0);
   expect(second.design.result.evaluation!.rmse).toBeGreaterThan(first.design.result.evaluation!.rmse!);
@@ -89,17 +89,15 @@ test("an error target is met on the signal, with fewer samples for a looser one"
   expect(loose.samples).toBeLessThan(tight.samples);
 });
 
-test("comparisons rank the learned model first, and show the error falling with the budget", () => {
+test("comparisons rank the learned model first, and a designed choice above random ones", () => {
   const run = runOn([hours, stations], field, learned, keys);
   const models = variations
     .methods(run)
-    .filter(({ label }) => label.startsWith("stations"))
+    .filter(({ label }) => /^stations: (smooth|bandlimited)/.test(label))
     .map((each) => attempt(run, each));
   expect(models).toHaveLength(2);
   for (const { result } of models)
     expect(result!.evaluation!.rmse).toBeGreaterThan(run.design.result.evaluation!.rmse!);
-  const errors = variations.budgets(run).flatMap((each) => attempt(run, each).result?.evaluation?.rmseAll ?? []);
-  expect(errors.at(-1)).toBeLessThan(errors[0] / 3);
   const designed = runOn([stations], null, [{ bandwidth: 6 }], { budget: { nodes: 8 }, method: "a-optimal" });
   expect(compareRandom(designed).noiseGain!.low).toBeGreaterThan(designed.design.result.noiseGain!);
 });

@@ -3,8 +3,11 @@ import { describe, expect, test } from "vitest";
 import { absolutePath, nodeFiles } from "../../src/formats/node-files";
 import { createCache } from "../../src/core/cache";
 import { compareRandom } from "../../src/study/random-designs";
-import { reconstructReadings } from "../../src/study/readings";
-import { runStudy } from "../../src/study/run";
+import { reconstructMeasured, reconstructReadings } from "../../src/study/readings";
+import { type Run, runStudy } from "../../src/study/run";
+import { tensorOf } from "../../src/core/models/slabs";
+import { range } from "../../src/core/tensor";
+import { distance, rowsOf } from "../support/field";
 import { memoryFiles } from "../support/files";
 import { hasSharedData, sharedData } from "../support/shared";
 
@@ -38,6 +41,71 @@ describe.skipIf(!hasSharedData)("real data", () => {
     });
     expect(evaluation.rmseAll).toBeLessThanOrEqual(most);
     expect(uncertainty.coverage).toBeGreaterThanOrEqual(0.85);
+  });
+
+  /** Reconstructs from the run's own samples, with those of one picked station changed. */
+  function withStation({ design, samples }: Run, column: number, change: (value: number, share: number) => number) {
+    const [steps, count] = samples!.shape;
+    const data = samples!.data.map((value, e) => (e % count === column ? change(value, Math.floor(e / count) / steps) : value));
+    const measured = { values: { ...samples!, data }, labels: design.factors.map(({ labels }) => labels), times: design.factors.map(({ times }) => times) };
+    const { signal, suspects } = reconstructMeasured(design, measured);
+    return { mean: rowsOf(signal.values), suspects };
+  }
+
+  test("Molène by the paper's method survives the loss of any one station", async () => {
+    const designed = await run("molene/paper-method");
+    for (const column of range(0, 10))
+      expect(distance(withStation(designed, column, () => NaN).mean, rowsOf(designed.truth))).toBeLessThanOrEqual(1.35);
+  });
+
+  test.each([
+    ["stuck at 85", 0, () => 85],
+    ["6 °C too high for the second half", 0.5, (value: number) => value + 6],
+  ])("on Molène, any picked station that is %s is named and does not spread", async (_, from, fault) => {
+    const designed = await run("molene/learned");
+    for (const [column, node] of designed.design.factors[1].selected.entries()) {
+      const [faulty, blank] = [fault, () => NaN].map((change) => withStation(designed, column, (value, share) => (share < from ? value : change(value))));
+      const others = range(0, 32).filter((other) => other !== node);
+      const [error, least] = [faulty, blank].map(({ mean }) => distance(mean, rowsOf(designed.truth), others));
+      expect(faulty.suspects.toSorted((a, b) => b.readings - a.readings)[0].node).toBe(node);
+      expect(error).toBeLessThan(1.1 * least);
+    }
+  });
+
+  /** The sites kept, and the errors of PySensors at its best and of the first release. */
+  const networks = [
+    ["molene", 8, 0.7825, 0.682],
+    ["networks/wind", 3, 2.157, 1.997],
+    ["networks/pm10", 8, 4.46, 4.184],
+    ["networks/traffic", 20, 6.717, 6.289],
+    ["networks/ozone", 15, 10.79, 10.04],
+    ["networks/metro", 8, 28.34, 25.8],
+  ] as const;
+
+  test("on six networks the learned model beats PySensors, with honest error bars and few flags", async () => {
+    const ratios = { fixed: 1, auto: 1 };
+    for (const [name, count, peer, released] of networks) {
+      const fixed = await run(`${name}/learned`, (study) => (study.budget = { perFactor: ["all", count] }));
+      const { samples } = fixed.design.result;
+      const auto = await resultOf(`${name}/learned`, (study) => Object.assign(study, { schedule: "auto", budget: { samples } }));
+      for (const [key, { evaluation, uncertainty }] of [["fixed", fixed.design.result], ["auto", auto]] as const) {
+        ratios[key] *= (evaluation.rmseAll / peer) ** (1 / 6);
+        expect(evaluation.rmseAll, `${name}, ${key}`).toBeLessThanOrEqual(1.02 * released);
+        expect(Math.abs(uncertainty.coverage - 0.94), `${name}, ${key}`).toBeLessThanOrEqual(0.04);
+      }
+      const { readings, estimate } = fixed.tested!;
+      expect(estimate.suspects.reduce((sum, { steps }) => sum + steps.length, 0), name).toBeLessThan(0.01 * samples);
+      const trusted = distance(rowsOf(tensorOf(fixed.proposal.model.estimate(readings).mean)), rowsOf(fixed.truth));
+      expect(fixed.design.result.evaluation!.rmseAll, name).toBeLessThan(1.01 * trusted);
+    }
+    expect(ratios.fixed).toBeLessThanOrEqual(0.875);
+    expect(ratios.auto).toBeLessThanOrEqual(0.79);
+  });
+
+  test("asking new users about 75 movies predicts their other ratings better than each movie's mean", async () => {
+    const { evaluation } = await resultOf("movielens/new-users");
+    expect(evaluation.rmse).toBeLessThanOrEqual(0.94);
+    expect(evaluation.baselines.history).toBeCloseTo(1.02, 1);
   });
 
   test("the MovieLens graphs give the paper's design, and most random ones are singular", async () => {

@@ -5,7 +5,7 @@ import { normalSource } from "../../src/core/random";
 import { range } from "../../src/core/tensor";
 import { reconstruction } from "../../src/study/estimate";
 import type { Run } from "../../src/study/run";
-import { methods } from "../../src/study/schema";
+import { methods } from "../../src/core/sampling/select";
 import { energySpectrum } from "../../src/views/energy";
 import { largestGap, line, runOn, sites } from "../support/problems";
 
@@ -113,7 +113,7 @@ test("the joint spectrum holds all of the energy, and says where eigenvalues do 
   expect(joint!.note).toMatch(/does not factor/);
 });
 
-test("gaps are completed, with a warning, and never count as true values", () => {
+test("gaps are estimated from the samples, and never count as true values", () => {
   const whole = Float64Array.from(
     range(0, 1200),
     (e) => 280 + Math.sin(Math.floor(e / 30) / 6) * Math.cos((e % 30) / 7),
@@ -122,9 +122,8 @@ test("gaps are completed, with a warning, and never count as true values", () =>
     [line("a", 40), line("b", 30)],
     whole.map((v, e) => (e % 7 ? v : NaN)),
     [{ bandwidth: 12 }, { bandwidth: 10 }],
-    { budget: { nodes: 36 } },
+    { budget: { nodes: 36 }, completion: {} },
   );
-  expect(run.design.result.warnings.join()).toMatch(/172 gaps.*GRALS/);
   expect(largestGap(reconstruction(run)!.data, whole)).toBeLessThan(0.25);
   expect(run.design.result.evaluation!.rmseAgainstCompletion).toBeLessThan(0.05);
 });

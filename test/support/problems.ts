@@ -5,6 +5,7 @@ import { orthonormalize } from "../../src/core/linalg/orthonormalize";
 import { normalSource, uniformSource } from "../../src/core/random";
 import { createCache } from "../../src/core/cache";
 import type { FactorData } from "../../src/dataset/dataset";
+import { releasedRun } from "../../src/released";
 import { runProblem } from "../../src/study/run";
 
 export function randomBasis(rows: number, cols: number, seed: number) {
@@ -58,7 +59,7 @@ export function runOn(factors: FactorData[], data: Float64Array | null, specs: o
     test: null,
   };
   const study: any = { version: 1, factors: factors.map(({ name }, f) => ({ name, ...specs[f] })), ...keys };
-  return runProblem(study, { factors, signal }, "/a.sampler.json", createCache());
+  return releasedRun(runProblem(study, { factors, signal }, "/a.sampler.json", createCache()));
 }
 
 export function largestGap(a: ArrayLike<number>, b: ArrayLike<number>) {
