@@ -17,14 +17,13 @@ function usualStep(values: ArrayLike<number>): number {
 function laterTimes(times: Float64Array, steps: number): Float64Array {
   const [step, last] = [usualStep(times) || DAY, new Date(times[times.length - 1])];
   const months = Math.round(step / MONTH);
-  const isMonthly =
-    months > 0 &&
-    Math.abs(step - months * MONTH) < 2.5 * DAY &&
-    times.some((t, i) => i > 0 && t - times[i - 1] !== step);
-  const isYearly = months > 0 && months % 12 === 0 && Math.abs(step - months * MONTH) < DAY;
-  const atEnd = new Date(last.getTime() + DAY).getUTCDate() === 1;
+  const recent = Array.from(times.slice(-RECENT), (time) => new Date(time));
+  const atEnd = recent.every((date) => new Date(date.getTime() + DAY).getUTCDate() === 1);
+  // Monthly means are often stamped at the middle of each month.
+  const sameDay = recent.every((date) => Math.abs(date.getUTCDate() - last.getUTCDate()) <= 2);
+  const isMonthly = months > 0 && (atEnd || sameDay);
   return Float64Array.from(range(1, steps + 1), (ahead) => {
-    if (!isMonthly && !isYearly) return last.getTime() + ahead * step;
+    if (!isMonthly) return last.getTime() + ahead * step;
     const date = new Date(last);
     date.setUTCMonth(last.getUTCMonth() + ahead * months + 1, 0);
     return atEnd ? date.getTime() : date.setUTCDate(Math.min(last.getUTCDate(), date.getUTCDate()));

@@ -21,7 +21,7 @@ describe.each([
     ["stuck", 100, 299, () => 15.5],
     ["offset", 150, 299, (value: number) => value + 4],
     ["spike", 40, 40, (value: number) => value + 12],
-    ["spike", 40, 40, () => 1.7e30],
+    ["spike", 40, 40, () => 3e9],
   ])("are named, kept at their own place and kept from spreading: %s from %i", async (kind, from, to, fault) => {
     const during = (other: (value: number) => number) => (value: number, t: number) => (t >= from && t <= to ? other(value) : value);
     const [faulty, blank] = [await read(during(fault)), await read(during(() => NaN))];

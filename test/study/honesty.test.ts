@@ -52,7 +52,7 @@ test("baselines know the history, and the headline quotes the best of them", asy
   expect(baselines.anomaly).toBeCloseTo(rms(anomalies.flatMap((row) => bare.others.map((i) => row[i] - common(row)))), 9);
   const located = await design(wide(rows), learned(10, { factors: [time, { name: "sites", model: "learned", graph: nearest }] }), xy);
   expect(located.result.evaluation!.baselines.interpolation).toBeGreaterThan(15);
-  expect(headline(located.run.design)).toMatch(/^Keep 10 of 30 sites\. The others can be estimated to within 1(\.0)?; the best simple method gives (1|0\.99)\.$/);
+  expect(headline(located.run.design)).toMatch(/^Keep 10 of 30 sites\. The others can be estimated to within 0\.99; the best simple method gives 0\.99\.$/);
 });
 
 test.each([

@@ -106,9 +106,8 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
     doubt(entries) {
       const before = first.doubt && inherited(first.doubt(within(entries)), entries);
       const gaps = second.doubt?.(entries);
-      return second
-        .variances(entries)
-        [axis].map(
+      const own = second.variances(entries)[axis];
+return own.map(
           (variance, i) => variance * scales[entries[i] % scales.length] + (before?.[i] ?? 0) + (gaps?.[i] ?? 0),
         );
     },

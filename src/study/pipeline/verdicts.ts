@@ -1,13 +1,14 @@
 import type { Fix } from "../../core/errors";
 import type { Baseline } from "../../core/evaluation/baselines";
 import { modelKinds, factorTypes } from "../../core/models/kinds";
+import type { Past } from "../../core/models/model";
 import { channelMeans, channelSpreads, gapCount } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
 import { suspectNotices, namedSuspects } from "../suspects";
 import type { Test } from "./evaluation";
 import { modelKind, type Task } from "./task";
-import { completesSamples, knownValues } from "./values";
+import { completesSamples, knownValues, pastOf } from "./values";
 
 /** Each baseline as a sentence names it, the crudest first. */
 const RIVALS: Record<Baseline, string> = {
@@ -16,6 +17,7 @@ const RIVALS: Record<Baseline, string> = {
   interpolation: "plain interpolation of the same samples",
   anomaly: "the past means plus an interpolated anomaly",
 };
+const FEW_READINGS = 1000;
 const LEAST_COVERAGE = 0.85;
 /** A level of this many standard deviations hides the error: where a relative error is the target, and where it is only shown. */
 const OFFSET = { asked: 5, shown: 30 };
@@ -48,9 +50,11 @@ function noteBaselines(task: Task, result: Result, { channels }: Evaluation): vo
   }
 }
 
-function noteOffset({ study, notify }: Task, { readings }: Test, { rmse }: Evaluation): void {
+function noteOffset(task: Task, { readings }: Test, { rmse }: Evaluation): void {
+  const { study, notify } = task;
+  const { values } = readings.values.data.length < FEW_READINGS ? (pastOf(task) as Past) : readings;
   const asked = study.budget.relativeError !== undefined;
-  const [means, spreads] = [channelMeans(readings.values), channelSpreads(readings.values)];
+  const [means, spreads] = [channelMeans(values), channelSpreads(values)];
   const at = means.findIndex(
     (mean, c) => spreads[c] > 0 && Math.abs(mean) > spreads[c] * (asked ? OFFSET.asked : OFFSET.shown),
   );

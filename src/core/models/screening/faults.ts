@@ -7,7 +7,9 @@ import { meanOf, peakMean, repeats, seriesOf, shiftedStretch, type Stretch } fro
 /** A run of one value is a fault only where its scores have at least this root mean square. */
 const STUCK_SCORE = 2;
 /** Any other fault's scores are this many times those of a typical series at the same steps. */
-const STANDING_OUT = 3;
+const STANDING_OUT = { offset: 3, spike: 5 };
+/** A spike must also stand out from this many steps before and after it. */
+const AROUND = 6;
 /** Each round sets aside one series at a step, and at most this share of them all. */
 const ROUNDS = { most: 24, share: 0.5 };
 /** A run of one value must be this long to count as blatant. */
@@ -21,23 +23,22 @@ interface Fault {
 }
 
 /**
- * Whether the scores of a fault stand out from the other series', once those are cleared of its echo. Where all disagree
- * with each other, the weather has changed and no sensor is to blame.
+ * The root mean square score, at the given steps, of a typical other series, once that is cleared of this one's echo.
+ * Where all disagree with each other, the weather has changed and no sensor is to blame.
  */
-function standsOut({ precision, widths }: Screen, scores: Matrix, { column, steps }: Fault): boolean {
-  const { cols, data } = scores;
-  const rms = (of: (step: number) => number): number => {
-    const values = steps.map(of).filter(Number.isFinite);
-    return Math.sqrt(meanOf(values, { start: 0, end: values.length }, 2));
-  };
+function unrestBeside({ precision, widths }: Screen, { cols, data }: Matrix, column: number, steps: number[]): number {
   const others = range(0, cols).flatMap((other) => {
     const own = precision.data[other * (cols + 1)] * precision.data[column * (cols + 1)];
     const echo = precision.data[other * cols + column] / Math.sqrt(own);
-    const level = rms((step) => data[step * cols + other] - echo * data[step * cols + column]);
-    return other === column || Number.isNaN(level) ? [] : [level / Math.sqrt(1 - echo ** 2) / widths[other]];
+    const cleared = steps.map((step) => data[step * cols + other] - echo * (data[step * cols + column] || 0)).filter(Number.isFinite);
+    const square = meanOf(cleared, { start: 0, end: cleared.length }, 2) / (1 - echo ** 2);
+    return other === column || !cleared.length ? [] : [Math.sqrt(square) / widths[other]];
   });
-  const unrest = others.sort((a, b) => a - b)[(others.length - 1) >> 1] ?? 0;
-  return rms((step) => data[step * cols + column]) / widths[column] > STANDING_OUT * unrest;
+  return others.sort((a, b) => a - b)[(others.length - 1) >> 1] ?? 0;
+}
+
+function standsOut(screen: Screen, scores: Matrix, { column, steps, evidence }: Fault, around: number[], times: number): boolean {
+  return Math.sqrt(evidence / steps.length) / screen.widths[column] > times * unrestBeside(screen, scores, column, around);
 }
 
 /** The stuck runs and the strongest lasting offset of one series. */
@@ -55,7 +56,7 @@ function lastingFaults(screen: Screen, record: Matrix, scores: Matrix, column: n
   const peaks = WINDOWS.map((window) => peakMean(held, window));
   const window = peaks.findLastIndex((peak, w) => Math.abs(peak) > limits.offsets[w]);
   const offset = window >= 0 && faultOf(shiftedStretch(held, meanOf(held, shiftedStretch(held, peaks[window]))));
-  return [...stuck.map(faultOf), ...(offset && standsOut(screen, scores, offset) ? [offset] : [])];
+  return [...stuck.map(faultOf), ...(offset && standsOut(screen, scores, offset, offset.steps, STANDING_OUT.offset) ? [offset] : [])];
 }
 
 function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {
@@ -66,7 +67,8 @@ function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {
     if (Math.abs(row[i]) > limits.spike * widths[i] && !(Math.abs(row[column]) >= Math.abs(row[i]))) column = i;
   }
   const fault = { column, steps: [step], evidence: row[column] ** 2 };
-  return column >= 0 && standsOut(screen, scores, fault) ? [fault] : [];
+  const stretches = [[step], range(Math.max(0, step - AROUND), Math.min(scores.rows, step + AROUND + 1))];
+  return column >= 0 && stretches.every((steps) => standsOut(screen, scores, fault, steps, STANDING_OUT.spike)) ? [fault] : [];
 }
 
 /**
