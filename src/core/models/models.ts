@@ -3,24 +3,16 @@ import { InputError } from "../errors";
 import { type Axis, nodeName } from "../graph/axis";
 import { entryCount, gapCount, range, type Tensor } from "../tensor";
 import { fitExtended, restoreExtended, type SavedExtended } from "./extended";
-import type { FactorModel } from "./factor";
-import { learnedFactor } from "./separable/learned";
 import { DEFAULT_KIND, factorTypes } from "./kinds";
 import type { FittedModel, Model, Past, SavedModel } from "./model";
 import type { ModelOptions } from "./options";
 import { fitSeparable, restoreSeparable, type SavedSeparable } from "./separable/separable";
-import { fitSpacetime, restoreSpacetime, type SpacetimeModel } from "./spacetime";
+import { fitSpacetime, restoreSpacetime } from "./spacetime";
 
 interface ModelType {
   /** Null where the study is not one for this model. */
   fit(past: Past | null, options: ModelOptions): FittedModel | null;
   restore(saved: SavedModel, axes: Axis[]): Model;
-}
-
-function withMarginal<T extends SpacetimeModel>(model: T, time: number): T {
-  const places = (): FactorModel =>
-    learnedFactor(model.moments().loadings, model.moments().ridge, model.moments().mean);
-  return { ...model, marginal: (axis: number) => (axis === time ? null : places()) };
 }
 
 const NAMED = 12;
@@ -62,9 +54,7 @@ function withNewNodes(past: Past | null, options: ModelOptions): FittedModel | n
 function withTime(past: Past | null, options: ModelOptions): FittedModel | null {
   const { factors, counts } = options;
   if (!past || past.time < 0 || factors.length !== 2 || counts[past.time]) return null;
-  return counts[1 - past.time] && factors[1 - past.time].kind === "learned"
-    ? withMarginal(fitSpacetime(past, options), past.time)
-    : null;
+  return counts[1 - past.time] && factors[1 - past.time].kind === "learned" ? fitSpacetime(past, options) : null;
 }
 
 /** The first that takes a study is its model. */
@@ -75,7 +65,7 @@ const modelTypes: Record<string, ModelType> = {
   },
   spacetime: {
     fit: withTime,
-    restore: (saved) => withMarginal(restoreSpacetime(saved), (saved as unknown as { time: number }).time),
+    restore: restoreSpacetime,
   },
   separable: { fit: fitSeparable, restore: (saved, axes) => restoreSeparable(saved as SavedSeparable, axes) },
 };
