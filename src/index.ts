@@ -6,6 +6,8 @@ import type { Ask } from "./study/draft/question";
 import { formatStudy } from "./study/edit";
 import * as estimate from "./study/estimate";
 import { labelled, type LabelledSignal, signalFile } from "./study/exports";
+import * as places from "./study/places/estimate";
+import { estimateFiles } from "./study/places/outputs";
 import * as readings from "./study/readings";
 import * as pipeline from "./study/run";
 import * as saved from "./study/saved";
@@ -14,6 +16,9 @@ import type { Study } from "./study/schema";
 export { InputError } from "./core/errors";
 export type { Notice } from "./core/errors";
 export { nodesCsv, nodesGeoJson } from "./study/picked";
+export type { Additions } from "./study/places/additions";
+export type { StudyEstimate } from "./study/places/estimate";
+export { estimateSummary } from "./study/places/outputs";
 export { planCsv } from "./study/plan";
 export type { Reconstruction } from "./study/readings";
 export type { Evaluation, FactorResult, Result } from "./study/result";
@@ -68,4 +73,23 @@ export async function saveDesign(design: Design, path: string, { overwrite = fal
 /** Writes a .csv or .npy file, by the path's extension. */
 export async function saveSignal(signal: LabelledSignal, path: string, { overwrite = false } = {}): Promise<void> {
   await writeFiles([signalFile(signal, absolutePath(path))], { overwrite });
+}
+
+/** Fills the gaps of a data file or a study, or estimates the places of the table or GeoJSON area `at`. */
+export function estimateStudy(
+  data: string | Study,
+  { at, ask }: { at?: string; ask?: Ask } = {},
+): Promise<places.StudyEstimate> {
+  const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
+  return places.estimateStudy(absolutePath(path), { files: nodeFiles, text, at: at && absolutePath(at), ask });
+}
+
+/** Writes a .csv, .npy or .nc file, by the path's extension, and the deviations to `uncertainty`. */
+export async function saveEstimate(
+  estimated: places.StudyEstimate,
+  path: string,
+  { uncertainty, overwrite = false }: { uncertainty?: string; overwrite?: boolean } = {},
+): Promise<void> {
+  const outputs = estimateFiles(estimated, absolutePath(path), uncertainty && absolutePath(uncertainty));
+  await writeFiles(outputs, { overwrite, inputs: estimated.sources });
 }

@@ -28,7 +28,9 @@ function signalOutput(name: "reconstruction" | "deviation"): Output {
       if (values) return [signalFile(labelled(run.design, values), path)];
       const reason = run.truth
         ? "no unsampled value is known, so the uncertainty cannot be calibrated. Leave out --uncertainty."
-        : 'there is nothing to reconstruct. Add a "signal", or save the design and use "reconstruct".';
+        : run.design.result.added
+          ? 'the new sensors have no readings yet. Use "estimate" for the values at the candidates.'
+          : 'there is nothing to reconstruct. Add a "signal", or save the design and use "reconstruct".';
       throw new InputError(reason, { file: run.path });
     },
   };

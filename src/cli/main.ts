@@ -55,6 +55,16 @@ program
   .option(...FORCE)
   .action(async (design, readings, options) => (await import("./reconstruct")).reconstruct(design, readings, options));
 
+program
+  .command("estimate")
+  .description("fill the data's gaps, or estimate at other places")
+  .argument("<data>", "a data file, or a NAME.sampler.json")
+  .option("--at <places>", "a table of places, or a GeoJSON area, to estimate instead")
+  .requiredOption("--out <file>", "write the estimate (.csv, .npy or .nc)")
+  .option("--uncertainty <file>", "write each entry's standard deviation (.csv, .npy or .nc)")
+  .option(...FORCE)
+  .action(async (data, options) => (await import("./estimate")).estimate(data, options));
+
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;

@@ -86,6 +86,7 @@ function otherBudgets(run: Run): Variation[] {
           sizes.reduce((a, b) => a + b),
         ),
       };
+    if (budget.add) return { add: within(budget.add, Infinity) };
     if (budget.samples) return { samples: within(budget.samples, entryCount(sizes)) };
     if (budget.cost) return { cost: +(budget.cost * scale).toPrecision(3) };
     return {

@@ -84,7 +84,7 @@ export function labelled({ factors, channels }: Design, values: Tensor): Labelle
 }
 
 /** Seven digits, and more where a large offset would leave fewer than four for the variation. */
-function rounded(signal: Tensor): Float64Array {
+export function roundedValues(signal: Tensor): Float64Array {
   const spreads = channelSpreads(signal);
   return signal.data.map((value, e) => {
     if (Number.isInteger(value) || Number.isNaN(value)) return value;
@@ -111,7 +111,7 @@ export function signalFile(signal: LabelledSignal, path: string): OutputFile {
     return { path, data: writeNpy({ shape: signal.channels ? shape : shape.slice(0, -1), data }) };
   if (!/\.csv$/i.test(path)) throw new InputError("a signal is written as .csv or .npy. Rename it.", { file: path });
   checkCells(data.length, "Write a .npy file instead.", path);
-  return { path, data: writeCsv(signalRows({ ...signal, values: { shape, data: rounded(signal.values) } })) };
+  return { path, data: writeCsv(signalRows({ ...signal, values: { shape, data: roundedValues(signal.values) } })) };
 }
 
 export { nodesCsv } from "./picked";

@@ -13,12 +13,19 @@ interface PickedNode {
   importance: number | null;
   /** 1 for the node whose loss raises the error most. */
   rank: number | null;
+  /** Of a new sensor: 1 for the most useful, and the expected RMSE once it and those before it are there. */
+  added?: number;
+  expectedRmse?: number;
 }
 
 function pickedOf({ factors, result, campaign }: Design, f: number): PickedNode[] {
   const isAhead = result.horizon?.factor === f;
   const { name: factor, labels, displayNames, points } = isAhead ? campaign.axes[f] : factors[f];
   const importance = isAhead ? null : result.factors[f].importance;
+  const sensors = result.added?.factor === f ? result.added.sensors : [];
+  const added = new Map(
+    sensors.map(({ node, expectedRmse }, at) => [node, { added: at + 1, expectedRmse: +expectedRmse.toPrecision(4) }]),
+  );
   const columns = points && points.names.length <= 3 ? points.names : [];
   return (isAhead ? campaign.schedule.selected[f] : factors[f].selected).map((index, at) => ({
     factor,
@@ -28,6 +35,7 @@ function pickedOf({ factors, result, campaign }: Design, f: number): PickedNode[
     position: new Map(columns.map((column, c) => [column, points ? rowOf(points.coordinates, index)[c] : NaN])),
     importance: importance && +importance[at].toPrecision(4),
     rank: importance && 1 + importance.filter((other) => other > importance[at]).length,
+    ...added.get(index),
   }));
 }
 
@@ -35,7 +43,9 @@ function pickedOf({ factors, result, campaign }: Design, f: number): PickedNode[
 export function nodesCsv(design: Design): string {
   const nodes = design.factors.flatMap((_, f) => pickedOf(design, f));
   const columns = [...new Set(nodes.flatMap(({ position }) => [...position.keys()]))];
-  const extras = (["name", "importance", "rank"] as const).filter((key) => nodes.some((node) => node[key] !== null));
+  const extras = (["name", "importance", "rank", "added", "expectedRmse"] as const).filter((key) =>
+    nodes.some((node) => (node[key] ?? null) !== null),
+  );
   const rows = nodes.map((node) => [
     ...[node.factor, node.index, node.label ?? ""],
     ...columns.map((column) => node.position.get(column) ?? NaN),

@@ -3,6 +3,7 @@ import type { Baseline } from "../core/evaluation/baselines";
 import type { ModelKind } from "../core/models/kinds";
 import type { Rotation } from "../core/sampling/schedule";
 import type { Method } from "../core/sampling/select";
+import type { Additions } from "./places/additions";
 
 /** What `graph-sampler design --json` prints. */
 export interface Result {
@@ -21,6 +22,8 @@ export interface Result {
   rotation?: Rotation;
   /** The steps that the plan and the saved design cover. Every other figure describes the test on the past. */
   horizon?: { factor: number; steps: number; from: string | null; to: string | null };
+  /** Under `budget.add`. Nothing is known of the new places, so there is then no `evaluation`. */
+  added?: Additions;
   cost?: number;
   evaluation?: Evaluation;
   completion?: { testRmse: number | null };

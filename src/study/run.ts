@@ -3,7 +3,7 @@ import type { Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import { decodeText } from "../formats/text";
 import { type Cache, cached, createCache } from "../core/cache";
-import { loadDataset, studyFiles } from "../dataset/load";
+import { allStudyFiles, loadWithPlaces } from "../dataset/places/places";
 import { locate, parseStudy, studyFaults } from "./parse";
 import { checkTask } from "./pipeline/checks";
 import { type Solution, solve, type SolveOptions } from "./pipeline/solve";
@@ -42,8 +42,8 @@ interface Loaded {
 
 /** Reads the study's files, unless they and the keys that govern reading are as they were. */
 async function load(study: Study, path: string, files: FileSystem, cache: Cache): Promise<Loaded> {
-  const stats = await Promise.all(studyFiles(study, path).map((file) => files.stat(file)));
-  const factors = study.factors.map((factor) => ({ ...factor, bandwidth: 0, minSpacing: 0 }));
+  const stats = await Promise.all(allStudyFiles(study, path).map((file) => files.stat(file)));
+  const factors = study.factors.map((factor) => ({ ...factor, model: 0, bandwidth: 0, minSpacing: 0 }));
   // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
   const stamp =
     stats.every((stat) => stat?.modified && !stat.isFolder) &&
@@ -51,7 +51,10 @@ async function load(study: Study, path: string, files: FileSystem, cache: Cache)
   const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
   if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
   const notices: Notice[] = [];
-  const loaded = { problem: await loadDataset(study, path, files, (notice) => notices.push(notice), cache), notices };
+  const loaded = {
+    problem: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache),
+    notices,
+  };
   return cached(
     cache,
     path,
@@ -69,11 +72,11 @@ function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
 /** Runs a study on data that is already read. */
 export function runProblem(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
   const task = checkedTask(study, whole, cache);
-  const truth = task.problem.signal?.values ?? null;
   const solution = solve(task, whole, options);
+  const truth = solution.tested && (task.problem.signal?.values ?? null);
   const samples = solution.tested?.readings.values ?? null;
   const bands = solution.proposal.allotments.map((allotment) => allotment?.band ?? null);
-  return { ...solution, path, sources: studyFiles(study, path), truth, samples, bands, dataset: whole, task };
+  return { ...solution, path, sources: allStudyFiles(study, path), truth, samples, bands, dataset: whole, task };
 }
 
 async function textOf(path: string, { files, text }: RunOptions): Promise<string> {

@@ -2,16 +2,18 @@ import * as z from "zod/mini";
 import { modelKinds } from "../core/models/kinds";
 import { methods } from "../core/sampling/select";
 import { about, count, index, nonNegative, optional, positive, text } from "../dataset/keys";
+import { placeKeys } from "../dataset/places/schema";
 import { axisSchema, signalSchema } from "../dataset/schema";
 
 const factor = z.strictObject({
   ...axisSchema.shape,
+  ...placeKeys,
   shift: optional(
     "The matrix whose eigenvectors are the frequencies; `laplacian` by default. `adjacency` puts the largest first.",
     z.enum(["laplacian", "normalized-laplacian", "adjacency"]),
   ),
   model: optional(
-    "How values vary: in a few graph frequencies (`bandlimited`, default), gently along edges (`smooth`), or as in the history (`learned`).",
+    "How values vary: in a few graph frequencies (`bandlimited`, default), gently along edges (`smooth`), as in the history (`learned`), or with distance (`kriging`, the default under `budget.add`).",
     z.enum(modelKinds),
   ),
   bandwidth: optional(
@@ -39,6 +41,7 @@ const budget = z.strictObject({
     'The number of nodes to pick in each factor, or `"all"`.',
     z.array(z.union([count, z.literal("all")], 'a count of 1 or more, or "all"')),
   ),
+  add: optional("Keep every place that has data, and add this many candidates.", count),
   cost: optional("The most that the picked nodes may cost. A factor without `costs` is measured whole.", positive),
   relativeError: optional("The relative error for each channel to reach, with the smallest design found.", positive),
   rmse: optional(

@@ -1,5 +1,6 @@
 import type { Baseline } from "../core/evaluation/baselines";
 import type { Design } from "./design";
+import { additionLines, additionsHeadline } from "./places/additions";
 import type { Evaluation, FactorResult, Result } from "./result";
 
 const LISTED = 12;
@@ -55,7 +56,11 @@ function answer({ result: { rotation }, factors }: Design): string {
 
 /** The answer in a sentence, and its error beside the best baseline's. */
 export function headline(design: Design): string {
-  const { evaluation, rotation } = design.result;
+  const { evaluation, rotation, added } = design.result;
+  if (added) {
+    const { name, selected } = design.factors[added.factor];
+    return additionsHeadline(added, name, selected.length, commonUnit(design));
+  }
   if (typeof evaluation?.rmse !== "number") return answer(design);
   const isMixed = new Set(design.units).size > 1;
   const parts = isMixed ? evaluation.channels : [{ ...evaluation, name: "", unit: commonUnit(design) }];
@@ -75,14 +80,20 @@ export function headline(design: Design): string {
 }
 
 /** A line on what the errors were measured against. */
-export function howTested({ study, factors, result: { evaluation, horizon, factors: results } }: Design): string {
+export function howTested({
+  study,
+  factors,
+  result: { evaluation, horizon, added, factors: results },
+}: Design): string {
   const ahead =
     horizon &&
     `The plan covers the next ${figure(horizon.steps)} ${factors[horizon.factor].name}${horizon.from ? `, from ${horizon.from}` : ""}.`;
   const time = factors.findIndex(({ name }) => name === study.history?.factor);
   const { name, size } = factors[Math.max(0, time)];
   const tested = !evaluation
-    ? "There is no data to test on: the picks come from the graphs alone."
+    ? added
+      ? "Nothing was measured at the new places, so their errors are the model's expectation."
+      : "There is no data to test on: the picks come from the graphs alone."
     : {
         "held-out": `Designed on the first ${figure(results[time]?.offset ?? 0)} ${name}, and tested on the next ${figure(size)}, which the model never saw.`,
         test: "Tested on the entries of the test mask, which nothing else saw.",
@@ -144,7 +155,9 @@ function figureLines({ evaluation, completion, uncertainty, ...result }: Result,
 export function summary(design: Design): string {
   const { result } = design;
   const unit = commonUnit(design);
-  const factors = result.factors.flatMap((factor) => factorLines(factor, unit));
+  const factors = result.added
+    ? additionLines(result.added, unit)
+    : result.factors.flatMap((factor) => factorLines(factor, unit));
   return [[headline(design), howTested(design)], factors, figureLines(result, unit), result.choices]
     .flatMap((lines) => (lines.length ? [lines.join("\n")] : []))
     .join("\n\n");

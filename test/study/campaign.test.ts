@@ -19,7 +19,12 @@ function run(count: number | "all") {
     history: { factor: "hours", fraction: 0.5 },
     factors: [
       { name: "hours", graph: { kind: "path" }, bandwidth: 20 },
-      { name: "sensors", model: "learned", graph: { kind: "knn", k: 3, file: "s.csv", id: "id", metric: "haversine" }, include: ["=s0"] },
+      {
+        name: "sensors",
+        model: "learned",
+        graph: { kind: "knn", k: 3, file: "s.csv", id: "id", metric: "haversine" },
+        include: ["=s0"],
+      },
     ],
     budget: { perFactor: [count, 4] },
   };
@@ -42,7 +47,10 @@ describe("a saved design", () => {
     [/not a saved design/, { "/a.design.json": "{" }],
     [/newer than this program/, { "/a.design.json": '{"version": 3}' }],
     [/changed after it was saved/, { "/a.design.json": String(saved()["/a.design.json"]).replaceAll("=s0", "s") }],
-    [/changed after it was saved/, { "/a.design.json": String(saved()["/a.design.json"]).replace(/"rmse": [\d.]+/, '"rmse": 0') }],
+    [
+      /changed after it was saved/,
+      { "/a.design.json": String(saved()["/a.design.json"]).replace(/"rmse": [\d.]+/, '"rmse": 0') },
+    ],
     [/belongs to another design/, { "/a.design.npz": saved(whole)["/a.design.npz"] }],
   ])("is refused: %s", async (message, damage) => {
     await expect(openDesign("/a.design.json", memoryFiles({ ...saved(), ...damage }))).rejects.toThrow(message);
@@ -110,9 +118,14 @@ describe("exports", () => {
 
   it("give the picked places as GeoJSON, longitude first, with their importance", () => {
     const { features } = JSON.parse(nodesGeoJson(whole.design));
-    expect(features[0]).toMatchObject({ geometry: { type: "Point", coordinates: [2, 48] }, properties: { name: "=s0" } });
+    expect(features[0]).toMatchObject({
+      geometry: { type: "Point", coordinates: [2, 48] },
+      properties: { name: "=s0" },
+    });
     const stated = whole.design.result.factors[1].importance!;
-    expect(features.map(({ properties }: any) => properties.importance)).toEqual(stated.map((value) => +value.toPrecision(4)));
+    expect(features.map(({ properties }: any) => properties.importance)).toEqual(
+      stated.map((value) => +value.toPrecision(4)),
+    );
     expect(features[stated.indexOf(Math.max(...stated))].properties.rank).toBe(1);
   });
 

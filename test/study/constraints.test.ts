@@ -71,10 +71,15 @@ test.each([
 });
 
 test("money goes to the factor where it lowers the error", () => {
-  const data = Float64Array.from({ length: 1600 }, (_, e) => Math.sin(Math.floor(e / 40) / 40) + Math.sin((e % 40) / 1.5));
+  const data = Float64Array.from(
+    { length: 1600 },
+    (_, e) => Math.sin(Math.floor(e / 40) / 40) + Math.sin((e % 40) / 1.5),
+  );
   const factors = ["slow", "fast"].map((name) => line(name, 40, { costs: new Float64Array(40).fill(1) }));
   const specs = factors.map(() => ({ model: "smooth" }));
-  const [split, equal] = [{ cost: 30 }, { perFactor: [15, 15] }].map((budget) => runOn(factors, data, specs, { budget }).design.result);
+  const [split, equal] = [{ cost: 30 }, { perFactor: [15, 15] }].map(
+    (budget) => runOn(factors, data, specs, { budget }).design.result,
+  );
   expect(split.cost).toBeLessThanOrEqual(30);
   expect(split.evaluation!.rmseAll).toBeLessThan(0.6 * equal.evaluation!.rmseAll!);
 });

@@ -1,11 +1,28 @@
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { columnsOf, design, distance, field, history, inField, learned, mapped, nearest, npy, rms, time, wide } from "../support/field";
+import {
+  columnsOf,
+  design,
+  distance,
+  field,
+  history,
+  inField,
+  learned,
+  mapped,
+  nearest,
+  npy,
+  rms,
+  time,
+  wide,
+} from "../support/field";
 
 test("a completion does not read the answers", async () => {
   const { rows, uniform, normal } = field(400, 40, { level: 15 });
   const gappy = mapped(rows, (value, t) => (t >= 200 && uniform() < 0.4 ? NaN : value));
-  const [plain, completed] = [await design(wide(gappy), learned(5)), await design(wide(gappy), learned(5, { completion: {} }))];
+  const [plain, completed] = [
+    await design(wide(gappy), learned(5)),
+    await design(wide(gappy), learned(5, { completion: {} })),
+  ];
   expect(completed.rmse).toBe(plain.rmse);
   const { picked, others } = completed;
   const { mean } = await inField(completed.run, wide(columnsOf(gappy.slice(200), picked), range(200, 400), picked));
@@ -26,9 +43,14 @@ test("without a history too, the error shown is the one that the same readings g
 test("a dead sensor, and an hour without readings, get error bars as wide as their errors", async () => {
   const { rows } = field(400, 30, { level: 15 });
   const { picked } = await design(wide(rows), learned(6));
-  const gappy = mapped(rows, (value, t, i) => ((t >= 200 && i === picked[0]) || (t === 250 && picked.includes(i)) ? NaN : value));
+  const gappy = mapped(rows, (value, t, i) =>
+    (t >= 200 && i === picked[0]) || (t === 250 && picked.includes(i)) ? NaN : value,
+  );
   const tested = await design(wide(gappy), learned(6));
-  const { mean, sigma, notices } = await inField(tested.run, wide(columnsOf(gappy.slice(200), picked), range(200, 400), picked));
+  const { mean, sigma, notices } = await inField(
+    tested.run,
+    wide(columnsOf(gappy.slice(200), picked), range(200, 400), picked),
+  );
   expect([mean, sigma]).toEqual([tested.mean(), tested.sigma()]);
   expect(sigma[0][picked[0]] / distance(mean, rows.slice(200), [picked[0]])).toBeCloseTo(1.1, 0);
   expect(Math.min(...sigma[50])).toBeGreaterThan(0.7);
@@ -41,7 +63,14 @@ test("a bandlimited design survives gaps, and the loss of any one sensor", async
   const factors = [time, { name: "sites", graph: nearest, bandwidth: 8 }];
   const { run, picked, result, sigma } = await design(wide(rows), { factors, budget: { perFactor: ["all", 10] } }, xy);
   const without = (isLost: (column: number) => boolean) =>
-    inField(run, wide(mapped(columnsOf(rows, picked), (value, _, column) => (isLost(column) ? NaN : value)), undefined, picked));
+    inField(
+      run,
+      wide(
+        mapped(columnsOf(rows, picked), (value, _, column) => (isLost(column) ? NaN : value)),
+        undefined,
+        picked,
+      ),
+    );
   const whole = result.evaluation!.rmseAll!;
   expect(distance((await without(() => uniform() < 0.05)).mean, rows)).toBeLessThan(1.05 * whole);
   for (const [dead, node] of picked.entries()) {
@@ -52,20 +81,35 @@ test("a bandlimited design survives gaps, and the loss of any one sensor", async
 });
 
 test("a bandlimited signal is still recovered exactly where the readings left determine it", async () => {
-  const rows = range(0, 40).map((t) => range(0, 24).map((i) => Math.sin(t * t) + Math.cos(7 * t) * Math.cos((Math.PI * (i + 0.5)) / 24)));
+  const rows = range(0, 40).map((t) =>
+    range(0, 24).map((i) => Math.sin(t * t) + Math.cos(7 * t) * Math.cos((Math.PI * (i + 0.5)) / 24)),
+  );
   const factors = [time, { name: "sites", graph: { kind: "path" }, bandwidth: 3 }];
   const { run, picked } = await design(npy(rows), { factors, budget: { perFactor: ["all", 8] } });
-  const readings = mapped(columnsOf(rows, picked), (value, t, column) => (column === 2 || column === t % 8 ? NaN : value));
+  const readings = mapped(columnsOf(rows, picked), (value, t, column) =>
+    column === 2 || column === t % 8 ? NaN : value,
+  );
   expect(distance((await inField(run, npy(readings))).mean, rows)).toBeLessThan(1e-9);
 });
 
 test("a gap along a factor measured whole is filled by that factor's graph", async () => {
   const { rows, xy, apart } = field(200, 30, { memory: 0.98, noise: 0.02 });
-  const factors = [{ ...time, model: "smooth" }, { name: "sites", graph: nearest }];
+  const factors = [
+    { ...time, model: "smooth" },
+    { name: "sites", graph: nearest },
+  ];
   const { run, result } = await design(wide(rows), { factors, budget: { perFactor: [50, "all"] } }, xy);
   const steps = result.factors[0].selected;
-  const { mean, sigma } = await inField(run, wide(steps.map((t) => rows[t].with(10, NaN)), steps));
-  const neighbours = range(0, 30).sort((a, b) => apart(10, a) - apart(10, b)).slice(1, 4);
+  const { mean, sigma } = await inField(
+    run,
+    wide(
+      steps.map((t) => rows[t].with(10, NaN)),
+      steps,
+    ),
+  );
+  const neighbours = range(0, 30)
+    .sort((a, b) => apart(10, a) - apart(10, b))
+    .slice(1, 4);
   const theirs = rms(rows.map((row) => neighbours.reduce((sum, i) => sum + row[i] / 3, -row[10])));
   expect(distance(mean, rows, [10])).toBeLessThan(Math.max(1.5 * theirs, 0.35));
   expect(sigma[steps[5]][10]).toBeGreaterThan(0.5 * distance(mean, rows, [10]));
@@ -90,7 +134,10 @@ test("a sensor with no history is named, has wide error bars, and is used once i
   expect(result.notices.find(({ code }) => code === "no-history")!.text).toContain("S007");
   const typical = others.map((node) => sigma()[0][node]).sort((a, b) => a - b)[others.length >> 1];
   expect(sigma()[0][7]).toBeGreaterThan(2.5 * typical);
-  const pinned = await design(table, learned(8, { factors: [time, { name: "sites", model: "learned", include: ["S007"] }] }));
+  const pinned = await design(
+    table,
+    learned(8, { factors: [time, { name: "sites", model: "learned", include: ["S007"] }] }),
+  );
   expect(pinned.run.design.factors[1].errors![7]).toBe(0);
   expect(pinned.rmse).toBeLessThan(0.45);
 });
@@ -107,28 +154,42 @@ test("thousands of patterns of gaps cost little accuracy", async () => {
   const { rows, uniform } = field(600, 80, { noise: 0.2 });
   const { run, picked, result } = await design(npy(rows), learned(30));
   const readings = mapped(columnsOf(rows.slice(300), picked), (value) => (uniform() < 0.05 ? NaN : value));
-  expect(distance((await inField(run, npy(readings))).mean, rows.slice(300))).toBeLessThan(1.06 * result.evaluation!.rmseAll!);
+  expect(distance((await inField(run, npy(readings))).mean, rows.slice(300))).toBeLessThan(
+    1.06 * result.evaluation!.rmseAll!,
+  );
 });
 
 test("a long series is thinned evenly and interpolated, without a dense operator", async () => {
   const { normal } = field(1, 1);
   let walk = 0;
   const rows = range(0, 86_400).map(() => [(walk += normal())]);
-  const { result, rmse } = await design(npy(rows), { factors: [{ ...time, model: "smooth" }], budget: { perFactor: [8640] } });
+  const { result, rmse } = await design(npy(rows), {
+    factors: [{ ...time, model: "smooth" }],
+    budget: { perFactor: [8640] },
+  });
   expect(result.factors[0].selected.slice(0, 3)).toEqual([5, 15, 25]);
   // A random walk tied at both ends of ten steps has the variance k (10 − k) / 10.
   expect(rmse).toBeCloseTo(Math.sqrt(16.5 / 9), 1);
   expect(Math.abs(result.uncertainty!.coverage - 0.95)).toBeLessThan(0.01);
 });
 
-test.each([0.5, 0.1])("learning along time is as good as interpolation, whatever the series' levels (%f)", async (fraction) => {
-  const { rows, normal } = field(1200, 10, { memory: 0.95, noise: 0.3 });
-  const levels = rows[0].map(() => 50 * normal());
-  const data = npy(mapped(rows, (value, _, i) => value + levels[i]));
-  const errorOf = async (model: string) =>
-    (await design(data, { history: { ...history, fraction }, factors: [{ ...time, model }, { name: "sites" }], budget: { perFactor: [100, "all"] } })).rmse;
-  expect(await errorOf("learned")).toBeLessThan(1.05 * (await errorOf("smooth")));
-});
+test.each([0.5, 0.1])(
+  "learning along time is as good as interpolation, whatever the series' levels (%f)",
+  async (fraction) => {
+    const { rows, normal } = field(1200, 10, { memory: 0.95, noise: 0.3 });
+    const levels = rows[0].map(() => 50 * normal());
+    const data = npy(mapped(rows, (value, _, i) => value + levels[i]));
+    const errorOf = async (model: string) =>
+      (
+        await design(data, {
+          history: { ...history, fraction },
+          factors: [{ ...time, model }, { name: "sites" }],
+          budget: { perFactor: [100, "all"] },
+        })
+      ).rmse;
+    expect(await errorOf("learned")).toBeLessThan(1.05 * (await errorOf("smooth")));
+  },
+);
 
 test("a long learned axis of time does not keep step with the signal's own cycle", async () => {
   const { rows } = field(9600, 3, { memory: 0.95 });

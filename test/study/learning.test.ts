@@ -14,7 +14,10 @@ const learned = [{}, { model: "learned" }];
 const keys = { history, budget: { perFactor: ["all", 8] } };
 
 test("beside a model of time, a learned model gives the explicit least-mean-square estimate", () => {
-  const run = runOn([hours, stations], field, learned.with(0, { model: "smooth" }), { history, budget: { perFactor: [200, 8] } });
+  const run = runOn([hours, stations], field, learned.with(0, { model: "smooth" }), {
+    history,
+    budget: { perFactor: [200, 8] },
+  });
   const { selected, model } = run.design.factors[1] as any;
   const all = Matrix.from1DArray(400, 30, field);
   const past = all.subMatrix(0, 199, 0, 29);

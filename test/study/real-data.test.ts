@@ -46,8 +46,14 @@ describe.skipIf(!hasSharedData)("real data", () => {
   /** Reconstructs from the run's own samples, with those of one picked station changed. */
   function withStation({ design, samples }: Run, column: number, change: (value: number, share: number) => number) {
     const [steps, count] = samples!.shape;
-    const data = samples!.data.map((value, e) => (e % count === column ? change(value, Math.floor(e / count) / steps) : value));
-    const measured = { values: { ...samples!, data }, labels: design.factors.map(({ labels }) => labels), times: design.factors.map(({ times }) => times) };
+    const data = samples!.data.map((value, e) =>
+      e % count === column ? change(value, Math.floor(e / count) / steps) : value,
+    );
+    const measured = {
+      values: { ...samples!, data },
+      labels: design.factors.map(({ labels }) => labels),
+      times: design.factors.map(({ times }) => times),
+    };
     const { signal, suspects } = reconstructMeasured(design, measured);
     return { mean: rowsOf(signal.values), suspects };
   }
@@ -64,7 +70,9 @@ describe.skipIf(!hasSharedData)("real data", () => {
   ])("on Molène, any picked station that is %s is named and does not spread", async (_, from, fault) => {
     const designed = await run("molene/learned");
     for (const [column, node] of designed.design.factors[1].selected.entries()) {
-      const [faulty, blank] = [fault, () => NaN].map((change) => withStation(designed, column, (value, share) => (share < from ? value : change(value))));
+      const [faulty, blank] = [fault, () => NaN].map((change) =>
+        withStation(designed, column, (value, share) => (share < from ? value : change(value))),
+      );
       const others = range(0, 32).filter((other) => other !== node);
       const [error, least] = [faulty, blank].map(({ mean }) => distance(mean, rowsOf(designed.truth), others));
       expect(faulty.suspects.toSorted((a, b) => b.readings - a.readings)[0].node).toBe(node);
@@ -87,14 +95,22 @@ describe.skipIf(!hasSharedData)("real data", () => {
     for (const [name, count, peer, released] of networks) {
       const fixed = await run(`${name}/learned`, (study) => (study.budget = { perFactor: ["all", count] }));
       const { samples } = fixed.design.result;
-      const auto = await resultOf(`${name}/learned`, (study) => Object.assign(study, { schedule: "auto", budget: { samples } }));
-      for (const [key, { evaluation, uncertainty }] of [["fixed", fixed.design.result], ["auto", auto]] as const) {
+      const auto = await resultOf(`${name}/learned`, (study) =>
+        Object.assign(study, { schedule: "auto", budget: { samples } }),
+      );
+      for (const [key, { evaluation, uncertainty }] of [
+        ["fixed", fixed.design.result],
+        ["auto", auto],
+      ] as const) {
         ratios[key] *= (evaluation.rmseAll / peer) ** (1 / 6);
         expect(evaluation.rmseAll, `${name}, ${key}`).toBeLessThanOrEqual(1.02 * released);
         expect(Math.abs(uncertainty.coverage - 0.94), `${name}, ${key}`).toBeLessThanOrEqual(0.04);
       }
       const { readings, estimate } = fixed.tested!;
-      expect(estimate.suspects.reduce((sum, { steps }) => sum + steps.length, 0), name).toBeLessThan(0.01 * samples);
+      expect(
+        estimate.suspects.reduce((sum, { steps }) => sum + steps.length, 0),
+        name,
+      ).toBeLessThan(0.01 * samples);
       const trusted = distance(rowsOf(tensorOf(fixed.proposal.model.estimate(readings).mean)), rowsOf(fixed.truth));
       expect(fixed.design.result.evaluation!.rmseAll, name).toBeLessThan(1.01 * trusted);
     }
@@ -157,7 +173,7 @@ describe.skipIf(!hasSharedData)("real data", () => {
     });
     const { warnings, factors, evaluation } = design.result;
     expect(warnings.join("\n")).toMatch(/^9 stations have no coordinates and are left out: (\d+, ){8}\d+\./m);
-    expect(warnings.join("\n")).toMatch(/^4 stations have no data and are left out: (\d+, ){3}\d+\./m);
+    expect(warnings.join("\n")).toMatch(/^3 stations have no data and are left out: (\d+, ){2}\d+\./m);
     expect(evaluation!.rmse).toBeLessThan(0.6 * evaluation!.baselines.mean!);
     const [hours, stations] = design.factors;
     const rows = hours.selected.flatMap((h) =>

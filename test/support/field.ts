@@ -13,15 +13,23 @@ import { memoryFiles } from "./files";
 export type Rows = number[][];
 
 /** A synthetic Gaussian field of unit variance over random sites. `memory` is the correlation between steps. */
-export function field(steps: number, count: number, { seed = 1, reach = 0.35, noise = 0.1, memory = 0, level = 0 } = {}) {
+export function field(
+  steps: number,
+  count: number,
+  { seed = 1, reach = 0.35, noise = 0.1, memory = 0, level = 0 } = {},
+) {
   const [uniform, normal] = [uniformSource(seed), normalSource(seed + 1)];
   const points = range(0, count).map(() => [uniform(), uniform()]);
   const apart = (i: number, j: number) => Math.hypot(points[i][0] - points[j][0], points[i][1] - points[j][1]);
-  const root = cholesky(createMatrix(count, count, (i, j) => Math.exp(-((apart(i, j) / reach) ** 2) / 2) + (i === j ? 1e-8 : 0)))!;
+  const root = cholesky(
+    createMatrix(count, count, (i, j) => Math.exp(-((apart(i, j) / reach) ** 2) / 2) + (i === j ? 1e-8 : 0)),
+  )!;
   let state = points.map(normal);
   const rows: Rows = range(0, steps).map(() => {
     state = state.map((value) => memory * value + Math.sqrt(1 - memory ** 2) * normal());
-    return points.map((_, i) => state.reduce((sum, z, j) => sum + root.data[i * count + j] * z, level + noise * normal()));
+    return points.map((_, i) =>
+      state.reduce((sum, z, j) => sum + root.data[i * count + j] * z, level + noise * normal()),
+    );
   });
   const xy = ["id,x,y", ...points.map((point, i) => [site(i), ...point].join())].join("\n");
   return { rows, xy, apart, uniform, normal };
@@ -31,7 +39,9 @@ export const site = (i: number) => `S${String(i).padStart(3, "0")}`;
 export const hour = (h: number) => new Date(Date.UTC(2024, 0, 1, h)).toISOString().slice(0, 16).replace("T", " ");
 
 export function wide(rows: Rows, hours = range(0, rows.length), columns = range(0, rows[0].length)): string {
-  const lines = rows.map((row, t) => [hour(hours[t]), ...row.map((value) => (Number.isNaN(value) ? "" : value))].join());
+  const lines = rows.map((row, t) =>
+    [hour(hours[t]), ...row.map((value) => (Number.isNaN(value) ? "" : value))].join(),
+  );
   return [["time", ...columns.map(site)].join(), ...lines].join("\n");
 }
 

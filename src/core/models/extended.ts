@@ -107,9 +107,9 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
       const before = first.doubt && inherited(first.doubt(within(entries)), entries);
       const gaps = second.doubt?.(entries);
       const own = second.variances(entries)[axis];
-return own.map(
-          (variance, i) => variance * scales[entries[i] % scales.length] + (before?.[i] ?? 0) + (gaps?.[i] ?? 0),
-        );
+      return own.map(
+        (variance, i) => variance * scales[entries[i] % scales.length] + (before?.[i] ?? 0) + (gaps?.[i] ?? 0),
+      );
     },
   };
 }
@@ -161,7 +161,9 @@ export function fitExtended(
     { ...options, axes: axes.with(axis, narrow), counts: counts.with(axis, count) },
   );
   const extension = derive(values, "extension", (): Extension => {
-    const type = [factorTypes.smooth].find((other) => !other.lack({ ...whole, basis: null }, true));
+    const type = [factorTypes.kriging, factorTypes.smooth].find(
+      (other) => !other.lack({ ...whole, basis: null }, true),
+    );
     const request = { ...options.factors[axis], index: axis, axis: whole, count, past, cache, notify() {} };
     const fitted = type?.fit(request);
     const plain = { axis, known, reach: fitted ? { parameters: fitted.parameters, mean: null } : null, scales: [] };

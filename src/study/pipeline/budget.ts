@@ -73,7 +73,9 @@ function thinnedCounts(task: Task, bands: Bands, spans: Span[], fits: (counts: n
     const { kept, potential } = thinningOf(task, f, model.objective(f).directions(), rulesOf(task, f));
     return { kept, potential: potential.subarray(0, Math.max(1, kept[0] - low + 1)) };
   });
-  const spaced = task.study.factors.map(({ minSpacing }, f) => (minSpacing ? spans[f].high : Infinity));
+  const spaced = task.study.factors.map(({ minSpacing, groups }, f) =>
+    minSpacing || groups ? spans[f].high : Infinity,
+  );
   const countsAt = (steps: number[]): number[] => steps.map((step, f) => Math.min(descents[f].kept[step], spaced[f]));
   return countsAt(interleave(descents, (steps) => !fits(countsAt(steps))));
 }

@@ -1,16 +1,27 @@
 import { InputError, type KeyPath } from "../../core/errors";
-import { roomFor } from "../../core/sampling/room";
+import { ADDING_KIND } from "../../core/models/kinds";
+import { missingRange } from "../../core/models/kriging/factor";
+import { fewestFor, roomFor } from "../../core/sampling/room";
 import { range } from "../../core/tensor";
+import type { PlacedFactor } from "../../dataset/places/places";
+import { checkQuotas } from "../places/conflicts";
+import type { FactorSpec } from "../schema";
 import { dimensionOf } from "./bases";
 import { horizonAxis } from "./campaign";
 import { rulesOf } from "./constraints";
-import { isScheduled, type Task, typeOf } from "./task";
+import { addingFactor, isScheduled, type Task, typeOf } from "./task";
+
+/** The key of a factor's groups or areas, if it has any. */
+function boundBy(spec: FactorSpec): string | undefined {
+  return (["groups", "allowed", "forbidden"] as const).find((key) => spec[key]);
+}
 
 /** Whether a factor has no nodes of its own to pick. A schedule may still pass over some of its steps. */
 export function isWhole(task: Task, f: number): boolean {
   const { study, problem, history } = task;
   if (isScheduled(task)) return f === history?.axis;
-  const { perFactor, cost, rmse } = study.budget;
+  const { perFactor, cost, rmse, add } = study.budget;
+  if (add) return f !== addingFactor(task);
   if (rmse !== undefined) {
     // The question is how many places are needed, unless the study says how to thin time too.
     const { model, bandwidth, basis, minSpacing, exclude } = study.factors[f];
@@ -22,7 +33,12 @@ export function isWhole(task: Task, f: number): boolean {
   }
   if (cost === undefined) return perFactor?.[f] === "all";
   const { costs, exclude } = problem.factors[f];
-  return !costs && !study.factors[f].minSpacing && !(study.factors[f].exclude?.length && exclude.length);
+  return (
+    !costs &&
+    !boundBy(study.factors[f]) &&
+    !study.factors[f].minSpacing &&
+    !(study.factors[f].exclude?.length && exclude.length)
+  );
 }
 
 /** The frequencies that the study states outright; null where they are to be chosen, or the model has none. */
@@ -38,7 +54,10 @@ export function statedBand(task: Task, f: number): number[] | null {
 export function floorOf(task: Task, f: number, band: number[] | null): number {
   const { size, include } = task.problem.factors[f];
   const needed = typeOf(task, f).hasBandwidth ? (band?.length ?? 1) + (task.study.slack ?? 0) : 1;
-  return Math.max(Math.min(needed, size), include.length);
+  const { places }: PlacedFactor = task.problem.factors[f];
+  const fewest = places?.quotas.length ? fewestFor(rulesOf(task, f)) : 0;
+  // Quotas that no count meets are named by `checkBudget`.
+  return Math.max(Math.min(needed, size), include.length, fewest < Infinity ? fewest : 0);
 }
 
 function fault(key: KeyPath, reason: string, value?: unknown): InputError {
@@ -52,7 +71,11 @@ function checkModel(task: Task, f: number): void {
   const at = (key: string): KeyPath => ["factors", f, key];
   if (isWhole(task, f)) {
     const { exclude: listed, minSpacing } = task.study.factors[f];
-    const key = minSpacing ? "minSpacing" : listed?.length && exclude.length ? "exclude" : null;
+    const key = minSpacing
+      ? "minSpacing"
+      : listed?.length && exclude.length
+        ? "exclude"
+        : boundBy(task.study.factors[f]);
     if (!key) return;
     throw fault(
       at(key),
@@ -82,6 +105,7 @@ export function checkBudget(task: Task, bands: (number[] | null)[]): void {
   const why = (f: number): string => {
     const { name, include } = factors[f];
     if (floors[f] === include.length) return `${floors[f]} ${name} (those in "include")`;
+    if (floors[f] === fewestFor(rulesOf(task, f))) return `${floors[f]} ${name} (for the "groups")`;
     return `${floors[f]} ${name}` + (bands[f] ? ` (the bandwidth${slack ? " plus slack" : ""})` : "");
   };
   factors.forEach(({ name, size, exclude }, f) => {
@@ -89,6 +113,9 @@ export function checkBudget(task: Task, bands: (number[] | null)[]): void {
     const stated = budget.perFactor?.[f];
     const count = typeof stated === "number" ? stated : floors[f];
     const key = stated ? ["budget", "perFactor", f] : ["factors", f];
+    const rules = rulesOf(task, f);
+    const asked = stated ? count : Math.max(count, ...(rules.quotas ?? []).map(({ least }) => least));
+    checkQuotas(rules, Math.min(asked, size), name, f, stated ? key : null);
     if (count < floors[f]) {
       throw fault(
         key,
@@ -96,10 +123,11 @@ export function checkBudget(task: Task, bands: (number[] | null)[]): void {
         floors[f],
       );
     }
-    const room = roomFor(rulesOf(task, f), count);
+    const room = roomFor(rules, count);
     if (room === count) return;
     const limits = [
       exclude.length && `"exclude" and nodes without data`,
+      boundBy(task.study.factors[f]) && "the groups and areas",
       task.study.factors[f].minSpacing && '"minSpacing"',
     ];
     const cause =
@@ -155,6 +183,22 @@ function checkSchedule({ study: { schedule, budget, method }, problem: { factors
   }
 }
 
+function checkAdding(task: Task): void {
+  const f = addingFactor(task);
+  if (f < 0)
+    throw fault(
+      ["budget", "add"],
+      'sensors can only be added to places. Give a factor a "knn" graph from coordinates.',
+    );
+  if (!task.problem.signal && !task.study.factors[f].range) throw missingRange(task.problem.factors[f], f);
+  if (!typeOf(task, f).hasBandwidth) return;
+  throw fault(
+    ["factors", f, "model"],
+    `this model says nothing of places without data. Use "${ADDING_KIND}".`,
+    ADDING_KIND,
+  );
+}
+
 /** Every check that needs no heavy work. */
 export function checkTask(task: Task): void {
   const { budget, factors } = task.study;
@@ -177,7 +221,9 @@ export function checkTask(task: Task): void {
   }
   if (isScheduled(task)) checkSchedule(task);
   if (task.study.horizon) horizonAxis(task);
+  if (budget.add) checkAdding(task);
   factors.forEach((_, f) => checkModel(task, f));
+  if (budget.add) return void rulesOf(task, addingFactor(task));
   checkBudget(
     task,
     factors.map((_, f) => statedBand(task, f)),

@@ -1,10 +1,18 @@
 import type { Rules } from "../../core/sampling/rules";
 import { InputError } from "../../core/errors";
 import { distanceBetween } from "../../core/graph/distance";
-import type { Task } from "./task";
+import type { PlacedFactor } from "../../dataset/places/places";
+import { addingRules } from "../places/rules";
+import { addingFactor, type Task } from "./task";
 
 /** A factor's constraints. `limit` is its share of a `cost` budget. */
-export function rulesOf({ study, problem }: Task, f: number, limit?: number): Rules {
+export function rulesOf(task: Task, f: number, limit?: number): Rules {
+  const { places }: PlacedFactor = task.problem.factors[f];
+  const rules = { ...ownRules(task, f, limit), quotas: places?.quotas };
+  return f === addingFactor(task) ? addingRules(task.problem, f, rules, task.study.budget.add as number) : rules;
+}
+
+function ownRules({ study, problem }: Task, f: number, limit?: number): Rules {
   const { name, size, labels, include, exclude, graph, points, costs } = problem.factors[f];
   const spacing = study.factors[f].minSpacing;
   const called = (node: number): string => labels?.[node] ?? `node ${node}`;

@@ -10,8 +10,9 @@ import { sample, type Schedule } from "../../core/sampling/schedule";
 import { range, takeGrid, type Tensor } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
+import { withStationsLeftOut } from "../places/rules";
 import type { Proposal } from "./propose";
-import { quiet, type Task } from "./task";
+import { addingFactor, quiet, type Task } from "./task";
 import { tryOnPast } from "./trial";
 import { completedValues, completesSamples, completionOf, knownValues, masked, pastOf, sampleSource } from "./values";
 
@@ -85,12 +86,25 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
   return { evaluation, completion: { testRmse: signal.test ? distance(slabsOf(completion), tested.truth) : null } };
 }
 
+/** A design that keeps every station has no error on the past, so some are left out. */
+function testable(task: Task, proposal: Proposal): Proposal {
+  const f = addingFactor(task);
+  if (f < 0) return proposal;
+  const { schedule, choices } = proposal;
+  const selected = withStationsLeftOut(task.problem, f, schedule);
+  return {
+    ...proposal,
+    schedule: { ...schedule, selected: schedule.selected.with(f, selected) },
+    choices: choices.map((choice) => choice && { ...choice, selected }),
+  };
+}
+
 /** The weights that make error bars true on blocks of the history. */
 export function calibrateOnPast(task: Task, proposal: Proposal): Matrix | null {
-  const { blocks, channels } = tryOnPast(quiet(task), proposal, RESIDUALS);
+  const { blocks, channels } = tryOnPast(quiet(task), testable(task, proposal), RESIDUALS);
   const calibration = blocks.length ? calibrate(blocks, channels.length) : null;
   const { values, time } = pastOf(task) as Past;
-  return calibration && allowingFor(values.shape[time], calibration);
+  return calibration && allowingFor(values.shape[Math.max(0, time)], calibration);
 }
 
 /**

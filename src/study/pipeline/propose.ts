@@ -7,7 +7,7 @@ import type { Method } from "../../core/sampling/select";
 import { range } from "../../core/tensor";
 import { rulesOf } from "./constraints";
 import { type Allotment, type Choice, methodOf, pickNodes } from "./pick";
-import type { Task } from "./task";
+import { modelKind, type Task } from "./task";
 import { pastOf } from "./values";
 
 /** Null stands for a factor measured whole. */
@@ -32,8 +32,8 @@ export function modelFor(task: Task, allotments: Allotments): FittedModel {
   return fitModel(pastOf(task), {
     axes: problem.factors,
     counts: allotments.map((allotment) => allotment?.count ?? null),
-    factors: study.factors.map(({ model, shift = "laplacian" }, f) => ({
-      kind: model,
+    factors: study.factors.map(({ shift = "laplacian" }, f) => ({
+      kind: modelKind(task, f),
       shift,
       band: allotments[f]?.band ?? null,
       basis: problem.factors[f].basis,

@@ -7,10 +7,11 @@ import { sampleCount } from "../../core/sampling/schedule";
 import type { Dataset } from "../../dataset/dataset";
 import type { Design, FactorDesign } from "../design";
 import { futureAxis } from "../future";
+import { proposeAdditions } from "../places/propose";
 import type { FactorResult, Result } from "../result";
 import { allot } from "./budget";
 import { campaignOf, horizonAxis, plainAxis } from "./campaign";
-import { errorBars, evaluate, test, type Test } from "./evaluation";
+import { calibrateOnPast, errorBars, evaluate, test, type Test } from "./evaluation";
 import { type Proposal, propose } from "./propose";
 import { rankNodes } from "./ranking";
 import { modelKind, type Task } from "./task";
@@ -20,7 +21,7 @@ import { noteVerdicts } from "./verdicts";
 export interface Solution {
   design: Design;
   proposal: Proposal;
-  /** Null without a signal. */
+  /** Null without a signal, and where sensors are added. */
   tested: Test | null;
   /** The weights of the test's error bars. */
   calibration: Matrix | null;
@@ -50,11 +51,16 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
   const { signal } = task.problem;
   onProgress?.("Planning the budget", 0.15);
   noteOutliers(task);
-  const allotments = allot(task);
+  const adding = task.study.budget.add ? proposeAdditions(task, whole, !brief) : null;
+  const allotments = adding?.proposal.allotments ?? allot(task);
   onProgress?.("Fitting the model", 0.2);
-  const proposal = propose(task, allotments, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
+  const proposal =
+    adding?.proposal ?? propose(task, allotments, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
   const result = describe(task, proposal, whole);
-  const campaign = once(() => campaignOf(given, proposal, solution.calibration, whole));
+  if (adding) result.added = adding.added;
+  const campaign = once(() =>
+    campaignOf(given, proposal, adding && signal ? calibrateOnPast(given, proposal) : solution.calibration, whole),
+  );
   const design: Design = {
     study: task.study,
     result,
@@ -68,7 +74,7 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     },
   };
   const solution: Solution = { design, proposal, tested: null, calibration: null };
-  if (signal) {
+  if (signal && !adding) {
     options.onFirstAnswer?.(design);
     onProgress?.("Reconstructing and evaluating", 0.6);
     const tested = (solution.tested = test(task, proposal, brief ? 0 : RESIDUALS));

@@ -1,8 +1,9 @@
 import { type Cache, derive } from "../../core/cache";
 import { InputError, type Notify, valueFixes } from "../../core/errors";
-import { DEFAULT_KIND, factorTypes, type ModelKind } from "../../core/models/kinds";
+import { ADDING_KIND, DEFAULT_KIND, factorTypes, type ModelKind } from "../../core/models/kinds";
 import type { FactorType } from "../../core/models/factor-type";
 import type { Dataset } from "../../dataset/dataset";
+import { placeFactor } from "../../dataset/places/places";
 import { partOf } from "../history";
 import type { Study } from "../schema";
 
@@ -27,8 +28,13 @@ export function isScheduled({ study }: Task): boolean {
   return (study.schedule ?? "grid") !== "grid";
 }
 
-export function modelKind({ study }: Task, f: number): ModelKind {
-  return study.factors[f].model ?? DEFAULT_KIND;
+/** The factor to which `budget.add` adds; -1 under any other budget. */
+export function addingFactor({ study, problem }: Task): number {
+  return study.budget.add ? placeFactor(problem) : -1;
+}
+
+export function modelKind(task: Task, f: number): ModelKind {
+  return task.study.factors[f].model ?? (f === addingFactor(task) ? ADDING_KIND : DEFAULT_KIND);
 }
 
 export function typeOf(task: Task, f: number): FactorType {

@@ -3,7 +3,7 @@ import { rowOf } from "../../core/linalg/matrix";
 import { range, take, type Tensor } from "../../core/tensor";
 import { valueColumns } from "../../dataset/value-columns";
 import { writeCsv } from "../../formats/table/write";
-import { type OutputFile, signalFile } from "../exports";
+import { type OutputFile, roundedValues, signalFile } from "../exports";
 import { checkText } from "./additions";
 import { type Estimated, estimatedOn } from "./estimated";
 import { netcdfOf } from "./netcdf";
@@ -31,7 +31,8 @@ function netcdfFile(whole: Estimated, parts: Part[], path: string): OutputFile {
 }
 
 /** One snapshot is a row for each place, with its position. */
-function placesCsv(estimated: Estimated, { data, shape: [size, width] }: Tensor): string {
+function placesCsv(estimated: Estimated, values: Tensor): string {
+  const [[size, width], data] = [values.shape, roundedValues(values)];
   const [{ name, labels, points }] = estimated.axes;
   const keys = [name, ...(points?.names ?? [])];
   const rows = range(0, size).map((node) => [

@@ -30,15 +30,25 @@ function unrestBeside({ precision, widths }: Screen, { cols, data }: Matrix, col
   const others = range(0, cols).flatMap((other) => {
     const own = precision.data[other * (cols + 1)] * precision.data[column * (cols + 1)];
     const echo = precision.data[other * cols + column] / Math.sqrt(own);
-    const cleared = steps.map((step) => data[step * cols + other] - echo * (data[step * cols + column] || 0)).filter(Number.isFinite);
+    const cleared = steps
+      .map((step) => data[step * cols + other] - echo * (data[step * cols + column] || 0))
+      .filter(Number.isFinite);
     const square = meanOf(cleared, { start: 0, end: cleared.length }, 2) / (1 - echo ** 2);
     return other === column || !cleared.length ? [] : [Math.sqrt(square) / widths[other]];
   });
   return others.sort((a, b) => a - b)[(others.length - 1) >> 1] ?? 0;
 }
 
-function standsOut(screen: Screen, scores: Matrix, { column, steps, evidence }: Fault, around: number[], times: number): boolean {
-  return Math.sqrt(evidence / steps.length) / screen.widths[column] > times * unrestBeside(screen, scores, column, around);
+function standsOut(
+  screen: Screen,
+  scores: Matrix,
+  { column, steps, evidence }: Fault,
+  around: number[],
+  times: number,
+): boolean {
+  return (
+    Math.sqrt(evidence / steps.length) / screen.widths[column] > times * unrestBeside(screen, scores, column, around)
+  );
 }
 
 /** The stuck runs and the strongest lasting offset of one series. */
@@ -56,7 +66,10 @@ function lastingFaults(screen: Screen, record: Matrix, scores: Matrix, column: n
   const peaks = WINDOWS.map((window) => peakMean(held, window));
   const window = peaks.findLastIndex((peak, w) => Math.abs(peak) > limits.offsets[w]);
   const offset = window >= 0 && faultOf(shiftedStretch(held, meanOf(held, shiftedStretch(held, peaks[window]))));
-  return [...stuck.map(faultOf), ...(offset && standsOut(screen, scores, offset, offset.steps, STANDING_OUT.offset) ? [offset] : [])];
+  return [
+    ...stuck.map(faultOf),
+    ...(offset && standsOut(screen, scores, offset, offset.steps, STANDING_OUT.offset) ? [offset] : []),
+  ];
 }
 
 function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {
@@ -68,7 +81,9 @@ function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {
   }
   const fault = { column, steps: [step], evidence: row[column] ** 2 };
   const stretches = [[step], range(Math.max(0, step - AROUND), Math.min(scores.rows, step + AROUND + 1))];
-  return column >= 0 && stretches.every((steps) => standsOut(screen, scores, fault, steps, STANDING_OUT.spike)) ? [fault] : [];
+  return column >= 0 && stretches.every((steps) => standsOut(screen, scores, fault, steps, STANDING_OUT.spike))
+    ? [fault]
+    : [];
 }
 
 /**
