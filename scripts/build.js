@@ -1,6 +1,7 @@
 // Builds dist/. With no argument it builds everything; `node scripts/build.js cli webview` builds those targets only.
 import { build } from "esbuild";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { importTypeScript } from "./load.js";
 import { node, tool } from "./run.js";
 import { fromVendor, vendorEntries } from "./vendor.js";
@@ -20,6 +21,19 @@ if (unknown) {
   process.exit(2);
 }
 
+/** The maps of the world are data, read when a map is first drawn. */
+const atlases = ["10m", "50m", "110m"].map((scale) => `countries-${scale}.json`);
+const fromAtlas = {
+  name: "atlas",
+  setup(build) {
+    build.onResolve({ filter: /^world-atlas\// }, ({ path }) => ({ path: basename(path), namespace: "atlas" }));
+    build.onResolve({ filter: /^\.\/vendor\//, namespace: "atlas" }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: "atlas" }, ({ path }) => ({
+      contents: `module.exports = require("./vendor/${path}");`,
+    }));
+  },
+};
+
 const common = { outdir: "dist", bundle: true, metafile: true, minifyWhitespace: true, minifySyntax: true };
 const forNode = {
   ...common,
@@ -37,7 +51,7 @@ const bundles = [
   {
     ...forNode,
     entryPoints: Object.entries(nodeEntries).map(([out, source]) => ({ in: source, out })),
-    plugins: [fromVendor],
+    plugins: [fromAtlas, fromVendor],
   },
   { ...forNode, entryPoints: vendorEntries, minify: true, define: { "import.meta.url": '"file:///"' } },
   {
@@ -66,6 +80,7 @@ if (wanted("cli")) {
   writeFileSync("dist/cli.js", readFileSync("dist/cli.js", "utf8").replace(/[\x80-\uffff]/g, escaped));
 }
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+if (wanted("vendor")) for (const name of atlases) cpSync(`node_modules/world-atlas/${name}`, `dist/vendor/${name}`);
 if (wanted("types")) {
   // The declarations infer `Study` from zod, which is why it alone is not a devDependency.
   tool("typescript", "tsc", "--project", "scripts/tsconfig.types.json");

@@ -4,7 +4,9 @@ import { readJson } from "./run.js";
 const preface = `Product Graph Sampler bundles the packages below, each under its own licence.
 
 The Seattle example is made from the 1981-2010 hourly climate normals of the US National Oceanic and Atmospheric
-Administration (public domain), as distributed in the npm package vega-datasets. The other examples are synthetic.`;
+Administration (public domain), as distributed in the npm package vega-datasets. The other examples are synthetic.
+
+The coasts and borders are made with Natural Earth (public domain), as distributed in the npm package world-atlas.`;
 
 function notice(folder) {
   const { name, version, license } = readJson(`${folder}/package.json`);
@@ -20,6 +22,6 @@ export function writeNotices(metafiles, path) {
     .flatMap(({ outputs }) => Object.values(outputs))
     .flatMap(({ inputs }) => Object.keys(inputs))
     .flatMap((input) => input.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []);
-  const notices = [...new Set(folders)].sort().map(notice);
+  const notices = [...new Set([...folders, "node_modules/world-atlas"])].sort().map(notice);
   writeFileSync(path, `${[preface, ...notices].join(`\n\n${"-".repeat(80)}\n\n`)}\n`);
 }

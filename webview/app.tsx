@@ -1,87 +1,91 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
-import type { Command, Overview, ToView } from "../src/views/protocol";
-import { Actions, Controls } from "./controls";
-import { OverviewContext, useEditable, useOverview } from "./hooks";
-import { host } from "./host";
+import type { PanelState } from "../src/views/protocol";
+import type { Overview } from "../src/views/shown";
+import { Actions } from "./controls/actions";
+import { Controls } from "./controls/controls";
+import { AttemptContext, ShownContext, useEditable, useOverview } from "./hooks";
+import { follow, isLive } from "./host";
+import { Notices } from "./notices";
 import { Note } from "./parts";
+import { StatusBar } from "./status";
 import { Tabs } from "./tabs";
-import { Button } from "./toolkit";
+import { ThemeContext, useFollowedTheme } from "./theme";
 
-type Status = (ToView & { type: "progress" | "failure" | "cancelled" }) | null;
-
-function StatusBar({ status }: { status: NonNullable<Status> }): VNode {
-  const command = (name: Command) => () => host.post({ type: "command", command: name });
-  if (status.type === "failure") {
-    return (
-      <div class="status failure" role="alert">
-        <span>{status.message}</span>
-        {status.hasPlace && <Button onClick={command("showFailure")}>Show the Place</Button>}
-        <Button onClick={command("run")}>Run Again</Button>
-      </div>
-    );
-  }
-  return status.type === "progress" ? (
-    <div class="status progress" role="status">
-      <span>{status.stage}…</span>
-      <Button onClick={() => host.post({ type: "cancel" })}>Cancel</Button>
-    </div>
-  ) : (
-    <div class="status" role="status">
-      <span>Cancelled.</span>
-      <Button onClick={command("run")}>Run Again</Button>
-    </div>
-  );
-}
-
-function Results(): VNode {
-  const { headline, study, result } = useOverview();
+function Answer(): VNode {
+  const { headline, howTested, notices } = useOverview();
+  const editable = useEditable();
+  const [answer, ...error] = headline.split(/(?<=\.) /);
   return (
     <>
-      <h1>{headline}</h1>
-      {result.warnings.length > 0 && (
-        <ul class="warnings" aria-label="Warnings">
-          {result.warnings.map((warning) => (
-            <li key={warning}>{warning}</li>
-          ))}
-        </ul>
-      )}
-      {[study.description, ...result.choices].map((text) => text && <Note key={text}>{text}</Note>)}
-      {useEditable() && <Controls />}
-      <Tabs />
+      <h1>
+        <strong>{answer}</strong> {error.join(" ")}
+      </h1>
+      <Note>{howTested}</Note>
+      <Notices notices={notices} editable={editable} brief />
+      {editable && <Controls />}
     </>
   );
 }
 
-export function App(): VNode {
-  const [title, setTitle] = useState("");
-  const [overview, setOverview] = useState<Overview | null>(null);
-  const [status, setStatus] = useState<Status>(null);
-  useLayoutEffect(() => {
-    host.listen((message) => {
-      if (message.type === "source") {
-        host.remember("source", message.source);
-        setTitle((document.title = message.title));
-      } else if (message.type === "overview") {
-        setOverview(message.overview);
-        setStatus(null);
-      } else if (message.type === "progress" || message.type === "failure" || message.type === "cancelled") {
-        setStatus(message);
-      }
-    });
-    host.post({ type: "ready" });
-  }, []);
+/** Nodes that have not changed stay the same objects, so that what was drawn of them is kept. */
+function sharingNodes(overview: Overview, old?: Overview | null): Overview {
+  const factors = overview.factors.map((factor, f) => {
+    const nodes = old?.factors[f]?.nodes;
+    return nodes?.digest === factor.nodes.digest ? { ...factor, nodes } : factor;
+  });
+  return { ...overview, factors };
+}
+
+function Page({ state }: { state: PanelState }): VNode {
+  const { title, status, overview, readings, attempt, hasStudy } = state;
+  const shown = useMemo(() => ({ overview, readings }), [overview, readings]);
+  const isStuck = !!status && status.type !== "progress";
+  // Once the data is on show it stays, while a question's answer or a mended study is tried.
+  const [opened] = useState({ data: false });
+  opened.data ||= status?.type === "question" || status?.type === "failure";
+  const hasTabs = !!overview || opened.data;
   // Progress messages must not redraw the charts.
-  const results = useMemo(() => overview && <Results />, [overview]);
-  const outdated = overview && status && status.type !== "progress";
+  const results = useMemo(
+    () => (
+      <main>
+        {overview && <Answer />}
+        {hasTabs && <Tabs />}
+      </main>
+    ),
+    [shown, hasTabs],
+  );
   return (
-    <OverviewContext.Provider value={overview}>
-      {status && <StatusBar status={status} />}
-      <header>
-        <Note>{outdated ? `${title}: the last design that finished` : title}</Note>
-        {overview && host.live && <Actions />}
-      </header>
-      <main>{results}</main>
-    </OverviewContext.Provider>
+    <ShownContext.Provider value={shown}>
+      <AttemptContext.Provider value={attempt}>
+        <header>
+          <Note>{overview && isStuck ? `${title}: the last design that finished` : title}</Note>
+          {isLive && (hasStudy || overview) && <Actions state={state} />}
+        </header>
+        {status && <StatusBar status={status} />}
+        {results}
+      </AttemptContext.Provider>
+    </ShownContext.Provider>
+  );
+}
+
+export function App(): VNode {
+  const [state, setState] = useState<Partial<PanelState>>({});
+  useLayoutEffect(() => {
+    follow((change) => {
+      if (change.title) document.title = change.title;
+      setState((old) => ({
+        ...old,
+        ...change,
+        ...(change.overview && { overview: sharingNodes(change.overview, old.overview) }),
+      }));
+    });
+  }, []);
+  // Changes can arrive before the whole state does.
+  const isWhole = "source" in state && "overview" in state && "canUndo" in state;
+  return (
+    <ThemeContext.Provider value={useFollowedTheme()}>
+      {isWhole && <Page state={state as PanelState} />}
+    </ThemeContext.Provider>
   );
 }

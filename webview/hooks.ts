@@ -1,29 +1,42 @@
-import { createContext } from "preact";
+import { createContext, type RefObject } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
-import type { Answers, Overview, Query } from "../src/views/protocol";
-import { ask, host } from "./host";
+import type { PanelState } from "../src/views/protocol";
+import type { Answers, Query } from "../src/views/queries";
+import type { Overview } from "../src/views/shown";
+import { ask, isLasting, isLive, memory, remember } from "./host";
 
-export const OverviewContext = createContext<Overview | null>(null);
+/** The part of the panel's state that its views draw. Progress is not in it, and so redraws no chart. */
+export type Shown = Pick<PanelState, "overview" | "readings">;
+
+export const ShownContext = createContext<Shown>({ overview: null, readings: null });
+export const AttemptContext = createContext(0);
 
 export function useOverview(): Overview {
-  return useContext(OverviewContext) as Overview;
+  return useContext(ShownContext).overview as Overview;
 }
 
 /** Whether a control may change the study. */
 export function useEditable(): boolean {
-  return useOverview().hasRun && host.live;
+  return useOverview().hasRun && isLive;
 }
 
 /** State that survives a tab switch and a window reload. */
 export function useRemembered<T>(key: string, initial: T): [T, (value: T) => void] {
-  const [value, setValue] = useState((host.state[key] as T | undefined) ?? initial);
+  const [, redraw] = useState({});
   return [
-    value,
+    (memory[key] as T | undefined) ?? initial,
     (next) => {
-      host.remember(key, next);
-      setValue(next);
+      remember(key, next);
+      redraw({});
     },
   ];
+}
+
+/** The node of a factor that the user last chose, in any view. */
+export function useChosen(factor: number): [number | null, (node: number | null) => void] {
+  const { name, size } = useOverview().factors[factor].nodes;
+  const [node, choose] = useRemembered<number | null>(`chosen ${name}`, null);
+  return [node !== null && node < size ? node : null, choose];
 }
 
 export interface Reply<T> {
@@ -33,30 +46,38 @@ export interface Reply<T> {
   failure: string | null;
 }
 
-export function useAnswer<Q extends Query>(query: Q | null): Reply<Answers[Q["kind"]]> {
+/** Asks one query at a time, so that a slider's passing values do not queue up. */
+export function useAnswer<Q extends Query>(query: Q | null, version?: unknown): Reply<Answers[Q["kind"]]> {
   type Found = Answers[Q["kind"]];
-  const overview = useOverview();
+  const shown = useContext(ShownContext);
+  const basis = version ?? (query && isLasting(query) ? null : shown);
   const key = JSON.stringify(query);
-  const [last, setLast] = useState<{ overview?: Overview; key?: string; answer?: Found; failure?: string }>({});
-  const isCurrent = last.key === key && (last.overview === overview || (query?.kind === "layout" && !!last.answer));
+  const [last, setLast] = useState<{ basis?: unknown; key?: string; answer?: Found; failure?: string }>({});
+  const [flight] = useState({ basis: undefined as unknown, serial: 0 });
+  const pending = !!query && (last.key !== key || last.basis !== basis);
   useLayoutEffect(() => {
-    let wanted = true;
-    if (query && !isCurrent) {
-      ask(query).then(
-        (answer) => wanted && setLast({ overview, key, answer: answer as Found }),
-        (error: Error) => wanted && setLast({ overview, key, failure: error.message }),
-      );
-    }
-    return () => void (wanted = false);
-  }, [overview, key]);
-  if (!query) return { answer: null, pending: false, failure: null };
-  const pending = !isCurrent;
+    if (!pending || flight.basis === basis) return;
+    flight.basis = basis;
+    const serial = ++flight.serial;
+    const land = (outcome: { answer?: Found; failure?: string }): void => {
+      if (serial !== flight.serial) return;
+      flight.basis = undefined;
+      setLast({ basis, key, ...outcome });
+    };
+    ask(query).then(
+      (answer) => land({ answer: answer as Found }),
+      (error: Error) => land({ failure: error.message }),
+    );
+  }, [basis, key, last]);
+  if (!query) return { answer: null, pending, failure: null };
   return { answer: last.answer ?? null, pending, failure: pending ? null : (last.failure ?? null) };
 }
 
-/** The alternatives worked out so far. `pending` lasts until the last one is in, and none is asked for out of sight. */
-export function useAlternatives(among: "methods" | "budgets"): Reply<Answers["alternative"][]> {
-  type Rows = Answers["alternative"][];
+type Listed = Query & { kind: "alternative" | "budget" };
+
+/** The rows worked out so far. `pending` lasts until the last one is in, and none is asked for out of sight. */
+export function useRows<Q extends Listed>(query: (index: number) => Q): Reply<Answers[Q["kind"]][]> {
+  type Rows = Answers[Q["kind"]][];
   const overview = useOverview();
   const [last, setLast] = useState<{ overview?: Overview; rows: Rows; failure?: string }>({ rows: [] });
   useLayoutEffect(() => {
@@ -64,14 +85,36 @@ export function useAlternatives(among: "methods" | "budgets"): Reply<Answers["al
     const rows: Rows = [];
     async function gather(): Promise<void> {
       do {
-        rows.push((await ask({ kind: "alternative", among, index: rows.length })) as Rows[number]);
+        rows.push((await ask(query(rows.length))) as Rows[number]);
         if (wanted) setLast({ overview, rows: [...rows] });
       } while (wanted && rows.length < rows[0].total);
     }
     gather().catch((error: Error) => wanted && setLast({ overview, rows: [], failure: error.message }));
     return () => void (wanted = false);
-  }, [overview, among]);
+  }, [overview]);
   const { rows, failure = null } = last;
   const pending = last.overview !== overview || rows.length < rows[0]?.total;
   return { answer: rows.length ? rows : null, pending, failure: pending ? null : failure };
+}
+
+/** An element's width, and the height from its top to the foot of the first screen. Both are 0 until measured. */
+export function useRoom(element: RefObject<HTMLElement | null>): { width: number; below: number } {
+  const [room, setRoom] = useState({ width: 0, below: 0 });
+  useLayoutEffect(() => {
+    const measure = (): void => {
+      if (!element.current) return;
+      const width = element.current.clientWidth;
+      const below = Math.floor(innerHeight - element.current.getBoundingClientRect().top - scrollY);
+      setRoom((old) => (old.width === width && old.below === below ? old : { width, below }));
+    };
+    const observer = new ResizeObserver(() => requestAnimationFrame(measure));
+    for (const watched of [element.current as HTMLElement, document.body]) observer.observe(watched);
+    addEventListener("resize", measure);
+    measure();
+    return () => {
+      observer.disconnect();
+      removeEventListener("resize", measure);
+    };
+  }, []);
+  return room;
 }

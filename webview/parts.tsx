@@ -1,19 +1,61 @@
 import type { ComponentChildren, VNode } from "preact";
+import { useId } from "preact/hooks";
 import type { Reply } from "./hooks";
 import { glossary } from "./text";
 
 export type TermName = keyof typeof glossary;
 
-export function Term({ name, children }: { name: TermName; children?: string }): VNode {
+/** Plain words, whose meaning shows beside them. As a popover it is above everything, and no table can clip it. */
+export function Term(props: { name?: TermName; meaning?: string; children?: string }): VNode {
+  const { name, meaning = name && glossary[name], children = name } = props;
+  const id = useId();
+  const show = ({ currentTarget }: Event): void => {
+    const tip = document.getElementById(id) as HTMLElement;
+    const { left, top, bottom } = (currentTarget as HTMLElement).getBoundingClientRect();
+    tip.togglePopover(true);
+    tip.style.left = `${Math.max(4, Math.min(left, innerWidth - tip.offsetWidth - 20))}px`;
+    tip.style.top = `${top > tip.offsetHeight + 8 ? top - tip.offsetHeight - 4 : bottom + 4}px`;
+  };
+  const hide = (): void => void document.getElementById(id)?.togglePopover(false);
   return (
-    <span class="term" tabIndex={0} aria-description={glossary[name]} data-meaning={glossary[name]}>
-      {children ?? name}
-    </span>
+    <>
+      <span
+        class="term"
+        tabIndex={0}
+        aria-describedby={id}
+        onPointerEnter={show}
+        onFocus={show}
+        onPointerLeave={hide}
+        onBlur={hide}
+      >
+        {children}
+      </span>
+      <span id={id} class="tip" role="tooltip" popover="manual">
+        {meaning}
+      </span>
+    </>
   );
 }
 
 export function Note({ children }: { children: ComponentChildren }): VNode {
   return <p class="note">{children}</p>;
+}
+
+export function Link(props: { children: string; label?: string; disabled?: boolean; onClick(): unknown }): VNode {
+  const { children, label, disabled, onClick } = props;
+  return (
+    <button
+      class="link"
+      aria-label={label}
+      disabled={disabled}
+      onClick={(event) => {
+        event.stopPropagation();
+        onClick();
+      }}
+    >
+      {children}
+    </button>
+  );
 }
 
 /** Shows an answer, dimmed while a newer one is on its way. */
@@ -36,26 +78,44 @@ export function Slider(props: {
 }): VNode {
   const { label, text, value, min = 0, max, onChange } = props;
   return (
-    <label class="field slider">
-      <span>
-        {label}: {text}
-      </span>
-      <input type="range" {...{ min, max, value }} onInput={(event) => onChange(event.currentTarget.valueAsNumber)} />
-    </label>
+    <input
+      type="range"
+      aria-label={label}
+      aria-valuetext={text}
+      title={`${label}: ${text}`}
+      {...{ min, max, value }}
+      onInput={(event) => onChange(event.currentTarget.valueAsNumber)}
+    />
+  );
+}
+
+/** A choice among a few, all in sight. */
+export function Switch<T extends string>(props: {
+  label: string;
+  value: T;
+  options: [value: T, text: string][];
+  onChange(value: T): void;
+}): VNode {
+  return (
+    <div class="switch" role="group" aria-label={props.label}>
+      {props.options.map(([value, text]) => (
+        <button key={value} aria-pressed={value === props.value} onClick={() => props.onChange(value)}>
+          {text}
+        </button>
+      ))}
+    </div>
   );
 }
 
 /** A list of named figures. Those that are absent are left out. */
-export function Figures({ items }: { items: [TermName, string][] }): VNode {
+export function Figures({ items }: { items: [name: TermName | VNode, text: string][] }): VNode {
   return (
     <dl class="figures">
       {items
         .filter(([, text]) => text !== "–")
-        .map(([name, text]) => (
-          <div key={name}>
-            <dt>
-              <Term name={name} />
-            </dt>
+        .map(([name, text], i) => (
+          <div key={i}>
+            <dt>{typeof name === "string" ? <Term name={name} /> : name}</dt>
             <dd>{text}</dd>
           </div>
         ))}

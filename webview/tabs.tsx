@@ -1,52 +1,72 @@
 import type { VNode } from "preact";
-import { useOverview, useRemembered } from "./hooks";
+import { useContext } from "preact/hooks";
+import { offeredViews, type ViewName } from "../src/views/tabs";
+import { Modes } from "./controls/modes";
+import { ShownContext, useRemembered } from "./hooks";
+import { isLive, memory, remember } from "./host";
 import { Compare } from "./views/compare";
-import { Curves } from "./views/curves";
-import { Errors } from "./views/errors";
+import { Data } from "./views/data";
+import { HowMany } from "./views/how-many";
+import { Reconstruction } from "./views/reconstruction";
+import { Schedule } from "./views/schedule";
 import { Selection } from "./views/selection";
 import { Spectrum } from "./views/spectrum";
 
-const views = [
-  { name: "Selection", View: Selection, needsRun: false },
-  { name: "Curves", View: Curves, needsRun: false },
-  { name: "Compare", View: Compare, needsRun: true },
-  { name: "Spectrum", View: Spectrum, needsRun: true },
-  { name: "Errors", View: Errors, needsRun: false },
-];
+const views: Record<ViewName, () => VNode> = {
+  Selection,
+  Reconstruction,
+  "How many?": HowMany,
+  Schedule,
+  Compare,
+  Spectrum,
+  Data,
+};
 
 export function Tabs(): VNode {
-  const { hasRun, result } = useOverview();
-  const [chosen, choose] = useRemembered("tab", views[0].name);
-  const offered = views.filter(({ needsRun }) => hasRun || !needsRun);
-  const open = offered.find(({ name }) => name === chosen) ?? offered[0];
+  const { overview, readings } = useContext(ShownContext);
+  // New readings open on their reconstruction.
+  if (readings && readings.serial !== memory.readings) {
+    remember("readings", readings.serial);
+    remember("tab", "Reconstruction");
+    remember("field", "readings");
+  }
+  const [chosen, choose] = useRemembered<ViewName>("tab", "Selection");
+  const offered = overview ? offeredViews(overview, readings, isLive) : (["Data"] as ViewName[]);
+  const open = offered.includes(chosen) ? chosen : offered[0];
+  const View = views[open];
+  const idOf = (name: ViewName): string => `tab-${offered.indexOf(name)}`;
   const onKeyDown = (event: KeyboardEvent): void => {
     const at = offered.indexOf(open);
     const target = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: -1 }[event.key];
     if (target === undefined) return;
     event.preventDefault();
-    const { name } = offered[(target + offered.length) % offered.length];
+    const name = offered[(target + offered.length) % offered.length];
     choose(name);
-    document.getElementById(`tab-${name}`)?.focus();
+    document.getElementById(idOf(name))?.focus();
   };
+  // Earlier answers stay on show only while the factors are the same.
+  const factors = open === "Data" ? "" : overview?.factors.map(({ nodes }) => nodes.digest).join();
   return (
     <>
-      <div role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
-        {offered.map(({ name }) => (
-          <button
-            key={name}
-            id={`tab-${name}`}
-            role="tab"
-            aria-selected={name === open.name}
-            tabIndex={name === open.name ? 0 : -1}
-            onClick={() => choose(name)}
-          >
-            {name}
-          </button>
-        ))}
-      </div>
-      <div role="tabpanel" aria-labelledby={`tab-${open.name}`}>
-        {/* Earlier answers stay on show only while the factors are the same. */}
-        <open.View key={JSON.stringify(result.factors.map(({ name, size }) => [name, size]))} />
+      <nav>
+        <div role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
+          {offered.map((name) => (
+            <button
+              key={name}
+              id={idOf(name)}
+              role="tab"
+              aria-selected={name === open}
+              tabIndex={name === open ? 0 : -1}
+              onClick={() => choose(name)}
+            >
+              {name}
+            </button>
+          ))}
+        </div>
+        {overview && <Modes />}
+      </nav>
+      <div role="tabpanel" aria-labelledby={idOf(open)}>
+        <View key={factors} />
       </div>
     </>
   );

@@ -8,8 +8,9 @@ import {
   vsCodeTextField,
 } from "@vscode/webview-ui-toolkit";
 import { type ComponentChildren, h, type VNode } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
-import { useOverview } from "./hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { AttemptContext, ShownContext } from "./hooks";
+import { Term } from "./parts";
 
 provideVSCodeDesignSystem().register(
   vsCodeButton(),
@@ -26,43 +27,109 @@ function element(tag: string, props: Record<string, unknown>, ...children: Compo
 }
 
 /** Shows the value anew with each design, but leaves what the user entered alone until then. */
-function useControl(value: string, onChange: (value: string) => void): Record<string, unknown> {
+function useControl(value: string, onReset?: () => void): { current: Control | null } {
   const ref = useRef<Control>(null);
-  useLayoutEffect(() => void (ref.current && (ref.current.value = value)), [value, useOverview()]);
-  return { ref, onChange: (event: Event) => onChange((event.currentTarget as Control).value) };
+  const { overview } = useContext(ShownContext);
+  useLayoutEffect(() => {
+    if (ref.current) ref.current.value = value;
+    onReset?.();
+  }, [value, overview]);
+  return ref;
 }
 
-export function Button(props: { children: string; onClick(): void; primary?: boolean }): VNode {
+function Field(props: { label: string; hint?: string; children: ComponentChildren }): VNode {
+  return (
+    <div class="field">
+      <span>{props.hint ? <Term meaning={props.hint}>{props.label}</Term> : props.label}</span>
+      {props.children}
+    </div>
+  );
+}
+
+export function Button(props: { children: string; onClick(): unknown; primary?: boolean }): VNode {
   const appearance = props.primary ? "primary" : "secondary";
   return element("vscode-button", { appearance, onClick: props.onClick }, props.children);
 }
 
 export function Checkbox(props: { label: string; checked: boolean; onChange(checked: boolean): void }): VNode {
-  const onChange = (event: Event): void => props.onChange((event.currentTarget as Control).checked);
-  return element("vscode-checkbox", { checked: props.checked, onChange }, props.label);
+  const { label, checked } = props;
+  // The element also reports a change that was made to it from here.
+  const onChange = (event: Event): void => {
+    if ((event.currentTarget as Control).checked !== checked) props.onChange(!checked);
+  };
+  return element("vscode-checkbox", { checked, onChange }, label);
 }
 
-export function TextField(props: { label: string; hint: string; value: string; onChange(text: string): void }): VNode {
-  const control = useControl(props.value, (text) => props.onChange(text.trim()));
-  return element("vscode-text-field", { ...control, title: props.hint, size: 6 }, props.label);
+export function TextField(props: {
+  label: string;
+  hint?: string;
+  value: string;
+  /** Shown after the value, such as its unit. */
+  after?: string | null;
+  size?: number;
+  /** Takes the text, or returns why it is refused. */
+  onEnter(text: string): string | void;
+}): VNode {
+  const { label, hint, value, after, size = 4, onEnter } = props;
+  const [refusal, setRefusal] = useState("");
+  const ref = useControl(value, () => setRefusal(""));
+  const entered = useRef(value);
+  useLayoutEffect(() => void (entered.current = value), [value, useContext(ShownContext)]);
+  useLayoutEffect(() => void delete ref.current?.dataset.typing, [useContext(AttemptContext)]);
+  const commit = (always: boolean): void => {
+    const control = ref.current as Control;
+    const text = control.value.trim();
+    if (!always && text === entered.current) return;
+    entered.current = text;
+    const reason = onEnter(text) ?? "";
+    setRefusal(reason);
+    if (!reason) delete control.dataset.typing;
+  };
+  const handlers = {
+    onChange: () => commit(false),
+    onKeyDown: ({ key }: KeyboardEvent) => key === "Enter" && commit(true),
+    onInput: ({ inputType }: InputEvent) => {
+      const control = ref.current as Control;
+      // The editor's Edit menu undoes the last typing in any field, however long ago it was entered.
+      if (inputType?.startsWith("history") && !control.dataset.typing) control.value = entered.current;
+      else control.dataset.typing = "true";
+    },
+  };
+  return (
+    <Field label={label} hint={hint}>
+      {element(
+        "vscode-text-field",
+        { ref, size, ...handlers, class: refusal && "refused" },
+        label,
+        after && <span slot="end">{after}</span>,
+      )}
+      {refusal && (
+        <span class="refusal" role="alert">
+          {refusal}
+        </span>
+      )}
+    </Field>
+  );
 }
 
 export function Dropdown(props: {
   label: string;
   hint?: string;
   value: string;
-  options: [value: string, text: string][];
+  options: [value: string, text: string, hint?: string][];
   onChange(value: string): void;
 }): VNode {
-  const { label, hint, value, options, onChange } = props;
+  const { label, hint, value, options } = props;
+  const onChange = (event: Event): void => props.onChange((event.currentTarget as Control).value);
   return (
-    <div class="field" title={hint}>
-      <span>{label}</span>
+    <Field label={label} hint={hint}>
       {element(
         "vscode-dropdown",
-        { ...useControl(value, onChange), "aria-label": label, position: "below" },
-        options.map(([key, text]) => element("vscode-option", { key, value: key, selected: key === value }, text)),
+        { ref: useControl(value), onChange, "aria-label": label, position: "below" },
+        options.map(([key, text, title]) =>
+          element("vscode-option", { key, value: key, title, selected: key === value }, text),
+        ),
       )}
-    </div>
+    </Field>
   );
 }

@@ -1,7 +1,14 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { type ResourceLimits, Worker } from "node:worker_threads";
+import { type ResourceLimits, Worker, type WorkerOptions } from "node:worker_threads";
 import { InputError } from "../core/errors";
-import { type Channel, connect, type Remote } from "./channel";
+import { type Channel, connect, type Remote } from "../views/channel";
+import { threadPort } from "./thread";
+
+/**
+ * In desktop VS Code the extension host and all of its workers share 4 GB of heap, and the process ends when that is
+ * full. A worker that meets its own limit ends alone. Typed arrays, which hold the data, lie outside the heap.
+ */
+const LIMITS: ResourceLimits = { maxOldGenerationSizeMb: 1536 };
 
 /** The user stopped the work, or newer work replaced it. */
 export class Cancelled extends Error {
@@ -23,7 +30,7 @@ export class Engine<Service> {
   constructor(
     private readonly script: string,
     private readonly host: object,
-    private readonly resourceLimits?: ResourceLimits,
+    private readonly options: WorkerOptions = {},
   ) {}
 
   async use<T>(work: (service: Remote<Service>) => Promise<T>): Promise<T> {
@@ -34,7 +41,7 @@ export class Engine<Service> {
     } catch (error) {
       if (!isOutOfMemory(error)) throw error;
       this.stop();
-      throw new InputError("The computation ran out of memory. Lower the bandwidths, or use fewer nodes.");
+      throw new InputError("The computation ran out of memory. Select a part of the data, or lower the bandwidths.");
     } finally {
       this.jobs.delete(job);
     }
@@ -54,15 +61,13 @@ export class Engine<Service> {
 
   private start(): Channel<Service> {
     if (this.thread) return this.thread.channel;
-    const worker = new Worker(this.script, {
-      resourceLimits: this.resourceLimits,
-    });
+    const worker = new Worker(this.script, { resourceLimits: LIMITS, ...this.options });
     const crash = (error: Error): void => {
       if (this.thread?.worker === worker) this.stop(error);
     };
     worker.on("error", crash);
     worker.on("exit", (code) => crash(new Error(`The worker stopped with status ${code}.`)));
-    this.thread = { worker, channel: connect<Service>(worker, this.host) };
+    this.thread = { worker, channel: connect<Service>(threadPort(worker), this.host) };
     return this.thread.channel;
   }
 }

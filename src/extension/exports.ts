@@ -1,10 +1,15 @@
 import { basename, extname } from "node:path/posix";
-import { commands, env, Uri, window } from "vscode";
+import { type Uri, window } from "vscode";
 import { InputError } from "../core/errors";
+import { pathOfUri, uriOfPath } from "../formats/paths";
 import type { OutputFile } from "../study/exports";
+import type { Remote } from "../views/channel";
+import type { Output } from "../views/protocol";
+import { Cancelled } from "./engine";
 import { plain } from "./failure";
-import { folderOf, nameOf, stat, stemOf, writeFiles } from "./files";
-import type { Output } from "./service";
+import { folderOf, nameOf, stemOf } from "./files";
+import { askTarget, deliver, type FileKind } from "./saving";
+import type { Made, Service, Source } from "./service";
 import type { Session } from "./session";
 import { answered, withProgress } from "./workers";
 
@@ -12,21 +17,18 @@ import { answered, withProgress } from "./workers";
 export interface Given {
   target?: Uri;
   readings?: Uri;
-}
-
-interface Kind {
-  title: string;
-  suffix: string;
-  filters: Record<string, string[]>;
+  /** The places to estimate. A target without them asks for the data's own gaps. */
+  places?: Uri;
 }
 
 const csv = { CSV: ["csv"] };
 const gexf = { GEXF: ["gexf"] };
 const signal = { ...csv, NumPy: ["npy"] };
 
-export const outputs: Record<Output, Kind> = {
+export const outputs: Record<Output, FileKind> = {
   exportPlan: { title: "Export Sampling Plan", suffix: ".plan.csv", filters: csv },
   exportNodes: { title: "Export Picked Nodes", suffix: ".nodes.csv", filters: csv },
+  exportPlaces: { title: "Export Picked Places", suffix: ".places.geojson", filters: { GeoJSON: ["geojson"] } },
   exportGraphs: { title: "Export Graphs", suffix: ".gexf", filters: gexf },
   exportProductGraph: { title: "Export Product Graph", suffix: ".product.gexf", filters: gexf },
   exportReconstruction: { title: "Export Reconstruction", suffix: ".reconstruction.csv", filters: signal },
@@ -35,65 +37,83 @@ export const outputs: Record<Output, Kind> = {
   saveDesign: { title: "Save Design", suffix: ".design.json", filters: { Design: ["json"] } },
 };
 
-function askTarget(beside: Uri, stem: string, { title, suffix, filters }: Kind): Promise<Uri> {
-  const defaultUri = Uri.joinPath(folderOf(beside), stem + suffix);
-  return answered(window.showSaveDialog({ title, defaultUri, filters }));
+type Write = (service: Remote<Service>, source: Source, path: string) => Promise<OutputFile[] | Made>;
+
+async function save(
+  session: Session,
+  title: string,
+  target: Uri,
+  write: Write,
+  alsoRead: string[] = [],
+): Promise<void> {
+  const { engine } = session;
+  const source = await session.current();
+  const work = (): ReturnType<Write> => engine.use((service) => write(service, source, pathOfUri(target)));
+  const made = await withProgress(title, engine, work);
+  const { files, remarks } = Array.isArray(made) ? { files: made, remarks: [] } : made;
+  for (const remark of remarks) void window.showInformationMessage(plain(remark));
+  await deliver(target, files, [...(await engine.use((service) => service.inputs(source))), ...alsoRead]);
 }
 
-async function offerToOpen(uri: Uri, names: string): Promise<void> {
-  if (!(await window.showInformationMessage(plain(`Saved ${names}.`), "Open"))) return;
-  const inBrowser = extname(uri.path) === ".html" && !env.remoteName;
-  await (inBrowser ? env.openExternal(uri) : commands.executeCommand("vscode.open", uri));
-}
-
-/** The save dialog has asked about replacing the target, but not about the files that go with it. */
-async function deliver(target: Uri, files: OutputFile[]): Promise<void> {
-  const uris = files.map(({ path }) => target.with({ path }));
-  const found = await Promise.all(uris.map(stat));
-  const replaced = uris.filter((uri, at) => found[at] && uri.path !== target.path);
-  if (replaced.length) {
-    await answered(
-      window.showWarningMessage(`Replace ${replaced.map(nameOf).join(", ")}?`, { modal: true }, "Replace"),
-    );
+/** A file that the session's worker can read. */
+async function chooseFile({ uri }: Session, title: string, given?: Uri): Promise<string> {
+  const [file] = given ? [given] : await answered(window.showOpenDialog({ title, defaultUri: folderOf(uri) }));
+  if (file.scheme !== uri.scheme || (uri.scheme !== "file" && file.authority !== uri.authority)) {
+    throw new InputError(`${nameOf(file)} is on another file system. Copy it beside ${nameOf(uri)}.`);
   }
-  await writeFiles(target, files);
-  void offerToOpen(uris[0], uris.map(nameOf).join(", "));
+  return pathOfUri(file);
 }
 
 export async function exportOutput(session: Session, kind: Output, given: Given): Promise<void> {
-  const { engine, uri } = session;
   await session.current();
-  const target = given.target ?? (await askTarget(uri, stemOf(uri), outputs[kind]));
-  const source = await session.current();
-  const files = await withProgress(outputs[kind].title, engine, () =>
-    engine.use((service) => service.output(source, kind, target.path)),
-  );
-  await deliver(target, files);
+  const target = given.target ?? (await askTarget(session.uri, stemOf(session.uri), outputs[kind]));
+  await save(session, outputs[kind].title, target, (service, source, path) => service.output(source, kind, path));
 }
 
+/** Shows what field readings say of the whole signal. With a target it also writes that. */
 export async function reconstruct(session: Session, given: Given): Promise<void> {
-  const { engine, uri } = session;
-  const title = "Reconstruct from Readings";
   await session.current();
-  const [readings] = given.readings
-    ? [given.readings]
-    : await answered(window.showOpenDialog({ title: "Choose the Readings", defaultUri: folderOf(uri) }));
-  if (readings.scheme !== uri.scheme || readings.authority !== uri.authority) {
-    throw new InputError(`${nameOf(readings)} is on another file system. Copy it beside ${nameOf(uri)}.`);
-  }
-  const stem = basename(readings.path, extname(readings.path));
-  const target = given.target ?? (await askTarget(readings, stem, { title, suffix: ".full.csv", filters: signal }));
-  const source = await session.current();
-  const { files, warnings } = await withProgress(title, engine, () =>
-    engine.use((service) => service.reconstruct(source, readings.path, target.path)),
+  const path = await chooseFile(session, "Choose the Readings", given.readings);
+  await withProgress("Reconstruct from Readings", session.engine, () => session.showReadings(path));
+  if (given.target) await exportReadings(session, "table", given.target);
+}
+
+export async function exportReadings(session: Session, as: "table" | "report", given?: Uri): Promise<void> {
+  const { readings } = await session.current();
+  if (!readings) throw new Cancelled();
+  const kind = as === "report" ? outputs.exportReport : { ...outputs.exportReconstruction, suffix: ".full.csv" };
+  const file = uriOfPath(session.uri, readings.path);
+  const target = given ?? (await askTarget(file, stemOf(file), kind));
+  await save(session, kind.title, target, (service, source, path) => service.readingsOutput(source, path), [
+    readings.path,
+  ]);
+}
+
+/** Estimates from every known value: in the data's own gaps, or at other places. */
+export async function estimate(session: Session, given: Given): Promise<void> {
+  const title = "Estimate";
+  const choices = [
+    { label: "Fill the gaps in the data", elsewhere: false },
+    { label: "Estimate at other places", detail: "from a table of positions", elsewhere: true },
+  ];
+  await session.current();
+  const elsewhere =
+    given.places ?? (given.target ? false : (await answered(window.showQuickPick(choices, { title }))).elsewhere);
+  const places = elsewhere ? await chooseFile(session, "Choose the Places", given.places) : null;
+  const kind = { title, suffix: ".estimate.csv", filters: { ...signal, NetCDF: ["nc"] } };
+  const target = given.target ?? (await askTarget(session.uri, stemOf(session.uri), kind));
+  await save(
+    session,
+    title,
+    target,
+    (service, source, path) => service.estimate(source, places, path),
+    places ? [places] : [],
   );
-  await deliver(target, files);
-  for (const warning of warnings) void window.showWarningMessage(plain(warning));
 }
 
 export async function saveChart(source: Uri, name: string, data: Uint8Array): Promise<void> {
   const suffix = `.${basename(name)}`;
   const filters = { Image: [extname(name).slice(1)] };
   const target = await askTarget(source, stemOf(source), { title: "Save Chart", suffix, filters });
-  await deliver(target, [{ path: target.path, data }]);
+  await deliver(target, [{ path: pathOfUri(target), data }]);
 }

@@ -1,5 +1,6 @@
 import { commands, Range, type Uri, ViewColumn, window } from "vscode";
 import { InputError } from "../core/errors";
+import { uriOfPath } from "../formats/paths";
 import { Cancelled } from "./engine";
 import { nameOf, stat } from "./files";
 
@@ -19,7 +20,7 @@ export function describe(error: unknown): string {
 /** The file at fault, if there is one to open. `anchor` is any URI on the same file system. */
 export async function fileAtFault(error: unknown, anchor: Uri): Promise<Uri | undefined> {
   if (!(error instanceof InputError) || !error.place.file) return undefined;
-  const uri = anchor.with({ path: error.place.file });
+  const uri = uriOfPath(anchor, error.place.file);
   return (await stat(uri))?.isFolder === false ? uri : undefined;
 }
 

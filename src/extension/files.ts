@@ -1,14 +1,16 @@
-import { randomUUID } from "node:crypto";
 import { basename } from "node:path/posix";
 import { FileType, Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import type { FileSystem } from "../formats/files";
+import { writeFiles as writeToDisk } from "../formats/node-files";
+import { pathOfUri, uriOfPath } from "../formats/paths";
 import type { OutputFile } from "../study/exports";
 import { isStudy } from "../study/is-study";
+import { replaceFiles } from "./replace";
 
 export const isSavedDesign = (uri: Uri): boolean => /\.design\.json$/i.test(uri.path);
 export const nameOf = (uri: Uri): string => basename(uri.path);
-export const stemOf = (uri: Uri): string => nameOf(uri).replace(/\.(sampler|design)\.json$/i, "");
+export const stemOf = (uri: Uri): string => nameOf(uri).replace(/(?<=.)(\.(sampler|design))?\.\w+(\.gz)?$/i, "");
 export const folderOf = (uri: Uri): Uri => Uri.joinPath(uri, "..");
 
 /** Runs a file operation, and words its failure for the user. */
@@ -18,14 +20,14 @@ async function attempt<T>(uri: Uri, verb: string, remedy: string, operation: () 
   } catch (error) {
     const { code, message } = error as { code?: string; message: string };
     const cause = code === "FileNotFound" ? "it does not exist" : message;
-    throw new InputError(`it cannot be ${verb}: ${cause}. ${remedy}`, { file: uri.path });
+    throw new InputError(`it cannot be ${verb}: ${cause}. ${remedy}`, { file: pathOfUri(uri) });
   }
 }
 
 /** The file system that `anchor` lies on: local, remote or virtual. */
 export function filesAt(anchor: Uri): FileSystem {
   const reading = <T>(path: string, operation: (uri: Uri) => Thenable<T>): Promise<T> => {
-    const uri = anchor.with({ path });
+    const uri = uriOfPath(anchor, path);
     return attempt(uri, "read", "Check the path.", () => operation(uri));
   };
   return {
@@ -36,13 +38,13 @@ export function filesAt(anchor: Uri): FileSystem {
     },
     list: async (path) =>
       (await reading(path, workspace.fs.readDirectory)).map(([name, type]) => ({ name, isFolder: isFolder(type) })),
-    stat: (path) => stat(anchor.with({ path })),
+    stat: (path) => stat(uriOfPath(anchor, path)),
   };
 }
 
 /** Whether a panel can show the file: a study or a saved design. */
 export async function isSource(uri: Uri): Promise<boolean> {
-  return isSavedDesign(uri) || isStudy(uri.path, filesAt(uri));
+  return isSavedDesign(uri) || isStudy(pathOfUri(uri), filesAt(uri));
 }
 
 function isFolder(type: FileType): boolean {
@@ -56,27 +58,17 @@ export async function stat(uri: Uri): ReturnType<FileSystem["stat"]> {
   );
 }
 
-/** Writes every file under a temporary name before renaming any, so that a failed write leaves the old ones whole. */
-export async function writeFiles(anchor: Uri, files: OutputFile[]): Promise<void> {
-  const remedy = "Check the folder's permissions and free space.";
-  const staged = files.map(({ path, data }) => ({
-    target: anchor.with({ path }),
-    temporary: anchor.with({ path: `${path}.${randomUUID()}.tmp` }),
-    bytes: typeof data === "string" ? new TextEncoder().encode(data) : data,
-  }));
-  try {
-    for (const { target, temporary, bytes } of staged) {
-      // A rename would delete the folder and all that it holds.
-      if ((await stat(target))?.isFolder) {
-        throw new InputError("it is a folder. Choose another name.", { file: target.path });
-      }
-      await attempt(target, "written", remedy, () => workspace.fs.writeFile(temporary, bytes));
-    }
-    for (const { target, temporary } of staged) {
-      await attempt(target, "written", remedy, () => workspace.fs.rename(temporary, target, { overwrite: true }));
-    }
-  } catch (error) {
-    await Promise.allSettled(staged.map(({ temporary }) => workspace.fs.delete(temporary)));
-    throw error;
-  }
+/** Replaces files so that a failure leaves the old ones whole. None of `inputs` is ever replaced. */
+export async function writeFiles(anchor: Uri, files: OutputFile[], inputs: string[] = []): Promise<void> {
+  // A disk renames in one step, which the editor's own rename does not.
+  if (anchor.scheme === "file") return writeToDisk(files, { overwrite: true, inputs });
+  const input = files.find(({ path }) => inputs.includes(path));
+  if (input) throw new InputError("the design is made from it. Choose another name.", { file: input.path });
+  const at = (path: string): Uri => uriOfPath(anchor, path);
+  return replaceFiles(files, {
+    stat: (path) => stat(at(path)),
+    write: async (path, bytes) => workspace.fs.writeFile(at(path), bytes),
+    rename: async (from, to) => workspace.fs.rename(at(from), at(to)),
+    remove: async (path) => workspace.fs.delete(at(path)),
+  });
 }

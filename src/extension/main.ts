@@ -1,12 +1,12 @@
 import { commands, type ExtensionContext, Uri, window } from "vscode";
+import type { Output } from "../views/protocol";
 import { copyExample } from "./examples";
-import { exportOutput, type Given, outputs, reconstruct } from "./exports";
+import { estimate, exportOutput, type Given, outputs, reconstruct } from "./exports";
 import { guarded, log } from "./failure";
 import { isSource } from "./files";
 import { serveStudies } from "./language";
 import { Panels, VIEW_TYPE } from "./panels";
-import type { Output } from "./service";
-import { activeFile, askForData, chooseSource, studyOf } from "./sources";
+import { activeFile, askForData, chooseSource } from "./sources";
 
 let stopServer: (() => Promise<void>) | undefined;
 
@@ -28,22 +28,28 @@ export function activate({ extensionUri: extension, subscriptions }: ExtensionCo
     register(name, (argument?: unknown, given?: Given) => {
       const passed = typeof argument === "string" ? Uri.parse(argument) : argument;
       return guarded(undefined, async () => {
-        const uri = await choose(passed instanceof Uri ? passed : (panels.active ?? activeFile()));
+        const uri = await choose(passed instanceof Uri ? passed : (panels.active?.uri ?? activeFile()));
         await guarded(uri, () => act(uri, given ?? {}));
       });
     });
   }
 
+  /** Resolves once a data file has its study, or has failed to get one. */
   async function design(uri: Uri): Promise<void> {
-    const source = (await isSource(uri)) ? uri : await studyOf(extension, uri);
-    const wasOpen = panels.has(source);
-    const session = panels.reveal(source);
+    const isData = !(await isSource(uri));
+    const wasOpen = panels.has(uri);
+    const session = panels.reveal(uri, isData);
     if (wasOpen) void session.run();
+    if (isData) await session.current().catch(() => {});
   }
 
-  registerOnFile("design", async (inSight) => inSight ?? askForData(), design);
+  const anyFile = async (inSight?: Uri): Promise<Uri> => inSight ?? askForData();
+  registerOnFile("design", anyFile, design);
   registerOnFile("showResults", chooseSource, async (uri) => panels.reveal(uri));
-  registerOnFile("reconstruct", chooseSource, (uri, given) => reconstruct(panels.session(uri), given));
+  registerOnFile("reconstruct", chooseSource, (uri, given) => reconstruct(panels.reveal(uri), given));
+  registerOnFile("estimate", anyFile, async (uri, given) =>
+    estimate(panels.session(uri, !(await isSource(uri))), given),
+  );
   for (const kind of Object.keys(outputs) as Output[]) {
     registerOnFile(kind, chooseSource, (uri, given) => exportOutput(panels.session(uri), kind, given));
   }

@@ -1,104 +1,113 @@
 import { commands, Uri, ViewColumn, type WebviewPanel, type WebviewPanelSerializer, window } from "vscode";
-import type { Command, ToHost, ToView } from "../views/protocol";
-import { Cancelled } from "./engine";
-import { saveChart } from "./exports";
-import { describe, guarded } from "./failure";
-import { nameOf, stemOf } from "./files";
+import { connect } from "../views/channel";
+import type { Command, View } from "../views/protocol";
+import { outputs } from "./exports";
+import { isSource, stemOf } from "./files";
 import { pageHtml } from "./page";
+import { requestsOf } from "./requests";
 import { Session } from "./session";
 
 export const VIEW_TYPE = "graphSampler.results";
 
-/** The results panels, one for each open study or saved design. */
+interface Open {
+  panel: WebviewPanel;
+  session: Session;
+}
+
+/** The results panels, one for each open study, saved design or data file. */
 export class Panels implements WebviewPanelSerializer<{ source?: string } | undefined> {
-  private readonly open = new Map<string, { panel: WebviewPanel; session: Session }>();
+  private readonly open = new Set<Open>();
+  private offered = "";
 
   constructor(private readonly extension: Uri) {}
 
-  /** The source of the panel that has the focus. */
-  get active(): Uri | undefined {
-    return [...this.open.values()].find(({ panel }) => panel.active)?.session.uri;
+  /** The session of the panel that has the focus. */
+  get active(): Session | undefined {
+    return [...this.open].find(({ panel }) => panel.active)?.session;
   }
 
   has(uri: Uri): boolean {
-    return this.open.has(uri.toString());
+    return !!this.find(uri);
   }
 
-  /** The session of a source. Where there is none, this opens a panel and starts a run. */
-  session(uri: Uri): Session {
-    const known = this.open.get(uri.toString());
+  /** The session of a file. Where there is none, this opens a panel and starts a run. */
+  session(uri: Uri, isData = false): Session {
+    const known = this.find(uri);
     if (known) return known.session;
     // Beside a study that is being edited, so that both stay in sight.
-    const editing = window.activeTextEditor?.document.uri.toString() === uri.toString();
-    return this.attach(window.createWebviewPanel(VIEW_TYPE, "", editing ? ViewColumn.Beside : ViewColumn.Active), uri);
+    const editing = !isData && window.activeTextEditor?.document.uri.toString() === uri.toString();
+    const panel = window.createWebviewPanel(VIEW_TYPE, "", editing ? ViewColumn.Beside : ViewColumn.Active);
+    return this.attach(panel, uri, isData);
   }
 
-  reveal(uri: Uri): Session {
-    this.open.get(uri.toString())?.panel.reveal();
-    return this.session(uri);
+  reveal(uri: Uri, isData = false): Session {
+    this.find(uri)?.panel.reveal();
+    return this.session(uri, isData);
   }
 
   async deserializeWebviewPanel(panel: WebviewPanel, state?: { source?: string }): Promise<void> {
     const uri = state?.source && Uri.parse(state.source);
-    if (uri && !this.has(uri)) this.attach(panel, uri);
+    const isData = !!uri && !(await isSource(uri).catch(() => false));
+    if (uri && !this.has(uri)) this.attach(panel, uri, isData);
     else panel.dispose();
   }
 
   dispose(): void {
-    for (const { session } of this.open.values()) session.dispose();
+    for (const { session } of this.open) session.dispose();
   }
 
-  private attach(panel: WebviewPanel, uri: Uri): Session {
+  private find(uri: Uri, except?: Open): Open | undefined {
+    return [...this.open].find((each) => each !== except && each.session.uri.toString() === uri.toString());
+  }
+
+  private attach(panel: WebviewPanel, uri: Uri, isData: boolean): Session {
     const { webview } = panel;
     const bundles = Uri.joinPath(this.extension, "dist");
-    let closed = false;
-    const post = (message: ToView): void => void (closed || webview.postMessage(message));
-    const session = new Session(this.extension, uri, post);
-    panel.title = `${stemOf(uri)}: Results`;
+    const session: Session = new Session(this.extension, uri, isData, (change) => {
+      // A view that is unloaded never replies.
+      view.remote.update(change).catch(() => {});
+      if (change.source) this.rename(entry);
+      if (change.overview) this.offerCommands();
+    });
+    const entry = { panel, session };
+    const view = connect<View>(
+      {
+        post: (message) => this.open.has(entry) && webview.postMessage(message),
+        listen: (receive) => webview.onDidReceiveMessage(receive),
+      },
+      requestsOf(session),
+    );
     panel.iconPath = Uri.joinPath(this.extension, "media", "icon.png");
     webview.options = { enableScripts: true, localResourceRoots: [bundles] };
-    webview.onDidReceiveMessage((message: ToHost) => guarded(uri, () => receive(message, session, post)));
     webview.html = pageHtml(webview, bundles);
+    panel.onDidChangeViewState(() => this.offerCommands());
     panel.onDidDispose(() => {
-      closed = true;
-      this.open.delete(uri.toString());
+      this.open.delete(entry);
       session.dispose();
+      this.offerCommands();
     });
-    this.open.set(uri.toString(), { panel, session });
+    this.open.add(entry);
+    this.rename(entry);
     void session.run();
     return session;
   }
-}
 
-async function receive(message: ToHost, session: Session, post: (message: ToView) => void): Promise<unknown> {
-  switch (message.type) {
-    case "ready":
-      post({ type: "source", source: session.uri.toString(), title: nameOf(session.uri) });
-      return session.state().forEach(post);
-    case "query":
-      return session.answer(message.query).then(
-        (answer) => post({ type: "answer", id: message.id, answer }),
-        (error) =>
-          post({
-            type: "unanswered",
-            id: message.id,
-            message: error instanceof Cancelled ? error.message : describe(error),
-          }),
-      );
-    case "edit":
-      return session.edit(message.edits);
-    case "saveChart":
-      return saveChart(session.uri, message.name, Buffer.from(message.base64, "base64"));
-    case "command":
-      return perform(message.command, session);
-    case "cancel":
-      return session.cancel();
+  /** A data file's panel gives way where its study turns out to have one already. */
+  private rename(entry: Open): void {
+    entry.panel.title = `${stemOf(entry.session.uri)}: Results`;
+    const older = this.find(entry.session.uri, entry);
+    if (!older) return;
+    entry.panel.dispose();
+    older.panel.reveal();
   }
-}
 
-async function perform(command: Command, session: Session): Promise<unknown> {
-  if (command === "run") return session.run();
-  if (command === "showFailure") return session.showFailure();
-  if (command === "openStudy") return window.showTextDocument(session.uri, { viewColumn: ViewColumn.Beside });
-  return commands.executeCommand(`graphSampler.${command}`, session.uri);
+  /** Tells the palette which commands apply to the panel in focus. */
+  private offerCommands(): void {
+    const offered = this.active?.display.state.overview?.commands ?? [];
+    if (this.offered === offered.join()) return;
+    this.offered = offered.join();
+    for (const name of [...Object.keys(outputs), "reconstruct", "estimate"] as Command[]) {
+      void commands.executeCommand("setContext", `graphSampler.offers.${name}`, offered.includes(name));
+    }
+  }
 }

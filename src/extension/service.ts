@@ -1,39 +1,50 @@
 import type { FileSystem } from "../formats/files";
 import type { Ask } from "../study/draft/question";
 import type { OutputFile } from "../study/exports";
-import type { Answer, Overview, Query } from "../views/protocol";
+import type { Output } from "../views/protocol";
+import type { Answer, Query } from "../views/queries";
+import type { DataView, FieldView, Overview } from "../views/shown";
 
 /** One run's input. It goes with every call, so that a restarted worker can work out the same design again. */
 export interface Source {
   path: string;
-  /** A study's text; null for a saved design. */
+  /** A study's text; null for a saved design, and for a data file. */
   text: string | null;
   revision: number;
+  /** A file of field readings, with the number of the request that named it. */
+  readings?: { path: string; serial: number };
 }
 
-export type Output =
-  | "exportPlan"
-  | "exportNodes"
-  | "exportGraphs"
-  | "exportProductGraph"
-  | "exportReconstruction"
-  | "exportUncertainty"
-  | "exportReport"
-  | "saveDesign";
+/** Files, with what the user should know of them. */
+export interface Made {
+  files: OutputFile[];
+  remarks: string[];
+}
 
 /** What the worker does for the host. */
 export interface Service {
-  draft(path: string): Promise<{ path: string; text: string; existing: boolean }>;
+  draft(source: Source): Promise<{ path: string; text: string; existing: boolean }>;
+  /** How a study's files are read, or the first rows of a data file. It needs no design. */
+  inspect(source: Source): Promise<DataView>;
   /** The data files that a study reads. */
   inputs(source: Source): Promise<string[]>;
   overview(source: Source): Promise<Overview>;
   answer(source: Source, query: Query): Promise<Answer>;
   output(source: Source, kind: Output, path: string): Promise<OutputFile[]>;
-  reconstruct(source: Source, readings: string, path: string): Promise<{ files: OutputFile[]; warnings: string[] }>;
+  readings(source: Source): Promise<FieldView>;
+  /** The reconstruction of the source's readings: a report, or a table with its deviations, by the path's ending. */
+  readingsOutput(source: Source, path: string): Promise<OutputFile[]>;
+  /** Fills the gaps in a study's data, or estimates at the places in a table. */
+  estimate(source: Source, places: string | null, path: string): Promise<Made>;
+}
+
+/** What a run tells the host, and asks it, while it lasts. */
+export interface Listener {
+  progress(revision: number, stage: string, share: number | null): void;
+  /** The picks, before the slower figures are known. */
+  firstAnswer(revision: number, overview: Overview): void;
+  ask: Ask;
 }
 
 /** What the host does for the worker. */
-export interface Host extends FileSystem {
-  progress(revision: number, stage: string): void;
-  ask: Ask;
-}
+export interface Host extends Listener, Omit<FileSystem, "readRange"> {}

@@ -1,55 +1,64 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { type Disposable, type Uri, workspace } from "vscode";
-import type { StudyEdit } from "../core/errors";
-import { editStudy } from "../study/edit";
-import type { Answer, Query, ToView } from "../views/protocol";
+import { InputError } from "../core/errors";
+import { pathOfUri, uriOfPath } from "../formats/paths";
+import type { PanelState } from "../views/protocol";
+import type { Answer, Query } from "../views/queries";
+import { Display } from "./display";
 import { Cancelled, type Engine } from "./engine";
-import { describe, fileAtFault, guarded, log, openPlace } from "./failure";
-import { isSavedDesign, nameOf } from "./files";
+import { describe, fileAtFault, guarded, log } from "./failure";
+import { isSavedDesign, nameOf, stat, writeFiles } from "./files";
 import type { Service, Source } from "./service";
-import { applyEdits, studyText } from "./study-document";
-import { watch } from "./watch";
+import { rewrite, studyText } from "./study-document";
+import { UndoHistory } from "./undo";
+import { Watchers } from "./watch";
 import { createEngine } from "./workers";
 
 /** How long older work may take to end by itself, in milliseconds. Stopping the worker loses its cached bases. */
 const GRACE = 750;
 /** How long an edit's run goes first, in milliseconds. Changing and saving the document would slow a quick one. */
 const HEAD_START = 250;
-/** A run this short, in milliseconds, shows no progress: the messages would only delay its result. */
-const QUIET_START = 200;
 
-/** One open study or saved design: its worker, its latest run, and the files that it follows. */
+/** One open study, saved design or data file: its worker, its latest run, and the files that it follows. */
 export class Session {
   readonly engine: Engine<Service>;
+  readonly display: Display;
+  /** Answers the question on show. */
+  choose: (option: number) => void = () => {};
   /** Counts runs and cancellations. Work that finds a higher count than its own is stale. */
   private revision = 0;
-  private started = 0;
   private running: Promise<void> = Promise.resolve();
   private editing: Promise<void> = Promise.resolve();
-  private requestedText: string | null = null;
-  private shown?: { source: Source; message: ToView };
-  /** What stands between the last result and the study: a run under way, a failure or a cancellation. */
-  private status?: { message: ToView; error?: unknown };
-  private readonly watchers = new Map<string, { paths: string; watcher: Promise<Disposable> }>();
+  private requested?: Source;
+  private shown?: Source;
+  private readings: Source["readings"];
+  private readonly history = new UndoHistory();
+  private readonly watchers: Watchers;
   private readonly saves: Disposable;
 
+  /** With `isData`, `uri` is a data file until its study is drafted, and is that study from then on. */
   constructor(
     extension: Uri,
-    readonly uri: Uri,
-    private readonly post: (message: ToView) => void,
+    public uri: Uri,
+    private isData: boolean,
+    post: (change: Partial<PanelState>) => void,
   ) {
-    this.engine = createEngine(extension, uri, (revision, stage) => {
-      if (revision === this.revision && this.status) this.report({ type: "progress", stage });
+    const nothing = { status: null, overview: null, readings: null, canUndo: false, canRedo: false };
+    const display = (this.display = new Display({ ...this.identity(), attempt: 0, ...nothing }, post));
+    const isRunning = (revision: number): boolean => revision === this.revision && !!display.state.status;
+    this.engine = createEngine(extension, uri, {
+      progress: (revision, stage, share) => isRunning(revision) && display.report({ type: "progress", stage, share }),
+      firstAnswer: (revision, overview) => isRunning(revision) && display.set({ overview, readings: null }),
+      ask: (question) =>
+        new Promise<number>((resolve) => {
+          this.choose = resolve;
+          display.report({ type: "question", question });
+        }).finally(() => display.begin("Drafting a study")),
     });
-    this.follow("source", [uri.path], () => this.refresh());
+    this.watchers = new Watchers(uri);
     this.saves = workspace.onDidSaveTextDocument((document) => {
-      if (document.uri.toString() === uri.toString()) this.refresh();
+      if (document.uri.toString() === this.uri.toString()) this.refresh();
     });
-  }
-
-  /** The messages that bring a newly loaded view up to date. */
-  state(): ToView[] {
-    return [this.shown, this.status].flatMap((part) => (part ? [part.message] : []));
   }
 
   /** Resolves when the run has ended, in whatever way. The view is told how. */
@@ -61,79 +70,124 @@ export class Session {
   cancel(): void {
     this.revision++;
     this.engine.stop();
-    this.report({ type: "cancelled" });
+    this.display.report({ type: "cancelled" });
   }
 
-  edit(edits: StudyEdit[]): void {
+  /** Changes the study's text as one step, and runs it. */
+  edit(change: (before: string) => string): void {
+    this.enqueue(async () => this.apply(await this.recorded(), change));
+  }
+
+  /** Undoes (-1) or redoes (1) one step. */
+  step(direction: -1 | 1): void {
     this.enqueue(async () => {
-      const edited = editStudy(await studyText(this.uri), edits);
-      await Promise.race([this.run(edited).then(() => delay(HEAD_START / 2)), delay(HEAD_START)]);
-      // Where the document refuses the edit or comes out otherwise, the panel follows the document.
-      await applyEdits(this.uri, edits).finally(() => this.refresh());
+      const before = await this.recorded();
+      const text = this.history.move(direction);
+      if (text !== null) await this.apply(before, () => text);
     });
   }
 
   /** The source of an up-to-date design, for exports. Rejects where the study fails. */
   async current(): Promise<Source> {
     await this.editing;
-    if (this.status?.message.type === "cancelled" || (await this.isStale())) void this.run();
+    if (this.display.state.status?.type === "cancelled" || (await this.isStale())) void this.run();
     for (let awaited; awaited !== this.running;) await (awaited = this.running);
-    if (this.status || !this.shown) throw this.status?.error ?? new Cancelled();
-    return this.shown.source;
+    if (this.display.state.status || !this.shown) throw this.display.error ?? new Cancelled();
+    return { ...this.shown, readings: this.readings };
   }
 
   async answer(query: Query): Promise<Answer> {
-    const source = this.shown?.source;
+    const source = query.kind === "data" ? this.requested : this.shown;
     if (!source) throw new Cancelled();
-    return this.engine.use((service) => service.answer(source, query));
+    if (query.kind === "data") return this.engine.use((service) => service.inspect(source));
+    return this.engine.use((service) => service.answer({ ...source, readings: this.readings }, query));
   }
 
-  showFailure(): Promise<void> {
-    return openPlace(this.status?.error, this.uri);
+  /** Reconstructs field readings and shows them, anew whenever their file changes, until the design does. */
+  async showReadings(path: string): Promise<Source> {
+    const source = { ...(await this.current()), readings: { path, serial: Date.now() } };
+    const readings = await this.engine.use((service) => service.readings(source));
+    if (source.revision !== this.revision) throw new Cancelled();
+    this.readings = source.readings;
+    this.display.set({ readings });
+    this.watchers.follow("readings", [path], () => void guarded(this.uri, () => this.showReadings(path)));
+    return source;
   }
 
   dispose(): void {
     this.revision++;
     this.engine.stop();
     this.saves.dispose();
-    for (const { watcher } of this.watchers.values()) void watcher.then((each) => each.dispose());
+    this.watchers.dispose();
+  }
+
+  private identity(): Pick<PanelState, "source" | "title" | "hasStudy"> {
+    const { uri, isData } = this;
+    return { source: uri.toString(), title: nameOf(uri), hasStudy: !isData && !isSavedDesign(uri) };
   }
 
   private async attempt(revision: number, edited?: string): Promise<void> {
-    const started = (this.started = performance.now());
+    const { display, engine, history, watchers } = this;
+    const started = performance.now();
     const fresh = <T>(value: T): T => {
       if (revision !== this.revision) throw new Cancelled();
       return value;
     };
-    this.report({ type: "progress", stage: "Starting" });
+    display.begin(this.isData ? "Drafting a study" : "Starting");
     try {
+      if (this.isData) await this.draft(revision, fresh);
+      watchers.follow("source", [pathOfUri(this.uri)], () => this.refresh());
       const text = fresh(isSavedDesign(this.uri) ? null : (edited ?? (await studyText(this.uri))));
-      const source = { path: this.uri.path, text, revision };
-      this.requestedText = text;
-      if (!fresh(await this.engine.settles(GRACE))) this.engine.stop();
-      this.follow("data", fresh(await this.engine.use((service) => service.inputs(source))), () => void this.run());
-      const overview = fresh(await this.engine.use((service) => service.overview(source)));
-      this.shown = { source, message: { type: "overview", overview } };
-      this.status = undefined;
-      this.post(this.shown.message);
+      const source = (this.requested = { path: pathOfUri(this.uri), text, revision });
+      if (text !== null) history.record(text);
+      display.set({ attempt: display.state.attempt + 1, canUndo: history.canUndo, canRedo: history.canRedo });
+      if (!fresh(await engine.settles(GRACE))) engine.stop();
+      watchers.follow("data", fresh(await engine.use((service) => service.inputs(source))), () => void this.run());
+      const overview = fresh(await engine.use((service) => service.overview(source)));
+      [this.shown, this.readings] = [source, undefined];
+      watchers.follow("readings", [], () => {});
+      display.set({ overview, status: null, readings: null });
       log.info(`${nameOf(this.uri)} (${Math.round(performance.now() - started)} ms): ${overview.headline}`);
     } catch (error) {
       const hasPlace = !!(await fileAtFault(error, this.uri));
       if (revision !== this.revision) return;
-      if (error instanceof Cancelled) this.report({ type: "cancelled" });
-      else this.report({ type: "failure", message: describe(error), hasPlace }, error);
+      if (error instanceof Cancelled) return display.report({ type: "cancelled" });
+      const fixes = error instanceof InputError && display.state.hasStudy ? error.fixes : [];
+      display.report({ type: "failure", message: describe(error), hasPlace, fixes }, error);
     }
   }
 
-  private report(message: ToView, error?: unknown): void {
-    const status = (this.status = { message, error });
-    const wait = message.type === "progress" ? this.started + QUIET_START - performance.now() : 0;
-    if (wait <= 0) this.post(message);
-    else setTimeout(() => this.status === status && this.post(message), wait);
+  /** Finds the data's study, or drafts one and saves it beside the data. */
+  private async draft(revision: number, fresh: <T>(value: T) => T): Promise<void> {
+    this.engine.stop();
+    const source = (this.requested = { path: pathOfUri(this.uri), text: null, revision });
+    this.display.set({ attempt: this.display.state.attempt + 1 });
+    this.watchers.follow("data", [source.path], () => void this.run());
+    const { path, text, existing } = fresh(await this.engine.use((service) => service.draft(source)));
+    const study = uriOfPath(this.uri, path);
+    if (!existing && !(await stat(study))) await writeFiles(study, [{ path, data: text }]);
+    [this.uri, this.isData] = [study, false];
+    this.display.set(this.identity());
+    fresh(null);
+  }
+
+  /** The study's present text, which may hold changes that were typed and never run. */
+  private async recorded(): Promise<string> {
+    const text = await studyText(this.uri);
+    this.history.record(text);
+    return text;
+  }
+
+  private async apply(before: string, change: (text: string) => string): Promise<void> {
+    const after = change(before);
+    await Promise.race([this.run(after).then(() => delay(HEAD_START / 2)), delay(HEAD_START)]);
+    // Where the document refuses the edit or comes out otherwise, the panel follows the document.
+    await rewrite(this.uri, change).finally(() => this.refresh());
+    this.history.amend(await studyText(this.uri));
   }
 
   private async isStale(): Promise<boolean> {
-    return !isSavedDesign(this.uri) && (await studyText(this.uri).catch(() => null)) !== this.requestedText;
+    return this.display.state.hasStudy && (await studyText(this.uri).catch(() => null)) !== this.requested?.text;
   }
 
   /** Runs again if the source differs from what was last run: one save is reported several times. */
@@ -146,12 +200,5 @@ export class Session {
   /** Edits follow one another, so that each starts from the text that the last one left. */
   private enqueue(step: () => Promise<void>): void {
     this.editing = this.editing.then(() => guarded(this.uri, step));
-  }
-
-  private follow(role: string, paths: string[], onChange: () => void): void {
-    const old = this.watchers.get(role);
-    if (old?.paths === paths.join("\n")) return;
-    void old?.watcher.then((watcher) => watcher.dispose());
-    this.watchers.set(role, { paths: paths.join("\n"), watcher: watch(this.uri, paths, onChange) });
   }
 }

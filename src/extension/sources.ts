@@ -1,7 +1,7 @@
 import { type Uri, window, workspace } from "vscode";
 import { InputError } from "../core/errors";
-import { isSource, nameOf, stat, writeFiles } from "./files";
-import { answered, createEngine, withProgress } from "./workers";
+import { isSource, nameOf } from "./files";
+import { answered } from "./workers";
 
 /** The file in the active tab, whichever kind of editor shows it. */
 export function activeFile(): Uri | undefined {
@@ -25,15 +25,4 @@ export async function chooseSource(inSight: Uri | undefined): Promise<Uri> {
     .map((uri) => ({ label: nameOf(uri), description: workspace.asRelativePath(uri), uri }))
     .sort((a, b) => a.description.localeCompare(b.description));
   return (await answered(window.showQuickPick(items, { title: "Choose a Study or a Saved Design" }))).uri;
-}
-
-/** The study of a data file. Where there is none, one is drafted and saved beside the data. */
-export async function studyOf(extension: Uri, data: Uri): Promise<Uri> {
-  const engine = createEngine(extension, data);
-  const { path, text, existing } = await withProgress(`Drafting a study of ${nameOf(data)}`, engine, () =>
-    engine.use((service) => service.draft(data.path)).finally(() => engine.stop()),
-  );
-  const study = data.with({ path });
-  if (!existing && !(await stat(study))) await writeFiles(data, [{ path, data: text }]);
-  return study;
 }

@@ -1,16 +1,18 @@
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import type { FileSystem } from "../formats/files";
-import type { Design } from "../study/design";
 import { deviation, reconstruction } from "../study/estimate";
-import { graphFiles, labelled, nodesCsv, type OutputFile, planCsv, productGexf, signalFile } from "../study/exports";
-import { reconstructReadings } from "../study/readings";
-import type { Run } from "../study/run";
+import { graphFiles, labelled, type OutputFile, productGexf, signalFile } from "../study/exports";
+import { nodesCsv, nodesGeoJson } from "../study/picked";
+import { planCsv } from "../study/plan";
+import { estimateStudy } from "../study/places/estimate";
+import { estimateFiles, estimateSummary } from "../study/places/outputs";
+import type { Run, RunOptions } from "../study/run";
 import { saveDesign } from "../study/saved";
 import { bundledAssets } from "../views/assets";
-import type { Subject } from "../views/protocol";
+import type { Output } from "../views/protocol";
 import { reportHtml } from "../views/report";
-import type { Output, Service } from "./service";
+import type { Subject } from "../views/subject";
+import type { Made } from "./service";
 
 type Writer = (subject: Subject, path: string) => OutputFile[] | Promise<OutputFile[]>;
 
@@ -27,22 +29,31 @@ function signalWriter(estimate: (run: Run) => Tensor | null): Writer {
 export const writers: Record<Output, Writer> = {
   exportPlan: ({ design }, path) => [{ path, data: planCsv(design) }],
   exportNodes: ({ design }, path) => [{ path, data: nodesCsv(design) }],
+  exportPlaces: ({ design }, path) => [{ path, data: nodesGeoJson(design) }],
   exportGraphs: ({ design }, path) => graphFiles(design, path),
   exportProductGraph: ({ design }, path) => [{ path, data: productGexf(design) }],
   exportReconstruction: signalWriter(reconstruction),
   exportUncertainty: signalWriter(deviation),
-  exportReport: async (subject, path) => [{ path, data: reportHtml(subject, await bundledAssets()) }],
+  exportReport: async (subject, path) => [{ path, data: await reportHtml(subject, await bundledAssets()) }],
   saveDesign: ({ design }, path) => saveDesign(design, path),
 };
 
-/** The full signal and, where the design has error bars, its standard deviations beside it. */
-export async function fromReadings(
-  design: Design,
-  readings: string,
+const besideOf = (path: string): string => path.replace(/\.[^./]*$/, ".deviation$&");
+
+/** A report or, by the path's ending, the full signal with its standard deviations beside it. */
+export async function readingsOutput(subject: Subject, path: string): Promise<OutputFile[]> {
+  if (/\.html?$/i.test(path)) return writers.exportReport(subject, path);
+  const { signal, deviation } = (subject.readings as NonNullable<Subject["readings"]>).reconstruction;
+  return [signalFile(signal, path), ...(deviation ? [signalFile(deviation, besideOf(path))] : [])];
+}
+
+export async function estimateOutput(
+  study: string,
+  options: RunOptions & { at?: string },
   path: string,
-  files: FileSystem,
-): ReturnType<Service["reconstruct"]> {
-  const result = await reconstructReadings(design, readings, files);
-  const spread = result.deviation ? [signalFile(result.deviation, path.replace(/\.[^./]*$/, ".deviation$&"))] : [];
-  return { files: [signalFile(result.signal, path), ...spread], warnings: result.warnings };
+): Promise<Made> {
+  const estimated = await estimateStudy(study, options);
+  // A NetCDF file holds the deviations too.
+  const files = estimateFiles(estimated, path, /\.nc$/i.test(path) ? undefined : besideOf(path));
+  return { files, remarks: [estimateSummary(estimated), ...estimated.notices.map(({ text }) => text)] };
 }

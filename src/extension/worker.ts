@@ -1,41 +1,82 @@
 // The worker thread's entry. All reading, computing and formatting happens here, away from the extension host.
-import { type MessagePort, parentPort } from "node:worker_threads";
-import type { FileSystem } from "../formats/files";
+import { basename } from "node:path/posix";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { createCache } from "../core/cache";
-import { studyFiles } from "../dataset/load";
+import { allStudyFiles } from "../dataset/places/places";
+import type { FileSystem } from "../formats/files";
+import { nodeFiles } from "../formats/node-files";
+import { draftStudy } from "../study/draft/draft";
 import { parseStudy } from "../study/parse";
-import { runStudy } from "../study/run";
+import { reconstructReadings } from "../study/readings";
+import { type RunOptions, runStudy } from "../study/run";
 import { openDesign } from "../study/saved";
 import { answerQuery } from "../views/answer";
+import { connect } from "../views/channel";
+import { dataView } from "../views/data";
+import { readingsView } from "../views/fields";
 import { overview } from "../views/overview";
-import type { Subject } from "../views/protocol";
-import { connect } from "./channel";
+import type { FieldView } from "../views/shown";
+import type { Subject } from "../views/subject";
 import type { Host, Service, Source } from "./service";
+import { threadPort } from "./thread";
+import { estimateOutput, readingsOutput, writers } from "./worker-outputs";
+
+/** A run that has lasted this long, in milliseconds, shows its picks before it tests them. */
+const PATIENCE = 500;
 
 const cache = createCache();
-const outputs = (): Promise<typeof import("./worker-outputs")> => import("./worker-outputs");
-let latest: { revision: number; subject: Promise<Subject> } | undefined;
+let latest:
+  { revision: number; subject: Promise<Subject>; read?: { serial: number; subject: Promise<Subject> } } | undefined;
 
-async function compute({ path, text, revision }: Source): Promise<Subject> {
+function optionsOf({ text, revision }: Source): RunOptions {
+  const onProgress = (stage: string, share?: number): void => void host.progress(revision, stage, share ?? null);
+  return { files, text: text ?? undefined, cache, onProgress };
+}
+
+async function compute(source: Source): Promise<Subject> {
+  const { path, text, revision } = source;
   if (text === null) return { design: await openDesign(path, files), run: null };
-  const run = await runStudy(path, { files, text, cache, onProgress: (stage) => void host.progress(revision, stage) });
+  const started = performance.now();
+  const run = await runStudy(path, {
+    ...optionsOf(source),
+    onFirstAnswer(design) {
+      if (performance.now() - started > PATIENCE) void host.firstAnswer(revision, overview({ design, run: null }));
+    },
+  });
   return { design: run.design, run };
 }
 
+async function withReadings(subject: Subject, path: string): Promise<Subject> {
+  const reconstruction = await reconstructReadings(subject.design, path, files);
+  return { ...subject, readings: { name: basename(path), reconstruction } };
+}
+
 function subjectOf(source: Source): Promise<Subject> {
-  if (latest?.revision !== source.revision) latest = { revision: source.revision, subject: compute(source) };
-  return latest.subject;
+  const { revision, readings } = source;
+  if (latest?.revision !== revision) latest = { revision, subject: compute(source) };
+  if (!readings) return latest.subject;
+  if (latest.read?.serial !== readings.serial) {
+    latest.read = {
+      serial: readings.serial,
+      subject: latest.subject.then((plain) => withReadings(plain, readings.path)),
+    };
+  }
+  return latest.read.subject;
 }
 
 const service: Service = {
-  draft: async (path) => (await import("../study/draft/draft")).draftStudy(path, files, host.ask),
-  inputs: async ({ path, text }) => (text === null ? [] : studyFiles(parseStudy(text, path), path)),
+  draft: (source) => draftStudy(source.path, files, host.ask, optionsOf(source)),
+  inspect: (source) => dataView(source.path, optionsOf(source)),
+  inputs: async ({ path, text }) => (text === null ? [] : allStudyFiles(parseStudy(text, path), path)),
   overview: async (source) => overview(await subjectOf(source)),
   answer: async (source, query) => answerQuery(await subjectOf(source), query),
-  output: async (source, kind, path) => (await outputs()).writers[kind](await subjectOf(source), path),
-  reconstruct: async (source, readings, path) =>
-    (await outputs()).fromReadings((await subjectOf(source)).design, readings, path, files),
+  output: async (source, kind, path) => writers[kind](await subjectOf({ ...source, readings: undefined }), path),
+  readings: async (source) => readingsView(await subjectOf(source)) as FieldView,
+  readingsOutput: async (source, path) => readingsOutput(await subjectOf(source), path),
+  estimate: (source, places, path) =>
+    estimateOutput(source.path, { ...optionsOf(source), at: places ?? undefined }, path),
 };
 
-const host = connect<Host>(parentPort as MessagePort, service).remote;
-const files: FileSystem = { read: host.read, list: host.list, stat: host.stat };
+const host = connect<Host>(threadPort(parentPort as MessagePort), service).remote;
+// Files on a disk are read here, so that their bytes never pass through the extension host.
+const files: FileSystem = workerData.onDisk ? nodeFiles : { read: host.read, list: host.list, stat: host.stat };

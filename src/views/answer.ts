@@ -1,27 +1,84 @@
+import { addSensorsEdits, keepSpotEdits } from "../study/places/edits";
+import { placeFactor } from "../dataset/places/places";
+import { trySensor } from "../study/places/surface";
 import { attempt, variations } from "../study/compare";
 import { compareRandom } from "../study/random-designs";
-import { layoutOf } from "./layout";
-import type { Answer, Query, Subject } from "./protocol";
-import { cloudsOf, mapsOf, traceOf } from "./slices";
+import type { Run } from "../study/run";
+import { standIns } from "../study/stand-ins";
+import { budgetPoint } from "./budgets";
+import { inPlainWords } from "./choices";
+import { coastsOf } from "./coasts";
+import { graphOf } from "./graph";
+import { placesOf } from "./overview";
+import { potentialsOf } from "./potentials";
+import type { Answer, Answers, Query } from "./queries";
+import { spread, stepsPerFilm } from "./reduce";
+import { otherSchedules, planSteps } from "./schedules";
+import { filmOf, mapsOf } from "./slices";
 import { spectrumView } from "./spectrum-view";
+import { fieldOf, type Subject } from "./subject";
+import { doubtOf, surfaceOf } from "./surface";
+import { range } from "../core/tensor";
 
-export function answerQuery({ design, run }: Subject, query: Query): Answer {
-  if (query.kind === "layout") return layoutOf(design.factors[query.factor]);
+const TRACE_POINTS = 2000;
+
+function runOf({ run }: Subject): Run {
   if (!run) throw new Error("A saved design holds no data. Run its study to see this.");
-  switch (query.kind) {
-    case "random":
-      return compareRandom(run);
-    case "alternative": {
-      const all = variations[query.among](run);
-      return { ...attempt(run, all[query.index]), total: all.length };
-    }
-    case "spectrum":
-      return spectrumView(run);
-    case "maps":
-      return mapsOf(run, query.axes, query.at, query.channel);
-    case "trace":
-      return traceOf(run, query.along, query.at, query.channel);
-    case "clouds":
-      return cloudsOf(run, query.points, query.along, query.at);
-  }
+  return run;
+}
+
+/** Queries of the data itself need no design, and are answered apart. */
+type Kind = Exclude<Query["kind"], "data">;
+
+const answers: { [K in Kind]: (subject: Subject, query: Query & { kind: K }) => Answers[K] | Promise<Answers[K]> } = {
+  graph: ({ design }, { factor }) => graphOf(design.factors[factor]),
+  coasts: (_, { box }) => coastsOf(box),
+  standIns({ design, run }, { factor, node }) {
+    const found = standIns(design, factor, node, run?.proposal.model);
+    const total = found.reduce((sum, { weight }) => sum + Math.abs(weight), 0);
+    return found.map(({ node, weight }) => ({ node, share: Math.abs(weight) / total }));
+  },
+  steps: ({ design }, { factor }) => planSteps(design, factor),
+  potentials: ({ design }) => potentialsOf(design),
+  random: (subject) => compareRandom(runOf(subject)),
+  alternative(subject, { among, index }) {
+    const run = runOf(subject);
+    const all =
+      among === "schedules"
+        ? otherSchedules(run)
+        : variations.methods(run).map((each) => () => attempt(run, inPlainWords(each, run)));
+    return { ...all[index](), total: all.length };
+  },
+  budget: (subject, { index }) => budgetPoint(runOf(subject), index),
+  spectrum: (subject) => spectrumView(runOf(subject)),
+  film(subject, query) {
+    const { place, along, first } = query;
+    const field = fieldOf(subject, query.of);
+    const end = along === null ? 1 : Math.min(field.axes[along].size, first + stepsPerFilm(field.axes[place].size));
+    return filmOf(field, place, along, range(first, end), query);
+  },
+  trace(subject, query) {
+    const field = fieldOf(subject, query.of);
+    return filmOf(field, null, query.along, spread(field.axes[query.along].size, TRACE_POINTS), query);
+  },
+  maps: (subject, query) => mapsOf(fieldOf(subject, query.of), query.axes, query),
+  surface(subject, query) {
+    const field = fieldOf(subject, query.of);
+    const candidates = query.of === "test" ? placesOf(subject, query.place)?.candidates : null;
+    return surfaceOf(field, query.place, candidates ?? [], query);
+  },
+  doubt: (subject) => doubtOf(runOf(subject), placeFactor(runOf(subject).dataset)),
+  spot(subject, { position }) {
+    const { dataset, design } = runOf(subject);
+    const f = placeFactor(dataset);
+    const trial = trySensor(dataset, design.factors[f].selected, position);
+    const added = design.result.added?.sensors.length ?? 0;
+    const edits = [...addSensorsEdits(design.study, dataset, added + 1), ...keepSpotEdits(design.study, f, position)];
+    return { ...trial, edits };
+  },
+  addSensors: (subject, { count }) => addSensorsEdits(subject.design.study, runOf(subject).dataset, count),
+};
+
+export async function answerQuery(subject: Subject, query: Query): Promise<Answer> {
+  return (answers[query.kind as Kind] as (subject: Subject, query: Query) => Answer)(subject, query);
 }

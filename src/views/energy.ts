@@ -3,7 +3,7 @@ import { createMatrix, type Matrix, pickColumns } from "../core/linalg/matrix";
 import { transposeMultiply } from "../core/linalg/multiply";
 import { forEachEntry, mapAxis, range, type Tensor } from "../core/tensor";
 import { dimensionOf, energyShares, frequenciesOf } from "../study/pipeline/bases";
-import { completedValues } from "../study/pipeline/task";
+import { completedValues } from "../study/pipeline/values";
 import type { Run } from "../study/run";
 
 export interface Spectrum {

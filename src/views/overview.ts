@@ -1,72 +1,92 @@
-import { jointCurve, potentialBound } from "../core/sampling/potential";
-import { fingerprint } from "../core/cache";
-import type { Design, FactorDesign } from "../study/design";
-import { headline } from "../study/summary";
-import type { Curve, FactorView, Overview, Subject } from "./protocol";
-import { brief, nodeKey, spread } from "./reduce";
+import { type PlacedFactor, placeFactor, type Places } from "../dataset/places/places";
+import { headline, howTested } from "../study/summary";
+import { methodChoices, modelChoices } from "./choices";
+import { ownField } from "./fields";
+import { nodesOf } from "./nodes";
+import type { Command } from "./protocol";
+import { scheduleView } from "./schedules";
+import type { FactorView, Overview, Region } from "./shown";
+import type { Subject } from "./subject";
+import { isPlane } from "./viewpoint";
 
-const MOST_NODES = 4000;
-const CURVE_POINTS = 200;
-
-export function shownNodes({ size, selected, include, exclude }: FactorDesign): number[] {
-  const marked = [selected, include, exclude].flatMap((list) => spread(list.length, MOST_NODES).map((i) => list[i]));
-  return [...new Set([...spread(size, MOST_NODES), ...marked])].sort((a, b) => a - b);
+export function placesOf({ run }: Subject, f: number): Places | undefined {
+  return (run?.dataset.factors[f] as PlacedFactor | undefined)?.places;
 }
 
-export function drawingOf({ points, graph, size }: FactorDesign): FactorView["drawing"] {
-  if (points?.metric === "haversine") return "map";
-  if (points?.metric === "euclidean" && points.coordinates.cols === 2) return "scatter";
-  if (points?.metric === "euclidean" && points.coordinates.cols === 3) return "cloud";
-  // A share of a graph's nodes keeps too few of its edges for a force layout.
-  return graph?.kind === "general" && size <= MOST_NODES ? "network" : "timeline";
-}
-
-/** Keeps most points near the design, at the curve's end, where it bends. */
-function thinned({ kept, potential }: { kept: ArrayLike<number>; potential: ArrayLike<number> }): Curve {
-  const fromEnd = spread(CURVE_POINTS, CURVE_POINTS).map((i) => Math.round(kept.length ** (i / (CURVE_POINTS - 1))));
-  const places = [...new Set(fromEnd)].map((count) => kept.length - count);
-  return { kept: places.map((at) => kept[at]), potential: places.map((at) => potential[at]) };
-}
-
-function factorView(design: Design, f: number): FactorView {
-  const factor = design.factors[f];
-  const [picked, pinned, forbidden] = [factor.selected, factor.include, factor.exclude].map((list) => new Set(list));
-  // A measured node's error can be rounding alone.
-  const negligible = 1e-12 * (design.result.evaluation?.rmseAll ?? 0);
-  const withBound = (curve: Curve, dimension: number): FactorView["curve"] => ({
-    ...curve,
-    bound: curve.kept.map((kept) => potentialBound(kept, dimension)),
-  });
-  const nodes = shownNodes(factor);
-  const { name, graph, points } = factor;
-  const drawn = [graph?.weights.offsets, graph?.weights.columns, points?.coordinates.data].flatMap(
-    (part) => part ?? [],
-  );
-  const digest = [name, points?.names, drawingOf(factor), fingerprint(new Int32Array(nodes), ...drawn)].join();
+function regionView({ name, role, polygons, least, most }: Places["regions"][number]): Region {
+  const quota = [least && `at least ${least}`, most !== undefined && `at most ${most}`].filter(Boolean).join(", ");
   return {
-    layout: { kind: "layout", factor: f, digest },
-    nodes: nodes.map((index) => {
-      const key = nodeKey(design, f, index);
-      const rule = pinned.has(index) ? "pinned" : forbidden.has(index) ? "forbidden" : null;
-      const rmse = factor.errors?.[index] ?? NaN;
-      const error = rmse < negligible ? 0 : brief(rmse);
-      return { index, label: String(key), key, picked: picked.has(index), rule, error };
-    }),
-    drawing: drawingOf(factor),
-    curve: factor.curve && withBound(thinned(factor.curve), factor.curve.dimension),
+    role,
+    polygons,
+    name: { allowed: "Only here", forbidden: "None here", grid: "", group: `${name}: ${quota}` }[role],
   };
 }
 
+function factorView(subject: Subject, f: number): FactorView {
+  const { design, run } = subject;
+  const factor = design.factors[f];
+  const { selected, whole, include, exclude, errors } = factor;
+  const { evaluation, factors } = design.result;
+  const { importance, offset } = factors[f];
+  const overall = evaluation?.rmseAll ?? 0;
+  const ranks = selected.map((_, rank) => rank).sort((a, b) => (importance ? importance[b] - importance[a] : 0));
+  const { candidates = [], regions = [], barred = [] } = placesOf(subject, f) ?? {};
+  const isBarred = new Set(barred);
+  return {
+    nodes: nodesOf(factor, offset),
+    whole,
+    picked: ranks.map((rank) => selected[rank]),
+    importance: importance && ranks.map((rank) => importance[rank] - overall),
+    pinned: include,
+    forbidden: exclude.filter((node) => !isBarred.has(node)),
+    candidates,
+    regions: regions.map(regionView),
+    // A measured node's error can be rounding alone.
+    errors: errors && Float32Array.from(errors, (error) => (error < 1e-9 * overall ? 0 : error)),
+    models: run && !whole ? modelChoices(run, f) : [],
+  };
+}
+
+function commandsOf({ design, run }: Subject, factors: FactorView[]): Command[] {
+  const applies: Record<Command, unknown> = {
+    exportPlan: true,
+    reconstruct: true,
+    exportReport: true,
+    exportNodes: true,
+    exportPlaces: factors.some(({ nodes }) => isPlane(nodes)),
+    exportGraphs: design.factors.some(({ graph }) => graph),
+    exportProductGraph: design.factors.length > 1 && design.factors.every(({ graph }) => graph),
+    exportReconstruction: run?.tested,
+    exportUncertainty: run?.calibration,
+    estimate: run?.dataset.signal,
+    saveDesign: run,
+  };
+  return (Object.keys(applies) as Command[]).filter((command) => applies[command]);
+}
+
 /** What the panel shows at once. All else it asks for when it is needed. */
-export function overview({ design, run }: Subject): Overview {
-  const curves = design.factors.flatMap(({ curve }) => curve ?? []);
+export function overview(subject: Subject): Overview {
+  const { design, run } = subject;
+  const { study, result, units } = design;
+  const factors = design.factors.map((_, f) => factorView(subject, f));
+  const { rotation } = result;
+  const place = run ? placeFactor(run.dataset) : -1;
   return {
     headline: headline(design),
-    study: design.study,
-    result: design.result,
+    howTested: howTested(design),
+    study,
+    result,
+    notices: result.notices,
     hasRun: run !== null,
-    channels: run?.truth ? (design.channels ?? ["value"]) : [],
-    factors: design.factors.map((_, f) => factorView(design, f)),
-    joint: curves.length > 1 ? thinned(jointCurve(curves)) : null,
+    unit: new Set(units).size === 1 ? units[0] : null,
+    factors,
+    field: ownField(subject),
+    counts: factors.map(({ whole, picked }, f) =>
+      whole ? "all" : (f === rotation?.place ? rotation.panels[0] : picked).length,
+    ),
+    methods: methodChoices,
+    schedule: scheduleView(subject),
+    canAdd: place >= 0 && isPlane(factors[place].nodes) && !factors[place].nodes.cells,
+    commands: commandsOf(subject, factors),
   };
 }

@@ -1,37 +1,87 @@
-import { variations } from "../study/compare";
 import { answerQuery } from "./answer";
+import { readingsView } from "./fields";
 import { overview } from "./overview";
-import type { Overview, Query, Report, Subject } from "./protocol";
-import { firstViewpoint, hasClouds, queriesFrom, reportedNodes } from "./viewpoint";
+import type { Report } from "./protocol";
+import type { Query } from "./queries";
+import { spread, stepsPerFilm } from "./reduce";
+import type { FieldView, Overview } from "./shown";
+import { filmOf } from "./slices";
+import { fieldOf, type Subject } from "./subject";
+import { offeredViews } from "./tabs";
+import { stringifyTyped } from "./typed-json";
+import { axesOf, coastsQuery, firstViewpoint, graphQuery, queriesFrom } from "./viewpoint";
 
-function reportQueries(shown: Overview, { run }: Subject): Query[] {
-  const layouts = shown.factors.map(({ layout }) => layout);
-  if (!run) return layouts;
-  const start = firstViewpoint(shown);
-  const { down, at } = start;
-  const places = down === null ? [at] : reportedNodes(shown.factors[down]).map(({ index }) => at.with(down, index));
-  return [
-    ...layouts,
-    { kind: "random" },
-    { kind: "spectrum" },
-    ...(["methods", "budgets"] as const).flatMap((among) =>
-      variations[among](run).map((_, index): Query => ({ kind: "alternative", among, index })),
-    ),
-    ...shown.channels.flatMap((_, channel) => [
-      queriesFrom({ ...start, channel }).maps,
-      ...places.map((place) => queriesFrom({ ...start, channel, at: place }).trace),
-    ]),
-    ...(hasClouds(shown) ? [queriesFrom(start).clouds] : []),
-  ];
+/** With more nodes than this in a factor, a report leaves out their stand-ins, and what moving the sensors would save. */
+const MANY_NODES = 250;
+
+/** One film for each channel, of steps spread over the whole signal, and the other pictures at the first viewpoint. */
+function fieldPictures(
+  subject: Subject,
+  shown: Overview,
+  field: FieldView,
+): { films: Report["answers"]; queries: Query[] } {
+  const start = firstViewpoint(shown, field);
+  const axes = axesOf(shown, field);
+  const all = field.channels.map((_, channel) => queriesFrom({ ...start, channel }, field, axes));
+  const films = all.flatMap(({ film }): Report["answers"] => {
+    if (!film) return [];
+    const { place, along } = film;
+    const steps = spread(along === null ? 1 : axes[along].size, stepsPerFilm(axes[place].size * all.length));
+    return [[film, filmOf(fieldOf(subject, field.of), place, along, steps, film)]];
+  });
+  return { films, queries: all.flatMap(({ maps, trace }) => [maps, trace].filter((query) => !!query)) };
 }
 
-/** The panel's views as one page that needs no network. The user's text is only ever inside the JSON. */
-export function reportHtml(subject: Subject, assets: { script: string; style: string }): string {
+async function answersOf(subject: Subject, shown: Overview, field: FieldView | null): Promise<Report["answers"]> {
+  const pictures = field && fieldPictures(subject, shown, field);
+  const answers = pictures?.films ?? [];
+  const store = async (query: Query | null): Promise<number> => {
+    if (!query) return 0;
+    const answer = await answerQuery(subject, query);
+    answers.push([query, answer]);
+    return answer && "total" in answer ? answer.total : 0;
+  };
+  for (const query of pictures?.queries ?? []) await store(query);
+  for (const [factor, { nodes, whole }] of shown.factors.entries()) {
+    await store(coastsQuery(nodes));
+    await store(graphQuery(nodes, factor));
+    for (let node = 0; !whole && nodes.size <= MANY_NODES && node < nodes.size; node++) {
+      await store({ kind: "standIns", factor, node });
+    }
+  }
+  const views = offeredViews(shown, null, false);
+  if (views.includes("How many?")) await store({ kind: "potentials" });
+  if (shown.schedule) await store({ kind: "steps", factor: shown.schedule.time });
+  if (!subject.run) return answers;
+  const lists: [offered: unknown, query: (index: number) => Query][] = [
+    [views.includes("How many?"), (index) => ({ kind: "budget", index })],
+    [views.includes("How many?"), (index) => ({ kind: "alternative", among: "methods", index })],
+    [shown.schedule?.toggle, (index) => ({ kind: "alternative", among: "schedules", index })],
+  ];
+  for (const [offered, query] of lists) {
+    for (let index = 0, total = offered ? 1 : 0; index < total; index++) total = await store(query(index));
+  }
+  if (views.includes("How many?")) await store({ kind: "random" });
+  if (views.includes("Spectrum")) await store({ kind: "spectrum" });
+  if (shown.result.added) await store({ kind: "doubt" });
+  return answers;
+}
+
+/**
+ * The panel's views as one page that needs no network. With field readings it opens on them, and leaves out the study's
+ * own data. The user's text is only ever inside the JSON.
+ */
+export async function reportHtml(given: Subject, assets: { script: string; style: string }): Promise<string> {
+  const subject = given.readings ? { ...given, run: null } : given;
   const shown = overview(subject);
+  const { schedule, factors } = shown;
+  if (schedule && !schedule.panels && factors[schedule.place].nodes.size > MANY_NODES) schedule.toggle = null;
+  const readings = readingsView(subject);
+  const title = readings?.title ?? subject.run?.path.replace(/^.*\//, "") ?? "Saved design";
+  const fixed = { attempt: 0, status: null, hasStudy: false, canUndo: false, canRedo: false };
   const report: Report = {
-    title: subject.run?.path.replace(/^.*\//, "") ?? "Saved design",
-    overview: shown,
-    answers: reportQueries(shown, subject).map((query) => [query, answerQuery(subject, query)]),
+    state: { source: title, title, overview: shown, readings, ...fixed },
+    answers: await answersOf(subject, shown, readings ?? shown.field),
   };
   // Inside a script element, only these two sequences change how HTML is parsed.
   const script = assets.script.replace(/<(?=\/script|!--)/gi, "\\x3C");
@@ -46,7 +96,7 @@ export function reportHtml(subject: Subject, assets: { script: string; style: st
 </head>
 <body class="report">
 <div id="root"><noscript>This report needs JavaScript.</noscript></div>
-<script id="report" type="application/json">${JSON.stringify(report).replaceAll("<", "\\u003c")}</script>
+<script id="report" type="application/json">${stringifyTyped(report).replaceAll("<", "\\u003c")}</script>
 <script>${script}</script>
 </body>
 </html>

@@ -1,97 +1,109 @@
-import { entryCount, type Tensor } from "../core/tensor";
 import { derive } from "../core/cache";
-import { deviation, reconstruction } from "../study/estimate";
-import type { Run } from "../study/run";
-import type { Clouds, Maps, Trace, Values } from "./protocol";
-import { axisOf, blocks, brief, spread } from "./reduce";
+import { entryCount, type Tensor } from "../core/tensor";
+import type { Field } from "./subject";
+import type { Cut, Film, Maps, Picture } from "./queries";
+import { cellOf, spread } from "./reduce";
 
 const MAP_SIDE = 400;
-const TRACE_POINTS = 2000;
-const CLOUD_FRAMES = 48;
-const CLOUD_POINTS = 1600;
+const RANGE_SAMPLE = 20_000;
+/** The share of values at either end that a colour scale leaves out, so that a few outliers do not flatten it. */
+const TAIL = 0.005;
 
-function signalsOf(run: Run): { truth: Tensor; estimate: Tensor } {
-  const estimate = derive(run, "reconstruction", () => reconstruction(run));
-  if (!run.truth || !estimate) throw new Error("This study has no signal to draw.");
-  return { truth: run.truth, estimate };
-}
-
-/** Finds entries by their nodes on two free axes, with the other axes fixed. The second axis may be absent. */
-function locator(shape: number[], axes: number[], at: number[], channel: number): (i: number, j?: number) => number {
+/** Finds entries by their nodes on two free axes, with the other axes fixed. Either axis may be absent. */
+function locator(
+  shape: number[],
+  axes: (number | null)[],
+  at: number[],
+  channel: number,
+): (i: number, j: number) => number {
   const strides = shape.map((_, axis) => entryCount(shape.slice(axis + 1)));
   const start = at.reduce((sum, node, f) => sum + (axes.includes(f) ? 0 : node * strides[f]), channel);
-  const [first, second = 0] = axes.map((axis) => strides[axis]);
-  return (i, j = 0) => start + i * first + j * second;
+  const [first, second] = axes.map((axis) => (axis === null ? 0 : strides[axis]));
+  return (i, j) => start + i * first + j * second;
+}
+
+function rangesOf({ estimate, truth, deviation }: Field, channel: number): Film["ranges"] {
+  const channels = estimate.shape[estimate.shape.length - 1];
+  const count = estimate.data.length / channels;
+  // Steps of the golden ratio meet every node, where even ones could keep to a few.
+  const sample = spread(count, RANGE_SAMPLE).map((e, i) =>
+    count > RANGE_SAMPLE ? Math.floor(((i * 0.618034) % 1) * count) : e,
+  );
+  const extent = (value: (entry: number) => number): [number, number] => {
+    const sorted = Float64Array.from(sample, (e) => value(e * channels + channel))
+      .filter(Number.isFinite)
+      .sort();
+    const tail = Math.floor(sorted.length * TAIL);
+    return [sorted[tail] ?? 0, sorted[sorted.length - 1 - tail] ?? 1];
+  };
+  const [, worst] = extent((e) => Math.abs(estimate.data[e] - (truth?.data[e] ?? NaN)));
+  return {
+    value: extent((e) => estimate.data[e]),
+    error: [-worst, worst],
+    deviation: [0, extent((e) => deviation?.data[e] ?? NaN)[1]],
+  };
+}
+
+/** The given steps of `along`: at every node of `place` or, without it, at the one node of the cut. */
+export function filmOf(field: Field, place: number | null, along: number | null, steps: number[], cut: Cut): Film {
+  const { estimate, truth, deviation, readings } = field;
+  const size = place === null ? 1 : estimate.shape[place];
+  const entry = locator(estimate.shape, [along, place], cut.at, cut.channel);
+  const filled = <T extends Float32Array | Uint8Array>(values: T, value: (step: number, node: number) => number): T => {
+    steps.forEach((step, s) => {
+      for (let node = 0; node < size; node++) values[s * size + node] = value(step, node);
+    });
+    return values;
+  };
+  const layer = (tensor: Tensor | null): Float32Array =>
+    filled(new Float32Array(steps.length * size), (step, node) => tensor?.data[entry(step, node)] ?? NaN);
+  const ranks = readings.nodes.map((nodes) => new Map(nodes.map((node, rank) => [node, rank])));
+  const fixed = cut.at.map((node, f) => ranks[f].get(node) ?? NaN);
+  const reading = locator(readings.values.shape, [along, place], fixed, cut.channel);
+  const rankOf = (f: number | null, node: number): number => (f === null ? 0 : (ranks[f].get(node) ?? NaN));
+  const read = filled(
+    new Float32Array(steps.length * size),
+    (step, node) => readings.values.data[reading(rankOf(along, step), rankOf(place, node))] ?? NaN,
+  );
+  return {
+    steps,
+    estimate: layer(estimate),
+    truth: truth ? layer(truth) : read,
+    deviation: deviation && layer(deviation),
+    measured: new Uint8Array(read.length).map((_, e) => Number(!Number.isNaN(read[e]))),
+    ranges: derive(field, `ranges ${cut.channel}`, () => rangesOf(field, cut.channel)),
+  };
 }
 
 /** With two axes the first runs down the rows. A single one runs along a single row. */
-export function mapsOf(run: Run, axes: number[], at: number[], channel: number): Maps {
-  const { truth, estimate } = signalsOf(run);
-  const test = run.task.problem.signal?.test;
-  const [across, down] = axes.toReversed();
-  const entry = locator(truth.shape, axes.toReversed(), at, channel);
-  const [width, height] = [truth.shape[across], truth.shape[down] ?? 1];
-  const [cols, rows] = [blocks(width, MAP_SIDE), blocks(height, MAP_SIDE)];
-  const cells: Record<"truth" | "estimate" | "error", Values> = { truth: [], estimate: [], error: [] };
-  for (const top of rows.starts) {
-    for (const left of cols.starts) {
-      let [known, judged, count, trueSum, estimateSum, worst] = [0, 0, 0, 0, 0, 0];
-      for (let i = top; i < Math.min(height, top + rows.length); i++) {
-        for (let j = left; j < Math.min(width, left + cols.length); j++) {
-          const e = entry(j, i);
-          estimateSum += estimate.data[e];
-          count++;
-          if (Number.isNaN(truth.data[e])) continue;
-          trueSum += truth.data[e];
-          known++;
-          if (test && !test[e]) continue;
-          judged++;
-          const error = estimate.data[e] - truth.data[e];
-          if (Math.abs(error) > Math.abs(worst)) worst = error;
-        }
-      }
-      cells.truth.push(brief(trueSum / known));
-      cells.estimate.push(brief(estimateSum / count));
-      cells.error.push(judged ? brief(worst) : null);
+export function mapsOf({ estimate, truth, judged }: Field, axes: number[], { at, channel }: Cut): Maps {
+  const [across, down = null] = axes.toReversed();
+  const entry = locator(estimate.shape, [down, across], at, channel);
+  const [rows, cols] = [down === null ? 1 : estimate.shape[down], estimate.shape[across]];
+  const [height, width] = [Math.min(rows, MAP_SIDE), Math.min(cols, MAP_SIDE)];
+  const [estimates, estimated, truths, known] = [0, 1, 2, 3].map(() => new Float64Array(height * width));
+  const errors = new Float32Array(height * width).fill(NaN);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) {
+      const [e, cell] = [entry(i, j), cellOf(i, rows, height) * width + cellOf(j, cols, width)];
+      const [guess, value] = [estimate.data[e], truth ? truth.data[e] : NaN];
+      if (Number.isNaN(guess)) continue;
+      estimates[cell] += guess;
+      estimated[cell]++;
+      if (Number.isNaN(value)) continue;
+      truths[cell] += value;
+      known[cell]++;
+      if ((!judged || judged[e]) && !(Math.abs(guess - value) <= Math.abs(errors[cell]))) errors[cell] = guess - value;
     }
   }
+  const means = (sums: Float64Array, counts: Float64Array): Picture => ({
+    height,
+    width,
+    values: Float32Array.from(sums, (sum, cell) => sum / counts[cell]),
+  });
   return {
-    rows: down === undefined ? { name: "", nodes: [0], labels: [""] } : axisOf(run.design, down, rows.starts),
-    cols: axisOf(run.design, across, cols.starts),
-    ...cells,
+    truth: means(truths, known),
+    estimate: means(estimates, estimated),
+    error: { height, width, values: errors },
   };
-}
-
-export function traceOf(run: Run, along: number, at: number[], channel: number): Trace {
-  const { truth, estimate } = signalsOf(run);
-  const { design, samples } = run;
-  const nodes = spread(truth.shape[along], TRACE_POINTS);
-  const entry = locator(truth.shape, [along], at, channel);
-  const line = ({ data }: Tensor): Values => nodes.map((node) => brief(data[entry(node)]));
-  const deviations = derive(run, "deviation", () => deviation(run));
-  const ranks = design.factors.map(({ selected }, f) => (f === along ? 0 : selected.indexOf(at[f])));
-  const { selected } = design.factors[along];
-  const measured = (grid: Tensor): Trace["samples"] => {
-    const sample = locator(grid.shape, [along], ranks, channel);
-    return spread(selected.length, TRACE_POINTS)
-      .map((rank) => ({ node: selected[rank], value: grid.data[sample(rank)] }))
-      .filter(({ value }) => Number.isFinite(value));
-  };
-  return {
-    axis: axisOf(design, along, nodes),
-    truth: line(truth),
-    estimate: line(estimate),
-    deviation: deviations && line(deviations),
-    samples: samples && !ranks.includes(-1) ? measured(samples) : [],
-  };
-}
-
-export function cloudsOf(run: Run, points: number, along: number, at: number[]): Clouds {
-  const { truth, estimate } = signalsOf(run);
-  const frames = spread(truth.shape[along], CLOUD_FRAMES);
-  const nodes = spread(truth.shape[points], CLOUD_POINTS);
-  const entry = locator(truth.shape, [along, points], at, 0);
-  const film = ({ data }: Tensor): Values[] =>
-    frames.map((frame) => nodes.flatMap((node) => [0, 1, 2].map((c) => brief(data[entry(frame, node) + c]))));
-  return { axis: axisOf(run.design, along, frames), truth: film(truth), estimate: film(estimate) };
 }

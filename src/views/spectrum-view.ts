@@ -1,30 +1,23 @@
 import type { Run } from "../study/run";
 import { energySpectrum, type Spectrum } from "./energy";
-import type { SpectrumView } from "./protocol";
-import { blocks, brief } from "./reduce";
+import type { SpectrumView } from "./queries";
+import { cellOf, firstOf } from "./reduce";
 
 const JOINT_SIDE = 200;
 
-function jointView(run: Run, { factors, energy, eigenvalues, note }: Spectrum["joint"] & {}): SpectrumView["joint"] {
-  const cuts = [energy.rows, energy.cols].map((size) => blocks(size, JOINT_SIDE));
-  const [down, across] = cuts;
-  const sums = new Float64Array(down.starts.length * across.starts.length);
+function jointView({ factors, energy, eigenvalues, note }: Spectrum["joint"] & {}): SpectrumView["joint"] {
+  const { rows, cols } = energy;
+  const [height, width] = [Math.min(rows, JOINT_SIDE), Math.min(cols, JOINT_SIDE)];
+  const values = new Float32Array(height * width);
   energy.data.forEach((share, e) => {
-    const [row, col] = [Math.floor(e / energy.cols / down.length), Math.floor((e % energy.cols) / across.length)];
-    sums[row * across.starts.length + col] += share;
+    values[cellOf(Math.floor(e / cols), rows, height) * width + cellOf(e % cols, cols, width)] += share;
   });
-  const [rows, cols] = cuts.map(({ starts }, side) => ({
-    name: `Frequency of ${run.design.factors[factors[side]].name}`,
-    nodes: starts,
-    labels: starts.map(String),
-  }));
-  const firsts = rows.nodes.flatMap((row) => cols.nodes.map((col) => row * energy.cols + col));
+  const first = (cell: number): number =>
+    firstOf(Math.floor(cell / width), rows, height) * cols + firstOf(cell % width, cols, width);
   return {
     factors,
-    rows,
-    cols,
-    energy: Array.from(sums, brief),
-    eigenvalues: eigenvalues && firsts.map((e) => brief(eigenvalues.data[e])),
+    energy: { height, width, values },
+    eigenvalues: eigenvalues && values.map((_, cell) => eigenvalues.data[first(cell)]),
     note,
   };
 }
@@ -35,6 +28,6 @@ export function spectrumView(run: Run): SpectrumView {
     factors: factors.map(
       (factor) => factor && { ...factor, values: [...factor.values], energy: factor.energy && [...factor.energy] },
     ),
-    joint: joint && jointView(run, joint),
+    joint: joint && jointView(joint),
   };
 }

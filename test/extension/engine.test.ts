@@ -12,7 +12,7 @@ const outfile = join(folder, "worker.cjs");
 const engine = new Engine<typeof faults>(
   outfile,
   { double: (value: number) => 2 * value },
-  { maxOldGenerationSizeMb: 32 },
+  { resourceLimits: { maxOldGenerationSizeMb: 32 } },
 );
 const works = () => expect(engine.use((worker) => worker.askHost(21))).resolves.toBe(42);
 
@@ -50,4 +50,9 @@ test.each([
 ] as const)("after a worker fails by %s, the caller is told and the next call works", async (fault, message) => {
   await expect(engine.use<unknown>((worker) => worker[fault]())).rejects.toThrow(message);
   await works();
+});
+
+test("a worker may use less than half of the heap that desktop VS Code shares among all", async () => {
+  const usual = new Engine<typeof faults>(outfile, {});
+  expect(await usual.use((worker) => worker.heapLimit()).finally(() => usual.stop())).toBeLessThan(2048);
 });

@@ -1,6 +1,7 @@
-import { type MessagePort, parentPort } from "node:worker_threads";
+import { type MessagePort, parentPort, resourceLimits } from "node:worker_threads";
 import { InputError } from "../../src/core/errors";
-import { connect } from "../../src/extension/channel";
+import { threadPort } from "../../src/extension/thread";
+import { connect } from "../../src/views/channel";
 
 export const faults = {
   askHost: (value: number): Promise<number> => host.double(value),
@@ -10,6 +11,7 @@ export const faults = {
   spin() {
     for (;;);
   },
+  heapLimit: () => resourceLimits.maxOldGenerationSizeMb,
   exit: () => process.exit(7),
   throwLater: () =>
     new Promise(() =>
@@ -23,4 +25,4 @@ export const faults = {
   allocateTooMuch: () => new ArrayBuffer(2 ** 52),
 };
 
-const host = connect<{ double(value: number): number }>(parentPort as MessagePort, faults).remote;
+const host = connect<{ double(value: number): number }>(threadPort(parentPort as MessagePort), faults).remote;

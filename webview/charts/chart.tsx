@@ -1,8 +1,10 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { FONT_SIZE, type KeyEntry, keyOf, rampOf } from "./legend";
-import { saveChart } from "./save";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { useRoom } from "../hooks";
+import { useTheme } from "../theme";
+import { type Caption, Figure, type Point } from "./figure";
+import { FONT_SIZE } from "./measure";
 
 /** The pointer, in the pixels of a plot. */
 export interface Pointer {
@@ -11,20 +13,18 @@ export interface Pointer {
   plot: Plot.Plot;
 }
 
-export interface ChartProps {
-  title: string;
-  options(width: number): Plot.PlotOptions;
-  legend?: KeyEntry[];
-  ramp?: Plot.ScaleOptions;
+interface ChartProps extends Caption {
+  options(width: number, below: number): Plot.PlotOptions;
+  /** Where given, the plot is drawn anew only when one of these changes. */
+  drawnFrom?: unknown[];
+  /** A value of x at which a line stands. Moving it does not redraw the plot. */
+  cursor?: number;
   /** What to say about the thing under the pointer. */
   describe?(pointer: Pointer): string | undefined;
   onPick?(pointer: Pointer): void;
-  onDrag?(dx: number, dy: number): void;
-  onZoom?(factor: number, pointer: Pointer): void;
 }
 
 const REACH = 16;
-const CLICK_SLOP = 4;
 
 /** The item within reach of the pointer. Without a second coordinate, only x counts. */
 export function nearest<T>(items: T[], { x, y, plot }: Pointer, place: (item: T) => number[]): T | undefined {
@@ -39,11 +39,11 @@ export function nearest<T>(items: T[], { x, y, plot }: Pointer, place: (item: T)
   return best;
 }
 
-function draw(options: Plot.PlotOptions, width: number): SVGSVGElement & Plot.Plot {
+function draw(options: Plot.PlotOptions, width: number): Element & Plot.Plot {
   return Plot.plot({
     width,
     height: 240,
-    marginLeft: 68,
+    marginLeft: 60,
     marginRight: 24,
     marginTop: 10,
     marginBottom: 38,
@@ -51,82 +51,38 @@ function draw(options: Plot.PlotOptions, width: number): SVGSVGElement & Plot.Pl
     ...options,
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
     y: { labelAnchor: "center", labelArrow: "none", ...options.y },
-  }) as SVGSVGElement & Plot.Plot;
+  });
 }
 
-/** A plot that fits its width, with a legend, a tip on hover and buttons that save it. */
-export function Chart({ title, options, legend, ramp, describe, onPick, onDrag, onZoom }: ChartProps): VNode {
-  const box = useRef<HTMLDivElement>(null);
-  const tip = useRef<HTMLDivElement>(null);
-  const plot = useRef<(SVGSVGElement & Plot.Plot) | null>(null);
-  const dragged = useRef(0);
-  const [width, setWidth] = useState(0);
+/** A plot that fits its width. */
+export function Chart({ options, drawnFrom, cursor, describe, onPick, ...caption }: ChartProps): VNode {
+  const picture = useRef<HTMLDivElement>(null);
+  const holder = useRef<HTMLDivElement>(null);
+  const line = useRef<HTMLDivElement>(null);
+  const plot = useRef<Plot.Plot | null>(null);
+  const { width, below } = useRoom(picture);
+  const theme = useTheme();
+  useLayoutEffect(
+    () => void (width && holder.current?.replaceChildren((plot.current = draw(options(width, below), width)))),
+    drawnFrom && [width, below, theme, ...drawnFrom],
+  );
   useLayoutEffect(() => {
-    const element = box.current as HTMLElement;
-    const observer = new ResizeObserver(() => requestAnimationFrame(() => setWidth(element.clientWidth)));
-    observer.observe(element);
-    setWidth(element.clientWidth);
-    return () => observer.disconnect();
-  }, []);
-  useLayoutEffect(() => {
-    if (!width) return;
-    plot.current = draw(options(width), width);
-    const keys = [legend && keyOf(legend, width), ramp && rampOf(ramp, width)].flatMap((part) => part ?? []);
-    box.current?.replaceChildren(...keys, plot.current);
+    if (!line.current || !plot.current) return;
+    const [bottom, top] = plot.current.scale("y")?.range ?? [];
+    const left = plot.current.scale("x")?.apply(cursor);
+    Object.assign(line.current.style, { left: `${left}px`, top: `${top}px`, height: `${bottom - top}px` });
   });
-  const pointerOf = ({ clientX, clientY }: MouseEvent): Pointer => {
-    const drawn = plot.current as SVGSVGElement & Plot.Plot;
-    const { left, top } = drawn.getBoundingClientRect();
-    return { x: clientX - left, y: clientY - top, plot: drawn };
-  };
-  const say = (event: MouseEvent, text = ""): void => {
-    const element = tip.current as HTMLElement;
-    element.textContent = text;
-    element.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - element.offsetWidth - 20))}px`;
-    element.style.top = `${Math.min(event.clientY + 14, innerHeight - element.offsetHeight)}px`;
-  };
+  const pointerAt = ([x, y]: Point): Pointer => ({ x, y, plot: plot.current as Plot.Plot });
   return (
-    <figure>
-      <figcaption>
-        <h3>{title}</h3>
-        {(["svg", "png"] as const).map((format) => (
-          <button
-            key={format}
-            class="link"
-            aria-label={`Save "${title}" as ${format.toUpperCase()}`}
-            onClick={() => saveChart(title, box.current as HTMLElement, format)}
-          >
-            {format.toUpperCase()}
-          </button>
-        ))}
-      </figcaption>
-      <div
-        ref={box}
-        class={onDrag ? "chart movable" : "chart"}
-        role="img"
-        aria-label={title}
-        onPointerDown={(event) => {
-          dragged.current = 0;
-          event.currentTarget.setPointerCapture(event.pointerId);
-        }}
-        onPointerMove={(event) => {
-          say(event, event.buttons ? "" : describe?.(pointerOf(event)));
-          if (!event.buttons) return;
-          dragged.current += Math.hypot(event.movementX, event.movementY);
-          if (dragged.current > CLICK_SLOP) onDrag?.(event.movementX, event.movementY);
-        }}
-        onPointerLeave={(event) => say(event)}
-        onClick={(event) => {
-          say(event);
-          if (dragged.current <= CLICK_SLOP) onPick?.(pointerOf(event));
-        }}
-        onWheel={(event) => {
-          if (!onZoom || !(event.ctrlKey || event.metaKey)) return;
-          event.preventDefault();
-          onZoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, pointerOf(event));
-        }}
-      />
-      <div ref={tip} class="tip" role="tooltip" />
-    </figure>
+    <Figure
+      {...caption}
+      picture={picture}
+      width={width}
+      onHover={(point) => (point ? describe?.(pointerAt(point)) : undefined)}
+      onPick={(point) => onPick?.(pointerAt(point))}
+    >
+      <div ref={holder} />
+      {cursor !== undefined && <div ref={line} class="cursor" />}
+    </Figure>
   );
 }

@@ -1,62 +1,83 @@
 import * as Plot from "@observablehq/plot";
+import { create } from "d3";
 import type { VNode } from "preact";
-import type { Axis, Values } from "../../src/views/protocol";
-import { figure } from "../text";
+import type { Picture } from "../../src/views/queries";
+import { cellOf } from "../../src/views/reduce";
+import type { Labelled } from "../../src/views/shown";
+import { nameOf, reading } from "../text";
 import { Chart, type Pointer } from "./chart";
-import { labelledScale, marginFor } from "./ticks";
+import type { Caption } from "./figure";
+import { canvasOf, pixelsOf, type Ramp } from "./ramp";
+import { marginFor, nodeScale, power } from "./ticks";
 
-interface HeatMapProps {
-  title: string;
-  rows: Axis;
-  cols: Axis;
-  values: Values;
-  color: Plot.ScaleOptions;
-  /** Drawn on top. Cell (i, j) is centred on x = j, y = i. */
+interface HeatMapProps extends Omit<Caption, "ramp"> {
+  /** Null for a picture of one row. */
+  rows: Labelled | null;
+  cols: Labelled;
+  picture: Picture;
+  ramp: Ramp;
+  /** The most pixels that the rows may take. */
+  tallest?: number;
+  /** Drawn on top. The entry of nodes i and j is centred on x = j, y = i. */
   marks?: Plot.Markish[];
-  /** More to say about a cell, on hover. */
+  /** What to say about a cell on hover, in place of its value. */
   detail?(cell: number): string;
   onPick?(row: number, col: number): void;
 }
 
-const byPlace = (axis: Axis): Axis => ({ ...axis, nodes: axis.nodes.map((_, place) => place) });
+/** Stretches a picture over the plot's frame. */
+function stretched({ values, width }: Picture, ramp: Ramp): Plot.RenderFunction {
+  return (_index, _scales, _values, { marginLeft, marginRight, marginTop, marginBottom, ...size }) =>
+    create("svg:image")
+      .attr("x", marginLeft)
+      .attr("y", marginTop)
+      .attr("width", size.width - marginLeft - marginRight)
+      .attr("height", size.height - marginTop - marginBottom)
+      .attr("preserveAspectRatio", "none")
+      .attr("image-rendering", "pixelated")
+      .attr("href", canvasOf(pixelsOf(ramp, values), width).toDataURL())
+      .node() as SVGElement;
+}
 
-/** Cells without a value are left blank. */
-export function HeatMap({ title, rows, cols, values, color, marks = [], detail, onPick }: HeatMapProps): VNode {
-  const [across, down] = [cols.nodes.length, rows.nodes.length];
-  const cellAt = ({ x, y, plot }: Pointer): [number, number] | null => {
+/** Cells without a value are left blank. With a legend, the colours need no scale. */
+export function HeatMap(props: HeatMapProps): VNode {
+  const { rows, cols, picture, ramp, tallest = 210, marks = [], detail, onPick, ...caption } = props;
+  const down = rows?.size ?? 1;
+  const nodesAt = ({ x, y, plot }: Pointer): [number, number] | null => {
     const [row, col] = [plot.scale("y")?.invert?.(y), plot.scale("x")?.invert?.(x)].map(Math.round);
-    return row >= 0 && row < down && col >= 0 && col < across ? [row, col] : null;
+    return row >= 0 && row < down && col >= 0 && col < cols.size ? [row, col] : null;
   };
-  const marginLeft = marginFor(rows);
-  const inner = Math.max(40, Math.min(210, down * 24));
-  const box = { x1: -0.5, x2: across - 0.5, y1: -0.5, y2: down - 0.5 };
+  const inner = Math.max(36, Math.min(tallest, down * 22));
   return (
     <Chart
-      title={title}
-      ramp={color}
-      options={(width) => ({
-        height: inner + 48,
-        marginLeft,
-        marginRight: 12,
-        color,
-        x: labelledScale(byPlace(cols), width - marginLeft - 12),
-        y: { ...labelledScale(byPlace(rows), inner, 20), reverse: true },
-        marks: [
-          Plot.raster(values, { width: across, height: down, ...box, imageRendering: "pixelated" }),
-          Plot.frame({ strokeOpacity: 0.3 }),
-          ...marks,
-        ],
-      })}
+      {...caption}
+      ramp={caption.legend ? undefined : ramp}
+      drawnFrom={[picture, tallest]}
+      options={(width) => {
+        const y = rows ? nodeScale(rows, inner, 13) : { domain: [-0.5, 0.5], ticks: [], label: null };
+        const marginLeft = marginFor(y);
+        return {
+          height: inner + 42,
+          marginLeft,
+          marginRight: 16,
+          marginTop: 4,
+          x: nodeScale(cols, width - marginLeft - 16),
+          y: { ...y, reverse: true },
+          marks: [stretched(picture, ramp), Plot.frame({ strokeOpacity: 0.3 }), ...marks],
+        };
+      }}
       describe={(pointer) => {
-        const [row, col] = cellAt(pointer) ?? [];
+        const [row, col] = nodesAt(pointer) ?? [];
         if (row === undefined || col === undefined) return undefined;
-        const cell = row * across + col;
-        const where = [rows.name && `${rows.name}: ${rows.labels[row]}`, `${cols.name}: ${cols.labels[col]}`];
-        return [...where, `${color.label}: ${figure(values[cell])}`, detail?.(cell)].filter(Boolean).join("\n");
+        const { height, width, values } = picture;
+        const cell = cellOf(row, down, height) * width + cellOf(col, cols.size, width);
+        const value = ramp.log ? power(values[cell]) : reading(values[cell], ramp.domain[1] - ramp.domain[0]);
+        const where = [rows && `${rows.name}: ${nameOf(rows, row)}`, `${cols.name}: ${nameOf(cols, col)}`];
+        return [...where, detail?.(cell) ?? `${ramp.label}: ${value}`].filter(Boolean).join("\n");
       }}
       onPick={(pointer) => {
-        const cell = cellAt(pointer);
-        if (cell) onPick?.(...cell);
+        const nodes = nodesAt(pointer);
+        if (nodes) onPick?.(...nodes);
       }}
     />
   );

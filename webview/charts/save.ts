@@ -1,6 +1,7 @@
 import { create } from "d3";
+import { base64Of } from "../../src/views/typed-json";
 import { host } from "../host";
-import { FONT_SIZE } from "./legend";
+import { FONT_SIZE } from "./measure";
 
 const PADDING = 12;
 const PNG_SCALE = 2;
@@ -13,7 +14,7 @@ function standalone(title: string, chart: HTMLElement): { text: string; width: n
   const heading = svg.append("text").attr("fill", color).attr("x", PADDING).attr("y", 22);
   heading.attr("font-size", FONT_SIZE + 2).text(title);
   let height = 32;
-  for (const part of chart.children) {
+  for (const part of chart.querySelectorAll("svg")) {
     const copy = part.cloneNode(true) as SVGSVGElement;
     const canvases = part.querySelectorAll("canvas");
     copy.querySelectorAll("foreignObject").forEach((frame, i) => {
@@ -32,7 +33,7 @@ function standalone(title: string, chart: HTMLElement): { text: string; width: n
 
 export async function saveChart(title: string, chart: HTMLElement, format: "svg" | "png"): Promise<void> {
   const { text, width, height } = standalone(title, chart);
-  let base64 = btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(""));
+  let base64 = base64Of(new TextEncoder().encode(text));
   if (format === "png") {
     const image = Object.assign(new Image(), { src: `data:image/svg+xml;base64,${base64}` });
     await image.decode();
@@ -42,5 +43,5 @@ export async function saveChart(title: string, chart: HTMLElement, format: "svg"
     base64 = canvas.toDataURL().split(",")[1];
   }
   const stem = title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-");
-  host.post({ type: "saveChart", name: `${stem.replace(/^-|-$/g, "") || "chart"}.${format}`, base64 });
+  await host.saveChart(`${stem.replace(/^-|-$/g, "") || "chart"}.${format}`, base64);
 }

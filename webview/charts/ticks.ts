@@ -1,47 +1,69 @@
 import type * as Plot from "@observablehq/plot";
-import { range, ticks } from "d3";
-import type { Axis } from "../../src/views/protocol";
+import { bisectLeft, range, scaleUtc, ticks, utcDay, utcFormat, utcMinute, utcMonth, utcYear } from "d3";
 import { spread } from "../../src/views/reduce";
-import { CHARACTER } from "./legend";
+import type { Labelled } from "../../src/views/shown";
+import { figure, nameOf, shortened } from "../text";
+import { textWidth } from "./measure";
 
-const LONGEST_LABEL = 20;
+/** A place on an axis of nodes, which may lie between two of them, and its text. */
+export type Tick = [at: number, text: string];
 
-export function shortened(label: string, most = LONGEST_LABEL): string {
-  return label.length > most ? `${label.slice(0, most - 1)}…` : label;
+function timeText(date: Date): string {
+  const formats = [
+    [utcMinute, "%H:%M:%S"],
+    [utcDay, "%H:%M"],
+    [utcMonth, "%-d %b"],
+    [utcYear, "%b"],
+  ] as const;
+  return utcFormat(formats.find(([interval]) => interval(date) < date)?.[1] ?? "%Y")(date);
 }
 
-/** The pixels that the longest of these tick labels needs. */
-function labelWidth(labels: string[]): number {
-  return CHARACTER * labels.reduce((most, label) => Math.max(most, shortened(label).length), 1);
+function timeTicks(times: Float64Array, first: number, last: number, length: number): Tick[] {
+  const dates = scaleUtc([times[first], times[last]], [0, 1]).ticks(Math.max(2, length / 70));
+  const isDaily = dates.length > 1 && +dates[1] - +dates[0] < 27 * 86_400_000;
+  return dates.map((date) => {
+    const next = Math.max(1, bisectLeft(times, +date));
+    const text = isDaily && +utcDay(date) === +date ? utcFormat("%-d %b")(date) : timeText(date);
+    return [next - (times[next] - +date) / (times[next] - times[next - 1]), text];
+  });
 }
 
-/** The left margin for an axis' name and its nodes' labels. */
-export function marginFor({ labels }: Axis): number {
-  return labelWidth(labels) + 34;
-}
-
-/** Scale options that name as many nodes as fit into `length` pixels, at `room` pixels each. */
-export function labelledScale(
-  { name, nodes, labels }: Axis,
-  length: number,
-  room = labelWidth(labels) + 24,
-): Plot.ScaleOptions {
-  const count = Math.max(1, Math.floor(length / room));
-  const [start, last] = [+labels[0], labels.length - 1];
-  const stride = (+labels[last] - start) / (nodes[last] - nodes[0]);
-  // Labels that merely count get round ticks.
-  if (last > 2 * count && stride > 0 && labels.every((label, i) => +label === start + stride * (nodes[i] - nodes[0]))) {
-    const round = ticks(start, +labels[last], Math.min(8, Math.ceil(count / 1.6))).filter(Number.isInteger);
-    const counted = new Map(round.map((tick) => [nodes[0] + (tick - start) / stride, String(tick)]));
-    return { label: name, ticks: [...counted.keys()], tickFormat: (node: number) => counted.get(node) };
+/** As many ticks as fit into `length` pixels, for the nodes between `from` and `to`. Names stack where `room` is given. */
+export function ticksOf(nodes: Labelled, from: number, to: number, length: number, room?: number): Tick[] {
+  const [first, last] = [Math.max(0, Math.ceil(from)), Math.min(nodes.size - 1, Math.floor(to))];
+  const { times, labels, displayNames, offset } = nodes;
+  if (last < first) return [];
+  if (times && last > first + 2) return timeTicks(times, first, last, room ? 2 * length : length);
+  if (!labels && !displayNames) {
+    const round = ticks(first + offset, last + offset, Math.max(2, length / (room ? 40 : 80)));
+    return round.filter(Number.isInteger).map((tick) => [tick - offset, String(tick)]);
   }
-  const step = Math.ceil(nodes.length / count);
+  const text = (node: number): string => shortened(nameOf(nodes, node));
+  const count = last - first + 1;
+  const widest = room ?? Math.max(...spread(count, 30).map((i) => textWidth(text(first + i)))) + 18;
+  const step = Math.ceil(count / Math.max(1, Math.floor(length / widest)));
   // Ticks stand in the middle of their stretch, so that no label overhangs an end.
-  const places = spread(count, count)
-    .map((i) => i * step + (step >> 1))
-    .filter((place, i) => place < nodes.length - (i ? step / 3 : 0));
-  const texts = new Map(places.map((place) => [nodes[place], shortened(labels[place])]));
-  return { label: name, ticks: [...texts.keys()], tickFormat: (node: number) => texts.get(node) };
+  return range(first + (step >> 1), last + 1 - Math.floor(step / 3), step).map((node) => [node, text(node)]);
+}
+
+/** An axis's name, with the years that its ticks leave out. */
+export function axisName({ name, times }: Labelled): string {
+  if (!times) return name;
+  const [first, last] = [times[0], times[times.length - 1]].map((time) => new Date(time).getUTCFullYear());
+  return first === last ? `${name} (${first})` : name;
+}
+
+/** The options of a Plot scale over all of an axis's nodes. */
+export function nodeScale(nodes: Labelled, length: number, room?: number): Plot.ScaleOptions {
+  const texts = new Map(ticksOf(nodes, 0, nodes.size, length, room));
+  const tickFormat = (at: number): string => texts.get(at) ?? "";
+  return { label: axisName(nodes), domain: [-0.5, nodes.size - 0.5], ticks: [...texts.keys()], tickFormat };
+}
+
+/** The left margin for an axis's name and the labels of its ticks. */
+export function marginFor(scale: Plot.ScaleOptions): number {
+  const format = scale.tickFormat as (at: number) => string;
+  return Math.max(0, ...(scale.ticks as number[]).map((at) => textWidth(format(at)))) + 34;
 }
 
 /** Round values on a logarithmic axis, few enough that their labels never touch. */
@@ -51,4 +73,19 @@ export function logTicks(low: number, high: number): number[] {
   return range(Math.floor(Math.log10(low)), Math.log10(high) + 1, Math.ceil(decades / 6))
     .flatMap((power) => leading.map((digit) => Number(`${digit}e${power}`)))
     .filter((tick) => tick >= low && tick <= high);
+}
+
+export function power(value: number): string {
+  return value >= 0.01 ? figure(value) : value.toExponential(0);
+}
+
+function compact(value: number): string {
+  return value >= 1e5 ? value.toExponential(1).replace(/\.0|\+/g, "") : figure(value);
+}
+
+/** A logarithmic axis where the values are positive and span more than `ratio`; otherwise a linear one. */
+export function fittingScale(label: string, values: number[], ratio = 10): Plot.ScaleOptions {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  if (!(low > 0 && high > ratio * low)) return { label, ticks: 5, tickFormat: compact };
+  return { label: `${label} (log scale)`, type: "log", ticks: logTicks(low, high), tickFormat: compact };
 }

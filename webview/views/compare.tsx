@@ -1,91 +1,84 @@
 import type { VNode } from "preact";
-import type { Result } from "../../src/study/result";
-import type { Answers } from "../../src/views/protocol";
-import { edit } from "../edits";
-import { useAlternatives, useEditable } from "../hooks";
-import { Await, Note, Remaining, Term, type TermName } from "../parts";
-import { figure, percent } from "../text";
+import { Bars } from "../charts/bars";
+import { useOverview, useRows } from "../hooks";
+import { Await, Figures, Note } from "../parts";
+import { amount, figure, percent, quantity } from "../text";
+import { Alternatives } from "./alternatives";
 
-const measures: [TermName, (result: Result) => string][] = [
-  ["Typical error", ({ evaluation }) => figure(evaluation?.rmse)],
-  ["Interpolation", ({ evaluation }) => figure(evaluation?.baselines.interpolation)],
-  ["Guessing the mean", ({ evaluation }) => figure(evaluation?.baselines.mean)],
-  ["Relative error", ({ evaluation }) => percent(evaluation?.relativeError)],
-  ["Noise gain", ({ noiseGain }) => figure(noiseGain)],
-];
+const baselines: Record<string, [name: string, hint: string]> = {
+  anomaly: [
+    "Usual value, plus neighbours",
+    "Each one's mean in the history, plus the interpolated departures of the measured ones.",
+  ],
+  interpolation: ["Interpolation", "The same measurements, filled in from their neighbours."],
+  history: ["Usual value", "Each one's mean in the history, with no measurement at all."],
+  mean: ["One mean for all", "The mean, everywhere. A useful design is well below it."],
+};
 
-function Alternatives({ rows }: { rows: Answers["alternative"][] }): VNode {
-  const editable = useEditable();
-  const columns = measures.filter(([, of]) => rows.some(({ result }) => result && of(result) !== "–"));
-  const scores = rows.map(
-    ({ result }) => (result?.evaluation ? result.evaluation.rmse : result?.noiseGain) ?? Infinity,
-  );
-  const best = rows.length < rows[0].total ? Infinity : Math.min(...scores);
+function Baselines(): VNode | null {
+  const { result, unit } = useOverview();
+  const { rmse, baselines: errors } = result.evaluation ?? {};
+  if (typeof rmse !== "number" || !errors) return null;
+  const others = Object.entries(errors).flatMap(([key, value]) => {
+    const [name, hint] = baselines[key] ?? [key];
+    return typeof value === "number" ? { name, hint, value, strong: false } : [];
+  });
+  const bars = [{ name: "This design", value: rmse, strong: true }, ...others.sort((a, b) => a.value - b.value)];
+  return <Bars title="Beside simple methods" label={quantity("Typical error", unit)} bars={bars} />;
+}
+
+function OtherMethods(): VNode {
   return (
-    <div class="scroll choices">
-      <table aria-label="Methods and models">
-        <thead>
-          <tr>
-            <th>Choice</th>
-            <th aria-label="Adoption" />
-            <th>Nodes</th>
-            {columns.map(([name]) => (
-              <th key={name}>
-                <Term name={name} />
-              </th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {rows.map(({ label, edits, current, result, failure }, row) => (
-            <tr key={label} class={current ? "marked" : ""}>
-              <td class="tight">
-                {label} {scores[row] === best && best < Infinity && <span class="badge">best</span>}{" "}
-                {result?.warnings.some((warning) => warning.includes("repaired by exchanges")) && (
-                  <span class="badge" title="Its own picks were badly conditioned, and were improved by exchanges.">
-                    repaired
-                  </span>
-                )}
-              </td>
-              <td class="tight">
-                {current && "in use"}
-                {!current && result && editable && (
-                  <button class="link" aria-label={`Adopt ${label}`} onClick={() => edit(edits)}>
-                    Adopt
-                  </button>
-                )}
-              </td>
-              {result ? (
-                <>
-                  <td class="tight" data-name="Nodes">
-                    {result.factors.map(({ selected }) => selected.length).join(" × ")}
-                  </td>
-                  {columns.map(([name, of]) => (
-                    <td key={name} data-name={name}>
-                      {of(result)}
-                    </td>
-                  ))}
-                </>
-              ) : (
-                <td colSpan={columns.length + 1}>Not possible: {failure}</td>
-              )}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-      <Remaining rows={rows} />
-    </div>
+    <>
+      <h3>Other methods and models</h3>
+      <Note>Each row changes one setting and keeps the budget. Lower is better.</Note>
+      <Await reply={useRows((index) => ({ kind: "alternative", among: "methods", index }))}>
+        {(rows) => (
+          <Alternatives
+            label="Methods and models"
+            rows={rows}
+            names={[
+              "Expected error",
+              "Error over all values",
+              "Typical error",
+              "Best simple method",
+              "Relative error",
+              "Noise gain",
+            ]}
+          />
+        )}
+      </Await>
+    </>
   );
 }
 
 export function Compare(): VNode {
+  const { result, unit, hasRun, factors } = useOverview();
+  const { evaluation } = result;
+  const channels = evaluation?.channels ?? [];
   return (
     <>
-      <Note>
-        Each row changes one setting and keeps the budget. Its baselines use that row's own measurements. Lower is
-        better.
-      </Note>
-      <Await reply={useAlternatives("methods")}>{(rows) => <Alternatives rows={rows} />}</Await>
+      <div class="grid">
+        <Baselines />
+        <Figures
+          items={[
+            ["Typical error", amount(evaluation?.rmse, unit)],
+            ...(channels.length > 1 ? channels : []).map((each): [VNode, string] => [
+              <>Of {each.name}</>,
+              amount(each.rmse, each.unit),
+            ]),
+            ["Error over all values", amount(evaluation?.rmseAll, unit)],
+            ["Relative error", percent(evaluation?.relativeError)],
+            ["Inside the error bars", percent(result.uncertainty?.coverage)],
+            ["Distance to completed values", amount(evaluation?.rmseAgainstCompletion, unit)],
+            ["Completion error", amount(result.completion?.testRmse, unit)],
+            ["Noise gain", figure(result.noiseGain)],
+            ["Error from noise", amount(result.predictedNoiseRmse, unit)],
+            ["Values measured", figure(result.samples)],
+          ]}
+        />
+      </div>
+      {hasRun && factors.some(({ whole }) => !whole) && <OtherMethods />}
     </>
   );
 }

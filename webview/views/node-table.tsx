@@ -1,76 +1,131 @@
+import { range } from "d3";
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import type { NodeView } from "../../src/views/protocol";
-import { setRule } from "../edits";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { useEditable, useOverview } from "../hooks";
-import { figure } from "../text";
-import { stateOf } from "./node-drawing";
+import { Link, Note } from "../parts";
+import { figure, glossary, keyOf, nameOf } from "../text";
+import { RuleButtons, standingOf } from "./rules";
 
 const PAGE = 50;
 const collator = new Intl.Collator(undefined, { numeric: true });
+/** Without case or accents. */
+const folded = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-const orders: Record<string, (a: NodeView, b: NodeView) => number> = {
-  Node: (a, b) => collator.compare(a.label, b.label),
-  State: (a, b) => Number(b.picked) - Number(a.picked) || Number(!a.rule) - Number(!b.rule),
-  RMSE: (a, b) => (a.error ?? -1) - (b.error ?? -1),
-};
+/** The nodes whose name or label holds the text; null for no text. */
+export function useMatches(factor: number, text: string): number[] | null {
+  const { nodes } = useOverview().factors[factor];
+  return useMemo(() => {
+    const sought = folded(text.trim());
+    if (!sought) return null;
+    return range(nodes.size).filter((node) => folded(`${nameOf(nodes, node)}\n${keyOf(nodes, node)}`).includes(sought));
+  }, [nodes, text]);
+}
 
-const rules = [
-  ["pinned", "Pin", "Unpin"],
-  ["forbidden", "Forbid", "Allow"],
-] as const;
+interface NodeTableProps {
+  factor: number;
+  /** The nodes to list; null for all that are not merely on offer. */
+  only: number[] | null;
+  chosen: number | null;
+  hovered: number | null;
+  onChoose(node: number): void;
+  onHover(node: number | null): void;
+}
 
-export function NodeTable({ factor }: { factor: number }): VNode {
-  const overview = useOverview();
-  const { name, method } = overview.result.factors[factor];
-  const { nodes } = overview.factors[factor];
-  const editable = useEditable() && method !== null;
-  const [{ column, sign }, setOrder] = useState({ column: "State", sign: 1 });
+/** The picked nodes come first, by importance, and then the others, by their error. */
+export function NodeTable({ factor, only, chosen, hovered, onChoose, onHover }: NodeTableProps): VNode {
+  const { factors, unit } = useOverview();
+  const view = factors[factor];
+  const { nodes, importance, errors, whole } = view;
+  const standing = standingOf(view);
+  const editable = useEditable() && !whole;
+  const [{ column, sign }, setOrder] = useState({ column: "Rank", sign: 1 });
   const [count, setCount] = useState(PAGE);
-  const judged = nodes.some(({ error }) => error !== null);
-  const sorted = nodes.toSorted((a, b) => sign * orders[column](a, b));
-  const ruleButtons = (node: NodeView): VNode[] =>
-    rules.map(([rule, set, lift]) => {
-      const [text, next] = node.rule === rule ? [lift, null] : [set, rule];
-      return (
-        <button
-          key={rule}
-          class="link"
-          aria-label={`${text} ${node.label}`}
-          onClick={() => setRule(overview, factor, node, next)}
-        >
-          {text}
-        </button>
-      );
-    });
+  const scroller = useRef<HTMLDivElement>(null);
+  const sorted = useMemo(() => {
+    const error = (node: number): number => standing.error(node) || 0;
+    const rank = (node: number): number => standing.rank(node) ?? nodes.size + (standing.rule(node) ? 0 : 1);
+    const orders: Record<string, (a: number, b: number) => number> = {
+      Name: (a, b) => collator.compare(nameOf(nodes, a), nameOf(nodes, b)),
+      Rank: (a, b) => rank(a) - rank(b) || error(b) - error(a),
+      Error: (a, b) => error(b) - error(a),
+    };
+    const listed = only ?? range(nodes.size).filter((node) => standing.text(node) !== "on offer");
+    return listed.toSorted((a, b) => sign * orders[column](a, b));
+  }, [view, only, column, sign]);
+  const rows = sorted.slice(0, count);
+  if (chosen !== null && !only && !rows.includes(chosen)) rows.push(chosen);
+  useLayoutEffect(() => {
+    const [box, row] = [scroller.current, scroller.current?.querySelector<HTMLElement>('[aria-selected="true"]')];
+    if (!box || !row) return;
+    const isSeen =
+      row.offsetTop > box.scrollTop + 20 && row.offsetTop + row.offsetHeight < box.scrollTop + box.clientHeight;
+    if (!isSeen) box.scrollTop = row.offsetTop - box.clientHeight / 2;
+  }, [chosen]);
+  const heading = (name: string, text: string, hint?: string, numeric = false): VNode => (
+    <th
+      class={numeric ? "number" : undefined}
+      title={hint}
+      aria-sort={name !== column ? "none" : sign > 0 ? "ascending" : "descending"}
+    >
+      <button onClick={() => setOrder({ column: name, sign: name === column ? -sign : 1 })}>{text}</button>
+      {numeric && unit && <small>{unit}</small>}
+    </th>
+  );
   return (
-    <div class="scroll nodes">
-      <table aria-label={`Nodes of ${name}`}>
+    <div class="scroll nodes" ref={scroller}>
+      <table aria-label={`Nodes of ${nodes.name}`} onPointerLeave={() => onHover(null)}>
         <thead>
           <tr>
-            {["Node", "State", ...(judged ? ["RMSE"] : [])].map((title) => (
-              <th key={title} aria-sort={title !== column ? "none" : sign > 0 ? "ascending" : "descending"}>
-                <button onClick={() => setOrder({ column: title, sign: title === column ? -sign : 1 })}>{title}</button>
-              </th>
-            ))}
-            {editable && <th>Rule</th>}
+            {heading("Name", "Name")}
+            {importance
+              ? heading("Rank", "If lost", `Importance. ${glossary.Importance}`, true)
+              : heading("Rank", "State")}
+            {errors && heading("Error", "Error", "The RMSE of its estimates.", true)}
+            {editable && <th aria-label="Rule" />}
           </tr>
         </thead>
         <tbody>
-          {sorted.slice(0, count).map((node) => (
-            <tr key={node.index} class={node.picked ? "marked" : ""}>
-              <td>{node.label}</td>
-              <td class="tight">{stateOf(node)}</td>
-              {judged && <td>{figure(node.error)}</td>}
-              {editable && <td class="tight">{ruleButtons(node)}</td>}
-            </tr>
-          ))}
+          {rows.map((node) => {
+            const [rise, rule, picked] = [
+              standing.importance(node),
+              standing.rule(node),
+              standing.rank(node) !== undefined,
+            ];
+            return (
+              <tr
+                key={node}
+                class={[picked && "marked", node === hovered && "hovered"].filter(Boolean).join(" ")}
+                aria-selected={node === chosen}
+                onPointerEnter={() => onHover(node)}
+                onClick={() => onChoose(node)}
+              >
+                <td class="name" title={`${keyOf(nodes, node)}: ${standing.text(node)}`}>
+                  <button>{nameOf(nodes, node)}</button>{" "}
+                  {importance && rule && <span class={`badge ${rule}`}>{rule}</span>}
+                </td>
+                {importance ? (
+                  <td class="number">
+                    {rise === undefined ? "" : `${rise < 0 ? "" : "+"}${figure(+rise.toPrecision(2))}`}
+                  </td>
+                ) : (
+                  <td class="tight">{standing.text(node)}</td>
+                )}
+                {errors && (
+                  <td class="number">{picked && !standing.error(node) ? "" : figure(standing.error(node))}</td>
+                )}
+                {editable && (
+                  <td class="tight rule">
+                    <RuleButtons factor={factor} nodes={[node]} />
+                  </td>
+                )}
+              </tr>
+            );
+          })}
         </tbody>
       </table>
-      {count < nodes.length && (
-        <button class="link" onClick={() => setCount(count * 4)}>
-          Show more ({figure(nodes.length - count)} left)
-        </button>
+      {!rows.length && <Note>Nothing has that name.</Note>}
+      {count < sorted.length && (
+        <Link onClick={() => setCount(count * 4)}>{`Show more (${figure(sorted.length - count)} left)`}</Link>
       )}
     </div>
   );

@@ -1,86 +1,212 @@
-import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Axis } from "../../src/views/protocol";
-import { firstViewpoint } from "../../src/views/viewpoint";
-import { Chart } from "../charts/chart";
-import { colors } from "../charts/legend";
-import { crossings } from "../charts/marks";
-import { labelledScale, marginFor } from "../charts/ticks";
-import { useAnswer, useEditable, useOverview, useRemembered } from "../hooks";
-import { Await, Note, Term } from "../parts";
-import { figure } from "../text";
+import { useMemo, useState } from "preact/hooks";
+import type { FactorView } from "../../src/views/shown";
+import { factorOrder, isPlane, isSpatial } from "../../src/views/viewpoint";
+import { Bars } from "../charts/bars";
+import type { Caption } from "../charts/figure";
+import { rampOf } from "../charts/ramp";
+import { useAnswer, useChosen, useEditable, useOverview, useRemembered } from "../hooks";
+import { Note } from "../parts";
+import type { Look } from "../scene/marks";
+import { NodeMap } from "../scene/node-map";
+import { amount, capitalized, figure, nameOf, quantity } from "../text";
+import { colors, useTheme } from "../theme";
 import { Checkbox } from "../toolkit";
-import { NodeDrawing } from "./node-drawing";
-import { NodeTable } from "./node-table";
+import { Additions } from "./additions";
+import { BoxCard, type Boxed, NodeCard, SpotCard } from "./inspector";
+import { NodeTable, useMatches } from "./node-table";
+import { standingOf } from "./rules";
+import { Timeline } from "./timeline";
 
-function FactorSelection({ factor, byError }: { factor: number; byError: boolean }): VNode {
-  const { result, factors } = useOverview();
-  const { name, size, selected, model, method, bandwidth } = result.factors[factor];
-  const shown = factors[factor].nodes.length;
+const titles = {
+  map: "Map",
+  scatter: "Positions",
+  cloud: "Positions",
+  network: "Graph",
+  timeline: "Sequence",
+  list: "",
+};
+/** The picks that a chart of importance shows. */
+const BARS = 20;
+const NONE: number[] = [];
+
+/** The error below which all but a few nodes lie, so that those few do not flatten the colours. */
+function highError(errors: FactorView["errors"]): number {
+  const known = errors?.filter((error) => error > 0).sort() ?? [];
+  return known[Math.floor(0.995 * known.length)] ?? 0;
+}
+
+function FactorSelection({ factor, leading }: { factor: number; leading: boolean }): VNode {
+  const overview = useOverview();
+  const { factors, unit, result, canAdd } = overview;
+  const view = factors[factor];
+  const { nodes, picked, importance, errors, candidates, whole } = view;
+  const standing = standingOf(view);
+  const editable = useEditable() && !whole;
+  const theme = useTheme();
+  const [chosen, setChosen] = useChosen(factor);
+  const [hovered, setHovered] = useState<number | null>(null);
+  const [other, setOther] = useState<{ box?: Boxed; spot?: number[] }>({});
+  const [sought, seek] = useState("");
+  const matches = useMatches(factor, sought);
+  const worst = useMemo(() => highError(errors), [errors]);
+  const [byError, setByError] = useRemembered(`byError ${nodes.name}`, !!nodes.cells);
+  const standIns = useAnswer(
+    chosen !== null && !whole && !standing.isCandidate(chosen) ? { kind: "standIns", factor, node: chosen } : null,
+  );
+  const links = (!standIns.pending && standIns.answer) || [];
+  const isAdding = result.added?.factor === factor;
+  const doubt = useAnswer(isAdding ? { kind: "doubt" as const } : null).answer;
+  const doubts = useMemo(
+    () => doubt && { high: highError(doubt.deviation), values: new Float32Array(nodes.size).fill(NaN) },
+    [doubt],
+  );
+  const choose = (node: number | null): void => {
+    setChosen(node);
+    setOther({});
+  };
+  const open = (card: typeof other): void => {
+    setChosen(null);
+    setOther(card);
+  };
+  const added = result.added?.sensors.map(({ node }) => node) ?? picked.filter(standing.isCandidate);
+  const shading = doubts
+    ? {
+        values: doubts.values,
+        ramp: rampOf("doubt", theme, quantity("Expected error", result.added?.relative ? null : unit), [
+          0,
+          doubts.high,
+        ]),
+      }
+    : byError && errors && worst
+      ? { values: errors, ramp: rampOf("size", theme, quantity("Error", unit), [0, worst]) }
+      : undefined;
+  const look: Look = {
+    strong: picked,
+    added,
+    faint: candidates,
+    shading,
+    chosen,
+    hovered,
+    links,
+    marked: [
+      { nodes: view.pinned, key: ["Pinned", colors.green, "ring"] },
+      { nodes: view.forbidden, key: ["Forbidden", colors.red, "cross"] },
+      {
+        nodes: other.box?.nodes.filter((node) => !standing.isCandidate(node)) ?? matches ?? NONE,
+        key: [other.box ? "In the box" : "Found", colors.orange, "ring"],
+      },
+    ],
+  };
+  const legend: Caption["legend"] = [
+    picked.length > added.length && [isAdding ? "In place" : "Picked", colors.blue, "dot"],
+    added.length > 0 && ["Added", colors.orange, "diamond"],
+    !shading &&
+      !nodes.cells &&
+      picked.length < nodes.size && [isAdding ? "On offer" : "Not picked", colors.grey, "speck"],
+  ];
+  const describe = (node: number): string =>
+    [
+      `${nameOf(nodes, node)}: ${standing.text(node)}`,
+      standing.error(node) > 0 && `Error: ${amount(standing.error(node), unit)}`,
+    ]
+      .filter(Boolean)
+      .join("\n");
+  const drawn = {
+    title: `${titles[nodes.drawing]} of ${nodes.name}`,
+    legend,
+    nodes,
+    look,
+    describe,
+    onHover: setHovered,
+  };
+  const picture = isSpatial(nodes) ? (
+    <NodeMap
+      {...drawn}
+      factor={factor}
+      leading={leading}
+      regions={view.regions}
+      surface={doubt && { grid: doubt, values: doubt.deviation }}
+      spot={other.spot}
+      onPick={(node, spot) =>
+        node === null && spot && editable && canAdd && isPlane(nodes) ? open({ spot }) : choose(node)
+      }
+      onBox={editable ? (boxed, corners) => open({ box: { nodes: boxed, corners } }) : undefined}
+    />
+  ) : nodes.drawing === "timeline" ? (
+    <Timeline
+      {...drawn}
+      onPick={choose}
+      onBox={editable ? (boxed) => open({ box: { nodes: boxed, corners: null } }) : undefined}
+    />
+  ) : (
+    importance && (
+      <Bars
+        title={`The ${nodes.name} that matter most`}
+        label={quantity("Rise in the error without it", unit)}
+        bars={picked.slice(0, BARS).map((node, rank) => ({
+          name: nameOf(nodes, node),
+          value: importance[rank],
+          strong: chosen === null || node === chosen,
+        }))}
+        onPick={(rank) => choose(picked[rank])}
+      />
+    )
+  );
   return (
-    <section>
-      <h2>
-        {name}: {method ? `${figure(selected.length)} of ${figure(size)}` : `all ${figure(size)}`}
-      </h2>
-      {method && (
-        <Note>
-          <Term name="Model" /> {model} · <Term name="Method" /> {method}
-          {bandwidth !== null && [" · ", <Term key="term" name="Bandwidth" />, ` ${bandwidth}`]}
-        </Note>
-      )}
-      {shown < size && <Note>Showing {figure(shown)} of the nodes. The exports hold every picked one.</Note>}
-      <div class="beside">
-        <Await reply={useAnswer(factors[factor].layout)}>
-          {(layout) => <NodeDrawing factor={factor} layout={layout} byError={byError} />}
-        </Await>
-        <NodeTable factor={factor} />
+    <section class={picture ? "beside" : undefined} aria-label={capitalized(nodes.name)}>
+      {picture}
+      <div class={nodes.drawing === "timeline" || !picture ? "side short" : "side"}>
+        <div class="row">
+          <input
+            type="search"
+            placeholder={`Search ${figure(nodes.size - candidates.length + added.length)} ${nodes.name}`}
+            aria-label={`Search ${nodes.name}`}
+            value={sought}
+            onInput={(event) => seek(event.currentTarget.value)}
+            onKeyDown={({ key }) => key === "Enter" && matches?.length && choose(matches[0])}
+          />
+          {worst > 0 && !isAdding && nodes.drawing !== "list" && (
+            <Checkbox label="Colour by error" checked={byError} onChange={setByError} />
+          )}
+        </div>
+        {isAdding && !matches ? (
+          <Additions chosen={chosen} onChoose={choose} onHover={setHovered} />
+        ) : (
+          <NodeTable
+            factor={factor}
+            only={matches}
+            chosen={chosen}
+            hovered={hovered}
+            onChoose={choose}
+            onHover={setHovered}
+          />
+        )}
+        {chosen !== null && <NodeCard factor={factor} node={chosen} standIns={links} onChoose={choose} />}
+        {other.box && <BoxCard factor={factor} box={other.box} onClose={() => open({})} />}
+        {other.spot && <SpotCard factor={factor} position={other.spot} onClose={() => open({})} />}
       </div>
     </section>
   );
 }
 
-/** The measured entries: every combination of picked nodes. */
-function SampledGrid({ along, down }: { along: number; down: number }): VNode {
-  const { result, factors } = useOverview();
-  const [x, y] = [along, down].map((f) => {
-    const { name, size } = result.factors[f];
-    const { nodes } = factors[f];
-    const axis: Axis = { name, nodes: nodes.map(({ index }) => index), labels: nodes.map(({ label }) => label) };
-    return { axis, domain: [-0.5, size - 0.5], picked: nodes.filter(({ picked }) => picked).map(({ index }) => index) };
-  });
-  const marginLeft = marginFor(y.axis);
-  return (
-    <Chart
-      title={`Sampled grid: ${y.axis.name} × ${x.axis.name}`}
-      legend={[["Measured", colors.blue, "dot"]]}
-      options={(width) => ({
-        height: 284,
-        marginLeft,
-        x: { ...labelledScale(x.axis, width - marginLeft - 24), domain: x.domain },
-        y: { ...labelledScale(y.axis, 236, 20), domain: y.domain, reverse: true },
-        marks: [crossings(x.picked, y.picked, colors.blue), Plot.frame({ strokeOpacity: 0.3 })],
-      })}
-    />
-  );
-}
-
 export function Selection(): VNode {
-  const overview = useOverview();
-  const [byError, setByError] = useRemembered("byError", false);
-  const judged = overview.factors.some(({ nodes }) => nodes.some(({ error }) => error !== null));
-  const { along, down } = firstViewpoint(overview);
-  // The drawings of places come first: they say most at a glance.
-  const order = overview.factors.map((_, f) => f).sort((a, b) => Number(a === along) - Number(b === along));
+  const { factors, study, result } = useOverview();
+  const order = factorOrder(factors);
+  const shown = order.filter((f, place) => !place || !factors[f].whole);
+  const whole = order.filter((f) => !shown.includes(f)).map((f) => factors[f].nodes);
   return (
     <>
-      <div class="row">
-        {judged && <Checkbox label="Colour by error" checked={byError} onChange={setByError} />}
-        <Note>{useEditable() && "Click a node to pin or forbid it. "}Drag to move; Ctrl and the wheel zoom.</Note>
-      </div>
-      {order.map((factor) => (
-        <FactorSelection key={factor} factor={factor} byError={judged && byError} />
+      {shown.map((factor, place) => (
+        <FactorSelection key={factor} factor={factor} leading={!place} />
       ))}
-      {down !== null && <SampledGrid along={along} down={down} />}
+      {whole.map((nodes) => (
+        <p key={nodes.name}>
+          All {figure(nodes.size)} {nodes.name} are measured
+          {nodes.times && `, from ${nameOf(nodes, 0)} to ${nameOf(nodes, nodes.size - 1)}`}.
+        </p>
+      ))}
+      {[study.description, ...result.choices].map((text) => text && <Note key={text}>{text}</Note>)}
     </>
   );
 }

@@ -1,25 +1,26 @@
 import * as Plot from "@observablehq/plot";
 import { cumsum, max, sum } from "d3";
 import type { VNode } from "preact";
-import type { SpectrumView } from "../../src/views/protocol";
+import type { SpectrumView } from "../../src/views/queries";
 import { Chart, nearest, type Pointer } from "../charts/chart";
 import { HeatMap } from "../charts/heat-map";
-import { colors } from "../charts/legend";
-import { edit } from "../edits";
+import { rampOf } from "../charts/ramp";
+import { power } from "../charts/ticks";
 import { useAnswer, useEditable, useOverview } from "../hooks";
+import { host } from "../host";
 import { Await, Note, Term } from "../parts";
 import { figure } from "../text";
+import { colors, useTheme } from "../theme";
 
 /** Shares below this are drawn at it: a logarithmic scale has no zero. */
 const FLOOR = 1e-12;
-const power = (value: number): string => (value >= 0.01 ? figure(value) : value.toExponential(0));
 /** Bands differ in the last digits of their share. */
 const finePercent = (share: number): string => `${+(100 * share).toFixed(4)}%`;
 
 function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumView["factors"][number]> }): VNode {
   const { values, energy, band } = props.spectrum;
-  const { name, model, method } = useOverview().result.factors[props.factor];
-  const adjustable = useEditable() && model === "bandlimited" && method !== null;
+  const { name, bandwidth } = useOverview().result.factors[props.factor];
+  const adjustable = useEditable() && bandwidth !== null;
   const inside = new Set(band);
   const heights = energy?.map((share) => Math.max(FLOOR, share)) ?? values;
   const places = values.map((_, k) => k);
@@ -31,7 +32,7 @@ function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumV
   return (
     <Chart
       title={`${energy ? "Energy" : "Eigenvalues"} of ${name}${held}`}
-      legend={band.length ? [["Band", colors.blue, "band"]] : [["This factor uses no band", colors.grey, "speck"]]}
+      legend={[band.length > 0 && ["Band", colors.blue, "band"]]}
       options={() => ({
         x: { label: "Frequency, counted from 0", inset: 4, tickFormat: (k) => (Number.isInteger(k) ? figure(k) : "") },
         y: {
@@ -60,37 +61,46 @@ function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumV
       }}
       onPick={(pointer) => {
         const k = under(pointer);
-        if (adjustable && k !== undefined) edit([{ key: ["factors", props.factor, "bandwidth"], value: k + 1 }]);
+        if (adjustable && k !== undefined)
+          void host.edit([{ key: ["factors", props.factor, "bandwidth"], value: k + 1 }]);
       }}
     />
   );
 }
 
 function JointSpectrum({ spectrum: { joint, factors } }: { spectrum: SpectrumView }): VNode | null {
+  const { result } = useOverview();
+  const theme = useTheme();
   if (!joint) return null;
-  const { rows, cols, energy, eigenvalues, note } = joint;
-  const top = max(energy, (share) => share) || 1;
-  const [y2, x2] = [rows, cols].map(({ nodes }, side) => {
-    const highest = max(factors[joint.factors[side]]?.band ?? []) ?? Infinity;
-    return nodes.findLastIndex((k) => k <= highest) + 0.5;
+  const { energy, eigenvalues, note } = joint;
+  const top = max(energy.values) || 1;
+  const [rows, cols] = joint.factors.map((f) => {
+    const size = factors[f]?.values.length ?? 0;
+    const name = `Frequency of ${result.factors[f].name}`;
+    const edge = (max(factors[f]?.band ?? []) ?? size - 1) + 0.5;
+    return { name, size, edge, offset: 0, labels: null, displayNames: null, times: null };
+  });
+  const hasBand = joint.factors.some((f) => factors[f]?.band.length);
+  const outline = Plot.rect([0], {
+    x1: -0.5,
+    y1: -0.5,
+    x2: cols.edge,
+    y2: rows.edge,
+    stroke: colors.blue,
+    strokeWidth: 2,
   });
   return (
     <div>
       <HeatMap
-        title="Joint energy, with the band outlined"
+        title={hasBand ? "Joint energy, with the band outlined" : "Joint energy"}
         rows={rows}
         cols={cols}
-        values={energy}
-        color={{
-          type: "log",
-          scheme: "viridis",
-          domain: [top * 1e-9, top],
-          clamp: true,
-          tickFormat: power,
-          label: "Share of energy",
-        }}
-        marks={[Plot.rect([0], { x1: -0.5, y1: -0.5, x2, y2, stroke: colors.orange, strokeWidth: 2 })]}
-        detail={(cell) => (eigenvalues ? `Joint eigenvalue: ${figure(eigenvalues[cell])}` : "")}
+        picture={energy}
+        ramp={{ ...rampOf("size", theme, "Share of energy", [top * 1e-9, top]), log: true }}
+        marks={hasBand ? [outline] : []}
+        detail={(cell) =>
+          `Share of energy: ${power(energy.values[cell])}${eigenvalues ? `\nJoint eigenvalue: ${figure(eigenvalues[cell])}` : ""}`
+        }
       />
       {note && <Note>{note}</Note>}
     </div>
@@ -98,11 +108,13 @@ function JointSpectrum({ spectrum: { joint, factors } }: { spectrum: SpectrumVie
 }
 
 export function Spectrum(): VNode {
+  const hasBand = useOverview().result.factors.some(({ bandwidth }) => bandwidth !== null);
   return (
     <>
       <Note>
-        A good <Term name="Bandwidth">bandwidth</Term> ends where the <Term name="Energy">energy</Term> levels off.
-        {useEditable() && " Click a frequency of a bandlimited factor to end its band there."}
+        A good number of <Term name="Patterns">patterns</Term> ends where the <Term name="Energy">energy</Term> levels
+        off.
+        {useEditable() && hasBand && " Click a frequency to end the band there."}
       </Note>
       <Await reply={useAnswer({ kind: "spectrum" })}>
         {(spectrum) => (

@@ -1,0 +1,51 @@
+import { derive } from "../core/cache";
+import { curveCounts, curveFactor, curvePoint, kneeOf } from "../study/curve";
+import type { Run } from "../study/run";
+import type { Answers } from "./queries";
+
+/** The expected error after each added sensor, which the design has already. */
+function addedPoint({ design: { result } }: Run, index: number): Answers["budget"] {
+  const { sensors = [], expectedBefore = null } = result.added ?? {};
+  const count = index + 1;
+  const points = [expectedBefore, ...sensors.map(({ expectedRmse }) => expectedRmse)].map((rmseAll, count) => ({
+    count,
+    rmseAll,
+  }));
+  return {
+    count,
+    counted: "added sensors",
+    label: `${count} added`,
+    edits: [{ key: ["budget", "add"], value: count }],
+    current: count === sensors.length,
+    value: points[count].rmseAll,
+    ...{ typical: null, random: null, baseline: null },
+    total: sensors.length,
+    knee: kneeOf(points),
+  };
+}
+
+/** One point of the curve of error against count. */
+export function budgetPoint(run: Run, index: number): Answers["budget"] {
+  const { factors, result } = run.design;
+  if (result.added) return addedPoint(run, index);
+  const f = curveFactor(run);
+  const counts = curveCounts(run);
+  const known = derive(run, "curve", () => new Map<number, ReturnType<typeof curvePoint>>());
+  const pointAt = (count: number): ReturnType<typeof curvePoint> => {
+    if (!known.has(count)) known.set(count, curvePoint(run, count));
+    return known.get(count) as ReturnType<typeof curvePoint>;
+  };
+  const { count, edits, rmse, rmseAll, noiseGain, random, baseline } = pointAt(counts[index]);
+  const present = result.rotation?.place === f ? result.rotation.panels[0] : factors[f].selected;
+  return {
+    count,
+    counted: factors[f].name,
+    label: `${count.toLocaleString("en")} ${factors[f].name}`,
+    edits,
+    current: count === present.length,
+    value: result.evaluation ? rmseAll : noiseGain,
+    ...{ typical: rmse, random, baseline },
+    total: counts.length,
+    knee: index === counts.length - 1 ? kneeOf(counts.map(pointAt)) : null,
+  };
+}

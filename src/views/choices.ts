@@ -1,0 +1,44 @@
+import { factorTypes, type ModelKind, modelKinds } from "../core/models/kinds";
+import type { Method } from "../core/sampling/select";
+import type { Variation } from "../study/compare";
+import type { Run } from "../study/run";
+import type { Described } from "./queries";
+import type { Choice } from "./shown";
+
+const methods: Record<Method, [label: string, meaning: string]> = {
+  "a-optimal": ["Least average error", "the picks that leave the least expected squared error."],
+  "frame-potential": ["Least redundant", "the paper's method, which drops the nodes that most repeat others."],
+  "log-det": ["Most information", "the picks that say most of the model's patterns together."],
+  "min-eigenvalue": ["Best worst case", "the picks that best determine the least determined pattern."],
+  random: ["At random", "any picks that the rules allow, for comparison."],
+};
+
+export const methodChoices: Choice[] = Object.entries(methods).map(([value, [label, meaning]]) => ({
+  value,
+  label,
+  hint: `${value}: ${meaning}`,
+}));
+
+function modelChoice(value: ModelKind): Choice {
+  return { value, label: factorTypes[value].label, hint: `The study calls it "${value}".` };
+}
+
+/** The models for which a factor lacks nothing. */
+export function modelChoices({ task: { problem, history } }: Run, f: number): Choice[] {
+  return modelKinds.filter((kind) => !factorTypes[kind].lack(problem.factors[f], history !== null)).map(modelChoice);
+}
+
+/** A variation under the names that the controls use. */
+export function inPlainWords(variation: Variation, { design: { factors, result } }: Run): Variation & Described {
+  const { key = [], value } = variation.edits.at(-1) ?? {};
+  const method = key[0] === "method" && methodChoices.find((choice) => choice.value === value);
+  if (method) {
+    const label =
+      value === "random" ? variation.label : `Method: ${method.label}${result.rotation ? ", at fixed places" : ""}`;
+    return { ...variation, label, hint: method.hint };
+  }
+  if (key[2] !== "model") return variation;
+  const { label, hint } = modelChoice(value as ModelKind);
+  const whose = factors.filter(({ whole }) => !whole).length > 1 ? ` of ${factors[Number(key[1])].name}` : "";
+  return { ...variation, label: `Model${whose}: ${label}`, hint };
+}

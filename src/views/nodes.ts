@@ -1,0 +1,97 @@
+import { createHash } from "node:crypto";
+import { derive } from "../core/cache";
+import type { Axis, Raster } from "../core/graph/axis";
+import { range } from "../core/tensor";
+import type { Labelled, Nodes } from "./shown";
+
+/** The most nodes that a force layout places. */
+const MOST_IN_NETWORK = 4000;
+
+function drawingOf({ points, graph, size, role }: Axis): Nodes["drawing"] {
+  if (points?.metric === "haversine") return "map";
+  if (points?.metric === "euclidean" && points.coordinates.cols === 2) return "scatter";
+  if (points?.metric === "euclidean" && points.coordinates.cols === 3) return "cloud";
+  if (graph?.kind === "general") return size <= MOST_IN_NETWORK ? "network" : "list";
+  return graph || role === "time" ? "timeline" : "list";
+}
+
+/** Longitudes in one unbroken range, which begins after the widest stretch without a node. */
+function unwrapped(longitudes: Float64Array): Float64Array {
+  const around = longitudes.map((longitude) => ((longitude % 360) + 360) % 360);
+  const sorted = around.toSorted();
+  // A grid that circles the globe has no such stretch, and is cut at the date line.
+  let [start, widest] = [180, 10];
+  sorted.forEach((longitude, i) => {
+    const gap = i ? longitude - sorted[i - 1] : longitude + 360 - sorted[sorted.length - 1];
+    if (gap > widest) [start, widest] = [longitude, gap];
+  });
+  return around.map((longitude) => longitude + (longitude < start ? 360 : 0) - (start >= 180 ? 360 : 0));
+}
+
+function positionsOf({ points, size }: Axis): Float64Array {
+  const { data } = (points as NonNullable<Axis["points"]>).coordinates;
+  if (points?.metric !== "haversine") return data;
+  const longitudes = unwrapped(Float64Array.from(range(0, size), (node) => data[2 * node + 1]));
+  return data.map((_, i) => (i % 2 ? data[i - 1] : longitudes[i / 2]));
+}
+
+/** Half of the step to a cell's neighbours along each coordinate. This serves uneven and curved grids alike. */
+function halfCells({ rows, cols, cells }: Raster, positions: Float64Array, wraps: boolean): Float32Array {
+  const width = cols.coordinates.length;
+  const nodeAt = new Int32Array(rows.coordinates.length * width).fill(-1);
+  cells.forEach((cell, node) => (nodeAt[cell] = node));
+  const halves = new Float32Array(positions.length);
+  cells.forEach((cell, node) => {
+    const col = cell % width;
+    const pairs = [
+      [cell - width, cell + width],
+      [col ? cell - 1 : -1, col + 1 < width ? cell + 1 : -1],
+    ];
+    for (const c of [0, 1]) {
+      const step = (other: number): number => {
+        const gap = Math.abs(positions[2 * nodeAt[other] + c] - positions[2 * node + c]) || 0;
+        return wraps && gap > 180 ? 360 - gap : gap;
+      };
+      // A neighbour along one direction of a curved grid lies askew, so both directions add to each half.
+      halves[2 * node + c] = pairs.reduce((sum, [a, b]) => sum + Math.max(step(a), step(b)) / 2, 0);
+    }
+  });
+  // A cell whose neighbours are masked takes the usual size.
+  for (const c of [0, 1]) {
+    const known = halves.filter((half, i) => i % 2 === c && half > 0).sort();
+    const usual = known[known.length >> 1] ?? 0;
+    for (let i = c; i < halves.length; i += 2) if (halves[i] < usual / 4) halves[i] = usual;
+  }
+  return halves;
+}
+
+export function labelledOf({ name, size, labels, displayNames, times }: Axis, offset: number): Labelled {
+  return { name, size, offset, labels, displayNames, times };
+}
+
+function digestOf(parts: (string[] | Int32Array | Float64Array | null | undefined)[]): string[] {
+  const hashed = (part: string[] | Int32Array | Float64Array): string =>
+    createHash("sha256")
+      .update(Array.isArray(part) ? part.join("\n") : part)
+      .digest("base64url")
+      .slice(0, 12);
+  return parts.map((part) => (part ? derive(part, "digest", () => hashed(part)) : ""));
+}
+
+export function nodesOf(axis: Axis, offset: number): Nodes {
+  const { name, size, labels, displayNames, points, graph, raster } = axis;
+  const drawing = drawingOf(axis);
+  const placed = points && ["map", "scatter", "cloud"].includes(drawing) ? points : null;
+  const positions = placed && derive(placed, "positions", () => positionsOf(axis));
+  const gridded = raster && positions && drawing !== "cloud";
+  const parts = [labels, displayNames, positions, graph?.weights.offsets, graph?.weights.columns];
+  return {
+    ...labelledOf(axis, offset),
+    digest: [name, size, offset, drawing, placed?.names, ...digestOf(parts)].join(),
+    drawing,
+    coordinates: drawing === "map" ? ["longitude", "latitude"] : (placed?.names ?? []),
+    positions,
+    cells: gridded ? derive(positions, "cells", () => halfCells(raster, positions, drawing === "map")) : null,
+    hasGraph: !!graph,
+  };
+}

@@ -1,0 +1,217 @@
+import type { VNode } from "preact";
+import { useContext, useMemo, useState } from "preact/hooks";
+import type { Film } from "../../src/views/queries";
+import type { FieldView } from "../../src/views/shown";
+import { axesOf, firstViewpoint, isSpatial, queriesFrom, type Viewpoint } from "../../src/views/viewpoint";
+import { ShownContext, useAnswer, useChosen, useOverview, useRemembered } from "../hooks";
+import { isLive } from "../host";
+import { Await, Figures, Switch } from "../parts";
+import { titleOf } from "../text";
+import { Checkbox, Dropdown } from "../toolkit";
+import { FieldMap, figuresAt, frameOf, type Layer, layerNames } from "./field-map";
+import { HeatMaps } from "./heat-maps";
+import { Player } from "./player";
+import { standingOf } from "./rules";
+import { Findings } from "./suspects";
+import { TraceChart } from "./trace";
+import { Transport } from "./transport";
+
+function FieldPictures({ field, source }: { field: FieldView; source: VNode | null }): VNode {
+  const overview = useOverview();
+  const axes = axesOf(overview, field);
+  const start = useMemo(() => firstViewpoint(overview, field), []);
+  const [lastChosen, remember] = useChosen(start.place ?? 0);
+  const [viewpoint, setViewpoint] = useState(() =>
+    start.place === null ||
+    lastChosen === null ||
+    field.of === "data" ||
+    field.suspects.length ||
+    field.axes[start.place]
+      ? start
+      : { ...start, at: start.at.with(start.place, lastChosen) },
+  );
+  const look = (change: Partial<Viewpoint>): void => setViewpoint((old) => ({ ...old, ...change }));
+  const moveTo = (f: number | null, node: number): void => {
+    if (f === start.place) remember(node);
+    if (f !== null) setViewpoint((old) => ({ ...old, at: old.at.with(f, node) }));
+  };
+  const { along, place, at } = viewpoint;
+  const channel = Math.min(viewpoint.channel, field.channels.length - 1);
+  const queries = queriesFrom({ ...viewpoint, channel }, field, axes);
+  const [wanted, setLayer] = useRemembered<Layer | "points">("layer", field.isCloud ? "points" : "estimate");
+  const [fixedScale, setFixedScale] = useRemembered("fixedScale", false);
+  const [smooth, setSmooth] = useRemembered("smooth", true);
+  const drawn = place !== null && (isSpatial(axes[place]) || field.isCloud) ? place : null;
+  const film = useAnswer(drawn === null ? null : queries.film);
+  const films = [0, 1, 2].map((c) => useAnswer(field.isCloud && queries.film ? { ...queries.film, channel: c } : null));
+  const offered = Object.entries({ ...(field.isCloud && { points: "Points" }), ...layerNames(field) }).filter(
+    ([key]) => {
+      if (key !== "points" && drawn !== null && !isSpatial(axes[drawn])) return false;
+      if (key === "deviation") return film.answer?.deviation !== null || (isLive && !!queries.surface);
+      return field.of === "test" || (key !== "error" && (key !== "truth" || field.of === "readings"));
+    },
+  ) as [Layer | "points", string][];
+  const layer = offered.some(([key]) => key === wanted) ? wanted : offered[0][0];
+  const canSmooth = isLive && !!queries.surface && (layer === "estimate" || layer === "deviation");
+  const surface = useAnswer(canSmooth && smooth ? queries.surface : null);
+  const trace = useAnswer(queries.trace);
+  const maps = useAnswer(queries.maps);
+  const step = along === null ? 0 : at[along];
+  const frame = useMemo(() => film.answer && frameOf(film.answer, step), [film.answer, step]);
+  const when = along === null ? null : titleOf(axes[along], frame?.step ?? step);
+  // Moving from step to step leaves the heat maps as they are.
+  const heatMaps = useMemo(
+    () =>
+      maps.answer &&
+      along !== null && (
+        <HeatMaps
+          {...{ field, channel }}
+          maps={maps.answer}
+          rows={place === null ? null : axes[place]}
+          cols={axes[along]}
+          onPick={(row, col) => [moveTo(place, row), moveTo(along, col)]}
+        />
+      ),
+    [maps.answer],
+  );
+  const factorChoice = (label: string, value: number, onChange: (f: number) => void): VNode => (
+    <Dropdown
+      label={label}
+      value={String(value)}
+      options={axes.map(({ name }, f) => [String(f), name])}
+      onChange={(f) => onChange(Number(f))}
+    />
+  );
+  const who = place === null ? null : titleOf(axes[place], at[place]);
+  const state =
+    place === null || field.axes[place] || overview.factors[place].whole
+      ? ""
+      : ` (${standingOf(overview.factors[place]).text(at[place])})`;
+  const suspect = field.suspects
+    .filter((each) => each.factor === place && each.node === at[place] && each.channel === channel)
+    .map(({ steps }): [number, number] => steps ?? [0, axes[along ?? 0].size - 1]);
+  const traceChart = along !== null && (
+    <Await reply={trace}>
+      {(answer) => (
+        <TraceChart
+          title={who ? `Trace of ${who}${state}` : "Trace"}
+          {...{ field, channel, suspect }}
+          along={axes[along]}
+          trace={answer}
+          height={field.of === "test" ? 320 : 220}
+          step={drawn === null ? undefined : step}
+          onStep={(next) => moveTo(along, next)}
+        />
+      )}
+    </Await>
+  );
+  const findings = field.of === "readings" && (
+    <Findings
+      field={field}
+      onShow={({ factor, node, channel, steps }) => {
+        look({ channel });
+        moveTo(factor, node);
+        if (steps) moveTo(along, steps[0]);
+      }}
+    />
+  );
+  const picture = (): VNode | null => {
+    if (drawn === null || !frame) return null;
+    const choice = { field, chosen: at[drawn], onChoose: (node: number) => moveTo(drawn, node) };
+    if (layer !== "points")
+      return (
+        <FieldMap
+          {...choice}
+          {...{ when, channel, frame, layer, fixedScale }}
+          factor={drawn}
+          nodes={axes[drawn]}
+          surface={surface.answer}
+        />
+      );
+    const all = films.map(({ answer }) => answer);
+    return all.includes(null) ? null : <Player {...choice} films={all as Film[]} step={step} when={when ?? ""} />;
+  };
+  return (
+    <>
+      <div class="row toolbar">
+        {source}
+        {drawn !== null && offered.length > 1 && (
+          <Switch label="Layer" value={layer} options={offered} onChange={setLayer} />
+        )}
+        {field.channels.length > 1 && (
+          <Dropdown
+            label="Channel"
+            value={String(channel)}
+            options={field.channels.map(({ name }, c) => [String(c), name])}
+            onChange={(c) => look({ channel: Number(c) })}
+          />
+        )}
+        {isLive && axes.length > 2 && along !== null && place !== null && (
+          <>
+            {factorChoice("Across", along, (f) => look({ along: f, place: f === place ? along : place }))}
+            {factorChoice("Down", place, (f) => look({ place: f, along: f === along ? place : along }))}
+          </>
+        )}
+        {axes.map((nodes, f) => {
+          const plays = f === along && drawn !== null;
+          const slides = f !== along && f !== drawn && (isLive || f === place);
+          const steps = plays && !isLive ? (film.answer?.steps ?? null) : null;
+          return (
+            (plays || slides) && (
+              <Transport
+                key={f}
+                nodes={nodes}
+                offered={steps}
+                node={at[f]}
+                ready={plays ? !film.pending && !surface.pending : undefined}
+                onChange={(node) => moveTo(f, node)}
+              />
+            )
+          );
+        })}
+      </div>
+      {drawn === null ? (
+        [findings, traceChart]
+      ) : (
+        <div class="beside">
+          <div aria-busy={film.pending || surface.pending || films.some(({ pending }) => pending)} class="undimmed">
+            {picture() ?? <p class="note">{film.failure ?? "Computing…"}</p>}
+          </div>
+          <div class="side loose">
+            {findings}
+            {traceChart || <h3>{who}</h3>}
+            {frame && (
+              <Figures items={figuresAt(frame, at[drawn], field, channel).map(([name, text]) => [<>{name}</>, text])} />
+            )}
+            <div class="row">
+              {canSmooth && (
+                <Checkbox label={`Fill in between the ${axes[drawn].name}`} checked={smooth} onChange={setSmooth} />
+              )}
+              {along !== null && (layer === "estimate" || layer === "truth") && (
+                <Checkbox label="Same colours at every step" checked={fixedScale} onChange={setFixedScale} />
+              )}
+            </div>
+          </div>
+        </div>
+      )}
+      <Await reply={maps}>{() => heatMaps}</Await>
+    </>
+  );
+}
+
+export function Reconstruction(): VNode {
+  const { overview, readings } = useContext(ShownContext);
+  const [wanted, setWanted] = useRemembered<FieldView["of"]>("field", "readings");
+  const fields = [readings, overview?.field].filter((field) => !!field);
+  const field = fields.find(({ of }) => of === wanted) ?? fields[0];
+  const source =
+    fields.length > 1 ? (
+      <Switch
+        label="Source"
+        value={field.of}
+        options={fields.map(({ of, title }) => [of, title])}
+        onChange={setWanted}
+      />
+    ) : null;
+  return <FieldPictures key={`${field.of} ${field.serial}`} field={field} source={source} />;
+}
