@@ -7,16 +7,16 @@ import { sensors } from "./sensors";
 /** `npm start` runs the first. Each has a study of its folder's name in media/examples. */
 const examples = [
   {
+    folder: "sensors",
+    title: "Sensor network (synthetic)",
+    detail: "80 thermometers on a map of Sicily: which to keep, learned from two weeks of history.",
+    data: sensors,
+  },
+  {
     folder: "seattle",
     title: "Seattle weather",
     detail: "NOAA's hourly normals: on which days, and at which hours, to measure pressure, temperature and wind.",
     data: seattle,
-  },
-  {
-    folder: "sensors",
-    title: "Sensor network (synthetic)",
-    detail: "80 sensors on a map: which to keep, learned from two weeks of history.",
-    data: sensors,
   },
   {
     folder: "ratings",
