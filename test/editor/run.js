@@ -1,6 +1,6 @@
 // Drives the packaged extension in real VS Code. Words after the command keep only the tests whose names hold one.
-// With --screenshot, the first test also renews media/screenshot.png. With --measure, timings replace the tests, and
-// with --tour FOLDER, screenshots of every view.
+// In place of the tests, --measure prints timings, --pictures renews those of the README and the walkthrough, and
+// --tour FOLDER takes screenshots of every view.
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -9,10 +9,13 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { chromium } from "playwright-core";
 import { install } from "./install.js";
+import { data } from "./scenarios/data.js";
 import { design } from "./scenarios/design.js";
 import { explore } from "./scenarios/explore.js";
 import { field } from "./scenarios/field.js";
 import { language } from "./scenarios/language.js";
+import { molene } from "./scenarios/molene.js";
+import { pictures } from "./scenarios/pictures.js";
 import { timings } from "./scenarios/timings.js";
 import { tour } from "./scenarios/tour.js";
 import { workspaces } from "./scenarios/workspaces.js";
@@ -20,11 +23,11 @@ import { startServer } from "./server.js";
 import { PATIENCE, workbench } from "./workbench.js";
 
 const { values: options, positionals: words } = parseArgs({
-  options: { screenshot: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
+  options: { pictures: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
   allowPositionals: true,
 });
-const checks = [...design, ...explore, ...field, ...language, ...workspaces];
-const tests = (options.measure ? timings : options.tour ? tour : checks).filter(
+const checks = [...molene, ...design, ...data, ...explore, ...field, ...language, ...workspaces];
+const tests = (options.measure ? timings : options.tour ? tour : options.pictures ? pictures : checks).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );
 
@@ -42,7 +45,7 @@ const browser = await chromium.launch({
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
   ],
 });
-const context = await browser.newContext({ viewport: { width: 1400, height: 1000 } });
+const context = await browser.newContext({ viewport: { width: 1400, height: 900 } });
 context.setDefaultTimeout(PATIENCE);
 
 /** The errors that our view logs or throws, and its breaches of the content-security policy. */

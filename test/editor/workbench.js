@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-export const PATIENCE = 60_000;
+export const PATIENCE = Number(process.env.EDITOR_PATIENCE ?? 90_000);
 
 /** Repeats a check until it stops throwing. */
 export async function eventually(check, patience = PATIENCE) {
@@ -99,10 +99,66 @@ export function workbench(page, server, folder) {
       return view;
     },
 
+    field: (name) => panel.getByRole("textbox", { name, exact: true }),
+    button: (name) => panel.getByRole("button", { name, exact: true }),
+
     async setField(name, text) {
-      const field = panel.getByRole("textbox", { name });
-      await field.fill(text);
-      await field.press("Enter");
+      await this.field(name).fill(text);
+      await this.field(name).press("Enter");
+    },
+
+    async choose(name, option) {
+      await panel.getByRole("combobox", { name, exact: true }).click();
+      await panel.getByRole("option", { name: option }).click();
+    },
+
+    /** Waits until no run is under way, and none has failed. */
+    async settled() {
+      await panel.getByRole("group", { name: "Settings" }).waitFor();
+      await panel.getByRole("status").waitFor({ state: "detached" });
+    },
+
+    /** Gives each question its first answer, until there is a headline. */
+    async acceptDefaults() {
+      const option = panel.getByRole("group", { name: "Question" }).getByRole("button").first();
+      const heading = panel.getByRole("heading", { level: 1 });
+      for (;;) {
+        await option.or(heading).first().waitFor();
+        if (await heading.isVisible()) return;
+        await option.click(brief).catch(() => {});
+      }
+    },
+
+    async useTheme(name) {
+      await this.command("Preferences: Color Theme");
+      await quickInput.getByPlaceholder(/Color Theme/).fill(name);
+      await quickInput.getByRole("option", { name }).first().click();
+      await panel.locator(`body[data-vscode-theme-name="${name}"]`).waitFor();
+    },
+
+    /** Saves a file by an entry of the panel's More menu, or by its one export button. Returns the file's text. */
+    async save(entry, title, name) {
+      if (!(await this.button(entry).isVisible())) await this.button("More…").click();
+      await this.button(entry).click();
+      await this.choosePath(title, name);
+      await this.notification(`Saved ${name}`).waitFor();
+      return this.read(name);
+    },
+
+    /** Has the panel reconstruct a file of readings, and returns the view that shows them. */
+    async reconstruct(name) {
+      await this.button("More…").click();
+      await this.button("Reconstruct from Readings").click();
+      await this.choosePath("Choose the Readings", name);
+      await panel.getByRole("region", { name: "Findings" }).waitFor();
+      return this.view("Reconstruction");
+    },
+
+    /** The named figures in a part of the panel, as numbers. */
+    async figures(part) {
+      const pairs = await part.locator("dl > div").allInnerTexts();
+      const number = (text) => Number(/-?[\d.]+/.exec(text.replaceAll(",", ""))[0]);
+      return Object.fromEntries(pairs.map((pair) => pair.split("\n")).map((lines) => [lines[0], number(lines.at(-1))]));
     },
   };
 }

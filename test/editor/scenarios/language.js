@@ -16,7 +16,7 @@ export const language = [
 
       await page.locator(".view-lines").getByText("bandwith").click();
       await page.locator(".lightBulbWidget, .codicon-gutter-lightbulb, .codicon-gutter-lightbulb-auto-fix").waitFor();
-      // Just after the cursor moves, the editor may find no actions although it shows the light bulb.
+      // VS Code cancels the request if any extension registers code actions meanwhile, as its JSON support does at start-up.
       await eventually(async () => {
         await page.keyboard.press("ControlOrMeta+.");
         await page.locator(".action-widget").getByText("bandwidth").waitFor({ timeout: 5000 });
@@ -25,13 +25,8 @@ export const language = [
       await eventually(async () => assert.equal(await problemCount(), 0));
 
       // The fix is not saved: a run takes the study as the editor shows it.
-      // The lens is redrawn after an edit, and a click in that moment is lost.
-      const results = page.getByRole("tab", { name: /Results/ }).first();
-      await eventually(async () => {
-        if (await results.isVisible()) return;
-        await page.locator(".codelens-decoration").getByText("Design Sampler").click({ timeout: 3000 });
-        await results.waitFor({ timeout: 5000 });
-      });
+      // While other extensions start, VS Code shows the lens as inert text; only the button can be clicked.
+      await page.locator(".codelens-decoration").getByRole("button", { name: "Design Sampler" }).click();
       await editor.headline("4 of 8 stations");
     },
   },

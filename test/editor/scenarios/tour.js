@@ -3,35 +3,35 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { copyShared, withoutShared } from "./fixture.js";
 
+/** The folder of each, and its files. The first is right-clicked. */
 const sets = {
-  molene: ["paper-method.sampler.json", "temperature.csv", "stations.csv"],
-  movielens: ["paper.sampler.json", "movielens.mat", "users.mtx", "movies.mtx"],
-  dancer: ["path.sampler.json", "samba.npy"],
+  molene: ["molene", "temperature.csv", "stations.csv"],
+  pacific: ["published/pacific-sst", "sst_ndjfm_anom.nc"],
+  era5: ["era5", "t2m.nc"],
+  dancer: ["dancer", "path.sampler.json", "samba.npy"],
+  movielens: ["movielens", "paper.sampler.json", "movielens.mat", "users.mtx", "movies.mtx"],
+  "new-users": ["movielens", "new-users.sampler.json", "movielens.mat"],
 };
-const views = ["Selection", "Curves", "Compare", "Spectrum", "Errors"];
-const themes = { light: "Light Modern", dark: "Dark Modern", contrast: "Dark High Contrast" };
+const themes = { dark: "Dark Modern", light: "Light Modern" };
 /** Window widths. The activity bar and the Explorer take about 350 pixels of each. */
-const widths = { wide: 1500, narrow: 830 };
+const widths = { wide: 1400, narrow: 830 };
 
 async function photograph(editor, set, folder) {
   const { page, panel } = editor;
-  copyShared(editor, set, sets[set]);
+  const [source, ...files] = sets[set];
+  copyShared(editor, source, files);
   await editor.open();
-  await editor.rightClick(sets[set][0], "Design Sampler");
-  await editor.headline("Measure");
+  await editor.rightClick(files[0], "Design Sampler");
+  await editor.acceptDefaults();
+  await editor.settled();
   for (const [theme, name] of Object.entries(themes)) {
-    await editor.command("Preferences: Color Theme");
-    await editor.quickInput.getByPlaceholder(/Color Theme/).fill(name);
-    await editor.quickInput.getByRole("option", { name }).first().click();
-    await panel.locator(`body[data-vscode-theme-name="${name}"]`).waitFor();
+    await editor.useTheme(name);
     for (const [size, width] of Object.entries(widths)) {
-      for (const view of views) {
-        await page.setViewportSize({ width, height: 1000 });
+      await page.setViewportSize({ width, height: size === "wide" ? 900 : 1400 });
+      for (const [at, view] of (await panel.getByRole("tab").allInnerTexts()).entries()) {
         await editor.view(view);
-        const height = await panel.locator("#root").evaluate((root) => root.scrollHeight);
-        await page.setViewportSize({ width, height: height + 130 });
         await page.waitForTimeout(400);
-        await page.locator(".part.editor").screenshot({ path: join(folder, `${set}-${view}-${theme}-${size}.png`) });
+        await page.locator(".part.editor").screenshot({ path: join(folder, `${set}-${theme}-${size}-${at}.png`) });
       }
     }
   }

@@ -1,7 +1,18 @@
 import assert from "node:assert/strict";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { eventually } from "../workbench.js";
 import { designSmall, openSmall, signalCsv, studyText } from "./fixture.js";
+
+const showsPicture = ({ panel }) =>
+  eventually(async () =>
+    assert.ok(
+      await panel
+        .locator("img")
+        .first()
+        .evaluate((image) => image.naturalWidth),
+    ),
+  );
 
 export const workspaces = [
   {
@@ -49,7 +60,7 @@ export const workspaces = [
       await editor.page.getByRole("tab", { name: "kept: Results", selected: true }).waitFor();
       await editor.panel.getByText("kept.design.json").waitFor();
       await editor.headline("4 of 8 stations");
-      assert.match(await (await editor.view("Curves")).innerText(), /Frame potential of stations/);
+      assert.match(await (await editor.view("How many?")).innerText(), /Frame potential of stations/);
     },
   },
   {
@@ -60,6 +71,39 @@ export const workspaces = [
       await editor.quickInput.getByRole("option", { name: /Product Graph Sampler/ }).click();
       await editor.page.getByText("Measure and reconstruct").first().click();
       await editor.panel.getByText(/plan/i).first().waitFor();
+      await showsPicture(editor);
+    },
+  },
+  {
+    name: "the extension's page holds the picture and the manual, offline",
+    async run(editor) {
+      const { page, panel } = editor;
+      await openSmall(editor);
+      await page.locator(".explorer-folders-view").waitFor();
+      await page.locator(".activitybar .codicon-extensions-view-icon").click();
+      await page.locator(".extension-list-item").filter({ hasText: "Product Graph" }).first().click();
+      await showsPicture(editor);
+      await panel.locator('a[href="#docs-command-line-md"]').first().click();
+      const top = () => panel.locator("#docs-command-line-md").evaluate((page) => page.getBoundingClientRect().top);
+      await eventually(async () => assert.ok(Math.abs(await top()) < 100));
+    },
+  },
+  {
+    name: "the palette offers only the commands that apply",
+    async run(editor) {
+      const offered = async (expected) => {
+        await editor.page.keyboard.press("Escape");
+        await editor.page.locator(".command-center-center").click();
+        await editor.quickInput.locator("input[type=text]").fill(">Graph Sampler:");
+        await editor.quickInput.getByRole("option", { name: expected }).waitFor({ timeout: 3000 });
+        return (await editor.quickInput.getByRole("option").allInnerTexts()).join("\n");
+      };
+      await openSmall(editor);
+      assert.doesNotMatch(await eventually(() => offered("Open Example")), /Export|Reconstruct|Save Design/);
+      await editor.rightClick("small.sampler.json", "Design Sampler");
+      await editor.headline("4 of 8 stations");
+      // These stations have no positions.
+      assert.doesNotMatch(await eventually(() => offered("Export Sampling Plan")), /GeoJSON/);
     },
   },
 ];
