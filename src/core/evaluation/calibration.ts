@@ -83,8 +83,7 @@ function scaleFor({ parts, errors, doubts }: Sample, weights: Float64Array): num
 
 /**
  * Weighs the parts of the variance, per channel, so that they fit the squared errors. Then scales them so that 95% of the
- * errors lie inside their interval in every stretch of data, since the future may be like the hardest. A model's own
- * variances are never narrowed: the history flatters it. Null where a channel has no error to learn from.
+ * errors lie inside their interval. Null where a channel has no error to learn from.
  */
 export function calibrate(evidence: Evidence[], channels: number): Matrix | null {
   const stretches = evidence.map((own) => byChannel(own, channels));
@@ -92,13 +91,17 @@ export function calibrate(evidence: Evidence[], channels: number): Matrix | null
   for (let channel = 0; channel < channels; channel++) {
     const samples = stretches.map((own) => own[channel]);
     const all = (of: (sample: Sample) => Float64Array): Float64Array => joined(samples.map(of), Float64Array);
-    const squares = all(({ errors }) => errors).map((error) => error * error);
-    if (!squares.length) return null;
+    const errors = all((sample) => sample.errors);
+    if (!errors.length) return null;
     const weights = rowOf(calibration, channel);
     const parts = samples[0].parts.map((_, p) => all((sample) => sample.parts[p]));
-    fitWeights(parts, squares, weights);
-    const scale = Math.max(...samples.map((sample) => scaleFor(sample, weights)));
-    weights.forEach((weight, p) => (weights[p] = Math.max(weight * scale, evidence[0].belief.isAbsolute ? 1 : 0)));
+    fitWeights(
+      parts,
+      errors.map((error) => error * error),
+      weights,
+    );
+    const scale = scaleFor({ parts, errors, doubts: all(({ doubts }) => doubts) }, weights);
+    weights.forEach((weight, p) => (weights[p] = weight * scale));
   }
   return calibration;
 }

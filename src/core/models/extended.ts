@@ -101,7 +101,6 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
     parts.map((part, i) => (position[nodeAt(entries[i])] < 0 && measured.has(nodeAt(entries[i])) ? 0 : part));
   return {
     mean: second.mean,
-    isAbsolute: first.isAbsolute,
     variances: (entries) => first.variances(within(entries)).map((part) => inherited(part, entries)),
     doubt(entries) {
       const before = first.doubt && inherited(first.doubt(within(entries)), entries);

@@ -45,6 +45,8 @@ export interface Slabs {
   axis: number;
   /** Nodes × fibres, for the fibres from `first` up to `end`, or up to the last. */
   slab(first: number, end: number): Matrix;
+  /** Where `axis` is 0: every fibre, at the nodes from `start` up to `end`. A signal beyond memory is streamed by this. */
+  rows?(start: number, end: number): Matrix;
 }
 
 /** What a model believes of the signal once it has seen readings. */
