@@ -51,6 +51,7 @@ program
   .requiredOption("--out <file>", "write the signal (.csv or .npy)")
   .option(...UNCERTAINTY)
   .option("--flags <file>", "write the readings that look faulty, by sensor and period (.csv)")
+  .option("--report <file>", "write the estimate and the suspect readings as one offline page (.html)")
   .option("--trust-readings", "use every reading as it is, however it disagrees with the others")
   .option(...FORCE)
   .action(async (design, readings, options) => (await import("./reconstruct")).reconstruct(design, readings, options));

@@ -1,17 +1,19 @@
+import { basename } from "node:path/posix";
 import { InputError } from "../core/errors";
 import { absolutePath, nodeFiles } from "../formats/node-files";
 import { signalFile } from "../study/exports";
 import { type ReadingsOptions, reconstructReadings } from "../study/readings";
 import { companionOf, openDesign } from "../study/saved";
 import { flagsCsv } from "../study/suspects";
+import { bundledAssets } from "../views/assets";
 import { checkOutputs, type Overwriting, save, warn } from "./terminal";
 
-const ENDINGS = { out: [".csv", ".npy"], uncertainty: [".csv", ".npy"], flags: [".csv"] };
+const ENDINGS = { out: [".csv", ".npy"], uncertainty: [".csv", ".npy"], flags: [".csv"], report: [".html", ".htm"] };
 
 type Options = Overwriting & ReadingsOptions & Partial<Record<keyof typeof ENDINGS, string>> & { out: string };
 
 export async function reconstruct(designFile: string, readingsFile: string, options: Options): Promise<void> {
-  const { out, uncertainty, flags } = options;
+  const { out, uncertainty, flags, report } = options;
   await checkOutputs(
     Object.entries(ENDINGS).flatMap(([name, endings]): [string, string[]][] => {
       const file = options[name as keyof typeof ENDINGS];
@@ -30,6 +32,11 @@ export async function reconstruct(designFile: string, readingsFile: string, opti
     outputs.push(signalFile(deviation, absolutePath(uncertainty)));
   }
   if (flags) outputs.push({ path: absolutePath(flags), data: flagsCsv(suspects, design.channels) });
+  if (report) {
+    const subject = { design, run: null, readings: { name: basename(readingsPath), reconstruction } };
+    const page = await (await import("../views/report")).reportHtml(subject, await bundledAssets());
+    outputs.push({ path: absolutePath(report), data: page });
+  }
   await save(outputs, [designPath, companionOf(designPath), readingsPath], options);
   warn(warnings);
 }

@@ -1,14 +1,12 @@
 import { InputError, type StudyEdit } from "../core/errors";
 import { factorTypes, modelKinds } from "../core/models/kinds";
 import { methods } from "../core/sampling/select";
-import { entryCount } from "../core/tensor";
 import { editedCopy } from "./edit";
 import { checkTask } from "./pipeline/checks";
 import { solve } from "./pipeline/solve";
 import { isScheduled } from "./pipeline/task";
 import type { Result } from "./result";
 import type { Run } from "./run";
-import type { Study } from "./schema";
 
 /** The study with a few keys changed. */
 export interface Variation {
@@ -23,8 +21,6 @@ export interface Alternative extends Variation {
   failure: string | null;
 }
 
-const BUDGET_SCALES = [0.4, 0.55, 0.7, 0.85, 1, 1.25, 1.6, 2, 3];
-
 export function attempt(run: Run, variation: Variation): Alternative {
   if (variation.current) return { ...variation, result: run.design.result, failure: null };
   const task = { ...run.task, study: editedCopy(run.task.study, variation.edits) };
@@ -38,7 +34,7 @@ export function attempt(run: Run, variation: Variation): Alternative {
 }
 
 /** Every method, and every model that a sampled factor could have, on the same budget. */
-function otherMethods(run: Run): Variation[] {
+export function alternativesTo(run: Run): Variation[] {
   const { problem, history } = run.task;
   const { factors } = run.design.result;
   // A schedule has one method. Its rivals are then fixed places, as many as it measures at a step on average.
@@ -72,35 +68,4 @@ function otherMethods(run: Run): Variation[] {
   return [...byMethod, ...byModel];
 }
 
-/** The same study on smaller and larger budgets, in rising order. */
-function otherBudgets(run: Run): Variation[] {
-  const { budget } = run.task.study;
-  const { factors, rotation } = run.design.result;
-  const sizes = factors.map(({ size }) => size);
-  const scaled = (scale: number): Study["budget"] => {
-    const within = (count: number, most: number): number => Math.max(1, Math.min(most, Math.round(count * scale)));
-    if (budget.nodes)
-      return {
-        nodes: within(
-          budget.nodes,
-          sizes.reduce((a, b) => a + b),
-        ),
-      };
-    if (budget.add) return { add: within(budget.add, Infinity) };
-    if (budget.samples) return { samples: within(budget.samples, entryCount(sizes)) };
-    if (budget.cost) return { cost: +(budget.cost * scale).toPrecision(3) };
-    return {
-      perFactor: factors.map(({ method, selected, size }, f) =>
-        method ? within(rotation?.place === f ? rotation.panels[0].length : selected.length, size) : "all",
-      ),
-    };
-  };
-  const budgets = new Map(BUDGET_SCALES.map((scale) => [JSON.stringify(scaled(scale)), scaled(scale)]));
-  return [...budgets].map(([label, value]) => ({
-    label,
-    edits: [{ key: ["budget"], value }],
-    current: label === JSON.stringify(scaled(1)),
-  }));
-}
-
-export const variations = { methods: otherMethods, budgets: otherBudgets };
+export const variations = { methods: alternativesTo };

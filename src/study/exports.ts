@@ -113,6 +113,3 @@ export function signalFile(signal: LabelledSignal, path: string): OutputFile {
   checkCells(data.length, "Write a .npy file instead.", path);
   return { path, data: writeCsv(signalRows({ ...signal, values: { shape, data: roundedValues(signal.values) } })) };
 }
-
-export { nodesCsv } from "./picked";
-export { planCsv } from "./plan";

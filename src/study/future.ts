@@ -1,6 +1,7 @@
 import type { Axis } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/build";
 import { range } from "../core/tensor";
+import { laterModelDates } from "../formats/model-dates";
 
 const DAY = 86_400_000;
 const MONTH = 30.436875 * DAY;
@@ -61,7 +62,10 @@ export function futureAxis(axis: Axis, steps: number): Axis {
     name,
     role,
     size: steps,
-    labels: laterNumbers(axis, steps) ?? (times && stamps(times, labels?.at(-1) ?? "")),
+    labels:
+      laterNumbers(axis, steps) ??
+      (labels && axis.times && laterModelDates(labels, axis.times, steps)) ??
+      (times && stamps(times, labels?.at(-1) ?? "")),
     displayNames: null,
     times,
     graph: graph && (graph.kind === "cycle" ? cycleGraph(steps) : pathGraph(steps)),

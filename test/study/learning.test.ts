@@ -1,7 +1,7 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { attempt, variations } from "../../src/study/compare";
+import { alternativesTo, attempt } from "../../src/study/compare";
 import { compareRandom } from "../../src/study/random-designs";
 import { deviation, reconstruction } from "../../src/study/estimate";
 import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
@@ -94,8 +94,7 @@ test("an error target is met on the signal, with fewer samples for a looser one"
 
 test("comparisons rank the learned model first, and a designed choice above random ones", () => {
   const run = runOn([hours, stations], field, learned, keys);
-  const models = variations
-    .methods(run)
+  const models = alternativesTo(run)
     .filter(({ label }) => /^stations: (smooth|bandlimited)/.test(label))
     .map((each) => attempt(run, each));
   expect(models).toHaveLength(2);

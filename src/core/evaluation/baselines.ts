@@ -1,4 +1,6 @@
 import { derive } from "../cache";
+import type { Matrix } from "../linalg/matrix";
+import { edited } from "../models/slabs";
 import type { Past, Readings, Slabs } from "../models/model";
 import { separableBelief } from "../models/separable/belief";
 import { channelMeans, entryCount, fibresOf, takeGrid, type Tensor } from "../tensor";
@@ -27,42 +29,39 @@ function seriesMeans({ values, time }: Past): Tensor {
   });
 }
 
-/** The same row of values at every node of one axis. Each slab overwrites the last. */
+/** The same row of values at every node of one axis. Each block overwrites the last. */
 function repeated(shape: number[], axis: number, valueAt: (fibre: number) => number): Slabs {
+  const fibres = entryCount(shape.with(axis, 1));
   let room = new Float64Array();
+  const block = (rows: number, first: number, end: number): Matrix => {
+    const row = new Float64Array(Math.min(end, fibres) - first).map((_, f) => valueAt(first + f));
+    const cols = row.length;
+    if (room.length < rows * cols) room = new Float64Array(rows * cols);
+    const data = room.subarray(0, rows * cols);
+    for (let node = 0; node < rows; node++) data.set(row, node * cols);
+    return { rows, cols, data };
+  };
   return {
     shape,
     axis,
-    slab(first, end) {
-      const [rows, cols] = [shape[axis], Math.min(end, entryCount(shape.with(axis, 1))) - first];
-      const row = new Float64Array(cols).map((_, f) => valueAt(first + f));
-      if (room.length < rows * cols) room = new Float64Array(rows * cols);
-      const data = room.subarray(0, rows * cols);
-      for (let node = 0; node < rows; node++) data.set(row, node * cols);
-      return { rows, cols, data };
-    },
+    slab: (first, end) => block(shape[axis], first, end),
+    rows: (start, end) => block(end - start, 0, fibres),
   };
 }
 
 /** Adds each series' level at every step. */
 function plusLevels(slabs: Slabs, levels: Tensor, time: number): Slabs {
   const { shape, axis } = slabs;
-  const { starts } = fibresOf(shape, axis);
   const inner = entryCount(shape.slice(time + 1));
+  const series = fibresOf(shape, axis).starts.map(
+    (start) => Math.floor(start / inner / shape[time]) * inner + (start % inner),
+  );
   const stride = axis === time ? 0 : entryCount(levels.shape.slice(axis + 1));
-  return {
-    ...slabs,
-    slab(first, end) {
-      const slab = slabs.slab(first, end);
-      const own = starts
-        .slice(first, first + slab.cols)
-        .map((start) => Math.floor(start / inner / shape[time]) * inner + (start % inner));
-      for (let node = 0, at = 0; node < slab.rows; node++) {
-        for (let f = 0; f < own.length; f++) slab.data[at++] += levels.data[own[f] + node * stride];
-      }
-      return slab;
-    },
-  };
+  return edited(slabs, ({ rows, cols, data }, firstNode, first) => {
+    for (let node = firstNode, at = 0; node < firstNode + rows; node++) {
+      for (let fibre = first; fibre < first + cols; fibre++) data[at++] += levels.data[series[fibre] + node * stride];
+    }
+  });
 }
 
 /**

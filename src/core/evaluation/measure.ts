@@ -1,8 +1,9 @@
 import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
 import type { Slabs } from "../models/model";
-import { slabWidth } from "../models/slabs";
-import { membership, type Schedule } from "../sampling/schedule";
-import { fibresOf, forEachEntry, gapCount, type Tensor, unfold } from "../tensor";
+import { slabsOf, slabWidth, streamOf } from "../models/slabs";
+import { type Membership, membership, type Schedule } from "../sampling/schedule";
+import { isStream, readerOf, type Stream, stretchesOf } from "../stream";
+import { entryCount, fibresOf, forEachEntry, gapCount, type Tensor, unfold } from "../tensor";
 
 /** Sums over the entries of one channel that have a true value. */
 export interface Tally {
@@ -54,19 +55,25 @@ export function joined<T extends Int32Array | Float64Array>(parts: T[], List: ne
   return whole;
 }
 
-/** Compares an estimate with the entries of `truth` that have a value, one slab at a time. */
-export function measure(estimate: Slabs, truth: Tensor, schedule: Schedule, residuals = 0): Errors {
+/** For each factor, each node's sum of squared errors and their count. */
+type NodeSums = Record<"squares" | "counts", Float64Array[]>;
+
+/** Adds the errors of an estimate to the nodes' sums, one slab at a time, and lists a `share` of the unsampled ones. */
+function addErrors(
+  estimate: Slabs,
+  truth: Tensor,
+  { keys, table }: Membership,
+  { squares, counts }: NodeSums,
+  share: number,
+): Omit<Errors, "byNode"> {
   const { axis, shape } = estimate;
   const { starts, stride } = fibresOf(shape, axis);
-  const { keys, table } = membership(schedule, shape);
   const fibreKeys = new Int32Array(starts.length);
   forEachEntry(shape.with(axis, 1), (fibre, index) => {
     for (let f = 0; f < keys.length; f++) if (f !== axis) fibreKeys[fibre] += keys[f][index[f]];
   });
-  const [squares, counts] = [0, 1].map(() => keys.map(({ length }) => new Float64Array(length)));
   const fibreSums = new Float64Array(SUMS.length * starts.length);
   const [entries, errors]: [Int32Array[], Float64Array[]] = [[], []];
-  const share = residuals && residuals / Math.max(1, truth.data.length - gapCount(truth));
   const width = slabWidth(estimate);
   for (let first = 0; first < starts.length; first += width) {
     const { rows, cols, data } = estimate.slab(first, first + width);
@@ -103,12 +110,46 @@ export function measure(estimate: Slabs, truth: Tensor, schedule: Schedule, resi
       counts[f][index[f]] += fibreSums[at + 1];
     }
   });
+  return { channels, residuals: { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) } };
+}
+
+/** Compares an estimate with the entries of `truth` that have a value, and keeps about `residuals` of the errors. */
+export function measure(estimate: Slabs, truth: Tensor | Stream, schedule: Schedule, residuals = 0): Errors {
+  const { shape } = estimate;
+  const { keys, table } = membership(schedule, shape);
+  const [squares, counts] = [0, 1].map(() => keys.map(({ length }) => new Float64Array(length)));
+  let parts: Omit<Errors, "byNode">[];
+  if (isStream(truth)) {
+    const [guesses, read] = [streamOf(estimate), readerOf(truth)];
+    parts = stretchesOf(shape).map(([start, end]) => {
+      const cut = <T extends Int32Array | Float64Array>(lists: T[]): T[] =>
+        lists.with(0, lists[0].subarray(start, end) as T);
+      const sums = { squares: cut(squares), counts: cut(counts) };
+      const own = slabsOf(guesses.read(start, end));
+      const part = addErrors(own, read(start, end), { keys: cut(keys), table }, sums, residuals / entryCount(shape));
+      part.residuals.entries = part.residuals.entries.map((entry) => entry + start * entryCount(shape.slice(1)));
+      return part;
+    });
+  } else {
+    const share = residuals && residuals / Math.max(1, truth.data.length - gapCount(truth));
+    parts = [addErrors(estimate, truth, { keys, table }, { squares, counts }, share)];
+  }
+  const channels = parts[0].channels.map((_, c) => pooled(parts.map((part) => part.channels[c])));
   const { energy, count } = pooled(channels);
   const rounding = 1e-13 * Math.sqrt(energy / count);
   const nodeError = (square: number): number => (Math.sqrt(square) < rounding ? 0 : Math.sqrt(square));
   return {
     channels,
     byNode: squares.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node]))),
-    residuals: { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) },
+    residuals: {
+      entries: joined(
+        parts.map((part) => part.residuals.entries),
+        Int32Array,
+      ),
+      errors: joined(
+        parts.map((part) => part.residuals.errors),
+        Float64Array,
+      ),
+    },
   };
 }

@@ -4,6 +4,7 @@ import { entryCount, fibresOf, forEachEntry } from "../tensor";
 import type { Belief, Model, Readings, Slabs } from "./model";
 import type { Screen } from "./screening/screen";
 import { findSuspects, type Suspect } from "./screening/suspects";
+import { edited } from "./slabs";
 
 /** All that turns readings into an estimate. */
 export interface Estimator {
@@ -35,18 +36,18 @@ export function calibratedVariances(belief: Belief, { rows, cols, data }: Matrix
 function deviationOf(belief: Belief, calibration: Matrix): Slabs {
   const { shape, axis } = belief.mean;
   const { starts, stride } = fibresOf(shape, axis);
+  const block = (from: number, to: number, fibres: Int32Array): Matrix => {
+    const entries = new Int32Array((to - from) * fibres.length);
+    for (let node = from, at = 0; node < to; node++) for (const start of fibres) entries[at++] = start + node * stride;
+    const data = calibratedVariances(belief, calibration, entries);
+    for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
+    return { rows: to - from, cols: fibres.length, data };
+  };
   return {
     shape,
     axis,
-    slab(first, end) {
-      const own = starts.subarray(first, Math.min(end, starts.length));
-      const entries = new Int32Array(shape[axis] * own.length);
-      for (let node = 0, at = 0; node < shape[axis]; node++)
-        for (const start of own) entries[at++] = start + node * stride;
-      const data = calibratedVariances(belief, calibration, entries);
-      for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
-      return { rows: shape[axis], cols: own.length, data };
-    },
+    slab: (first, end) => block(0, shape[axis], starts.subarray(first, Math.min(end, starts.length))),
+    rows: (start, end) => block(start, end, starts),
   };
 }
 
@@ -74,16 +75,12 @@ function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
       };
     }),
   );
-  return {
-    ...mean,
-    slab(first, end) {
-      const slab = mean.slab(first, end);
-      for (const { node, fibre, value } of kept) {
-        if (fibre >= first && fibre < first + slab.cols) slab.data[node * slab.cols + fibre - first] = value;
-      }
-      return slab;
-    },
-  };
+  return edited(mean, ({ rows, cols, data }, firstNode, firstFibre) => {
+    for (const { node, fibre, value } of kept) {
+      const [row, col] = [node - firstNode, fibre - firstFibre];
+      if (row >= 0 && row < rows && col >= 0 && col < cols) data[row * cols + col] = value;
+    }
+  });
 }
 
 function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
@@ -91,19 +88,15 @@ function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
   if (!outside || outside.flags.length !== entryCount(outside.axes.map((f) => shape[f]))) return slabs;
   const fibres: Int32Array[] = [];
   forEachEntry(shape.with(axis, 1), (_, index) => fibres.push(index.slice()));
-  return {
-    ...slabs,
-    slab(first, end) {
-      const slab = slabs.slab(first, end);
-      for (let f = 0; f < slab.cols; f++) {
-        const index = fibres[first + f];
-        for (index[axis] = 0; index[axis] < slab.rows; index[axis]++) {
-          if (isOutside(outside, shape, index)) slab.data[index[axis] * slab.cols + f] = NaN;
-        }
+  return edited(slabs, ({ rows, cols, data }, node, fibre) => {
+    for (let col = 0; col < cols; col++) {
+      const index = fibres[fibre + col];
+      for (let row = 0; row < rows; row++) {
+        index[axis] = node + row;
+        if (isOutside(outside, shape, index)) data[row * cols + col] = NaN;
       }
-      return slab;
-    },
-  };
+    }
+  });
 }
 
 /** A belief's standard deviations, in the slabs of its mean. */

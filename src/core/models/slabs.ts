@@ -1,4 +1,7 @@
-import { fibresOf, fold, type Tensor, unfold } from "../tensor";
+import { InputError } from "../errors";
+import type { Matrix } from "../linalg/matrix";
+import { MOST_HELD, type Stream } from "../stream";
+import { entryCount, fibresOf, fold, type Tensor, unfold } from "../tensor";
 import type { Slabs } from "./model";
 
 /** Large signals pass through in slabs of about this many entries, and of no fewer fibres than a product needs to be fast. */
@@ -15,6 +18,12 @@ export function slabsOf(tensor: Tensor, axis = 0): Slabs {
 
 export function tensorOf(slabs: Slabs): Tensor {
   const { shape, axis } = slabs;
+  if (entryCount(shape) > MOST_HELD) {
+    const [count, most] = [entryCount(shape), MOST_HELD].map((entries) => entries.toLocaleString("en-US"));
+    throw new InputError(
+      `the estimate has ${count} entries, and at most ${most} are held in memory. Write it as .npy from the command line, or use a part of the data.`,
+    );
+  }
   const { starts, stride } = fibresOf(shape, axis);
   const width = 4 * slabWidth(slabs);
   if (starts.length <= width) return fold(slabs.slab(0, starts.length), shape, axis);
@@ -26,4 +35,33 @@ export function tensorOf(slabs: Slabs): Tensor {
     }
   }
   return { shape, data };
+}
+
+/** The same values, a few nodes of the first axis at a time. */
+export function streamOf(slabs: Slabs): Stream {
+  const { shape, axis } = slabs;
+  const fibres = entryCount(shape.with(axis, 1).slice(1));
+  return {
+    shape,
+    read(start, end) {
+      const own = shape.with(0, end - start);
+      if (axis) return fold(slabs.slab(start * fibres, end * fibres), own, axis);
+      return {
+        shape: own,
+        data: slabs.rows?.(start, end).data ?? tensorOf(slabs).data.slice(start * fibres, end * fibres),
+      };
+    },
+  };
+}
+
+/** Changes each block of values in place as it is made. `edit` is told the block's first node and first fibre. */
+export function edited(slabs: Slabs, edit: (block: Matrix, node: number, fibre: number) => void): Slabs {
+  const { shape, axis, rows } = slabs;
+  const done = (block: Matrix, node: number, fibre: number): Matrix => (edit(block, node, fibre), block);
+  return {
+    shape,
+    axis,
+    slab: (first, end) => done(slabs.slab(first, end), 0, first),
+    rows: rows && ((start, end) => done(rows(start, end), start, 0)),
+  };
 }

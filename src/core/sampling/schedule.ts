@@ -1,3 +1,4 @@
+import { isStream, type Stream, streamGrid } from "../stream";
 import { entryCount, forEachEntry, range, takeGrid, type Tensor } from "../tensor";
 
 /** Which entries are measured. */
@@ -77,8 +78,8 @@ export function sampleCount(schedule: Schedule, sizes: readonly number[], outsid
 }
 
 /** The values that a schedule measures, on the grid of its selected nodes; NaN where it is not that entry's turn. */
-export function sample(values: Tensor, schedule: Schedule): Tensor {
-  const grid = takeGrid(values, schedule.selected);
+export function sample(values: Tensor | Stream, schedule: Schedule): Tensor {
+  const grid = isStream(values) ? streamGrid(values, schedule.selected) : takeGrid(values, schedule.selected);
   const channels = grid.shape[grid.shape.length - 1];
   if (!schedule.rotation) return grid;
   forEachSelected(schedule, values.shape, null, (entry, _, measured) => {

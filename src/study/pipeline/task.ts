@@ -72,5 +72,3 @@ export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem"
     history: { axis, problem: partOf(whole, axis, 0, past) },
   }));
 }
-
-export { completedValues } from "./values";

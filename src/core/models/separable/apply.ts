@@ -1,7 +1,10 @@
-import type { Matrix } from "../../linalg/matrix";
-import { channelMeans, entryCount, forEachEntry, mapAxis, type Tensor, unfold } from "../../tensor";
+import { once } from "../../cache";
+import { type Matrix, pickRows } from "../../linalg/matrix";
+import { multiply } from "../../linalg/multiply";
+import { channelMeans, entryCount, forEachEntry, mapAxis, range, type Tensor, unfold } from "../../tensor";
 import type { Operator } from "../factor";
 import type { Slabs } from "../model";
+import { edited } from "../slabs";
 
 type Means = (Matrix | null)[];
 
@@ -46,20 +49,27 @@ export function applyInSlabs(centred: Tensor, operators: (Operator | null)[], me
   const shape = partial.shape.with(axis, last?.size ?? partial.shape[axis]);
   const perFibre = { shape: shape.with(axis, 1), data: new Float64Array(entryCount(shape.with(axis, 1))) };
   shiftByMeans(perFibre, means, 1, (f, index) => (f === axis ? -1 : index));
-  return {
+  const weights = once(() => last?.weights());
+  const slabs: Slabs = {
     shape,
     axis,
     slab(first, end) {
       const fibres = unfold(partial, axis, first, end);
-      const slab = last ? last.apply(fibres) : fibres;
-      if (!means.some(Boolean)) return slab;
-      const own = means[axis];
-      for (let node = 0, at = 0; node < slab.rows; node++) {
-        for (let fibre = first; fibre < first + slab.cols; fibre++) {
-          slab.data[at++] += perFibre.data[fibre] + (own ? own.data[node * own.cols + (fibre % own.cols)] : 0);
-        }
-      }
-      return slab;
+      return last ? last.apply(fibres) : fibres;
+    },
+    rows(start, end) {
+      const all = { rows: partial.shape[0], cols: perFibre.data.length, data: partial.data };
+      const own = pickRows(weights() ?? all, range(start, end));
+      return last ? multiply(own, all) : own;
     },
   };
+  if (!means.some(Boolean)) return slabs;
+  const own = means[axis];
+  return edited(slabs, ({ rows, cols, data }, firstNode, first) => {
+    for (let node = firstNode, at = 0; node < firstNode + rows; node++) {
+      for (let fibre = first; fibre < first + cols; fibre++) {
+        data[at++] += perFibre.data[fibre] + (own ? own.data[node * own.cols + (fibre % own.cols)] : 0);
+      }
+    }
+  });
 }

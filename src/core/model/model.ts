@@ -1,1 +1,0 @@
-export type { ModelKind } from "../models/kinds";

@@ -1,0 +1,51 @@
+import { entryCount, range, takeGrid, type Tensor } from "./tensor";
+
+/** Values that are too many to hold, read a few nodes of the first axis at a time. */
+export interface Stream {
+  shape: number[];
+  /** The nodes from `start` up to `end`. The result may lie in `room`. */
+  read(start: number, end: number, room?: Float64Array): Tensor;
+}
+
+/** The most entries that are held as one array: 2 GB. */
+export const MOST_HELD = 250_000_000;
+const STRETCH_ENTRIES = 2 ** 21;
+
+export function isStream(values: Tensor | Stream): values is Stream {
+  return "read" in values;
+}
+
+/** Cuts the first axis into stretches of a few megabytes. */
+export function stretchesOf(shape: readonly number[], entries = STRETCH_ENTRIES): [start: number, end: number][] {
+  const length = Math.ceil(entries / entryCount(shape.slice(1)));
+  return range(0, Math.ceil(shape[0] / length)).map((at) => [at * length, Math.min(shape[0], (at + 1) * length)]);
+}
+
+/** Reads stretches into one array, so each holds only until the next is read. */
+export function readerOf(stream: Stream): (start: number, end: number) => Tensor {
+  let room = new Float64Array();
+  return (start, end) => {
+    const length = entryCount(stream.shape.with(0, end - start));
+    if (room.length < length) room = new Float64Array(length);
+    return stream.read(start, end, room);
+  };
+}
+
+/** `takeGrid` on a stream, for ascending nodes of the first axis. Stretches without any are not read. */
+export function streamGrid(stream: Stream, selections: readonly number[][]): Tensor {
+  const shape = stream.shape.map((size, axis) => selections[axis]?.length ?? size);
+  const data = new Float64Array(entryCount(shape));
+  const [rows, read] = [selections[0], readerOf(stream)];
+  let done = 0;
+  for (const [, end] of stretchesOf(stream.shape)) {
+    const first = done;
+    while (rows[done] < end) done++;
+    if (done === first) continue;
+    const own = rows.slice(first, done).map((row) => row - rows[first]);
+    data.set(
+      takeGrid(read(rows[first], rows[done - 1] + 1), selections.with(0, own)).data,
+      first * entryCount(shape.slice(1)),
+    );
+  }
+  return { shape, data };
+}
