@@ -1,7 +1,7 @@
 import type { SparseMatrix } from "../core/linalg/sparse";
 
-/** The scale of distances is the mean of those to this many nearest nodes, as in a `knn` graph. */
-const NEAREST = 5;
+/** The scale of distances is the mean of those from each node to this many nearest. */
+const NEAREST = 2;
 const DISTANCE_NAME =
   /dist[aáâ]n|(^|[^a-z])(dist|km|miles?|met(er|re)s?|len)([^a-z]|$)|cost|length|travel|duration|entfernung|abstand|l[äa]nge|afstand|av?st[aå]nd|odleg|vzd[aá]l|mesafe|расстоян|距離|距离|거리/i;
 const WEIGHT_NAME = /weight|simil|adjacen|correl|affinit|gewicht|poids|peso|flow|count/i;

@@ -1,9 +1,9 @@
 import { derive } from "../core/cache";
-import { InputError, type Notice } from "../core/errors";
+import { InputError, type Notice, type Notify } from "../core/errors";
 import { arrayGrid } from "./arrays/grid";
 import type { Signal } from "./dataset";
 import type { Grid, Spec } from "./layout";
-import { missingCodes } from "./layouts/cells";
+
 import { tableGrid } from "./layouts/layouts";
 import type { AxisSpec } from "./schema";
 import type { Reader } from "./source";
@@ -11,16 +11,17 @@ import type { Reader } from "./source";
 async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: string[]): Promise<Grid> {
   const source = await reader.open(spec, key);
   const { data } = source;
-  if (data.kind !== "table") return arrayGrid(source, spec, factors.length, key, reader.notify);
-  // A draft loads one table under several studies, which mostly read it alike.
+  
+  // A draft loads one file under several studies, which mostly read it alike.
   const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
   const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined }, orders]);
-  const stored = derive(data.table.cell, String(key), (): { reading?: string; grid?: Grid; notices: Notice[] } => ({
+  const stored = derive(data.kind === "table" ? data.table.cell : data.kind === "container" ? data.container : data, String(key), (): { reading?: string; grid?: Grid; notices: Notice[] } => ({
     notices: [],
   }));
   if (!stored.grid || stored.reading !== reading) {
     Object.assign(stored, { reading, grid: undefined, notices: [] });
-    stored.grid = tableGrid(data.table, spec, factors, (notice) => stored.notices.push(notice));
+    const notify: Notify = (notice) => stored.notices.push(notice);
+    stored.grid = data.kind === "table" ? tableGrid(data.table, spec, factors, notify) : arrayGrid(source, spec, factors.length, key, notify);
   }
   const { grid, notices } = stored;
   notices.forEach(reader.notify);
@@ -67,13 +68,8 @@ export async function loadSignal(
     (_, c) => (Array.isArray(spec.unit) ? spec.unit[c] : spec.unit) || (grid.units?.[c] ?? null),
   );
   const [observed, test] = [await mask("observed"), await mask("test")];
-  const codes = missingCodes(spec)
-    .flatMap((code) => [code, Math.fround(code)])
-    .filter((code) => values.data.includes(code));
-  if (observed || codes.length) {
-    const data = values.data.slice();
-    for (let e = 0; e < data.length; e++)
-      if ((observed && !observed[e] && !test?.[e]) || codes.includes(data[e])) data[e] = NaN;
+  if (observed) {
+    const data = values.data.map((value, e) => (observed[e] || test?.[e] ? value : NaN));
     return { signal: { values: { ...values, data }, channels, units, outside, observed, test }, labels, axes };
   }
   return { signal: { values, channels, units, outside, observed, test }, labels, axes };

@@ -6,7 +6,7 @@ import { parserOf, type Spec } from "../layout";
 import { columnOf, findColumn, numberReader, type Sheet } from "../sheet";
 
 /** The numbers that the study lists as meaning "no value". */
-export function missingCodes({ missing = [] }: Spec): number[] {
+function missingCodes({ missing = [] }: Spec): number[] {
   return missing
     .filter((token) => token !== "")
     .map(Number)

@@ -1,3 +1,4 @@
+import { derive } from "../../core/cache";
 import { type Notice, valueFixes } from "../../core/errors";
 import type { Tensor } from "../../core/tensor";
 import type { SignalSpec } from "../schema";
@@ -71,7 +72,7 @@ export function sentinelsOf(values: Tensor): (Counted & { isUsual: boolean })[] 
 }
 
 export function sentinelNotices(values: Tensor, { missing = [] }: SignalSpec): Notice[] {
-  const found = sentinelsOf(values);
+  const found = derive(values.data, "sentinels", () => sentinelsOf(values));
   if (!found.length) return [];
   const codes = found.map(({ value }) => value);
   const count = found.reduce((sum, { count }) => sum + count, 0);
