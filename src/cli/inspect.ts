@@ -25,7 +25,11 @@ export async function inspect(
   const path = absolutePath(input);
   const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask);
   if (options.values !== undefined) {
-    if (!dataset.signal) throw new InputError("it holds no readings. Leave out --values.", { file: path });
+    if (!dataset.signal)
+      throw new InputError(
+        `${dataset.stored ? "its signal is too large to hold" : "it holds no readings"}. Leave out --values.`,
+        { file: path },
+      );
     const { values, channels } = dataset.signal;
     const data = (await import("../formats/npy")).writeNpy({
       ...values,

@@ -6,6 +6,8 @@ import { entryCount, take, type Tensor } from "../core/tensor";
 export interface Dataset {
   factors: FactorData[];
   signal: Signal | null;
+  /** In place of `signal`, one that is too large to hold. */
+  stored?: StoredSignal;
 }
 
 export interface FactorData extends Axis {
@@ -31,6 +33,13 @@ export interface Signal {
   test: Uint8Array | null;
 }
 
+/** A signal that stays in its file. Its `shape` is that which `values` would have. */
+export interface StoredSignal extends Pick<Signal, "channels" | "units" | "outside"> {
+  shape: number[];
+  /** The first factor's nodes from `start` up to, but without, `end`. They are put in `room` if it is given. */
+  read(start: number, end: number, room?: Float64Array): Tensor;
+}
+
 function flagsOn(flags: Uint8Array, shape: number[], axis: number, nodes: number[]): Uint8Array {
   const [outer, inner] = [entryCount(shape.slice(0, axis)), entryCount(shape.slice(axis + 1))];
   const kept = new Uint8Array(outer * nodes.length * inner);
@@ -44,21 +53,32 @@ function flagsOn(flags: Uint8Array, shape: number[], axis: number, nodes: number
 export function signalOn(signal: Signal, axis: number, nodes: number[]): Signal {
   const { values, observed, test, outside } = signal;
   const mask = (flags: Uint8Array | null): Uint8Array | null => flags && flagsOn(flags, values.shape, axis, nodes);
-  const cut = outside?.axes.includes(axis) && {
-    axes: outside.axes,
-    flags: flagsOn(
-      outside.flags,
-      outside.axes.map((f) => values.shape[f]),
-      outside.axes.indexOf(axis),
-      nodes,
-    ),
-  };
   return {
     ...signal,
     values: take(values, axis, nodes),
     observed: mask(observed),
     test: mask(test),
-    outside: cut || outside,
+    outside: outsideOn(outside, values.shape, axis, nodes),
+  };
+}
+
+/** The cells outside the domain of a signal of that shape, on the given nodes of one factor. */
+export function outsideOn(
+  outside: Signal["outside"],
+  shape: number[],
+  axis: number,
+  nodes: number[],
+): Signal["outside"] {
+  if (!outside?.axes.includes(axis)) return outside;
+  const { axes, flags } = outside;
+  return {
+    axes,
+    flags: flagsOn(
+      flags,
+      axes.map((f) => shape[f]),
+      axes.indexOf(axis),
+      nodes,
+    ),
   };
 }
 

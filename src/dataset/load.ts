@@ -1,17 +1,19 @@
 import type { Cache } from "../core/cache";
 import { InputError, type Notify } from "../core/errors";
+import type { Points } from "../core/graph/graph";
 import { entryCount, range, type Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import { resolveFile } from "../formats/paths";
 import { type FactorData, type Dataset, type Signal, signalOn } from "./dataset";
 import { loadFactor } from "./factor";
-import type { Grid } from "./layout";
+
 import { type Knn, meanPoints } from "./points";
 import { runNotices, withoutStuck } from "./quality/runs";
 import { sentinelNotices } from "./quality/sentinels";
 import type { AxisSpec, DataSpec } from "./schema";
-import { loadSignal } from "./signal";
+import { loadSignal, type ReadSignal } from "./signal";
 import { createReader, type Reader } from "./source";
+import { firstRows, storedOn } from "./stored";
 
 /** The data files that a study names. */
 export function studyFiles({ signal, factors }: DataSpec, studyPath: string): string[] {
@@ -43,44 +45,60 @@ function emptyNodes({ shape, data }: Tensor, axis: number): Set<number> {
 
 const isFromMeans = ({ graph }: AxisSpec): boolean => graph?.kind === "knn" && graph.from === "signal-mean";
 
+/** The entries of a stored signal that stand for all of it, in its means and in the search for sentinels. */
+const GLANCE = 2e6;
+
+/** Each node's mean, from the history alone and never from a test entry. Of a stored signal, from its first rows. */
+function meansOf(
+  study: Omit<DataSpec, "signal">,
+  { signal, stored }: Pick<Dataset, "signal" | "stored">,
+  f: number,
+): Points {
+  const key = ["factors", f, "graph"];
+  if (stored && f === 0)
+    throw new InputError("the signal is too large for the means of its first factor. Give that factor another graph.", {
+      key,
+    });
+  const { values, test } = stored ? firstRows(stored, GLANCE) : (signal as Signal);
+  const time = study.factors.findIndex(({ name }) => name === study.history?.factor);
+  const past = Math.floor((stored ?? values).shape[time] * (study.history?.fraction ?? 1));
+  return meanPoints(
+    values,
+    f,
+    study.factors[f].graph as Knn,
+    (entry, index) => !test?.[entry] && (time < 0 || index[time] < past),
+  );
+}
+
 /** Joins a signal as it was read, if there is one, with what the study says of its factors. */
 export async function joinFactors(
   study: Omit<DataSpec, "signal">,
-  read: (Pick<Grid, "labels" | "axes"> & { signal: Signal }) | null,
+  read: ReadSignal | null,
   reader: Reader,
 ): Promise<Dataset> {
   const specs = study.factors;
-  const sizes = read?.signal.values.shape.slice(0, -1) ?? [];
-  const time = specs.findIndex(({ name }) => name === study.history?.factor);
-  let signal = read?.signal ?? null;
+  const sizes = (read?.stored ?? read?.signal?.values)?.shape.slice(0, -1) ?? [];
+  let { signal = null, stored } = read ?? {};
   const factors: FactorData[] = [];
   // Means are taken last, from the history, which is known only once time is in order.
   for (const f of range(0, specs.length).sort(
     (a, b) => Number(isFromMeans(specs[a])) - Number(isFromMeans(specs[b])),
   )) {
-    const { values, test } = signal ?? {};
-    const past = Math.floor((values?.shape[time] ?? 0) * (study.history?.fraction ?? 1));
-    const axis = read &&
-      values && {
-        ...read.axes?.[f],
-        size: sizes[f],
-        labels: read.labels[f],
-        empty: emptyNodes(read.signal.values, f),
-        others: sizes.map((size, g) => ({ size, labels: read.labels[g] })).toSpliced(f, 1),
-        meanPoints: () =>
-          meanPoints(
-            values,
-            f,
-            specs[f].graph as Knn,
-            (entry, index) => !test?.[entry] && (time < 0 || index[time] < past),
-          ),
-      };
-    const { factor, kept } = await loadFactor(reader, specs[f], f, axis ?? null);
+    const axis = read && {
+      ...read.axes?.[f],
+      size: sizes[f],
+      labels: read.labels[f],
+      empty: read.signal ? emptyNodes(read.signal.values, f) : new Set<number>(),
+      others: sizes.map((size, g) => ({ size, labels: read.labels[g] })).toSpliced(f, 1),
+      meanPoints: () => meansOf(study, { signal, stored }, f),
+    };
+    const { factor, kept } = await loadFactor(reader, specs[f], f, axis);
     factors[f] = factor;
-    if (signal && (kept.length !== sizes[f] || kept.some((node, at) => node !== at)))
-      signal = signalOn(signal, f, kept);
+    if (kept.length === sizes[f] && kept.every((node, at) => node === at)) continue;
+    signal &&= signalOn(signal, f, kept);
+    stored &&= storedOn(stored, f, kept);
   }
-  return { factors, signal };
+  return { factors, signal, ...(stored && { stored }) };
 }
 
 /** Reads a study's files and joins them, by label wherever both sides have labels. A `cache` keeps the opened files. */
@@ -93,12 +111,10 @@ export async function loadDataset(
 ): Promise<Dataset> {
   const reader = createReader(studyPath, files, notify, cache);
   const spec = study.signal;
-  const { factors, signal } = await joinFactors(
-    study,
-    spec ? await loadSignal(reader, spec, study.factors) : null,
-    reader,
-  );
-  if (!spec || !signal) return { factors, signal };
+  const dataset = await joinFactors(study, spec ? await loadSignal(reader, spec, study.factors) : null, reader);
+  const { factors, signal, stored } = dataset;
+  if (spec && stored) sentinelNotices(firstRows(stored, GLANCE).values, spec).forEach(notify);
+  if (!spec || !signal) return dataset;
   const time = factors.findIndex(({ role }) => role === "time");
   if (spec.stuck && time < 0)
     throw new InputError('"stuck" needs a factor of time. Remove it, or give that factor a path.', {

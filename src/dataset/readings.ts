@@ -5,6 +5,7 @@ import { range, type Tensor } from "../core/tensor";
 import type { Table } from "../formats/data";
 import type { FileSystem } from "../formats/files";
 import { timeReadings } from "../formats/table/times";
+import { keysForReadings } from "./arrays/readings";
 import type { Dataset, Signal } from "./dataset";
 import { KeyedError } from "./doubt";
 import type { ColumnRef } from "./keys";
@@ -105,6 +106,7 @@ async function readAsSignal(
     ...(table && layoutOf(table, names, channels, path, source)),
     file: basename(path),
     variable,
+    ...(data.kind === "container" && keysForReadings(data.container, source)),
   };
   if (signal.layout === "folder" && !isStack) signal.layout = "long";
   const factors = expected.map((factor): AxisSpec => ({

@@ -1,5 +1,6 @@
 import { InputError, valueFixes, type Notify } from "../core/errors";
 import { range } from "../core/tensor";
+import { modelTimes } from "../formats/model-dates";
 import { isStamp, parseUnixTimes, timeReadings } from "../formats/table/times";
 import type { AxisSpec } from "./schema";
 import { markedTimes, unmarked } from "./clock";
@@ -37,6 +38,8 @@ export function timesOf(labels: string[], spec: AxisSpec, f: number): Float64Arr
 
 function stampTimes(labels: string[], spec: AxisSpec, f: number): Float64Array | null {
   const [first, second] = timeReadings(labels);
+  const ofModel = first ? null : modelTimes(labels);
+  if (ofModel) return ofModel;
   if (!first && isSequence(spec)) checkStrays(labels, spec.name, f);
   if (!second) return first ?? (isSequence(spec) ? parseUnixTimes(labels) : null);
   if (spec.dateOrder) return spec.dateOrder === "day-first" ? first : second;

@@ -3,11 +3,13 @@ import { InputError } from "../../core/errors";
 import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds } from "../../core/models/kinds";
 import { geometricCounts } from "../../core/sampling/allocate";
 import type { Dataset, FactorData } from "../../dataset/dataset";
+import { excerptOf } from "../../dataset/stored";
 import { curvePoint, kneeOf } from "../curve";
 import { type Run, runProblem } from "../run";
 import type { Study } from "../schema";
 import { bestBaseline } from "../summary";
 import { horizonOf } from "./history";
+import { draftPlaces } from "./places";
 import { trialData } from "./sample";
 
 /** Caps on the nodes picked, which keep a drafted study to seconds: of any factor, and of a large one without data. */
@@ -91,7 +93,8 @@ function tried(
   return withDesign(study, trials[0]?.kind ?? kinds[0], counts);
 }
 
-function designed(study: Study, dataset: Dataset, path: string): Study {
+function designed(study: Study, whole: Dataset, path: string): Study {
+  const dataset = excerptOf(whole);
   const { factors, signal } = dataset;
   const { history } = study;
   const times = factors.flatMap(({ role }, f) => (role === "time" ? f : []));
@@ -102,7 +105,7 @@ function designed(study: Study, dataset: Dataset, path: string): Study {
     : times.length === 1 && factors.length > 1 && !hasMasks
       ? times[0]
       : -1;
-  const thirds = factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
+  const thirds = whole.factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
   if (!signal || hasMasks) return withDesign(study, DEFAULT_KIND, thirds);
   const rank = (kind: ModelKind): number =>
     Number(!factorTypes[kind].needsHistory) + Number(factorTypes[kind].hasBandwidth);
@@ -112,11 +115,12 @@ function designed(study: Study, dataset: Dataset, path: string): Study {
   const chosen = kinds.length
     ? tried(study, dataset, path, time, kinds, thirds)
     : withDesign(study, DEFAULT_KIND, thirds);
-  return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(factors[time]) } : chosen;
+  return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(whole.factors[time]) } : chosen;
 }
 
 /** Given the signal, the graphs and the history, settles the models, the budget and the horizon. */
 export function chooseSettings(study: Study, dataset: Dataset, path: string): Study {
-  const { version, description, signal, history, horizon, factors, budget } = designed(study, dataset, path);
+  const { version, description, signal, history, horizon, factors, budget } =
+    draftPlaces(study, dataset) ?? designed(study, dataset, path);
   return { version, description, signal, history, horizon, factors, budget };
 }

@@ -35,7 +35,7 @@ export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset): nu
   const known = [0, 0];
   for (let probe = 0; probe < PROBES; probe++) {
     const entry = Math.floor(((probe * 0.6180339887) % 1) * data.length);
-    if (!Number.isNaN(data[entry])) known[Number(Math.floor(entry / inner) % axis.size >= HISTORY.steps * axis.size)]++;
+    if (!Number.isNaN(data[entry])) known[Number(Math.floor(entry / inner) % shape[f] >= HISTORY.steps * shape[f])]++;
   }
   const inside = signal.outside ? 1 - signal.outside.flags.reduce((a, b) => a + b, 0) / signal.outside.flags.length : 1;
   return Math.min(...known) >= (MIN_KNOWN * inside * PROBES) / 2 ? f : -1;

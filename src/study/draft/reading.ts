@@ -3,6 +3,7 @@ import { range } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import { dataFilesIn } from "../../dataset/folder";
 import { type Opened, openCached } from "../../dataset/source";
+import { excerptOf } from "../../dataset/stored";
 import type { FactorSpec, Study } from "../schema";
 import { HISTORY, historyOf } from "./history";
 import { distinctNames, fallbackGraph, inferred, lacksGraph, usualName } from "./factors";
@@ -50,7 +51,7 @@ async function signalReading(
   const own = names.map((name, f): FactorSpec => ({ name: name ?? unnamed(f), ...outline.factors?.[f] }));
   const bare = await loadSettled(studyOf(outline.signal, own), settling);
   const { factors } = bare.dataset;
-  const signal = bare.dataset.signal as Signal;
+  const signal = excerptOf(bare.dataset).signal as Signal;
   const settled = bare.study.factors;
   // Graphs in the data's own container are surer than any that only lie beside it.
   const several = data.kind === "workbook" || (data.kind === "container" && data.container.variables.length > 1);
@@ -70,7 +71,7 @@ async function signalReading(
     const chosen = neighbours.filter(({ file }) => file === only);
     found.push(
       await inferred(
-        bare.dataset,
+        { factors, signal },
         f,
         settled[f],
         names[f],
@@ -83,7 +84,7 @@ async function signalReading(
   const specs = found.map((spec, f) => ({ ...spec, name: spec.name ?? usualName(spec, hasTime, unnamed(f)) }));
   if (isRatings) specs[0].graph = specs[1].graph = undefined;
   // Set before the graphs are built, since one that is made from the signal must see only the history.
-  const axis = isRatings ? 0 : historyOf(specs, bare.dataset);
+  const axis = isRatings ? 0 : historyOf(specs, { factors, signal });
   // A learned model needs no graph, but channels that are coordinates are positions worth drawing.
   if (axis < 0 || signal.channels?.[0].toLowerCase() === "x")
     for (const [f, spec] of specs.entries()) spec.graph ??= await fallbackGraph(factors[f], spec.name, signal, ask);

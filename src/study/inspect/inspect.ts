@@ -6,6 +6,7 @@ import type { Dataset, Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
 import type { DataSpec } from "../../dataset/schema";
+import { excerptOf } from "../../dataset/stored";
 import type { FileSystem } from "../../formats/files";
 import { splitUnit } from "../../formats/table/units";
 import { decodeText } from "../../formats/text";
@@ -89,13 +90,16 @@ export async function inspectDataset(
   files: FileSystem,
   cache?: Cache,
 ): Promise<Inspection> {
-  const { factors, signal } = dataset;
+  const { factors } = dataset;
+  const excerpt = excerptOf(dataset);
+  const { signal } = excerpt;
+  const part = `The signal is too large to hold, so its range and its gaps are those of the first ${excerpt.factors[0].size} ${factors[0].name}.`;
   const channels =
     signal?.units.map((unit, c) => ({ name: signal.channels?.[c] ?? quantityOf(study) ?? "value", unit })) ?? [];
   // Opening a file of arrays again would show no table, and may take long.
   const isArray = /\.(npy|npz|mat|mtx|nc4?)$/i.test(study.signal?.file ?? "");
   return {
-    sentence: sentenceOf(study, dataset, channels),
+    sentence: sentenceOf(study, { factors, signal }, channels) + (dataset.stored ? ` ${part}` : ""),
     axes: factors.map(({ name, role, size, labels, displayNames, points }) => ({
       name,
       role,

@@ -7,14 +7,21 @@ import { memoryFiles } from "../../support/files";
 
 const filesOf = (name: string) => folderFiles(`meaning/${name}`);
 const read = (path: string, answer?: string) => drafted(filesOf(path.split("/")[0]), path.split("/")[1], answer);
-const cellsOf = (path: string, separator = ",") => new TextDecoder().decode(filesOf(path.split("/")[0])[`/${path.split("/")[1]}`]).trim().split(/\r?\n/).map((line) => line.split(separator));
+const cellsOf = (path: string, separator = ",") =>
+  new TextDecoder()
+    .decode(filesOf(path.split("/")[0])[`/${path.split("/")[1]}`])
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(separator));
 const codes = ({ notices }: { notices: { code: string }[] }) => notices.map(({ code }) => code);
 const positionOf = ({ points }: any, node: number) => [...points.coordinates.data.subarray(2 * node, 2 * node + 2)];
 const weightOf = ({ graph }: any, i: number, j: number) => toDense(graph.weights).data[i * graph.weights.rows + j];
 
 const stations = range(1, 10).map((n) => `ST0${n}`);
 /** The 48 steps × 9 stations that most cases hold, each in its own way. */
-const field = cellsOf("record-column/data.csv").slice(1).map((row) => row.slice(2).map(Number));
+const field = cellsOf("record-column/data.csv")
+  .slice(1)
+  .map((row) => row.slice(2).map(Number));
 const [HOUR, DAY, START] = [3_600_000, 86_400_000, Date.UTC(2021, 2, 1)];
 
 test("the reference field starts and ends as the cases say", () => {
@@ -46,7 +53,9 @@ describe("a signal", () => {
   });
 
   test("in a folder is named after its files", async () => {
-    const record = Object.fromEntries(Object.entries(filesOf("file-per-station/sites")).map(([path, bytes]) => [`/sites${path}`, bytes]));
+    const record = Object.fromEntries(
+      Object.entries(filesOf("file-per-station/sites")).map(([path, bytes]) => [`/sites${path}`, bytes]),
+    );
     const { factors, values } = await drafted(record, "sites");
     expect([factors[1].name, factors[1].labels, [...values]]).toEqual(["stations", stations, field.flat()]);
   });
@@ -84,13 +93,22 @@ describe("a signal", () => {
 
   test("with a rounded stamp keeps every row, in order", async () => {
     const { values, notices } = await read("rounded-stamps/data.csv");
-    expect([...values]).toEqual(cellsOf("rounded-stamps/data.csv").slice(1).flatMap((row) => row.slice(1).map(Number)));
+    expect([...values]).toEqual(
+      cellsOf("rounded-stamps/data.csv")
+        .slice(1)
+        .flatMap((row) => row.slice(1).map(Number)),
+    );
     expect(notices).toMatchObject([{ code: "repeated-labels", text: expect.stringContaining("1000.116") }]);
   });
 
   test("with co-located monitors has a node for each", async () => {
     const { sizes, factors, values } = await read("long-colocated/data.csv");
-    expect([sizes, factors[1].labels!.slice(0, 2), values[0], values[1]]).toEqual([[48, 12], ["990010/1", "990010/2"], 15, 15.2]);
+    expect([sizes, factors[1].labels!.slice(0, 2), values[0], values[1]]).toEqual([
+      [48, 12],
+      ["990010/1", "990010/2"],
+      15,
+      15.2,
+    ]);
     expect(positionOf(factors[1], 1)).toEqual([45, 8]);
   });
 
@@ -105,15 +123,28 @@ describe("a signal", () => {
     expect(one.questions[0].options.map(({ label }) => label)).toEqual(["co", "no2", "o3", "All of them, as channels"]);
     expect([one.signal!.values.shape, one.values[0]]).toEqual([[36, 9, 1], 30]);
     const all = await read("long-several-parameters/data.csv", "All of them, as channels");
-    expect([all.signal!.channels, [...all.values.subarray(0, 3)]]).toEqual([["co", "no2", "o3"], [0.3, 30, 75]]);
+    expect([all.signal!.channels, [...all.values.subarray(0, 3)]]).toEqual([
+      ["co", "no2", "o3"],
+      [0.3, 30, 75],
+    ]);
   });
 
-  test.each(["mocap-flat-xyz/markers.csv", "mocap-marker-header/markers.csv", "mocap-marker-header/markers.trc"])("of markers in %s has a node for each x, y and z", async (path) => {
-    const { signal, factors, values } = await read(path);
-    expect([signal!.values.shape, factors.map(({ name }) => name)]).toEqual([[40, 6, 3], ["frames", "markers"]]);
-    expect(factors[1].labels).toEqual(range(1, 7).map((m) => `M${m}`));
-    expect([...values]).toEqual(cellsOf("mocap-flat-xyz/markers.csv").slice(1).flatMap((row) => row.slice(1).map(Number)));
-  });
+  test.each(["mocap-flat-xyz/markers.csv", "mocap-marker-header/markers.csv", "mocap-marker-header/markers.trc"])(
+    "of markers in %s has a node for each x, y and z",
+    async (path) => {
+      const { signal, factors, values } = await read(path);
+      expect([signal!.values.shape, factors.map(({ name }) => name)]).toEqual([
+        [40, 6, 3],
+        ["frames", "markers"],
+      ]);
+      expect(factors[1].labels).toEqual(range(1, 7).map((m) => `M${m}`));
+      expect([...values]).toEqual(
+        cellsOf("mocap-flat-xyz/markers.csv")
+          .slice(1)
+          .flatMap((row) => row.slice(1).map(Number)),
+      );
+    },
+  );
 });
 
 describe("quality", () => {
@@ -126,12 +157,20 @@ describe("quality", () => {
     expect([...values].filter((value, e) => value !== field.flat()[e])).toEqual(Array(gaps).fill(NaN));
     expect((await run()).design.result.evaluation!.rmse).toBeLessThan(1);
     const { notices } = (await run({ signal: { ...study.signal, missing: undefined } })).design.result;
-    expect(notices.find((notice) => notice.code === "sentinel")!.remedies).toMatchObject([{ edits: [{ value: [code] }] }]);
+    expect(notices.find((notice) => notice.code === "sentinel")!.remedies).toMatchObject([
+      { edits: [{ value: [code] }] },
+    ]);
   });
 
   test("zeros in an outage get a notice, whose remedy lowers the error", async () => {
     const { notices, run, study } = await read("zero-outage/speed.csv");
-    expect(notices).toMatchObject([{ code: "zero-runs", text: expect.stringMatching(/^60 /), remedies: [{ edits: [{ key: ["signal", "missing"], value: [0] }] }] }]);
+    expect(notices).toMatchObject([
+      {
+        code: "zero-runs",
+        text: expect.stringMatching(/^60 /),
+        remedies: [{ edits: [{ key: ["signal", "missing"], value: [0] }] }],
+      },
+    ]);
     expect((await run({ signal: { ...study.signal, missing: [0] } })).design.result.evaluation!.rmse).toBeLessThan(1);
   });
 
@@ -139,7 +178,9 @@ describe("quality", () => {
     const { factors, notices, study, run } = await read("null-island/data.csv");
     expect([factors[1].labels, notices[0].text]).toEqual([stations.slice(0, 8), expect.stringContaining("ST09")]);
     delete study.factors[1].graph.missing;
-    expect((await run()).design.result.notices).toContainEqual(expect.objectContaining({ code: "null-island", text: expect.stringContaining("ST09") }));
+    expect((await run()).design.result.notices).toContainEqual(
+      expect.objectContaining({ code: "null-island", text: expect.stringContaining("ST09") }),
+    );
   });
 
   test("stations at one position give finite errors", async () => {
@@ -150,9 +191,15 @@ describe("quality", () => {
 
   test("longitudes from 0 to 360 give the graph of the same ones from -180", async () => {
     const record = filesOf("longitudes-360");
-    const shifted = cellsOf("longitudes-360/stations.csv").map(([id, lat, lon]) => [id, lat, +lon > 180 ? (+lon - 360).toFixed(2) : lon]).join("\n");
-    const [one, other] = await Promise.all([record, { ...record, "/stations.csv": shifted }].map((files) => drafted(files, "data.csv")));
-    one.factors[1].graph!.weights.values.forEach((weight, e) => expect(weight).toBeCloseTo(other.factors[1].graph!.weights.values[e], 9));
+    const shifted = cellsOf("longitudes-360/stations.csv")
+      .map(([id, lat, lon]) => [id, lat, +lon > 180 ? (+lon - 360).toFixed(2) : lon])
+      .join("\n");
+    const [one, other] = await Promise.all(
+      [record, { ...record, "/stations.csv": shifted }].map((files) => drafted(files, "data.csv")),
+    );
+    one.factors[1].graph!.weights.values.forEach((weight, e) =>
+      expect(weight).toBeCloseTo(other.factors[1].graph!.weights.values[e], 9),
+    );
   });
 });
 
@@ -175,7 +222,11 @@ describe("a graph", () => {
 
   test("that is not symmetric is asked about", async () => {
     const { sizes, questions, factors } = await read("asymmetric-list-draft/distance.csv");
-    expect([sizes, questions[0].options[0].label, factors[0].graph!.directed]).toEqual([[9], "Average the two directions", false]);
+    expect([sizes, questions[0].options[0].label, factors[0].graph!.directed]).toEqual([
+      [9],
+      "Average the two directions",
+      false,
+    ]);
   });
 
   test.each([
@@ -186,7 +237,8 @@ describe("a graph", () => {
   });
 
   test("that NetworkX wrote keeps its weights", async () => {
-    const { factors } = (await runStudy("/case.sampler.json", { files: memoryFiles(filesOf("edgelist-networkx")) })).design;
+    const { factors } = (await runStudy("/case.sampler.json", { files: memoryFiles(filesOf("edgelist-networkx")) }))
+      .design;
     expect(range(0, 5).map((i) => weightOf(factors[0], i, i + 1))).toEqual([0.1, 5, 0.2, 9, 0.3]);
   });
 
@@ -199,18 +251,29 @@ describe("a graph", () => {
 describe("places", () => {
   test.each(["headerless-positions", "index-before-id"])("in %s are labelled by their IDs", async (name) => {
     const { signal, factors } = await read(`${name}/locations.csv`);
-    expect([signal, factors[0].labels, positionOf(factors[0], 1)]).toEqual([null, range(0, 9).map((n) => String(610000 + 37 * n)), [45.02, 8.41]]);
+    expect([signal, factors[0].labels, positionOf(factors[0], 1)]).toEqual([
+      null,
+      range(0, 9).map((n) => String(610000 + 37 * n)),
+      [45.02, 8.41],
+    ]);
   });
 
   test("without a position are left out, by name", async () => {
     const { factors, notices } = await read("station-list-blank-position/stations.csv");
-    expect([factors[0].labels, notices[0].text]).toEqual([stations.slice(1), expect.stringMatching(/no coordinates.*ST01/)]);
+    expect([factors[0].labels, notices[0].text]).toEqual([
+      stations.slice(1),
+      expect.stringMatching(/no coordinates.*ST01/),
+    ]);
   });
 
   test("with a value first are not labelled by it", async () => {
     const { factors, values, signal } = await read("points-value-first/snapshot.csv");
     expect([factors[0].labels, signal!.units]).toEqual([null, ["K"]]);
-    expect([...values]).toEqual(cellsOf("points-value-first/snapshot.csv").slice(1).map(([value]) => +value));
+    expect([...values]).toEqual(
+      cellsOf("points-value-first/snapshot.csv")
+        .slice(1)
+        .map(([value]) => +value),
+    );
   });
 
   test("in a snapshot have their labels and their values", async () => {
@@ -220,7 +283,11 @@ describe("places", () => {
 
   test("offer the readings that lie beside them", async () => {
     const { questions, study } = await read("sentinel-9999/stations.csv");
-    expect([questions[0].options[0].label, study.signal.file, study.factors[1].graph.file]).toEqual(["The readings in data.csv", "data.csv", "stations.csv"]);
+    expect([questions[0].options[0].label, study.signal.file, study.factors[1].graph.file]).toEqual([
+      "The readings in data.csv",
+      "data.csv",
+      "stations.csv",
+    ]);
     expect((await read("sentinel-9999/stations.csv", questions[0].options[1].label)).signal).toBeNull();
   });
 });
@@ -233,7 +300,8 @@ describe("ratings", () => {
     const { sizes, factors, values, study, run } = await read(path);
     const rows = cellsOf(path, separator).slice(skip);
     expect([sizes, values.filter((value) => !Number.isNaN(value)).length]).toEqual([shape, count]);
-    const at = ([user, item]: string[]) => values[factors[0].labels!.indexOf(user) * shape[1] + factors[1].labels!.indexOf(item)];
+    const at = ([user, item]: string[]) =>
+      values[factors[0].labels!.indexOf(user) * shape[1] + factors[1].labels!.indexOf(item)];
     expect(rows.map(at)).toEqual(rows.map((row) => +row[2]));
     expect(study).toMatchObject({ history: { factor: "users", fraction: 0.7 }, factors: [{}, { model: "learned" }] });
     const { rmse, baselines } = (await run()).design.result.evaluation!;

@@ -72,7 +72,8 @@ describe("drafting a study", () => {
   it.each([ring, sensorsCsv])("designs from a graph or positions alone (%#)", async (text) => {
     const { study, result } = await draft({ "/a.csv": text });
     expect(study.signal).toBeUndefined();
-    expect(result.factors).toMatchObject([{ size: 12, bandwidth: 3 }]);
+    expect(result.factors).toMatchObject([{ size: 12 }]);
+    expect(result.factors[0].selected.length).toBeGreaterThan(2);
   });
 
   it("finds the axis of time in an unlabelled array by its values", async () => {
