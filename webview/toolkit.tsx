@@ -101,7 +101,11 @@ export function TextField(props: {
         "vscode-text-field",
         { ref, size, ...handlers, class: refusal && "refused" },
         label,
-        after && <span slot="end">{after}</span>,
+        after && (
+          <span slot="end" aria-hidden>
+            {after}
+          </span>
+        ),
       )}
       {refusal && (
         <span class="refusal" role="alert">

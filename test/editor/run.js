@@ -2,7 +2,7 @@
 // In place of the tests, --measure prints timings, --pictures renews those of the README and the walkthrough, and
 // --tour FOLDER takes screenshots of every view.
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -64,16 +64,21 @@ async function passes({ name, run, restricted }, index) {
   const own = restricted ? await startServer(programs.entry, vsix, join(home, String(index)), true) : server;
   const page = await context.newPage();
   const errors = viewErrors(page);
+  const editor = workbench(page, own, folder);
   const started = Date.now();
   try {
-    await run(workbench(page, own, folder), options);
+    await run(editor, options);
     assert.deepEqual(errors, [], "The view's console shows errors");
     console.log(`ok    ${name} (${Math.round((Date.now() - started) / 1000)} s)`);
     return true;
   } catch (error) {
     const path = join(home, `${index}.png`);
     await page.screenshot({ path }).catch(() => {});
-    console.log(`FAIL  ${name}\n${error.stack}\n${errors.join("\n")}\nScreenshot: ${path}`);
+    const outline = await editor.panel.locator("body").ariaSnapshot({ timeout: 3000 }).catch(String);
+    writeFileSync(join(home, `${index}.txt`), outline);
+    console.log(
+      `FAIL  ${name}\n${error.stack}\n${errors.join("\n")}\nScreenshot, with the panel's outline beside it: ${path}`,
+    );
     return false;
   } finally {
     await page.close();
