@@ -1,7 +1,7 @@
 import { addSensorsEdits, keepSpotEdits } from "../study/places/edits";
 import { placeFactor } from "../dataset/places/places";
 import { trySensor } from "../study/places/surface";
-import { attempt, variations } from "../study/compare";
+import { alternativesTo, attempt } from "../study/compare";
 import { compareRandom } from "../study/random-designs";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
@@ -46,7 +46,7 @@ const answers: { [K in Kind]: (subject: Subject, query: Query & { kind: K }) => 
     const all =
       among === "schedules"
         ? otherSchedules(run)
-        : variations.methods(run).map((each) => () => attempt(run, inPlainWords(each, run)));
+        : alternativesTo(run).map((each) => () => attempt(run, inPlainWords(each, run)));
     return { ...all[index](), total: all.length };
   },
   budget: (subject, { index }) => budgetPoint(runOf(subject), index),
