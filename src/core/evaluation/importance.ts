@@ -5,7 +5,7 @@ import type { Model, Readings, Slabs } from "../models/model";
 import { applyAlong } from "../models/separable/apply";
 import { completeReadings } from "../models/separable/belief";
 import { DENSE_WEIGHTS } from "../models/separable/operator";
-import { slabsOf, tensorOf } from "../models/slabs";
+import { along } from "../models/slabs";
 import { dot } from "../sampling/potential";
 import { entryCount, fold, gapCount, range, type Tensor, unfold } from "../tensor";
 import { figuresOf, measure } from "./measure";
@@ -13,11 +13,12 @@ import { figuresOf, measure } from "./measure";
 /** Beyond this many picked nodes, none matters much by itself. */
 const MOST_NODES = 256;
 /** The most entries that are estimated afresh, summed over the lost nodes. */
-const REPEATED_WORK = 4e7;
+const REPEATED_WORK = 6e7;
+const SOLVER_ROUNDS = 150;
 /** With a larger share of gaps, the factor's operator on all picked nodes says too little of the estimate. */
 const FEW_GAPS = 0.1;
 /** Of a large signal, so many entries are used, in so many runs of fibres. */
-const SAMPLE = { entries: 2 ** 22, runs: 8 };
+const SAMPLE = { entries: 2 ** 22, runs: 4 };
 
 export interface Judged {
   model: Model;
@@ -67,7 +68,7 @@ function byOperator(
   const change = changes(factors[axis] as FactorModel, nodes[axis], unfold(widened, axis));
   const weights = (operators[axis] as NonNullable<(typeof operators)[number]>).weights();
   const squared = { ...weights, data: weights.data.map((weight) => weight * weight) };
-  const slabs = mean.axis === axis ? mean : slabsOf(tensorOf(mean), axis);
+  const slabs = along(mean, axis);
   const step = Math.ceil(change.cols / SAMPLE.runs);
   const width = Math.min(step, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs));
   const added = new Float64Array(change.rows);
@@ -101,5 +102,7 @@ export function importance(judged: Judged, axis: number): number[] | null {
     gapCount(values) <= FEW_GAPS * values.data.length &&
     count * axes[axis].size <= DENSE_WEIGHTS;
   if (isLinear) return byOperator(judged, factors, axis);
-  return count * entryCount(truth.shape) <= REPEATED_WORK ? byRepeating(judged, axis) : null;
+  // Gaps along time are solved for in rounds, which cost more than the entries do.
+  const rounds = axes.some(({ role }) => role === "time") ? SOLVER_ROUNDS * values.data.length + count ** 3 / 2 : 0;
+  return count * (entryCount(truth.shape) + rounds) <= REPEATED_WORK ? byRepeating(judged, axis) : null;
 }

@@ -57,8 +57,6 @@ export interface Belief {
    * Calibration weighs these parts per channel, so each needs to be right only up to a scale.
    */
   variances(entries: Int32Array): Float64Array[];
-  /** Whether those parts are in the signal's unit already. */
-  isAbsolute?: boolean;
   /** A further variance that is already in the signal's unit, and that calibration leaves alone. */
   doubt?(entries: Int32Array): Float64Array;
 }

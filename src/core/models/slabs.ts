@@ -65,3 +65,20 @@ export function edited(slabs: Slabs, edit: (block: Matrix, node: number, fibre: 
     rows: rows && ((start, end) => done(rows(start, end), start, 0)),
   };
 }
+
+/** The same values in the slabs of another axis. */
+export function along(slabs: Slabs, axis: number): Slabs {
+  const { shape } = slabs;
+  if (slabs.axis === axis) return slabs;
+  if (!axis) return slabsOf(tensorOf(slabs));
+  const fibres = entryCount(shape.with(axis, 1).slice(1));
+  return {
+    shape,
+    axis,
+    slab(first, end) {
+      const start = Math.floor(first / fibres);
+      const rows = streamOf(slabs).read(start, Math.min(shape[0], Math.ceil(end / fibres)));
+      return unfold(rows, axis, first - start * fibres, end - start * fibres);
+    },
+  };
+}

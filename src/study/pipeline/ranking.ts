@@ -8,20 +8,21 @@ import { test, type Test } from "./evaluation";
 import type { Proposal } from "./propose";
 import type { Task } from "./task";
 
-/** The next node is looked for up to this many multiplications, and tried on a signal of up to this many entries. */
-const NEXT = { work: 4e9, entries: 4e6 };
+/** The next node is tried on a signal of up to this many entries. */
+const MOST_TRIED = 4e6;
 
 /** The model chooses the node, so that the truth does not. */
 function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number): FactorResult["next"] {
   const { role, labels } = task.problem.factors[f];
   const selected = schedule.selected[f];
-  const frame = role === "time" || schedule.rotation ? null : choices[f]?.objective?.frame();
-  if (!frame || frame.rows.rows * frame.rows.cols ** 2 > NEXT.work) return null;
-  const rules = { ...rulesOf(task, f), include: selected };
-  const node = grow(frame, criteria["a-optimal"], rules, selected.length + 1)[selected.length];
+  const objective = role === "time" || schedule.rotation ? null : choices[f]?.objective;
+  if (!objective) return null;
+  const [rules, count] = [{ ...rulesOf(task, f), include: selected }, selected.length + 1];
+  const grown = objective.best?.(rules, count) ?? grow(objective.frame(), criteria["a-optimal"], rules, count);
+  const node = grown.find((other) => !selected.includes(other));
   if (node === undefined) return null;
   const more = [...selected, node].sort((a, b) => a - b);
-  const isSmall = (task.problem.signal?.values.data.length ?? Infinity) <= NEXT.entries;
+  const isSmall = (task.problem.signal?.values.data.length ?? Infinity) <= MOST_TRIED;
   const tried = isSmall && test(task, { model, schedule: { ...schedule, selected: schedule.selected.with(f, more) } });
   return { node, label: labels?.[node] ?? null, rmseAll: tried ? figuresOf(tried.errors.channels).rmseAll : null };
 }
