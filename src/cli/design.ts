@@ -1,32 +1,33 @@
 import { type Cache, createCache } from "../core/cache";
 import { InputError } from "../core/errors";
-import type { Tensor } from "../core/tensor";
-import { absolutePath, nodeFiles } from "../formats/node-files";
+import { tensorOf } from "../core/models/slabs";
+import { absolutePath, nodeFiles, type Output } from "../formats/node-files";
 import type { Design } from "../study/design";
-import type { OutputFile } from "../study/exports";
 import { isStudy } from "../study/is-study";
 import { type Run, runStudy } from "../study/run";
 import { summary } from "../study/summary";
 import { bundledAssets } from "../views/assets";
 import { ask, checkOutputs, type Overwriting, progress, save, shown, warn } from "./terminal";
 
-interface Output {
+interface Writer {
   endings: string[];
-  make(run: Run, path: string): Promise<OutputFile[]>;
+  make(run: Run, path: string): Promise<Output[]>;
 }
 
-function textOutput(endings: string[], text: (design: Design, path: string) => Promise<string>): Output {
+function textWriter(endings: string[], text: (design: Design, path: string) => Promise<string>): Writer {
   return { endings, make: async ({ design }, path) => [{ path, data: await text(design, path) }] };
 }
 
-function signalOutput(name: "reconstruction" | "deviation"): Output {
+function signalWriter(name: "reconstruction" | "deviation"): Writer {
   return {
     endings: [".csv", ".npy"],
     async make(run, path) {
-      const { labelled, signalFile } = await import("../study/exports");
-      const values: Tensor | null = (await import("../study/estimate"))[name](run);
-      if (values) return [signalFile(labelled(run.design, values), path)];
-      const reason = run.truth
+      const { labelled } = await import("../study/exports");
+      const slabs = (await import("../study/estimate")).slabsOfRun(run)[name];
+      const { signalOutput } = await import("./signal-output");
+      if (slabs)
+        return [signalOutput(slabs, run.design.channels !== null, () => labelled(run.design, tensorOf(slabs)), path)];
+      const reason = run.tested
         ? "no unsampled value is known, so the uncertainty cannot be calibrated. Leave out --uncertainty."
         : run.design.result.added
           ? 'the new sensors have no readings yet. Use "estimate" for the values at the candidates.'
@@ -38,17 +39,17 @@ function signalOutput(name: "reconstruction" | "deviation"): Output {
 
 const outputs = {
   out: { endings: [".json"], make: async (run, path) => (await import("../study/saved")).saveDesign(run.design, path) },
-  plan: textOutput([".csv"], async (design) => (await import("../study/plan")).planCsv(design)),
-  nodes: textOutput([".csv", ".geojson"], async (design, path) =>
+  plan: textWriter([".csv"], async (design) => (await import("../study/plan")).planCsv(design)),
+  nodes: textWriter([".csv", ".geojson"], async (design, path) =>
     (await import("../study/picked"))[/\.csv$/i.test(path) ? "nodesCsv" : "nodesGeoJson"](design),
   ),
-  productGraph: textOutput([".gexf"], async (design) => (await import("../study/exports")).productGexf(design)),
+  productGraph: textWriter([".gexf"], async (design) => (await import("../study/exports")).productGexf(design)),
   gexf: {
     endings: [".gexf"],
     make: async (run, path) => (await import("../study/exports")).graphFiles(run.design, path),
   },
-  reconstruction: signalOutput("reconstruction"),
-  uncertainty: signalOutput("deviation"),
+  reconstruction: signalWriter("reconstruction"),
+  uncertainty: signalWriter("deviation"),
   report: {
     endings: [".html", ".htm"],
     async make(run, path) {
@@ -56,7 +57,7 @@ const outputs = {
       return [{ path, data: await reportHtml({ design: run.design, run }, await bundledAssets()) }];
     },
   },
-} satisfies Record<string, Output>;
+} satisfies Record<string, Writer>;
 
 type Options = Partial<Record<keyof typeof outputs, string>> & Overwriting & { json?: boolean };
 
@@ -70,7 +71,7 @@ async function studyOf(path: string, cache: Cache): Promise<{ path: string; text
 }
 
 export async function design(input: string, options: Options): Promise<void> {
-  const wanted = Object.entries<Output>(outputs).flatMap(([name, output]) => {
+  const wanted = Object.entries<Writer>(outputs).flatMap(([name, output]) => {
     const file = options[name as keyof typeof outputs];
     return file === undefined ? [] : [{ file, ...output }];
   });

@@ -1,11 +1,12 @@
 import { basename } from "node:path/posix";
 import { InputError } from "../core/errors";
 import { absolutePath, nodeFiles } from "../formats/node-files";
-import { signalFile } from "../study/exports";
+import type { LabelledSignal } from "../study/exports";
 import { type ReadingsOptions, reconstructReadings } from "../study/readings";
 import { companionOf, openDesign } from "../study/saved";
 import { flagsCsv } from "../study/suspects";
 import { bundledAssets } from "../views/assets";
+import { signalOutput } from "./signal-output";
 import { checkOutputs, type Overwriting, save, warn } from "./terminal";
 
 const ENDINGS = { out: [".csv", ".npy"], uncertainty: [".csv", ".npy"], flags: [".csv"], report: [".html", ".htm"] };
@@ -24,12 +25,14 @@ export async function reconstruct(designFile: string, readingsFile: string, opti
   const [designPath, readingsPath] = [designFile, readingsFile].map(absolutePath);
   const design = await openDesign(designPath, nodeFiles);
   const reconstruction = await reconstructReadings(design, readingsPath, nodeFiles, options);
-  const { signal, deviation, warnings, suspects } = reconstruction;
-  const outputs = [signalFile(signal, absolutePath(out))];
+  const { slabs, warnings, suspects } = reconstruction;
+  const hasChannels = design.channels !== null;
+  const outputs = [signalOutput(slabs.signal, hasChannels, () => reconstruction.signal, absolutePath(out))];
   if (uncertainty) {
     const reason = "this design had no data to calibrate its uncertainty on. Leave out --uncertainty.";
-    if (!deviation) throw new InputError(reason, { file: designPath });
-    outputs.push(signalFile(deviation, absolutePath(uncertainty)));
+    if (!slabs.deviation) throw new InputError(reason, { file: designPath });
+    const whole = (): LabelledSignal => reconstruction.deviation as LabelledSignal;
+    outputs.push(signalOutput(slabs.deviation, hasChannels, whole, absolutePath(uncertainty)));
   }
   if (flags) outputs.push({ path: absolutePath(flags), data: flagsCsv(suspects, design.channels) });
   if (report) {

@@ -1,8 +1,7 @@
 import { InputError } from "../core/errors";
-import { absolutePath, checkTargets, writeFiles } from "../formats/node-files";
+import { absolutePath, checkTargets, type Output, writeFiles } from "../formats/node-files";
 import { relativePath } from "../formats/paths";
 import type { Ask } from "../study/draft/question";
-import type { OutputFile } from "../study/exports";
 import { statusLine } from "./status-line";
 
 export interface Overwriting {
@@ -42,7 +41,7 @@ export async function checkOutputs(wanted: [string, string[]][], { force = false
 }
 
 /** Writes all the files or none. Not even --force replaces an input. */
-export async function save(outputs: OutputFile[], inputs: string[], { force = false }: Overwriting): Promise<void> {
+export async function save(outputs: Output[], inputs: string[], { force = false }: Overwriting): Promise<void> {
   await writeFiles(outputs, { overwrite: force, inputs });
   for (const { path } of outputs) console.error(`Wrote ${shown(path)}`);
 }

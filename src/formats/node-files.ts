@@ -130,7 +130,7 @@ export async function checkTargets(paths: string[], { overwrite, inputs = [] }: 
   }
 }
 
-interface Output {
+export interface Output {
   path: string;
   /** A large file may come in parts. */
   data: string | Uint8Array | Iterable<string | Uint8Array>;

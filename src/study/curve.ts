@@ -1,7 +1,7 @@
 import { InputError, type StudyEdit } from "../core/errors";
 import { figuresOf } from "../core/evaluation/measure";
 import { geometricCounts } from "../core/sampling/allocate";
-import { range } from "../core/tensor";
+import { entryCount, range } from "../core/tensor";
 import { editedCopy } from "./edit";
 import { allot } from "./pipeline/budget";
 import { checkTask } from "./pipeline/checks";
@@ -91,7 +91,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
       1,
     );
     point.noiseGain = choices[f]?.gain ?? null;
-    if (!task.problem.signal) return point;
+    if (!run.tested) return point;
     const tested = test(task, proposal);
     ({ rmse: point.rmse, rmseAll: point.rmseAll } = figuresOf(tested.errors.channels));
     if (!rivals || point.rmseAll === null) return point;
@@ -100,7 +100,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
       ...simple.flatMap((errors) => (errors ? (figuresOf(errors.channels).rmseAll as number) : [])),
     );
     const fixed = allotments.map((allotment) => allotment && { ...allotment, pace: undefined });
-    const draws = range(0, tested.truth.data.length > DRAWS.entries ? DRAWS.large : DRAWS.small).map((draw) => {
+    const draws = range(0, entryCount(tested.truth.shape) > DRAWS.entries ? DRAWS.large : DRAWS.small).map((draw) => {
       const seeded = { ...task, study: { ...task.study, seed: (task.study.seed ?? 1) + draw } };
       const random = propose(seeded, fixed, { kept: choices.with(f, null), methods: choices.map(() => "random") });
       return figuresOf(test(seeded, random).errors.channels).rmseAll as number;

@@ -1,3 +1,4 @@
+import { once } from "../core/cache";
 import { InputError, type Notice } from "../core/errors";
 import { type Axis, axisOn, nodeName } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/build";
@@ -17,6 +18,8 @@ import { type NamedSuspect, namedSuspects, suspectNotices } from "./suspects";
 export interface Reconstruction {
   signal: LabelledSignal;
   deviation: LabelledSignal | null;
+  /** The same two as they are made, for a signal too large to hold. */
+  slabs: { signal: Slabs; deviation: Slabs | null };
   /** The texts of the notices. */
   warnings: string[];
   notices: Notice[];
@@ -119,9 +122,15 @@ export function reconstructMeasured(
     labels: axes.map((axis, f) => (factors[f].whole ? labels[f] : axis.labels)),
     channels,
   });
+  const [signal, deviation] = [once(() => named(found.mean)), once(() => found.deviation && named(found.deviation))];
   return {
-    signal: named(found.mean),
-    deviation: found.deviation && named(found.deviation),
+    get signal() {
+      return signal();
+    },
+    get deviation() {
+      return deviation();
+    },
+    slabs: { signal: found.mean, deviation: found.deviation },
     warnings: notices.map(({ text }) => text),
     notices,
     readings,

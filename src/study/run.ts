@@ -24,7 +24,7 @@ export interface Run extends Solution {
   path: string;
   /** The data files that the study reads. */
   sources: string[];
-  /** The signal that the design covers, with an axis of channels. NaN where there is no true value. */
+  /** The signal that the design covers, with an axis of channels. NaN where there is no true value. Null for one too large to hold. */
   truth: Tensor | null;
   /** The values at the selected nodes. */
   samples: Tensor | null;

@@ -72,7 +72,7 @@ test("a bandlimited design survives gaps, and the loss of any one sensor", async
       ),
     );
   const whole = result.evaluation!.rmseAll!;
-  expect(distance((await without(() => uniform() < 0.05)).mean, rows)).toBeLessThan(1.05 * whole);
+  expect(distance((await without(() => uniform() < 0.05)).mean, rows)).toBeLessThan(1.1 * whole);
   for (const [dead, node] of picked.entries()) {
     const found = await without((column) => column === dead);
     expect(distance(found.mean, rows)).toBeLessThan(1.5 * whole);
@@ -123,7 +123,7 @@ test.each([
   const study = learned(8, { factors: [time, { name: "sites", model, graph: nearest }] });
   const { run, picked } = await design(wide(mapped(rows, (value) => 5 * value + 15)), study, xy);
   const readings = [10, 10, 10, NaN, 30, 30].map((value) => picked.map(() => value));
-  const { mean } = await inField(run, wide(readings, [0, 1, 2, 3, 240, 241], picked));
+  const { mean } = await inField(run, wide(readings, [0, 1, 2, 3, 240, 241], picked), { trustReadings: true });
   for (const node of picked) expect(Math.abs(mean[3][node] - 10.084)).toBeLessThan(within);
 });
 

@@ -33,7 +33,7 @@ test("unsampled held-out values change no pick and no estimate, and a saved desi
     const { rows, xy, uniform, normal } = field(60, 14, { seed, memory: 0.6 });
     const levels = rows[0].map(() => 3 * normal());
     const data = mapped(rows, (value, _, i) => (uniform() < gaps ? NaN : value + levels[i]));
-    const graph = fromMeans ? { kind: "knn", k: 4, from: "signal-mean" } : nearest;
+    const graph = fromMeans && model !== "kriging" ? { kind: "knn", k: 4, from: "signal-mean" } : nearest;
     const factors = [
       { ...time, model: steps ?? undefined },
       { name: "sites", model, graph },

@@ -1,6 +1,6 @@
 import { range, type Tensor } from "../../core/tensor";
 import { dimensionOf, energyShares, frequenciesOf } from "./bases";
-import { statedBand } from "./checks";
+import { statedBand } from "./demands";
 import type { Allotment } from "./pick";
 import { type Task, typeOf } from "./task";
 import { pastTask, trialError } from "./trial";
@@ -44,7 +44,7 @@ export function withBand(task: Task, f: number, allotment: Allotment): Allotment
   if (allotment.band || !typeOf(task, f).hasBandwidth) return allotment;
   const bands = candidateBands(task, f, allotment.count);
   const { name } = task.problem.factors[f];
-  if (!task.problem.signal) {
+  if (!pastOf(task)) {
     task.explain(
       `${name}: with no data to try it on, the bandwidth is ${bands[0].length}, four fifths of the nodes picked.`,
     );

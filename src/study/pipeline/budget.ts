@@ -2,7 +2,7 @@ import { efficientSplits } from "../../core/sampling/allocate";
 import { interleave } from "../../core/sampling/potential";
 import { roomFor } from "../../core/sampling/room";
 import { fixedBand, withBand } from "./bandwidth";
-import { checkBudget, floorOf, isWhole } from "./checks";
+import { checkBudget, floorOf, isWhole } from "./demands";
 import { rulesOf } from "./constraints";
 import { allotCost } from "./cost";
 import { criterionLosses, type Span, trialLosses } from "./losses";

@@ -6,6 +6,7 @@ import { range } from "../../core/tensor";
 import type { Dataset } from "../../dataset/dataset";
 import type { Campaign } from "../design";
 import { futureAxis } from "../future";
+import { historyUpTo } from "../history";
 import { calibrateOnPast, screenOf } from "./evaluation";
 import { carriedOver, type Proposal } from "./propose";
 import { quiet, type Task } from "./task";
@@ -41,6 +42,7 @@ export function campaignOf(task: Task, proposal: Proposal, calibration: Matrix |
   const { study } = task;
   if (!study.horizon) return campaign(task, proposal, calibration, screenOf(task, proposal.schedule));
   const time = horizonAxis(task);
+  const { size } = whole.factors[time];
   const steps = {
     ...futureAxis(whole.factors[time], study.horizon.steps),
     basis: null,
@@ -51,7 +53,7 @@ export function campaignOf(task: Task, proposal: Proposal, calibration: Matrix |
   const ahead: Task = {
     ...quiet(task),
     problem: { factors: task.problem.factors.with(time, steps), signal: null },
-    history: whole.signal && { axis: time, problem: whole },
+    history: whole.signal || whole.stored ? { axis: time, steps: size, problem: historyUpTo(whole, time, size) } : null,
   };
   const carried = carriedOver(task, proposal, ahead, time);
   return campaign(ahead, carried, ahead.history && calibrateOnPast(ahead, carried), screenOf(ahead, carried.schedule));

@@ -7,12 +7,13 @@ import { pack } from "../../core/sampling/rules";
 import { lossOf } from "../../core/sampling/search";
 import { range } from "../../core/tensor";
 import { candidateBands } from "./bandwidth";
-import { floorOf, isWhole } from "./checks";
+import { floorOf, isWhole } from "./demands";
 import { rulesOf } from "./constraints";
 import type { Allotment } from "./pick";
 import { type Allotments, alone, modelFor, propose } from "./propose";
 import { quiet, type Task, typeOf } from "./task";
 import { trialError } from "./trial";
+import { pastOf } from "./values";
 
 /** The counts tried for a sum of money: where one factor has costs, and for each sum where several have. */
 const TRIALS = { alone: 8, shared: 2 };
@@ -41,8 +42,7 @@ export function allotCost(task: Task, bands: (number[] | null)[], budget: number
   const priced = range(0, factors.length).filter((f) => factors[f].costs);
   const isShared = priced.length > 1;
   // Errors on data add up over factors, and so do the logarithms of noise gains, but the two do not mix.
-  const onData =
-    Boolean(task.problem.signal) && (isShared || (typeOf(task, priced[0]).hasBandwidth && !bands[priced[0]]));
+  const onData = Boolean(pastOf(task)) && (isShared || (typeOf(task, priced[0]).hasBandwidth && !bands[priced[0]]));
   const roomAt = (f: number, limit: number): number => Math.max(floors[f], roomFor(rulesOf(task, f, limit), Infinity));
   const offers = priced.map((f) => {
     const most = roomAt(f, least[f] + spare);

@@ -8,7 +8,8 @@ import { learnScreen, type Screen } from "../../core/models/screening/screen";
 import { slabsOf } from "../../core/models/slabs";
 import { sample, type Schedule } from "../../core/sampling/schedule";
 import { range, takeGrid, type Tensor } from "../../core/tensor";
-import type { Signal } from "../../dataset/dataset";
+import type { Stream } from "../../core/stream";
+import type { Signal, StoredSignal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
 import { withStationsLeftOut } from "../places/rules";
 import type { Proposal } from "./propose";
@@ -23,7 +24,7 @@ export interface Test {
   screen: Screen | null;
   estimate: Estimate;
   /** The true values that errors are measured against. */
-  truth: Tensor;
+  truth: Tensor | Stream;
   errors: Errors;
 }
 
@@ -37,13 +38,13 @@ export function screenOf(task: Task, { selected }: Schedule): Screen | null {
 }
 
 export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "schedule">, residuals = 0): Test {
-  const { factors, signal } = task.problem;
-  const { values, outside, test: mask } = signal as Signal;
-  const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
+  const { factors, signal, stored } = task.problem;
+  const { outside } = (signal ?? stored) as Signal | StoredSignal;
+  const readings = { axes: factors, nodes: schedule.selected, values: sample(stored ?? sampleSource(task), schedule) };
   // Without a history these very readings are what a screen would take for sound.
   const screen = task.history && screenOf(task, schedule);
   const found = estimate({ model, calibration: null, screen, outside }, readings);
-  const truth = masked(values, mask, 1);
+  const truth = signal ? masked(signal.values, signal.test, 1) : (stored as StoredSignal);
   return { readings, screen, estimate: found, truth, errors: measure(found.mean, truth, schedule, residuals) };
 }
 
@@ -60,26 +61,28 @@ export function baselineErrors(
 
 export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Result, "evaluation" | "completion"> {
   const { study, problem, history } = task;
-  const signal = problem.signal as Signal;
+  const { signal, stored } = problem;
+  const { channels: names, units } = (signal ?? stored) as Signal | StoredSignal;
   const rivals = Object.entries(baselineErrors(task, tested, schedule));
   const rmses = (of: (errors: Errors) => Errors["channels"]): Evaluation["baselines"] =>
     Object.fromEntries(
       rivals.map(([name, errors]) => [name, errors && figuresOf(of(errors)).rmse]),
     ) as Evaluation["baselines"];
   const evaluation: Evaluation = {
-    truth: signal.test ? "test" : history ? "held-out" : "signal",
+    truth: signal?.test ? "test" : history ? "held-out" : "signal",
     ...figuresOf(tested.errors.channels),
     baselines: rmses(({ channels }) => channels),
     channels: tested.errors.channels.map((tally, c) => ({
-      name: signal.channels?.[c] ?? "value",
-      unit: signal.units[c] ?? null,
+      name: names?.[c] ?? "value",
+      unit: units[c] ?? null,
       ...figuresOf([tally]),
       baselines: rmses(({ channels }) => [channels[c]]),
     })),
   };
-  const completion = (completesSamples(task) || study.completion) && completionOf(study, knownValues(signal), problem);
+  if (!signal || !(completesSamples(task) || study.completion)) return { evaluation };
+  const completion = completionOf(study, knownValues(signal), problem);
   if (!completion) return { evaluation };
-  const distance = (slabs: Slabs, to: Tensor): number | null =>
+  const distance = (slabs: Slabs, to: Tensor | Stream): number | null =>
     figuresOf(measure(slabs, to, schedule).channels).rmseAll;
   const completed = masked(completedValues(study, problem) as Tensor, signal.test, 1);
   evaluation.rmseAgainstCompletion = distance(tested.estimate.mean, completed) ?? undefined;

@@ -8,6 +8,7 @@ import { methodOf } from "./pick";
 import { alone, modelFor } from "./propose";
 import { quiet, type Task, typeOf } from "./task";
 import { trialError } from "./trial";
+import { pastOf } from "./values";
 
 /** The counts that a factor may have under a joint budget. */
 export interface Span {
@@ -51,7 +52,7 @@ export function trialLosses(
   band: number[] | null,
 ): Omit<Option, "price">[] {
   const counts = geometricCounts(low, high, OPTIONS);
-  if (!task.problem.signal) return counts.map((count) => ({ count, loss: (band?.length ?? 1) / count }));
+  if (!pastOf(task)) return counts.map((count) => ({ count, loss: (band?.length ?? 1) / count }));
   const isAuto = !band && typeOf(task, f).hasBandwidth;
   const bandAt = (count: number): number[] | null => (isAuto ? candidateBands(task, f, count)[0] : band);
   if (isAuto) frequenciesOf(task, f, bandAt(high)?.length ?? 1);

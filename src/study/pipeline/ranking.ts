@@ -2,6 +2,7 @@ import { importance } from "../../core/evaluation/importance";
 import { figuresOf } from "../../core/evaluation/measure";
 import { criteria } from "../../core/sampling/criteria";
 import { grow } from "../../core/sampling/search";
+import { isStream } from "../../core/stream";
 import type { FactorResult } from "../result";
 import { rulesOf } from "./constraints";
 import { test, type Test } from "./evaluation";
@@ -35,8 +36,8 @@ export function rankNodes(
   f: number,
 ): Pick<FactorResult, "importance" | "next"> {
   const { rmseAll } = figuresOf(tested.errors.channels);
-  if (!proposal.choices[f] || rmseAll === null) return { importance: null, next: null };
   const { readings, truth, estimate } = tested;
+  if (!proposal.choices[f] || rmseAll === null || isStream(truth)) return { importance: null, next: null };
   const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll }, f);
   return { importance: lost, next: lost && nextNode(task, proposal, f) };
 }

@@ -15,7 +15,7 @@ import { calibrateOnPast, errorBars, evaluate, test, type Test } from "./evaluat
 import { type Proposal, propose } from "./propose";
 import { rankNodes } from "./ranking";
 import { modelKind, type Task } from "./task";
-import { noteOutliers } from "./values";
+import { noteHistory } from "./values";
 import { noteVerdicts } from "./verdicts";
 
 export interface Solution {
@@ -48,9 +48,9 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     notify: (notice) => notices.set(notice.text, notice),
     explain: (text) => choices.add(text),
   };
-  const { signal } = task.problem;
+  const signal = task.problem.signal ?? task.problem.stored;
   onProgress?.("Planning the budget", 0.15);
-  noteOutliers(task);
+  noteHistory(task);
   const adding = task.study.budget.add ? proposeAdditions(task, whole, !brief) : null;
   const allotments = adding?.proposal.allotments ?? allot(task);
   onProgress?.("Fitting the model", 0.2);
@@ -127,7 +127,7 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     return {
       name,
       size,
-      offset: history?.axis === f ? history.problem.factors[f].size : 0,
+      offset: history?.axis === f ? history.steps : 0,
       model: modelKind(task, choices[f] && !choices[f].objective ? 1 - f : f),
       method: choices[f]?.method ?? null,
       bandwidth: choices[f]?.objective?.basis?.cols ?? null,
@@ -148,7 +148,7 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     samples: sampleCount(
       schedule,
       factors.map(({ size }) => size),
-      problem.signal?.outside ?? null,
+      (problem.signal ?? problem.stored)?.outside ?? null,
     ),
     noiseGain: gains.reduce((a, b) => (a === null || b === null ? null : a * b), 1),
     warnings: [],

@@ -4,7 +4,7 @@ import type { Rehearsal } from "../../core/evaluation/rehearsal";
 import { efficientSplits, type Split } from "../../core/sampling/allocate";
 import { roomFor } from "../../core/sampling/room";
 import { withBand } from "./bandwidth";
-import { floorOf, isWhole } from "./checks";
+import { floorOf, isWhole } from "./demands";
 import { rulesOf } from "./constraints";
 import { trialLosses } from "./losses";
 import { type Allotments, propose } from "./propose";

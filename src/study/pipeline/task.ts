@@ -4,14 +4,15 @@ import { ADDING_KIND, DEFAULT_KIND, factorTypes, type ModelKind } from "../../co
 import type { FactorType } from "../../core/models/factor-type";
 import type { Dataset } from "../../dataset/dataset";
 import { placeFactor } from "../../dataset/places/places";
-import { partOf } from "../history";
+import { historyUpTo, partOf } from "../history";
 import type { Study } from "../schema";
 
 /** A study with its data, cut into the past and the part to design for. */
 export interface Task {
   study: Study;
   problem: Dataset;
-  history: { axis: number; problem: Dataset } | null;
+  /** `steps` is the history's whole length, of which `problem` may hold only the end. */
+  history: { axis: number; steps: number; problem: Dataset } | null;
   cache: Cache;
   notify: Notify;
   /** Receives a sentence on each automatic choice. */
@@ -54,7 +55,7 @@ export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem"
     );
     throw new InputError(`no factor is called "${factor}". Use one of: ${names.join(", ")}.`, { key }, fixes);
   }
-  if (!whole.signal)
+  if (!whole.signal && !whole.stored)
     throw new InputError('a history needs data. Add a "signal", or remove "history".', { key: ["history"] });
   const { size, include, labels } = whole.factors[axis];
   const past = Math.floor(size * fraction);
@@ -69,6 +70,6 @@ export function splitHistory(study: Study, whole: Dataset): Pick<Task, "problem"
   }
   return derive(whole, `split ${axis} ${past}`, () => ({
     problem: partOf(whole, axis, past, size),
-    history: { axis, problem: partOf(whole, axis, 0, past) },
+    history: { axis, steps: past, problem: historyUpTo(whole, axis, past) },
   }));
 }

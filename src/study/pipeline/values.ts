@@ -75,9 +75,13 @@ export function pastOf({ problem, history }: Task): Past | null {
   return { axes: factors, values: withoutOutliers(known, history.axis).values, time: history.axis };
 }
 
-export function noteOutliers({ history, notify }: Task): void {
+/** Says what of the history is not learned from. */
+export function noteHistory({ history, notify, explain }: Task): void {
   if (!history) return;
   const { factors, signal } = history.problem;
+  const { name, size } = factors[history.axis];
+  if (size < history.steps)
+    explain(`The signal is too large to hold, so the model learned from the history's last ${size} ${name}.`);
   const known = knownValues(signal as Signal);
   const { outliers } = withoutOutliers(known, history.axis);
   if (!outliers.length) return;

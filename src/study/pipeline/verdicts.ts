@@ -1,7 +1,6 @@
 import type { Fix } from "../../core/errors";
 import type { Baseline } from "../../core/evaluation/baselines";
 import { modelKinds, factorTypes } from "../../core/models/kinds";
-import type { Past } from "../../core/models/model";
 import { channelMeans, channelSpreads, gapCount } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import type { Evaluation, Result } from "../result";
@@ -52,7 +51,7 @@ function noteBaselines(task: Task, result: Result, { channels }: Evaluation): vo
 
 function noteOffset(task: Task, { readings }: Test, { rmse }: Evaluation): void {
   const { study, notify } = task;
-  const { values } = readings.values.data.length < FEW_READINGS ? (pastOf(task) as Past) : readings;
+  const { values } = (readings.values.data.length < FEW_READINGS && pastOf(task)) || readings;
   const asked = study.budget.relativeError !== undefined;
   const [means, spreads] = [channelMeans(values), channelSpreads(values)];
   const at = means.findIndex(
@@ -71,13 +70,13 @@ function noteOffset(task: Task, { readings }: Test, { rmse }: Evaluation): void 
 export function noteVerdicts(task: Task, result: Result, tested: Test): void {
   const { study, problem, notify } = task;
   const { evaluation, uncertainty } = result;
-  const signal = problem.signal as Signal;
-  const gaps = completesSamples(task) && !study.completion && gapCount(knownValues(signal));
+  const channels = (problem.signal ?? problem.stored)?.channels ?? null;
+  const gaps = completesSamples(task) && !study.completion && gapCount(knownValues(problem.signal as Signal));
   if (gaps) {
     const text = `The signal has ${gaps} gaps. They were completed by GRALS with default settings, and its estimates stand in where a sample has no value. Errors cover true values only. Add "completion" to choose the settings.`;
     notify({ code: "completed", text, place: { key: ["signal", "test"] } });
   }
-  suspectNotices(namedSuspects(tested.estimate.suspects, problem.factors, signal.channels)).forEach(notify);
+  suspectNotices(namedSuspects(tested.estimate.suspects, problem.factors, channels)).forEach(notify);
   if (!evaluation) return;
   noteBaselines(task, result, evaluation);
   noteOffset(task, tested, evaluation);
