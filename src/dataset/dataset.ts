@@ -1,5 +1,6 @@
 import type { Axis, Raster } from "../core/graph/axis";
 import type { Matrix } from "../core/linalg/matrix";
+import type { Stream } from "../core/stream";
 import { entryCount, take, type Tensor } from "../core/tensor";
 
 /** What a study's files hold, checked and joined so that node i means the same node in every field. */
@@ -34,11 +35,7 @@ export interface Signal {
 }
 
 /** A signal that stays in its file. Its `shape` is that which `values` would have. */
-export interface StoredSignal extends Pick<Signal, "channels" | "units" | "outside"> {
-  shape: number[];
-  /** The first factor's nodes from `start` up to, but without, `end`. They are put in `room` if it is given. */
-  read(start: number, end: number, room?: Float64Array): Tensor;
-}
+export type StoredSignal = Stream & Pick<Signal, "channels" | "units" | "outside">;
 
 function flagsOn(flags: Uint8Array, shape: number[], axis: number, nodes: number[]): Uint8Array {
   const [outer, inner] = [entryCount(shape.slice(0, axis)), entryCount(shape.slice(axis + 1))];

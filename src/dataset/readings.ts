@@ -10,6 +10,7 @@ import type { Dataset, Signal } from "./dataset";
 import { KeyedError } from "./doubt";
 import type { ColumnRef } from "./keys";
 import { loadDataset } from "./load";
+import { datasetOf, type SignalArrays } from "./memory";
 import { refsOf } from "./naming";
 import { sentinelsOf } from "./quality/sentinels";
 import { type ExpectedFactor, gathered, pickedPositions, wholePositions } from "./reading-positions";
@@ -17,6 +18,12 @@ import type { AxisSpec, SignalSpec } from "./schema";
 import { findColumn } from "./sheet";
 import { openCached, sheetIn } from "./source";
 import { valueColumns } from "./value-columns";
+
+interface LoadedReadings {
+  values: Tensor;
+  labels: (string[] | null)[];
+  times: (Float64Array | null)[];
+}
 
 /** The loader's other notices are about designing, or about gaps and faults, which a reconstruction reports itself. */
 const RELEVANT = [
@@ -158,8 +165,28 @@ export async function loadReadings(
   files: FileSystem,
   notify: Notify,
   source?: SignalSpec,
-): Promise<{ values: Tensor; labels: (string[] | null)[]; times: (Float64Array | null)[] }> {
-  const { factors: found, signal } = await readAsSignal(path, factors, channels, files, notify, source);
+): Promise<LoadedReadings> {
+  return atPicks(await readAsSignal(path, factors, channels, files, notify, source), factors, channels, path, notify);
+}
+
+/** As `loadReadings`, of arrays in memory. */
+export async function readingsOfArrays(
+  arrays: SignalArrays,
+  factors: ExpectedFactor[],
+  channels: string[] | null,
+  notify: Notify,
+): Promise<LoadedReadings> {
+  const specs = factors.map(({ name, dateOrder }): AxisSpec => ({ name, dateOrder, graph: { kind: "path" } }));
+  return atPicks(await datasetOf(arrays, { factors: specs }), factors, channels, "readings", notify);
+}
+
+function atPicks(
+  { factors: found, signal }: Dataset,
+  factors: ExpectedFactor[],
+  channels: string[] | null,
+  path: string,
+  notify: Notify,
+): LoadedReadings {
   const { values } = signal as Signal;
   const [given, needed] = [values.shape[factors.length], channels?.length ?? 1];
   if (given !== needed) {

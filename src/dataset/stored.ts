@@ -1,10 +1,9 @@
 import { derive } from "../core/cache";
 import { axisOn } from "../core/graph/axis";
+import { readerOf, stretchesOf } from "../core/stream";
 import { entryCount, range, take, type Tensor } from "../core/tensor";
 import { type Dataset, outsideOn, type Signal, type StoredSignal } from "./dataset";
 
-/** Rows are read about this many entries at a time. */
-const SLAB = 1 << 21;
 /** An excerpt has about this many entries; or, of very long rows, this many rows while that is not too much. */
 const EXCERPT = { entries: 1e7, rows: 96, most: 4e7 };
 
@@ -16,11 +15,10 @@ function readInto(
   end: number,
   cut = (slab: Tensor): Tensor => slab,
 ): void {
-  const width = entryCount(stored.shape.slice(1));
-  const rows = Math.min(end - start, Math.ceil(SLAB / width));
-  const room = new Float64Array(rows * width);
-  for (let first = start, at = 0; first < end; first += rows) {
-    const slab = cut(stored.read(first, Math.min(end, first + rows), room));
+  const read = readerOf(stored);
+  let at = 0;
+  for (const [first, last] of stretchesOf(stored.shape.with(0, end - start))) {
+    const slab = cut(read(start + first, start + last));
     data.set(slab.data, at);
     at += slab.data.length;
   }

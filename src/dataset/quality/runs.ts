@@ -5,7 +5,7 @@ import { listed } from "../labels";
 import type { SignalSpec } from "../schema";
 
 /** Of a larger signal, an even sample of its series is looked at. */
-const MOST_ENTRIES = 4_000_000;
+const MOST_ENTRIES = 2_000_000;
 const [SHORTEST_STUCK, SHORTEST_OUTAGE] = [12, 3];
 /** A run is stuck if chance, at the rate at which the signal repeats a value, would give it less often than this. */
 const CHANCE = 1e-9;

@@ -53,6 +53,14 @@ export function scannedCells(bytes: Uint8Array, { ends, starts, breaks }: Scan):
     return (at === to || PLAIN.test(long)) && Number.isFinite(+long) ? +long : NaN;
   }
 
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  function isSame(one: number, other: number, length: number): boolean {
+    let i = 0;
+    for (; i + 4 <= length; i += 4) if (words.getInt32(one + i, true) !== words.getInt32(other + i, true)) return false;
+    for (; i < length; i++) if (bytes[one + i] !== bytes[other + i]) return false;
+    return true;
+  }
+
   /** Finds equal cells by a hash of their bytes, so that only the distinct ones become text. */
   function coded(column: number): Coded {
     const codes = new Int32Array(height);
@@ -60,20 +68,22 @@ export function scannedCells(bytes: Uint8Array, { ends, starts, breaks }: Scan):
     /** For each distinct run of bytes: its hash, its start, its length and its code. */
     const known: number[] = [];
     let slots = new Int32Array(256).fill(-1);
-    for (let row = 0; row < height; row++) {
+    for (let row = 0, entry = 0; row < height; row++) {
       find(row, column);
-      const [start, length] = [from, to - from];
+      const start = from;
+      const length = to - from;
+      // In a long table, a row's time or station is mostly that of the row before.
+      if (row && length === known[entry + 2] && isSame(known[entry + 1], start, length)) {
+        codes[row] = codes[row - 1];
+        continue;
+      }
       let hash = 0;
       for (let i = 0; i < length; i++) hash = Math.imul(hash ^ bytes[start + i], 0x01000193);
       hash = (hash ^ (hash >>> 15)) & 0x3fffffff;
       let slot = hash & (slots.length - 1);
-      let entry: number;
+
       for (; (entry = slots[slot]) >= 0; slot = (slot + 1) & (slots.length - 1)) {
-        if (known[entry] !== hash || known[entry + 2] !== length) continue;
-        const earlier = known[entry + 1];
-        let i = 0;
-        while (i < length && bytes[earlier + i] === bytes[start + i]) i++;
-        if (i === length) break;
+        if (known[entry] === hash && known[entry + 2] === length && isSame(known[entry + 1], start, length)) break;
       }
       if (entry < 0) {
         const cell = text();

@@ -168,11 +168,13 @@ export function ratingKeys(table: Table): Key[] | null {
   const columns = keyColumns(table, []).filter(
     (column) => !isCalled(column, "time") && !(column.counts && !isNamed(column)),
   );
-  const keys = columns.slice(0, 2).map((column) => keyOf(table, [column]));
+
   const rating = profileOf(table).some(
     (column) => !columns.slice(0, 2).includes(column) && isRating(column) && !isConstant(table, column),
   );
-  if (keys.length < 2 || !rating || table.width > 6 || keys.some(({ size }) => size >= 0.9 * table.height)) return null;
+  if (columns.length < 2 || !rating || table.width > 6) return null;
+  const keys = columns.slice(0, 2).map((column) => keyOf(table, [column]));
+  if (keys.some(({ size }) => size >= 0.9 * table.height)) return null;
   const fill = table.height / (keys[0].size * keys[1].size);
   const isSaid = keys.every(({ columns: [column] }) => column.kind === "text" || isNamed(column));
   if (
