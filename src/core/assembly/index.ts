@@ -9,6 +9,7 @@ export * from "./householder";
 export * from "./ordering";
 export * from "./panel";
 export * from "./product";
+export * from "./product-single";
 export * from "./sparse";
 export * from "./sparse-cholesky";
 export * from "./thinning";

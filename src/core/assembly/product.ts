@@ -1,16 +1,9 @@
 import { at, plus } from "./lanes";
-
-const DEPTH: usize = 256;
-const HEIGHT: usize = 64;
-const WIDTH: usize = 512;
-// The buffers lie just past the static data, so that their zeros are not stored in the binary.
-const packedLeft: usize = (__heap_base + 63) & ~63;
-const packedRight = at(packedLeft, HEIGHT * DEPTH);
-const corner = at(packedRight, WIDTH * DEPTH);
+import { corner, DEPTH, HEIGHT, packedLeft, packedRight, WIDTH } from "./scratch";
 
 /** The first address that the kernels do not use themselves. */
 export function firstFree(): usize {
-  return at(corner, 16);
+  return at(corner, 32);
 }
 
 function addRow(c: usize, factor: v128, low: v128, high: v128): void {

@@ -1,5 +1,6 @@
 import { cholesky, choleskyInverse } from "./cholesky";
 import { addDiagonal, diagonalOf, inner } from "./combine";
+import { inWorkspace, kernels, upload, view } from "./kernels";
 import { type Matrix, rowOf } from "./matrix";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
@@ -18,6 +19,16 @@ export function rootOf(a: Matrix): Matrix {
 
 export function inverseOf(a: Matrix): Matrix {
   return a.rows ? choleskyInverse(rootOf(a)) : a;
+}
+
+/** Inverts a small matrix in place. Returns the logarithm of its determinant, which is not finite unless it was positive definite. */
+export function invert({ rows, data }: Matrix): number {
+  return inWorkspace(() => {
+    const address = upload(data);
+    const logarithm = kernels.invert(rows, address);
+    data.set(view(address, data.length));
+    return logarithm;
+  });
 }
 
 /** Up to `count` of the largest eigenvalues of a positive semi-definite matrix, descending, without those lost in rounding. */

@@ -1,6 +1,6 @@
-import { addScaled, inner } from "../../linalg/combine";
+import { addScaled, rowRange } from "../../linalg/combine";
 import { rootOf } from "../../linalg/definite";
-import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
+import { createMatrix, leadingColumns, type Matrix, rowOf } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { normalSource } from "../../random";
 import { type Factors, learnFactors } from "./factors";
@@ -23,16 +23,15 @@ export function persistence(products: number, squares: number): number {
   return Math.min(MOST_PERSISTENT, Math.max(0, (2 * products) / squares || 0));
 }
 
-function drawScores({ scores: { means, moments } }: Factors, normal: () => number): Matrix {
-  const { rows, cols } = means;
-  const drawn = { rows, cols, data: means.data.slice() };
-  for (let t = 0; t < rows; t++) {
-    const mean = rowOf(means, t);
-    const root = rootOf(
-      createMatrix(cols, cols, (k, l) => moments.data[(t * cols + k) * cols + l] - mean[k] * mean[l]),
-    );
-    const shocks = mean.map(normal);
-    for (let k = 0; k < cols; k++) drawn.data[t * cols + k] += inner(rowOf(root, k), shocks);
+function drawScores({ scores: { means, moments }, loadings: { cols: rank } }: Factors, normal: () => number): Matrix {
+  const [drawn, doubt] = [leadingColumns(means, rank), createMatrix(rank, rank)];
+  for (let t = 0; t < means.rows; t++) {
+    const [mean, moment] = [rowOf(means, t), rowOf(moments, t)];
+    for (let k = 0; k < rank; k++)
+      for (let l = 0; l < rank; l++) doubt.data[k * rank + l] = moment[k * means.cols + l] - mean[k] * mean[l];
+    const [root, shocks] = [rootOf(doubt).data, new Float64Array(rank).map(normal)];
+    for (let k = 0; k < rank; k++)
+      for (let l = 0; l <= k; l++) drawn.data[t * rank + k] += root[k * rank + l] * shocks[l];
   }
   return drawn;
 }
@@ -70,12 +69,11 @@ export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32
   const width = 64;
   for (let first = 0; first < loadings.rows; first += width) {
     const rows = Math.min(width, loadings.rows - first);
-    const slab = { rows, cols: loadings.cols, data: loadings.data.subarray(first * loadings.cols) };
-    const fitted = multiplyTransposed(slab, scores);
+    const fitted = multiplyTransposed(rowRange(loadings, first, first + rows), scores);
     tables.forEach(({ rows: steps, cols, data }, c) => {
       const series = new Float64Array(steps);
       for (let i = first; i < first + rows; i++) {
-        const [common, offset] = [rowOf(fitted, i - first).subarray(c * steps), offsets.data[c * cols + i]];
+        const [common, offset] = [rowOf(fitted, i - first).subarray(c * steps), offsets.data[i * offsets.cols + c]];
         for (let t = 0; t < steps; t++) series[t] = data[t * cols + i] - offset - common[t];
         drawResiduals(series, Math.sqrt(noise[i]), slots, normal);
         addScaled(series, 1, common);

@@ -50,33 +50,53 @@ function conjugateGradients(
  * The inverse covariance of the readings is the least of xᵀ P x over all ways to fill the cycle's gaps. Filling them
  * by interpolation in time, x = E y, gives the preconditioner Eᵀ P E.
  */
-function interpolating({ table, inBands }: Evidence, cycle: Cycle, operators: Operator[]): (r: Matrix) => Matrix {
+function interpolating(
+  { table, count, inBands }: Evidence,
+  cycle: Cycle,
+  operators: Operator[],
+): (r: Matrix) => Matrix {
   const { cols, data } = table;
   const correlation = correlationOf(
     cycle,
     inBands().map((band) => sumOf(band.precisions().map((p) => 1 / p))),
   );
   const { back, ahead } = distancesToKnown(table);
-  const gaps = back.map((_, e) => e).filter((e) => back[e] > 0);
-  const [sources, weights] = [new Int32Array(2 * gaps.length), new Float64Array(2 * gaps.length)];
-  gaps.forEach((e, g) => {
-    sources[2 * g] = (e - back[e] * cols + data.length) % data.length;
-    sources[2 * g + 1] = (e + ahead[e] * cols) % data.length;
-    [weights[2 * g], weights[2 * g + 1]] = between(correlation, back[e], ahead[e]);
-  });
+  const gaps = new Int32Array(data.length - count);
+  const [before, after] = [gaps.slice(), gaps.slice()];
+  const [early, late] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
+  for (let e = 0, g = 0; e < data.length; e++) {
+    if (!back[e]) continue;
+    const weights = between(correlation, back[e], ahead[e]);
+    before[g] = (e - back[e] * cols + data.length) % data.length;
+    after[g] = (e + ahead[e] * cols) % data.length;
+    early[g] = weights[0];
+    late[g] = weights[1];
+    gaps[g++] = e;
+  }
+  const fill = (x: Float64Array): void => {
+    for (let g = 0; g < gaps.length; g++) x[gaps[g]] = early[g] * x[before[g]] + late[g] * x[after[g]];
+  };
+  const gather = (x: Float64Array): void => {
+    for (let g = 0; g < gaps.length; g++) {
+      const value = x[gaps[g]];
+      x[before[g]] += early[g] * value;
+      x[after[g]] += late[g] * value;
+      x[gaps[g]] = 0;
+    }
+  };
   return (r) => {
     const filled = r.data.slice();
-    for (let k = 0; k < sources.length; k++) filled[gaps[k >> 1]] += weights[k] * filled[sources[k]];
+    fill(filled);
     const z = filter(cycle, { ...r, data: filled }, (rows, g) => operators[g].solve(rows));
-    for (let k = 0; k < sources.length; k++) z.data[sources[k]] += weights[k] * z.data[gaps[k >> 1]];
-    for (let g = 0; g < gaps.length; g++) z.data[gaps[g]] = 0;
+    gather(z.data);
     return z;
   };
 }
 
 export function condition(evidence: Evidence): Conditioned {
-  const { measured, cycle, slots, table, total, patterns } = evidence;
-  const readings = { ...table, data: table.data.map((value) => value || 0) };
+  const { measured, cycle, slots, table, count, total, patterns } = evidence;
+  const readings = { ...table, data: table.data.slice() };
+  for (let e = 0; e < readings.data.length; e++) readings.data[e] ||= 0;
   if (!cycle) {
     const solved = solveSteps(readings, total, patterns().all);
     return { scores: multiply(solved, measured.cross[0]), atMeasured: total.times(solved) };
@@ -88,7 +108,6 @@ export function condition(evidence: Evidence): Conditioned {
     for (let e = 0; e < image.data.length; e++) if (Number.isNaN(table.data[e])) image.data[e] = 0;
     return image;
   };
-  const count = table.data.reduce((sum, value) => sum + Number(!Number.isNaN(value)), 0);
   const precondition = interpolating(evidence, cycle, operators);
   const solved = conjugateGradients(readings, times, precondition, count > FEW ? TOLERANCE * count : 0);
   const scores = filter(cycle, solved, (rows, g) =>

@@ -15,7 +15,7 @@ import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { multiply, transposeMultiply } from "../../linalg/multiply";
 import { rowDots } from "../../sampling/potential";
 import { range } from "../../tensor";
-import { principalSample, principalScores } from "../learning/principal";
+import { precisionFor, principalSample, principalScores } from "../learning/principal";
 import { forNodeSlabs, sampleOf } from "../learning/snapshots";
 import { type Bands, sharesOf } from "./bands";
 import { decayLoadings, decayShapes } from "./decay";
@@ -70,7 +70,7 @@ function spectrumOf(channels: Matrix[], centres: number[]): number[] {
 
 function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { centres, mixes }: Shrinkage): Bands {
   const shares = sharesOf(centres);
-  const scores = principalScores(stack(read(principalSample(snapshots, size))), LEARNED_RANK);
+  const scores = principalScores(stack(read(principalSample(snapshots, size))), LEARNED_RANK, precisionFor(size));
   const sample = read(sampleOf(range(0, size), SPECTRUM_SAMPLE));
   const evenly = (table: Matrix): Matrix[] => unstack(table, sample.length).map(even);
   const relative = (powers: number[]): number[] =>
@@ -91,7 +91,7 @@ function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { cent
   const [variances, left] = [new Float64Array(size), new Float64Array(size)];
   forNodeSlabs(size, (nodes) => {
     const table = stack(read(nodes));
-    const loadings = transposeMultiply(table, scores);
+    const loadings = transposeMultiply(table, scores, precisionFor(size));
     place(basis, loadings, nodes[0], 0);
     const [squares, kept] = [columnSquares(table), rowDots(loadings)];
     nodes.forEach((node, j) => {

@@ -1,8 +1,9 @@
 import { once } from "../../cache";
-import { addScaled, rowRange } from "../../linalg/combine";
-import { createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { rowRange } from "../../linalg/combine";
+import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
 import { range } from "../../tensor";
+import { precisionFor } from "../learning/principal";
 import { columnMoments, snapshotsOf } from "../learning/snapshots";
 import type { Belief, Readings } from "../model";
 import { type Clock, type Lattice, latticeOf, positionsOf } from "./clock";
@@ -13,8 +14,8 @@ import { termsAt } from "./mean";
 import { variancesOf } from "./variance";
 
 interface ChannelBelief {
-  /** Steps × the places from `first` up to `end`. */
-  mean(first: number, end: number): Matrix;
+  /** The steps from `start` up to `stop` × the places from `first` up to `end`. */
+  mean(start: number, stop: number, first: number, end: number): Matrix;
   variances(steps: Int32Array, nodes: Int32Array): Float64Array;
 }
 
@@ -26,6 +27,14 @@ interface Channel {
   steps: number[];
   nodes: number[];
   values: Matrix;
+}
+
+/** Turns anomalies into values, given the mean at each of their steps or at all. */
+function rescale({ rows, cols, data }: Matrix, scale: number, mean: Matrix): void {
+  for (let t = 0, e = 0; t < rows; t++) {
+    const levels = rowOf(mean, t % mean.rows);
+    for (let i = 0; i < cols; i++, e++) data[e] = levels[i] + scale * data[e];
+  }
 }
 
 function believe(
@@ -49,18 +58,24 @@ function believe(
       ? NaN
       : values.data[rowOfStep[step] * nodes.length + placeOfNode[node]];
   return {
-    mean(first, end) {
-      const result = multiply(terms, pickColumns(means[c], range(first, end)));
-      if (!nodes.length) return result;
-      const { scores, atMeasured } = conditioned();
-      const anomaly = multiplyTransposed(scores, rowRange(bands.basis, first, end));
-      const here = range(first, end).filter((node) => placeOfNode[node] >= 0);
-      const forMeasured = (visit: (e: number, step: number, node: number) => void): void => {
-        for (const node of here) for (let t = 0; t < result.rows; t++) visit(t * result.cols + node - first, t, node);
-      };
-      forMeasured((e, t, node) => (anomaly.data[e] = atMeasured.data[t * nodes.length + placeOfNode[node]]));
-      addScaled(result.data, scales[c], anomaly.data);
-      forMeasured((e, t, node) => Number.isNaN(reading(t, node)) || (result.data[e] = reading(t, node)));
+    mean(start, stop, first, end) {
+      const [rows, cols] = [stop - start, end - first];
+      const scores = nodes.length ? rowRange(conditioned().scores, start, stop) : createMatrix(rows, bands.basis.cols);
+      const result = multiplyTransposed(scores, rowRange(bands.basis, first, end), precisionFor(bands.basis.rows));
+      const here = nodes.filter((node) => node >= first && node < end);
+      for (const node of here) {
+        const { data } = conditioned().atMeasured;
+        for (let t = 0; t < rows; t++)
+          result.data[t * cols + node - first] = data[(start + t) * nodes.length + placeOfNode[node]];
+      }
+      const own = pickColumns(means[c], range(first, end));
+      rescale(result, scales[c], own.rows > 1 ? multiply(rowRange(terms, start, stop), own) : own);
+      for (const node of here) {
+        for (let t = 0; t < rows; t++) {
+          const value = reading(start + t, node);
+          if (!Number.isNaN(value)) result.data[t * cols + node - first] = value;
+        }
+      }
       return result;
     },
     variances(atSteps, atNodes) {
@@ -85,22 +100,24 @@ export function estimate(learned: Learned, clock: Clock, time: number, { axes, n
   );
   const [steps, size, count] = [positions.length, learned.bands.basis.rows, channels.length];
   const shape = time ? [size, steps, count] : [steps, size, count];
+  const block = (start: number, stop: number, first: number, end: number): Matrix => {
+    const [from, last] = [Math.floor(first / count), Math.min(end, size * count)];
+    const parts = channels.map(({ mean }) => mean(start, Math.min(stop, steps), from, Math.ceil(last / count)));
+    if (count === 1) return parts[0];
+    const result = createMatrix(parts[0].rows, last - first);
+    for (let f = first; f < last; f++) {
+      const [{ rows, cols, data }, column] = [parts[f % count], Math.floor(f / count) - from];
+      for (let t = 0; t < rows; t++) result.data[t * result.cols + f - first] = data[t * cols + column];
+    }
+    return result;
+  };
   return {
     mean: {
       shape,
       axis: time,
-      slab(first, end) {
-        const last = Math.min(end, size * count);
-        const from = Math.floor(first / count);
-        const parts = channels.map(({ mean }) => mean(from, Math.ceil(last / count)));
-        if (count === 1) return parts[0];
-        return createMatrix(steps, last - first, (t, f) => {
-          const { cols, data } = parts[(first + f) % count];
-          return data[t * cols + Math.floor((first + f) / count) - from];
-        });
-      },
+      slab: (first, end) => block(0, steps, first, end),
+      ...(time === 0 && { rows: (start: number, end: number) => block(start, end, 0, Infinity) }),
     },
-    isAbsolute: true,
     variances(entries) {
       const result = new Float64Array(entries.length);
       channels.forEach(({ variances }, c) => {

@@ -1,6 +1,6 @@
 import { once } from "../../cache";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
-import { range } from "../../tensor";
+import { gapCount, range } from "../../tensor";
 import { type Bands, sharesOf, withoutMemory } from "./bands";
 import type { Lattice } from "./clock";
 import { type Cycle, cycleOf } from "./cycle";
@@ -18,6 +18,8 @@ export interface Evidence {
   slots: Int32Array;
   /** The anomalies at the measured places, with NaN where there is no reading. */
   table: Matrix;
+  /** The number of readings. */
+  count: number;
   /** The covariance of the measured places at one step, and in each band. */
   total: Operator;
   inBands(): Operator[];
@@ -53,6 +55,7 @@ export function evidenceOf(
     cycle,
     slots,
     table,
+    count: anomalies.data.length - gapCount({ shape: [anomalies.data.length], data: anomalies.data }),
     total,
     inBands: once(() => (cycle ? each.map((b) => measured.at(each.map((other) => Number(other === b)))) : [total])),
     patterns: once(() => patternsOf(table, total)),

@@ -2,16 +2,14 @@ import { derive, fingerprint, once } from "../../cache";
 import { sumOf } from "../../linalg/combine";
 import { range } from "../../tensor";
 import { blocksOf, snapshotsOf, standardOf } from "../learning/snapshots";
-import type { FitOptions, FittedModel, Past, SavedModel, Trial } from "../model";
+import type { FitOptions, FittedModel, Model, Past, SavedModel, Trial } from "../model";
 import { clockOf, positionsOf } from "./clock";
 import { layoutOf } from "./decay";
 import { explainChoices } from "./explain";
 import { type Choices, type History, learn } from "./learn";
-import { modelOf, type SpacetimeModel } from "./model";
+import { modelOf } from "./model";
 import type { Worth } from "./residuals";
 import { restored } from "./saved";
-
-export type { SpacetimeModel };
 
 /** The history is cut into this many blocks, and as many of the latest are tried as this many entries allow. */
 const BLOCKS = 4;
@@ -75,7 +73,7 @@ function trialsOf(history: History, time: number, { chances, weights }: Worth, c
  * Learns how a signal on two factors, the history's and one of places, varies between the places and from step to
  * step. The fit does not depend on the budget, and is kept for as long as `past.values` lives.
  */
-export function fitSpacetime(past: Past, options: FitOptions): FittedModel & SpacetimeModel {
+export function fitSpacetime(past: Past, options: FitOptions): FittedModel {
   const { axes, time } = past;
   const layout = layoutOf(axes[1 - time]);
   const arrays = [layout?.data, axes[time].times].map((array) => (array ? fingerprint(array) : ""));
@@ -96,6 +94,6 @@ export function fitSpacetime(past: Past, options: FitOptions): FittedModel & Spa
   return { ...fit.model, estimate, save, trials: fit.trials };
 }
 
-export function restoreSpacetime(saved: SavedModel): SpacetimeModel {
+export function restoreSpacetime(saved: SavedModel): Model {
   return modelOf(restored(saved));
 }

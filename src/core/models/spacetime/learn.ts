@@ -76,7 +76,7 @@ function fromFactors(history: History, steps: number[]): Learned {
   return {
     frequencies: [],
     means: levels.map((level, c) =>
-      createMatrix(1, level.length, (_, i) => (level[i] + rowOf(offsets, c)[i]) * scales[c]),
+      createMatrix(1, level.length, (_, i) => (level[i] + rowOf(offsets, i)[c]) * scales[c]),
     ),
     scales,
     bands: {

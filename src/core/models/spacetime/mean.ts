@@ -32,11 +32,21 @@ function ridged(products: Matrix): Matrix {
   return inverseOf(addDiagonal({ ...products, data: products.data.slice() }, ridge));
 }
 
+/** Subtracts each column's mean, and returns those as a row. */
+function centre({ rows, cols, data }: Matrix): Matrix {
+  const means = new Float64Array(cols);
+  for (let t = 0, e = 0; t < rows; t++) for (let i = 0; i < cols; i++) means[i] += data[e++];
+  for (let i = 0; i < cols; i++) means[i] /= rows;
+  for (let t = 0, e = 0; t < rows; t++) for (let i = 0; i < cols; i++) data[e++] -= means[i];
+  return { rows: 1, cols, data: means };
+}
+
 /**
  * Returns what splits series at these positions into the mean's coefficients and, in place, the anomalies. Waves seen n
  * times may come back at another strength: if `doubted`, 1 / n of their variance is left to the anomalies.
  */
 export function meanFitter(waves: Wave[], positions: ArrayLike<number>, doubted = false): (series: Matrix) => Matrix {
+  if (!waves.length) return centre;
   const frequencies = waves.map(({ frequency }) => frequency);
   const terms = termsAt(frequencies, positions);
   const products = gram(terms);

@@ -4,6 +4,7 @@ import { leadingEigen, rootOf } from "../../linalg/definite";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
 import { gram, multiply, transposeMultiply } from "../../linalg/multiply";
 import type { Frame } from "../../sampling/information";
+import { precisionFor } from "../learning/principal";
 import type { Objective, ScoringModel } from "../model";
 import { learnedFactor } from "../separable/learned";
 import { totalOf } from "./bands";
@@ -32,17 +33,13 @@ interface PlaceMoments {
   ridge: number;
 }
 
-export interface SpacetimeModel extends ScoringModel {
-  moments(): PlaceMoments;
-}
-
 function momentsOf({ bands, means }: Learned): PlaceMoments {
   const { basis, core, noise } = totalOf(bands);
-  const root = rootOf(core);
-  const { vectors } = leadingEigen(transposeMultiply(root, multiply(gram(basis), root)), basis.cols);
+  const [root, precision] = [rootOf(core), precisionFor(basis.rows)];
+  const { vectors } = leadingEigen(transposeMultiply(root, multiply(gram(basis, precision), root)), basis.cols);
   return {
     mean: createMatrix(basis.rows, means.length, (i, c) => means[c].data[i]),
-    loadings: multiply(basis, multiply(root, vectors)),
+    loadings: multiply(basis, multiply(root, vectors), precision),
     noise,
     ridge: sumOf(noise) / noise.length,
   };
@@ -55,7 +52,7 @@ function frameOf({ loadings, noise, ridge }: PlaceMoments, chances: Float64Array
   return { rows: scaleRows(scaleColumns(loadings, prior.map(Math.sqrt)), trust), prior };
 }
 
-export function modelOf(knowledge: Knowledge): SpacetimeModel {
+export function modelOf(knowledge: Knowledge): ScoringModel {
   const moments = once(() => momentsOf(knowledge));
   const { time, clock, bands, chances, weights } = knowledge;
   const best = placeFinder(totalOf(bands), { chances, weights });
@@ -65,7 +62,6 @@ export function modelOf(knowledge: Knowledge): SpacetimeModel {
     best,
   };
   return {
-    moments,
     marginal: (axis) => (axis === time ? null : learnedFactor(moments().loadings, moments().ridge, moments().mean)),
     objective(axis) {
       if (axis === time) throw new RangeError("The space-time model scores places, not steps.");

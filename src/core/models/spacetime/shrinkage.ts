@@ -1,4 +1,4 @@
-import { invertEach } from "../../linalg/batches";
+import { invert } from "../../linalg/definite";
 import { addDiagonal, inner, sumOf, weightedSum } from "../../linalg/combine";
 import type { Matrix } from "../../linalg/matrix";
 import { fitDecay } from "./decay";
@@ -62,7 +62,7 @@ function surprise(
   const parts = folds.map(({ shapes, train, test }) => {
     const { core, noise } = mixed(learnedFrom(train, centres, b, mix.sources), shapes, mix);
     const { rows, data } = addDiagonal(core, noise);
-    const volume = test.counts[b] * invertEach(data, rows);
+    const volume = test.counts[b] * invert(core);
     return { volume, squares: inner(data, test.sums[b].data), count: test.counts[b] * rows };
   });
   const atBestScale = ({ volume, squares, count }: (typeof parts)[0]): number =>

@@ -12,8 +12,7 @@ export type Variances = (rows: Int32Array, nodes: Int32Array) => Float64Array;
 /** Multiplications that the variances of all entries may take. */
 const WORK = 1e8;
 
-export function affordsExact({ bands, slots, table }: Evidence): boolean {
-  const count = table.data.reduce((sum, value) => sum + Number(!Number.isNaN(value)), 0);
+export function affordsExact({ bands, slots, count }: Evidence): boolean {
   return slots.length * bands.basis.rows * count * (count + 100) <= WORK;
 }
 
