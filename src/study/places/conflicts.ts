@@ -13,7 +13,7 @@ function demand({ name, nodes, least, most }: Quota, { include }: Rules, allowed
   const [open, fixed] = [allowed, pinned].map((set) => nodes.filter((node) => set.has(node)).length);
   const facts =
     open < least ? ` (which has only ${open} that may be picked)` : fixed ? ` (which has ${fixed} already)` : "";
-  return `${bounds} in ${name}${facts}`;
+  return `${fixed && fixed === most ? "no more" : bounds} in ${name}${facts}`;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { distanceBetween } from "../../graph/distance";
-import { type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
-import { covarianceOf, type Kernel, type Sites } from "./covariance";
+import { covarianceOf, type Kernel, type Sites, sitesOn } from "./covariance";
 import { FEWEST_PLACES, fitKernel } from "./fit";
 import { krigeWithGaps } from "./gaps";
 import { nodesWithData } from "./likelihood";
@@ -26,10 +26,11 @@ const SCORED = 200;
 const WORK = 4e6;
 const Z_95 = 1.959964;
 
-/** Leaves out every `folds`-th station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
-export function leaveStationsOut(sites: Sites, values: Matrix, { smoothness }: Kernel, folds = FOLDS): Check | null {
-  const known = nodesWithData(values);
-  if (known.length <= FEWEST_PLACES) return null;
+/** Leaves out every fifth station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
+export function leaveStationsOut(places: Sites, all: Matrix, { smoothness }: Kernel): Check | null {
+  const nodes = nodesWithData(all);
+  if (nodes.length <= FEWEST_PLACES) return null;
+  const [sites, values, known] = [sitesOn(places, nodes), pickRows(all, nodes), range(0, nodes.length)];
   const step = Math.ceil((values.cols * known.length * Math.min(known.length, 1000)) / WORK);
   const truth = pickColumns(
     values,
@@ -37,9 +38,9 @@ export function leaveStationsOut(sites: Sites, values: Matrix, { smoothness }: K
   );
   const distance = distanceBetween(sites.points);
   let [stations, count, squares, expected, plain, inside] = [0, 0, 0, 0, 0, 0];
-  for (let fold = 0; fold < folds; fold++) {
-    const left = known.filter((_, at) => at % folds === fold);
-    const kept = known.filter((_, at) => at % folds !== fold);
+  for (let fold = 0; fold < FOLDS; fold++) {
+    const left = known.filter((_, at) => at % FOLDS === fold);
+    const kept = known.filter((_, at) => at % FOLDS !== fold);
     const without = ({ rows, cols, data }: Matrix): Matrix => {
       const rest = { rows, cols, data: data.slice() };
       for (const node of left) rowOf(rest, node).fill(NaN);
@@ -70,5 +71,5 @@ export function leaveStationsOut(sites: Sites, values: Matrix, { smoothness }: K
     });
   }
   const [rmse, expectedRmse, inverseDistance] = [squares, expected, plain].map((sum) => Math.sqrt(sum / count));
-  return count ? { stations, folds, rmse, expectedRmse, inverseDistance, coverage: inside / count } : null;
+  return count ? { stations, folds: FOLDS, rmse, expectedRmse, inverseDistance, coverage: inside / count } : null;
 }

@@ -1,7 +1,7 @@
 import type { Axis } from "../../graph/axis";
 import { embed } from "../../graph/distance";
 import type { Points } from "../../graph/graph";
-import { createMatrix, type Matrix } from "../../linalg/matrix";
+import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 
 /** What kriging knows of the nodes. */
@@ -12,6 +12,14 @@ export interface Sites extends Pick<Axis, "covariates" | "range"> {
 /** Of a factor that has positions. */
 export function sitesOf({ points, covariates, range }: Axis): Sites {
   return { points: points as Points, ...(covariates && { covariates }), ...(range && { range }) };
+}
+
+export function sitesOn({ points, covariates, range }: Sites, nodes: readonly number[]): Sites {
+  return {
+    points: { ...points, coordinates: pickRows(points.coordinates, nodes) },
+    covariates: covariates && { ...covariates, values: pickRows(covariates.values, nodes) },
+    range,
+  };
 }
 
 /** The Matérn orders with a closed form, each with the scaled distance at which its correlation falls to 5%. */

@@ -1,7 +1,7 @@
 import { derive, fingerprint } from "../../cache";
 import { type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
 import { range, type Tensor } from "../../tensor";
-import { covarianceOn, type Kernel, originOf, type Sites, type Smoothness, straightened } from "./covariance";
+import { covarianceOn, type Kernel, originOf, type Sites, sitesOn, type Smoothness, straightened } from "./covariance";
 import { deviance, evidenceOf, nodesWithData } from "./likelihood";
 import { minimize, type Minimum } from "./minimize";
 import { type Snapshots, snapshotsOf } from "./snapshots";
@@ -17,14 +17,14 @@ const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, effect: 3 };
 export const FEWEST_PLACES = 4;
 
 /** The diagonal of the box around the nodes. */
-function extentOf(straight: Matrix, nodes: number[]): number {
-  const { low, high } = boundsOf(straight, nodes);
+function extentOf(straight: Matrix): number {
+  const { low, high } = boundsOf(straight, range(0, straight.rows));
   return Math.sqrt(high.reduce((sum, end, c) => sum + (end - low[c]) ** 2, 0)) || 1;
 }
 
 /** A range to start from where nothing is known: half the extent of the places. */
 export function guessedRange({ points }: Sites): number {
-  return +(extentOf(straightened(points, originOf(points)), range(0, points.coordinates.rows)) / 2).toPrecision(2);
+  return +(extentOf(straightened(points, originOf(points))) / 2).toPrecision(2);
 }
 
 /** The kernel of a field of unit variance of which only the range is known. */
@@ -45,15 +45,15 @@ function momentsOf({ data }: Matrix): { centre: number; spread: number } {
 export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [1.5, 0.5, 2.5]): Kernel {
   const known = nodesWithData(values);
   if (known.length < 2) return statedKernel(sites);
-  const { points, covariates } = sites;
-  const origin = originOf({ ...points, coordinates: pickRows(points.coordinates, known) });
+  const { points, covariates } = sitesOn(sites, known);
+  const origin = originOf(points);
   const everywhere = straightened(points, origin);
-  const evidence = evidenceOf(everywhere, values, known);
+  const evidence = evidenceOf(everywhere, known.length < values.rows ? pickRows(values, known) : values);
   if (!evidence.snapshots) return statedKernel(sites);
   const straight = pickRows(everywhere, evidence.nodes);
   const extras = covariates ? pickRows(covariates.values, evidence.nodes) : null;
   const moments = extras ? range(0, extras.cols).map((k) => momentsOf(pickColumns(extras, [k]))) : [];
-  const extent = extentOf(everywhere, known);
+  const extent = extentOf(everywhere);
   const flat = straight.cols < 2 || straight.cols > 3 || points.metric === "cosine";
   const priors = [PRIOR.range, PRIOR.nugget, PRIOR.anisotropy, PRIOR.anisotropy];
   priors.push(...moments.flatMap(() => [PRIOR.effect, PRIOR.effect]));

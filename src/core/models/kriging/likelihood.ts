@@ -1,5 +1,5 @@
 import { cholesky, choleskySolve } from "../../linalg/cholesky";
-import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { shuffled, uniformSource } from "../../random";
 import { range } from "../../tensor";
@@ -73,11 +73,16 @@ function patternsOf(values: Matrix, work: number): Pattern[] {
 
 /** The nodes with any value. `values` is nodes × snapshots. */
 export function nodesWithData(values: Matrix): number[] {
-  return range(0, values.rows).filter((node) => rowOf(values, node).some((value) => !Number.isNaN(value)));
+  const { rows, cols, data } = values;
+  return range(0, rows).filter((node) => {
+    for (let e = node * cols; e < (node + 1) * cols; e++) if (!Number.isNaN(data[e])) return true;
+    return false;
+  });
 }
 
 /** Of a large network, a few tiles show the short distances, and a spread of places shows the long ones. */
-export function evidenceOf(straight: Matrix, values: Matrix, known: number[]): Evidence {
+export function evidenceOf(straight: Matrix, values: Matrix): Evidence {
+  const known = range(0, values.rows);
   let groups = [known];
   if (known.length > BLOCK_NODES) {
     const tiles = tilesOf(straight, known, Math.ceil(known.length / BLOCK_NODES));

@@ -1,4 +1,6 @@
+import { once } from "../../cache";
 import { choleskySolve } from "../../linalg/cholesky";
+import { sumOf } from "../../linalg/combine";
 import { rootOf } from "../../linalg/definite";
 import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
@@ -27,8 +29,9 @@ interface Columns {
  * go. Candidates are numbered by their place in the pool.
  */
 export class Outlook {
-  /** The sum of the targets' error variances. */
-  total = 0;
+  /** What the picked nodes have taken off the targets' variances. */
+  private explained = 0;
+  private readonly totals: (() => number)[] = [];
   private readonly variances: Float64Array;
   /** The sum, over the targets, of each candidate's squared error covariance with them. */
   private readonly spreads: Float64Array;
@@ -59,7 +62,7 @@ export class Outlook {
             };
       const served = patch.targets.filter((node) => isTarget.has(node));
       const nodes = patch.targets.filter((node) => place.has(node));
-      this.total = weigh(served).variances.reduce((a, b) => a + b, this.total);
+      this.totals.push(once(() => sumOf(weigh(served).variances)));
       const { weights, offsets, variances } = weigh(nodes);
       const errorsWith = (others: number[]): Matrix => {
         const { data, cols } = covariance.between(nodes, others);
@@ -78,6 +81,11 @@ export class Outlook {
         this.variances[part.members[i]] = variances[i];
       });
     }
+  }
+
+  /** The sum of the targets' error variances. */
+  total(): number {
+    return this.totals.reduce((sum, part) => sum + part(), -this.explained);
   }
 
   gain(candidate: number): number {
@@ -138,6 +146,6 @@ export class Outlook {
       this.variances[c] -= sign * t * u[c];
       this.spreads[c] -= sign * t * (2 * h[c] - t * h[candidate]);
     }
-    this.total -= (sign * h[candidate]) / variance;
+    this.explained += (sign * h[candidate]) / variance;
   }
 }

@@ -1,3 +1,4 @@
+import { derive } from "../../cache";
 import { allowedNodes, noRules, pack, Picks, type Rules, rulesOn } from "../../sampling/rules";
 import { bestNode } from "../../sampling/search";
 import { range } from "../../tensor";
@@ -14,7 +15,8 @@ const EXCHANGE_WORK = 2e9;
 const EXCHANGE_PASSES = 6;
 
 function targetsOf({ positions }: Covariance, measured: number, size = positions.rows): number[] {
-  return spreadOf(positions, range(0, size), Math.max(TARGETS, 4 * measured));
+  const count = Math.max(TARGETS, 4 * measured);
+  return derive(positions, `targets ${size} ${count}`, () => spreadOf(positions, range(0, size), count));
 }
 
 function grow(outlook: Outlook, picks: Picks): void {
@@ -113,6 +115,6 @@ export function expectedErrors(
   const outlook = new Outlook(covariance, fixed, added, targets);
   return range(0, added.length + 1).map((count) => {
     if (count) outlook.add(count - 1);
-    return Math.sqrt((covariance.kernel.variance * Math.max(0, outlook.total)) / targets.length);
+    return Math.sqrt((covariance.kernel.variance * Math.max(0, outlook.total())) / targets.length);
   });
 }

@@ -1,3 +1,4 @@
+import { derive } from "../../cache";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
 import { type Tensor, unfold } from "../../tensor";
 
@@ -28,10 +29,15 @@ function channelVariances({ rows, cols, data }: Matrix, channels: number, byNode
 
 /** A channel's scale is its deviation about each node's own mean, as in a learned model; in one snapshot, across the nodes. */
 export function snapshotsOf(tensor: Tensor, axis: number): Snapshots {
+  return derive(tensor, `scaled snapshots ${axis}`, () => scaledSnapshots(tensor, axis));
+}
+
+function scaledSnapshots(tensor: Tensor, axis: number): Snapshots {
   const values = unfold(tensor, axis);
   const channels = tensor.shape[tensor.shape.length - 1];
-  const [within, across] = [true, false].map((byNode) => channelVariances(values, channels, byNode));
-  const scales = within.map((variance, c) => Math.sqrt(variance || across[c]) || 1);
+  const scales = channelVariances(values, channels, true).map(
+    (variance, c) => Math.sqrt(variance || channelVariances(values, channels, false)[c]) || 1,
+  );
   for (let e = 0; e < values.data.length; e++) values.data[e] /= scales[e % channels];
   return { values, scales };
 }

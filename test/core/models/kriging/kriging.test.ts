@@ -77,7 +77,7 @@ test("the restricted likelihood is that of the snapshots' differences", () => {
     }
     return logs + freedom * Math.log(squares / freedom);
   };
-  const evidence = evidenceOf(sites.points.coordinates, values, range(0, 14));
+  const evidence = evidenceOf(sites.points.coordinates, values);
   for (const own of [kernel, plainKernel])
     expect(deviance(covarianceOf(own, sites), evidence).deviance).toBeCloseTo(explicit(own), 5);
 });
