@@ -56,7 +56,8 @@ export async function loadTargets(
   const { own } = await networkBatches(reader, graph, study.signal, factor, ["factors", f, "graph"]);
   const batch = await targetBatch(reader, file, factor.points as Points);
   const spot = ({ coordinates }: Batch, at: number): string => rowOf(coordinates, at).join();
-  const stationAt = new Map(own.labels.map((_, node) => [spot(own, node), node]));
+  const stationAt = new Map<string, number>();
+  own.labels.forEach((_, node) => stationAt.set(spot(own, node), stationAt.has(spot(own, node)) ? -1 : node));
   const stations = matchLabels(batch.labels, own.labels).map((named, at) => {
     const node = batch.labels[at] === `${UNNAMED}${at + 1}` ? (stationAt.get(spot(batch, at)) ?? -1) : named;
     return node >= 0 && spot(own, node) === spot(batch, at) ? node : -1;

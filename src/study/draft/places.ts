@@ -1,5 +1,5 @@
 import { FEWEST_PLACES, guessedRange } from "../../core/models/kriging/fit";
-import { isMapped } from "../../dataset/places/geometry";
+import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
 import type { Dataset } from "../../dataset/dataset";
 import type { Study } from "../schema";
 
@@ -19,8 +19,8 @@ export function draftPlaces(study: Study, { factors, signal }: Dataset): Study |
     const description = `The first ${add} sensors among the ${name}. Without data, "range" is a guess: half their extent. Set it to the distance at which values are no longer alike.`;
     return { ...study, description, factors: [{ ...factor, range }], budget: { add } };
   }
-  if (raster || size > FIELD) {
-    const description = `So many ${name} are taken for a whole field. Picks ${add} from which kriging best rebuilds this snapshot.`;
+  if (raster || size > FIELD || !areaOf([hullOf(points)])) {
+    const description = `Picks ${add} of the ${name}, from which kriging best rebuilds this snapshot.`;
     return { ...study, description, factors: [factor], budget: { perFactor: [add] } };
   }
   const description = `Keeps the ${name}, and adds ${add} sensors where kriging of this snapshot expects them to help most.`;

@@ -89,7 +89,7 @@ export async function estimateStudy(input: string, options: EstimateOptions): Pr
       ? await estimateAt(reader, study, at, cache)
       : estimateDataset(await loadWithPlaces(study, path, files, notify, cache), notify);
     const sources = [path, ...allStudyFiles(study, path), ...(at ? [at] : [])];
-    const quantity = study.signal?.values?.find((column) => typeof column === "string");
+    const quantity = study.signal?.values?.find((column) => typeof column === "string") ?? study.signal?.variable;
     return { ...estimated, quantity, notices: notices.filter(({ code }) => !own || code !== "left-out"), sources };
   } catch (error) {
     throw error instanceof InputError && "text" in found ? locate(error, found.text, path) : error;

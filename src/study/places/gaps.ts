@@ -39,7 +39,7 @@ interface Method {
 /** Fewer snapshots show too little of how the nodes vary together. */
 const LEAST_SNAPSHOTS = 12;
 /** Values to hide: so many if there are, at most this share of the known, and at least so many to scale deviations by. */
-const HIDDEN = { wanted: 2000, share: 0.1, least: 40 };
+const HIDDEN = { wanted: 2000, share: 0.25, least: 40 };
 const SHIFTS = 50;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const Z_95 = 1.959964;
@@ -107,8 +107,8 @@ function interpolation(axes: Axis[], f: number): Method {
 }
 
 /** Known entries on which the gaps fall when they are moved along one axis, so that an outage hides as long a run. */
-function entriesToHide({ shape, data }: Tensor, axis: number, gaps: Int32Array): Int32Array {
-  const { stride } = fibresOf(shape, axis);
+function entriesToHide({ shape, data }: Tensor, axis: number, gaps: Int32Array, isSparse: boolean): Int32Array {
+  const { starts, stride } = fibresOf(shape, axis);
   const most = Math.floor(HIDDEN.share * (data.length - gapCount({ shape, data })));
   const hidden = new Set<number>();
   const uniform = uniformSource(1);
@@ -120,8 +120,14 @@ function entriesToHide({ shape, data }: Tensor, axis: number, gaps: Int32Array):
         return entry + (((node + shift) % shape[axis]) - node) * stride;
       })
       .filter((entry) => !Number.isNaN(data[entry]));
+    // Scattered gaps are easier than runs, so where too many are hit, whole fibres are spared. But where most values
+    // are gaps, that would leave the other fibres with nothing.
     const share = (most - hidden.size) / moved.length;
-    for (const entry of moved) if (uniform() < share) hidden.add(entry);
+    const draws = Float64Array.from(starts, uniform);
+    for (const entry of moved) {
+      const fibre = Math.floor(entry / stride / shape[axis]) * stride + (entry % stride);
+      if ((isSparse || starts.length === 1 ? uniform() : draws[fibre]) < share) hidden.add(entry);
+    }
   }
   return Int32Array.from(hidden).sort();
 }
@@ -168,8 +174,9 @@ export function fillOwnGaps(
   const plain = interpolation(axes, f);
   const methods = axes.length > 1 && axes[time].size >= LEAST_SNAPSHOTS ? [learning(axes, time)] : [];
   // Where most values are gaps, as in ratings, each fibre has a pattern of its own, and interpolation is slow and poor.
-  if (!methods.length || 2 * gaps.length < known.data.length) methods.push(plain);
-  const hidden = entriesToHide(known, Math.max(0, time), gaps);
+  const isSparse = 2 * gaps.length >= known.data.length;
+  if (!methods.length || !isSparse) methods.push(plain);
+  const hidden = entriesToHide(known, Math.max(0, time), gaps, isSparse);
   const trials = methods.map((method) => tryOn(method, known, hidden));
   const { method, rmse, scale } = trials.reduce((best, trial) => (trial.rmse < best.rmse ? trial : best));
   const write = (entries: Int32Array, { means, variances }: Filling, factor: number): void =>

@@ -1,7 +1,6 @@
 import { InputError } from "../../core/errors";
 import { rowOf } from "../../core/linalg/matrix";
 import { range, take, type Tensor } from "../../core/tensor";
-import { valueColumns } from "../../dataset/value-columns";
 import { writeCsv } from "../../formats/table/write";
 import { type OutputFile, roundedValues, signalFile } from "../exports";
 import { checkText } from "./additions";
@@ -40,10 +39,7 @@ function placesCsv(estimated: Estimated, values: Tensor): string {
     ...(points ? rowOf(points.coordinates, node) : []),
     ...data.subarray(node * width, (node + 1) * width),
   ]);
-  return writeCsv([
-    [...keys, ...valueColumns(keys, channelNames(estimated) ?? (estimated.quantity ? [estimated.quantity] : null))],
-    ...rows,
-  ]);
+  return writeCsv([[...keys, ...(channelNames(estimated) ?? [estimated.quantity ?? "value"])], ...rows]);
 }
 
 function fileOf(estimated: Estimated, part: Part, path: string): OutputFile {

@@ -1,4 +1,4 @@
-import { InputError, valueFixes } from "../../core/errors";
+import { InputError, type Notify, valueFixes } from "../../core/errors";
 import { roomFor } from "../../core/sampling/room";
 import type { Rules } from "../../core/sampling/rules";
 import type { Schedule } from "../../core/sampling/schedule";
@@ -75,4 +75,14 @@ export function withStationsLeftOut(dataset: PlacedDataset, f: number, { selecte
   const candidates = candidatesOf(dataset, f);
   const stations = selected[f].filter((node) => !candidates.has(node));
   return stations.filter((_, at) => at % 5 !== Math.min(2, stations.length - 1) || stations.length < 2);
+}
+
+/** Under a budget that thins, a picked candidate is tested as a sensor that never reports. */
+export function noteUntestedPicks({ factors, signal }: PlacedDataset, { selected }: Schedule, notify: Notify): void {
+  factors.forEach(({ name, places }, f) => {
+    const candidates = new Set(signal ? places?.candidates : []);
+    const count = selected[f].filter((node) => candidates.has(node)).length;
+    const text = `${count} of the picked ${name} are candidates. They have no readings to test with, so the errors are those of the other picks alone. For the error to expect from new sensors, use "budget": {"add": ${count}}.`;
+    if (count) notify({ code: "untested-picks", text, place: { key: ["factors", f, "candidates"] } });
+  });
 }

@@ -2,9 +2,8 @@ import { expect, test } from "vitest";
 import { shuffled, uniformSource } from "../../../src/core/random";
 import { conflictOf, fewestFor, roomFor } from "../../../src/core/sampling/room";
 import { admit, allowedNodes, noRules, type Rules } from "../../../src/core/sampling/rules";
-import { select } from "../../../src/core/sampling/select";
+import { methods, select } from "../../../src/core/sampling/select";
 import { range } from "../../../src/core/tensor";
-import { methods } from "../../../src/study/schema";
 import { randomBasis } from "../../support/problems";
 
 const SIZE = 12;

@@ -1,11 +1,11 @@
-import { distanceBetween } from "../../graph/distance";
+import { distanceBetween, embed } from "../../graph/distance";
 import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { covarianceOf, type Kernel, type Sites, sitesOn } from "./covariance";
 import { FEWEST_PLACES, fitKernel } from "./fit";
 import { krigeWithGaps } from "./gaps";
 import { nodesWithData } from "./likelihood";
-import { spreadOf } from "./tiles";
+import { nearestTo, spreadOf } from "./tiles";
 
 /** How kriging did on real readings, at stations that it had not seen. */
 export interface Check {
@@ -24,6 +24,8 @@ const FOLDS = 5;
 /** At most this many stations are scored in a fold, on as many evenly spaced snapshots as this much work allows. */
 const SCORED = 200;
 const WORK = 4e6;
+/** Inverse distance weighs the nearest so many stations. */
+const NEIGHBOURS = 200;
 const Z_95 = 1.959964;
 
 /** Leaves out every fifth station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
@@ -36,7 +38,7 @@ export function leaveStationsOut(places: Sites, all: Matrix, { smoothness }: Ker
     values,
     range(0, values.cols).filter((t) => t % step === 0),
   );
-  const distance = distanceBetween(sites.points);
+  const [distance, straight] = [distanceBetween(sites.points), embed(sites.points).positions];
   let [stations, count, squares, expected, plain, inside] = [0, 0, 0, 0, 0, 0];
   for (let fold = 0; fold < FOLDS; fold++) {
     const left = known.filter((_, at) => at % FOLDS === fold);
@@ -51,17 +53,18 @@ export function leaveStationsOut(places: Sites, all: Matrix, { smoothness }: Ker
     const { mean, variances } = krigeWithGaps(covariance, without(truth), scored);
     stations += scored.length;
     scored.forEach((node, row) => {
-      const weights = kept.map((other) => Math.max(distance(node, other), 1e-100) ** -2);
+      const near = nearestTo(straight, kept, node, NEIGHBOURS);
+      const weights = near.map((other) => Math.max(distance(node, other), 1e-100) ** -2);
       rowOf(truth, node).forEach((value, t) => {
         const [error, variance] = [mean.data[row * mean.cols + t] - value, variances.data[row * mean.cols + t]];
-        if (Number.isNaN(error)) return;
         let [sum, total] = [0, 0];
-        kept.forEach((other, at) => {
+        near.forEach((other, at) => {
           const reading = truth.data[other * truth.cols + t];
           if (Number.isNaN(reading)) return;
           sum += weights[at] * reading;
           total += weights[at];
         });
+        if (Number.isNaN(error) || !total) return;
         count++;
         squares += error ** 2;
         expected += variance;

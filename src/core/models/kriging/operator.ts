@@ -3,9 +3,10 @@ import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix"
 import { rowDots } from "../../sampling/potential";
 import { range } from "../../tensor";
 import type { Filler, Operator } from "../factor";
-import { DENSE_PEERS, precisionFiller } from "../separable/fillers";
+import { precisionFiller } from "../separable/fillers";
 import type { Covariance } from "./covariance";
 import { keptSlabs, krige, systemOf, type WeightSlab, weightSlabs } from "./system";
+import { EXACT_NODES } from "./tiles";
 
 export function krigingOperator(covariance: Covariance, selected: readonly number[]): Operator {
   const size = covariance.positions.rows;
@@ -43,7 +44,7 @@ export function krigingOperator(covariance: Covariance, selected: readonly numbe
 
 /** Its variances are in units of the kernel's. */
 export function krigingFiller(covariance: Covariance, selected: readonly number[]): Filler {
-  if (selected.length <= DENSE_PEERS) {
+  if (selected.length <= EXACT_NODES) {
     const filler = precisionFiller(systemOf(covariance, selected).precision);
     return { without: (missing) => (missing.length < selected.length ? filler.without(missing) : null) };
   }
