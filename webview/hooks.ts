@@ -50,11 +50,12 @@ export interface Reply<T> {
 export function useAnswer<Q extends Query>(query: Q | null, version?: unknown): Reply<Answers[Q["kind"]]> {
   type Found = Answers[Q["kind"]];
   const shown = useContext(ShownContext);
-  const basis = version ?? (query && isLasting(query) ? null : shown);
+  const basis = version ?? shown;
   const key = JSON.stringify(query);
   const [last, setLast] = useState<{ basis?: unknown; key?: string; answer?: Found; failure?: string }>({});
   const [flight] = useState({ basis: undefined as unknown, serial: 0 });
-  const pending = !!query && (last.key !== key || last.basis !== basis);
+  const isKept = !!query && isLasting(query) && !!last.answer;
+  const pending = !!query && (last.key !== key || (last.basis !== basis && !isKept));
   useLayoutEffect(() => {
     if (!pending || flight.basis === basis) return;
     flight.basis = basis;

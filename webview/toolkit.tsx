@@ -9,7 +9,7 @@ import {
 } from "@vscode/webview-ui-toolkit";
 import { type ComponentChildren, h, type VNode } from "preact";
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { AttemptContext, ShownContext } from "./hooks";
+import { ShownContext } from "./hooks";
 import { Term } from "./parts";
 
 provideVSCodeDesignSystem().register(
@@ -26,12 +26,15 @@ function element(tag: string, props: Record<string, unknown>, ...children: Compo
   return h(tag, props, ...children) as VNode;
 }
 
-/** Shows the value anew with each design, but leaves what the user entered alone until then. */
+/** Shows the value anew with each design, but leaves alone what the user has entered until then, or is still typing. */
 function useControl(value: string, onReset?: () => void): { current: Control | null } {
   const ref = useRef<Control>(null);
   const { overview } = useContext(ShownContext);
   useLayoutEffect(() => {
-    if (ref.current) ref.current.value = value;
+    const control = ref.current;
+    if (!control || (control.dataset.typing && control.matches(":focus-within"))) return;
+    control.value = value;
+    delete control.dataset.typing;
     onReset?.();
   }, [value, overview]);
   return ref;
@@ -75,7 +78,6 @@ export function TextField(props: {
   const ref = useControl(value, () => setRefusal(""));
   const entered = useRef(value);
   useLayoutEffect(() => void (entered.current = value), [value, useContext(ShownContext)]);
-  useLayoutEffect(() => void delete ref.current?.dataset.typing, [useContext(AttemptContext)]);
   const commit = (always: boolean): void => {
     const control = ref.current as Control;
     const text = control.value.trim();
@@ -101,11 +103,8 @@ export function TextField(props: {
         "vscode-text-field",
         { ref, size, ...handlers, class: refusal && "refused" },
         label,
-        after && (
-          <span slot="end" aria-hidden>
-            {after}
-          </span>
-        ),
+        // The toolkit names a field by all the text within it.
+        after && <span slot="end" data-text={after} />,
       )}
       {refusal && (
         <span class="refusal" role="alert">

@@ -48,7 +48,12 @@ export class Session {
     const isRunning = (revision: number): boolean => revision === this.revision && !!display.state.status;
     this.engine = createEngine(extension, uri, {
       progress: (revision, stage, share) => isRunning(revision) && display.report({ type: "progress", stage, share }),
-      firstAnswer: (revision, overview) => isRunning(revision) && display.set({ overview, readings: null }),
+      firstAnswer: (revision, overview) => {
+        // An earlier design says more than picks that are not yet tested.
+        if (!isRunning(revision) || display.state.overview?.hasRun) return;
+        this.shown = this.requested;
+        display.set({ overview });
+      },
       ask: (question) =>
         new Promise<number>((resolve) => {
           this.choose = resolve;

@@ -40,7 +40,11 @@ async function compute(source: Source): Promise<Subject> {
   const run = await runStudy(path, {
     ...optionsOf(source),
     onFirstAnswer(design) {
-      if (performance.now() - started > PATIENCE) void host.firstAnswer(revision, overview({ design, run: null }));
+      if (performance.now() - started < PATIENCE) return;
+      void host.firstAnswer(revision, {
+        ...overview({ design, run: null }),
+        howTested: "These picks are not yet tested.",
+      });
     },
   });
   return { design: run.design, run };

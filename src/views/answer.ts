@@ -6,7 +6,7 @@ import { compareRandom } from "../study/random-designs";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
 import { budgetPoint } from "./budgets";
-import { inPlainWords } from "./choices";
+import { inPlainWords, isEssential } from "./choices";
 import { coastsOf } from "./coasts";
 import { graphOf } from "./graph";
 import { placesOf } from "./overview";
@@ -46,10 +46,12 @@ const answers: { [K in Kind]: (subject: Subject, query: Query & { kind: K }) => 
     const all =
       among === "schedules"
         ? otherSchedules(run)
-        : alternativesTo(run).map((each) => () => attempt(run, inPlainWords(each, run)));
+        : alternativesTo(run)
+            .filter((each) => !subject.abridged || isEssential(each))
+            .map((each) => () => attempt(run, inPlainWords(each, run)));
     return { ...all[index](), total: all.length };
   },
-  budget: (subject, { index }) => budgetPoint(runOf(subject), index),
+  budget: (subject, { index }) => budgetPoint(runOf(subject), index, subject.abridged),
   spectrum: (subject) => spectrumView(runOf(subject)),
   film(subject, query) {
     const { place, along, first } = query;

@@ -3,6 +3,9 @@ import { curveCounts, curveFactor, curvePoint, kneeOf } from "../study/curve";
 import type { Run } from "../study/run";
 import type { Answers } from "./queries";
 
+/** A count within this share of the present one would only repeat it. */
+const NEAR = 0.1;
+
 /** The expected error after each added sensor, which the design has already. */
 function addedPoint({ design: { result } }: Run, index: number): Answers["budget"] {
   const { sensors = [], expectedBefore = null } = result.added ?? {};
@@ -25,24 +28,26 @@ function addedPoint({ design: { result } }: Run, index: number): Answers["budget
 }
 
 /** One point of the curve of error against count. */
-export function budgetPoint(run: Run, index: number): Answers["budget"] {
+export function budgetPoint(run: Run, index: number, abridged = false): Answers["budget"] {
   const { factors, result } = run.design;
   if (result.added) return addedPoint(run, index);
   const f = curveFactor(run);
-  const counts = curveCounts(run);
+  const present = (result.rotation?.place === f ? result.rotation.panels[0] : factors[f].selected).length;
+  const counts = curveCounts(run).filter(
+    (count, at) => count === present || (Math.abs(count - present) > NEAR * present && !(abridged && at % 2)),
+  );
   const known = derive(run, "curve", () => new Map<number, ReturnType<typeof curvePoint>>());
   const pointAt = (count: number): ReturnType<typeof curvePoint> => {
     if (!known.has(count)) known.set(count, curvePoint(run, count));
     return known.get(count) as ReturnType<typeof curvePoint>;
   };
   const { count, edits, rmse, rmseAll, noiseGain, random, baseline } = pointAt(counts[index]);
-  const present = result.rotation?.place === f ? result.rotation.panels[0] : factors[f].selected;
   return {
     count,
     counted: factors[f].name,
     label: `${count.toLocaleString("en")} ${factors[f].name}`,
     edits,
-    current: count === present.length,
+    current: count === present,
     value: result.evaluation ? rmseAll : noiseGain,
     ...{ typical: rmse, random, baseline },
     total: counts.length,

@@ -42,3 +42,10 @@ export function inPlainWords(variation: Variation, { design: { factors, result }
   const whose = factors.filter(({ whole }) => !whole).length > 1 ? ` of ${factors[Number(key[1])].name}` : "";
   return { ...variation, label: `Model${whose}: ${label}`, hint };
 }
+
+/** The present design, random picks, and the method that most often does best. */
+export function isEssential({ current, edits }: Variation): boolean {
+  return (
+    current || edits.some(({ key, value }) => key[0] === "method" && (value === "random" || value === "a-optimal"))
+  );
+}

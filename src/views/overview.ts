@@ -78,6 +78,7 @@ export function overview(subject: Subject): Overview {
     result,
     notices: result.notices,
     hasRun: run !== null,
+    abridged: !!subject.abridged,
     unit: new Set(units).size === 1 ? units[0] : null,
     factors,
     field: ownField(subject),

@@ -14,6 +14,13 @@ import { axesOf, coastsQuery, firstViewpoint, graphQuery, queriesFrom } from "./
 /** With more nodes than this in a factor, a report leaves out their stand-ins, and what moving the sensors would save. */
 const MANY_NODES = 250;
 
+/** Beyond this many nodes × picks², each other design that a report tries takes about a second. */
+const SLOW_SEARCH = 2e8;
+
+function isSlowToVary({ design: { factors } }: Subject): boolean {
+  return factors.some(({ whole, size, selected }) => !whole && size * selected.length ** 2 > SLOW_SEARCH);
+}
+
 /** One film for each channel, of steps spread over the whole signal, and the other pictures at the first viewpoint. */
 function fieldPictures(
   subject: Subject,
@@ -72,7 +79,7 @@ async function answersOf(subject: Subject, shown: Overview, field: FieldView | n
  * own data. The user's text is only ever inside the JSON.
  */
 export async function reportHtml(given: Subject, assets: { script: string; style: string }): Promise<string> {
-  const subject = given.readings ? { ...given, run: null } : given;
+  const subject = given.readings ? { ...given, run: null } : { ...given, abridged: isSlowToVary(given) };
   const shown = overview(subject);
   const { schedule, factors } = shown;
   if (schedule && !schedule.panels && factors[schedule.place].nodes.size > MANY_NODES) schedule.toggle = null;

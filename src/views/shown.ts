@@ -13,6 +13,8 @@ export interface Overview {
   notices: Notice[];
   /** False for a saved design, which can be neither changed nor compared. */
   hasRun: boolean;
+  /** Whether Compare leaves out the rows that take long. */
+  abridged: boolean;
   /** The unit of the errors; null where it is unknown, or the channels have several. */
   unit: string | null;
   factors: FactorView[];

@@ -16,6 +16,8 @@ export interface Subject {
   run: Run | null;
   /** Field readings, reconstructed with the design. `name` is their file's. */
   readings?: { name: string; reconstruction: Reconstruction };
+  /** Whether to try fewer other designs, as a report does where each takes long. */
+  abridged?: boolean;
 }
 
 /** A whole signal as estimated, with what it was estimated from. Each tensor has an axis of channels. */

@@ -31,7 +31,11 @@ function OtherMethods(): VNode {
   return (
     <>
       <h3>Other methods and models</h3>
-      <Note>Each row changes one setting and keeps the budget. Lower is better.</Note>
+      <Note>
+        Each row changes one setting and keeps the budget. Lower is better.
+        {useOverview().abridged &&
+          " A design of this size takes long, so the other methods and models are compared in the editor only."}
+      </Note>
       <Await reply={useRows((index) => ({ kind: "alternative", among: "methods", index }))}>
         {(rows) => (
           <Alternatives

@@ -110,6 +110,7 @@ export const data = [
       editor.write("signal.csv", "colour,shape\nred,round\nblue,square\n");
       await editor.open();
       await editor.rightClick("signal.csv", "Design Sampler");
+      await answer(editor, /^Stop/);
       assert.match(await editor.panel.getByRole("alert").innerText(), /^signal\.csv/);
       await editor.panel.getByRole("tabpanel", { name: "Data" }).getByRole("cell", { name: "square" }).waitFor();
       assert.ok(!existsSync(join(editor.folder, "signal.sampler.json")));

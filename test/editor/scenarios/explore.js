@@ -124,7 +124,7 @@ export const explore = [
       await editor.panel.getByRole("row", { name: /Most information.*in use/ }).waitFor();
       await eventually(() => assert.match(editor.read("small.sampler.json"), /"method": "log-det"/));
 
-      const selection = await editor.view("Selection");
+      const selection = (await editor.view("Selection")).getByRole("region", { name: "Stations" });
       const chart = selection.getByRole("img", { name: "Sequence of stations" });
       assert.match(await chart.textContent(), /ash|birch/);
       for (let times = 0; times < 2; times++) await selection.getByRole("button", { name: "Zoom In" }).first().click();
