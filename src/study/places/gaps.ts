@@ -1,6 +1,7 @@
 import { createCache } from "../../core/cache";
 import type { Axis } from "../../core/graph/axis";
 import { pickColumns } from "../../core/linalg/matrix";
+import { Z_95 } from "../../core/models/kriging/check";
 import { covarianceOf, sitesOf } from "../../core/models/kriging/covariance";
 import { fitKernel } from "../../core/models/kriging/fit";
 import { krigingFiller } from "../../core/models/kriging/operator";
@@ -11,6 +12,7 @@ import { fillGaps } from "../../core/models/separable/gaps";
 import { tensorOf } from "../../core/models/slabs";
 import { fitSpacetime } from "../../core/models/spacetime";
 import { uniformSource } from "../../core/random";
+import { GOLDEN } from "../../core/sampling/even";
 import { isOutside, type Outside } from "../../core/sampling/schedule";
 import { entryCount, fibresOf, fold, forEachEntry, gapCount, range, type Tensor, unfold } from "../../core/tensor";
 
@@ -41,8 +43,6 @@ const LEAST_SNAPSHOTS = 12;
 /** Values to hide: so many if there are, at most this share of the known, and at least so many to scale deviations by. */
 const HIDDEN = { wanted: 2000, share: 0.25, least: 40 };
 const SHIFTS = 50;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
-const Z_95 = 1.959964;
 
 /** Learns how the nodes vary together, and from step to step. All factors but `time` count as one. */
 function learning(axes: Axis[], time: number): Method {

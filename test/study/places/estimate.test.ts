@@ -1,8 +1,8 @@
-import { NetCDFReader } from "netcdfjs";
 import { expect, test } from "vitest";
 import { rowOf } from "../../../src/core/linalg/matrix";
 import { range } from "../../../src/core/tensor";
-import { estimateStudy } from "../../../src/study/places/estimate";
+import { openData } from "../../../src/formats/open";
+import { estimateStudy, type StudyEstimate } from "../../../src/study/places/estimate";
 import { estimateFiles, estimateSummary } from "../../../src/study/places/outputs";
 import { plainKernel, textbookCovariance, textbookKriging } from "../../support/fields";
 import { memoryFiles } from "../../support/files";
@@ -95,6 +95,14 @@ test("channels are estimated apart, and a station that lacks one gets it from th
   expect(Math.abs(rms(scores) - 1)).toBeLessThan(0.25);
 });
 
+async function netcdfReader(estimated: StudyEstimate) {
+  const { container }: any = await openData(
+    memoryFiles({ "/out.nc": estimateFiles(estimated, "/out.nc")[0].data as Uint8Array }),
+    "/out.nc",
+  );
+  return (name: string) => container.read(name);
+}
+
 test("an area becomes a NetCDF grid with its coordinates, empty outside", async () => {
   const triangle = JSON.stringify({
     type: "Polygon",
@@ -109,14 +117,9 @@ test("an area becomes a NetCDF grid with its coordinates, empty outside", async 
   });
   const record = { "/rain.csv": table(range(0, 60), (site) => rowOf(truth, site)[0]), "/area.geojson": triangle };
   const estimated = await estimateStudy("/rain.csv", { files: memoryFiles(record), at: "/area.geojson" });
-  const file = new NetCDFReader(estimateFiles(estimated, "/out.nc")[0].data as Uint8Array);
-  const [x, y, rain, deviation] = ["x", "y", "rain", "rain_deviation"].map(
-    (name) => file.getDataVariable(name) as number[],
-  );
-  expect(file.dimensions).toEqual([
-    { name: "y", size: y.length },
-    { name: "x", size: x.length },
-  ]);
+  const read = await netcdfReader(estimated);
+  const [x, y, rain, deviation] = ["x", "y", "rain", "rain_deviation"].map((name) => [...read(name).tensor.data]);
+  expect(read("rain").tensor.shape).toEqual([y.length, x.length]);
   const node = 5000;
   const [east, north] = rowOf(estimated.axes[0].points!.coordinates, node);
   const cell = y.indexOf(north) * x.length + x.indexOf(east);
@@ -129,10 +132,10 @@ test("an area becomes a NetCDF grid with its coordinates, empty outside", async 
 
 test("stations go into NetCDF with their times, labels and positions", async () => {
   const estimated = await estimate({});
-  const file = new NetCDFReader(estimateFiles(estimated, "/out.nc")[0].data as Uint8Array);
-  expect(file.getDataVariable("hours")[1]).toBe(Date.UTC(2021, 0, 1, 1));
-  expect(file.getDataVariable("sites").slice(-3).join("")).toBe("S19");
-  expect([file.getDataVariable("y")[2], file.getDataVariable("value")]).toEqual([
+  const read = await netcdfReader(estimated);
+  expect(read("hours").tensor.data[1]).toBe(Date.UTC(2021, 0, 1, 1));
+  expect(read("sites").values[19]).toBe("S19");
+  expect([read("y").tensor.data[2], [...read("value").tensor.data]]).toEqual([
     position(2)[1],
     [...estimated.values.data],
   ]);

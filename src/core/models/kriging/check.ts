@@ -26,7 +26,8 @@ const SCORED = 200;
 const WORK = 4e6;
 /** Inverse distance weighs the nearest so many stations. */
 const NEIGHBOURS = 200;
-const Z_95 = 1.959964;
+/** Half the width of a normal distribution's central 95%. */
+export const Z_95 = 1.959964;
 
 /** Leaves out every fifth station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
 export function leaveStationsOut(places: Sites, all: Matrix, { smoothness }: Kernel): Check | null {

@@ -52,9 +52,9 @@ export function krigingFiller(covariance: Covariance, selected: readonly number[
   return {
     costly: true,
     without(missing) {
+      if (missing.length === selected.length) return null;
       const gaps = new Set(missing);
-      const present = range(0, selected.length).filter((at) => !gaps.has(at));
-      if (!present.length) return null;
+      const present = selected.flatMap((_, at) => (gaps.has(at) ? [] : at));
       const [measured, targets] = [present, missing].map((list) => list.map((at) => selected[at]));
       const slabs = [...weightSlabs(unit, measured, targets)];
       return {

@@ -7,6 +7,7 @@ import { covarianceOf, type Kernel, originOf } from "../../../../src/core/models
 import { fitKernel } from "../../../../src/core/models/kriging/fit";
 import { krigeWithGaps } from "../../../../src/core/models/kriging/gaps";
 import { deviance, evidenceOf } from "../../../../src/core/models/kriging/likelihood";
+import { krigingFiller } from "../../../../src/core/models/kriging/operator";
 import { levelsOf } from "../../../../src/core/models/kriging/snapshots";
 import { krige, systemOf, weightSlabs, weightsOf } from "../../../../src/core/models/kriging/system";
 import { uniformSource } from "../../../../src/core/random";
@@ -157,4 +158,17 @@ test("a station that ran only in the cold season keeps its level", () => {
   const values = createMatrix(5, 10, (node, t) => (node === 0 && t >= 5 ? NaN : node + (t < 5 ? -8 : 8)));
   const { data } = levelsOf(values, 1);
   expect(data[1] - data[0]).toBeCloseTo(1, 2);
+});
+
+test.each([12, 2100])("a missing reading among %i is filled as kriging from the others would", (size) => {
+  const places = scattered(size, 14);
+  const covariance = covarianceOf({ ...plainKernel, variance: 1 }, places);
+  const values = createMatrix(size, 1, (node) =>
+    node === 3 || node === 7 ? 0 : places.points.coordinates.data[2 * node],
+  );
+  const others = range(0, size).filter((node) => node !== 3 && node !== 7);
+  const expected = krige(weightSlabs(covariance, others, [3, 7]), 2, pickRows(values, others));
+  const { variance, fill } = krigingFiller(covariance, range(0, size)).without([3, 7])!;
+  expect(largestGap(variance, expected.variances)).toBeLessThan(1e-9);
+  expect(largestGap(fill(values).data, expected.mean.data)).toBeLessThan(1e-9);
 });
