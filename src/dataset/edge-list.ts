@@ -3,7 +3,7 @@ import { type SparseMatrix, sparseFromTriplets } from "../core/linalg/sparse";
 import { range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
 import { parseNumber } from "../formats/table/numbers";
-import type { Table } from "../formats/table/table";
+import { cellsOf, type Table } from "../formats/table/table";
 import { labelOrder, matchLabels } from "./labels";
 import type { GraphSpec } from "./schema";
 import { columnOf, numberReader, placeOf, type Sheet } from "./sheet";
@@ -25,6 +25,9 @@ export type Known = { size: number; labels: string[] | null } | null;
 /** Whole numbers that leave out more than nine in ten up to the highest are IDs, not indices. */
 const SPARSE_IDS = 10;
 
+/** A matrix may have this many other columns, such as labels and remarks. */
+const MOST_EXTRA = 3;
+
 export function add({ row, col, value }: Edges, i: number, j: number, weight: number): void {
   if (!weight) return;
   row.push(i);
@@ -32,12 +35,22 @@ export function add({ row, col, value }: Edges, i: number, j: number, weight: nu
   value.push(weight);
 }
 
-/** Whether a table is a square matrix, with or without a first column of labels. */
-export function isMatrix({ header, height, width, cell }: Table): boolean {
-  const extra = width - height;
-  const every = (holds: (row: number) => boolean): boolean => range(0, height).every(holds);
-  const square = extra === 1 ? every((row) => header?.[row + 1] === cell(row, 0)) : !extra;
-  return square && (height > 3 || every((row) => parseNumber(cell(row, row + extra)) === 0));
+/** In a square matrix, with or without a column of labels, each row's own column; null for any other table. */
+export function matrixColumns(table: Table): number[] | null {
+  const { header, height, width, cell } = table;
+  if (width < height || width > height + MOST_EXTRA) return null;
+  const named = (column: number): number[] => matchLabels(cellsOf(table, column), header?.with(column, "\0") ?? []);
+  const isOwn = (columns: number[]): boolean => !columns.includes(-1) && new Set(columns).size === height;
+  const columns =
+    width === height
+      ? range(0, width)
+      : [0, 1, width - 1]
+          .filter((c) => c < width)
+          .map(named)
+          .find(isOwn);
+  return columns && (height > 3 || columns.every((column, row) => parseNumber(cell(row, column)) === 0))
+    ? columns
+    : null;
 }
 
 /** The two ends and any weight, where a study does not name them. */

@@ -5,7 +5,7 @@ import type { Graph } from "../core/graph/graph";
 import { diagonalOf, isSymmetric, type SparseMatrix, sparseFromTriplets, tripletsOf } from "../core/linalg/sparse";
 import { looksLikeDistances, similarities } from "./distances";
 import { Doubt } from "./doubt";
-import { add, type Edges, type FileGraph, fromEdgeList, isMatrix, type Known, type Weights } from "./edge-list";
+import { add, type Edges, type FileGraph, fromEdgeList, type Known, matrixColumns, type Weights } from "./edge-list";
 import { matchLabels } from "./labels";
 import { numberReader, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
@@ -17,9 +17,11 @@ function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: nu
 }
 
 function fromTable(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): Weights {
-  if (spec.columns || !isMatrix(table)) return fromEdgeList(table, known, spec, key);
-  const [extra, read] = [table.width - table.height, numberReader(table)];
-  return fromMatrix(table.height, table.header && table.header.slice(extra), (i, j) => read(i, j + extra));
+  const columns = !spec.columns && matrixColumns(table);
+  if (!columns) return fromEdgeList(table, known, spec, key);
+  const { header, height } = table;
+  const read = numberReader(table);
+  return fromMatrix(height, header && columns.map((c) => header[c]), (i, j) => read(i, columns[j]));
 }
 
 function fromArray(source: Source, spec: FileGraph, key: KeyPath): Weights {

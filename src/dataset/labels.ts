@@ -6,18 +6,21 @@ export function listed(labels: string[]): string {
   return labels.slice(0, 20).join(", ") + (labels.length > 20 ? ", …" : "");
 }
 
+/** A label without what differs between spellings of it. */
+export function looseLabel(label: string): string {
+  return wholeLabel(label)
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/^0+(?=\d)|(?<=\p{L})\.$/gu, "");
+}
+
 /** Where each label stands among `others`, or -1. Case, Unicode form and leading zeros count only where both spellings occur. */
 export function matchLabels(labels: string[], others: string[]): number[] {
-  const plain = (label: string): string =>
-    wholeLabel(label)
-      .normalize()
-      .toLowerCase()
-      .replace(/^0+(?=\d)/, "");
   const own = new Set(labels);
   const exact = new Map(others.map((label, at) => [label, at]));
   if (labels.every((label) => exact.has(label))) return labels.map((label) => exact.get(label) as number);
-  const loose = new Map(others.flatMap((label, at) => (own.has(label) ? [] : [[plain(label), at]])));
-  return labels.map((label) => exact.get(label) ?? loose.get(plain(label)) ?? -1);
+  const loose = new Map(others.flatMap((label, at) => (own.has(label) ? [] : [[looseLabel(label), at]])));
+  return labels.map((label) => exact.get(label) ?? loose.get(looseLabel(label)) ?? -1);
 }
 
 /** A whole number as an ID, however a program wrote it: 3804 for 3.8040000e+03 or 3804.0. */

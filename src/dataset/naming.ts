@@ -14,6 +14,10 @@ export interface Groups {
 
 export type Part = Exclude<keyof TimeParts, "earliestYear">;
 
+/** A spreadsheet's date is a count of days, which is this on 1 January 1970. */
+const UNIX_SERIAL = 25_569;
+const SERIAL = /^\d{5}([.,]\d+)?$/;
+
 /** The groups of rows that agree in both codes. */
 function paired(left: Int32Array, right: Int32Array): Groups {
   const { length } = left;
@@ -77,6 +81,10 @@ export function stampOf(cells: Partial<Record<Part, string>>, earliestYear = 196
         : formatTime(sinceMidnight)
             .slice(11)
             .replace(/(?<=:\d\d):00$/, "");
+  if (date !== undefined && SERIAL.test(date)) {
+    const stamp = formatTime(1000 * Math.round((+date.replace(",", ".") - UNIX_SERIAL) * 86_400));
+    return clock ? `${stamp.slice(0, 10)} ${clock}` : stamp;
+  }
   if (date !== undefined) return date && `${date.replace(/[T ]00:00(:00(\.0+)?)?Z?$/, "")} ${clock}`.trim();
   const y = year && +year < 100 ? earliestYear + ((((+year - earliestYear) % 100) + 100) % 100) : +(year || NaN);
   const index = /^\d/.test(month) ? +month - 1 : month ? monthOf(month) : -1;

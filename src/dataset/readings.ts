@@ -33,7 +33,8 @@ const RELEVANT = [
   "repeated-labels",
   "clock-change",
   "guessed-encoding",
-  "footer",
+  "text-lines",
+  "similar-labels",
   "other-files",
 ];
 

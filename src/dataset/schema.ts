@@ -6,7 +6,7 @@ const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index")
 const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
 
 const timeParts = z.strictObject({
-  date: optional("A column of dates.", column),
+  date: optional("A column of dates, or of a spreadsheet's counts of days.", column),
   year: optional("A column of years.", column),
   month: optional("A column of months, as numbers or names.", column),
   day: optional("A column of days of the month.", column),

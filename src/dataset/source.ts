@@ -67,7 +67,7 @@ export async function openCached(
 
 function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notice[] {
   const { guessedEncoding: guess, others = [] } = data;
-  const footer = (data.kind === "table" && data.table.footer) || [];
+  const unread = (data.kind === "table" && data.table.unread) || [];
   const notices: (Notice | false)[] = [
     !encoding &&
       !!guess && {
@@ -80,9 +80,9 @@ function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notic
       code: "other-files",
       text: `These files in ${file} are unlike the others, and are no part of the signal: ${listed(others)}.`,
     },
-    footer.length > 0 && {
-      code: "footer",
-      text: `The text below the table in ${file}, from line ${footer[0]} on, is not read.`,
+    unread.length > 0 && {
+      code: "text-lines",
+      text: `These lines of ${file} hold text, and are taken for notes and not for readings: ${listed(unread.map(String))}.`,
     },
   ];
   return notices.filter((notice) => notice !== false);

@@ -1,11 +1,11 @@
-import { InputError } from "../../core/errors";
+import { InputError, type Notify } from "../../core/errors";
 import { entryCount, range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
 import { type Coded, onRows } from "../../formats/table/table";
 import { formatTime, isStamp, timeReadings } from "../../formats/table/times";
 import { splitUnit } from "../../formats/table/units";
 import { unmarked } from "../clock";
-import { labelOrder } from "../labels";
+import { labelOrder, listed, looseLabel } from "../labels";
 import type { Layout } from "../layout";
 import { labelsOf, refsOf, renamed } from "../naming";
 import type { AxisSpec } from "../schema";
@@ -47,6 +47,18 @@ function binned(keys: Coded[], seconds: number, factors: AxisSpec[]): Coded[] {
   throw new InputError('"interval" needs a factor of time stamps. Remove it.', { key: ["signal", "interval"] });
 }
 
+function noteSpellings(labels: string[], notify: Notify): void {
+  const first = new Map(labels.map((label) => [looseLabel(label), label]));
+  const pairs = labels.flatMap((label) =>
+    first.get(looseLabel(label)) === label ? [] : `"${label}" and "${first.get(looseLabel(label))}"`,
+  );
+  if (pairs.length)
+    notify({
+      code: "similar-labels",
+      text: `These labels are taken for different nodes: ${listed(pairs.slice(0, 5))}. If they are one, spell them alike.`,
+    });
+}
+
 /** One row for each entry. */
 export const longGrid: Layout = (whole, spec, factors, notify) => {
   const { columns = [], values: names = [], channelColumn } = spec;
@@ -81,6 +93,7 @@ export const longGrid: Layout = (whole, spec, factors, notify) => {
     times ? range(0, cells.length).sort((a, b) => times[a] - times[b]) : labelOrder(cells),
   );
   const labels = orders.map((order, f) => order.map((code) => axes[f].cells[code]));
+  labels.forEach((own, f) => axes[f].times ?? noteSpellings(own, notify));
   const count = entryCount(labels.map(({ length }) => length));
   checkLimit("entries", count * sources.length, whole.file);
   const entries = new Int32Array(whole.height);

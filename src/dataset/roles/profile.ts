@@ -7,7 +7,7 @@ import { splitUnit } from "../../formats/table/units";
 import { FILE_COLUMN } from "../folder";
 import type { ColumnRef } from "../keys";
 import { refOf, unitOf } from "../sheet";
-import { plainName, says, wordsOf } from "./words";
+import { isCalled, plainName, says, wordsOf } from "./words";
 
 /** What a sample of its cells shows of a column. */
 export interface Column {
@@ -52,8 +52,10 @@ function columnOf(table: Table, at: number, rows: number[]): Column {
     else if (Number.isFinite(value)) numbers.push(value);
   }
   const words = [...new Set(texts)];
-  const mostly = (holds: (cell: string) => boolean): boolean =>
-    holds(words[0]) || holds(words[words.length - 1]) ? words.filter(holds).length >= 0.75 * words.length : false;
+  const mostly = (holds: (cell: string) => boolean): boolean => {
+    const fitting = new Set(holds(words[0]) || holds(texts[texts.length >> 1]) ? words.filter(holds) : []);
+    return texts.filter((cell) => fitting.has(cell)).length >= 0.75 * texts.length;
+  };
   const whole = numbers.length > 0 && numbers.every(Number.isInteger);
   // A word or two among numbers stand for gaps.
   const isNumbers =
@@ -111,7 +113,12 @@ export function isNominal({ kind, whole, unit }: Column): boolean {
 /** Whether a column numbers the rows: it counts them, or is the index that a program wrote before them. */
 export function isCounter(table: Table, column: Column): boolean {
   const isIndex = (column.at === 0 && table.header?.[0] === "") || says(column, "counter");
-  return column.counts || (isIndex && column.whole && new Set(column.numbers).size > 0.9 * column.numbers.length);
+  const rises = isCalled(column, "counter") && column.numbers.every((value, i, all) => !(value <= all[i - 1]));
+  return (
+    column.counts ||
+    (column.kind === "number" && rises) ||
+    (isIndex && column.whole && new Set(column.numbers).size > 0.9 * column.numbers.length)
+  );
 }
 
 export function isConstant({ height, cell }: Table, { at }: Column): boolean {

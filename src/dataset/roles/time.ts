@@ -1,7 +1,7 @@
 import { range } from "../../core/tensor";
 import { calendarPlaces } from "../../formats/table/calendar";
 import type { Table } from "../../formats/table/table";
-import { timeReadings } from "../../formats/table/times";
+import { isStamp, timeReadings } from "../../formats/table/times";
 import { type Part, stampOf } from "../naming";
 import type { LabelColumns, TimeParts } from "../schema";
 import { type Column, isConstant, isIdNamed, isUnixTime, profileOf } from "./profile";
@@ -52,13 +52,28 @@ function earliestYear(table: Table, { at, numbers }: Column): number | undefined
   return 2000 + years[first] + span > new Date().getFullYear() + 1 ? 1900 + years[first] : 2000 + years[first];
 }
 
-/** The times of the first rows; null if any has none. */
+/** The times of the first rows; null unless nearly all have one. */
 function firstTimes(table: Table, parts: Parts): Float64Array | null {
   const stamps = range(0, Math.min(table.height, FIRST_ROWS)).map((row) =>
     stampOf(Object.fromEntries(Object.entries(parts).map(([part, { at }]) => [part, table.cell(row, at)]))),
   );
-  const given = [...new Set(stamps)].filter((stamp) => stamp !== "");
-  return given.includes(null) ? null : (timeReadings(given as string[])[0] ?? null);
+  const given = [...new Set(stamps)].filter((stamp) => stamp && isStamp(stamp)) as string[];
+  const known = new Set<string | null>(given);
+  // A faulty row or two are the loader's to report.
+  return stamps.filter((stamp) => !known.has(stamp)).length > Math.min(stamps.length / 10, 1 + stamps.length / 100)
+    ? null
+    : (timeReadings(given)[0] ?? null);
+}
+
+/** Whether numbers are a spreadsheet's dates: by their size, and by their heading or their fractions of a day. */
+function isSerial(column: Column): boolean {
+  const { kind, numbers, whole } = column;
+  if (kind !== "number" || !numbers.every((value) => value > 18_000 && value < 55_000)) return false;
+  const isMinutes = numbers.every((value) => Math.abs(1440 * value - Math.round(1440 * value)) < 0.02);
+  return (
+    says(column, "date") ||
+    (says(column, "time") && !whole && isMinutes && numbers.some((value) => /\.\d{4}/.test(String(value))))
+  );
 }
 
 /** Whether unnamed parts make times that step evenly, and each runs through its range. */
@@ -155,7 +170,7 @@ function dateParts(table: Table, columns: Column[]): Parts | null {
 
 function fromParts(table: Table, parts: Parts): TimeColumns {
   const columns = Object.values(parts);
-  if (parts.date && columns.length === 1) return { naming: parts.date.ref, columns, stamped: true };
+  if (parts.date?.kind === "stamp" && columns.length === 1) return { naming: parts.date.ref, columns, stamped: true };
   const naming: TimeParts = Object.fromEntries(Object.entries(parts).map(([part, { ref }]) => [part, ref]));
   return { naming: { ...naming, earliestYear: parts.year && earliestYear(table, parts.year) }, columns, stamped: true };
 }
@@ -170,9 +185,11 @@ export function timeColumns(table: Table): TimeColumns | null {
       .cells.slice(0, 50)
       .some((cell) => /\d[:h]\d|\d[T ]\d|^\d{10}/.test(cell.replace(/[T ]00:00(:00)?Z?$/, "")));
   const stamps = all
-    .filter(({ kind }) => kind === "stamp")
+    .filter((column) => column.kind === "stamp" || isSerial(column))
     .slice(0, 4)
-    .map((date) => (hasClock(date) ? { date } : withClock(table, { date }, columns)));
+    .map((date) =>
+      (date.kind === "stamp" ? hasClock(date) : !date.whole) ? { date } : withClock(table, { date }, columns),
+    );
   const parts = stamps.length ? null : dateParts(table, columns);
   const ways = (parts ? [parts.day || parts.dayOfYear ? withClock(table, parts, columns) : parts] : stamps).filter(
     (way) => Object.values(way).some((column) => !isConstant(table, column)),

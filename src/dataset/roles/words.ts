@@ -12,6 +12,7 @@ const MEANINGS = {
   second: "second|sec|ss|sekunde|seconde|segundo|secondo|秒",
   clock: "time|hhmm|hour|uhrzeit|zeit|heure|hora|ora|tijd|tid|klo|czas|время|时间|時刻|시간",
   time: "time|times|timestamps?|datetime|date|t|epoch|frame|step|timestep|sample|year|month|week|day|hour|zeit|zeitstempel|datum|jahr|monat|temps|annee|mois|fecha|tiempo|ano|mes|tempo|anno|tijd|tid|czas|время|дата|год|时间|日期|時刻|일시",
+  date: "date|datetime|timestamp|datum|fecha|дата|日期|日付",
   id: "id|ids|code|codigo|codice|kod|cod|key|no|nr|num|numer|numero|nummer|number|uid|wmo|wban|icao|код|номер|编号|番号",
   parameter:
     "parameters?|param|parametro|parametre|variable|var|element|pollutant|polluant|poluente|contaminante|inquinante|schadstoff|komponente|component|species|quantity|magnitud|messgrosse|messgroesse|grandeur|measurand|field|metric|datatype|sensor type|value type|параметр|показатель|項目|测项|測項|항목",

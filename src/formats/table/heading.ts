@@ -37,14 +37,19 @@ export function bodyStart(rows: string[][], fits: boolean[]): number {
   const usual = new Set(rows.slice(rows.length >> 1).flatMap((row) => numeric.map((c) => row[c])));
   const isHeading = (row: string[]): boolean =>
     !isNumber(row[0]) && count(row, (cell) => isText(cell) && !usual.has(cell)) > numeric.length / 2;
-  const last = rows.slice(0, Math.min(MOST_HEADINGS, rows.length >> 1)).findLastIndex(isHeading);
+  // Below the names, one word where one number belongs is rather a fault than a unit.
+  const isSlip = (row: string[], at: number): boolean =>
+    numeric.length < 2 && at > 0 && fits[at - 1] && isHeading(rows[at - 1]) && !isUnit(unbracketed(row[numeric[0]]));
+  const last = rows
+    .slice(0, Math.min(MOST_HEADINGS, rows.length >> 1))
+    .findLastIndex((row, at) => isHeading(row) && !isSlip(row, at));
   // Below rows of readings, a row of words is a fault in them.
   const isFull = (row: string[], at: number): boolean =>
     fits[at] && row[0] !== "" && count(row, isNumber) === numeric.length;
   return rows.slice(0, Math.max(0, last)).some(isFull) ? -1 : last + 1;
 }
 
-const unbracketed = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, "$1");
+const unbracketed = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, "$1").replace(/\s+/g, " ");
 const distinct = (row: string[]): number => new Set(row.filter(Boolean)).size;
 const namesAll = (row: string[]): boolean => distinct(row) >= row.length - Number(!row[0]);
 
@@ -66,7 +71,7 @@ function joined(upper: string[], lower: string[]): string[] {
 /** What several rows above the readings say of each column. */
 export function headingOf(
   given: string[][],
-): Pick<Table, "units" | "statistics" | "annotations"> & { header: string[]; at: number } {
+): Pick<Table, "units" | "statistics" | "annotations"> & { header: string[]; at: number; unread: number[] } {
   const isLogger = /^TO[AB]\d$/.test(given[0][0]);
   const rows = given.map((row) => row.with(0, row[0].replace(/^#\s*(?=\S)/, "")));
   const usable = [...rows.keys()].filter((at) => !isFormats(rows[at]) && !(isLogger && at === 0));
@@ -111,7 +116,19 @@ export function headingOf(
     rows[0][0] === "PathFileType" && row.includes("Units") ? rows[r + 1][row.indexOf("Units")] : [],
   )[0];
   return {
-    ...{ header, at },
+    ...{
+      header,
+      at,
+      unread: isLogger
+        ? []
+        : below.filter(
+            (row) =>
+              row !== unitRow &&
+              row > Math.max(...used) &&
+              words(row) > 1 - Number(!rows[row][0]) &&
+              rows[row].slice(1).some(Boolean),
+          ),
+    },
     units:
       unitRow === undefined
         ? stated

@@ -65,7 +65,7 @@ function commentedHeader(grid: Ragged, first: number, rows: string[][]): { names
     : null;
 }
 
-type Heading = Pick<Table, "header" | "headerLine" | "doubtful" | "units" | "statistics" | "annotations">;
+type Heading = Pick<Table, "header" | "headerLine" | "doubtful" | "units" | "statistics" | "annotations" | "unread">;
 
 function misfit(grid: Ragged, row: number, width: number, file: string): InputError {
   const reason = `this row has ${grid.length(row)} cells, and the others ${width}. Mend it, and quote cells that hold the separator.`;
@@ -80,12 +80,31 @@ function headOf(grid: Ragged, filled: Int32Array, start: number, width: number, 
   const body = bodyStart(rows, fits);
   if (body > start + 1) {
     // An empty line parts the heading from notes that happen to be as wide.
-    const parted = probe.findLastIndex((row, at) => at && at < body && !usedOf(grid, row - 1) && fits[at]);
+    const parted = probe.findLastIndex(
+      (row, at) =>
+        at &&
+        at < body &&
+        !usedOf(grid, row - 1) &&
+        fits[at] &&
+        rows
+          .slice(at, body)
+          .some((own) => new Set(own).size > 0.7 * width || (/^[XYZ]$/.test(own[width - 1]) && own !== rows[at])),
+    );
     const block = range(Math.max(0, parted), body).filter(
       (at) => usedOf(grid, probe[at]) <= width || /^TO[AB]\d$/.test(rows[at][0]),
     );
-    const { at, ...heading } = block.length ? headingOf(block.map((row) => rows[row])) : { at: -1, header: [] };
-    if (used(heading.header) === width) return [{ ...heading, headerLine: grid.line(probe[block[at]]) }, body];
+    const { at, unread, ...heading } = block.length
+      ? headingOf(block.map((row) => rows[row]))
+      : { at: -1, header: [], unread: [] };
+    if (used(heading.header) === width)
+      return [
+        {
+          ...heading,
+          headerLine: grid.line(probe[block[at]]),
+          unread: unread.map((row) => grid.line(probe[block[row]])),
+        },
+        body,
+      ];
     if (!fits[body - 1] && !fits.slice(start, body).includes(true)) return [{ header: null }, body];
   }
   const top = textOf(grid, probe[start]);
@@ -145,7 +164,7 @@ export function findTable(grid: Ragged, file: string): Table {
   let end = filled.length;
   while (end > first + 1 && grid.length(filled[end - 1]) < width && isNote(filled[end - 1])) end--;
   if (first === end) throw new InputError("it has a header but no rows. Add the data.", { file });
-  const footer = Array.from(filled.subarray(end), grid.line);
+  const unread = [...(heading.unread ?? []), ...Array.from(filled.subarray(end), grid.line)];
   const above = Array.from(filled.subarray(start, first)).filter((row) => grid.length(row) >= width);
   const body = above.length
     ? withoutHeadings(grid, filled.subarray(first, end), above, width)
@@ -166,7 +185,7 @@ export function findTable(grid: Ragged, file: string): Table {
       units: units && narrowed(units),
       statistics: statistics && narrowed(statistics),
     },
-    ...{ annotations: annotations?.map(narrowed), footer, origin: "text" },
+    ...{ annotations: annotations?.map(narrowed), unread, origin: "text" },
     notes: () => notesOf(range(0, Math.min(PROBE, body[0])).map((row) => textOf(grid, row))),
   };
 }

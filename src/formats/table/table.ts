@@ -33,8 +33,8 @@ export interface Table extends Cells {
   notes?(): Map<string, string>;
   /** Of tables that are stacked, the files. Their lines are counted on from one to the next. */
   parts?: { file: string; linesBefore: number }[];
-  /** The lines of text below the table, which are not read. */
-  footer?: number[];
+  /** The lines of text between the names and the readings, or below the table, which are taken for notes. */
+  unread?: number[];
   /** A hint at the decimal mark. A typed file stores numbers as such, and semicolons go with decimal commas. */
   origin: "text" | "semicolons" | "typed";
   /** True where no cell holds a comma, which settles what a point means. */
@@ -142,8 +142,9 @@ export interface Ragged extends Cells {
   lead(row: number, column: number): number;
 }
 
-/** Takes off the apostrophe that keeps a label from running as a formula. */
+/** Takes off the apostrophe that keeps a label from running as a formula, and narrows full-width digits. */
 export function tidy(cell: string): string {
   const text = cell.trim();
+  if (text.charCodeAt(text.length - 1) > 0xff00 && /^[-\d.,０-９．，－]+$/.test(text)) return text.normalize("NFKC");
   return text[0] === "'" ? text.replace(/^'(?='*[=+\-@])/, "") : text;
 }

@@ -15,6 +15,7 @@ import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/keys";
 import { acrossOf, longOutline, rowTimes } from "./tables/long";
 import { placesOutline, positionIn } from "./tables/places";
 import { chooseQuantity, hasSensorsAcross } from "./tables/quantity";
+import { decimalOf } from "./tables/values";
 import { stationRowsOutline, timeHeadings, wideOutline } from "./tables/wide";
 
 /** In a wider table than this, no unnamed column is taken for the stations. */
@@ -119,8 +120,17 @@ export async function outlineOf(
   if (data.kind === "network") return { graph: { kind: "file", file: name } };
   if (data.kind === "container") return containerOutline(data.container, name, ask);
   if (data.kind === "table") {
-    const layout = data.table.parts ? "folder" : undefined;
-    return tableOutline(sheetOf(data.table, path, undefined, []), { file: name, layout }, ask, readingsOf);
+    const table = sheetOf(data.table, path, undefined, []);
+    const decimal = await decimalOf(table, ask);
+    const outline = await tableOutline(
+      table,
+      { file: name, layout: table.parts ? "folder" : undefined, decimal },
+      ask,
+      readingsOf,
+    );
+    return "graph" in outline && "file" in outline.graph
+      ? { ...outline, graph: { ...outline.graph, decimal } }
+      : outline;
   }
   const options = data.workbook.sheets.map((label) => ({ label }));
   const { label: variable } = await pick(ask, "Which sheet holds the measurements?", options);

@@ -1,5 +1,5 @@
 import type { StudyEdit } from "../../core/errors";
-import { usualEdgeColumns, isMatrix } from "../../dataset/edge-list";
+import { matrixColumns, usualEdgeColumns } from "../../dataset/edge-list";
 import type { ColumnRef } from "../../dataset/keys";
 import { groupedColumns } from "../../dataset/layouts/grouped";
 import { wideColumns } from "../../dataset/layouts/wide";
@@ -170,8 +170,8 @@ export function graphRoles(
   const { graph, names } = factors[f];
   const all = profileOf(table);
   if (graph?.kind === "file") {
-    if (!graph.columns && isMatrix(table))
-      return ({ at }) => ({ role: at < table.width - table.height ? "id" : "value", choices: [] });
+    const matrix = !graph.columns && matrixColumns(table);
+    if (matrix) return ({ at }) => ({ role: matrix.includes(at) ? "value" : "id", choices: [] });
     const [from, to, weight] = graph.columns
       ? among(table, graph.columns)
       : usualEdgeColumns(table).map((at) => all[at]);

@@ -1,5 +1,5 @@
 import { range } from "../../../core/tensor";
-import { type FileGraph, isMatrix, usualEdgeColumns } from "../../../dataset/edge-list";
+import { type FileGraph, matrixColumns, usualEdgeColumns } from "../../../dataset/edge-list";
 import { keyOf, pairCount, runShare } from "../../../dataset/roles/key";
 import { type Column, isCounter, isNominal, profileOf } from "../../../dataset/roles/profile";
 import { isCalled, says } from "../../../dataset/roles/words";
@@ -37,11 +37,8 @@ function endsOf(table: Table, file: string): Column[] | null {
     : null;
 }
 
-function isSymmetric({ height, width, cell }: Table): boolean {
-  const extra = width - height;
-  return range(0, Math.min(height, 40)).every((i) =>
-    range(0, i).every((j) => cell(i, j + extra) === cell(j, i + extra)),
-  );
+function isSymmetric({ height, cell }: Table): boolean {
+  return range(0, Math.min(height, 40)).every((i) => range(0, i).every((j) => cell(i, j) === cell(j, i)));
 }
 
 /** The graph in a table that is a list of edges or a matrix, and the nodes that it names or their number. */
@@ -49,11 +46,14 @@ export function graphIn(
   table: Table,
   file: string,
 ): { graph: FileGraph; nodes: string[] | number; isSure: boolean } | null {
-  const extra = table.width - table.height;
-  if (isMatrix(table) && table.width > 1) {
-    const nodes = table.header?.slice(extra) ?? table.height;
-    return { graph: { kind: "file", file }, nodes, isSure: extra === 1 || isSymmetric(table) };
-  }
+  const { header, height, width } = table;
+  const own = width > 1 && matrixColumns(table);
+  if (own)
+    return {
+      graph: { kind: "file", file },
+      nodes: header ? own.map((c) => header[c]) : height,
+      isSure: width > height || isSymmetric(table),
+    };
   const ends = endsOf(table, file);
   if (!ends) return null;
   const nodes = [...new Set(ends.flatMap(({ at }) => table.coded(at).cells))];

@@ -1,5 +1,5 @@
 import { range } from "../../../core/tensor";
-import { labelOrder } from "../../../dataset/labels";
+import { labelOrder, looseLabel } from "../../../dataset/labels";
 import { isConstantWithin, type Key, keyOf, pairCount } from "../../../dataset/roles/key";
 import type { Position } from "../../../dataset/roles/place";
 import {
@@ -130,12 +130,16 @@ export async function chooseQuantity(
   for (const code of codes) counts[code]++;
   const unitOf = (code: number): string => (units ? table.cell(codes.indexOf(code), units.at) : "");
   const order = labelOrder(cells).filter((code) => cells[code]);
-  const each = order
-    .toSorted((a, b) => counts[b] - counts[a])
-    .map((code) => ({
-      label: cells[code],
-      detail: [`${counts[code]} rows`, unitOf(code)].filter(Boolean).join(", "),
-      keys: { where: { [ref]: [cells[code]] }, unit: unitOf(code) || undefined },
+  const spellings = new Map<string, number[]>();
+  for (const code of order)
+    spellings.set(looseLabel(cells[code]), [...(spellings.get(looseLabel(cells[code])) ?? []), code]);
+  const rowsOf = (own: number[]): number => own.reduce((sum, code) => sum + counts[code], 0);
+  const each = [...spellings.values()]
+    .sort((a, b) => rowsOf(b) - rowsOf(a))
+    .map((own) => ({
+      label: cells[own[0]],
+      detail: [`${rowsOf(own)} rows`, unitOf(own[0])].filter(Boolean).join(", "),
+      keys: { where: { [ref]: own.map((code) => cells[code]) }, unit: unitOf(own[0]) || undefined },
     }));
   const all = { label: "All of them, as channels", keys: { channelColumn: ref, unit: units && order.map(unitOf) } };
   return (

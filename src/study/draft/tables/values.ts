@@ -1,9 +1,17 @@
 import { InputError } from "../../../core/errors";
 import { range } from "../../../core/tensor";
-import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, sampleRows } from "../../../dataset/roles/profile";
+import {
+  type Column,
+  isConstant,
+  isCounter,
+  isIdNamed,
+  isUnixTime,
+  profileOf,
+  sampleRows,
+} from "../../../dataset/roles/profile";
 import { isCalled, says } from "../../../dataset/roles/words";
 import { headingOf, type Sheet } from "../../../dataset/sheet";
-import { parseNumber } from "../../../formats/table/numbers";
+import { parseNumber, twoWayMark } from "../../../formats/table/numbers";
 import type { Table } from "../../../formats/table/table";
 import { type Ask, pick } from "../question";
 
@@ -84,6 +92,26 @@ export async function chooseValues(table: Sheet, columns: Column[], spare: Colum
       each.length === 1 ? each : isPair ? [all, ...each] : [...each, all],
     )
   ).values;
+}
+
+/** Between semicolons, points that always stand before three digits, beside whole numbers, may separate thousands. */
+export async function decimalOf(table: Sheet, ask: Ask): Promise<"." | "," | undefined> {
+  if (table.origin !== "semicolons" || table.roleOf(".") !== "decimal") return undefined;
+  const columns = profileOf(table)
+    .slice(0, 100)
+    .filter(({ kind }) => kind === "number");
+  const cells = columns.map(({ at }) => sampleRows(table.height).map((row) => table.cell(row, at)));
+  const pointed = cells.flat().filter((cell) => cell.includes("."));
+  const isMixed = cells.some(
+    (own) => own.some(twoWayMark) && own.filter((cell) => /^[1-9]\d\d$/.test(cell)).length > 1,
+  );
+  if (!isMixed || !pointed.every(twoWayMark)) return undefined;
+  const [cell] = pointed;
+  const options = [
+    { label: `Read ${cell} as ${cell.replace(".", "")}`, mark: "," as const },
+    { label: `Read ${cell} as ${+cell}`, mark: "." as const },
+  ];
+  return (await pick(ask, `Does the point in "${cell}" separate thousands?`, options)).mark;
 }
 
 /** The cells of some columns that are no numbers, with the count of each. */
