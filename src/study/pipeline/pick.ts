@@ -7,6 +7,7 @@ import { allowedNodes, type Rules } from "../../core/sampling/rules";
 import { evenGain, type Method, POOR_GAIN, select } from "../../core/sampling/select";
 import { thin, type Thinning } from "../../core/sampling/thinning";
 import type { PotentialCurve } from "../design";
+import { checkQuotas } from "../places/conflicts";
 import { rulesOf } from "./constraints";
 import { type Task, typeOf } from "./task";
 
@@ -83,6 +84,8 @@ export function pickNodes(
   const frame = objective.frame();
   const request = { frame, rules, count, seed: (task.study.seed ?? 1) + 7919 * f, ranking: () => thinning().ranking };
   const { nodes, gain, repairedFrom } = select(method, request);
+  // A count that a joint budget or a target arrived at may be one that the quotas rule out.
+  if (nodes.length < count) checkQuotas(rules, count, name, f, null);
   const place = { key: ["factors", f] };
   if (gain === Infinity) {
     throw new InputError(

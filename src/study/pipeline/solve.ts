@@ -8,6 +8,7 @@ import type { Dataset } from "../../dataset/dataset";
 import type { Design, FactorDesign } from "../design";
 import { futureAxis } from "../future";
 import { proposeAdditions } from "../places/propose";
+import { noteUntestedPicks } from "../places/rules";
 import type { FactorResult, Result } from "../result";
 import { allot } from "./budget";
 import { campaignOf, horizonAxis, plainAxis } from "./campaign";
@@ -89,6 +90,7 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
     }
     noteVerdicts(task, result, tested);
+    noteUntestedPicks(task.problem, proposal.schedule, task.notify);
   }
   Object.assign(result, { warnings: [...notices.keys()], notices: [...notices.values()], choices: [...choices] });
   return solution;

@@ -221,3 +221,9 @@ test("one snapshot with coordinates drafts added sensors, with a check on its ow
   expect(added!.sensors.length).toBe(6);
   expect(added!.check!.rmse).toBeLessThan(added!.check!.inverseDistance);
 });
+
+test("candidates picked under a budget that thins are said to be untested", async () => {
+  const { notices } = (await run(networkStudy({ ...listed, model: "kriging" }, { budget: { perFactor: ["all", 12] } })))
+    .design.result;
+  expect(notices.map(({ code }) => code)).toContain("untested-picks");
+});
