@@ -1,11 +1,15 @@
 import type { Tensor } from "./core/tensor";
+import type { SignalArrays } from "./dataset/memory";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
 import { type Design, releasedDesign, releasedRun, type Run } from "./released";
+import * as curve from "./study/curve";
 import * as drafting from "./study/draft/draft";
 import type { Ask } from "./study/draft/question";
 import { formatStudy } from "./study/edit";
 import * as estimate from "./study/estimate";
 import { labelled, type LabelledSignal, signalFile } from "./study/exports";
+import { inspectFile } from "./study/inspect/inspect";
+import type { Inspection } from "./study/inspect/inspection";
 import * as places from "./study/places/estimate";
 import { estimateFiles } from "./study/places/outputs";
 import * as readings from "./study/readings";
@@ -24,12 +28,17 @@ export type { Reconstruction } from "./study/readings";
 export type { Evaluation, FactorResult, Result } from "./study/result";
 export { flagsCsv, type NamedSuspect } from "./study/suspects";
 export { summary } from "./study/summary";
-export type { Ask, Design, LabelledSignal, Run, Study, Tensor };
+export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, Tensor };
 
 /** Drafts a study of a data file, and writes nothing. Without `ask`, the likeliest answers are taken. */
 export async function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.Draft> {
   const draft = await drafting.draftStudy(absolutePath(dataPath), nodeFiles, ask);
   return { ...draft, path: nativePath(draft.path) };
+}
+
+/** How a data file or a study is read. Nothing is designed. */
+export async function inspect(path: string, ask?: Ask): Promise<Inspection> {
+  return (await inspectFile(absolutePath(path), nodeFiles, ask)).inspection;
 }
 
 /** Runs a study file, or a study whose paths are relative to the working folder. */
@@ -39,6 +48,22 @@ export async function runStudy(
 ): Promise<Run> {
   const [path, text] = typeof study === "string" ? [study] : ["study", formatStudy(study)];
   return releasedRun(await pipeline.runStudy(absolutePath(path), { files: nodeFiles, text, onProgress }));
+}
+
+/** Runs a study on a signal in memory. A `knn` graph with `"from": "signal"` takes the arrays' coordinates. */
+export async function runArrays(
+  arrays: SignalArrays,
+  study: Omit<Study, "version" | "signal">,
+  onProgress?: (stage: string, share?: number) => void,
+): Promise<Run> {
+  const text = formatStudy({ version: 1, ...study });
+  return releasedRun(await pipeline.runStudy(absolutePath("study"), { files: nodeFiles, text, arrays, onProgress }));
+}
+
+/** The run's error at other counts of its places, beside random picks and the best baseline, and where more stop paying. */
+export function budgetCurve(run: Run): { points: curve.CurvePoint[]; knee: number | null } {
+  const points = curve.curveCounts(run).map((count) => curve.curvePoint(run, count));
+  return { points, knee: curve.kneeOf(points) };
 }
 
 /** The study's own signal as reconstructed from its samples; null for a study without a signal. */
@@ -53,13 +78,18 @@ export function deviation(run: Run): LabelledSignal | null {
   return values && labelled(run.design, values);
 }
 
-/** Fills in the whole signal from a filled-in plan, a wide table or an array. */
+/** Fills in the whole signal from a filled-in plan, a wide table or an array, in a file or in memory. */
 export function reconstructReadings(
   design: Design,
-  readingsPath: string,
+  source: string | SignalArrays,
   options?: readings.ReadingsOptions,
 ): Promise<readings.Reconstruction> {
-  return readings.reconstructReadings(design, absolutePath(readingsPath), nodeFiles, options);
+  return readings.reconstructReadings(
+    design,
+    typeof source === "string" ? absolutePath(source) : source,
+    nodeFiles,
+    options,
+  );
 }
 
 export async function openDesign(path: string): Promise<Design> {

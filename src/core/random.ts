@@ -24,3 +24,6 @@ export function shuffled<T>(items: readonly T[], uniform: () => number): T[] {
   }
   return result;
 }
+
+/** Half the width of a normal distribution's central 95%. */
+export const Z_95 = 1.959964;

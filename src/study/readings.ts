@@ -1,5 +1,5 @@
 import { once } from "../core/cache";
-import { InputError, type Notice } from "../core/errors";
+import { InputError, type Notice, type Notify } from "../core/errors";
 import { type Axis, axisOn, nodeName } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/build";
 import { estimate } from "../core/models/estimate";
@@ -9,7 +9,8 @@ import { tensorOf } from "../core/models/slabs";
 import { forEachSelected } from "../core/sampling/schedule";
 import { gapCount, range, type Tensor } from "../core/tensor";
 import { listed, matchLabels } from "../dataset/labels";
-import { loadReadings } from "../dataset/readings";
+import type { SignalArrays } from "../dataset/memory";
+import { loadReadings, readingsOfArrays } from "../dataset/readings";
 import type { FileSystem } from "../formats/files";
 import type { Design } from "./design";
 import type { LabelledSignal } from "./exports";
@@ -138,10 +139,10 @@ export function reconstructMeasured(
   };
 }
 
-/** Fills in the whole signal from a file of readings taken at a design's picked nodes. */
+/** Fills in the whole signal from readings, in a file or in memory, taken at a design's picked nodes. */
 export async function reconstructReadings(
   design: Design,
-  path: string,
+  source: string | SignalArrays,
   files: FileSystem,
   options?: ReadingsOptions,
 ): Promise<Reconstruction> {
@@ -156,9 +157,17 @@ export async function reconstructReadings(
     selected: campaign.schedule.selected[f],
     whole: factors[f].whole,
   }));
-  const measured = await loadReadings(path, expected, channels, files, (notice) => notices.push(notice), study.signal);
+  const notify: Notify = (notice) => notices.push(notice);
+  const file = typeof source === "string" ? source : undefined;
+  const measured =
+    typeof source === "string"
+      ? await loadReadings(source, expected, channels, files, notify, study.signal)
+      : await readingsOfArrays(source, expected, channels, notify);
   if (gapCount(measured.values) === measured.values.data.length) {
-    throw new InputError("it holds no readings. Fill in the column of values.", { file: path });
+    throw new InputError(
+      file ? "it holds no readings. Fill in the column of values." : "every reading is NaN. Give some values.",
+      { file },
+    );
   }
   return reconstructMeasured(design, measured, options, notices);
 }

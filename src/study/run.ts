@@ -3,6 +3,7 @@ import type { Tensor } from "../core/tensor";
 import type { FileSystem } from "../formats/files";
 import { decodeText } from "../formats/text";
 import { type Cache, cached, createCache } from "../core/cache";
+import type { SignalArrays } from "../dataset/memory";
 import { allStudyFiles, loadWithPlaces } from "../dataset/places/places";
 import { locate, parseStudy, studyFaults } from "./parse";
 import { checkTask } from "./pipeline/checks";
@@ -15,6 +16,8 @@ export interface RunOptions extends Pick<SolveOptions, "onProgress" | "onFirstAn
   files: FileSystem;
   /** The study's text, where it differs from the file's or there is no file. */
   text?: string;
+  /** The signal, in place of the study's own. */
+  arrays?: SignalArrays;
   /** Lets later runs reuse the data and the bases. */
   cache?: Cache;
 }
@@ -41,18 +44,25 @@ interface Loaded {
 }
 
 /** Reads the study's files, unless they and the keys that govern reading are as they were. */
-async function load(study: Study, path: string, files: FileSystem, cache: Cache): Promise<Loaded> {
+async function load(
+  study: Study,
+  path: string,
+  files: FileSystem,
+  cache: Cache,
+  arrays?: SignalArrays,
+): Promise<Loaded> {
   const stats = await Promise.all(allStudyFiles(study, path).map((file) => files.stat(file)));
   const factors = study.factors.map((factor) => ({ ...factor, model: 0, bandwidth: 0, minSpacing: 0 }));
   // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
   const stamp =
+    !arrays &&
     stats.every((stat) => stat?.modified && !stat.isFolder) &&
     JSON.stringify([study.signal, study.history, factors, stats]);
   const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
   if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
   const notices: Notice[] = [];
   const loaded = {
-    problem: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache),
+    problem: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache, arrays),
     notices,
   };
   return cached(
@@ -90,7 +100,7 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
   const study = parseStudy(text, path);
   try {
     onProgress?.("Reading the data", 0);
-    const { problem, notices } = await load(study, path, files, cache);
+    const { problem, notices } = await load(study, path, files, cache, options.arrays);
     return runProblem(study, problem, path, cache, { onProgress, onFirstAnswer, notices });
   } catch (error) {
     throw error instanceof InputError ? locate(error, text, path) : error;

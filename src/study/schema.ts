@@ -50,8 +50,6 @@ const budget = z.strictObject({
   ),
 });
 
-export { methods };
-
 const cycle = z.number().check(z.gte(2));
 
 export const studySchema = z.strictObject({

@@ -1,11 +1,10 @@
 import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
 import { calibratedVariances } from "../models/estimate";
 import type { Belief } from "../models/model";
+import { Z_95 } from "../random";
 import { dot } from "../sampling/potential";
 import { joined, type Residuals } from "./measure";
 
-/** Half the width of a normal distribution's central 95%. */
-const Z_95 = 1.959964;
 /** So many errors settle a 95% quantile to about half a per cent. */
 export const RESIDUALS = 40_000;
 const SWEEPS = 200;

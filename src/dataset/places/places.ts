@@ -6,6 +6,7 @@ import { loadCosts } from "../costs";
 import type { Dataset, FactorData } from "../dataset";
 import { listed, matchLabels } from "../labels";
 import { loadDataset, studyFiles } from "../load";
+import { datasetOf, type SignalArrays } from "../memory";
 import { createReader } from "../source";
 import { resolveFile } from "../../formats/paths";
 import type { PlaceReader } from "./areas";
@@ -160,10 +161,14 @@ export async function loadWithPlaces(
   files: FileSystem,
   notify: Notify,
   cache = createCache(),
+  /** The signal, where it is in memory and not in a file. */
+  arrays?: SignalArrays,
 ): Promise<PlacedDataset> {
   const factors = study.factors.map((spec) => (spec.candidates ? { ...spec, include: [], exclude: [] } : spec));
-  let dataset: PlacedDataset = await loadDataset({ ...study, factors }, studyPath, files, notify, cache);
   const reader = { ...createReader(studyPath, files, notify, cache), studyPath, files };
+  let dataset: PlacedDataset = arrays
+    ? await datasetOf(arrays, { ...study, factors }, notify, reader)
+    : await loadDataset({ ...study, factors }, studyPath, files, notify, cache);
   for (const f of study.factors.keys()) dataset = await placed(reader, dataset, study, f);
   return dataset;
 }

@@ -1,7 +1,7 @@
 import { createCache } from "../../core/cache";
 import type { Axis } from "../../core/graph/axis";
 import { pickColumns } from "../../core/linalg/matrix";
-import { Z_95 } from "../../core/models/kriging/check";
+import { Z_95 } from "../../core/random";
 import { covarianceOf, sitesOf } from "../../core/models/kriging/covariance";
 import { fitKernel } from "../../core/models/kriging/fit";
 import { krigingFiller } from "../../core/models/kriging/operator";

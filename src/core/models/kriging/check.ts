@@ -1,5 +1,6 @@
 import { distanceBetween, embed } from "../../graph/distance";
 import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { Z_95 } from "../../random";
 import { range } from "../../tensor";
 import { covarianceOf, type Kernel, type Sites, sitesOn } from "./covariance";
 import { FEWEST_PLACES, fitKernel } from "./fit";
@@ -26,9 +27,6 @@ const SCORED = 200;
 const WORK = 4e6;
 /** Inverse distance weighs the nearest so many stations. */
 const NEIGHBOURS = 200;
-/** Half the width of a normal distribution's central 95%. */
-export const Z_95 = 1.959964;
-
 /** Leaves out every fifth station in turn, fits anew at the kernel's smoothness, and estimates those left out. */
 export function leaveStationsOut(places: Sites, all: Matrix, { smoothness }: Kernel): Check | null {
   const nodes = nodesWithData(all);
