@@ -30,7 +30,7 @@ test.each([
     [],
   ]);
   expect(fingerprint(values)).toBeCloseTo(print, 3);
-  expect(planCsv((await run()).design)).toContain(last);
+  expect(planCsv((await run({ horizon: undefined })).design)).toContain(last);
 });
 
 test("cells are named and placed by their coordinates", async () => {
