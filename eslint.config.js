@@ -8,10 +8,10 @@ const under = (folder, names) => names.map((name) => `${folder}/${name}`);
 
 /** A layer may import only the layers before it. */
 const layers = [
-  under("src/core", ["errors.ts", "tensor.ts", "random.ts", "cache.ts"]),
+  under("src/core", ["errors.ts", "tensor.ts", "random.ts", "cache.ts", "stream.ts"]),
   ...under("src/core", ["linalg", "graph", "sampling", "models", "evaluation"]),
   ...under("src", ["formats", "dataset", "study", "views"]),
-  [...under("src", ["extension", "language", "cli", "index.ts"]), "webview"],
+  [...under("src", ["extension", "language", "cli", "index.ts", "released.ts"]), "webview"],
 ];
 const hosts = layers.at(-1);
 const zones = [

@@ -1,4 +1,4 @@
-// Runs the paper's two experiments and the field study, and writes docs/results.md.
+// Runs the paper's two experiments and the field studies, and writes docs/results.md.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parse } from "jsonc-parser";
@@ -37,6 +37,31 @@ const graphs = await result("molene", "paper-method");
 const ten = await result("molene", "learned");
 const five = await result("molene", "learned", { budget: { perFactor: ["all", 5] } });
 
+const newUsers = await result("movielens", "new-users");
+
+/** Each network's folder, the sites kept, and PySensors' error there, as quoted. */
+const networks = [];
+for (const [name, folder, count, peer] of [
+  ["Brittany temperatures, °C", "molene", 8, 0.7825],
+  ["Irish wind, knots", "networks/wind", 3, 2.157],
+  ["German PM10, µg/m³", "networks/pm10", 8, 4.46],
+  ["Los Angeles traffic, mph", "networks/traffic", 20, 6.717],
+  ["Midwest ozone, ppb", "networks/ozone", 15, 10.79],
+  ["Hangzhou metro, passengers", "networks/metro", 8, 28.34],
+]) {
+  const kept = await result(folder, "learned", { budget: { perFactor: ["all", count] } });
+  const auto = await result(folder, "learned", { budget: { samples: kept.samples }, schedule: "auto" });
+  networks.push({ name, count, peer, kept, auto });
+}
+const digits = (value) => value.toPrecision(4);
+const covered = ({ uncertainty }) => `${(100 * uncertainty.coverage).toFixed(1)}%`;
+const scheduleOf = ({ rotation, factors: [time] }) =>
+  rotation ? "rotating" : time.selected.length < time.size ? "more sites, less often" : "fixed";
+const meanRatio = (key) =>
+  fixed(
+    networks.reduce((product, row) => product * (row[key].evaluation.rmseAll / row.peer) ** (1 / networks.length), 1),
+  );
+
 const motion = (label, run, paper = "") => [
   `${label}: relative error`,
   `${percent(run.evaluation.relativeError)} from ${counts(run)} (${share(run)} of the entries)`,
@@ -47,7 +72,7 @@ const weather = (label, run) => [
   counts(run),
   fixed(run.evaluation.rmseAll),
   fixed(run.evaluation.rmse),
-  run.evaluation.baselines.interpolation?.toFixed(3) ?? "no graph",
+  fixed(Math.min(...Object.values(run.evaluation.baselines).filter((rmse) => rmse !== null))),
 ];
 
 writeFileSync(
@@ -56,6 +81,32 @@ writeFileSync(
 
 \`npm run reproduce -- FOLDER\` measures these figures and writes this page. FOLDER holds the data sets listed at the
 end, with their studies; their licences keep them out of this repository.
+
+## Six sensor networks
+
+The \`learned\` model sees the first half of each record. Errors are RMSEs over all entries of the second half. "Auto" takes
+as many samples as the fixed sites do, under \`"schedule": "auto"\`. Coverage is that of the nominal 95% intervals.
+
+${table(
+  ["Network", "Sites kept", "PySensors (quoted)", "Fixed sites", "Coverage", "Auto", "Coverage", "Auto's schedule"],
+  ...networks.map(({ name, count, peer, kept, auto }) => [
+    name,
+    `${count} of ${kept.factors[1].size}`,
+    digits(peer),
+    ...[kept, auto].flatMap((run) => [digits(run.evaluation.rmseAll), covered(run)]),
+    scheduleOf(auto),
+  ]),
+  ["Geometric mean ÷ PySensors", "", "1", meanRatio("kept"), "", meanRatio("auto"), "", ""],
+)}
+
+PySensors' figures are quoted, and not run by this script. They are its best case at commit 65400cd: the best, on the second
+half itself, of seven mode counts, QR or TPGR, centred or not, and regularised or not.
+
+## Which movies to ask a new user about
+
+The model learns from 70% of MovieLens's users. The others are asked about 75 movies, and answer only for those that they
+really rated. Their other ratings are predicted with an RMSE of ${fixed(newUsers.evaluation.rmse)} stars. Each movie's mean gives
+${fixed(newUsers.evaluation.baselines.history)}, and that mean plus the user's mean departure from it ${fixed(newUsers.evaluation.baselines.anomaly)}.
 
 ## Beside the paper
 
@@ -90,7 +141,7 @@ and 175 frames. A cycle joins the last frame to the first, which suits only a mo
 Errors are RMSEs in °C. The learned model sees the first half of the month and is measured on the second.
 
 ${table(
-  ["Model", "Hours × stations", "All entries", "Unsampled entries", "Interpolation, unsampled"],
+  ["Model", "Hours × stations", "All entries", "Unsampled entries", "Best baseline, unsampled"],
   weather("Bandlimited, the paper's method", graphs),
   weather("Learned", ten),
   weather("Learned", five),
@@ -103,6 +154,11 @@ ${table(
 | \`movielens\` | MovieLens 100k, split 1, with its graphs | GroupLens Research (Harper and Konstan 2016), prepared by Monti et al.: github.com/fmonti/mgcnn |
 | \`dancer\` | A captured samba dancer | Vlasic et al. 2008, through github.com/CraGL/Hyperspectral-Inverse-Skinning |
 | \`molene\` | Hourly temperatures, January 2014 | Météo-France, Licence Ouverte: github.com/bgirault-usc/Molene-Dataset |
+| \`networks/wind\` | Daily wind speeds | Haslett and Raftery 1989, through github.com/r-spatial/gstat |
+| \`networks/pm10\` | Rural PM10, 2005–2008 | The European Environment Agency's AirBase, through github.com/edzer/spacetime |
+| \`networks/traffic\` | Loop detectors' speeds | Caltrans PeMS, through github.com/lehaifeng/T-GCN and github.com/liyaguang/DCRNN |
+| \`networks/ozone\` | Daily ozone, 1987 | US EPA, through github.com/dnychka/fieldsRPackage |
+| \`networks/metro\` | Passengers at metro stations | Hangzhou metro, through github.com/xinychen/transdim |
 `,
 );
 console.log(`Wrote ${page}`);

@@ -1,7 +1,6 @@
 import { createCache } from "../../core/cache";
 import type { Axis } from "../../core/graph/axis";
 import { pickColumns } from "../../core/linalg/matrix";
-import { Z_95 } from "../../core/random";
 import { covarianceOf, sitesOf } from "../../core/models/kriging/covariance";
 import { fitKernel } from "../../core/models/kriging/fit";
 import { krigingFiller } from "../../core/models/kriging/operator";
@@ -11,7 +10,7 @@ import { plainFiller } from "../../core/models/separable/fillers";
 import { fillGaps } from "../../core/models/separable/gaps";
 import { tensorOf } from "../../core/models/slabs";
 import { fitSpacetime } from "../../core/models/spacetime";
-import { uniformSource } from "../../core/random";
+import { uniformSource, Z_95 } from "../../core/random";
 import { GOLDEN } from "../../core/sampling/even";
 import { isOutside, type Outside } from "../../core/sampling/schedule";
 import { entryCount, fibresOf, fold, forEachEntry, gapCount, range, type Tensor, unfold } from "../../core/tensor";
