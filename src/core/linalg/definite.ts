@@ -1,7 +1,9 @@
+import { normalSource } from "../random";
 import { cholesky, choleskyInverse } from "./cholesky";
-import { addDiagonal, diagonalOf, inner } from "./combine";
+import { addDiagonal, diagonalOf, inner, scaleColumns } from "./combine";
 import { inWorkspace, kernels, upload, view } from "./kernels";
-import { type Matrix, rowOf } from "./matrix";
+import { createMatrix, leadingColumns, type Matrix, rowOf } from "./matrix";
+import { multiply } from "./multiply";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
 const SWEEPS = 300;
@@ -31,16 +33,16 @@ export function invert({ rows, data }: Matrix): number {
   });
 }
 
-/** Up to `count` of the largest eigenvalues of a positive semi-definite matrix, descending, without those lost in rounding. */
+/**
+ * Up to `count` of the largest eigenvalues of a positive semi-definite matrix, descending, without those lost in rounding.
+ * Each vector points to the same side of a fixed one, so that rounding does not decide its sign.
+ */
 export function leadingEigen(a: Matrix, count: number): Eigenpairs {
   const { values, vectors } = symmetricEigen({ ...a, data: a.data.map((value) => -value) }, Math.min(a.rows, count));
   const rank = Math.max(1, values.filter((value) => value < values[0] * 1e-12).length);
-  const data = new Float64Array(a.rows * rank);
-  for (let i = 0; i < a.rows; i++) data.set(rowOf(vectors, i).subarray(0, rank), i * rank);
-  return {
-    values: values.slice(0, rank).map((value) => Math.max(0, -value)),
-    vectors: { rows: a.rows, cols: rank, data },
-  };
+  const kept = leadingColumns(vectors, rank);
+  const sides = multiply(createMatrix(1, a.rows, normalSource(1)), kept).data.map((product) => (product < 0 ? -1 : 1));
+  return { values: values.slice(0, rank).map((value) => Math.max(0, -value)), vectors: scaleColumns(kept, sides) };
 }
 
 /** The x between 0 and 1 that minimises xᵀ A x − 2 bᵀ x, by descent along each coordinate in turn. */

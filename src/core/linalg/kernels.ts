@@ -1,3 +1,4 @@
+import { InputError } from "../errors";
 import { binary, type KernelName } from "./kernels.generated";
 
 /** The functions of `../assembly`, where each is described. They take numbers and addresses in the workspace. */
@@ -7,6 +8,8 @@ const PAGE = 2 ** 16;
 /** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
 const KEPT_BYTES = 2 ** 27;
 const HEADROOM = 2 ** 25;
+/** Addresses have 32 bits. */
+const MOST_BYTES = 2 ** 32;
 
 const compiled = new WebAssembly.Module(decoded(atob(binary)));
 const instantiate = (): Kernels => new WebAssembly.Instance(compiled, { memory: { reserve } }).exports as Kernels;
@@ -37,15 +40,26 @@ export function inWorkspace<T>(work: () => T): T {
   }
 }
 
+function grow(): void {
+  // Each growth prompts a garbage collection, and pages cost nothing until they are touched.
+  const wanted = Math.max(top, Math.min(top + HEADROOM, MOST_BYTES));
+  try {
+    kernels.memory.grow(Math.min(Math.ceil((wanted - buffer.byteLength) / PAGE), MOST_BYTES / PAGE));
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError(
+      `the computation ran out of memory: one step needs ${(top / 2 ** 30).toFixed(1)} GiB, and at most 4 GiB can be had. ` +
+        "Lower the bandwidths or the budget, or select a part of the data.",
+    );
+  }
+  buffer = kernels.memory.buffer;
+}
+
 /** The address of room for `length` doubles, with arbitrary content. */
 export function reserve(length: number): number {
   const address = top;
   top += 32 * Math.ceil(length / 4);
-  if (top > buffer.byteLength) {
-    // Each growth prompts a garbage collection, and pages cost nothing until they are touched.
-    kernels.memory.grow(Math.ceil((top - buffer.byteLength + HEADROOM) / PAGE));
-    buffer = kernels.memory.buffer;
-  }
+  if (top > buffer.byteLength) grow();
   return address;
 }
 

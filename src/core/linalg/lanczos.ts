@@ -1,4 +1,3 @@
-import { InputError } from "../errors";
 import { uniformSource } from "../random";
 import { kernels } from "./kernels";
 import { createMatrix, leadingColumns, type Matrix } from "./matrix";
@@ -21,14 +20,14 @@ export function lanczosPanels(count: number, block: number): number {
 /**
  * The `count` largest eigenvalues of an operator, descending, with their vectors as the first of the returned panels.
  * Block Lanczos with full orthogonalisation and thick restarts: it finds as many copies of a repeated eigenvalue as
- * the block has vectors.
+ * the block has vectors. Null if it does not converge.
  */
 export function lanczos(
   n: number,
   operator: Operator,
   count: number,
   block: number,
-): { values: Float64Array; basis: Panels } {
+): { values: Float64Array; basis: Panels } | null {
   const capacity = lanczosPanels(count, block);
   const wanted = Math.ceil(count / WIDTH);
   const kept = wanted + block + Math.floor((capacity - block - wanted) / 5);
@@ -93,7 +92,5 @@ export function lanczos(
     done = kept;
     restart++;
   }
-  throw new InputError(
-    `this graph's ${count} lowest frequencies are too close together to tell apart. Use edge weights of a narrower range, or the shift "normalized-laplacian".`,
-  );
+  return null;
 }

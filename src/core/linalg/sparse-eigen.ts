@@ -1,3 +1,4 @@
+import { InputError } from "../errors";
 import { inWorkspace, kernels, view, zeros } from "./kernels";
 import { lanczos, lanczosPanels, type Operator } from "./lanczos";
 import { createMatrix } from "./matrix";
@@ -24,7 +25,12 @@ export function lowestEigenpairs(matrix: SparseMatrix, count: number, width = co
   for (let block = 1; fits(block); block *= 2) {
     const pairs = inWorkspace(() => {
       const operator = order ? shiftedInverse(scaled, count) : chebyshevFilter(scaled, count);
-      const { values, basis } = lanczos(n, operator, count, block);
+      const found = lanczos(n, operator, count, block);
+      if (!found)
+        throw new InputError(
+          `this graph's ${count} lowest frequencies are too close together to tell apart. Use edge weights of a narrower range, or the shift "normalized-laplacian".`,
+        );
+      const { values, basis } = found;
       return mayLackCopies(values, WIDTH * block) ? null : eigenpairsOf(scaled, basis, count, width, order);
     });
     if (pairs) return { ...pairs, values: pairs.values.map((value) => value * unit) };

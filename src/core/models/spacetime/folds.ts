@@ -1,5 +1,5 @@
 import { addScaled, rowRange } from "../../linalg/combine";
-import { type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { range } from "../../tensor";
 import { blocksOf, groupsOf } from "../learning/snapshots";
@@ -49,10 +49,13 @@ export function foldsOf(
     const fit = meanFitter(
       waves,
       rest.map((t) => positions[t]),
+      true,
     );
     const anomalies = channels.map((series) => {
       const result = { ...series, data: series.data.slice() };
-      addScaled(result.data, -1, multiply(terms, fit(pickRows(series, rest))).data);
+      const learned = pickRows(series, rest);
+      addScaled(result.data, -1, multiply(terms, fit(learned)).data);
+      rest.forEach((step, t) => rowOf(result, step).set(rowOf(learned, t)));
       return even(result);
     });
     return groups.map((nodes, g) => {

@@ -42,10 +42,14 @@ export interface Learned {
 }
 
 /** Without an order, a table with this share of gaps says no more than its factors. */
-const SPARSE = 0.3;
+const SPARSE = 0.7;
+/** From this share of gaps on, they are drawn again once the repeating mean is known. */
+const REDRAWN = 0.1;
 /** The mean has at most this many harmonics of a period, and fewer where fitting them would take more than `MEAN_WORK`. */
 const HARMONICS = 64;
 const MEAN_WORK = 5e8;
+/** A season that nobody asked for must lower −2 log of the likelihood by this much, which chance seldom does. */
+const UNASKED_MARGIN = 30;
 /** Series from which the cycles are chosen. */
 const CYCLE_SAMPLE = 96;
 
@@ -116,8 +120,13 @@ function drawn(
   };
 }
 
-/** Keeps each season that makes the held-out blocks likelier, and then validates the shrinkage. */
-function choose(sample: Sample, candidates: Season[], centres: number[]): Choices & { shrinkage: Shrinkage } {
+/** Keeps each season that makes the held-out blocks likelier by the margin, and then validates the shrinkage. */
+function choose(
+  sample: Sample,
+  candidates: Season[],
+  centres: number[],
+  margin: number,
+): Choices & { shrinkage: Shrinkage } {
   let [seasons, folds] = [candidates, foldsOf(sample, wavesOf(candidates), centres)];
   const first = learnShrinkage(folds, centres);
   if (first.centres !== centres) folds = foldsOf(sample, wavesOf(seasons), first.centres);
@@ -125,7 +134,7 @@ function choose(sample: Sample, candidates: Season[], centres: number[]): Choice
   for (const season of candidates.toReversed()) {
     const fewer = seasons.filter((other) => other !== season);
     const fewerLoss = lossOf(foldsOf(sample, wavesOf(fewer), first.centres), first);
-    if (fewerLoss < loss) [seasons, loss] = [fewer, fewerLoss];
+    if (fewerLoss < loss + margin) [seasons, loss] = [fewer, fewerLoss];
   }
   const shrinkage =
     seasons === candidates ? first : learnShrinkage(foldsOf(sample, wavesOf(seasons), centres), centres);
@@ -155,7 +164,7 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
   const candidates =
     given?.seasons ??
     (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
-  if (candidates.length && 1 - known > SPARSE / 3)
+  if (candidates.length && 1 - known > REDRAWN)
     source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
 
   const groups = validationGroups(size);
@@ -164,7 +173,12 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
   const centres = slots ? centresFor(steps.length) : [1];
   const { seasons, shrinkage } = given?.shrinkage
     ? { ...given, shrinkage: given.shrinkage }
-    : choose({ groups, channels, positions, layout, even }, candidates, centres);
+    : choose(
+        { groups, channels, positions, layout, even },
+        candidates,
+        centres,
+        history.period === "auto" ? UNASKED_MARGIN : 0,
+      );
   const waves = wavesOf(seasons);
   const split = meanFitter(waves, positions, true);
   const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));

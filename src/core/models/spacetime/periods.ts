@@ -23,6 +23,10 @@ const PEAK = 8;
 const LEAST_SAVING = 0.002;
 /** A period that nobody asked for must have been seen about twice. */
 const UNASKED_CYCLES = 1.95;
+/** A peak at one of so many harmonics of a day, a week or a year belongs to that. */
+const LOW_HARMONICS = 4;
+/** The peak may be any of these harmonics of the true period. */
+const MULTIPLES = [1, 2, 3];
 /** Series in which a peak's frequency is refined. */
 const REFINING_SERIES = 16;
 
@@ -57,12 +61,12 @@ function strongestPeriod(series: Matrix, positions: Float64Array): number | null
   return 1 / frequency;
 }
 
-/** The peak may be a harmonic of the true period, and a period is most often a whole number of steps. */
+/** The period that best explains the peak. It is most often a whole number of steps. */
 function periodFromSpectrum(series: Matrix, positions: Float64Array, most: number): number | null {
   const peak = strongestPeriod(series, positions);
   if (!peak) return null;
   let [best, bar] = [peak, 0];
-  for (const period of [1, 2, 3].flatMap((multiple) => [Math.round(multiple * peak), multiple * peak])) {
+  for (const period of MULTIPLES.flatMap((multiple) => [Math.round(multiple * peak), multiple * peak])) {
     const { saved } = validateWaves(series, positions, period, Math.min(most, 16), []);
     // A later candidate is less plain, and has to be clearly better.
     if (saved > bar) [best, bar] = [period, 1.02 * saved];
@@ -72,7 +76,7 @@ function periodFromSpectrum(series: Matrix, positions: Float64Array, most: numbe
 
 /**
  * The cycles of the mean, with up to `most` harmonics each. `series` has a column for each place and channel, and is
- * overwritten. Without given periods it tries those of the calendar, or else the spectrum's and seven times that.
+ * overwritten. Without given periods it tries the spectrum's, then those of the calendar or, without stamps, seven times the spectrum's.
  */
 export function candidateSeasons(
   series: Matrix,
@@ -91,11 +95,19 @@ export function candidateSeasons(
     seasons.push({ period, waves });
     meanFitter(waves, positions)(series);
   };
-  const known = given !== "auto" ? given : stamps ? CALENDAR.map((length) => length / stamps.step) : [];
-  known.toSorted((a, b) => a - b).forEach(attempt);
-  const found = given === "auto" && !seasons.length ? periodFromSpectrum(series, positions, most) : null;
-  if (found) attempt(found);
-  if (found && seasons.length && !stamps) attempt(7 * found);
+  if (given !== "auto") {
+    given.toSorted((a, b) => a - b).forEach(attempt);
+    return seasons;
+  }
+  const calendar = stamps ? CALENDAR.map((length) => length / stamps.step) : [];
+  const found = periodFromSpectrum(series, positions, most);
+  // Two frequencies cannot be told apart unless they drift by half a cycle over the history.
+  const explains = (period: number): boolean =>
+    range(1, LOW_HARMONICS + 1).some((order) =>
+      MULTIPLES.some((multiple) => Math.abs(order / period - multiple / (found ?? 1)) * span < 0.5),
+    );
+  if (found && !calendar.some(explains)) attempt(found);
+  (stamps ? calendar : seasons.map(({ period }) => 7 * period)).forEach(attempt);
   return seasons;
 }
 
