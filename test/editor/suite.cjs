@@ -22,8 +22,9 @@ const tests = {
 
   async "every export writes its file"() {
     const expected = [
-      ["exportPlan", "plan.csv", /hours,sensors,value/],
+      ["exportPlan", "plan.csv", /^hours,sensors,.*value/],
       ["exportNodes", "nodes.csv", /factor,index,label/],
+      ["exportPlaces", "places.geojson", /"FeatureCollection"/],
       ["exportGraphs", "graph.gexf", /title="selected"/, "graph.sensors.gexf"],
       ["exportProductGraph", "product.gexf", /<gexf/],
       ["exportReconstruction", "own.csv", /hours,/],
@@ -33,7 +34,7 @@ const tests = {
     ];
     for (const [command, name, content, written = name] of expected) {
       await execute(command, study(), { target: at(name) });
-      assert.match(read(written), content);
+      assert.ok(content.test(read(written)), `${written} lacks ${content}`);
     }
   },
 
@@ -48,7 +49,7 @@ const tests = {
     const [[, ...sensors], ...table] = rows("temperature.csv");
     const truth = new Map(table.map(([hour, ...values]) => [hour, values]));
     const [header, ...plan] = rows("plan.csv");
-    const filled = plan.reverse().map(([hour, sensor]) => [hour, sensor, truth.get(hour)[sensors.indexOf(sensor)]]);
+    const filled = plan.reverse().map((row) => row.with(-1, truth.get(row[0])[sensors.indexOf(row[1])]));
     writeFileSync(at("readings.csv").fsPath, [header, ...filled].join("\n"));
     rmSync(at("temperature.csv").fsPath);
     await execute("reconstruct", at("saved.design.json"), { readings: at("readings.csv"), target: at("full.csv") });

@@ -18,10 +18,7 @@ async function planAhead(editor, moving) {
   assert.equal(plan.length, 48 * 4);
   assert.equal(plan[0][0], "2024-06-21T00:00");
   assert.equal(new Set(plan.map((row) => row[1])).size > 4, moving);
-  editor.write(
-    "plan.csv",
-    [header, ...plan.map(([stamp, station]) => [stamp, station, temperatureAt(stamp, station)])].join("\n"),
-  );
+  editor.write("plan.csv", [header, ...plan.map((row) => row.with(-1, temperatureAt(...row)))].join("\n"));
 
   const view = await editor.reconstruct("plan.csv");
   await view.getByRole("img", { name: "Estimate: 2024-06-21 00:00" }).waitFor();
@@ -72,7 +69,7 @@ export const field = [
       await designNetwork(editor, {}, (stamp, station) => (isGap(stamp, station) ? "" : temperatureAt(stamp, station)));
       await editor.command("Graph Sampler: Estimate Gaps or Other Places");
       await editor.quickInput.getByRole("option", { name: "Fill the gaps" }).click();
-      await editor.choosePath("Estimate", "filled.csv");
+      await editor.choosePath("Save the Estimate", "filled.csv");
       await editor.notification("Saved filled.csv").waitFor();
       const [names, ...rows] = rowsOf(editor.read("filled.csv"));
       const filled = rows.filter(([stamp]) => isGap(stamp, "elm"));

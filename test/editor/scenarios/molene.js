@@ -100,7 +100,7 @@ export const molene = [
       const [header, ...plan] = rowsOf(await editor.save("Export Sampling Plan", "Export Sampling Plan", "plan.csv"));
       const steps = [...new Set(plan.map(([stamp]) => stamp))];
       const reading = (step, id) =>
-        truthAt(hours.at(step - steps.length)[0], id) + (id === idOf("KERPERT") && step >= 100 && step < 148 ? 6 : 0);
+        truthAt(hours.at(step - steps.length)[0], id) + (id === idOf("KERPERT") && step >= 50 && step < 98 ? 6 : 0);
       editor.write(
         "readings.csv",
         [header, ...plan.map((row) => row.with(-1, reading(steps.indexOf(row[0]), row[1])))].join("\n"),

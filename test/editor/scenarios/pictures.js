@@ -42,10 +42,7 @@ export const pictures = [
       const isFaulty = (stamp, sensor) => sensor === plan[3][1] && /06-2[23]/.test(stamp);
       const reading = (stamp, sensor) =>
         Number(hours.find(([own]) => own === stamp)[names.indexOf(sensor)]) + (isFaulty(stamp, sensor) ? 5 : 0);
-      editor.write(
-        "readings.csv",
-        [header, ...plan.map(([stamp, sensor]) => [stamp, sensor, reading(stamp, sensor)])].join("\n"),
-      );
+      editor.write("readings.csv", [header, ...plan.map((row) => row.with(-1, reading(...row)))].join("\n"));
       await editor.reconstruct("readings.csv");
       await editor.command("Notifications: Clear All Notifications");
       await shoot("Reconstruction", "field");

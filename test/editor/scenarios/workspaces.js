@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { eventually } from "../workbench.js";
+import { eventually, PATIENCE } from "../workbench.js";
 import { designSmall, openSmall, signalCsv, studyText } from "./fixture.js";
 
 const showsPicture = ({ panel }) =>
@@ -25,7 +25,11 @@ export const workspaces = [
         editor.write(`${root}/${root}.sampler.json`, studyText);
       }
       editor.write("both.code-workspace", JSON.stringify({ folders: Object.keys(roots).map((path) => ({ path })) }));
-      await editor.page.goto(`http://${editor.server.host}/?workspace=${join(editor.folder, "both.code-workspace")}`);
+      // VS Code at times opens a remote workspace file before it can read it, and then shows no folder.
+      await eventually(async () => {
+        await editor.page.goto(`http://${editor.server.host}/?workspace=${join(editor.folder, "both.code-workspace")}`);
+        await editor.page.locator(".explorer-folders-view").waitFor({ timeout: PATIENCE / 3 });
+      });
       await editor.command("Graph Sampler: Show Results");
       await editor.quickInput.getByRole("option", { name: /south/ }).click();
       await editor.headline("4 of 7 stations");
