@@ -58,11 +58,11 @@ export function Link(props: { children: string; label?: string; disabled?: boole
   );
 }
 
-/** Shows an answer, dimmed while a newer one is on its way. */
-export function Await<T>(props: { reply: Reply<T>; children(answer: T): ComponentChildren }): VNode {
+/** Shows an answer, dimmed while a newer one is on its way, unless it is a list that is `growing`. */
+export function Await<T>(props: { reply: Reply<T>; growing?: boolean; children(answer: T): ComponentChildren }): VNode {
   const { answer, pending, failure } = props.reply;
   return (
-    <div aria-busy={pending}>
+    <div aria-busy={pending} class={props.growing ? "undimmed" : undefined}>
       {answer ? props.children(answer) : <Note>{failure ?? (pending ? "Computing…" : "")}</Note>}
     </div>
   );

@@ -36,7 +36,7 @@ function OtherMethods(): VNode {
         {useOverview().abridged &&
           " A design of this size takes long, so the other methods and models are compared in the editor only."}
       </Note>
-      <Await reply={useRows((index) => ({ kind: "alternative", among: "methods", index }))}>
+      <Await growing reply={useRows((index) => ({ kind: "alternative", among: "methods", index }))}>
         {(rows) => (
           <Alternatives
             label="Methods and models"

@@ -24,9 +24,10 @@ function useMeasure(): { name: "Expected error" | "Error over all values" | "Noi
 function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading: boolean }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
-  const has = (key: "random" | "baseline"): boolean => rows.some((row) => row[key] !== null);
-  const values = rows.flatMap(({ value, random, baseline }) =>
-    [value, random, baseline].filter((each) => each !== null),
+  const target = useOverview().study.budget.rmse;
+  const has = (key: "random" | "baseline" | "typical"): boolean => rows.some((row) => row[key] !== null);
+  const values = rows.flatMap(({ value, typical, random, baseline }) =>
+    [value, typical, random, baseline].filter((each) => each !== null),
   );
   const scale = fittingScale(quantity(name, unit), values, 30);
   const under = (pointer: Pointer): Row | undefined => nearest(rows, pointer, ({ count }) => [count]);
@@ -36,8 +37,10 @@ function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading
       title={`${name === "Noise gain" ? name : "Error"} against the number of ${rows[0].counted}`}
       legend={[
         ["Chosen picks", colors.blue, "line"],
+        has("typical") && ["Their error at the others", colors.blue, "dashes"],
         has("random") && ["Random picks", colors.grey, "dashes"],
         has("baseline") && ["Best simple method", colors.orange, "line"],
+        !!target && ["Target", colors.green, "line"],
         ["This design", colors.blue, "ring"],
       ]}
       options={(width, below) => ({
@@ -49,11 +52,14 @@ function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading
             60,
           ),
           inset: 14,
+          tickFormat: (count: number) => (Number.isInteger(count) ? figure(count) : ""),
         },
         y: { ...scale, zero: scale.type !== "log", grid: true, insetTop: 10 },
         marks: [
           Plot.line(rows, { x, y: "baseline", stroke: colors.orange }),
           Plot.line(rows, { x, y: "random", stroke: colors.grey, strokeDasharray: "4 3" }),
+          Plot.line(rows, { x, y: "typical", stroke: colors.blue, strokeDasharray: "4 3", strokeWidth: 1 }),
+          target ? Plot.ruleY([target], { stroke: colors.green }) : null,
           Plot.line(rows, { x, y, stroke: colors.blue, strokeWidth: 2.2, marker: "dot" }),
           Plot.dot(rows, { x, y, filter: "current", stroke: colors.blue, strokeWidth: 2, r: 9 }),
           knee && Plot.text([knee], { x, y, text: () => "▲\nknee", lineAnchor: "top", dy: 12 }),
@@ -130,7 +136,7 @@ function Budgets({ leading }: { leading: boolean }): VNode {
   const editable = useEditable();
   const measure = useMeasure();
   return (
-    <Await reply={useRows((index) => ({ kind: "budget", index }))}>
+    <Await growing reply={useRows((index) => ({ kind: "budget", index }))}>
       {(all) => {
         const rows = all.filter(({ value }) => value !== null).sort((a, b) => a.count - b.count);
         const knee = rows.find(({ count }) => count === all[all.length - 1].knee);

@@ -85,7 +85,7 @@ function OtherSchedules({ plan }: { plan: Answers["steps"] | null }): VNode {
   const { factors, schedule } = useOverview();
   const { place, panels } = schedule as ScheduleView;
   return (
-    <Await reply={useRows((index) => ({ kind: "alternative", among: "schedules", index }))}>
+    <Await growing reply={useRows((index) => ({ kind: "alternative", among: "schedules", index }))}>
       {(rows) => {
         const moving = rows.find(({ role }) => role === "moving")?.result?.rotation;
         return (

@@ -8,6 +8,7 @@ const sets = {
   molene: ["molene", "temperature.csv", "stations.csv"],
   pacific: ["published/pacific-sst", "sst_ndjfm_anom.nc"],
   era5: ["era5", "t2m.nc"],
+  rain: ["sic97", "observed.csv"],
   dancer: ["dancer", "path.sampler.json", "samba.npy"],
   movielens: ["movielens", "paper.sampler.json", "movielens.mat", "users.mtx", "movies.mtx"],
   "new-users": ["movielens", "new-users.sampler.json", "movielens.mat"],
