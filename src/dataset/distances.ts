@@ -3,9 +3,9 @@ import type { SparseMatrix } from "../core/linalg/sparse";
 /** The scale of distances is the mean of those from each node to this many nearest. */
 const NEAREST = 2;
 const DISTANCE_NAME =
-  /dist[aáâ]n|(^|[^a-z])(dist|km|miles?|met(er|re)s?|len)([^a-z]|$)|cost|length|travel|duration|entfernung|abstand|l[äa]nge|afstand|av?st[aå]nd|odleg|vzd[aá]l|mesafe|расстоян|距離|距离|거리/i;
+  /dist[aáâ]n|(^|[^a-z])(dist|km|miles?|met(er|re)s?|len)([^a-z]|$)|cost|length|travel|duration|entfernung|abstand|strecke|l[äa]nge|afstand|av?st[aå]nd|odleg|vzd[aá]l|mesafe|расстоян|距離|距离|거리/i;
 const WEIGHT_NAME = /weight|simil|adjacen|correl|affinit|gewicht|poids|peso|flow|count/i;
-/** Triangles are looked for among this many nodes, and this many must be found. */
+/** Triangles are looked for among this many nodes, and this many must be found unless the numbers are large. */
 const [MOST_NODES, FEWEST_TRIANGLES] = [400, 20];
 
 /**
@@ -45,11 +45,16 @@ export function looksLikeDistances(matrix: SparseMatrix, name: string): boolean 
         if (!side) continue;
         triangles++;
         if (side > 1.05 * (values[e] + values[next])) broken++;
-        // Weights of about one size break no triangle either, but none of theirs has one short side.
-        if (side > 2.5 * Math.min(values[e], values[next])) telling++;
+        // Weights of about one size break no triangle either, but none of theirs is thin.
+        if (side > Math.min(2.5 * Math.min(values[e], values[next]), 0.95 * (values[e] + values[next]))) telling++;
       }
     }
     for (let e = offsets[i]; e < offsets[i + 1]; e++) direct[columns[e]] = 0;
   }
-  return triangles >= FEWEST_TRIANGLES && broken <= 0.01 * triangles && telling > 0.03 * triangles;
+  return (
+    triangles >= (values.every((value) => value > 20) ? 3 : FEWEST_TRIANGLES) &&
+    new Set(values.subarray(0, 200)).size > 3 &&
+    broken <= 0.01 * triangles &&
+    telling > 0.03 * triangles
+  );
 }

@@ -38,7 +38,7 @@ export function namedPosition(table: Table): Position | null {
   return { columns: [...plane, ...find("z").filter((z) => !isConstant(table, z))] };
 }
 
-/** Two neighbouring columns whose values could be a latitude and a longitude, with the decimals that those have. */
+/** Two columns, at best neighbours, whose values could be a latitude and a longitude, with the decimals that those have. */
 export function likelyPosition(columns: Column[]): Position | null {
   const within = ({ numbers }: Column, most: number): boolean => numbers.every((value) => Math.abs(value) <= most);
   const isFine = ({ numbers }: Column): boolean =>
@@ -50,13 +50,16 @@ export function likelyPosition(columns: Column[]): Position | null {
       within(column, 360) &&
       (!column.unit || /^(°|deg\w*) ?[NE]?$/i.test(column.unit)),
   );
-  for (const [i, second] of angles.slice(1).entries()) {
-    const first = angles[i];
-    if (second.at !== first.at + 1 || !(isFine(first) || isFine(second))) continue;
-    if (within(first, 90) || within(second, 90))
-      return { columns: within(first, 90) ? [first, second] : [second, first], metric: "haversine" };
-  }
-  return null;
+  const fine = angles.filter(isFine);
+  const beside = (list: Column[]): Column[][] =>
+    list.slice(1).flatMap((second, i) => (second.at === list[i].at + 1 ? [[list[i], second]] : []));
+  const pairs = [
+    ...beside(fine),
+    ...(fine.length === 2 ? [fine] : []),
+    ...beside(angles).filter((pair) => pair.some(isFine)),
+  ];
+  const pair = pairs.find((own) => own.some((column) => within(column, 90)));
+  return pair ? { columns: within(pair[0], 90) ? pair : pair.toReversed(), metric: "haversine" } : null;
 }
 
 /** In a table with a row for each node, the column that labels them. */
@@ -65,13 +68,9 @@ export function idColumn(table: Table, others: Column[]): Column | null {
     const isCount = isCounter(table, column);
     if (isIdNamed(column) && !says(column, "name") && !says(column, "counter")) return isCount ? 1 : 0;
     if (column.kind === "text") return says(column, "name") ? 3 : 2;
-    return column.at === 0 &&
-      !isCount &&
-      !table.cell(0, 0).match(/\.\d+$/) &&
-      !says(column, "value") &&
-      !says(column, "elevation")
-      ? 2
-      : -1;
+    const isCode = column.numbers.every((id) => id > 9999 && String(id).length === String(column.numbers[0]).length);
+    const isValue = says(column, "value") || says(column, "elevation") || /\.\d+$/.test(table.cell(0, column.at));
+    return (column.at === 0 || isCode) && !isCount && !isValue ? 2 : -1;
   };
   const isOwn = (column: Column): boolean => {
     const { cells } = table.coded(column.at);

@@ -4,7 +4,7 @@ import type { Table } from "../../formats/table/table";
 import { isStamp, timeReadings } from "../../formats/table/times";
 import { type Part, stampOf } from "../naming";
 import type { LabelColumns, TimeParts } from "../schema";
-import { type Column, isConstant, isIdNamed, isUnixTime, profileOf } from "./profile";
+import { type Column, isConstant, isIdNamed, isUnixTime, median, profileOf } from "./profile";
 import { isCalled, says } from "./words";
 
 /** The columns that say when a row was measured. */
@@ -84,9 +84,9 @@ function isClockwork(table: Table, parts: Parts, guessed: Part[]): boolean {
     );
     const falls = values.filter((value, i) => value < values[i - 1]).length;
     const most = Math.max(...values);
-    return most >= (REACH[part] ?? 0) || falls === 0 || falls > values.length / 2;
+    return most >= (REACH[part] ?? 0) || falls === 0 || falls > values.length / 3;
   };
-  const times = guessed.every(wraps) && firstTimes(table, parts);
+  const times = guessed.every(wraps) && firstTimes(table, parts)?.sort();
   if (!times || times.length < 4) return false;
   const steps = Array.from(times.subarray(1), (time, i) => time - times[i]);
   const usual = steps.toSorted((a, b) => a - b)[steps.length >> 1];
@@ -175,6 +175,19 @@ function fromParts(table: Table, parts: Parts): TimeColumns {
   return { naming: { ...naming, earliestYear: parts.year && earliestYear(table, parts.year) }, columns, stamped: true };
 }
 
+/** Whether fractions rise in steps that are even but for rounding, as seconds do. */
+function isTicking({ kind, whole, numbers }: Column): boolean {
+  const steps = numbers.slice(1, 40).map((value, i) => value - numbers[i]);
+  const usual = median(steps);
+  return (
+    kind === "number" &&
+    !whole &&
+    steps.length > 7 &&
+    steps.every((step) => step >= 0) &&
+    steps.filter((step) => Math.abs(step / usual - 1) < 0.02).length > 0.85 * steps.length
+  );
+}
+
 /** Where a table gives its rows' time: as stamps, as a date and a time, in parts, or under a heading that says so. */
 export function timeColumns(table: Table): TimeColumns | null {
   const all = profileOf(table);
@@ -211,6 +224,7 @@ export function timeColumns(table: Table): TimeColumns | null {
   const column =
     own.find((column) => isUnixTime(column) && (says(column, "time") || (isOrdered(column) && !isIdNamed(column)))) ??
     own.find((column) => column.kind === "clock") ??
+    (table.header && isTicking(columns[0]) ? columns[0] : undefined) ??
     own.find(
       (column) =>
         isSaid(column) &&

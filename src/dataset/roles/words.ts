@@ -13,7 +13,7 @@ const MEANINGS = {
   clock: "time|hhmm|hour|uhrzeit|zeit|heure|hora|ora|tijd|tid|klo|czas|время|时间|時刻|시간",
   time: "time|times|timestamps?|datetime|date|t|epoch|frame|step|timestep|sample|year|month|week|day|hour|zeit|zeitstempel|datum|jahr|monat|temps|annee|mois|fecha|tiempo|ano|mes|tempo|anno|tijd|tid|czas|время|дата|год|时间|日期|時刻|일시",
   date: "date|datetime|timestamp|datum|fecha|дата|日期|日付",
-  id: "id|ids|code|codigo|codice|kod|cod|key|no|nr|num|numer|numero|nummer|number|uid|wmo|wban|icao|код|номер|编号|番号",
+  id: "id|ids|kennung|kennzahl|identifiant|identificador|code|codigo|codice|kod|cod|key|no|nr|num|numer|numero|nummer|number|uid|wmo|wban|icao|код|номер|编号|番号",
   parameter:
     "parameters?|param|parametro|parametre|variable|var|element|pollutant|polluant|poluente|contaminante|inquinante|schadstoff|komponente|component|species|quantity|magnitud|messgrosse|messgroesse|grandeur|measurand|field|metric|datatype|sensor type|value type|параметр|показатель|項目|测项|測項|항목",
   instrument: "poc|instrument|monitor|replicate|device|serial",
@@ -25,9 +25,9 @@ const MEANINGS = {
   counter: "record|recno|rec|index|idx|row|unnamed|seq|sequence|counter|entry id|objectid|fid",
   name: "name|nom|nombre|nome|naam|navn|namn|nimi|nazwa|nazev|title|titel|titre|titulo|label|libelle|bezeichnung|stationsname|название|имя|名称|名|이름",
   latitude:
-    "lat|latitude|latitud|latitudine|breite|breitengrad|breedte|breedtegraad|szerokosc|sirka|enlem|широта|纬度|緯度|위도",
+    "lat|latitude|latitud|latitudine|breite|breitengrad|breedte|breedtegraad|szerokosc|sirka|enlem|szelesseg|leveysaste|breddgrad|breddegrad|lintang|πλάτος|широта|纬度|緯度|위도",
   longitude:
-    "lon|lng|long|longitude|longitud|longitudine|lange|laenge|langengrad|laengengrad|lengte|lengtegraad|dlugosc|delka|boylam|долгота|经度|経度|經度|경도",
+    "lon|lng|long|longitude|longitud|longitudine|lange|laenge|langengrad|laengengrad|lengte|lengtegraad|dlugosc|delka|boylam|hosszusag|pituusaste|langdgrad|lengdegrad|bujur|μήκος|долгота|经度|経度|經度|경도",
   x: "x|easting|rechtswert|ostwert|utmx|xcoord",
   y: "y|northing|hochwert|nordwert|utmy|ycoord",
   z: "z",

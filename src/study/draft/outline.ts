@@ -1,6 +1,6 @@
 import { labelsOf } from "../../dataset/naming";
 import { type Key, keyOf } from "../../dataset/roles/key";
-import { idColumn, type Position } from "../../dataset/roles/place";
+import { idColumn, likelyPosition, type Position } from "../../dataset/roles/place";
 import { isFileColumn, profileOf } from "../../dataset/roles/profile";
 import { type TimeColumns, timeColumns } from "../../dataset/roles/time";
 import { plainName } from "../../dataset/roles/words";
@@ -70,7 +70,12 @@ async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readings
   const position = positionIn(table, file);
   const times = timeHeadings(table, position);
   if (times.length && (!time || (position && isListed(table, time, position))))
-    return stationRowsOutline(table, signal, times, position);
+    return stationRowsOutline(
+      table,
+      signal,
+      times,
+      position ?? likelyPosition(profileOf(table).filter((column) => !times.includes(column))),
+    );
   const ratings = !position && ratingKeys(table);
   if (ratings) {
     const names = ratings.map(({ columns }, f) => plainName(columns[0].name) ?? ["users", "items"][f]);

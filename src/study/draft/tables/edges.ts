@@ -16,25 +16,51 @@ function endsOf(table: Table, file: string): Column[] | null {
     isCalled({ words: column.words.replace(/ (id|node|station|sensor)$|^(id|station|sensor) /, "") }, end);
   const named = (["source", "target"] as const).flatMap((end) => nominal.find((column) => isEnd(column, end)) ?? []);
   if (named.length === 2 && (named[0].words.length > 1 || table.width <= 3)) return named;
-  const ends = columns.slice(Number(table.header?.[0] === "" && isCounter(table, columns[0]))).slice(0, 2);
-  if (ends.length < 2 || !ends.every(isNominal) || ends[0].kind !== ends[1].kind) return null;
-  if (/\.edge(s|list)(\.gz)?$/i.test(file)) return ends;
-  const rest = columns.slice(ends[1].at + 1);
+  const free = columns.slice(Number(table.header?.[0] === "" && isCounter(table, columns[0])));
+  const pairs =
+    table.header && free.length === 3
+      ? [
+          [0, 1],
+          [1, 2],
+          [0, 2],
+        ]
+      : [[0, 1]];
+  return (
+    pairs
+      .map((pair) => pair.flatMap((at) => free[at] ?? []))
+      .find((ends) =>
+        areEnds(
+          table,
+          file,
+          ends,
+          free.filter((column) => !ends.includes(column)),
+        ),
+      ) ?? null
+  );
+}
+
+/** Whether two columns name the same things, and each pair of them once. */
+function areEnds(table: Table, file: string, ends: Column[], rest: Column[]): boolean {
+  if (ends.length < 2 || !ends.every(isNominal) || ends[0].kind !== ends[1].kind) return false;
+  if (/\.edge(s|list)(\.gz)?$/i.test(file)) return true;
   const [from, to] = ends.map((column) => keyOf(table, [column]));
-  if (rest.length > 2 || pairCount(from, to) < 0.9 * table.height) return null;
+  if (rest.length > 2 || pairCount(from, to) < 0.9 * table.height) return false;
   const [left, right] = ends.map(({ at }) => new Set(table.coded(at).cells));
   const shared = [...left].filter((name) => right.has(name)).length / Math.min(left.size, right.size);
   if (GRAPH_FILE.test(file) || ends[0].kind === "text")
-    return shared >= 0.5 || (!table.header && GRAPH_FILE.test(file) && shared > 0) ? ends : null;
+    return shared >= 0.5 || (!table.header && GRAPH_FILE.test(file) && shared > 0);
   // Numbers may be readings or ratings too. Edges come node by node, and none rates its own node.
   const hasLoops = (): boolean =>
     range(0, table.height).some((row) => table.cell(row, ends[0].at) === table.cell(row, ends[1].at));
   const areRatings =
     rest.length > 0 && isRating(rest[0]) && (table.header !== null || hasLoops() || right.size > 2 * left.size);
-  const isSorted = runShare(from) > 0.25 && runShare(from) + from.size / table.height > 0.95;
-  return shared >= 0.6 && isSorted && !areRatings && rest.length < 2 && !ends.some((end) => says(end, "time"))
-    ? ends
-    : null;
+  const isSorted = runShare(from) > 0.25 && runShare(from) + from.size / table.height > 0.85;
+  // Readings seldom take the same few values of four digits or more.
+  const areIds =
+    ends.every(({ numbers }) => numbers.every((id) => id > 999)) && new Set([...left, ...right]).size < table.height;
+  return (
+    shared >= 0.6 && (isSorted || areIds) && !areRatings && rest.length < 2 && !ends.some((end) => says(end, "time"))
+  );
 }
 
 function isSymmetric({ height, cell }: Table): boolean {

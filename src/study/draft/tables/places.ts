@@ -26,7 +26,14 @@ function unnamedPosition(table: Table, file: string): Position | null {
   const isPrecise = position.columns.every(({ numbers }) => numbers.some((value) => /\.\d{3}/.test(String(value))));
   // Times in seconds rise evenly, as IDs seldom do.
   const isEven = ({ numbers: [a, b, c, d] }: Column): boolean => b - a === c - b && c - b === d - c;
-  return id && !isUnixTime(id) && (id.kind === "text" || !isEven(id)) && (isPrecise || !table.header) ? position : null;
+  // Two sensors would have values in common.
+  const [one, other] = position.columns.map(({ numbers }) => [Math.min(...numbers), Math.max(...numbers)]);
+  const areApart = (one[1] < other[0] || other[1] < one[0]) && [one, other].every(([low, high]) => high - low < 30);
+  if (!id || isUnixTime(id)) return null;
+  return (id.kind === "text" || id.at > 0 || !isEven(id)) &&
+    (isPrecise || !table.header || (areApart && table.height < 2000))
+    ? position
+    : null;
 }
 
 /** A table with a row for each place: positions alone, or one snapshot. `readingsOf` finds files that measure such places. */
