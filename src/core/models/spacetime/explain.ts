@@ -1,5 +1,5 @@
 import type { FitOptions, Past } from "../model";
-import type { Choices } from "./learn";
+import type { Choices } from "./choices";
 import { LEAST_CYCLES } from "./mean";
 
 function steps(period: number): string {

@@ -34,10 +34,12 @@ export function validationGroups(size: number): number[][] {
   return groupsOf(size, GROUP, GROUPS);
 }
 
+/** `doubted` is as for `meanFitter`. */
 export function foldsOf(
   { groups, channels, positions, layout, even }: Sample,
   waves: Wave[],
   centres: number[],
+  doubted = false,
 ): Fold[] {
   const terms = termsAt(
     waves.map(({ frequency }) => frequency),
@@ -49,7 +51,7 @@ export function foldsOf(
     const fit = meanFitter(
       waves,
       rest.map((t) => positions[t]),
-      true,
+      doubted,
     );
     const anomalies = channels.map((series) => {
       const result = { ...series, data: series.data.slice() };

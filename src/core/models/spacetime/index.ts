@@ -6,7 +6,8 @@ import type { FitOptions, FittedModel, Model, Past, SavedModel, Trial } from "..
 import { clockOf, positionsOf } from "./clock";
 import { layoutOf } from "./decay";
 import { explainChoices } from "./explain";
-import { type Choices, type History, learn } from "./learn";
+import type { Choices } from "./choices";
+import { type History, learn } from "./learn";
 import { modelOf } from "./model";
 import type { Worth } from "./residuals";
 import { restored } from "./saved";

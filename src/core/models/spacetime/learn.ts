@@ -9,10 +9,10 @@ import { type Bands, centresFor } from "./bands";
 import { type Clock, latticeOf } from "./clock";
 import { type Anomalies, learnBands } from "./covariance";
 import { meanFitter, termsAt, type Wave } from "./mean";
-import { candidateSeasons, type Season, wavesOf } from "./periods";
+import { candidateSeasons, wavesOf } from "./periods";
 import { evenSteps } from "./scatter";
-import { learnShrinkage, lossOf, type Shrinkage } from "./shrinkage";
-import { foldsOf, type Sample, validationGroups } from "./folds";
+import { type Choices, choose } from "./choices";
+import { validationGroups } from "./folds";
 
 export interface History {
   tables: Snapshots;
@@ -23,13 +23,6 @@ export interface History {
   positions: Float64Array | null;
   layout: Matrix | null;
   period: number[] | "auto";
-}
-
-/** What validation chose. */
-export interface Choices {
-  seasons: Season[];
-  /** Null where the factors that EM found are the model. */
-  shrinkage: Shrinkage | null;
 }
 
 /** The signal is a repeating mean, plus each channel's scale times anomalies that have the covariance of the bands. */
@@ -48,8 +41,6 @@ const REDRAWN = 0.1;
 /** The mean has at most this many harmonics of a period, and fewer where fitting them would take more than `MEAN_WORK`. */
 const HARMONICS = 64;
 const MEAN_WORK = 5e8;
-/** A season that nobody asked for must lower −2 log of the likelihood by this much, which chance seldom does. */
-const UNASKED_MARGIN = 30;
 /** Series from which the cycles are chosen. */
 const CYCLE_SAMPLE = 96;
 
@@ -120,27 +111,6 @@ function drawn(
   };
 }
 
-/** Keeps each season that makes the held-out blocks likelier by the margin, and then validates the shrinkage. */
-function choose(
-  sample: Sample,
-  candidates: Season[],
-  centres: number[],
-  margin: number,
-): Choices & { shrinkage: Shrinkage } {
-  let [seasons, folds] = [candidates, foldsOf(sample, wavesOf(candidates), centres)];
-  const first = learnShrinkage(folds, centres);
-  if (first.centres !== centres) folds = foldsOf(sample, wavesOf(seasons), first.centres);
-  let loss = lossOf(folds, first);
-  for (const season of candidates.toReversed()) {
-    const fewer = seasons.filter((other) => other !== season);
-    const fewerLoss = lossOf(foldsOf(sample, wavesOf(fewer), first.centres), first);
-    if (fewerLoss < loss + margin) [seasons, loss] = [fewer, fewerLoss];
-  }
-  const shrinkage =
-    seasons === candidates ? first : learnShrinkage(foldsOf(sample, wavesOf(seasons), centres), centres);
-  return { seasons, shrinkage };
-}
-
 /** Learns from some steps of the history. Unless the choices are given, they are validated inside those steps. */
 export function learn(history: History, steps: number[], given?: Choices): { learned: Learned; choices: Choices } {
   const { tables, standards, hasGaps, layout } = history;
@@ -173,12 +143,7 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
   const centres = slots ? centresFor(steps.length) : [1];
   const { seasons, shrinkage } = given?.shrinkage
     ? { ...given, shrinkage: given.shrinkage }
-    : choose(
-        { groups, channels, positions, layout, even },
-        candidates,
-        centres,
-        history.period === "auto" ? UNASKED_MARGIN : 0,
-      );
+    : choose({ groups, channels, positions, layout, even }, candidates, centres, history.period === "auto");
   const waves = wavesOf(seasons);
   const split = meanFitter(waves, positions, true);
   const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));

@@ -93,10 +93,14 @@ function validate(folds: Fold[], centres: number[]): Shrinkage {
       inflation: 1,
     });
     start = descend(start, [SHRINKS.length, sources], (at) => surprise(folds, centres, b, mixAt(at)).shape).at;
-    const mix = mixAt(start);
-    return { ...mix, inflation: surprise(folds, centres, b, mix).inflation };
+    return mixAt(start);
   });
   return { centres, mixes };
+}
+
+/** The same mixes, each enlarged to the variance of the held-out blocks. */
+export function inflated(folds: Fold[], { centres, mixes }: Shrinkage): Shrinkage {
+  return { centres, mixes: mixes.map((mix, b) => ({ ...mix, inflation: surprise(folds, centres, b, mix).inflation })) };
 }
 
 /** −2 log of the likelihood of the held-out blocks, but for a constant. */
