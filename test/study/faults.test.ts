@@ -111,3 +111,15 @@ test("a heavy tail is no outlier", async () => {
   const { codes } = await design(wide(mapped(rows, (value) => Math.exp(1.2 * (value - 15)))), learned(8));
   expect(codes).not.toContain("history-outliers");
 });
+
+test("a slow signal that drifts away from a short history blames no sensor, and a sensor that drifts is still found", async () => {
+  const slow = field(1500, 30, { memory: 0.998, noise: 0.05 }).rows;
+  const { run } = await design(wide(slow), learned(12, { history: { factor: "time", fraction: 0.3 } }));
+  const flagged = run.tested!.estimate.suspects.reduce((sum, { steps }) => sum + steps.length, 0);
+  expect(flagged).toBeLessThan(0.02 * run.design.result.samples);
+  const sound = await design(wide(rows), learned(10));
+  const drifting = mapped(columnsOf(future, sound.picked), (value, t, i) => value + (i === 2 ? t / 60 : 0));
+  const { suspects } = await inField(sound.run, wide(drifting, range(300, 600), sound.picked));
+  expect(new Set(suspects.map(({ node }) => node))).toEqual(new Set([sound.picked[2]]));
+  expect(suspects.reduce((sum, { readings }) => sum + readings, 0)).toBeGreaterThan(180);
+});

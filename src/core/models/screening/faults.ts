@@ -2,7 +2,7 @@ import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { score, standardized } from "./scores";
 import { clipped, meanSquares, type Screen, WINDOWS } from "./screen";
-import { meanOf, peakMean, repeats, seriesOf, shiftedStretch, type Stretch } from "./series";
+import { isSudden, meanOf, peakMean, repeats, seriesOf, shiftedStretch, type Stretch } from "./series";
 
 /** A run of one value is a fault only where its scores have at least this root mean square. */
 const STUCK_SCORE = 2;
@@ -10,6 +10,8 @@ const STUCK_SCORE = 2;
 const STANDING_OUT = { offset: 3, spike: 5 };
 /** A spike must also stand out from this many steps before and after it. */
 const AROUND = 6;
+/** A long fault is compared with the other series at an even sample of its steps. */
+const MOST_STEPS = 200;
 /** Each round sets aside one series at a step, and at most this share of them all. */
 const ROUNDS = { most: 24, share: 0.5 };
 /** A run of one value must be this long to count as blatant. */
@@ -30,11 +32,14 @@ function unrestBeside({ precision, widths }: Screen, { cols, data }: Matrix, col
   const others = range(0, cols).flatMap((other) => {
     const own = precision.data[other * (cols + 1)] * precision.data[column * (cols + 1)];
     const echo = precision.data[other * cols + column] / Math.sqrt(own);
-    const cleared = steps
-      .map((step) => data[step * cols + other] - echo * (data[step * cols + column] || 0))
-      .filter(Number.isFinite);
-    const square = meanOf(cleared, { start: 0, end: cleared.length }, 2) / (1 - echo ** 2);
-    return other === column || !cleared.length ? [] : [Math.sqrt(square) / widths[other]];
+    let [squares, count] = [0, 0];
+    for (let at = 0; at < steps.length; at += Math.ceil(steps.length / MOST_STEPS)) {
+      const cleared = data[steps[at] * cols + other] - echo * (data[steps[at] * cols + column] || 0);
+      if (Number.isNaN(cleared)) continue;
+      squares += cleared * cleared;
+      count++;
+    }
+    return other === column || !count ? [] : [Math.sqrt(squares / count / (1 - echo ** 2)) / widths[other]];
   });
   return others.sort((a, b) => a - b)[(others.length - 1) >> 1] ?? 0;
 }
@@ -65,11 +70,14 @@ function lastingFaults(screen: Screen, record: Matrix, scores: Matrix, column: n
   const stuck = repeats(readings, limits.run).filter((run) => meanOf(held, run, 2) >= STUCK_SCORE ** 2);
   const peaks = WINDOWS.map((window) => peakMean(held, window));
   const window = peaks.findLastIndex((peak, w) => Math.abs(peak) > limits.offsets[w]);
-  const offset = window >= 0 && faultOf(shiftedStretch(held, meanOf(held, shiftedStretch(held, peaks[window]))));
-  return [
-    ...stuck.map(faultOf),
-    ...(offset && standsOut(screen, scores, offset, offset.steps, STANDING_OUT.offset) ? [offset] : []),
-  ];
+  if (window < 0) return stuck.map(faultOf);
+  const shifted = shiftedStretch(held, meanOf(held, shiftedStretch(held, peaks[window])));
+  const offset = faultOf(shifted);
+  // A slow signal drifts apart by itself, so an offset that creeps in must be as large as a spike.
+  const isLarge = Math.abs(meanOf(raw, shifted)) > limits.spike * widths[column];
+  const counts =
+    (isLarge || isSudden(held, shifted)) && standsOut(screen, scores, offset, offset.steps, STANDING_OUT.offset);
+  return [...stuck.map(faultOf), ...(counts ? [offset] : [])];
 }
 
 function spikeAt(screen: Screen, scores: Matrix, step: number): Fault[] {

@@ -48,6 +48,19 @@ export function shiftedStretch(values: number[], level: number): Stretch {
   return best;
 }
 
-export function meanOf(values: number[], { start, end }: Stretch, power = 1): number {
-  return values.slice(start, end).reduce((sum, value) => sum + value ** power, 0) / (end - start);
+export function meanOf(values: number[], { start, end }: Stretch, power: 1 | 2 = 1): number {
+  let sum = 0;
+  for (let at = start; at < end; at++) sum += power === 1 ? values[at] : values[at] * values[at];
+  return sum / (end - start);
+}
+
+/** The values on either side of a stretch's start that are compared. */
+const ONSET = 24;
+
+/** Whether a stretch begins with the series, or with a step of at least half of its mean. */
+export function isSudden(values: number[], stretch: Stretch): boolean {
+  const { start, end } = stretch;
+  const after = meanOf(values, { start, end: Math.min(end, start + ONSET) });
+  const before = start ? meanOf(values, { start: Math.max(0, start - ONSET), end: start }) : 0;
+  return (after - before) / meanOf(values, stretch) >= 0.5;
 }
