@@ -30,7 +30,7 @@ function factorView(subject: Subject, f: number): FactorView {
   const { importance, offset } = factors[f];
   const overall = evaluation?.rmseAll ?? 0;
   const ranks = selected.map((_, rank) => rank).sort((a, b) => (importance ? importance[b] - importance[a] : 0));
-  const { candidates = [], regions = [], barred = [] } = placesOf(subject, f) ?? {};
+  const { candidates = [], regions = [], barred = [], grid = [] } = placesOf(subject, f) ?? {};
   const isBarred = new Set(barred);
   return {
     nodes: nodesOf(factor, offset),
@@ -40,6 +40,7 @@ function factorView(subject: Subject, f: number): FactorView {
     pinned: include,
     forbidden: exclude.filter((node) => !isBarred.has(node)),
     candidates,
+    unnamed: selected.filter((node) => grid.includes(node)),
     regions: regions.map(regionView),
     // A measured node's error can be rounding alone.
     errors: errors && Float32Array.from(errors, (error) => (error < 1e-9 * overall ? 0 : error)),

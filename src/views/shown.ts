@@ -81,6 +81,8 @@ export interface FactorView {
   forbidden: number[];
   /** The places that have no data. */
   candidates: number[];
+  /** The picked ones of them that are points of a grid, whose labels say nothing. */
+  unnamed: number[];
   regions: Region[];
   /** Each node's RMSE; NaN where it has none. */
   errors: Float32Array | null;

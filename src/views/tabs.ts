@@ -20,7 +20,7 @@ export function offeredViews(overview: Overview, readings: FieldView | null, isL
         (isLive && schedule.canPlanAhead)),
     Compare: (hasRun && isSampled) || result.evaluation,
     // A spectrum takes long to compute, so a report has one only where the design rests on it.
-    Spectrum: hasRun && (hasBand || (isLive && factors.some(({ nodes }) => nodes.hasGraph))),
+    Spectrum: hasRun && !result.added && (hasBand || (isLive && factors.some(({ nodes }) => nodes.hasGraph))),
     Data: hasRun && isLive,
   };
   return (Object.keys(offered) as ViewName[]).filter((name) => offered[name]);

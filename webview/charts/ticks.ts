@@ -19,7 +19,10 @@ function timeText(date: Date): string {
 }
 
 function timeTicks(times: Float64Array, first: number, last: number, length: number): Tick[] {
-  const dates = scaleUtc([times[first], times[last]], [0, 1]).ticks(Math.max(2, length / 70));
+  const scale = scaleUtc([times[first], times[last]], [0, length]);
+  // The scale rounds its interval, and may give twice the ticks that it was asked for.
+  const tries = [55, 75, 110].map((room) => scale.ticks(Math.max(2, length / room)));
+  const dates = tries.find(({ length: count }) => count * 56 <= length) ?? tries[2];
   const isDaily = dates.length > 1 && +dates[1] - +dates[0] < 27 * 86_400_000;
   return dates.map((date) => {
     const next = Math.max(1, bisectLeft(times, +date));

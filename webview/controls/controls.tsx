@@ -3,7 +3,7 @@ import type { Choice } from "../../src/views/shown";
 import { useOverview } from "../hooks";
 import { host } from "../host";
 import { glossary } from "../text";
-import { Dropdown } from "../toolkit";
+import { Dropdown, TextField } from "../toolkit";
 import { BudgetControls } from "./budget";
 import { NumberField } from "./numbers";
 
@@ -22,7 +22,7 @@ function ChoiceField(props: {
 }
 
 export function Controls(): VNode {
-  const { study, result, factors, methods } = useOverview();
+  const { study, result, factors, methods, field, unit } = useOverview();
   const sampled = factors.flatMap(({ whole }, f) => (whole ? [] : [f]));
   const of = (term: string, f: number): string => (sampled.length > 1 ? `${term}: ${factors[f].nodes.name}` : term);
   const used = new Set(sampled.map((f) => result.factors[f].method));
@@ -64,6 +64,15 @@ export function Controls(): VNode {
           value={used.size > 1 ? "" : String([...used][0])}
           choices={used.size > 1 ? [mixed, ...methods] : methods}
           onChange={(value) => host.edit([{ key: ["method"], value: value || undefined }])}
+        />
+      )}
+      {field?.channels.length === 1 && !unit && (
+        <TextField
+          label="Unit of the values"
+          hint="The file states none. It is shown with every value and error; nothing is converted."
+          value=""
+          size={8}
+          onEnter={(value) => void (value && host.edit([{ key: ["signal", "unit"], value }]))}
         />
       )}
     </div>

@@ -32,7 +32,7 @@ export function Halo(props: { at: Point; anchor?: string; bold?: boolean; faint?
       fill={ink}
       fill-opacity={faint ? 0.72 : 1}
       stroke={paper}
-      stroke-opacity={0.75}
+      stroke-opacity={0.85}
       stroke-width={3}
       stroke-linejoin="round"
       paint-order="stroke"

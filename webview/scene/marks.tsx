@@ -44,12 +44,17 @@ export interface Placement {
   pixels: Float32Array;
 }
 
-/** The most names that are tried, and the most nodes in view at which the plain ones get any. */
-const MOST_NAMES = 100;
+/** With more strong nodes than this in view, they are named as the plain ones are. */
+const MOST_BOLD = 40;
+/** With more nodes than this in view, the plain ones get no names. */
+const MOST_NAMES = 90;
 
 export function radiiOf(size: number, { strong, faint = [], shading }: Look): { small: number; large: number } {
   const small = Math.max(1.3, Math.min(shading ? 5.5 : 3.5, (shading ? 62 : 40) / Math.sqrt(size - faint.length)));
-  return { small, large: strong.length > 200 ? small + 1 : Math.max(strong.length > 40 ? 4 : 5, small + 2.5) };
+  return {
+    small,
+    large: strong.length > 200 ? small + 1 : strong.length > 40 ? Math.max(4, small) : Math.max(5, small + 2.5),
+  };
 }
 
 /** The cells of a grid, or a great many points. */
@@ -65,7 +70,8 @@ export function Crowd({ viewport, nodes, cover, look }: Placement & { cover: Int
 }
 
 export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { look: Look; crowded: boolean }): VNode {
-  const { ink, paper, coast } = useTheme();
+  const { ink, paper, coast, dark } = useTheme();
+  const outline = dark ? "#ffffffb0" : "#000000a0";
   const { strong, added = [], faint = [], shading, shadeStrong, marked = [], chosen, hovered, links = [] } = look;
   const { small, large } = radiiOf(nodes.size, look);
   const shade = (node: number): string | undefined => {
@@ -85,7 +91,7 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
     return range(crowded ? 0 : nodes.size).map((node) => {
       if (offered.has(node)) return dot(node, 1.1, colors.grey);
       return shading
-        ? dot(node, small, shade(node) ?? "none", small > 2.5 || !shade(node) ? coast : undefined)
+        ? dot(node, small, shade(node) ?? "none", small > 2.5 ? outline : shade(node) ? undefined : coast)
         : dot(node, small, colors.grey);
     });
   }, [pixels, crowded, faint.length, coast, shading?.values, shading?.ramp.colorAt, shading?.ramp.domain.join()]);
@@ -98,14 +104,10 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
   });
   const ringed = (node: number | null | undefined, width: number): VNode | false =>
     typeof node === "number" && (
-      <circle
-        cx={pixels[2 * node]}
-        cy={pixels[2 * node + 1]}
-        r={large + 6}
-        fill="none"
-        stroke={ink}
-        stroke-width={width}
-      />
+      <g transform={`translate(${pointOf(pixels, node)})`} fill="none">
+        <circle r={large + 6} stroke={paper} stroke-width={width + 2} />
+        <circle r={large + 6} stroke={ink} stroke-width={width} />
+      </g>
     );
   return (
     <>
@@ -150,7 +152,7 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
         );
       })}
       {ringed(hovered, 1)}
-      <g class="chosen">{ringed(chosen, 2)}</g>
+      {ringed(chosen, 2)}
     </>
   );
 }
@@ -169,7 +171,7 @@ export function Names({ viewport, nodes, pixels, look }: Placement & { look: Loo
     ...(chosen === null ? [] : [chosen]),
     ...added,
     ...(hasNames ? flagged : []),
-    ...(seen.length <= MOST_NAMES ? seen : []),
+    ...(seen.length <= MOST_BOLD ? seen : []),
   ];
   const offered = new Set(faint);
   const rest = hasNames ? range(nodes.size).filter((node) => !offered.has(node) && isSeen(node)) : [];
@@ -178,14 +180,14 @@ export function Names({ viewport, nodes, pixels, look }: Placement & { look: Loo
   const [bold, ringed] = [new Set(first), new Set([chosen, ...flagged])];
   const wanted = [...new Set([...first, ...(rest.length <= MOST_NAMES ? rest : [])])].map((node) => ({
     at: pointOf(pixels, node),
-    clearance: ringed.has(node) ? large + 9 : (bold.has(node) ? large + 1 : small) + 3,
+    clearance: ringed.has(node) ? large + 9 : (bold.has(node) || strong.includes(node) ? large + 1 : small) + 3,
     text: note && !bold.has(node) ? note(node) : [called(node), note?.(node)].filter(Boolean).join(": "),
     bold: bold.has(node),
   }));
   return (
     <g class="names">
       {placeLabels(wanted, width, height).map(({ at, text, bold }, i) => (
-        <Halo key={i} at={at} bold={bold} faint={!bold}>
+        <Halo key={i} at={at} bold={bold} faint={!bold && !look.shading}>
           {text}
         </Halo>
       ))}

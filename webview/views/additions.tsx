@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEditable, useOverview } from "../hooks";
 import { Note, Term } from "../parts";
-import { amount, figure, nameOf, percent } from "../text";
+import { amount, figure, nameOf, percent, positionText } from "../text";
 import { RuleButtons } from "./rules";
 
 /** The added sensors in their order, with the check that stands behind their expected errors. */
@@ -14,7 +14,11 @@ export function Additions(props: {
   const editable = useEditable();
   if (!result.added) return null;
   const { factor, sensors, relative, expectedBefore, check, model } = result.added;
-  const { nodes } = factors[factor];
+  const { nodes, unnamed } = factors[factor];
+  const placeOf = (node: number): string =>
+    nodes.positions && unnamed.includes(node)
+      ? positionText(nodes, nodes.positions.subarray(2 * node))
+      : nameOf(nodes, node);
   const error = (value: number | null): string => (relative ? percent(value) : amount(value, unit));
   return (
     <div class="scroll nodes">
@@ -45,7 +49,7 @@ export function Additions(props: {
               onClick={() => props.onChoose(node)}
             >
               <td class="name">
-                <button>{`${i + 1}. ${nameOf(nodes, node)}`}</button>
+                <button title={nameOf(nodes, node)}>{`${i + 1}. ${placeOf(node)}`}</button>
               </td>
               <td class="number">{error(expectedRmse)}</td>
               {editable && (

@@ -54,7 +54,13 @@ function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading
           inset: 14,
           tickFormat: (count: number) => (Number.isInteger(count) ? figure(count) : ""),
         },
-        y: { ...scale, zero: scale.type !== "log", grid: true, insetTop: 10 },
+        y: {
+          ...scale,
+          zero: scale.type !== "log" && name !== "Expected error",
+          grid: true,
+          insetTop: 10,
+          insetBottom: name === "Expected error" ? 30 : 0,
+        },
         marks: [
           Plot.line(rows, { x, y: "baseline", stroke: colors.orange }),
           Plot.line(rows, { x, y: "random", stroke: colors.grey, strokeDasharray: "4 3" }),

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import type { SurfaceView } from "../../src/views/queries";
 import type { FactorView } from "../../src/views/shown";
 import { factorOrder, isPlane, isSpatial } from "../../src/views/viewpoint";
 import { Bars } from "../charts/bars";
@@ -36,6 +37,12 @@ function highError(errors: FactorView["errors"]): number {
   return known[Math.floor(0.995 * known.length)] ?? 0;
 }
 
+/** The errors to expect among the places. Those beyond them are far larger, and would flatten the colours. */
+function usualRange({ deviation, opacity }: SurfaceView): number[] {
+  const inside = deviation.filter((_, cell) => opacity[cell] === 255).sort();
+  return [inside[0], inside[Math.floor(0.85 * inside.length)]];
+}
+
 function FactorSelection({ factor, leading }: { factor: number; leading: boolean }): VNode {
   const overview = useOverview();
   const { factors, unit, result, canAdd } = overview;
@@ -58,7 +65,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
   const isAdding = result.added?.factor === factor;
   const doubt = useAnswer(isAdding ? { kind: "doubt" as const } : null).answer;
   const doubts = useMemo(
-    () => doubt && { high: highError(doubt.deviation), values: new Float32Array(nodes.size).fill(NaN) },
+    () => doubt && { range: usualRange(doubt), values: new Float32Array(nodes.size).fill(NaN) },
     [doubt],
   );
   const choose = (node: number | null): void => {
@@ -73,10 +80,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
   const shading = doubts
     ? {
         values: doubts.values,
-        ramp: rampOf("doubt", theme, quantity("Expected error", result.added?.relative ? null : unit), [
-          0,
-          doubts.high,
-        ]),
+        ramp: rampOf("doubt", theme, quantity("Expected error", result.added?.relative ? null : unit), doubts.range),
       }
     : byError && errors && worst
       ? { values: errors, ramp: rampOf("size", theme, quantity("Error", unit), [0, worst]) }

@@ -5,7 +5,7 @@ import type { SpectrumView } from "../../src/views/queries";
 import { Chart, nearest, type Pointer } from "../charts/chart";
 import { HeatMap } from "../charts/heat-map";
 import { rampOf } from "../charts/ramp";
-import { power } from "../charts/ticks";
+import { logTicks, power } from "../charts/ticks";
 import { useAnswer, useEditable, useOverview } from "../hooks";
 import { host } from "../host";
 import { Await, Note, Term } from "../parts";
@@ -39,7 +39,12 @@ function FactorSpectrum(props: { factor: number; spectrum: NonNullable<SpectrumV
           grid: true,
           inset: 4,
           ...(energy
-            ? { type: "log", label: "Share of energy (log scale)", ticks: 5, tickFormat: power }
+            ? {
+                type: "log",
+                label: "Share of energy (log scale)",
+                ticks: logTicks(Math.min(...heights), Math.max(...heights)),
+                tickFormat: power,
+              }
             : { label: "Eigenvalue" }),
         },
         marks: [

@@ -29,8 +29,7 @@ export async function designMolene(editor) {
   await editor.rightClick("temperature.csv", "Design Sampler");
   await editor.headline(/of 32 stations/);
   await editor.settled();
-  await editor.view("Data");
-  await editor.setField("Unit", "°C");
+  await editor.setField("Unit of the values", "°C");
   await editor.headline("°C");
   await editor.view("Selection");
 }
