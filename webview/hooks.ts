@@ -1,9 +1,9 @@
 import { createContext, type RefObject } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
 import type { PanelState } from "../src/views/protocol";
-import type { Answers, Query } from "../src/views/queries";
+import { type Answers, isLasting, type Query } from "../src/views/queries";
 import type { Overview } from "../src/views/shown";
-import { ask, isLasting, isLive, memory, remember } from "./host";
+import { ask, isLive, memory, remember } from "./host";
 
 /** The part of the panel's state that its views draw. Progress is not in it, and so redraws no chart. */
 export type Shown = Pick<PanelState, "overview" | "readings">;

@@ -1,7 +1,7 @@
 /// <reference types="vscode-webview" />
 import { connect, type Remote } from "../src/views/channel";
 import type { Panel, PanelState, Report, View } from "../src/views/protocol";
-import type { Answer, Query } from "../src/views/queries";
+import { type Answer, isLasting, type Query } from "../src/views/queries";
 import { parseTyped } from "../src/views/typed-json";
 import { reportPanel } from "./report-panel";
 
@@ -23,9 +23,6 @@ export function remember(key: string, value: unknown): void {
 const KEPT = 40;
 const asked = new Map<string, Promise<Answer>>();
 const listeners: View["update"][] = [];
-
-/** Whether a query's answer stays right from design to design. */
-export const isLasting = ({ kind }: Query): boolean => kind === "coasts" || kind === "graph";
 
 function update(change: Partial<PanelState>): void {
   const isNewDesign = "overview" in change || "readings" in change;

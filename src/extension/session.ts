@@ -3,7 +3,7 @@ import { type Disposable, type Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import { pathOfUri, uriOfPath } from "../formats/paths";
 import type { PanelState } from "../views/protocol";
-import type { Answer, Query } from "../views/queries";
+import { type Answer, isLasting, type Query } from "../views/queries";
 import { Display } from "./display";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log } from "./failure";
@@ -96,16 +96,19 @@ export class Session {
   async current(): Promise<Source> {
     await this.editing;
     if (this.display.state.status?.type === "cancelled" || (await this.isStale())) void this.run();
-    for (let awaited; awaited !== this.running;) await (awaited = this.running);
+    await this.idle();
     if (this.display.state.status || !this.shown) throw this.display.error ?? new Cancelled();
     return { ...this.shown, readings: this.readings };
   }
 
   async answer(query: Query): Promise<Answer> {
-    const source = query.kind === "data" ? this.requested : this.shown;
-    if (!source) throw new Cancelled();
-    if (query.kind === "data") return this.engine.use((service) => service.inspect(source));
-    return this.engine.use((service) => service.answer({ ...source, readings: this.readings }, query));
+    const { requested, shown: meant } = this;
+    if (query.kind === "data" && requested) return this.engine.use((service) => service.inspect(requested));
+    // The worker holds one design. Asked about the old one during a run, it would work both out again.
+    await this.idle();
+    const { shown, readings } = this;
+    if (!shown || (shown !== meant && !isLasting(query))) throw new Cancelled();
+    return this.engine.use((service) => service.answer({ ...shown, readings }, query));
   }
 
   /** Reconstructs field readings and shows them, anew whenever their file changes, until the design does. */
@@ -124,6 +127,10 @@ export class Session {
     this.engine.stop();
     this.saves.dispose();
     this.watchers.dispose();
+  }
+
+  private async idle(): Promise<void> {
+    for (let awaited; awaited !== this.running;) await (awaited = this.running);
   }
 
   private identity(): Pick<PanelState, "source" | "title" | "hasStudy"> {

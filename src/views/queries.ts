@@ -36,6 +36,11 @@ export type Query =
   | { kind: "spot"; position: number[] }
   | { kind: "addSensors"; count: number };
 
+/** Whether a query's answer stays right from design to design. */
+export function isLasting({ kind }: Query): boolean {
+  return kind === "coasts" || kind === "graph";
+}
+
 /** The answer to each kind of query. */
 export interface Answers {
   data: DataView;

@@ -10,9 +10,10 @@ import { useAnswer } from "../hooks";
 import { Await } from "../parts";
 import { colors } from "../theme";
 import { Canvas, coverOf } from "./canvas";
-import { Graticule, Land, Regions, ScaleBar, Shores, Surface, Triad } from "./ground";
+import { Graticule, Land, Regions, ScaleBar, Shores, Triad } from "./ground";
 import { Crowd, type Look, Marks, Names } from "./marks";
 import { Scene, useStage } from "./scene";
+import { Surface } from "./surface";
 import { extentOf, nodeNear, placed, pointOf } from "./viewport";
 
 interface NodeMapProps extends Omit<Caption, "ramp"> {

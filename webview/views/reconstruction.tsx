@@ -1,43 +1,28 @@
 import type { VNode } from "preact";
-import { useContext, useMemo, useState } from "preact/hooks";
+import { useContext, useMemo } from "preact/hooks";
 import type { Film } from "../../src/views/queries";
 import type { FieldView } from "../../src/views/shown";
-import { axesOf, firstViewpoint, isSpatial, queriesFrom, type Viewpoint } from "../../src/views/viewpoint";
-import { ShownContext, useAnswer, useChosen, useOverview, useRemembered } from "../hooks";
+import { axesOf, isSpatial, queriesFrom } from "../../src/views/viewpoint";
+import { ShownContext, useAnswer, useOverview, useRemembered } from "../hooks";
 import { isLive } from "../host";
 import { Await, Figures, Switch } from "../parts";
 import { titleOf } from "../text";
-import { Checkbox, Dropdown } from "../toolkit";
+import { Checkbox } from "../toolkit";
 import { FieldMap, figuresAt, frameOf, type Layer, layerNames } from "./field-map";
 import { HeatMaps } from "./heat-maps";
 import { Player } from "./player";
 import { standingOf } from "./rules";
 import { Findings } from "./suspects";
 import { TraceChart } from "./trace";
-import { Transport } from "./transport";
+import { useViewpoint, ViewpointControls } from "./viewpoint";
 
 function FieldPictures({ field, source }: { field: FieldView; source: VNode | null }): VNode {
   const overview = useOverview();
   const axes = axesOf(overview, field);
-  const start = useMemo(() => firstViewpoint(overview, field), []);
-  const [lastChosen, remember] = useChosen(start.place ?? 0);
-  const [viewpoint, setViewpoint] = useState(() =>
-    start.place === null ||
-    lastChosen === null ||
-    field.of === "data" ||
-    field.suspects.length ||
-    field.axes[start.place]
-      ? start
-      : { ...start, at: start.at.with(start.place, lastChosen) },
-  );
-  const look = (change: Partial<Viewpoint>): void => setViewpoint((old) => ({ ...old, ...change }));
-  const moveTo = (f: number | null, node: number): void => {
-    if (f === start.place) remember(node);
-    if (f !== null) setViewpoint((old) => ({ ...old, at: old.at.with(f, node) }));
-  };
-  const { along, place, at } = viewpoint;
-  const channel = Math.min(viewpoint.channel, field.channels.length - 1);
-  const queries = queriesFrom({ ...viewpoint, channel }, field, axes);
+  const camera = useViewpoint(field);
+  const { viewpoint, look, moveTo } = camera;
+  const { along, place, at, channel } = viewpoint;
+  const queries = queriesFrom(viewpoint, field, axes);
   const [wanted, setLayer] = useRemembered<Layer | "points">("layer", field.isCloud ? "points" : "estimate");
   const [fixedScale, setFixedScale] = useRemembered("fixedScale", false);
   const [smooth, setSmooth] = useRemembered("smooth", true);
@@ -57,7 +42,11 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
   const trace = useAnswer(queries.trace);
   const maps = useAnswer(queries.maps);
   const step = along === null ? 0 : at[along];
-  const frame = useMemo(() => film.answer && frameOf(film.answer, step), [film.answer, step]);
+  const frame = useMemo(() => {
+    const found = film.answer && frameOf(film.answer, step);
+    // The last film may be of another factor.
+    return drawn !== null && found?.estimate.length === axes[drawn].size ? found : null;
+  }, [film.answer, step, drawn]);
   const when = along === null ? null : titleOf(axes[along], frame?.step ?? step);
   // Moving from step to step leaves the heat maps as they are.
   const heatMaps = useMemo(
@@ -73,14 +62,6 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
         />
       ),
     [maps.answer],
-  );
-  const factorChoice = (label: string, value: number, onChange: (f: number) => void): VNode => (
-    <Dropdown
-      label={label}
-      value={String(value)}
-      options={axes.map(({ name }, f) => [String(f), name])}
-      onChange={(f) => onChange(Number(f))}
-    />
   );
   const who = place === null ? null : titleOf(axes[place], at[place]);
   const state =
@@ -138,37 +119,11 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
         {drawn !== null && offered.length > 1 && (
           <Switch label="Layer" value={layer} options={offered} onChange={setLayer} />
         )}
-        {field.channels.length > 1 && (
-          <Dropdown
-            label="Channel"
-            value={String(channel)}
-            options={field.channels.map(({ name }, c) => [String(c), name])}
-            onChange={(c) => look({ channel: Number(c) })}
-          />
-        )}
-        {isLive && axes.length > 2 && along !== null && place !== null && (
-          <>
-            {factorChoice("Across", along, (f) => look({ along: f, place: f === place ? along : place }))}
-            {factorChoice("Down", place, (f) => look({ place: f, along: f === along ? place : along }))}
-          </>
-        )}
-        {axes.map((nodes, f) => {
-          const plays = f === along && drawn !== null;
-          const slides = f !== along && f !== drawn && (isLive || f === place);
-          const steps = plays && !isLive ? (film.answer?.steps ?? null) : null;
-          return (
-            (plays || slides) && (
-              <Transport
-                key={f}
-                nodes={nodes}
-                offered={steps}
-                node={at[f]}
-                ready={plays ? !film.pending && !surface.pending : undefined}
-                onChange={(node) => moveTo(f, node)}
-              />
-            )
-          );
-        })}
+        <ViewpointControls
+          {...{ field, camera, drawn }}
+          steps={film.answer?.steps ?? null}
+          ready={!film.pending && !surface.pending}
+        />
       </div>
       {drawn === null ? (
         [findings, traceChart]
@@ -177,7 +132,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
           <div aria-busy={film.pending || surface.pending || films.some(({ pending }) => pending)} class="undimmed">
             {picture() ?? <p class="note">{film.failure ?? "Computing…"}</p>}
           </div>
-          <div class="side loose">
+          <div class="side">
             {findings}
             {traceChart || <h3>{who}</h3>}
             {frame && (

@@ -1,22 +1,20 @@
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
-import type { SurfaceView } from "../../src/views/queries";
-import type { FactorView } from "../../src/views/shown";
+import { useState } from "preact/hooks";
 import { factorOrder, isPlane, isSpatial } from "../../src/views/viewpoint";
 import { Bars } from "../charts/bars";
 import type { Caption } from "../charts/figure";
-import { rampOf } from "../charts/ramp";
 import { useAnswer, useChosen, useEditable, useOverview, useRemembered } from "../hooks";
 import { Note } from "../parts";
 import type { Look } from "../scene/marks";
 import { NodeMap } from "../scene/node-map";
 import { amount, capitalized, figure, nameOf, quantity } from "../text";
-import { colors, useTheme } from "../theme";
+import { colors } from "../theme";
 import { Checkbox } from "../toolkit";
 import { Additions } from "./additions";
 import { BoxCard, type Boxed, NodeCard, SpotCard } from "./inspector";
 import { NodeTable, useMatches } from "./node-table";
 import { standingOf } from "./rules";
+import { useShading } from "./shading";
 import { Timeline } from "./timeline";
 
 const titles = {
@@ -29,45 +27,26 @@ const titles = {
 };
 /** The picks that a chart of importance shows. */
 const BARS = 20;
-const NONE: number[] = [];
-
-/** The error below which all but a few nodes lie, so that those few do not flatten the colours. */
-function highError(errors: FactorView["errors"]): number {
-  const known = errors?.filter((error) => error > 0).sort() ?? [];
-  return known[Math.floor(0.995 * known.length)] ?? 0;
-}
-
-/** The errors to expect among the places. Those beyond them are far larger, and would flatten the colours. */
-function usualRange({ deviation, opacity }: SurfaceView): number[] {
-  const inside = deviation.filter((_, cell) => opacity[cell] === 255).sort();
-  return [inside[0], inside[Math.floor(0.85 * inside.length)]];
-}
 
 function FactorSelection({ factor, leading }: { factor: number; leading: boolean }): VNode {
   const overview = useOverview();
   const { factors, unit, result, canAdd } = overview;
   const view = factors[factor];
-  const { nodes, picked, importance, errors, candidates, whole } = view;
+  const { nodes, picked, importance, candidates, whole } = view;
   const standing = standingOf(view);
   const editable = useEditable() && !whole;
-  const theme = useTheme();
   const [chosen, setChosen] = useChosen(factor);
   const [hovered, setHovered] = useState<number | null>(null);
   const [other, setOther] = useState<{ box?: Boxed; spot?: number[] }>({});
   const [sought, seek] = useState("");
   const matches = useMatches(factor, sought);
-  const worst = useMemo(() => highError(errors), [errors]);
   const [byError, setByError] = useRemembered(`byError ${nodes.name}`, !!nodes.cells);
   const standIns = useAnswer(
     chosen !== null && !whole && !standing.isCandidate(chosen) ? { kind: "standIns", factor, node: chosen } : null,
   );
   const links = (!standIns.pending && standIns.answer) || [];
   const isAdding = result.added?.factor === factor;
-  const doubt = useAnswer(isAdding ? { kind: "doubt" as const } : null).answer;
-  const doubts = useMemo(
-    () => doubt && { range: usualRange(doubt), values: new Float32Array(nodes.size).fill(NaN) },
-    [doubt],
-  );
+  const { shading, doubt, hasErrors } = useShading(factor, byError);
   const choose = (node: number | null): void => {
     setChosen(node);
     setOther({});
@@ -77,14 +56,6 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
     setOther(card);
   };
   const added = result.added?.sensors.map(({ node }) => node) ?? picked.filter(standing.isCandidate);
-  const shading = doubts
-    ? {
-        values: doubts.values,
-        ramp: rampOf("doubt", theme, quantity("Expected error", result.added?.relative ? null : unit), doubts.range),
-      }
-    : byError && errors && worst
-      ? { values: errors, ramp: rampOf("size", theme, quantity("Error", unit), [0, worst]) }
-      : undefined;
   const look: Look = {
     strong: picked,
     added,
@@ -97,7 +68,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
       { nodes: view.pinned, key: ["Pinned", colors.green, "ring"] },
       { nodes: view.forbidden, key: ["Forbidden", colors.red, "cross"] },
       {
-        nodes: other.box?.nodes.filter((node) => !standing.isCandidate(node)) ?? matches ?? NONE,
+        nodes: other.box?.nodes.filter((node) => !standing.isCandidate(node)) ?? matches ?? [],
         key: [other.box ? "In the box" : "Found", colors.orange, "ring"],
       },
     ],
@@ -170,7 +141,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
             onInput={(event) => seek(event.currentTarget.value)}
             onKeyDown={({ key }) => key === "Enter" && matches?.length && choose(matches[0])}
           />
-          {worst > 0 && !isAdding && nodes.drawing !== "list" && (
+          {hasErrors && !isAdding && nodes.drawing !== "list" && (
             <Checkbox label="Colour by error" checked={byError} onChange={setByError} />
           )}
         </div>
