@@ -115,7 +115,7 @@ export async function loadNames(
 }
 
 /** The nodes at latitude 0 and longitude 0, in the Gulf of Guinea, unless others lie within 5° of there. */
-export function nullIsland({ coordinates: { rows, data }, metric }: Points): number[] {
+function nullIsland({ coordinates: { rows, data }, metric }: Points): number[] {
   if (metric !== "haversine") return [];
   const near = range(0, rows).filter(
     (row) => Math.abs(data[2 * row]) < 5 && Math.abs(((data[2 * row + 1] + 180) % 360) - 180) < 5,

@@ -33,7 +33,7 @@ function timeOf(parts: Record<string, string | undefined>, order: DateOrder): nu
 }
 
 /** Milliseconds since 1970; null unless every label is a time stamp. `order` settles dates such as 01/02/2020. */
-export function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
+function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
   const times = new Float64Array(labels.length);
   for (let i = 0; i < labels.length; i++) {
     times[i] = PLAIN_ISO.test(labels[i]) ? Date.parse(`${labels[i].replace(" ", "T")}Z`) : NaN;

@@ -18,6 +18,10 @@ const [MAX_PICKED, MAX_PICKED_OF_LARGE, LARGE] = [150, 50, 5000];
 const [CURVE_POINTS, CURVE_END] = [7, 80];
 /** A model with less than this share of the best simple method's error is taken without trying the rest. */
 const CLEAR = 0.9;
+/** The share of the error's fall along the curve that a draft's budget reaches. */
+const FALL = 0.75;
+/** A trial learns from half of what the study does, so the error of a model that learns is taken at this share. */
+const MORE_HISTORY = 0.85;
 
 const usable = ({ size, exclude }: FactorData): number => size - exclude.length;
 
@@ -38,17 +42,30 @@ function withDesign(study: Study, model: ModelKind, counts: (number | null)[]): 
 }
 
 /** Whether a design's error is above that of interpolation from the same readings, and then that error. */
-function standing({ design }: Run): [loses: number, error: number] {
+function standing({ design }: Run, kind: ModelKind): [loses: number, error: number] {
   const { rmse, rmseAll, baselines } = design.result.evaluation ?? {};
-  return [Number((rmse ?? 0) > (baselines?.interpolation ?? Infinity)), rmseAll ?? Infinity];
+  return [
+    Number((rmse ?? 0) > (baselines?.interpolation ?? Infinity)),
+    (rmseAll ?? Infinity) * (factorTypes[kind].needsHistory ? MORE_HISTORY : 1),
+  ];
 }
 
-/** The count at which more nodes of the one sampled factor stop paying; null where the curve shows none. */
-function kneeFor(run: Run, factor: FactorData): number | null {
+/**
+ * The count at which more nodes of the one sampled factor stop paying; null where the curve shows none. The first few
+ * nodes always pay most, so the knee counts only once most of the error's fall lies behind it.
+ */
+function countFor(run: Run, factor: FactorData): number | null {
   const most = Math.min(CURVE_END, Math.ceil((2 * usable(factor)) / 3), usable(factor) - 1);
-  return most < 3
-    ? null
-    : kneeOf(geometricCounts(1, most, CURVE_POINTS).map((count) => curvePoint(run, count, { rivals: false })));
+  const points =
+    most < 3 ? [] : geometricCounts(1, most, CURVE_POINTS).map((count) => curvePoint(run, count, { rivals: false }));
+  const knee = kneeOf(points);
+  if (knee === null) return null;
+  const known = points.flatMap(({ count, rmseAll }) => (rmseAll === null ? [] : { count, error: rmseAll }));
+  const target = known[0].error - FALL * (known[0].error - Math.min(...known.map(({ error }) => error)));
+  const at = known.findIndex(({ error }) => error <= target);
+  const [before, after] = [known[at - 1], known[at]];
+  const share = (before.error - target) / (before.error - after.error);
+  return Math.max(knee, Math.round(before.count * (after.count / before.count) ** share));
 }
 
 /** Tries the models on a sample of the history alone, where there is one, so that the rest stays a fair test. */
@@ -77,7 +94,7 @@ function tried(
   for (const kind of sampled.length === 1 ? kinds : []) {
     const [first] = run(kind, thirds.with(sampled[0], 1));
     if (!first) continue;
-    counts = thirds.with(sampled[0], kneeFor(first, trial.factors[sampled[0]]) ?? thirds[sampled[0]]);
+    counts = thirds.with(sampled[0], countFor(first, trial.factors[sampled[0]]) ?? thirds[sampled[0]]);
     break;
   }
   const fitting = counts.map((count, f) => count && Math.min(count, Math.max(1, usable(trial.factors[f]) - 1)));
@@ -85,7 +102,7 @@ function tried(
   for (const kind of kinds.length > 1 ? kinds : []) {
     const [own] = run(kind, fitting);
     if (!own) continue;
-    trials.push({ kind, rank: standing(own) });
+    trials.push({ kind, rank: standing(own, kind) });
     const { evaluation } = own.design.result;
     if (evaluation && (evaluation.rmse ?? Infinity) < CLEAR * (bestBaseline(evaluation)?.rmse ?? 0)) break;
   }

@@ -124,3 +124,22 @@ describe("drafting a study", () => {
     expect(result.evaluation?.rmse).toBeLessThan(0.8 * Number(result.evaluation?.baselines.interpolation));
   });
 });
+
+it("a draft's budget is about the number of patterns in the data, and any smaller one runs", async () => {
+  const pattern = (t: number, k: number) => Math.sin((t * t * (k + 1.3)) % 97);
+  const rows = range(0, 400).map((t) =>
+    range(0, 60).map((s) => (pattern(t, s % 5) + 0.01 * pattern(t, s + 9)).toFixed(3)),
+  );
+  const files = memoryFiles({
+    "/a.csv": csv([["step", ...range(0, 60).map((s) => `s${s}`)], ...rows.map((row, t) => [t, ...row])]),
+  });
+  const { path, text } = await draftStudy("/a.csv", files);
+  const study = JSON.parse(text);
+  expect(study.budget.perFactor[1]).toBeGreaterThanOrEqual(5);
+  expect(study.budget.perFactor[1]).toBeLessThanOrEqual(8);
+  const { design } = await runStudy(path, {
+    files,
+    text: JSON.stringify({ ...study, budget: { perFactor: ["all", 1] } }),
+  });
+  expect(design.result.factors[1].selected).toHaveLength(1);
+});

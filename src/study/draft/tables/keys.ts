@@ -23,7 +23,7 @@ const MAX_LONG_COLUMNS = 30;
 const MOST_KEYS = 5;
 const STEADY_ROWS = 200_000;
 
-export const isNamed = (column: Column): boolean =>
+const isNamed = (column: Column): boolean =>
   isIdNamed(column) ||
   says(column, "parameter") ||
   says(column, "instrument") ||
