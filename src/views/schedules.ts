@@ -103,7 +103,7 @@ export function otherSchedules(run: Run): (() => Alternative & Described)[] {
     fixed,
     moving,
     row("seldom", {
-      label: `All ${usable} ${places.name}, at ${seldom} of ${steps.size} ${steps.name}`,
+      label: `All ${usable.toLocaleString("en")} ${places.name}, at ${seldom} of ${steps.size} ${steps.name}`,
       edits: [
         { key: ["budget"], value: { perFactor: time ? [usable, seldom] : [seldom, usable] } },
         { key: ["schedule"] },

@@ -24,8 +24,8 @@ const kinds: Record<Kind, { name: string; label: string; hint: string; whole?: b
     hint: "The network stays, and gains this many.",
     whole: true,
   },
-  samples: { name: "Values measured", label: "Values measured", hint: glossary["Values measured"], whole: true },
-  nodes: { name: "Picks in all", label: "Picks in all", hint: "Nodes, summed over the factors.", whole: true },
+  samples: { name: "A count of values", label: "Values measured", hint: glossary["Values measured"], whole: true },
+  nodes: { name: "A total", label: "Picks in all", hint: "Nodes, summed over the factors.", whole: true },
   relativeError: { name: "A relative error", label: "Relative error", hint: glossary["Relative error"] },
   cost: { name: "Cost", label: "Cost", hint: "The most that the picks may cost." },
 };

@@ -49,13 +49,20 @@ export function Land({ viewport, coasts }: { viewport: Viewport; coasts: Coasts 
   );
 }
 
-/** Coasts and borders as lines, which go above a field. */
-export function Shores({ viewport, coasts }: { viewport: Viewport; coasts: Coasts }): VNode {
+/** Coasts and borders as lines. Above a field they are dark with a light edge, so that they show on any colour. */
+export function Shores({ viewport, coasts, onField }: { viewport: Viewport; coasts: Coasts; onField: boolean }): VNode {
   const { coast } = useTheme();
+  const line = { "vector-effect": "non-scaling-stroke", "stroke-width": 0.8 } as const;
   return (
-    <g transform={`matrix(${matrixOf(viewport)})`} fill="none" stroke={coast} stroke-linejoin="round">
-      <path class="coast" d={coasts.land} stroke-width={0.8} vector-effect="non-scaling-stroke" />
-      <path d={coasts.borders} stroke-width={0.8} stroke-dasharray="3 2" vector-effect="non-scaling-stroke" />
+    <g
+      transform={`matrix(${matrixOf(viewport)})`}
+      fill="none"
+      stroke={onField ? "#000000a8" : coast}
+      stroke-linejoin="round"
+    >
+      {onField && <path d={coasts.land} {...line} stroke="#ffffff59" stroke-width={2.2} />}
+      <path class="coast" d={coasts.land} {...line} />
+      <path d={coasts.borders} {...line} stroke-dasharray="3 2" />
     </g>
   );
 }

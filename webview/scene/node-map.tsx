@@ -135,7 +135,7 @@ function Drawing(props: NodeMapProps & { positions: Float64Array; graph: GraphVi
               <Surface {...placement} {...surface} ramp={look.shading.ramp} coasts={coasts.answer} />
             )}
             {cover && <Crowd {...placement} cover={cover} look={look} />}
-            {coasts.answer && <Shores {...placement} coasts={coasts.answer} />}
+            {coasts.answer && <Shores {...placement} coasts={coasts.answer} onField={crowded && !!look.shading} />}
             {isPlane(nodes) && <Graticule {...placement} />}
             {graph && !surface && <Canvas viewport={viewport} from={[graph]} paint={paintEdges} />}
             <Regions {...placement} regions={regions} />

@@ -6,7 +6,7 @@ import type { Point } from "../charts/figure";
 import { useAnswer, useEditable, useOverview } from "../hooks";
 import { host } from "../host";
 import { Await, Link, Note, Term } from "../parts";
-import { amount, capitalized, figure, keyOf, nameOf, percent, positionText, titleOf, wrapped } from "../text";
+import { amount, capitalized, figure, keyOf, nameOf, percent, positionText, titleOf, withUnit, wrapped } from "../text";
 import { RuleButtons, standingOf } from "./rules";
 import { TraceChart } from "./trace";
 
@@ -81,7 +81,7 @@ export function NodeCard(props: {
         {rank !== undefined && rise !== undefined && (
           <>
             <Term name="Importance" />: number {rank + 1} of {figure(picked.length)}; without it the error rises by{" "}
-            {amount(+rise.toPrecision(2), unit)}.
+            {withUnit(rise, unit)}.
           </>
         )}
       </p>

@@ -104,9 +104,7 @@ export function NodeTable({ factor, only, chosen, hovered, onChoose, onHover }: 
                   {importance && rule && <span class={`badge ${rule}`}>{rule}</span>}
                 </td>
                 {importance ? (
-                  <td class="number">
-                    {rise === undefined ? "" : `${rise < 0 ? "" : "+"}${figure(+rise.toPrecision(2))}`}
-                  </td>
+                  <td class="number">{rise?.replace(/^(?!-)/, "+")}</td>
                 ) : (
                   <td class="tight">{standing.text(node)}</td>
                 )}

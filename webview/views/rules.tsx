@@ -4,7 +4,7 @@ import type { FactorView } from "../../src/views/shown";
 import { useOverview } from "../hooks";
 import { host } from "../host";
 import { Link } from "../parts";
-import { keyOf, nameOf } from "../text";
+import { keyOf, nameOf, reading } from "../text";
 
 /** What a design says of each node. */
 export interface Standing {
@@ -12,7 +12,8 @@ export interface Standing {
   rank(node: number): number | undefined;
   rule(node: number): Rule;
   text(node: number): string;
-  importance(node: number): number | undefined;
+  /** To the digits that tell it from the others'. */
+  importance(node: number): string | undefined;
   error(node: number): number;
   isCandidate(node: number): boolean;
 }
@@ -27,13 +28,17 @@ export function standingOf(factor: FactorView): Standing {
     (list) => new Set(list),
   );
   const rule = (node: number): Rule => (pinned.has(node) ? "pinned" : forbidden.has(node) ? "forbidden" : null);
+  const largest = Math.abs(factor.importance?.[0] ?? 0);
   const standing: Standing = {
     rank: (node) => ranks.get(node),
     rule,
     text: (node) =>
       rule(node) ??
       (candidates.has(node) ? (ranks.has(node) ? "added" : "on offer") : ranks.has(node) ? "picked" : "not picked"),
-    importance: (node) => factor.importance?.[ranks.get(node) ?? -1],
+    importance(node) {
+      const rise = factor.importance?.[ranks.get(node) ?? -1];
+      return rise === undefined ? undefined : reading(rise, 3 * largest);
+    },
     error: (node) => factor.errors?.[node] ?? NaN,
     isCandidate: (node) => candidates.has(node),
   };

@@ -82,7 +82,7 @@ export function ViewpointControls(props: {
               nodes={nodes}
               offered={plays && !isLive ? steps : null}
               node={at[f]}
-              ready={plays ? ready : undefined}
+              ready={plays && nodes.drawing === "timeline" ? ready : undefined}
               onChange={(node) => moveTo(f, node)}
             />
           )

@@ -21,7 +21,7 @@ export const explore = [
         await editor.setField("Stations", text);
         assert.match(await editor.panel.getByRole("alert").innerText(), /Enter a whole number from 1 to 8/);
       }
-      await editor.choose("Limit", "Picks in all");
+      await editor.choose("Limit", "A total");
       assert.equal(await editor.field("Picks in all").inputValue(), "12");
       await editor.choose("Limit", "How many of each");
       assert.ok(await editor.button("Undo").isDisabled());
