@@ -1,7 +1,8 @@
 import type { Design } from "../study/design";
+import type { NamedSuspect } from "../study/suspects";
 import { nodesOf } from "./nodes";
-import type { FieldView } from "./shown";
-import { fieldOf, type Subject } from "./subject";
+import type { FieldView, SuspectView } from "./shown";
+import { fieldOf, type Subject, testSuspects } from "./subject";
 
 function channelsOf({ channels, units, factors }: Design): Pick<FieldView, "channels" | "isCloud"> {
   const names = channels ?? ["value"];
@@ -16,6 +17,10 @@ function channelsOf({ channels, units, factors }: Design): Pick<FieldView, "chan
   };
 }
 
+function suspectView({ factor, node, channel, text, from, to }: NamedSuspect): SuspectView {
+  return { factor, node, channel, text, steps: [from, to] };
+}
+
 export function readingsView({ design, readings }: Subject): FieldView | null {
   if (!readings) return null;
   const { suspects, notices, readings: given } = readings.reconstruction;
@@ -27,13 +32,7 @@ export function readingsView({ design, readings }: Subject): FieldView | null {
     axes: given.axes.map((axis, f) =>
       design.factors[f].whole || design.result.horizon?.factor === f ? nodesOf(axis, 0) : null,
     ),
-    suspects: suspects.map(({ factor, node, channel, text, from, to }) => ({
-      factor,
-      node,
-      channel,
-      text,
-      steps: [from, to],
-    })),
+    suspects: suspects.map(suspectView),
     notices: notices.filter(({ code }) => code !== "suspect-readings"),
   };
 }
@@ -42,7 +41,8 @@ export function readingsView({ design, readings }: Subject): FieldView | null {
 export function ownField(subject: Subject): FieldView | null {
   const { design, run } = subject;
   const common = { ...channelsOf(design), serial: 0, suspects: [], notices: [] };
-  if (run?.tested) return { ...common, of: "test", title: "Test", axes: [] };
+  if (run?.tested)
+    return { ...common, of: "test", title: "Test", axes: [], suspects: testSuspects(run).map(suspectView) };
   if (!run?.dataset.signal || !design.result.added) return null;
   return { ...common, of: "data", title: "Data", axes: fieldOf(subject, "data").axes.map((axis) => nodesOf(axis, 0)) };
 }

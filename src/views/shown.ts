@@ -107,8 +107,8 @@ export interface SuspectView {
   node: number;
   channel: number;
   text: string;
-  /** The first and last step at fault; null for all of them. */
-  steps: [number, number] | null;
+  /** The first and the last step at fault. */
+  steps: [number, number];
 }
 
 /** A whole signal as estimated: from the study's own samples, from field readings or, where sensors are added, from all the data. */

@@ -8,6 +8,7 @@ import type { Design } from "../study/design";
 import { deviation, reconstruction } from "../study/estimate";
 import type { Reconstruction } from "../study/readings";
 import type { Run } from "../study/run";
+import { type NamedSuspect, namedSuspects } from "../study/suspects";
 import type { FieldView } from "./shown";
 
 /** What the views show. A saved design has no run. */
@@ -29,8 +30,13 @@ export interface Field {
   /** The entries on which errors count; null for all. */
   judged: Uint8Array | null;
   readings: Pick<Readings, "nodes" | "values">;
+  suspects: NamedSuspect[];
   /** Earlier values at the same places. */
   history: Tensor | null;
+}
+
+export function testSuspects({ tested, design }: Run): NamedSuspect[] {
+  return namedSuspects(tested?.estimate.suspects ?? [], design.factors, design.channels);
 }
 
 /** The data as it is, at the places that have any. */
@@ -41,15 +47,15 @@ function dataField({ dataset }: Run): Field {
   const axes: Axis[] = dataset.factors.map((axis, g) => (g === f ? axisOn(axis, stations) : axis));
   const values = take((dataset.signal as Signal).values, f, stations);
   const readings = { nodes: axes.map(({ size }) => range(0, size)), values };
-  return { axes, estimate: values, deviation: null, truth: null, judged: null, readings, history: null };
+  return { axes, estimate: values, deviation: null, truth: null, judged: null, readings, suspects: [], history: null };
 }
 
 export function fieldOf({ design, run, readings }: Subject, of: FieldView["of"]): Field {
   const history = run?.task.history?.problem.signal?.values ?? null;
   if (of === "readings" && readings) {
-    const { signal, deviation, readings: given } = readings.reconstruction;
+    const { signal, deviation, readings: given, suspects } = readings.reconstruction;
     const estimated = { estimate: signal.values, deviation: deviation?.values ?? null, truth: null, judged: null };
-    return derive(readings, "field", () => ({ ...estimated, axes: given.axes, readings: given, history }));
+    return derive(readings, "field", () => ({ ...estimated, axes: given.axes, readings: given, suspects, history }));
   }
   if (of === "data" && run) return derive(run.dataset, "field", () => dataField(run));
   const tested = of === "test" && run?.tested;
@@ -61,6 +67,7 @@ export function fieldOf({ design, run, readings }: Subject, of: FieldView["of"])
     truth: run.truth,
     judged: run.task.problem.signal?.test ?? null,
     readings: tested.readings,
+    suspects: testSuspects(run),
     history,
   }));
 }

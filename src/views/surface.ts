@@ -73,7 +73,7 @@ function painted({ x, y, opacity, cells }: Canvas, mean: Float64Array | null, de
   return { x, y, opacity, estimate: mean && onGrid(mean), deviation: onGrid(deviation) };
 }
 
-/** One step of a field, kriged from its places to the ground between them. Candidates take no part. */
+/** One step of a field, kriged from its places to the ground between them. Candidates and suspect readings take no part. */
 export function surfaceOf(field: Field, place: number, candidates: number[], cut: Cut): SurfaceView | null {
   const axis = field.axes[place];
   const offered = new Set(candidates);
@@ -93,7 +93,12 @@ export function surfaceOf(field: Field, place: number, candidates: number[], cut
   });
   if (!fitted) return null;
   const frame = filmOf(field, place, null, [0], cut);
-  const { mean, deviation } = fitted.krige(atStations(frame.estimate), frame.deviation && atStations(frame.deviation));
+  const values = atStations(frame.estimate);
+  const step = cut.at[field.axes.findIndex(({ role }) => role === "time")];
+  for (const { factor, node, channel, from, to } of field.suspects) {
+    if (factor === place && channel === cut.channel && from <= step && step <= to) values[node] = NaN;
+  }
+  const { mean, deviation } = fitted.krige(values, frame.deviation && atStations(frame.deviation));
   return painted(fitted.canvas, mean, deviation);
 }
 

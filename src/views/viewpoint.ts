@@ -43,7 +43,8 @@ function typicalNode({ errors, picked, whole }: FactorView): number {
   return (errors && judged.sort((a, b) => errors[a] - errors[b])[judged.length >> 1]) ?? 0;
 }
 
-export function firstViewpoint({ factors }: Overview, { suspects: [suspect] }: FieldView): Viewpoint {
+export function firstViewpoint({ factors }: Overview, { of, suspects }: FieldView): Viewpoint {
+  const suspect = of === "readings" ? suspects.at(0) : undefined;
   const byDrawing = factorOrder(factors).sort(
     (a, b) => Number(isPlane(factors[b].nodes)) - Number(isPlane(factors[a].nodes)),
   );
@@ -53,7 +54,7 @@ export function firstViewpoint({ factors }: Overview, { suspects: [suspect] }: F
   const along = alone ? null : timeline >= 0 ? timeline : byDrawing[byDrawing.length - 1];
   const place = byDrawing.find((f) => f !== along) ?? null;
   const at = factors.map((factor, f) => {
-    if (f === along) return suspect?.steps?.[0] ?? 0;
+    if (f === along) return suspect?.steps[0] ?? 0;
     return f === suspect?.factor ? suspect.node : typicalNode(factor);
   });
   return { along, place, at, channel: suspect?.channel ?? 0 };

@@ -140,8 +140,10 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
           stroke-width={0.9}
         />
       ))}
+      {ringed(hovered, 1)}
+      {ringed(chosen, 2)}
       {marked.map(({ nodes: members, key: [text, color, glyph] }) => {
-        const radius = members.length > 60 ? small + 1.5 : large + (glyph === "triangle" ? 6 : 3);
+        const radius = members.length > 60 ? small + 1.5 : large + (glyph === "triangle" ? 9 : 3);
         const seen = members.filter((node) => pixels[2 * node] > 0 && pixels[2 * node] < viewport.width).slice(0, 3000);
         return (
           <g key={text} fill="none" stroke={color} stroke-width={(members.length > 60 ? 5 : 11) / radius}>
@@ -151,8 +153,6 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
           </g>
         );
       })}
-      {ringed(hovered, 1)}
-      {ringed(chosen, 2)}
     </>
   );
 }

@@ -22,6 +22,8 @@ function Gaps({ read: { gapMap, gaps, axes } }: { read: Read }): VNode | null {
   const theme = useTheme();
   if (!gapMap || !gaps) return null;
   const { across, down, acrossStarts, downStarts, shares } = gapMap;
+  // Even one gap in a cell must show, so the colours skip the faintest.
+  const ramp = rampOf("size", theme, "Missing (%)", [0, 100]);
   const picture = {
     width: acrossStarts.length,
     height: downStarts.length,
@@ -33,8 +35,7 @@ function Gaps({ read: { gapMap, gaps, axes } }: { read: Read }): VNode | null {
       rows={down === null ? null : axes[down]}
       cols={axes[across]}
       picture={picture}
-      ramp={rampOf("size", theme, "Missing (%)", [-20, 100])}
-      legend={[["Missing: the stronger the colour, the more", colors.red, "band"]]}
+      ramp={{ ...ramp, colorAt: (share) => ramp.colorAt(0.2 + 0.8 * share) }}
       tallest={420}
       detail={(cell) => `Missing: ${percent(shares[cell])}`}
     />

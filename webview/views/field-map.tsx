@@ -94,7 +94,12 @@ export function FieldMap(props: {
       ]),
     }[layer as string] ?? rampOf("value", theme, quantity(name, unit), fixedScale ? frame.ranges.value : own);
   const between = layer === "estimate" ? surface?.estimate : layer === "deviation" ? surface?.deviation : null;
-  const suspects = field.suspects.filter((suspect) => suspect.factor === factor && suspect.channel === channel);
+  const suspects = field.suspects.filter(
+    (suspect) =>
+      suspect.factor === factor &&
+      suspect.channel === channel &&
+      (field.of === "readings" || (suspect.steps[0] <= frame.step && frame.step <= suspect.steps[1])),
+  );
   const width = ramp.domain[1] - ramp.domain[0];
   return (
     <NodeMap

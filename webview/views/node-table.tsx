@@ -54,12 +54,17 @@ export function NodeTable({ factor, only, chosen, hovered, onChoose, onHover }: 
   }, [view, only, column, sign]);
   const rows = sorted.slice(0, count);
   if (chosen !== null && !only && !rows.includes(chosen)) rows.push(chosen);
+  // The chosen row is brought into view, also when its details take room from the table.
   useLayoutEffect(() => {
-    const [box, row] = [scroller.current, scroller.current?.querySelector<HTMLElement>('[aria-selected="true"]')];
-    if (!box || !row) return;
-    const isSeen =
-      row.offsetTop > box.scrollTop + 20 && row.offsetTop + row.offsetHeight < box.scrollTop + box.clientHeight;
-    if (!isSeen) box.scrollTop = row.offsetTop - box.clientHeight / 2;
+    const box = scroller.current as HTMLElement;
+    const observer = new ResizeObserver(() => {
+      const row = box.querySelector<HTMLElement>('[aria-selected="true"]');
+      if (!row) return;
+      const [least, most] = [row.offsetTop + row.offsetHeight - box.clientHeight, row.offsetTop - row.offsetHeight];
+      box.scrollTop = Math.max(least, Math.min(most, box.scrollTop));
+    });
+    observer.observe(box);
+    return () => observer.disconnect();
   }, [chosen]);
   const heading = (name: string, text: string, hint?: string, numeric = false): VNode => (
     <th

@@ -70,7 +70,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
       : ` (${standingOf(overview.factors[place]).text(at[place])})`;
   const suspect = field.suspects
     .filter((each) => each.factor === place && each.node === at[place] && each.channel === channel)
-    .map(({ steps }): [number, number] => steps ?? [0, axes[along ?? 0].size - 1]);
+    .map(({ steps }) => steps);
   const traceChart = along !== null && (
     <Await reply={trace}>
       {(answer) => (
@@ -92,7 +92,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
       onShow={({ factor, node, channel, steps }) => {
         look({ channel });
         moveTo(factor, node);
-        if (steps) moveTo(along, steps[0]);
+        moveTo(along, steps[0]);
       }}
     />
   );

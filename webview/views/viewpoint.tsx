@@ -20,7 +20,7 @@ export function useViewpoint(field: FieldView): Camera {
   const [lastChosen, remember] = useChosen(start.place ?? 0);
   const shared = start.place === null || field.axes[start.place] ? null : start.place;
   const [viewpoint, setViewpoint] = useState(() =>
-    shared === null || lastChosen === null || field.suspects.length
+    shared === null || lastChosen === null || (field.of === "readings" && field.suspects.length)
       ? start
       : { ...start, at: start.at.with(shared, lastChosen) },
   );

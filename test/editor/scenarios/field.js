@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { designNetwork, designSmall, rowsOf, stations, temperatureAt } from "./fixture.js";
 
 /** Plans two days ahead, fills the plan in with what then happens, and checks what the panel makes of it. */
@@ -30,6 +32,11 @@ async function planAhead(editor, moving) {
   assert.equal(errors.length, 48 * 8);
   // The waves alone, which no daily mean predicts, have a deviation of 1.
   assert.ok(Math.hypot(...errors) / Math.sqrt(errors.length) < 0.3);
+
+  await editor.save("Export Report", "Export Report", "field.html");
+  await editor.page.goto(pathToFileURL(join(editor.folder, "field.html")).href);
+  await editor.page.getByRole("slider", { name: "hours" }).fill("30");
+  await editor.page.getByRole("img", { name: "Estimate: 2024-06-22 06:00" }).waitFor();
 }
 
 export const field = [

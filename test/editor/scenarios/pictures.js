@@ -15,7 +15,7 @@ export const pictures = [
       await designMolene(editor);
       await editor.setField("Stations", "8");
       await editor.headline("Keep 8");
-      await (await editor.view("Selection")).locator("tbody tr:not(.marked) .name button").nth(3).click();
+      await (await editor.view("Selection")).locator("tbody tr:not(.marked) .name button").nth(2).click();
       await editor.view("Selection");
       await photograph(editor, editor.page, "screenshot");
     },
@@ -28,7 +28,7 @@ export const pictures = [
         await editor.view(view);
         await photograph(editor, page.locator("iframe.webview.ready:visible"), `walkthrough/${name}`);
       };
-      await page.setViewportSize({ width: 1300, height: 780 });
+      await page.setViewportSize({ width: 1400, height: 800 });
       await editor.open();
       await editor.command("Graph Sampler: Open Example");
       await editor.quickInput.getByRole("option").first().click();
