@@ -4,7 +4,10 @@ import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
 
 const folder = new URL("../src/core/linalg/", import.meta.url);
-const options = "--outFile kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort=".split(" ");
+const options = [
+  "--outFile kernels.wasm -O3 --noAssert --runtime stub --enable simd,threads --use abort=",
+  "--importMemory --noExportMemory --sharedMemory --maximumMemory 65536",
+].flatMap((line) => line.split(" "));
 const { error, stderr } = await asc.main(["../assembly/index.ts", "--baseDir", fileURLToPath(folder), ...options], {
   writeFile(name, contents) {
     if (!name.endsWith(".wasm")) return;

@@ -71,10 +71,9 @@ export function symmetricStrip(i: usize, row: usize, stride: usize, x: usize, y:
   store<f64>(y, total(s3), 24);
 }
 
-/** y = A x, reading the lower triangle of A once. */
-export function symmetricTimes(n: usize, a: usize, stride: usize, x: usize, y: usize): void {
-  memory.fill(y, 0, n << 3);
-  for (let i: usize = 0, done: usize = 0; i < n; i++) {
+/** Adds up in y, which starts as zeros, what the lower triangle's rows from `start`, a multiple of 4, up to n give to A x. */
+export function symmetricRows(start: usize, n: usize, a: usize, stride: usize, x: usize, y: usize): void {
+  for (let i = start, done: usize = 0; i < n; i++) {
     if (!(i & 3) && i + 4 <= n) symmetricStrip((done = i), at(a, i * stride), stride, x, y);
     const from = i < done + 4 ? done : 0;
     const row = at(a, i * stride + from);

@@ -4,12 +4,17 @@
 export * from "./batches";
 export * from "./dense";
 export * from "./errors";
+export * from "./forms";
 export * from "./hartley";
 export * from "./householder";
+export * from "./neighbours";
 export * from "./ordering";
 export * from "./panel";
+export * from "./posterior";
 export * from "./product";
 export * from "./product-single";
+export * from "./rough";
+export { scratchOf } from "./scratch";
 export * from "./sparse";
 export * from "./sparse-cholesky";
 export * from "./thinning";

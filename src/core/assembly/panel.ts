@@ -1,5 +1,10 @@
 // A panel is n × 4, row by row: four vectors that share every pass over a matrix.
 import { at, integer, plus } from "./lanes";
+import { tile } from "./product";
+import { DEPTH, packedRight, WIDTH } from "./scratch";
+
+/** The rows of a panel that are taken at a time, to stay in the cache. */
+const CHUNK: usize = 256;
 
 /** Y += X C for a 4 × 4 matrix C. */
 export function addMixed(n: usize, x: usize, c: usize, y: usize): void {
@@ -18,6 +23,40 @@ export function addMixed(n: usize, x: usize, c: usize, y: usize): void {
       x3 = v128.load64_splat(x, 24);
     v128.store(y, plus(plus(plus(plus(v128.load(y), x0, l0), x1, l1), x2, l2), x3, l3));
     v128.store(y, plus(plus(plus(plus(v128.load(y, 16), x0, h0), x1, h1), x2, h2), x3, h3), 16);
+  }
+}
+
+/** Writes Xᵀ Y for each of `count` panels X that lie `apart` bytes apart. */
+export function overlaps(n: usize, count: usize, x: usize, apart: usize, y: usize, out: usize): void {
+  memory.fill(out, 0, count << 7);
+  for (let row: usize = 0; row < n; row += 2 * CHUNK) {
+    for (let k: usize = 0; k < count; k++)
+      tile(min(2 * CHUNK, n - row), 1, x + k * apart + (row << 5), y + (row << 5), out + (k << 7), 4);
+  }
+}
+
+/** Y += Σ X C, over the `count` panels X whose numbers are listed, each with its own 4 × 4 matrix C. */
+export function addMixtures(n: usize, count: usize, listed: usize, x: usize, apart: usize, c: usize, y: usize): void {
+  for (let row: usize = 0; row < n; row += 2 * CHUNK) {
+    for (let k: usize = 0; k < count; k++) {
+      const panel = integer(listed, k);
+      addMixed(min(2 * CHUNK, n - row), x + panel * apart + (row << 5), c + (panel << 7), y + (row << 5));
+    }
+  }
+}
+
+/** Replaces the first `outputs` panels by mixtures of `inputs` panels. C holds each output's 4 × 4 matrices in turn. */
+export function remix(n: usize, inputs: usize, outputs: usize, x: usize, apart: usize, c: usize): void {
+  const height = min(CHUNK, ((WIDTH * DEPTH) >> 2) / outputs);
+  for (let row: usize = 0; row < n; row += height, x += height << 5) {
+    const rows = min(height, n - row),
+      size = rows << 5;
+    memory.fill(packedRight, 0, outputs * size);
+    for (let i: usize = 0; i < inputs; i++) {
+      for (let j: usize = 0; j < outputs; j++)
+        addMixed(rows, x + i * apart, c + ((j * inputs + i) << 7), packedRight + j * size);
+    }
+    for (let j: usize = 0; j < outputs; j++) memory.copy(x + j * apart, packedRight + j * size, size);
   }
 }
 

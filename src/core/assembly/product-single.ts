@@ -6,13 +6,14 @@ function plus(sum: v128, a: v128, b: v128): v128 {
   return f32x4.add(sum, f32x4.mul(a, b));
 }
 
-function addFour(c: usize, sums: v128): void {
+function addFour(c: usize, factor: v128, rounded: v128): void {
+  const sums = f32x4.mul(factor, rounded);
   v128.store(c, f64x2.add(v128.load(c), f64x2.promote_low_f32x4(sums)));
   v128.store(c, f64x2.add(v128.load(c, 16), f64x2.promote_low_f32x4(i64x2.shuffle(sums, sums, 1, 1))), 16);
 }
 
-/** C += Aᵀ B for panels of `depth` × 4 and `depth` × 8. */
-export function tileSingle(depth: usize, a: usize, b: usize, c: usize, stride: usize): void {
+/** C += factor · Aᵀ B for panels of `depth` × 4 and `depth` × 8. */
+export function tileSingle(depth: usize, factor: f64, a: usize, b: usize, c: usize, stride: usize): void {
   let l0 = f32x4.splat(0),
     l1 = l0,
     l2 = l0,
@@ -37,14 +38,15 @@ export function tileSingle(depth: usize, a: usize, b: usize, c: usize, stride: u
     l3 = plus(l3, entry, low);
     h3 = plus(h3, entry, high);
   }
-  addFour(c, l0);
-  addFour(at(c, 4), h0);
-  addFour(at(c, stride), l1);
-  addFour(at(c, stride + 4), h1);
-  addFour(at(c, 2 * stride), l2);
-  addFour(at(c, 2 * stride + 4), h2);
-  addFour(at(c, 3 * stride), l3);
-  addFour(at(c, 3 * stride + 4), h3);
+  const four = f32x4.splat(<f32>factor);
+  addFour(c, four, l0);
+  addFour(at(c, 4), four, h0);
+  addFour(at(c, stride), four, l1);
+  addFour(at(c, stride + 4), four, h1);
+  addFour(at(c, 2 * stride), four, l2);
+  addFour(at(c, 2 * stride + 4), four, h2);
+  addFour(at(c, 3 * stride), four, l3);
+  addFour(at(c, 3 * stride + 4), four, h3);
 }
 
 /** Rounds `lines` rows or columns into panels of `width` of them, padded with zeros. */
@@ -67,18 +69,25 @@ export function packSingle(
   }
 }
 
-export function packedProductSingle(rows: usize, cols: usize, depth: usize, c: usize, stride: usize): void {
+export function packedProductSingle(
+  rows: usize,
+  cols: usize,
+  depth: usize,
+  factor: f64,
+  c: usize,
+  stride: usize,
+): void {
   for (let j: usize = 0; j < cols; j += 8) {
     for (let i: usize = 0; i < rows; i += 4) {
       const a = packedLeft + ((i * depth) << 2),
         b = packedRight + ((j * depth) << 2),
         target = at(c, i * stride + j);
       if (i + 4 <= rows && j + 8 <= cols) {
-        tileSingle(depth, a, b, target, stride);
+        tileSingle(depth, factor, a, b, target, stride);
         continue;
       }
       memory.fill(corner, 0, 256);
-      tileSingle(depth, a, b, corner, 8);
+      tileSingle(depth, factor, a, b, corner, 8);
       for (let r: usize = 0; r < min<usize>(4, rows - i); r++) {
         for (let s: usize = 0; s < min<usize>(8, cols - j); s++) {
           const entry = at(target, r * stride + s);
@@ -89,11 +98,12 @@ export function packedProductSingle(rows: usize, cols: usize, depth: usize, c: u
   }
 }
 
-/** C += A B, for a C without padding. With `lower`, entries above the diagonal may be left out. */
+/** As `addProduct`. */
 export function addProductSingle(
   rows: usize,
   cols: usize,
   depth: usize,
+  factor: f64,
   a: usize,
   aRow: usize,
   aCol: usize,
@@ -101,6 +111,7 @@ export function addProductSingle(
   bRow: usize,
   bCol: usize,
   c: usize,
+  cRow: usize,
   lower: bool,
 ): void {
   for (let j: usize = 0; j < cols; j += 2 * WIDTH) {
@@ -111,7 +122,7 @@ export function addProductSingle(
       for (let i: usize = lower ? j : 0; i < rows; i += HEIGHT) {
         const height = min(HEIGHT, rows - i);
         packSingle(height, 4, run, at(a, i * aRow + k * aCol), aRow, aCol, packedLeft);
-        packedProductSingle(height, lower ? min(width, i + height - j) : width, run, at(c, i * cols + j), cols);
+        packedProductSingle(height, lower ? min(width, i + height - j) : width, run, factor, at(c, i * cRow + j), cRow);
       }
     }
   }

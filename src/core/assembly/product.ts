@@ -1,11 +1,6 @@
 import { at, plus } from "./lanes";
 import { corner, DEPTH, HEIGHT, packedLeft, packedRight, WIDTH } from "./scratch";
 
-/** The first address that the kernels do not use themselves. */
-export function firstFree(): usize {
-  return at(corner, 32);
-}
-
 function addRow(c: usize, factor: v128, low: v128, high: v128): void {
   v128.store(c, plus(v128.load(c), factor, low));
   v128.store(c, plus(v128.load(c, 16), factor, high), 16);
@@ -105,34 +100,4 @@ export function addProduct(
       }
     }
   }
-}
-
-/** Takes from four scores the squared products of a panel of A with each panel of B. */
-export function subtractPanel(others: usize, depth: usize, a: usize, b: usize, upper: bool, scores: usize): void {
-  let low = v128.load(scores),
-    high = v128.load(scores, 16);
-  for (let j: usize = 0; j < others; j += 4) {
-    const skipped = upper ? j : 0;
-    for (let row = corner; row < corner + 128; row += 16) v128.store(row, f64x2.splat(0));
-    tile(depth - skipped, 1, at(b, j * depth + 4 * skipped), at(a, 4 * skipped), corner, 4);
-    for (let row = corner; row < corner + 128; row += 32) {
-      low = f64x2.sub(low, f64x2.mul(v128.load(row), v128.load(row)));
-      high = f64x2.sub(high, f64x2.mul(v128.load(row, 16), v128.load(row, 16)));
-    }
-  }
-  v128.store(scores, low);
-  v128.store(scores, high, 16);
-}
-
-/** Takes from each row's score its squared products with the rows of B, which may be `upper` triangular. Both are packed. */
-export function subtractSquares(
-  rows: usize,
-  others: usize,
-  depth: usize,
-  a: usize,
-  b: usize,
-  upper: bool,
-  scores: usize,
-): void {
-  for (let i: usize = 0; i < rows; i += 4) subtractPanel(others, depth, at(a, i * depth), b, upper, at(scores, i));
 }

@@ -1,4 +1,5 @@
 // The upper triangular R with A = Rᵀ R, found one column at a time by a sparse triangular solve.
+import { plus } from "./lanes";
 import { Doubles, Ints, ints, zeros } from "./memory";
 import { sparseSolve } from "./panel";
 
@@ -48,6 +49,42 @@ export function subtractSparse(start: i32, end: i32, columns: Ints, values: Doub
   for (let e = start; e < end; e++) x[columns[e]] -= values[e] * factor;
 }
 
+/** `subtractSparse` for four rows whose last `count` entries lie in the same columns. Each row ends at its `ends`. */
+export function subtractFour(
+  count: i32,
+  ends: Ints,
+  columns: Ints,
+  values: Doubles,
+  factors: Doubles,
+  x: Doubles,
+): void {
+  const at = columns.from(ends[0] - count);
+  const a = values.at(ends[0] - count),
+    b = values.at(ends[1] - count),
+    c = values.at(ends[2] - count),
+    d = values.at(ends[3] - count);
+  const fa = f64x2.splat(factors[0]),
+    fb = f64x2.splat(factors[1]),
+    fc = f64x2.splat(factors[2]),
+    fd = f64x2.splat(factors[3]);
+  // An odd count reads one entry past each row, and does not use it.
+  for (let e = 0; e < count; e += 2) {
+    const k = (<usize>e) << 3;
+    const sum = f64x2.add(
+      plus(f64x2.mul(fa, v128.load(a + k)), fb, v128.load(b + k)),
+      plus(f64x2.mul(fc, v128.load(c + k)), fd, v128.load(d + k)),
+    );
+    x[at[e]] -= f64x2.extract_lane(sum, 0);
+    if (e + 1 < count) x[at[e + 1]] -= f64x2.extract_lane(sum, 1);
+  }
+}
+
+/** Whether the four rows from `row` on form a chain in the tree, and so far have the same columns past it. */
+function startsRun(row: i32, parents: Ints, lengths: Ints): bool {
+  for (let j = 1; j < 4; j++) if (parents[row + j - 1] != row + j || lengths[row + j] != lengths[row] - j) return false;
+  return true;
+}
+
 export function factorSparse(
   n: i32,
   offsets: Ints,
@@ -61,20 +98,37 @@ export function factorSparse(
     seenAt = ints(n),
     pattern = ints(n),
     lengths = ints(n);
-  const x = zeros(n);
+  const x = zeros(n),
+    entries = zeros(4),
+    ends = ints(4);
   for (let k = 0; k < n; k++) {
     for (let e = offsets[k]; e < offsets[k + 1] && columns[e] <= k; e++) x[columns[e]] = values[e];
     let pivot = x[k];
-    for (let at = findPattern(n, k, offsets, columns, parents, seenAt, pattern); at < n; at++) {
-      const row = pattern[at];
-      const entry = x[row] / factorValues[starts[row]];
-      const end = starts[row] + lengths[row];
-      subtractSparse(starts[row] + 1, end, factorColumns, factorValues, entry, x);
-      x[row] = 0;
-      pivot -= entry * entry;
-      factorColumns[end] = k;
-      factorValues[end] = entry;
-      lengths[row] += 1;
+    for (let at = findPattern(n, k, offsets, columns, parents, seenAt, pattern); at < n;) {
+      const first = pattern[at];
+      const run =
+        at + 3 < n &&
+        pattern[at + 3] == first + 3 &&
+        pattern[at + 2] == first + 2 &&
+        pattern[at + 1] == first + 1 &&
+        startsRun(first, parents, lengths)
+          ? 4
+          : 1;
+      const shared = lengths[first] - run;
+      for (let j = 0; j < run; j++, at++) {
+        const row = first + j;
+        const entry = x[row] / factorValues[starts[row]];
+        const end = starts[row] + lengths[row];
+        subtractSparse(starts[row] + 1, run > 1 ? end - shared : end, factorColumns, factorValues, entry, x);
+        x[row] = 0;
+        pivot -= entry * entry;
+        factorColumns[end] = k;
+        factorValues[end] = entry;
+        lengths[row] += 1;
+        ends[j] = end;
+        entries[j] = entry;
+      }
+      if (run > 1) subtractFour(shared, ends, factorColumns, factorValues, entries, x);
     }
     // In a nearly singular matrix, rounding can take a pivot to zero or below.
     factorValues[starts[k]] = sqrt(max(max(pivot, f64.EPSILON * x[k]), f64.MIN_VALUE));

@@ -1,10 +1,13 @@
 // The greedy removal of the row u_i with the highest score Σ_{j ≠ i} (u_i · u_j)², among rows of unit or zero length.
 // Scores only fall, so a shortlist of the highest gives exact greedy steps for as long as its best stays above every
-// score outside it. The others then catch up in one matrix product.
+// score outside it. The others are known only by upper bounds, which catch up in one rough product after each batch.
+// A row that joins the shortlist gets its exact score from the Gram matrix of the rows that are left.
 import { cholesky } from "./dense";
-import { Doubles, doubles, Ints, ints } from "./memory";
-import { addProduct, pack, subtractSquares } from "./product";
-import { rowProducts } from "./vector";
+import { packForm, rowForms } from "./forms";
+import { Doubles, doubles, Ints, ints, zeros } from "./memory";
+import { addProduct } from "./product";
+import { moveRough, roughLength, roundRow } from "./rough";
+import { addScaled, rowProducts } from "./vector";
 
 /** The shortlist holds about this many rows, or this share of them if that is more. */
 const LEAST_LISTED = 128.0;
@@ -14,44 +17,32 @@ const RANK = 12;
 /** Scores this close, relatively, are those of twin nodes. Rounding must not decide between them. */
 const TIE = 1e-9;
 
-const UNSET = changetype<Doubles>(0);
-let cols = 0;
-/** The rows that may still go, in the first `open` places: each one's number, score, weight and packed entries. */
+const UNSET = changetype<Doubles>(0),
+  NO_INTS = changetype<Ints>(0);
+let cols = 0,
+  unit = UNSET,
+  gram = UNSET;
+/** The rows that may still go, in the first `open` places: each one's number, score, weight and rounded entries. */
 let open = 0,
-  numbers = changetype<Ints>(0),
+  numbers = NO_INTS,
   scores = UNSET,
   weights = UNSET,
-  packed = UNSET;
-let gram = UNSET,
-  others = UNSET,
+  rough: usize = 0;
+/** The round in which each place's score is exact, not a bound. */
+let round = 0,
+  exactIn = NO_INTS;
+/** The longest error of a rounded row. */
+let roughness: f64 = 0;
+/** The shortlist: each row's place, exact score and entries. */
+let listedCount = 0,
+  places = NO_INTS,
+  listed = UNSET,
+  listedRows = UNSET;
+let batch = UNSET,
+  batchGram = UNSET,
+  form = UNSET,
+  products = UNSET,
   sample = UNSET;
-
-function packedStart(place: i32): i32 {
-  return (place & ~3) * cols + (place & 3);
-}
-
-/** Puts a row into a place. */
-export function seat(place: i32, row: Doubles, stride: i32): void {
-  for (let k = 0, to = packedStart(place); k < cols; k++, to += 4) packed[to] = row[k * stride];
-}
-
-/** Takes Σ_j (u_i · g_j)² from each open score, for the given rows g_j. */
-function catchUp(count: i32, rows: usize): void {
-  if (count <= cols) {
-    pack(count, cols, rows, cols, 1, others.at(0));
-    subtractSquares(open, count, cols, packed.at(0), others.at(0), false, scores.at(0));
-    return;
-  }
-  // The sums depend only on Gᵀ G = L Lᵀ, so the triangular Lᵀ stands in for a taller G. A ridge makes sure that it exists.
-  const ridge = (1e-3 * count) / cols;
-  memory.fill(gram.at(0), 0, (cols * cols) << 3);
-  addProduct(cols, cols, count, 1, rows, 1, cols, rows, cols, 1, gram.at(0), cols, true);
-  for (let k = 0; k < cols; k++) gram[k * (cols + 1)] += ridge;
-  cholesky(cols, gram.at(0));
-  pack(cols, cols, gram.at(0), 1, cols, others.at(0));
-  subtractSquares(open, cols, cols, packed.at(0), others.at(0), true, scores.at(0));
-  for (let place = 0; place < open; place++) scores[place] += ridge;
-}
 
 /** A weighted score that about the shortlist's share of an even sample reaches. */
 export function barOf(): f64 {
@@ -99,79 +90,127 @@ export function lowerScores(count: i32, products: Doubles, listed: Doubles): voi
 }
 
 /**
- * Removes `goal` of the `free` rows, whose numbers and weights it takes over. Writes their numbers to `removed`, and the
- * potential before the first removal and after each to `potential`.
+ * Takes over the `free` rows' numbers, weights and exact scores, which have room for 8 more, and the lower triangle of
+ * the Gram matrix of all rows. Returns the address of the rounded rows.
  */
-export function thinRows(
-  rows: i32,
+export function startThinning(
   width: i32,
-  unit: Doubles,
+  unitRows: Doubles,
+  allGram: Doubles,
   free: i32,
   freeNumbers: Ints,
   freeWeights: Doubles,
-  goal: i32,
-  removed: Ints,
-  potential: Doubles,
-): void {
+  freeScores: Doubles,
+): usize {
   cols = width;
+  unit = unitRows;
+  gram = allGram;
+  open = free;
   numbers = freeNumbers;
   weights = freeWeights;
-  scores = doubles(rows + 4);
-  packed = doubles((rows + 4) * cols);
-  gram = doubles(cols * cols);
-  others = doubles((cols + 4) * cols);
+  scores = freeScores;
+  round = 0;
+  exactIn = ints(free);
+  places = ints(free);
+  listed = doubles(free);
+  listedRows = doubles(free * cols);
+  batch = doubles((free + 4) * cols);
+  batchGram = doubles(cols * cols);
+  form = doubles((cols + 4) * cols);
+  products = doubles(free + 4);
   sample = doubles(RANK);
-  const places = ints(rows),
-    listed = doubles(rows),
-    products = doubles(rows);
-  const listedRows = doubles(rows * cols),
-    batch = doubles(rows * cols);
-
-  open = rows;
-  pack(rows, cols, unit.at(0), cols, 1, packed.at(0));
-  memory.fill(scores.at(0), 0, (rows + 4) << 3);
-  catchUp(rows, unit.at(0));
-  potential[0] = 0;
-  for (let row = 0; row < rows; row++) {
-    // A row's own term is 1. A row of zeros has none, and no other.
-    listed[row] = max(0, -scores[row] - 1);
-    potential[0] += listed[row];
+  rough = zeros(<i32>roughLength(free, cols)).at(0);
+  roughness = 0;
+  for (let place = 0; place < free; place++) {
+    roughness = max(roughness, roundRow(rough, place, cols, changetype<Doubles>(unit.at(numbers[place] * cols)), 1, 1));
   }
-  open = free;
-  for (let place = 0; place < open; place++) {
-    scores[place] = listed[numbers[place]];
-    if (numbers[place] != place) seat(place, changetype<Doubles>(unit.at(numbers[place] * cols)), 1);
-  }
+  return rough;
+}
 
-  for (let done = 0; done < goal;) {
-    const bar = barOf(),
-      first = done;
-    const count = shortlist(bar, places);
-    for (let i = 0; i < count; i++) {
-      listed[i] = scores[places[i]];
-      memory.copy(listedRows.at(i * cols), unit.at(numbers[places[i]] * cols), cols << 3);
+/** Fills the shortlist's entries and exact scores. */
+export function scoreListed(): void {
+  let unknown = 0;
+  for (let i = 0; i < listedCount; i++) {
+    memory.copy(listedRows.at(i * cols), unit.at(numbers[places[i]] * cols), cols << 3);
+    if (exactIn[places[i]] != round) memory.copy(batch.at(unknown++ * cols), listedRows.at(i * cols), cols << 3);
+  }
+  if (unknown) packForm(cols, gram.at(0), form.at(0));
+  rowForms(unknown, cols, batch.at(0), form.at(0), batch.at(unknown * cols), products.at(0));
+  // A row's own term is 1.
+  for (let i = 0, k = 0; i < listedCount; i++)
+    listed[i] = exactIn[places[i]] == round ? scores[places[i]] : products[k++] - 1;
+}
+
+/**
+ * Removes up to `most` rows, writes their numbers to `removed` and the potential after each behind `potential[0]`, and
+ * returns their count. It is 0 where the bounds were too high.
+ */
+export function removeBatch(most: i32, removed: Ints, potential: Doubles): i32 {
+  const bar = barOf();
+  listedCount = shortlist(bar, places);
+  scoreListed();
+  // Scores that are not numbers would never give a leader.
+  if (isNaN(roughness + potential[0] + bar)) unreachable();
+  let done = 0;
+  for (; done < most; done++) {
+    const best = leader(listedCount, places, listed, bar);
+    if (best < 0) break;
+    removed[done] = numbers[places[best]];
+    potential[done + 1] = max(0, potential[done] - 2 * listed[best]);
+    listed[best] = NaN;
+    memory.copy(batch.at(done * cols), listedRows.at(best * cols), cols << 3);
+    rowProducts(listedCount, cols, listedRows.at(0), listedRows.at(best * cols), products.at(0));
+    lowerScores(listedCount, products, listed);
+  }
+  return done;
+}
+
+/** Takes the batch out of the Gram matrix, and rounds it into `b`. Writes the count, scale, margin and lift for `lowerRoughly`. */
+export function roundBatch(count: i32, b: usize, terms: Doubles): void {
+  memory.fill(batchGram.at(0), 0, (cols * cols) << 3);
+  addProduct(cols, cols, count, 1, batch.at(0), 1, cols, batch.at(0), cols, 1, batchGram.at(0), cols, true);
+  for (let i = 0; i < cols; i++) addScaled(i + 1, -1, batchGram.at(i * cols), gram.at(i * cols));
+  // The sums depend only on Bᵀ B = L Lᵀ, so Lᵀ stands in for a taller B. A ridge makes sure that it exists.
+  const tall = count > cols,
+    lines = min(count, cols),
+    ridge = tall ? (1e-3 * count) / cols : 0;
+  let longest: f64 = 1;
+  if (tall) {
+    for (let k = 0; k < cols; k++) batchGram[k * (cols + 1)] += ridge;
+    cholesky(cols, batchGram.at(0));
+    for (let j = 0; j < cols; j++) {
+      let square: f64 = 0;
+      for (let k = j; k < cols; k++) square += batchGram[k * cols + j] * batchGram[k * cols + j];
+      longest = max(longest, sqrt(square));
     }
-    for (; done < goal; done++) {
-      const best = leader(count, places, listed, bar);
-      if (best < 0) break;
-      removed[done] = numbers[places[best]];
-      potential[done + 1] = max(0, potential[done] - 2 * listed[best]);
-      listed[best] = NaN;
-      memory.copy(batch.at((done - first) * cols), listedRows.at(best * cols), cols << 3);
-      rowProducts(count, cols, listedRows.at(0), listedRows.at(best * cols), products.at(0));
-      lowerScores(count, products, listed);
-    }
-    // Only scores that are not numbers leave no leader.
-    if (done == first) unreachable();
-    for (let i = count - 1; i >= 0; i--) {
-      if (!isNaN(listed[i])) continue;
-      const place = places[i];
-      open--;
-      numbers[place] = numbers[open];
-      scores[place] = scores[open];
-      weights[place] = weights[open];
-      seat(place, changetype<Doubles>(packed.at(packedStart(open))), 4);
-    }
-    catchUp(done - first, batch.at(0));
+  }
+  memory.fill(b, 0, roughLength(lines, cols) << 3);
+  let lost: f64 = 0;
+  for (let j = 0; j < lines; j++) {
+    const line = changetype<Doubles>(tall ? batchGram.at(j) : batch.at(j * cols));
+    const error = longest * roundRow(b, j, cols, line, tall ? cols : 1, 1 / longest);
+    lost += error * error;
+  }
+  terms[0] = lines;
+  terms[1] = longest;
+  // ‖B u‖ ≥ ‖B̂ û‖ − ‖B‖ ‖u − û‖ − ‖B − B̂‖ ‖û‖, in Frobenius' norm
+  terms[2] = sqrt(count + ridge * cols) * roughness + sqrt(lost) * (1 + roughness);
+  terms[3] = ridge;
+}
+
+/** Once the bounds have caught up: keeps the shortlist's exact scores, and fills the removed rows' places from the end. */
+export function closeRound(count: i32): void {
+  if (count) round++;
+  for (let i = listedCount - 1; i >= 0; i--) {
+    const place = places[i];
+    scores[place] = listed[i];
+    exactIn[place] = round;
+    if (!isNaN(listed[i])) continue;
+    open--;
+    numbers[place] = numbers[open];
+    scores[place] = scores[open];
+    weights[place] = weights[open];
+    exactIn[place] = exactIn[open];
+    moveRough(rough, open, place, cols);
   }
 }

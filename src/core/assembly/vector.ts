@@ -24,6 +24,14 @@ export function addScaled(n: usize, factor: f64, x: usize, y: usize): void {
   for (; x < end; x += 8, y += 8) store<f64>(y, load<f64>(y) + factor * load<f64>(x));
 }
 
+export function clear(n: usize, x: usize): void {
+  memory.fill(x, 0, n << 3);
+}
+
+export function copy(n: usize, x: usize, y: usize): void {
+  memory.copy(y, x, n << 3);
+}
+
 export function scale(n: usize, factor: f64, x: usize): void {
   for (const end = at(x, n); x < end; x += 8) store<f64>(x, factor * load<f64>(x));
 }

@@ -10,15 +10,21 @@ const FAINTEST = 1e-3;
 export function knnGraph(points: Points, k: number, weights: "gaussian" | "binary"): Graph {
   const { positions, distance } = embed(points);
   if (k >= positions.rows) throw new RangeError(`Expected k below the ${positions.rows} points, but it is ${k}.`);
-  const { neighbours, squares } = nearestNeighbours(positions, k);
-  const distances = squares.map(distance);
+  // One list holds the squared distances, then the distances, then the weights.
+  const { neighbours, squares: value } = nearestNeighbours(positions, k);
+  const row = new Int32Array(value.length);
+  let [sum, apart] = [0, 0];
+  for (let e = 0; e < value.length; e++) {
+    row[e] = e / k;
+    value[e] = distance(value[e]);
+    sum += value[e];
+    if (value[e] > 0) apart++;
+  }
   // Where most neighbours coincide, their mean distance is next to nothing, and every other edge would all but vanish.
-  const apart = distances.reduce((count, d) => count + Number(d > 0), 0);
-  const isTied = 2 * apart < distances.length;
-  const width = distances.reduce((sum, d) => sum + d, 0) / (isTied ? apart : distances.length) || 1;
-  const value = distances.map((d) =>
-    weights === "binary" ? 1 : Math.max(isTied ? FAINTEST : 0, Math.exp(-((d / width) ** 2))),
-  );
-  const edges = { row: neighbours.map((_, e) => Math.floor(e / k)), col: neighbours, value };
+  const isTied = 2 * apart < value.length;
+  const width = sum / (isTied ? apart : value.length) || 1;
+  const least = weights === "binary" ? 1 : isTied ? FAINTEST : 0;
+  for (let e = 0; e < value.length; e++) value[e] = Math.max(least, Math.exp(-((value[e] / width) ** 2)));
+  const edges = { row, col: neighbours, value };
   return { kind: "general", weights: mirrored(positions.rows, edges, "largest"), directed: false };
 }

@@ -1,4 +1,4 @@
-import { inWorkspace, kernels, reserve, upload, view, zeros } from "./kernels";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
 import type { Matrix } from "./matrix";
 import { forSlabs, gram, uploadRows } from "./multiply";
 
@@ -31,22 +31,30 @@ export function choleskyInverse({ rows, cols, data }: Matrix): Matrix {
   });
 }
 
-/** uᵀ A u for each row u, as ‖Lᵀ u‖²; null if A is not positive definite to working precision. */
-export function quadraticForms(rows: Matrix, a: Matrix): Float64Array | null {
-  const { cols } = rows;
+/** uᵀ A u for each of `rows` rows in the workspace, given the lower triangle of A there. The result is a view. */
+export function formsAt(rows: number, cols: number, address: number, a: number): Float64Array {
+  const [form, forms] = [reserve((cols + 4) * cols), reserve(rows + 4)];
+  kernels.packForm(cols, a, form);
+  const work = (rows * cols * cols) / 2;
+  overRuns("rowForms", work, rows, partsFor(work), (start, length) => [
+    length,
+    cols,
+    address + 8 * start * cols,
+    form,
+    reserve(4 * cols),
+    forms + 8 * start,
+  ]);
+  return view(forms, rows);
+}
+
+/** uᵀ A u for each row u, where A is symmetric and positive semi-definite. */
+export function quadraticForms(rows: Matrix, a: Matrix): Float64Array {
   const forms = new Float64Array(rows.rows);
-  return inWorkspace(() => {
-    const [lower, upper] = [upload(a.data), reserve((cols + 4) * cols)];
-    if (!kernels.cholesky(cols, lower)) return null;
-    kernels.pack(cols, cols, lower, 1, cols, upper);
-    forSlabs(rows.rows, 2 * cols, (start, end) => {
-      const count = end - start;
-      const [packed, negated] = [reserve((count + 4) * cols), zeros(count + 4)];
-      kernels.pack(count, cols, uploadRows(rows, start, end), cols, 1, packed);
-      kernels.subtractSquares(count, cols, cols, packed, upper, 1, negated);
-      kernels.scale(count, -1, negated);
-      forms.set(view(negated, count), start);
+  inWorkspace(() => {
+    const square = upload(a.data);
+    forSlabs(rows.rows, rows.cols, (start, end) => {
+      forms.set(formsAt(end - start, rows.cols, uploadRows(rows, start, end), square), start);
     });
-    return forms;
   });
+  return forms.map((form) => Math.max(0, form));
 }

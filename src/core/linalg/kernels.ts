@@ -1,18 +1,21 @@
 import { InputError } from "../errors";
 import { binary, type KernelName } from "./kernels.generated";
+import { Crew, MOST_CALLS, MOST_THREADS, type Threads } from "./threads";
 
 /** The functions of `../assembly`, where each is described. They take numbers and addresses in the workspace. */
-type Kernels = Record<KernelName, (...parameters: number[]) => number> & { memory: WebAssembly.Memory };
+type Kernels = Record<KernelName, (...parameters: number[]) => number>;
 
 const PAGE = 2 ** 16;
 /** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
-const KEPT_BYTES = 2 ** 27;
+const KEPT_BYTES = 2 ** 28;
 const HEADROOM = 2 ** 25;
 /** Addresses have 32 bits. */
 const MOST_BYTES = 2 ** 32;
+/** In multiplications: the least work that is worth sharing, and how much of such work pays for starting helpers. */
+const SHARED_WORK = 2e5;
+const STARTING_WORK = 3e8;
 
 const compiled = new WebAssembly.Module(decoded(atob(binary)));
-const instantiate = (): Kernels => new WebAssembly.Instance(compiled, { memory: { reserve } }).exports as Kernels;
 
 function decoded(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length);
@@ -20,10 +23,78 @@ function decoded(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export let kernels = instantiate();
-let buffer = kernels.memory.buffer;
-let top = kernels.firstFree();
-let depth = 0;
+export let kernels: Kernels;
+let memory: WebAssembly.Memory;
+let buffer: ArrayBufferLike;
+let crew: Crew | null = null;
+let threads: Threads = { count: 1, start() {} };
+let [top, depth, workSoFar] = [0, 0, 0];
+
+function renew(): void {
+  dismiss();
+  memory = new WebAssembly.Memory({ initial: HEADROOM / PAGE, maximum: MOST_BYTES / PAGE, shared: true });
+  buffer = memory.buffer;
+  const imports = { env: { memory }, memory: { reserve }, scratch: { thread: 0 } };
+  kernels = new WebAssembly.Instance(compiled, imports).exports as Kernels;
+  top = kernels.scratchOf(MOST_THREADS);
+}
+renew();
+
+function dismiss(): void {
+  crew?.dismiss();
+  [crew, workSoFar] = [null, 0];
+}
+
+/** Lets large computations use more threads. Their results are the same, bit for bit, with any number. */
+export function useThreads({ count, start }: Threads): void {
+  dismiss();
+  threads = { count: Math.min(count, MOST_THREADS), start };
+}
+
+/** How many parts to cut this many multiplications into. Only for cuts that leave every sum's order as it is. */
+export function partsFor(work: number): number {
+  return threads.count > 1 && work >= SHARED_WORK ? 2 * threads.count : 1;
+}
+
+/**
+ * Calls a kernel for each part, on any thread and in any order. The calls must not write what another reads or writes,
+ * nor reserve memory. Each may start as soon as `parametersOf` returns. `work` counts the multiplications of all.
+ */
+export function inParallel(
+  kernel: KernelName,
+  work: number,
+  parts: number,
+  parametersOf: (part: number) => number[],
+): void {
+  const worthSharing = threads.count > 1 && parts > 1 && work >= SHARED_WORK;
+  if (worthSharing && (workSoFar += work) >= STARTING_WORK) crew ??= new Crew(threads, compiled, memory, kernels);
+  if (!worthSharing || !crew) {
+    for (let part = 0; part < parts; part++) kernels[kernel](...parametersOf(part));
+    return;
+  }
+  try {
+    for (let part = 0; part < parts; part++) {
+      if (part && part % MOST_CALLS === 0) crew.finish();
+      crew.post(kernel, parametersOf(part), buffer.byteLength);
+    }
+  } finally {
+    crew.finish();
+  }
+}
+
+/** Cuts the range up to `size` into at most `parts` runs that start at multiples of 8, and calls a kernel for each. */
+export function overRuns(
+  kernel: KernelName,
+  work: number,
+  size: number,
+  parts: number,
+  parametersOf: (start: number, length: number, part: number) => number[],
+): void {
+  const step = 8 * Math.ceil(size / parts / 8) || 8;
+  inParallel(kernel, work, Math.ceil(size / step), (part) =>
+    parametersOf(part * step, Math.min(step, size - part * step), part),
+  );
+}
 
 /** Runs `work`, then frees all that it allocated. Calls may nest. */
 export function inWorkspace<T>(work: () => T): T {
@@ -34,17 +105,18 @@ export function inWorkspace<T>(work: () => T): T {
   } finally {
     top = mark;
     if (--depth === 0 && buffer.byteLength > KEPT_BYTES) {
-      kernels = instantiate();
-      buffer = kernels.memory.buffer;
+      renew();
+      // The collector does not count shared memory. This buffer is never touched, and prompts it to free the old one.
+      void new ArrayBuffer(KEPT_BYTES);
     }
   }
 }
 
 function grow(): void {
-  // Each growth prompts a garbage collection, and pages cost nothing until they are touched.
+  // Pages cost nothing until they are touched.
   const wanted = Math.max(top, Math.min(top + HEADROOM, MOST_BYTES));
   try {
-    kernels.memory.grow(Math.min(Math.ceil((wanted - buffer.byteLength) / PAGE), MOST_BYTES / PAGE));
+    memory.grow(Math.min(Math.ceil((wanted - buffer.byteLength) / PAGE), MOST_BYTES / PAGE));
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new InputError(
@@ -52,7 +124,7 @@ function grow(): void {
         "Lower the bandwidths or the budget, or select a part of the data.",
     );
   }
-  buffer = kernels.memory.buffer;
+  buffer = memory.buffer;
 }
 
 /** The address of room for `length` doubles, with arbitrary content. */
@@ -63,7 +135,7 @@ export function reserve(length: number): number {
   return address;
 }
 
-/** A view of the workspace. It holds only until the next allocation. */
+/** A view of the workspace. It holds until its part of the workspace is freed. */
 export function view(address: number, length: number): Float64Array {
   return new Float64Array(buffer, address, length);
 }
@@ -74,7 +146,7 @@ export function viewInts(address: number, length: number): Int32Array {
 
 export function zeros(length: number): number {
   const address = reserve(length);
-  view(address, length).fill(0);
+  kernels.clear(length, address);
   return address;
 }
 

@@ -10,6 +10,8 @@ export type Operator = (panel: number) => void;
 
 /** A pair has converged when its residual is this share of its eigenvalue. */
 const TOLERANCE = 1e-9;
+/** A step seldom shrinks the largest residual by more than this factor. */
+const FASTEST = 20;
 const MAX_RESTARTS = 500;
 
 /** How many panels the basis may hold, to find `count` vectors with a block of `block` panels. */
@@ -50,12 +52,12 @@ export function lanczos(
   /** Appends the image of a panel to the basis. In exact arithmetic it has no part along the panels before `first`. */
   function extend(panel: number, first: number): void {
     const added = panel + block;
-    basis.entries(added).set(basis.entries(panel));
+    basis.copy(panel, added);
     operator(basis.address(added));
     const near = basis.project(added, first);
-    basis.entries(capacity).set(basis.entries(added));
+    basis.copy(added, capacity);
     const all = basis.orthonormalize(added, uniform);
-    all.push(basis.overlap(added, capacity));
+    all.push(basis.overlaps(added, 1, capacity));
     for (let other = panel; other <= added; other++) {
       all[other].forEach((value, e) => {
         const at = (WIDTH * other + Math.floor(e / WIDTH)) * side + WIDTH * panel + (e % WIDTH);
@@ -66,24 +68,25 @@ export function lanczos(
 
   // The projected problem is solved early only where that costs less than the steps it may save.
   const stride = Math.ceil((4 * side * side) / n);
-  for (let restart = 0, done = 0; restart < MAX_RESTARTS;) {
+  for (let restart = 0, done = 0, wait = Math.max(kept, stride); restart < MAX_RESTARTS;) {
     extend(done, done < kept + block && restart ? 0 : Math.max(0, done - block));
     const full = ++done + block === capacity;
-    if (!full && (done < kept || done % stride)) continue;
+    if (--wait > 0 && !full) continue;
     const { values, vectors } = symmetricEigen(part(0, done, done), WIDTH * kept);
     // The residual of a Ritz vector lies in the last block, and these are its coordinates there.
     const residuals = multiply(part(done, block, done), vectors);
-    const converged = residuals.data.every((value, e) => {
+    const excess = residuals.data.reduce((most, value, e) => {
       const k = e % residuals.cols;
-      return k >= count || Math.abs(value) <= TOLERANCE * Math.abs(values[k]);
-    });
-    if (converged) {
+      return k < count && value ? Math.max(most, Math.abs(value / values[k]) / TOLERANCE) : most;
+    }, 0);
+    wait = Math.max(stride, block * Math.floor(Math.log(excess) / Math.log(FASTEST)));
+    if (excess <= 1) {
       basis.combine(leadingColumns(vectors, WIDTH * wanted));
       return { values: values.slice(0, count).map((value) => -value), basis };
     }
     if (!full) continue;
     basis.combine(vectors);
-    for (let k = 0; k < block; k++) basis.entries(kept + k).set(basis.entries(done + k));
+    for (let k = 0; k < block; k++) basis.copy(done + k, kept + k);
     projected.fill(0);
     values.forEach((value, k) => (projected[k * side + k] = value));
     residuals.data.forEach((value, e) => {

@@ -1,11 +1,11 @@
-import { inWorkspace, kernels, upload, view, zeros } from "./kernels";
+import { inWorkspace, kernels, overRuns, partsFor, upload, view, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** A tall operand passes through the workspace in slabs of about this many entries. */
 const SLAB = 2 ** 17;
 
-export function forSlabs(rows: number, width: number, work: (start: number, end: number) => void): void {
-  const height = Math.max(256, Math.floor(SLAB / (width || 1)));
+export function forSlabs(rows: number, width: number, work: (start: number, end: number) => void, together = 1): void {
+  const height = together * Math.max(256, Math.floor(SLAB / (width || 1)));
   for (let start = 0; start < rows; start += height) inWorkspace(() => work(start, Math.min(rows, start + height)));
 }
 
@@ -15,6 +15,39 @@ export function uploadRows({ cols, data }: Matrix, start: number, end: number): 
 
 /** In single precision a product is twice as fast, and right to about a millionth of its operands' size. */
 export type Precision = "double" | "single";
+
+/** A matrix in the workspace, whose entry (i, j) lies `i * rowStep + j * colStep` entries past the address. */
+type Operand = [address: number, rowStep: number, colStep: number];
+
+interface Product {
+  sizes: [rows: number, cols: number, depth: number];
+  factor: number;
+  /** Entries above the diagonal may be left out. */
+  lower?: boolean;
+  precision?: Precision;
+}
+
+const kernelOf = { double: "addProduct", single: "addProductSingle" } as const;
+/** Each part packs the whole of the other operand again, so a thinner one would spend its time on that. */
+const THINNEST = 48;
+
+/** C += factor · A B within the workspace, on all threads. */
+export function addProduct(
+  { sizes: [rows, cols, depth], factor, lower = false, precision = "double" }: Product,
+  [a, aRow, aCol]: Operand,
+  [b, bRow, bCol]: Operand,
+  [c, cRow]: [address: number, rowStep: number],
+): void {
+  const work = rows * cols * depth;
+  const byRows = rows > cols && !lower;
+  const size = byRows ? rows : cols;
+  overRuns(kernelOf[precision], work, size, Math.min(partsFor(work), Math.ceil(size / THINNEST)), (start, length) => {
+    const [i, j] = byRows ? [start, 0] : [lower ? start : 0, start];
+    const [height, width] = byRows ? [length, cols] : [rows - i, length];
+    const [left, right, out] = [a + 8 * i * aRow, b + 8 * j * bCol, c + 8 * (i * cRow + j)];
+    return [height, width, depth, factor, left, aRow, aCol, right, bRow, bCol, out, cRow, Number(lower)];
+  });
+}
 
 function checkInner(left: number, right: number): void {
   if (left !== right) throw new RangeError(`Cannot multiply matrices with inner sizes ${left} and ${right}.`);
@@ -30,16 +63,28 @@ function timesStrided(
   precision: Precision,
 ): Matrix {
   const result = createMatrix(a.rows, cols);
+  const depth = a.cols;
+  // Threads share a wide slab by columns. Of narrow ones they take one each, while the next is copied in.
+  const parts = cols > 8 * THINNEST ? 1 : Math.min(partsFor(a.rows * cols * depth), Math.ceil(a.rows / THINNEST));
   inWorkspace(() => {
-    const right = upload(b);
-    forSlabs(a.rows, a.cols + cols, (start, end) => {
-      const rows = end - start;
-      const [left, out] = [uploadRows(a, start, end), zeros(rows * cols)];
-      if (precision === "single")
-        kernels.addProductSingle(rows, cols, a.cols, left, a.cols, 1, right, rowStep, colStep, out, 0);
-      else kernels.addProduct(rows, cols, a.cols, 1, left, a.cols, 1, right, rowStep, colStep, out, cols, 0);
-      result.data.set(view(out, rows * cols), start * cols);
-    });
+    const right: Operand = [upload(b), rowStep, colStep];
+    const product = (first: number, end: number): void => {
+      const rows = end - first;
+      const out = zeros(rows * cols);
+      if (parts === 1) {
+        addProduct({ sizes: [rows, cols, depth], factor: 1, precision }, [uploadRows(a, first, end), depth, 1], right, [
+          out,
+          cols,
+        ]);
+      } else {
+        overRuns(kernelOf[precision], rows * cols * depth, rows, parts, (start, length) => {
+          const left = uploadRows(a, first + start, first + start + length);
+          return [length, cols, depth, 1, left, depth, 1, ...right, out + 8 * start * cols, cols, 0];
+        });
+      }
+      result.data.set(view(out, rows * cols), first * cols);
+    };
+    forSlabs(a.rows, depth + cols, product, parts);
   });
   return result;
 }
@@ -65,10 +110,8 @@ export function transposeMultiply(a: Matrix, b: Matrix, precision: Precision = "
     forSlabs(a.rows, rows + cols, (start, end) => {
       const left = uploadRows(a, start, end);
       const right = symmetric ? left : uploadRows(b, start, end);
-      const [depth, lower] = [end - start, Number(symmetric)];
-      if (precision === "single")
-        kernels.addProductSingle(rows, cols, depth, left, 1, rows, right, cols, 1, out, lower);
-      else kernels.addProduct(rows, cols, depth, 1, left, 1, rows, right, cols, 1, out, cols, lower);
+      const product: Product = { sizes: [rows, cols, end - start], factor: 1, lower: symmetric, precision };
+      addProduct(product, [left, 1, rows], [right, cols, 1], [out, cols]);
     });
     for (let i = 1; symmetric && i < rows; i++) kernels.copyStrided(i, out + 8 * i * cols, 1, out + 8 * i, cols);
     return view(out, rows * cols).slice();

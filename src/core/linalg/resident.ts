@@ -16,7 +16,7 @@ export class Resident {
     [this.input, this.output] = [reserve(Math.max(rows, cols)), reserve(Math.max(rows, cols))];
   }
 
-  /** A view, which holds until the next allocation. */
+  /** A view, not a copy. */
   row(i: number): Float64Array {
     return view(this.address + 8 * i * this.cols, this.cols);
   }

@@ -96,14 +96,14 @@ function eigenpairsOf(
   const spare = Math.ceil(count / WIDTH);
   for (let panel = 0; panel < spare; panel++) {
     kernels.sparseTimes(...stored, basis.address(panel), 0, 1, basis.address(spare));
-    const [quotients, entries] = [basis.overlap(panel, spare), basis.entries(panel)];
+    const quotients = basis.overlaps(panel, 1, spare);
     const width = Math.min(WIDTH, count - WIDTH * panel);
     for (let j = 0; j < width; j++) values[WIDTH * panel + j] = quotients[j * (WIDTH + 1)];
-    const kept = Math.min(WIDTH, cols - WIDTH * panel);
-    for (let i = 0; i < n; i++) {
-      const at = (order ? order[i] : i) * cols + WIDTH * panel;
-      for (let j = 0; j < kept; j++) vectors.data[at + j] = entries[WIDTH * i + j];
-    }
+  }
+  const entries = view(basis.address(0), spare * WIDTH * n);
+  for (let i = 0; i < n; i++) {
+    const at = (order ? order[i] : i) * cols;
+    for (let j = 0; j < cols; j++) vectors.data[at + j] = entries[(j & -WIDTH) * n + WIDTH * i + (j % WIDTH)];
   }
   // Only copies of one eigenvalue can be out of order, by rounding.
   return { values: values.sort(), vectors };

@@ -67,14 +67,15 @@ export function tripletsOf({ rows, offsets, columns, values }: SparseMatrix): {
 /** A square matrix with each of the given entries also at its mirror position. */
 export function mirrored(size: number, { row, col, value }: Triplets, merge?: Merge): SparseMatrix {
   const count = row.length;
-  const both = { row: new Int32Array(2 * count), col: new Int32Array(2 * count), value: new Float64Array(2 * count) };
-  both.row.set(row);
-  both.row.set(col, count);
-  both.col.set(col);
-  both.col.set(row, count);
-  both.value.set(value);
-  both.value.set(value, count);
-  return sparseFromTriplets(size, size, both, merge);
+  return inWorkspace(() => {
+    const [ends, values] = [reserve(1.5 * count), reserve(2 * count)];
+    // In the list of rows, columns and rows again, the rows of both halves start first, and their columns second.
+    [row, col, row].forEach((list, k) => viewInts(ends + 4 * k * count, count).set(list));
+    [0, 1].forEach((k) => view(values + 8 * k * count, count).set(value));
+    return written(size, size, 2 * count, (...out) =>
+      kernels.compress(size, size, 2 * count, ends, ends + 4 * count, values, Number(merge === "largest"), ...out),
+    );
+  });
 }
 
 /** The rows and columns of the given distinct nodes, in their order. */

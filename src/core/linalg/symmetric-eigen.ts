@@ -1,3 +1,4 @@
+import { reflectRows, tridiagonalize } from "./householder";
 import { inWorkspace, kernels, reserve, upload, view, zeros } from "./kernels";
 import type { Matrix } from "./matrix";
 import type { SparseMatrix } from "./sparse";
@@ -28,7 +29,7 @@ export function symmetricEigen(a: Matrix | SparseMatrix, count = a.rows, width =
   return inWorkspace(() => {
     const reduced = reduce(a);
     const { values, rows } = inverseIteration(reduced, count);
-    kernels.reflectRows(width, n, reduced.reflectors, rows);
+    reflectRows(width, n, reduced.reflectors, rows);
     const columns = reduced.reflectors;
     for (let i = 0; i < n; i++) kernels.copyStrided(width, rows + 8 * i, n, columns + 8 * i * width, 1);
     const vectors = { rows: n, cols: width, data: view(columns, n * width).slice() };
@@ -60,7 +61,7 @@ function reduce(a: Matrix | SparseMatrix): Reduced {
   let unit = 1e-300;
   for (let i = 0; i < n; i++) unit = Math.max(unit, kernels.largestMagnitude(i + 1, reflectors + 8 * i * n));
   for (let i = 0; i < n; i++) kernels.scale(i + 1, 1 / unit, reflectors + 8 * i * n);
-  kernels.tridiagonalize(n, reflectors, diagonal, beside);
+  tridiagonalize(n, reflectors, diagonal, beside);
   const norm = Math.max(1, kernels.largestMagnitude(n, diagonal) + 2 * kernels.largestMagnitude(n, beside));
   return { n, reflectors, diagonal, beside, unit, norm };
 }

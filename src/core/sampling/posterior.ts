@@ -1,8 +1,10 @@
-import { inWorkspace, kernels, reserve, upload, view } from "../linalg/kernels";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view } from "../linalg/kernels";
 import type { Matrix } from "../linalg/matrix";
 import { multiply } from "../linalg/multiply";
 import { symmetricEigen } from "../linalg/symmetric-eigen";
-import { rowDots } from "./potential";
+
+/** The rows that are multiplied at a time. */
+const SLAB = 256;
 
 /** The error covariance M, with each node's gᵀ M g and gᵀ M² g, kept current as nodes come and go. */
 export interface Posterior {
@@ -11,6 +13,8 @@ export interface Posterior {
   covariance(): Matrix;
   /** Adds a node with the sign 1, or removes it with −1. */
   update(node: number, sign: 1 | -1): void;
+  /** Returns a function that undoes all updates since the latest mark. */
+  mark(): () => void;
   /** Each node's component along the direction that is known worst. */
   weakestComponents(): Float64Array;
 }
@@ -18,31 +22,53 @@ export interface Posterior {
 /** The posterior lives in the kernels' memory, and holds only while `use` runs. */
 export function withPosterior(frame: Matrix, start: Matrix, use: (posterior: Posterior) => void): void {
   const { rows, cols } = frame;
-  const mapped = multiply(frame, start);
-  const [leverage, spread] = [rowDots(mapped, frame), rowDots(mapped)];
   inWorkspace(() => {
     const [g, m] = [upload(frame.data), upload(start.data)];
-    const [v, mv, gv, gmv] = [cols, cols, rows, rows].map(reserve);
-    const covariance = (): Matrix => ({ rows: cols, cols, data: view(m, cols * cols).slice() });
+    const [v, mv, leverage, spread] = [cols, cols, rows, rows].map(reserve);
+    const forms = (row: number): number[] => [leverage + 8 * row, spread + 8 * row];
+    const work = rows * cols * cols;
+    inWorkspace(() =>
+      overRuns("startForms", work, rows, partsFor(work), (row, count) => [
+        count,
+        cols,
+        g + 8 * row * cols,
+        m,
+        SLAB,
+        reserve(SLAB * cols),
+        ...forms(row),
+      ]),
+    );
+    const state = [view(m, cols * cols), view(leverage, rows), view(spread, rows)];
+    let kept: Float64Array[] | undefined;
+    const covariance = (): Matrix => ({ rows: cols, cols, data: state[0].slice() });
     use({
-      leverage,
-      spread,
+      leverage: state[1],
+      spread: state[2],
       covariance,
       // M ← M − s v vᵀ / (1 + s gᵀv), with v = M g
       update(node, sign) {
-        kernels.rowProducts(cols, cols, m, g + 8 * node * cols, v);
+        const own = g + 8 * node * cols;
+        kernels.rowProducts(cols, cols, m, own, v);
         kernels.rowProducts(cols, cols, m, v, mv);
-        kernels.rowProducts(rows, cols, g, v, gv);
-        kernels.rowProducts(rows, cols, g, mv, gmv);
-        const [first, second] = [view(gv, rows), view(gmv, rows)];
-        const scale = sign / (1 + sign * first[node]);
+        const scale = sign / (1 + sign * kernels.dot(cols, own, v));
         const square = kernels.dot(cols, v, v);
-        for (let i = 0; i < rows; i++) {
-          const step = scale * first[i];
-          leverage[i] -= step * first[i];
-          spread[i] += step * (step * square - 2 * second[i]);
-        }
+        const pass = 2 * rows * cols;
+        overRuns("updateForms", pass, rows, partsFor(pass), (row, count) => [
+          count,
+          cols,
+          g + 8 * row * cols,
+          v,
+          mv,
+          scale,
+          square,
+          ...forms(row),
+        ]);
         kernels.addOuter(cols, -scale, v, m);
+      },
+      mark() {
+        const copies = (kept ??= state.map(({ length }) => new Float64Array(length)));
+        state.forEach((list, k) => copies[k].set(list));
+        return () => state.forEach((list, k) => list.set(copies[k]));
       },
       weakestComponents() {
         const negated = covariance();

@@ -1,4 +1,4 @@
-import { inWorkspace, kernels, reserve, upload, view } from "../linalg/kernels";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view } from "../linalg/kernels";
 import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
 import { range } from "../tensor";
 import type { Criterion } from "./criteria";
@@ -41,7 +41,14 @@ function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): vo
       view(direction, cols).set(rowOf(rows, picks.nodes[at]));
       if (kernels.orthonormalizeRow(found, cols, directions, direction) ** 2 <= negligible) continue;
       found++;
-      kernels.rowProducts(rows.rows, cols, matrix, direction, products);
+      const work = rows.data.length;
+      overRuns("rowProducts", work, rows.rows, partsFor(work), (row, count) => [
+        count,
+        cols,
+        matrix + 8 * row * cols,
+        direction,
+        products + 8 * row,
+      ]);
       const along = view(products, rows.rows);
       for (let i = 0; i < along.length; i++) distances[i] -= along[i] * along[i];
     }
@@ -118,17 +125,15 @@ function exchangePass(frame: Frame, criterion: Criterion, picks: Picks): number[
   withPosterior(frame.rows, covariance, (posterior) => {
     for (const node of picks.nodes.filter((picked) => !pinned.has(picked))) {
       const before = criterion.exact ? Infinity : criterion.loss(posterior.covariance());
+      const undo = posterior.mark();
       picks.remove(node);
       posterior.update(node, -1);
       const gain = criterion.gain(posterior);
       let best = bestNode(picks, gain);
       if (best < 0 || !(gain(best) > gain(node) * (1 + 1e-12))) best = node;
-      posterior.update(best, 1);
-      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance()) > before) {
-        posterior.update(node, 1);
-        posterior.update(best, -1);
-        best = node;
-      }
+      if (best !== node) posterior.update(best, 1);
+      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance()) > before) best = node;
+      if (best === node) undo();
       picks.add(best);
     }
   });

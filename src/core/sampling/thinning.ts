@@ -1,5 +1,19 @@
-import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts } from "../linalg/kernels";
+import { formsAt } from "../linalg/cholesky";
+import { sumOf } from "../linalg/combine";
+import {
+  inWorkspace,
+  kernels,
+  overRuns,
+  partsFor,
+  reserve,
+  upload,
+  uploadInts,
+  view,
+  viewInts,
+  zeros,
+} from "../linalg/kernels";
 import { type Matrix, pickRows } from "../linalg/matrix";
+import { addProduct } from "../linalg/multiply";
 import type { Descent } from "./potential";
 import { allowedNodes, type Rules } from "./rules";
 
@@ -29,7 +43,38 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     const steps = goal - first.length;
     const [order, curve] = [reserve(steps / 2), reserve(steps + 1)];
     const weights = upload(free.map((row) => rules.purse?.costs[nodes[row]] ?? 1));
-    kernels.thinRows(size, cols, unit, free.length, uploadInts(free), weights, steps, order, curve);
+    const gram = zeros(cols * cols);
+    addProduct({ sizes: [cols, cols, size], factor: 1, lower: true }, [unit, 1, cols], [unit, cols, 1], [gram, cols]);
+    // A row's own term is 1. A row of zeros has none, and no other.
+    const scores = formsAt(size, cols, unit, gram).map((sum) => Math.max(0, sum - 1));
+    view(curve, 1)[0] = sumOf(scores);
+    const bounds = zeros(free.length + 8);
+    view(bounds, free.length).set(free.map((row) => scores[row]));
+    const rough = kernels.startThinning(cols, unit, gram, free.length, uploadInts(free), weights, bounds);
+    const [batch, terms] = [reserve(kernels.roughLength(cols, cols)), reserve(4)];
+    for (let done = 0; done < steps;) {
+      const count = kernels.removeBatch(steps - done, order + 4 * done, curve + 8 * done);
+      if (count) {
+        kernels.roundBatch(count, batch, terms);
+        const [lines, scale, margin, lift] = view(terms, 4);
+        const open = free.length - done;
+        const work = (open * lines * cols) / 4;
+        overRuns("lowerRoughly", work, open, partsFor(work), (start, length) => [
+          start,
+          length,
+          cols,
+          rough,
+          lines,
+          batch,
+          scale,
+          margin,
+          lift,
+          bounds,
+        ]);
+      }
+      kernels.closeRound(count);
+      done += count;
+    }
     potential.fill(view(curve, 1)[0]).set(view(curve, steps + 1), first.length);
     return first.concat(Array.from(viewInts(order, steps)));
   });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { interleave, leadingPotentials, potentialBound, unitRows } from "../../../src/core/sampling/potential";
 import { noRules } from "../../../src/core/sampling/rules";
 import { thin } from "../../../src/core/sampling/thinning";
-import { type Matrix, rowOf } from "../../../src/core/linalg/matrix";
+import { type Matrix, pickRows, rowOf } from "../../../src/core/linalg/matrix";
 import { range } from "../../../src/core/tensor";
 import { randomBasis } from "../../support/problems";
 
@@ -41,17 +41,33 @@ test.each([1, 2, 3])("each step lowers the product of the potentials as much as 
   expect(taken).toEqual([11, 7]);
 });
 
-test("the shortlist removes the same nodes as a full table of scores", () => {
-  const basis = randomBasis(1100, 6, 4);
+test.each([
+  [1100, 6],
+  [900, 33],
+  [300, 2],
+  [200, 150],
+])("each removed node is the worst by a full table of scores, or ties with it (%i × %i)", (rows, cols) => {
+  const basis = randomBasis(rows, cols, 4);
   const table = cosines(basis);
   const scores = table.map((row) => row.reduce((a, b) => a + b));
-  const removed = range(0, 1090).map(() => {
-    const worst = scores.indexOf(Math.max(...scores));
-    table[worst].forEach((value, i) => (scores[i] -= value));
-    scores[worst] = -Infinity;
-    return worst;
-  });
-  expect(thin(basis, noRules(1100), 10).ranking.slice(10).reverse()).toEqual(removed);
+  const { ranking } = thin(basis, noRules(rows), cols + 4);
+  for (const removed of ranking.slice(cols + 4).reverse()) {
+    expect(scores[removed] / Math.max(...scores)).toBeGreaterThan(1 - 2e-9);
+    table[removed].forEach((value, i) => (scores[i] -= value));
+    scores[removed] = -Infinity;
+  }
+});
+
+test("of twins the first goes first, however many there are", () => {
+  const twins = pickRows(
+    randomBasis(3, 2, 1),
+    range(0, 900).map((i) => i % 3),
+  );
+  const removed = thin(twins, noRules(900), 2).ranking.slice(2).reverse();
+  for (const kind of [0, 1, 2]) {
+    const own = removed.filter((node) => node % 3 === kind);
+    expect(own).toEqual(range(0, own.length).map((k) => 3 * k + kind));
+  }
 });
 
 test("rows of zero length go first", () => {

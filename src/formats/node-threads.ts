@@ -1,0 +1,21 @@
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import type { Threads } from "../core/linalg/threads";
+
+/** Node's worker threads: one for each core, or as many as GRAPH_SAMPLER_THREADS says. */
+export function nodeThreads(): Threads {
+  const asked = Number(process.env.GRAPH_SAMPLER_THREADS);
+  return {
+    count: Number.isInteger(asked) && asked > 0 ? asked : availableParallelism(),
+    start(source, workerData) {
+      const program = `(${source})(require("node:worker_threads").workerData)`;
+      try {
+        // The host's flags and preloaded modules are not meant for a helper.
+        const worker = new Worker(program, { eval: true, workerData, execArgv: [], env: {} });
+        worker.on("error", () => {}).unref();
+      } catch {
+        // Where threads are forbidden or fail to start, the caller does their work.
+      }
+    },
+  };
+}
