@@ -46,7 +46,8 @@ function zeroNotices(
   runs: { first: number; length: number; stride: number }[],
   { missing = [] }: SignalSpec,
 ): Notice[] {
-  const step = 1 + 2 * Math.floor(data.length / 100_000);
+  if (!data.includes(0)) return [];
+  const step = 1 + 2 * Math.floor(data.length / 20_000);
   const sample = Float64Array.from({ length: Math.floor(data.length / step) }, (_, at) => data[at * step]).filter(
     (value) => !Number.isNaN(value),
   );

@@ -4,12 +4,10 @@ import { checkLimit } from "../limits";
 import { hasHeader, isText, KEY_HEADING, SAMPLE } from "./header";
 import { bodyStart, headingOf } from "./heading";
 import { notesOf } from "./notes";
-import { cellsFrom, onColumns, onRows, type Ragged, type Table, tidy } from "./table";
+import { cellsFrom, onColumns, onRows, type Ragged, rowOf, type Table, tidy } from "./table";
 
 /** The separator, the width and the first row of readings are found within this many rows. */
 export const PROBE = 240;
-/** Wider rows than this give fewer, so that a small table starts quickly. */
-const PROBE_CELLS = 6000;
 const [HASH, PERCENT] = [35, 37];
 
 /** The commonest length among rows, and the share that have it. Of many rows the later count, as notes come first. */
@@ -23,8 +21,7 @@ export function commonLength(all: number[]): { width: number; share: number } {
 
 const used = (row: string[]): number => row.findLastIndex(Boolean) + 1;
 const isComment = (row: string[]): boolean => /^[#%](\s|$)/.test(row[0]) || (/^[#%]/.test(row[0]) && used(row) === 1);
-const textOf = (grid: Ragged, row: number, width = grid.length(row)): string[] =>
-  range(0, width).map((c) => grid.cell(row, c));
+const textOf = (grid: Ragged, row: number, width = grid.length(row)): string[] => rowOf({ ...grid, width }, row);
 
 function usedOf(grid: Ragged, row: number): number {
   let length = grid.length(row);
@@ -74,7 +71,9 @@ function misfit(grid: Ragged, row: number, width: number, file: string): InputEr
 
 /** What stands above the readings, and the place in `filled` at which they start. */
 function headOf(grid: Ragged, filled: Int32Array, start: number, width: number, file: string): [Heading, number] {
-  const probe = Array.from(filled.subarray(0, start + Math.max(SAMPLE + 1, Math.min(PROBE, PROBE_CELLS / width))));
+  // Notes of other widths may run long, and as many rows again must be readings.
+  const notes = filled.subarray(0, PROBE / 2).findLastIndex((row) => grid.length(row) < width) + 1;
+  const probe = Array.from(filled.subarray(0, 2 * Math.max(start, notes) + SAMPLE + 1));
   const rows = probe.map((row) => textOf(grid, row, width));
   const fits = probe.map((row) => grid.length(row) >= width && usedOf(grid, row) <= width);
   const body = bodyStart(rows, fits);

@@ -28,7 +28,7 @@ function gapsOf({ values, outside }: Signal): { gaps: number; entries: number } 
 }
 
 /** What the study calls its one channel. */
-function quantityOf({ signal, factors }: DataSpec): string | undefined {
+export function quantityOf({ signal, factors }: DataSpec): string | undefined {
   const isWide = factors.length > 1 && !signal?.columns;
   const [value] = isWide || signal?.across ? [] : (signal?.values ?? []);
   const name =
