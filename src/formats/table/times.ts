@@ -48,6 +48,8 @@ function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
 
 /** The ways to read the labels as times: none, one, or two where no day above 12 shows which number is the month. */
 export function timeReadings(labels: string[]): Float64Array[] {
+  // Numbers and names are turned away first, since the spellings take some milliseconds to compile.
+  if (!/\d\d/.test(labels[0] ?? "") || /^-?(\d{1,7}|\d+[.,]\d+)$/.test(labels[0])) return [];
   const twoWay = labels.some((label) => !PLAIN_ISO.test(label) && SPELLINGS[3].test(label));
   const orders: DateOrder[] = twoWay ? ["day-first", "month-first"] : ["day-first"];
   return orders.flatMap((order) => parseTimes(labels, order) ?? []);
@@ -65,5 +67,5 @@ export function formatTime(milliseconds: number): string {
 }
 
 export function isStamp(cell: string): boolean {
-  return /\d\d/.test(cell) && timeReadings([cell]).length > 0;
+  return timeReadings([cell]).length > 0;
 }
