@@ -13,15 +13,12 @@ export interface Conditioned {
   atMeasured: Matrix;
 }
 
-/**
- * Iteration ends when the preconditioned residual's square, per reading, is below this: the mean is then within a
- * small part of its own standard deviation. Up to `FEW` readings are solved to rounding.
- */
-const TOLERANCE = 1e-4;
+/** Iteration ends when the preconditioned residual's square, per reading, is below this. Up to `FEW` readings are solved to rounding. */
+const TOLERANCE = 1e-3;
 const FEW = 500;
 const MOST_ITERATIONS = 300;
 
-/** Solves K x = b by preconditioned conjugate gradients, until rᵀ M⁻¹ r is below `enough`. `b` is overwritten. */
+/** Solves K x = b by preconditioned conjugate gradients, until rᵀ M⁻¹ r is below `enough`. `b` becomes the residual. */
 function conjugateGradients(
   b: Matrix,
   times: (x: Matrix) => Matrix,
@@ -48,13 +45,13 @@ function conjugateGradients(
 
 /**
  * The inverse covariance of the readings is the least of xᵀ P x over all ways to fill the cycle's gaps. Filling them
- * by interpolation in time, x = E y, gives the preconditioner Eᵀ P E.
+ * by interpolation in time, x = E y, gives the preconditioner Eᵀ P E. `weigh` is P E.
  */
 function interpolating(
   { table, count, inBands }: Evidence,
   cycle: Cycle,
   operators: Operator[],
-): (r: Matrix) => Matrix {
+): Record<"weigh" | "precondition", (r: Matrix) => Matrix> {
   const { cols, data } = table;
   const correlation = correlationOf(
     cycle,
@@ -84,12 +81,18 @@ function interpolating(
       x[gaps[g]] = 0;
     }
   };
-  return (r) => {
+  const weigh = (r: Matrix): Matrix => {
     const filled = r.data.slice();
     fill(filled);
-    const z = filter(cycle, { ...r, data: filled }, (rows, g) => operators[g].solve(rows));
-    gather(z.data);
-    return z;
+    return filter(cycle, { ...r, data: filled }, (rows, g) => operators[g].solve(rows));
+  };
+  return {
+    weigh,
+    precondition(r) {
+      const z = weigh(r);
+      gather(z.data);
+      return z;
+    },
   };
 }
 
@@ -108,8 +111,10 @@ export function condition(evidence: Evidence): Conditioned {
     for (let e = 0; e < image.data.length; e++) if (Number.isNaN(table.data[e])) image.data[e] = 0;
     return image;
   };
-  const precondition = interpolating(evidence, cycle, operators);
+  const { weigh, precondition } = interpolating(evidence, cycle, operators);
   const solved = conjugateGradients(readings, times, precondition, count > FEW ? TOLERANCE * count : 0);
+  // What is left of the readings may be large beside the error of a well-predicted field. It is interpolated.
+  addScaled(solved.data, 1, weigh(readings).data);
   const scores = filter(cycle, solved, (rows, g) =>
     multiply(rows, weightedSum(measured.cross, cycle.groups[g].weights)),
   );

@@ -37,11 +37,13 @@ export interface Anomalies {
 
 /** Up to this many places have a covariance of full rank. */
 const FULL_RANK = 320;
-/** Of more places, this many patterns are learned, and this many describe decay with distance. */
-const LEARNED_RANK = 224;
-const DECAY_RANK = 96;
+/** Of more places, this many patterns are learned and this many describe decay with distance; fewer beyond `VERY_MANY`. */
+const RANKS = { usual: { learned: 224, decay: 192 }, lean: { learned: 160, decay: 96 } };
+const VERY_MANY = 20_000;
 /** Decay with distance is left to the diagonal where it holds less than this share of the variance. */
 const LEAST_DECAY = 1e-3;
+/** What the landmarks miss of that decay is still shared between neighbours, so only this part of it counts as noise. */
+const ROUGH = 0.25;
 /** Places from which the spectrum of what the patterns leave is estimated. */
 const SPECTRUM_SAMPLE = 128;
 
@@ -69,8 +71,8 @@ function spectrumOf(channels: Matrix[], centres: number[]): number[] {
 }
 
 function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { centres, mixes }: Shrinkage): Bands {
-  const shares = sharesOf(centres);
-  const scores = principalScores(stack(read(principalSample(snapshots, size))), LEARNED_RANK, precisionFor(size));
+  const [shares, ranks] = [sharesOf(centres), size > VERY_MANY ? RANKS.lean : RANKS.usual];
+  const scores = principalScores(stack(read(principalSample(snapshots, size))), ranks.learned, precisionFor(size));
   const sample = read(sampleOf(range(0, size), SPECTRUM_SAMPLE));
   const evenly = (table: Matrix): Matrix[] => unstack(table, sample.length).map(even);
   const relative = (powers: number[]): number[] =>
@@ -85,7 +87,7 @@ function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { cent
   const strength = inner(shares, Float64Array.from(strengths));
   const shape = new Float64Array(mixes[0].decay.length);
   mixes.forEach(({ shrink, decay }, b) => addScaled(shape, (shares[b] * powers[b] * shrink) / strength, decay));
-  const decay = strength > LEAST_DECAY ? decayLoadings(layout, size, shape, DECAY_RANK) : createMatrix(size, 0);
+  const decay = strength > LEAST_DECAY ? decayLoadings(layout, size, shape, ranks.decay) : createMatrix(size, 0);
 
   const basis = createMatrix(size, scores.cols + decay.cols);
   const [variances, left] = [new Float64Array(size), new Float64Array(size)];
@@ -115,7 +117,7 @@ function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { cent
         shrink,
       ),
     );
-    for (let i = 0; i < size; i++) own[i] -= strengths[b] * Math.min(1, carried[i]) * variances[i];
+    for (let i = 0; i < size; i++) own[i] -= strengths[b] * (1 - ROUGH * Math.max(0, 1 - carried[i])) * variances[i];
     addScaled(own, sumOf(weights.map((weight, a) => weight * scatter.counts[a] * restPowers[a])), left);
     return addDiagonal(
       core,

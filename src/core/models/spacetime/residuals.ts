@@ -1,4 +1,4 @@
-import { addScaled, inner } from "../../linalg/combine";
+import { inner } from "../../linalg/combine";
 import { type Matrix, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { Resident } from "../../linalg/resident";
@@ -40,6 +40,8 @@ export class Residuals {
   /** By seat: each candidate's weights on the picked, and the inverse of their covariance. */
   private readonly leaning: Resident;
   private readonly precision: Resident;
+  /** By seat: the picked rows of the basis. */
+  private readonly picked: Resident;
   private readonly seats: number[];
 
   constructor(
@@ -55,6 +57,7 @@ export class Residuals {
     );
     [this.shared, this.spread] = [shared, spread].map(({ rows, cols, data }) => new Resident(rows, cols, data));
     [this.leaning, this.precision] = [new Resident(count, basis.rows), new Resident(count, count)];
+    this.picked = new Resident(count, basis.cols);
     this.seats = new Array<number>(count).fill(-1);
   }
 
@@ -68,6 +71,7 @@ export class Residuals {
     const seat = this.seats.indexOf(-1);
     const residual = Float64Array.from(this.seats, (other, s) => (other < 0 ? 0 : -this.leaning.row(s)[c]));
     [this.seats[seat], residual[seat]] = [c, 1];
+    this.picked.row(seat).set(rowOf(this.candidates.basis, c));
     const { covariances, effects } = this.images(residual);
     const variance = Math.max(covariances[c], this.candidates.noise[c]);
     const slopes = covariances.map((covariance) => covariance / variance);
@@ -86,12 +90,10 @@ export class Residuals {
   /** The products, under C and Q, of every candidate's residual with a combination of the picked; and its own under Q. */
   private images(combination: Float64Array): { covariances: Float64Array; effects: Float64Array; own: number } {
     const { basis, noise, weights } = this.candidates;
-    const [plain, weighted] = [new Float64Array(basis.cols), new Float64Array(basis.cols)];
-    this.seats.forEach((c, s) => {
-      if (c < 0) return;
-      addScaled(plain, combination[s], rowOf(basis, c));
-      addScaled(weighted, combination[s] * weights[c] * noise[c], rowOf(basis, c));
-    });
+    const [plain, weighted] = [
+      combination,
+      combination.map((share, s) => share && share * weights[this.seats[s]] * noise[this.seats[s]]),
+    ].map((shares) => this.picked.addTransposed(new Float64Array(basis.cols), 1, shares));
     const [covariances, effects, back] = [
       this.shared.times(plain),
       this.spread.times(plain),

@@ -134,6 +134,22 @@ describe("an estimate", () => {
     });
   });
 
+  it("stays close on a well-predicted field whose level has moved far from the history's", () => {
+    const table = field(400, 60, { memory: 0.97, noise: 0.002 });
+    const truth = { ...rowRange(table, 200, 400), data: table.data.subarray(200 * 60).map((value) => 20 * value) };
+    const own = fit(pastOf(rowRange(table, 0, 200)));
+    expect(
+      rmse(
+        believe(
+          own,
+          truth,
+          range(0, 30).map((k) => 2 * k),
+        ),
+        truth,
+      ),
+    ).toBeLessThan(0.04);
+  });
+
   it("is the repeating mean without any reading", () => {
     const cycle = changed(future, (_, t, i) => 10 + i + Math.sin((2 * Math.PI * (400 + t)) / 24 + i));
     expect(
