@@ -48,7 +48,8 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
     label: `${count.toLocaleString("en")} ${factors[f].name}`,
     edits,
     current: count === present,
-    value: result.evaluation ? rmseAll : noiseGain,
+    // The noise gains of different bandwidths do not compare.
+    value: result.evaluation ? rmseAll : edits.some(({ key }) => key.includes("bandwidth")) ? null : noiseGain,
     ...{ typical: rmse, random, baseline },
     total: counts.length,
     knee: index === counts.length - 1 ? kneeOf(counts.map(pointAt)) : null,

@@ -89,7 +89,7 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
   const plain = useMemo(() => {
     const offered = new Set(faint);
     return range(crowded ? 0 : nodes.size).map((node) => {
-      if (offered.has(node)) return dot(node, 1.1, colors.grey);
+      if (offered.has(node)) return faint.length > 600 ? dot(node, 1, colors.grey) : dot(node, 1.8, colors.grey, paper);
       return shading
         ? dot(node, small, shade(node) ?? "none", small > 2.5 ? outline : shade(node) ? undefined : coast)
         : dot(node, small, colors.grey);

@@ -92,7 +92,7 @@ export function NodeCard(props: {
             <Link
               key={other}
               onClick={() => onChoose(other)}
-            >{`${nameOf(nodes, other)} ${Math.round(100 * share)}%`}</Link>
+            >{`${nameOf(nodes, other)} (${Math.round(100 * share)}%)`}</Link>
           ))}
         </p>
       )}

@@ -74,9 +74,13 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
     ],
   };
   const legend: Caption["legend"] = [
-    picked.length > added.length && [isAdding ? "In place" : "Picked", colors.blue, "dot"],
+    picked.length > added.length && [
+      isAdding ? "In place" : result.rotation?.place === factor ? "Measured in turns" : "Picked",
+      colors.blue,
+      "dot",
+    ],
     added.length > 0 && ["Added", colors.orange, "diamond"],
-    !shading &&
+    (isAdding || !shading) &&
       !nodes.cells &&
       picked.length < nodes.size && [isAdding ? "On offer" : "Not picked", colors.grey, "speck"],
   ];
@@ -135,7 +139,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
         <div class="row">
           <input
             type="search"
-            placeholder={`Search ${figure(nodes.size - candidates.length + added.length)} ${nodes.name}`}
+            placeholder={`Search ${figure(nodes.size)} ${nodes.name}`}
             aria-label={`Search ${nodes.name}`}
             value={sought}
             onInput={(event) => seek(event.currentTarget.value)}

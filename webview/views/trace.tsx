@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import type { Film } from "../../src/views/queries";
 import type { FieldView, Nodes } from "../../src/views/shown";
 import { Chart, type Pointer } from "../charts/chart";
+import { textWidth } from "../charts/measure";
 import { nodeScale } from "../charts/ticks";
 import { nameOf, quantity, reading } from "../text";
 import { colors } from "../theme";
@@ -55,6 +56,7 @@ export function TraceChart(props: {
           (i) => !Number.isNaN(truth[i]) && ![truth[i - 1], truth[i + 1]].some(Number.isFinite),
         );
         const brief = height < 160;
+        const marginLeft = 30 + Math.max(...ranges.value.map((end) => textWidth(`${reading(end, 100)}.0`)));
         // Nodes without an order get a dot each, since a line between them would mean nothing.
         const series = (y: Float32Array, color: string, strokeWidth: number): Plot.Markish =>
           along.drawing === "timeline"
@@ -62,11 +64,11 @@ export function TraceChart(props: {
             : Plot.dot(x, { x, y, r: 1.3, fill: color });
         return {
           height,
-          marginLeft: 52,
+          marginLeft,
           marginRight: 14,
           marginTop: 6,
           marginBottom: brief ? 22 : 38,
-          x: { ...nodeScale(along, width - 66), ...(brief && { label: null }) },
+          x: { ...nodeScale(along, width - marginLeft - 14), ...(brief && { label: null }) },
           y: { label: brief ? (unit ?? name) : quantity(name, unit), grid: true, inset: 4, ticks: height / 45 },
           marks: [
             Plot.rectX(suspect, {

@@ -76,7 +76,10 @@ export const molene = [
       await details.getByText(`number 1 of 8; without it the error rises by ${picked[0].rise} °C`).waitFor();
       const dropped = await selection.locator("tbody tr:not(.marked) .name button").first().innerText();
       await editor.button(dropped).click();
-      const standIn = await details.getByRole("button", { name: /\d+%$/ }).first().innerText();
+      const standIn = await details
+        .getByRole("button", { name: /\d+%\)$/ })
+        .first()
+        .innerText();
       assert.ok(
         picked.some(({ name }) => standIn.startsWith(name)),
         standIn,
