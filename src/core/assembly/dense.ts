@@ -1,39 +1,42 @@
 import { at, plus, total } from "./lanes";
-import { addScaled, dot, scale } from "./vector";
+import { addScaled, clear, dot, scale } from "./vector";
 
-/** Overwrites a with its lower Cholesky factor. Fails where a pivot is lost in rounding. */
-export function cholesky(n: usize, a: usize): bool {
-  for (let i: usize = 0; i < n; i++) {
+/**
+ * Overwrites the columns from `start` up to `end` with those of the lower Cholesky factor, once the product of the columns
+ * before them has been taken from them. Fails where a pivot is lost in rounding.
+ */
+export function choleskyColumns(n: usize, a: usize, start: usize, end: usize): bool {
+  for (let i = start; i < n; i++) {
     const row = at(a, i * n);
-    for (let j: usize = 0; j < i; j++) {
+    for (let j = start; j < min(i, end); j++) {
       const other = at(a, j * n);
-      store<f64>(at(row, j), (load<f64>(at(row, j)) - dot(j, row, other)) / load<f64>(at(other, j)));
+      const rest = load<f64>(at(row, j)) - dot(j - start, at(row, start), at(other, start));
+      store<f64>(at(row, j), rest / load<f64>(at(other, j)));
     }
-    const diagonal = load<f64>(at(row, i));
-    const pivot = diagonal - dot(i, row, row);
-    if (!(pivot > <f64>n * f64.EPSILON * diagonal)) return false;
+    if (i >= end) continue;
+    const left = load<f64>(at(row, i));
+    const pivot = left - dot(i - start, at(row, start), at(row, start));
+    if (!(pivot > <f64>n * f64.EPSILON * (left + dot(start, row, row)))) return false;
     store<f64>(at(row, i), sqrt(pivot));
-    for (let j = i + 1; j < n; j++) store<f64>(at(row, j), 0);
+    clear(n - i - 1, at(row, i + 1));
   }
   return true;
 }
 
-/** B ← L⁻¹ B. With `triangular`, B is known to be lower triangular. */
-export function solveLower(n: usize, cols: usize, lower: usize, b: usize, triangular: bool): void {
-  for (let i: usize = 0; i < n; i++) {
+/** B ← L⁻¹ B for the first `width` columns, where L is the square of `size` at `lower` in a matrix of n columns. */
+export function solveLower(n: usize, size: usize, lower: usize, cols: usize, width: usize, b: usize): void {
+  for (let i: usize = 0; i < size; i++) {
     const row = at(b, i * cols);
-    for (let j: usize = 0; j < i; j++) {
-      addScaled(triangular ? j + 1 : cols, -load<f64>(at(lower, i * n + j)), at(b, j * cols), row);
-    }
-    scale(cols, 1 / load<f64>(at(lower, i * n + i)), row);
+    for (let j: usize = 0; j < i; j++) addScaled(width, -load<f64>(at(lower, i * n + j)), at(b, j * cols), row);
+    scale(width, 1 / load<f64>(at(lower, i * n + i)), row);
   }
 }
 
-/** B ← L⁻ᵀ B */
-export function solveUpper(n: usize, cols: usize, lower: usize, b: usize): void {
-  for (let i = n; i-- > 0;) {
+/** B ← L⁻ᵀ B, with L as for `solveLower`. */
+export function solveUpper(n: usize, size: usize, lower: usize, cols: usize, b: usize): void {
+  for (let i = size; i-- > 0;) {
     const row = at(b, i * cols);
-    for (let j = i + 1; j < n; j++) addScaled(cols, -load<f64>(at(lower, j * n + i)), at(b, j * cols), row);
+    for (let j = i + 1; j < size; j++) addScaled(cols, -load<f64>(at(lower, j * n + i)), at(b, j * cols), row);
     scale(cols, 1 / load<f64>(at(lower, i * n + i)), row);
   }
 }

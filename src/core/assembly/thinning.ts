@@ -2,7 +2,7 @@
 // Scores only fall, so a shortlist of the highest gives exact greedy steps for as long as its best stays above every
 // score outside it. The others are known only by upper bounds, which catch up in one rough product after each batch.
 // A row that joins the shortlist gets its exact score from the Gram matrix of the rows that are left.
-import { cholesky } from "./dense";
+import { choleskyColumns } from "./dense";
 import { packForm, rowForms } from "./forms";
 import { Doubles, doubles, Ints, ints, zeros } from "./memory";
 import { addProduct } from "./product";
@@ -177,7 +177,7 @@ export function roundBatch(count: i32, b: usize, terms: Doubles): void {
   let longest: f64 = 1;
   if (tall) {
     for (let k = 0; k < cols; k++) batchGram[k * (cols + 1)] += ridge;
-    cholesky(cols, batchGram.at(0));
+    choleskyColumns(cols, batchGram.at(0), 0, cols);
     for (let j = 0; j < cols; j++) {
       let square: f64 = 0;
       for (let k = j; k < cols; k++) square += batchGram[k * cols + j] * batchGram[k * cols + j];

@@ -1,33 +1,79 @@
 import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
 import type { Matrix } from "./matrix";
-import { forSlabs, gram, uploadRows } from "./multiply";
+import { addProduct, forSlabs, symmetricAt, uploadRows } from "./multiply";
+
+/** Triangles are worked in blocks of this size, so that nearly all of the work is in matrix products. */
+const BLOCK = 32;
+
+function blocksOf(n: number): [start: number, end: number][] {
+  return Array.from({ length: Math.ceil(n / BLOCK) }, (_, k) => [k * BLOCK, Math.min(n, (k + 1) * BLOCK)]);
+}
 
 /** The lower triangular L with A = L Lᵀ, or null if A is not positive definite to working precision. */
-export function cholesky({ rows, cols, data }: Matrix): Matrix | null {
+export function cholesky({ rows: n, cols, data }: Matrix): Matrix | null {
   return inWorkspace(() => {
-    const factor = upload(data);
-    return kernels.cholesky(rows, factor) ? { rows, cols, data: view(factor, data.length).slice() } : null;
+    const a = upload(data);
+    for (const [start, end] of blocksOf(n)) {
+      const row = a + 8 * start * n;
+      addProduct(
+        { sizes: [n - start, end - start, start], factor: -1 },
+        [row, n, 1],
+        [row, 1, n],
+        [row + 8 * start, n],
+      );
+      if (!kernels.choleskyColumns(n, a, start, end)) return null;
+    }
+    return { rows: n, cols, data: view(a, data.length).slice() };
   });
 }
 
+/** B ← L⁻¹ B in the workspace. With `triangular`, B is known to be lower triangular. */
+function solveLower(n: number, cols: number, lower: number, b: number, triangular: boolean): void {
+  for (const [start, end] of blocksOf(n)) {
+    const [width, solved] = [triangular ? end : cols, b + 8 * start * cols];
+    kernels.solveLower(n, end - start, lower + 8 * start * (n + 1), cols, width, solved);
+    addProduct(
+      { sizes: [n - end, width, end - start], factor: -1 },
+      [lower + 8 * (end * n + start), n, 1],
+      [solved, cols, 1],
+      [b + 8 * end * cols, cols],
+    );
+  }
+}
+
 /** (L Lᵀ)⁻¹ B */
-export function choleskySolve(lower: Matrix, { rows, cols, data }: Matrix): Matrix {
+export function choleskySolve(lower: Matrix, { rows: n, cols, data }: Matrix): Matrix {
   return inWorkspace(() => {
-    const [factor, solution] = [upload(lower.data), upload(data)];
-    kernels.solveLower(rows, cols, factor, solution, 0);
-    kernels.solveUpper(rows, cols, factor, solution);
-    return { rows, cols, data: view(solution, data.length).slice() };
+    const [factor, b] = [upload(lower.data), upload(data)];
+    solveLower(n, cols, factor, b, false);
+    for (const [start, end] of blocksOf(n).reverse()) {
+      const solved = b + 8 * start * cols;
+      kernels.solveUpper(n, end - start, factor + 8 * start * (n + 1), cols, solved);
+      addProduct(
+        { sizes: [start, cols, end - start], factor: -1 },
+        [factor + 8 * start * n, 1, n],
+        [solved, cols, 1],
+        [b, cols],
+      );
+    }
+    return { rows: n, cols, data: view(b, data.length).slice() };
   });
 }
 
 /** (L Lᵀ)⁻¹ */
-export function choleskyInverse({ rows, cols, data }: Matrix): Matrix {
+export function choleskyInverse({ rows: n, data }: Matrix): Matrix {
   return inWorkspace(() => {
     const [factor, inverse] = [upload(data), zeros(data.length)];
     const entries = view(inverse, data.length);
-    for (let i = 0; i < rows; i++) entries[i * cols + i] = 1;
-    kernels.solveLower(rows, cols, factor, inverse, 1);
-    return gram({ rows, cols, data: entries.slice() });
+    for (let i = 0; i < n; i++) entries[i * n + i] = 1;
+    solveLower(n, n, factor, inverse, true);
+    // L⁻ᵀ L⁻¹ takes the place of L.
+    kernels.clear(data.length, factor);
+    for (const [start, end] of blocksOf(n)) {
+      const rows = inverse + 8 * start * n;
+      addProduct({ sizes: [end, end, end - start], factor: 1, lower: true }, [rows, 1, n], [rows, n, 1], [factor, n]);
+    }
+    return symmetricAt(n, factor);
   });
 }
 

@@ -39,6 +39,7 @@ export function addProduct(
   [c, cRow]: [address: number, rowStep: number],
 ): void {
   const work = rows * cols * depth;
+  if (!work) return;
   const byRows = rows > cols && !lower;
   const size = byRows ? rows : cols;
   overRuns(kernelOf[precision], work, size, Math.min(partsFor(work), Math.ceil(size / THINNEST)), (start, length) => {
@@ -105,7 +106,7 @@ export function multiplyTransposed(a: Matrix, b: Matrix, precision: Precision = 
 export function transposeMultiply(a: Matrix, b: Matrix, precision: Precision = "double"): Matrix {
   checkInner(a.rows, b.rows);
   const [rows, cols, symmetric] = [a.cols, b.cols, a === b];
-  const data = inWorkspace(() => {
+  return inWorkspace(() => {
     const out = zeros(rows * cols);
     forSlabs(a.rows, rows + cols, (start, end) => {
       const left = uploadRows(a, start, end);
@@ -113,10 +114,14 @@ export function transposeMultiply(a: Matrix, b: Matrix, precision: Precision = "
       const product: Product = { sizes: [rows, cols, end - start], factor: 1, lower: symmetric, precision };
       addProduct(product, [left, 1, rows], [right, cols, 1], [out, cols]);
     });
-    for (let i = 1; symmetric && i < rows; i++) kernels.copyStrided(i, out + 8 * i * cols, 1, out + 8 * i, cols);
-    return view(out, rows * cols).slice();
+    return symmetric ? symmetricAt(rows, out) : { rows, cols, data: view(out, rows * cols).slice() };
   });
-  return { rows, cols, data };
+}
+
+/** Reads out the symmetric matrix whose lower triangle is in the workspace. */
+export function symmetricAt(n: number, address: number): Matrix {
+  for (let i = 1; i < n; i++) kernels.copyStrided(i, address + 8 * i * n, 1, address + 8 * i, n);
+  return { rows: n, cols: n, data: view(address, n * n).slice() };
 }
 
 /** Aᵀ A */

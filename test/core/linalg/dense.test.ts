@@ -43,8 +43,8 @@ describe("products", () => {
 });
 
 describe("Cholesky", () => {
-  it("solves and inverts as ml-matrix does", () => {
-    const [a, b] = [gram(randomMatrix(60, 37)), randomMatrix(37, 5, 2)];
+  it.each([1, 32, 37, 101])("solves and inverts as ml-matrix does, at size %i", (n) => {
+    const [a, b] = [gram(randomMatrix(2 * n, n)), randomMatrix(n, 5, 2)];
     const lower = cholesky(a)!;
     expectClose(choleskyInverse(lower).data, inverse(oracle(a)).to1DArray());
     expectClose(multiply(a, choleskySolve(lower, b)).data, b.data);
@@ -52,6 +52,16 @@ describe("Cholesky", () => {
 
   it("refuses a singular matrix", () => {
     expect(cholesky(createMatrix(3, 3, () => 2))).toBeNull();
+    expect(
+      cholesky(
+        gram(
+          pickColumns(
+            randomMatrix(90, 70),
+            Array.from({ length: 70 }, (_, j) => j % 69),
+          ),
+        ),
+      ),
+    ).toBeNull();
   });
 });
 
