@@ -1,6 +1,8 @@
+import { useThreads } from "./core/linalg/kernels";
 import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/memory";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
+import { nodeThreads } from "./formats/node-threads";
 import { type Design, releasedDesign, releasedRun, type Run } from "./released";
 import * as curve from "./study/curve";
 import * as drafting from "./study/draft/draft";
@@ -29,6 +31,8 @@ export type { Evaluation, FactorResult, Result } from "./study/result";
 export { flagsCsv, type NamedSuspect } from "./study/suspects";
 export { summary } from "./study/summary";
 export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, Tensor };
+
+useThreads(nodeThreads());
 
 /** Drafts a study of a data file, and writes nothing. Without `ask`, the likeliest answers are taken. */
 export async function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.Draft> {

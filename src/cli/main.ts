@@ -2,6 +2,10 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { InputError } from "../core/errors";
+import { useThreads } from "../core/linalg/kernels";
+import { nodeThreads } from "../formats/node-threads";
+
+useThreads(nodeThreads());
 
 const FORCE = ["-f, --force", "replace files that exist"] as const;
 const UNCERTAINTY = ["--uncertainty <file>", "write each entry's standard deviation (.csv or .npy)"] as const;

@@ -2,9 +2,11 @@
 import { basename } from "node:path/posix";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { createCache } from "../core/cache";
+import { useThreads } from "../core/linalg/kernels";
 import { allStudyFiles } from "../dataset/places/places";
 import type { FileSystem } from "../formats/files";
 import { nodeFiles } from "../formats/node-files";
+import { nodeThreads } from "../formats/node-threads";
 import { draftStudy } from "../study/draft/draft";
 import { parseStudy } from "../study/parse";
 import { reconstructReadings } from "../study/readings";
@@ -23,6 +25,8 @@ import { estimateOutput, readingsOutput, writers } from "./worker-outputs";
 
 /** A run that has lasted this long, in milliseconds, shows its picks before it tests them. */
 const PATIENCE = 500;
+
+useThreads(nodeThreads());
 
 const cache = createCache();
 let latest:

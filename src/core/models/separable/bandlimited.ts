@@ -36,7 +36,6 @@ function leastSquares(basis: Matrix, selected: readonly number[]): Operator {
     weights: () => multiply(basis, multiplyTransposed(covariance, picked)),
     noise() {
       const gain = quadraticForms(basis, covariance);
-      if (!gain) return null;
       const own = new Float64Array(basis.rows);
       for (const node of selected) own[node] = gain[node];
       return { gain, own };
