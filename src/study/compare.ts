@@ -67,5 +67,3 @@ export function alternativesTo(run: Run): Variation[] {
   });
   return [...byMethod, ...byModel];
 }
-
-export const variations = { methods: alternativesTo };

@@ -23,10 +23,6 @@ export function partOf({ factors, signal, stored }: Dataset, axis: number, start
   return stored ? { ...part, stored: storedOn(stored, axis, nodes) } : part;
 }
 
-export function leadingPart(problem: Dataset, axis: number, count: number): Dataset {
-  return partOf(problem, axis, 0, count);
-}
-
 /** The steps before `end`, in memory: all of them, or the latest of a signal too large to hold. */
 export function historyUpTo(whole: Dataset, axis: number, end: number): Dataset {
   if (!whole.stored) return end < whole.factors[axis].size ? partOf(whole, axis, 0, end) : whole;

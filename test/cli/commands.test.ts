@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import * as library from "../../src/index";
 import { fixture } from "../support/fixtures";
-import { csv, filledPlan, sensorsCsv, wideCsv } from "../support/sensors";
+import { csv, filledPlan, sensorsCsv, valueAt, wideCsv } from "../support/sensors";
 
 const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 let folder: string;
@@ -26,19 +26,75 @@ describe("the built command", { timeout: 60_000 }, () => {
   it("prints the result alone and writes nothing unasked", () => {
     const { status, stdout } = sampler("design a.csv --json");
     expect(status).toBe(0);
-    expect(JSON.parse(stdout)).toMatchObject({ version: 1, samples: 48 * 4 });
+    expect(JSON.parse(stdout)).toMatchObject({ version: 1, factors: [{ size: 48, offset: 48 }, { size: 12 }] });
     expect(readdirSync(folder)).toEqual(["a.csv", "sensors.csv"]);
   });
 
   it("goes from data to a plan, and from readings alone to the same reconstruction", () => {
     expect(sampler("init a.csv").stdout).toBe("a.sampler.json\n");
+    write("a.sampler.json", read("a.sampler.json").replace(/"horizon": \{.*?\},?/, ""));
     const outputs = "--out a.design.json --plan plan.csv --reconstruction own.csv --uncertainty own-sd.csv";
-    expect(sampler(`design a.sampler.json ${outputs}`).stdout).toMatch(/^Measure 4 of 12 sensors at all 48 hours/);
+    expect(sampler(`design a.sampler.json ${outputs}`).stdout).toMatch(
+      /^Keep \d of 12 sensors\. The others can be estimated to within 0\.0/,
+    );
     for (const name of ["a.csv", "sensors.csv", "a.sampler.json"]) rmSync(join(folder, name));
     write("plan.csv", csv(filledPlan(read("plan.csv"))));
     expect(sampler("reconstruct a.design.json plan.csv --out new.csv --uncertainty new-sd.csv").status).toBe(0);
     expect(read("new.csv")).toBe(read("own.csv"));
     expect(read("new-sd.csv")).toBe(read("own-sd.csv"));
+  });
+
+  it("plans the hours after the data, and names a sensor that sticks in them", () => {
+    const factors = [
+      { name: "hours", graph: { kind: "path" } },
+      { name: "sensors", model: "learned" },
+    ];
+    const keys = {
+      history: { factor: "hours", fraction: 0.5 },
+      horizon: { steps: 30 },
+      budget: { perFactor: ["all", 6] },
+    };
+    write("s.sampler.json", JSON.stringify({ version: 1, signal: { file: "a.csv" }, factors, ...keys }));
+    expect(sampler("design s.sampler.json --out a.design.json --plan plan.csv").status).toBe(0);
+    const [header, ...rows] = read("plan.csv")
+      .trim()
+      .split("\n")
+      .map((line) => line.split(","));
+    expect([rows.length, rows[0][0], rows.at(-1)![0]]).toEqual([180, "2020-01-05T00:00", "2020-01-06T05:00"]);
+    const stuck = rows[3][1];
+    const truth = (at: number, id: string) => valueAt(96 + at, Number(/\d+/.exec(id)));
+    write(
+      "plan.csv",
+      csv([header, ...rows.map(([hour, id], r) => [hour, id, id === stuck ? 85 : truth(Math.floor(r / 6), id)])]),
+    );
+    const worstError = (name: string) => {
+      const [ids, ...lines] = read(name)
+        .trim()
+        .split("\n")
+        .map((line) => line.split(",").slice(1));
+      return Math.max(
+        ...lines.flatMap((line, t) =>
+          line.map((cell, i) => (ids[i] === stuck ? 0 : Math.abs(+cell - truth(t, ids[i])))),
+        ),
+      );
+    };
+    const { stderr } = sampler("reconstruct a.design.json plan.csv --out new.csv --flags flags.csv --report r.html");
+    expect(stderr).toContain(`${stuck} was stuck at 85`);
+    expect(read("flags.csv")).toContain(`${stuck},value,stuck,2020-01-05T00:00,2020-01-06T05:00,30`);
+    expect(read("r.html")).toContain(`${stuck} was stuck at 85`);
+    expect(worstError("new.csv")).toBeLessThan(0.5);
+    expect(sampler("reconstruct a.design.json plan.csv --out raw.csv --trust-readings").stderr).not.toContain("stuck");
+    expect(worstError("raw.csv")).toBeGreaterThan(5);
+  });
+
+  it("writes a .npy file in parts as the library does at once", async () => {
+    expect(sampler("init a.csv").status).toBe(0);
+    expect(sampler("design a.sampler.json --reconstruction parts.npy").status).toBe(0);
+    await library.saveSignal(
+      library.reconstruction(await library.runStudy(join(folder, "a.sampler.json")))!,
+      join(folder, "whole.npy"),
+    );
+    expect(readFileSync(join(folder, "parts.npy"))).toEqual(readFileSync(join(folder, "whole.npy")));
   });
 
   it("writes the nodes and the graphs", () => {
@@ -92,7 +148,7 @@ describe("the built command", { timeout: 60_000 }, () => {
     const { answers } = JSON.parse(/type="application\/json">(.*?)<\/script>/.exec(page)![1]);
     const methods = answers.filter(([query]: any) => query.among === "methods").map(([, answer]: any) => answer);
     expect(methods).toHaveLength(methods[0].total);
-    expect(methods.find(({ label }: any) => label === "Method: log-det").result.evaluation.rmse).toBeGreaterThan(0);
+    expect(methods.find(({ edits }: any) => edits[0]?.value === "log-det").result.evaluation.rmse).toBeGreaterThan(0);
     expect(page).toContain("default-src 'none'");
   });
 

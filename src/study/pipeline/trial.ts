@@ -32,7 +32,7 @@ export function tryOnPast(task: Task, proposal: Proposal, residuals = 0): Rehear
 }
 
 /** The mean squared error over all entries, with each channel in its own standard deviations, so that units decide nothing. */
-export function scaledError(task: Task, channels: Tally[]): number {
+function scaledError(task: Task, channels: Tally[]): number {
   const { values } = pastOf(task) as Past;
   const spreads = derive(values, "spreads", () => channelSpreads(values));
   return channels.reduce((sum, { squares, count }, c) => sum + (squares / count / spreads[c] ** 2 || 0), 0);

@@ -1,0 +1,43 @@
+import { expect, test } from "vitest";
+import { createCache } from "../../src/core/cache";
+import { range, take } from "../../src/core/tensor";
+import { reconstruction } from "../../src/study/estimate";
+import { runProblem } from "../../src/study/run";
+import { gaussianField, largestGap, line, sites } from "../support/problems";
+
+const factors = [line("hours", 200), sites("stations", 20, 1)];
+const values = { shape: [200, 20, 1], data: gaussianField(200, factors[1], 2) };
+const about = { channels: null, units: ["K"], outside: null };
+const stored = {
+  ...about,
+  shape: values.shape,
+  read: (start: number, end: number) => take(values, 0, range(start, end)),
+};
+const history = { factor: "hours", fraction: 0.5 };
+const run = (specs: object[], keys: object, data: object) => {
+  const study: any = { version: 1, factors: factors.map(({ name }, f) => ({ name, ...specs[f] })), ...keys };
+  return runProblem(study, { factors, signal: null, ...data }, "/a.sampler.json", createCache());
+};
+
+test.each([
+  ["learned", [{}, { model: "learned" }], { history, horizon: { steps: 9 }, budget: { perFactor: ["all", 5] } }],
+  ["rotating", [{}, { model: "learned" }], { history, schedule: "rotating", budget: { perFactor: ["all", 5] } }],
+  ["a target", [{}, { model: "smooth" }], { history, budget: { rmse: 1.5 } }],
+  ["bandlimited", [{ bandwidth: 30 }, { bandwidth: 4 }], { budget: { perFactor: [40, 6] } }],
+])("a signal that stays in its file gives the design and the errors of one in memory: %s", (_, specs, keys) => {
+  const held = run(specs, keys, { signal: { ...about, values, observed: null, test: null } });
+  const streamed = run(specs, keys, { stored });
+  expect(streamed.design.campaign.schedule).toEqual(held.design.campaign.schedule);
+  expect(largestGap(reconstruction(streamed)!.data, reconstruction(held)!.data)).toBe(0);
+  const [ours, theirs] = [streamed, held].map(({ design: { result } }) => {
+    const { rmse, rmseAll, baselines } = result.evaluation!;
+    return [rmse, rmseAll, ...Object.values(baselines), result.uncertainty!.coverage, result.factors[0].offset].map(
+      Number,
+    );
+  });
+  expect(largestGap(ours, theirs)).toBeLessThan(1e-9);
+});
+
+test("without a history, such a signal is not searched for a target", () => {
+  expect(() => run([{}, {}], { budget: { rmse: 1 } }, { stored })).toThrow(/too large to hold: add a "history"/);
+});
