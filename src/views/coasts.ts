@@ -1,9 +1,12 @@
 import { geoArea, geoEquirectangular, geoPath } from "d3-geo";
 import { feature, mesh } from "topojson-client";
+import type { GeometryCollection, Topology } from "topojson-specification";
 import type { Box, Coasts } from "./queries";
 
+type World = Topology<{ land: GeometryCollection; countries: GeometryCollection }>;
+
 /** Natural Earth's three scales, each with the widest box, in degrees, for which it is used. */
-const atlases = [
+const atlases: { widest: number; load(): Promise<{ default: World }> }[] = [
   { widest: 30, load: () => import("world-atlas/countries-10m.json") },
   { widest: 200, load: () => import("world-atlas/countries-50m.json") },
   { widest: Infinity, load: () => import("world-atlas/countries-110m.json") },

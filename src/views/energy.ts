@@ -17,7 +17,7 @@ export interface Spectrum {
 const WHOLE_SPECTRUM = 800;
 
 /** The joint Fourier transform: the coefficients in each given basis. An axis without one stays as it is. */
-export function jointFourier(signal: Tensor, bases: (Matrix | null)[]): Tensor {
+function jointFourier(signal: Tensor, bases: (Matrix | null)[]): Tensor {
   return bases.reduce<Tensor>(
     (tensor, basis, axis) => (basis ? mapAxis(tensor, axis, (fibres) => transposeMultiply(basis, fibres)) : tensor),
     signal,

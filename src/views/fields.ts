@@ -1,11 +1,12 @@
 import type { Design } from "../study/design";
+import { quantityOf } from "../study/inspect/inspect";
 import type { NamedSuspect } from "../study/suspects";
 import { nodesOf } from "./nodes";
 import type { FieldView, SuspectView } from "./shown";
 import { fieldOf, type Subject, testSuspects } from "./subject";
 
-function channelsOf({ channels, units, factors }: Design): Pick<FieldView, "channels" | "isCloud"> {
-  const names = channels ?? ["value"];
+function channelsOf({ study, channels, units, factors }: Design): Pick<FieldView, "channels" | "isCloud"> {
+  const names = channels ?? [quantityOf(study) ?? "value"];
   const isPoint = /^(x,y,z|\d,\d,\d)$/i.test(names.map((name) => name.slice(-1)).join());
   return {
     channels: names.map((name, c) => ({ name, unit: units[c] })),

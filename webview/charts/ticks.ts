@@ -50,7 +50,7 @@ export function ticksOf(nodes: Labelled, from: number, to: number, length: numbe
 }
 
 /** An axis's name, with the years that its ticks leave out. */
-export function axisName({ name, times }: Labelled): string {
+function axisName({ name, times }: Labelled): string {
   if (!times) return name;
   const [first, last] = [times[0], times[times.length - 1]].map((time) => new Date(time).getUTCFullYear());
   return first === last ? `${name} (${first})` : name;

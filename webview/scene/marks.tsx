@@ -49,7 +49,7 @@ const MOST_BOLD = 40;
 /** With more nodes than this in view, the plain ones get no names. */
 const MOST_NAMES = 90;
 
-export function radiiOf(size: number, { strong, faint = [], shading }: Look): { small: number; large: number } {
+function radiiOf(size: number, { strong, faint = [], shading }: Look): { small: number; large: number } {
   const small = Math.max(1.3, Math.min(shading ? 5.5 : 3.5, (shading ? 62 : 40) / Math.sqrt(size - faint.length)));
   return {
     small,

@@ -76,7 +76,7 @@ export function temperatureAt(stamp, station) {
   return +(12 + at / 2 + 4 * Math.sin((hour * Math.PI) / 12) + waves).toFixed(3);
 }
 
-export const stamps = Array.from({ length: 480 }, (_, hour) =>
+const stamps = Array.from({ length: 480 }, (_, hour) =>
   new Date(Date.UTC(2024, 5, 1, hour)).toISOString().slice(0, 16),
 );
 
