@@ -8,7 +8,7 @@ import { sampleOf } from "./snapshots";
 /** The largest side of a matrix that is decomposed. */
 const SIDE = 1000;
 /** So many nodes show the leading patterns in time of any number of them. */
-const NODES = 3000;
+const NODES = 2000;
 
 /** The nodes from which the leading patterns of so many snapshots are found. */
 export function principalSample(snapshots: number, size: number): number[] {

@@ -13,7 +13,7 @@ import { type Candidates, candidatesOf, Residuals, type Worth } from "./residual
 const CANDIDATES = 2000;
 const TARGETS = 6000;
 /** Exchanges stop after about this many multiplications. */
-const EXCHANGE_WORK = 1e9;
+const EXCHANGE_WORK = 5e8;
 const EXCHANGE_PASSES = 6;
 
 /** basisᵀ W basis, from a sample of the places where they are very many. */

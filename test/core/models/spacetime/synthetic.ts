@@ -7,7 +7,7 @@ import { fitSpacetime } from "../../../../src/core/models/spacetime";
 import { normalSource, uniformSource } from "../../../../src/core/random";
 import { range, takeGrid, type Tensor } from "../../../../src/core/tensor";
 
-export const HOUR = 3_600_000;
+const HOUR = 3_600_000;
 
 export function axis(role: Role, size: number, more: Partial<Axis> = {}): Axis {
   return {
