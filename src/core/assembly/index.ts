@@ -2,6 +2,7 @@
 // count entries. Inner loops are exported so that they are not inlined: the engine optimises a function only between
 // its calls.
 export * from "./batches";
+export * from "./branches";
 export * from "./dense";
 export * from "./errors";
 export * from "./forms";

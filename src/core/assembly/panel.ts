@@ -99,22 +99,35 @@ export function sparseTimes(
   }
 }
 
+/** Solves for row j of a panel X, and takes its share from the later rows: up to `root` in X, and past it in `aside`. */
+export function scatter(
+  start: usize,
+  end: usize,
+  rows: usize,
+  values: usize,
+  own: usize,
+  root: usize,
+  x: usize,
+  aside: usize,
+): void {
+  const inverse = f64x2.splat(1 / load<f64>(at(values, start)));
+  v128.store(own, f64x2.mul(inverse, v128.load(own)));
+  v128.store(own, f64x2.mul(inverse, v128.load(own, 16)), 16);
+  const low = f64x2.neg(v128.load(own)),
+    high = f64x2.neg(v128.load(own, 16));
+  for (let e = start + 1; e < end; e++) {
+    const value = v128.load64_splat(at(values, e)),
+      index = integer(rows, e);
+    const row = select(x, aside, index <= root) + (index << 5);
+    v128.store(row, plus(v128.load(row), value, low));
+    v128.store(row, plus(v128.load(row, 16), value, high), 16);
+  }
+}
+
 /** X ← (L Lᵀ)⁻¹ X for a sparse L, stored by columns with the diagonal first. */
 export function sparseSolve(n: usize, offsets: usize, rows: usize, values: usize, x: usize): void {
   for (let j: usize = 0; j < n; j++) {
-    const start = integer(offsets, j),
-      own = x + (j << 5);
-    const inverse = f64x2.splat(1 / load<f64>(at(values, start)));
-    v128.store(own, f64x2.mul(inverse, v128.load(own)));
-    v128.store(own, f64x2.mul(inverse, v128.load(own, 16)), 16);
-    const low = f64x2.neg(v128.load(own)),
-      high = f64x2.neg(v128.load(own, 16));
-    for (let e = start + 1, end = integer(offsets, j + 1); e < end; e++) {
-      const value = v128.load64_splat(at(values, e)),
-        row = x + (integer(rows, e) << 5);
-      v128.store(row, plus(v128.load(row), value, low));
-      v128.store(row, plus(v128.load(row, 16), value, high), 16);
-    }
+    scatter(integer(offsets, j), integer(offsets, j + 1), rows, values, x + (j << 5), n, x, x);
   }
   for (let j = n; j-- > 0;) {
     const start = integer(offsets, j);

@@ -85,11 +85,13 @@ function startsRun(row: i32, parents: Ints, lengths: Ints): bool {
   return true;
 }
 
+/** Factors A + shift · I. */
 export function factorSparse(
   n: i32,
   offsets: Ints,
   columns: Ints,
   values: Doubles,
+  shift: f64,
   starts: Ints,
   factorColumns: Ints,
   factorValues: Doubles,
@@ -103,6 +105,7 @@ export function factorSparse(
     ends = ints(4);
   for (let k = 0; k < n; k++) {
     for (let e = offsets[k]; e < offsets[k + 1] && columns[e] <= k; e++) x[columns[e]] = values[e];
+    x[k] += shift;
     let pivot = x[k];
     for (let at = findPattern(n, k, offsets, columns, parents, seenAt, pattern); at < n;) {
       const first = pattern[at];

@@ -1,5 +1,9 @@
-import { inWorkspace, kernels, reserve, uploadInts, view, viewInts, zeros } from "./kernels";
+import { inParallel, inWorkspace, kernels, reserve, uploadInts, view, viewInts, zeros } from "./kernels";
 import { type SparseMatrix, submatrix, uploadSparse } from "./sparse";
+
+/** The branches of the elimination tree are solved in this many parts, whatever the threads. */
+const PARTS = 4;
+const TRUNK = -1;
 
 /** An order that keeps the Cholesky factor sparse; null if factoring would take more than `maxWork` multiplications. */
 export function minimumDegreeOrder({ rows, offsets, columns }: SparseMatrix, maxWork: number): Int32Array | null {
@@ -9,14 +13,33 @@ export function minimumDegreeOrder({ rows, offsets, columns }: SparseMatrix, max
   });
 }
 
-/** Leaves in the workspace the upper triangular R with A = Rᵀ R, and returns the arguments by which the kernels take it. */
-export function sparseCholesky(matrix: SparseMatrix): number[] {
+/** Leaves in the workspace the upper triangular R with A + shift · I = Rᵀ R, and returns the arguments that stand for it. */
+function sparseCholesky(matrix: SparseMatrix, shift = 0): number[] {
   const [n, offsets, columns, values] = uploadSparse(matrix);
   const starts = zeros((n >> 1) + 1);
   const count = inWorkspace(() => kernels.factorOffsets(n, offsets, columns, starts));
   const factor = [starts, reserve(count / 2), reserve(count)];
-  inWorkspace(() => kernels.factorSparse(n, offsets, columns, values, ...factor));
+  inWorkspace(() => kernels.factorSparse(n, offsets, columns, values, shift, ...factor));
   return [n, ...factor];
+}
+
+/** Factors A + shift · I in the workspace, in its given order. Returns the function that applies its inverse to a panel. */
+export function panelSolver(matrix: SparseMatrix, shift: number): (panel: number) => void {
+  const factor = sparseCholesky(matrix, shift);
+  const [n, offsets, rows] = factor;
+  const [partOf, roots, asides] = [reserve(n / 2), reserve(n / 2), zeros(4 * n * PARTS)];
+  inWorkspace(() => kernels.dealBranches(n, offsets, rows, PARTS, partOf, roots));
+  const work = 4 * viewInts(offsets, n + 1)[n];
+  return (panel) => {
+    const [forward, backward] = [
+      [...factor, partOf, roots, PARTS, asides, panel],
+      [...factor, partOf, panel],
+    ];
+    inParallel("solveForward", work, PARTS, (part) => [...forward, part]);
+    kernels.solveForward(...forward, TRUNK);
+    kernels.solveBackward(...backward, TRUNK);
+    inParallel("solveBackward", work, PARTS, (part) => [...backward, part]);
+  };
 }
 
 /** Factors a symmetric positive definite matrix once, and returns the function that overwrites a B in the workspace with A⁻¹ B. */

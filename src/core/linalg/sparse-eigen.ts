@@ -4,7 +4,7 @@ import { lanczos, lanczosPanels, type Operator } from "./lanczos";
 import { createMatrix } from "./matrix";
 import { type Panels, WIDTH } from "./panels";
 import { diagonalOf, plusDiagonal, rowSums, type SparseMatrix, submatrix, uploadSparse } from "./sparse";
-import { minimumDegreeOrder, sparseCholesky } from "./sparse-cholesky";
+import { minimumDegreeOrder, panelSolver } from "./sparse-cholesky";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
 /** The dense solver is faster once the Lanczos basis would span this share of the space. */
@@ -21,7 +21,8 @@ export function lowestEigenpairs(matrix: SparseMatrix, count: number, width = co
   // Graphs of places and surfaces factor within this much work. Well-connected ones do not, and need no inverse.
   const order = minimumDegreeOrder(matrix, 20 * Math.sqrt(n) * matrix.values.length);
   const unit = diagonalOf(matrix).reduce((sum, value) => sum + value, 0) / n || 1;
-  const scaled = plusDiagonal(order ? submatrix(matrix, order) : matrix, 1 / unit, 0);
+  const scaled = order ? submatrix(matrix, order) : { ...matrix, values: matrix.values.slice() };
+  for (let e = 0; e < scaled.values.length; e++) scaled.values[e] *= 1 / unit;
   for (let block = 1; fits(block); block *= 2) {
     const pairs = inWorkspace(() => {
       const operator = order ? shiftedInverse(scaled, count) : chebyshevFilter(scaled, count);
@@ -49,8 +50,7 @@ function mayLackCopies(values: Float64Array, blockVectors: number): boolean {
 /** (A + σ I)⁻¹, with σ about the last wanted eigenvalue of a path, the graph whose eigenvalues rise most slowly. */
 function shiftedInverse(matrix: SparseMatrix, count: number): Operator {
   const shift = Math.max(1e-9, (count / matrix.rows) ** 2);
-  const factor = sparseCholesky(plusDiagonal(matrix, 1, shift));
-  return (panel) => kernels.sparseSolve(...factor, panel);
+  return panelSolver(matrix, shift);
 }
 
 /** Gershgorin's bound on the largest eigenvalue. */

@@ -12,7 +12,7 @@ export interface Frame {
   prior: Float64Array | null;
 }
 
-export function informationMatrix({ rows, prior }: Frame, nodes: readonly number[]): Matrix {
+function informationMatrix({ rows, prior }: Frame, nodes: readonly number[]): Matrix {
   const information = nodes.length ? gram(pickRows(rows, nodes)) : createMatrix(rows.cols, rows.cols);
   prior?.forEach((precision, k) => (information.data[k * (rows.cols + 1)] += precision));
   return information;

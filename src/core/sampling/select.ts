@@ -19,7 +19,7 @@ export interface Request {
 /** A design is poor when its noise gain is this many times that of an evenly spread, tight frame. */
 export const POOR_GAIN = 4;
 /** Beyond this ratio the reconstruction is noise. */
-export const SINGULAR_GAIN = 1e6;
+const SINGULAR_GAIN = 1e6;
 
 function optimal(name: keyof typeof criteria): (request: Request) => number[] {
   const criterion = criteria[name];
