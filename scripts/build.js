@@ -1,13 +1,13 @@
 // Builds dist/. With no argument it builds everything; `node scripts/build.js cli webview` builds those targets only.
 import { build } from "esbuild";
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { importTypeScript } from "./load.js";
-import { node, tool } from "./run.js";
+import { node, output, tool } from "./run.js";
 import { fromVendor, vendorEntries } from "./vendor.js";
 
 const nodeEntries = {
-  cli: "src/cli/main.ts",
+  cli: "src/cli/launch.ts",
   index: "src/index.ts",
   worker: "src/extension/worker.ts",
   server: "src/language/server.ts",
@@ -53,6 +53,16 @@ const bundles = [
     entryPoints: Object.entries(nodeEntries).map(([out, source]) => ({ in: source, out })),
     plugins: [fromAtlas, fromVendor],
   },
+  {
+    // The launcher, cli.js, compiles this as a script, which can have a code cache but cannot call import().
+    ...forNode,
+    entryPoints: [{ in: "src/cli/main.ts", out: "cli" }],
+    outExtension: { ".js": ".cjs" },
+    plugins: [fromAtlas, fromVendor],
+    supported: { "dynamic-import": false },
+    banner: { js: "(function (require, __dirname) {" },
+    footer: { js: "})" },
+  },
   { ...forNode, entryPoints: vendorEntries, minify: true, define: { "import.meta.url": '"file:///"' } },
   {
     ...forNode,
@@ -77,7 +87,9 @@ const results = await Promise.all(
 // Node reads and parses pure ASCII faster, and esbuild leaves other characters in regular expressions as they are.
 if (wanted("cli")) {
   const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  writeFileSync("dist/cli.js", readFileSync("dist/cli.js", "utf8").replace(/[\x80-\uffff]/g, escaped));
+  writeFileSync("dist/cli.cjs", readFileSync("dist/cli.cjs", "utf8").replace(/[\x80-\uffff]/g, escaped));
+  // Node would accept the cache of any script of the same length.
+  for (const name of readdirSync("dist")) if (name.endsWith(".cache")) rmSync(`dist/${name}`);
 }
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 if (wanted("vendor")) for (const name of atlases) cpSync(`node_modules/world-atlas/${name}`, `dist/vendor/${name}`);
@@ -87,6 +99,7 @@ if (wanted("types")) {
 }
 if (wanted("examples")) await (await importTypeScript("scripts/examples/examples.ts")).writeExamples("dist/examples");
 if (asked.length === 0) {
+  output(process.execPath, ["scripts/cache-code.js"], { stdio: "ignore" });
   const metafiles = results.map(({ metafile }) => metafile);
   (await import("./notices.js")).writeNotices(metafiles, "dist/THIRD-PARTY-NOTICES.txt");
 }
