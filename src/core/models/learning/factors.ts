@@ -41,6 +41,8 @@ interface Prior {
 
 /** The more gaps there are, the more rounds it takes: from the least to the most. */
 const ROUNDS = { least: 8, most: 24 };
+/** A short table is slow to forget the first guess of its noise, and can afford more rounds. */
+const CHEAP = { rounds: 60, work: 1e7 };
 /** The scores are learned from this many of the best-known nodes. */
 const NODES = 2000;
 const RANKS = [32, 24, 16, 12, 8, 6];
@@ -150,7 +152,8 @@ export function learnFactors(tables: Snapshots, levels: Float64Array[]): Factors
   const best = shuffled(range(0, size), uniformSource(1)).sort((a, b) => sizes.counts[b] - sizes.counts[a]);
   const core = partOf(tables, sizes, size > NODES ? best.slice(0, NODES) : range(0, size), 0.5);
   const { rows, cols } = core.values;
-  const affordable = RANKS.find((r) => (2 * core.byNode.items.length + (rows + cols) * r) * r * r <= WORK) ?? 4;
+  const work = (r: number): number => (2 * core.byNode.items.length + (rows + cols) * r) * r * r;
+  const affordable = RANKS.find((r) => work(r) <= WORK) ?? 4;
   const first = firstScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
   const [rank, width] = [first.cols, first.cols + channels];
   const scorePrior = {
@@ -162,7 +165,9 @@ export function learnFactors(tables: Snapshots, levels: Float64Array[]): Factors
   );
   let prior: Prior = { centre: range(0, rank).fill(0), precision: range(0, rank).fill(1), noise: 0.5 };
   const missing = 1 - sumOf(sizes.counts) / (rows * size);
-  for (let round = 0; round < ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least); round++) {
+  const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
+  const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
+  for (let round = 0; round < rounds; round++) {
     const beliefs = updateNodes(core, sizes, scores, prior);
     prior = priorOf(core, sizes, beliefs, rank);
     scores = updateScores(core, beliefs, scorePrior);

@@ -16,6 +16,8 @@ import { restored } from "./saved";
 const BLOCKS = 4;
 const TRIAL_ENTRIES = 1.5e6;
 const LEAST_CHANCE = 1e-3;
+/** The common chance to report counts as this many of a place's own steps, so that a few gaps decide nothing. */
+const CHANCE_PULL = 30;
 
 /**
  * A sensor's chance to report counts from its first reading, among the steps that have any. Items such as movies also
@@ -34,8 +36,10 @@ function worthOf({ tables, standards, hasGaps, positions }: History): Worth {
       for (let i = 0; i < cols; i++) offered[i] += started[i] ||= Number(!Number.isNaN(row[i]));
     }
   }
+  const reports = offered.map((_, i) => sumOf(standards.map(({ counts }) => counts[i])));
+  const common = sumOf(reports) / sumOf(offered) || 1;
   const chances = offered.map((count, i) =>
-    Math.max(LEAST_CHANCE, sumOf(standards.map(({ counts }) => counts[i])) / count || 0),
+    Math.max(LEAST_CHANCE, (reports[i] + CHANCE_PULL * common) / (count + CHANCE_PULL)),
   );
   return { chances, weights: positions ? ones : chances };
 }

@@ -193,7 +193,7 @@ describe("a fit", () => {
     const [blind, placed] = [null, points].map((known) =>
       fit(pastOf(past, undefined, axis("place", size, { points: known }))),
     );
-    expect(restored(placed.save()).bands.basis.cols).toBeLessThan(size / 3);
+    expect(restored(placed.save()).bands.basis.cols).toBeLessThan(250);
     const [without, withDistance] = [blind, placed].map((model) =>
       rmse(believe(model, truth, picks(model, size, 50)), truth),
     );
