@@ -6,8 +6,8 @@ import { Crew, MOST_CALLS, MOST_THREADS, type Threads } from "./threads";
 type Kernels = Record<KernelName, (...parameters: number[]) => number>;
 
 const PAGE = 2 ** 16;
-/** WebAssembly memory never shrinks, so a workspace larger than this is dropped after use. */
-const KEPT_BYTES = 2 ** 28;
+/** WebAssembly memory never shrinks, so a workspace larger than this is let go of after a run. */
+const KEPT_BYTES = 2 ** 27;
 const HEADROOM = 2 ** 25;
 /** Addresses have 32 bits. */
 const MOST_BYTES = 2 ** 32;
@@ -28,17 +28,26 @@ let memory: WebAssembly.Memory;
 let buffer: ArrayBufferLike;
 let crew: Crew | null = null;
 let threads: Threads = { count: 1, start() {} };
-let [top, depth, workSoFar] = [0, 0, 0];
+let [top, workSoFar] = [0, 0];
 
-function renew(): void {
+/** The collector does not count shared memory, and may take long to free it. Until then it is reused, so that none piles up. */
+let released: WeakRef<WebAssembly.Memory> | null = null;
+
+function attach(given?: WebAssembly.Memory): void {
   dismiss();
-  memory = new WebAssembly.Memory({ initial: HEADROOM / PAGE, maximum: MOST_BYTES / PAGE, shared: true });
+  memory = given ?? new WebAssembly.Memory({ initial: HEADROOM / PAGE, maximum: MOST_BYTES / PAGE, shared: true });
   buffer = memory.buffer;
   const imports = { env: { memory }, memory: { reserve }, scratch: { thread: 0 } };
   kernels = new WebAssembly.Instance(compiled, imports).exports as Kernels;
   top = kernels.scratchOf(MOST_THREADS);
 }
-renew();
+attach();
+
+function release(): void {
+  if (buffer.byteLength <= KEPT_BYTES) return;
+  released = new WeakRef(memory);
+  attach();
+}
 
 function dismiss(): void {
   crew?.dismiss();
@@ -98,17 +107,16 @@ export function overRuns(
 
 /** Runs `work`, then frees all that it allocated. Calls may nest. */
 export function inWorkspace<T>(work: () => T): T {
-  const mark = top;
-  depth++;
+  const earlier = released?.deref();
+  if (earlier) attach(earlier);
+  released = null;
+  const [mark, bytes] = [top, earlier ? 0 : buffer.byteLength];
   try {
     return work();
   } finally {
     top = mark;
-    if (--depth === 0 && buffer.byteLength > KEPT_BYTES) {
-      renew();
-      // The collector does not count shared memory. This buffer is never touched, and prompts it to free the old one.
-      void new ArrayBuffer(KEPT_BYTES);
-    }
+    // A microtask runs only once the caller's whole computation has returned.
+    if (bytes <= KEPT_BYTES && buffer.byteLength > KEPT_BYTES) queueMicrotask(release);
   }
 }
 

@@ -26,11 +26,13 @@ export function bestNode(picks: Picks, gain: (node: number) => number): number {
 /** Pivoted QR: adds the row farthest from the span of those picked, until they span the whole space. */
 function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): void {
   const { cols } = rows;
-  const distances = rowDots(rows);
-  const negligible = distances.reduce((a, b) => Math.max(a, b), 0) * 1e-13;
   let found = 0;
   inWorkspace(() => {
     const [matrix, directions, products] = [upload(rows.data), reserve(cols * cols), reserve(rows.rows)];
+    const squares = reserve(rows.rows);
+    kernels.rowDots(rows.rows, cols, matrix, matrix, squares);
+    const negligible = kernels.largestMagnitude(rows.rows, squares) * 1e-13;
+    const distances = view(squares, rows.rows);
     for (let at = 0; found < cols; at++) {
       if (at === picks.nodes.length) {
         const node = picks.full ? -1 : bestNode(picks, (i) => distances[i] * perCost(i));
@@ -49,8 +51,7 @@ function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): vo
         direction,
         products + 8 * row,
       ]);
-      const along = view(products, rows.rows);
-      for (let i = 0; i < along.length; i++) distances[i] -= along[i] * along[i];
+      kernels.lowerScores(rows.rows, products, squares);
     }
   });
 }

@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "vitest";
 import { graphBasis } from "../../../src/core/graph/basis";
 import { knnGraph } from "../../../src/core/graph/knn";
-import { inParallel, inWorkspace, reserve, useThreads, view } from "../../../src/core/linalg/kernels";
+import { inParallel, inWorkspace, kernels, reserve, useThreads, view } from "../../../src/core/linalg/kernels";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../src/core/linalg/multiply";
 import { symmetricEigen } from "../../../src/core/linalg/symmetric-eigen";
@@ -97,4 +97,20 @@ test("a failing call throws in the caller, and the next one works", () => {
   startCrew(2);
   expect(() => inParallel("clear", 1e9, 8, () => [100, 2 ** 32 - 8])).toThrow(RangeError);
   expect(() => inParallel("scratchOf", 1e9, 8, () => [0])).not.toThrow();
+});
+
+test("a large workspace is let go of after a run, and reused for as long as it lives", async () => {
+  const used = () =>
+    inWorkspace(() => {
+      const address = reserve(2 ** 25);
+      return ++view(address, 1)[0];
+    });
+  const first = used();
+  expect(used()).toBe(first + 1);
+  // The kernels keep their memory alive.
+  const held = kernels;
+  await Promise.resolve();
+  expect(kernels).not.toBe(held);
+  expect(used()).toBe(first + 2);
+  expect(held.scratchOf(0)).toBe(kernels.scratchOf(0));
 });
