@@ -73,6 +73,8 @@ export const workspaces = [
       await openSmall(editor);
       await editor.command("Welcome: Open Walkthrough");
       await editor.quickInput.getByRole("option", { name: /Product Graph Sampler/ }).click();
+      // A page that is still loading would replace the one that is asked for next.
+      await showsPicture(editor);
       await editor.page.getByText("Measure and reconstruct").first().click();
       await editor.panel.getByText(/plan/i).first().waitFor();
       await showsPicture(editor);
