@@ -5,7 +5,7 @@ import type { Evaluation, FactorResult, Result } from "./result";
 
 const LISTED = 12;
 
-export const baselineNames: Record<Baseline, string> = {
+const baselineNames: Record<Baseline, string> = {
   interpolation: "interpolation",
   mean: "the mean",
   history: "past means",

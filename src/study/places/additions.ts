@@ -108,6 +108,6 @@ export function additionsHeadline(
   const shown = (error: number): string => (relative ? `${rounded(100 * error, 2)}%` : `${rounded(error)}`);
   const measure = relative ? " of the field's deviation" : unit ? ` ${unit}` : "";
   return expectedBefore === null
-    ? `Put the first ${sensors.length} sensors at these ${name}. The expected error is ${shown(after)}${measure}.`
+    ? `Put the first sensors at these ${sensors.length} places. The expected error is ${shown(after)}${measure}.`
     : `Add ${sensors.length} to the ${total - sensors.length} ${name}. The expected error falls from ${shown(expectedBefore)} to ${shown(after)}${measure}.`;
 }
