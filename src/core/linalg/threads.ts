@@ -14,8 +14,11 @@ export const MOST_THREADS = 8;
 export const MOST_CALLS = 64;
 const SLOT = 16;
 
-/** Counts, each in a list of one. They only grow, and may wrap around. */
-type Counts = Record<"posted" | "taken" | "done" | "failed" | "closed", Int32Array>;
+/**
+ * Numbers, each in a list of one. `waiting` holds the first waiting call in its upper half, and the end of them in its
+ * lower half. `unfinished` counts those and the calls that are running.
+ */
+type Counts = Record<"waiting" | "unfinished" | "failed" | "closed", Int32Array>;
 
 interface Queue extends Counts {
   slots: Float64Array;
@@ -28,11 +31,19 @@ type Kernel = (...parameters: number[]) => number;
 
 // The next three functions reach the helpers as text, so they may refer to nothing outside themselves.
 
-/** Runs waiting calls until none is left. */
-function takeCalls({ posted, taken, done, failed, slots, slot }: Queue, kernels: Kernel[], prepare?: () => void): void {
-  for (let call = Atomics.load(taken, 0); call !== Atomics.load(posted, 0); call = Atomics.load(taken, 0)) {
-    if (Atomics.compareExchange(taken, 0, call, call + 1) !== call) continue;
-    const at = (call * slot) & (slots.length - 1);
+/**
+ * Runs waiting calls until none is left, and returns `waiting` as it then was. Helpers take the first and the caller the
+ * last, so that each meets much the same data as the time before, in its own cache.
+ */
+function takeCalls(queue: Queue, kernels: Kernel[], isHelper: boolean, prepare?: () => void): number {
+  const { waiting, unfinished, failed, slots, slot } = queue;
+  for (;;) {
+    const seen = Atomics.load(waiting, 0);
+    const first = seen >> 16;
+    const end = seen & 0xffff;
+    if (first === end) return seen;
+    if (Atomics.compareExchange(waiting, 0, seen, isHelper ? seen + 0x10000 : seen - 1) !== seen) continue;
+    const at = slot * (isHelper ? first : end - 1);
     try {
       prepare?.();
       const parameters = [];
@@ -41,8 +52,7 @@ function takeCalls({ posted, taken, done, failed, slots, slot }: Queue, kernels:
     } catch {
       Atomics.store(failed, 0, 1);
     }
-    Atomics.add(done, 0, 1);
-    Atomics.notify(done, 0);
+    if (Atomics.sub(unfinished, 0, 1) === 1 && isHelper) Atomics.notify(unfinished, 0);
   }
 }
 
@@ -72,9 +82,10 @@ function help(
   const seeGrowth = (): void => {
     if (queue.bytes[0] > bytes) bytes = memory.grow(0) * 2 ** 16;
   };
-  for (let seen = Atomics.load(queue.posted, 0); !Atomics.load(queue.closed, 0); seen = Atomics.load(queue.posted, 0)) {
-    take(queue, kernels, seeGrowth);
-    wait(queue.posted, seen);
+  for (;;) {
+    const seen = take(queue, kernels, true, seeGrowth);
+    if (Atomics.load(queue.closed, 0)) return;
+    wait(queue.waiting, seen);
   }
 }
 
@@ -87,7 +98,7 @@ export class Crew {
   constructor(threads: Threads, module: WebAssembly.Module, memory: WebAssembly.Memory, own: Record<string, Kernel>) {
     const count = (): Int32Array => new Int32Array(new SharedArrayBuffer(128), 0, 1);
     const numbers = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
-    const counts = { posted: count(), taken: count(), done: count(), failed: count(), closed: count() };
+    const counts = { waiting: count(), unfinished: count(), failed: count(), closed: count() };
     this.queue = { ...counts, slots: numbers(MOST_CALLS * SLOT), slot: SLOT, bytes: numbers(1) };
     [this.names, this.kernels] = [Object.keys(own), Object.values(own)];
     const source = `(data) => (${help})(data, ${takeCalls}, ${awaitChange})`;
@@ -97,29 +108,31 @@ export class Crew {
   }
 
   post(kernel: string, parameters: number[], bytes: number): void {
-    const { posted, slots } = this.queue;
-    const at = (posted[0] * SLOT) & (slots.length - 1);
+    const { waiting, unfinished, slots } = this.queue;
+    const at = SLOT * (waiting[0] & 0xffff);
     slots[at] = this.names.indexOf(kernel);
     slots[at + 1] = parameters.length;
     slots.set(parameters, at + 2);
     this.queue.bytes[0] = bytes;
-    Atomics.add(posted, 0, 1);
-    Atomics.notify(posted, 0, 1);
+    Atomics.add(unfinished, 0, 1);
+    Atomics.add(waiting, 0, 1);
+    Atomics.notify(waiting, 0, 1);
   }
 
   /** Works on the posted calls, and returns when all are done. */
   finish(): void {
-    const { posted, done, failed } = this.queue;
-    takeCalls(this.queue, this.kernels);
-    for (let seen = Atomics.load(done, 0); seen !== posted[0]; seen = Atomics.load(done, 0)) awaitChange(done, seen);
+    const { waiting, unfinished, failed } = this.queue;
+    takeCalls(this.queue, this.kernels, false);
+    for (let left; (left = Atomics.load(unfinished, 0));) awaitChange(unfinished, left);
+    Atomics.store(waiting, 0, 0);
     if (Atomics.exchange(failed, 0, 0)) throw new RangeError("A kernel failed in a parallel call.");
   }
 
   /** Ends the helpers, which lets go of the memory. */
   dismiss(): void {
     Atomics.store(this.queue.closed, 0, 1);
-    // An empty call wakes a helper even if it is just falling asleep.
-    this.post("scratchOf", [0], 0);
-    Atomics.notify(this.queue.posted, 0);
+    // An empty queue, at a place that no helper can be waiting on.
+    Atomics.store(this.queue.waiting, 0, 0x10001 * (MOST_CALLS + 1));
+    Atomics.notify(this.queue.waiting, 0);
   }
 }
