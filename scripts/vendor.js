@@ -16,6 +16,7 @@ const deferred = {
   "ml-matrix": ["EigenvalueDecomposition", "Matrix"],
   // Commander imports it for subcommands that are programs of their own.
   "node:child_process": ["spawn"],
+  "node:worker_threads": ["Worker"],
 };
 
 export const vendorEntries = packages.map((name) => ({ in: name, out: `vendor/${name}` }));
@@ -28,7 +29,7 @@ export const fromVendor = {
   setup(build) {
     build.onResolve({ filter: /^[^.]/ }, ({ path, importer, namespace }) => {
       if (namespace === "deferred") return { path: pathOf(path), external: true };
-      if (path in deferred && (packages.includes(path) || importer.includes("commander")))
+      if (path in deferred && (packages.includes(path) || /commander|node-threads/.test(importer)))
         return { path, namespace: "deferred" };
       return packages.includes(path) ? { path: pathOf(path), external: true } : undefined;
     });
