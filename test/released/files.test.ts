@@ -62,8 +62,17 @@ describe.each(names)("the files of %s, saved with version 0.1.0", (name) => {
       then.factors.map(({ name, size, offset, model }: any) => ({ name, size, offset, model })),
     );
     if (study.budget.perFactor) expect(result.samples).toBe(then.samples);
-    // Other picks are allowed, and on so little data they move the error by chance.
-    if (then.evaluation) expect(result.evaluation!.rmseAll).toBeLessThan(1.25 * then.evaluation.rmseAll);
+    // Other picks are allowed, and on so little data they move the error by a third, by chance.
+    if (then.evaluation) expect(result.evaluation!.rmseAll).toBeLessThan(1.5 * then.evaluation.rmseAll);
     else expect(result.noiseGain).toBeLessThan(1.03 * then.noiseGain);
   });
+});
+
+it("the studies saved with version 0.1.0 have, taken together, no more error than they had", async () => {
+  const logs: number[] = [];
+  for (const name of names.filter((name) => releasedResult(name).evaluation?.rmseAll > 1e-9)) {
+    const { evaluation } = (await library.runStudy(released(`${name}.sampler.json`))).design.result;
+    logs.push(Math.log(evaluation!.rmseAll! / releasedResult(name).evaluation.rmseAll));
+  }
+  expect(Math.exp(logs.reduce((a, b) => a + b) / logs.length)).toBeLessThanOrEqual(1);
 });

@@ -123,3 +123,13 @@ test("a slow signal that drifts away from a short history blames no sensor, and 
   expect(new Set(suspects.map(({ node }) => node))).toEqual(new Set([sound.picked[2]]));
   expect(suspects.reduce((sum, { readings }) => sum + readings, 0)).toBeGreaterThan(180);
 });
+
+test.each([16, 30, 60])("a history of %i steps does not take what it has not seen for a fault", async (steps) => {
+  for (const seed of range(1, 9)) {
+    const { codes } = await design(
+      wide(field(4 * steps, 12, { seed, memory: 0.9 }).rows),
+      learned(4, { history: { factor: "time", fraction: 0.25 } }),
+    );
+    expect(codes).not.toContain("suspect-readings");
+  }
+});

@@ -26,6 +26,8 @@ export const WINDOWS = [12, 48, 192];
 /** A limit is this many times the most that the sound record reached, and no less than its floor. */
 const MARGIN = 1.5;
 const FLOORS = { spike: 6, offset: 3, run: 6 };
+/** A record of fewer steps shows only a part of what is normal, so its limits grow with the root of the shortfall. */
+const SETTLED = 200;
 /** A value this many times farther out than any in the sound record is set aside before it can overflow a score. */
 const GROSS = 20;
 const SHRINKAGES = [0.003, 0.03, 0.3];
@@ -88,8 +90,9 @@ export function learnScreen(sound: Tensor, time: number): Screen | null {
   const widths = Float64Array.from(series, ([values]) =>
     Math.max(0.5, Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length) || 1),
   );
+  const caution = Math.sqrt(Math.max(1, SETTLED / record.rows));
   const limit = (floor: number, of: (values: number[], i: number) => number): number =>
-    Math.max(floor, MARGIN * largest(series.flatMap((lists, i) => lists.map((values) => of(values, i)))));
+    caution * Math.max(floor, MARGIN * largest(series.flatMap((lists, i) => lists.map((values) => of(values, i)))));
   const spike = limit(FLOORS.spike, (values, i) => largest(values) / widths[i]);
   const offsets = WINDOWS.map((window) =>
     limit(FLOORS.offset, (values, i) =>
