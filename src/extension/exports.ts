@@ -6,7 +6,6 @@ import type { OutputFile } from "../study/exports";
 import type { Remote } from "../views/channel";
 import type { Output } from "../views/protocol";
 import { Cancelled } from "./engine";
-import { plain } from "./failure";
 import { folderOf, nameOf, stemOf } from "./files";
 import { askTarget, deliver, type FileKind } from "./saving";
 import type { Made, Service, Source } from "./service";
@@ -51,8 +50,7 @@ async function save(
   const work = (): ReturnType<Write> => engine.use((service) => write(service, source, pathOfUri(target)));
   const made = await withProgress(title, engine, work);
   const { files, remarks } = Array.isArray(made) ? { files: made, remarks: [] } : made;
-  for (const remark of remarks) void window.showInformationMessage(plain(remark));
-  await deliver(target, files, [...(await engine.use((service) => service.inputs(source))), ...alsoRead]);
+  await deliver(target, files, [...(await engine.use((service) => service.inputs(source))), ...alsoRead], remarks);
 }
 
 /** A file that the session's worker can read. */

@@ -26,7 +26,12 @@ async function open(uri: Uri): Promise<void> {
 }
 
 /** The save dialog has asked about replacing the target, but not about the files that go with it. */
-export async function deliver(target: Uri, files: OutputFile[], inputs: string[] = []): Promise<void> {
+export async function deliver(
+  target: Uri,
+  files: OutputFile[],
+  inputs: string[] = [],
+  remarks: string[] = [],
+): Promise<void> {
   const uris = files.map(({ path }) => uriOfPath(target, path));
   const found = await Promise.all(uris.map(stat));
   const replaced = uris.filter((uri, at) => found[at] && pathOfUri(uri) !== pathOfUri(target));
@@ -36,8 +41,10 @@ export async function deliver(target: Uri, files: OutputFile[], inputs: string[]
     );
   }
   await writeFiles(target, files, inputs);
+  // One message, since VS Code holds back a notification that closely follows others.
+  const message = [`Saved ${uris.map(nameOf).join(", ")}.`, ...remarks].join(" ");
   void guarded(target, async () => {
-    await answered(window.showInformationMessage(plain(`Saved ${uris.map(nameOf).join(", ")}.`), "Open"));
+    await answered(window.showInformationMessage(plain(message), "Open"));
     await open(uris[0]);
   });
 }

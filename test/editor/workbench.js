@@ -30,6 +30,8 @@ export function workbench(page, server, folder) {
     folder,
     quickInput,
     read: (name) => readFileSync(join(folder, name), "utf8"),
+    /** The text of a file, once it is there. VS Code holds back a notification that closely follows others. */
+    written: (name) => eventually(() => readFileSync(join(folder, name), "utf8")),
     write: (name, text) => writeFileSync(join(folder, name), text),
     open: (query = "") => page.goto(`http://${server.host}/?folder=${encodeURIComponent(folder)}${query}`),
     headline: (text) => panel.getByRole("heading", { level: 1 }).filter({ hasText: text }).innerText(),
@@ -141,8 +143,7 @@ export function workbench(page, server, folder) {
       if (!(await this.button(entry).isVisible())) await this.button("More…").click();
       await this.button(entry).click();
       await this.choosePath(title, name);
-      await this.notification(`Saved ${name}`).waitFor();
-      return this.read(name);
+      return this.written(name);
     },
 
     /** Has the panel reconstruct a file of readings, and returns the view that shows them. */

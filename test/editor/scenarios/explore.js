@@ -135,8 +135,7 @@ export const explore = [
       ]) {
         await selection.getByRole("button", { name: `Save "Sequence of stations" as ${format}` }).click();
         await editor.choosePath("Save Chart", `chart.${format}`);
-        await editor.notification(`Saved chart.${format}`).waitFor();
-        assert.match(editor.read(`chart.${format}`), content);
+        assert.match(await editor.written(`chart.${format}`), content);
       }
     },
   },

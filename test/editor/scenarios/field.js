@@ -77,8 +77,7 @@ export const field = [
       await editor.command("Graph Sampler: Estimate Gaps or Other Places");
       await editor.quickInput.getByRole("option", { name: "Fill the gaps" }).click();
       await editor.choosePath("Save the Estimate", "filled.csv");
-      await editor.notification("Saved filled.csv").waitFor();
-      const [names, ...rows] = rowsOf(editor.read("filled.csv"));
+      const [names, ...rows] = rowsOf(await editor.written("filled.csv"));
       const filled = rows.filter(([stamp]) => isGap(stamp, "elm"));
       assert.equal(filled.length, 24);
       for (const row of filled)
