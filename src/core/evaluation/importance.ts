@@ -17,8 +17,8 @@ const REPEATED_WORK = 6e7;
 const SOLVER_ROUNDS = 150;
 /** With a larger share of gaps, the factor's operator on all picked nodes says too little of the estimate. */
 const FEW_GAPS = 0.1;
-/** Of a large signal, so many entries are used, in so many runs of fibres. */
-const SAMPLE = { entries: 2 ** 22, runs: 4 };
+/** Of a large signal, so many entries are used, in so many runs of fibres, each of at least so many. */
+const SAMPLE = { entries: 2 ** 20, runs: 4, least: 16 };
 
 export interface Judged {
   model: Model;
@@ -70,7 +70,7 @@ function byOperator(
   const squared = { ...weights, data: weights.data.map((weight) => weight * weight) };
   const slabs = along(mean, axis);
   const step = Math.ceil(change.cols / SAMPLE.runs);
-  const width = Math.min(step, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs));
+  const width = Math.min(step, Math.max(SAMPLE.least, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs)));
   const added = new Float64Array(change.rows);
   let count = 0;
   for (let first = 0; first < change.cols; first += step) {

@@ -10,7 +10,7 @@ import type { Proposal } from "./propose";
 import type { Task } from "./task";
 
 /** The next node is tried on a signal of up to this many entries. */
-const MOST_TRIED = 4e6;
+const MOST_TRIED = 1e6;
 
 /** The model chooses the node, so that the truth does not. */
 function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number): FactorResult["next"] {
