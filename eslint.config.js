@@ -11,7 +11,7 @@ const layers = [
   under("src/core", ["errors.ts", "tensor.ts", "random.ts", "cache.ts", "stream.ts"]),
   ...under("src/core", ["linalg", "graph", "sampling", "models", "evaluation"]),
   ...under("src", ["formats", "dataset", "study", "views"]),
-  [...under("src", ["extension", "language", "cli", "index.ts", "released.ts"]), "webview"],
+  [...under("src", ["extension", "language", "cli", "index.ts"]), "webview"],
 ];
 const hosts = layers.at(-1);
 const zones = [

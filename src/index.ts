@@ -3,7 +3,7 @@ import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/memory";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
 import { nodeThreads } from "./formats/node-threads";
-import { type Design, releasedDesign, releasedRun, type Run } from "./released";
+import { type Design, releasedDesign, releasedRun, type Run } from "./study/released";
 import * as curve from "./study/curve";
 import * as drafting from "./study/draft/draft";
 import type { Ask } from "./study/draft/question";

@@ -5,7 +5,7 @@ import { orthonormalize } from "../../src/core/linalg/orthonormalize";
 import { normalSource, uniformSource } from "../../src/core/random";
 import { createCache } from "../../src/core/cache";
 import type { FactorData } from "../../src/dataset/dataset";
-import { releasedRun } from "../../src/released";
+import { releasedRun } from "../../src/study/released";
 import { runProblem } from "../../src/study/run";
 
 export function randomBasis(rows: number, cols: number, seed: number) {

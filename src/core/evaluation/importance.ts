@@ -1,3 +1,5 @@
+import { once } from "../cache";
+import { columnSquares } from "../linalg/combine";
 import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
 import { transposeMultiply } from "../linalg/multiply";
 import type { FactorModel } from "../models/factor";
@@ -67,7 +69,8 @@ function byOperator(
   const widened = applyAlong(completeReadings(factors, readings).values, operators, axis);
   const change = changes(factors[axis] as FactorModel, nodes[axis], unfold(widened, axis));
   const weights = (operators[axis] as NonNullable<(typeof operators)[number]>).weights();
-  const squared = { ...weights, data: weights.data.map((weight) => weight * weight) };
+  const squared = once(() => ({ ...weights, data: weights.data.map((weight) => weight * weight) }));
+  const whole = columnSquares(weights);
   const slabs = along(mean, axis);
   const step = Math.ceil(change.cols / SAMPLE.runs);
   const width = Math.min(step, Math.max(SAMPLE.least, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs)));
@@ -80,10 +83,13 @@ function byOperator(
       errors.data[e] = isKnown ? errors.data[e] - known.data[e] : 0;
       count += known.data[e] = Number(isKnown);
     }
-    const [along, lengths] = [transposeMultiply(weights, errors).data, transposeMultiply(squared, known).data];
+    const aligned = transposeMultiply(weights, errors).data;
+    const lengths = known.data.includes(0) ? transposeMultiply(squared(), known).data : null;
     for (let j = 0, e = 0; j < change.rows; j++) {
-      for (const d of rowOf(change, j).subarray(first, first + errors.cols))
-        added[j] += d * (2 * along[e] + d * lengths[e++]);
+      for (const d of rowOf(change, j).subarray(first, first + errors.cols)) {
+        added[j] += d * (2 * aligned[e] + d * (lengths ? lengths[e] : whole[j]));
+        e++;
+      }
     }
   }
   return Array.from(added, (squares) => Math.sqrt(Math.max(0, rmseAll ** 2 + squares / (count || 1))));

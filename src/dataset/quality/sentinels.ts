@@ -17,14 +17,22 @@ const isUsual = (value: number): boolean =>
 
 type Counted = { value: number; count: number };
 
+/** The first entry from `from` on whose value, times `sign`, is at least `least`. The scan is kept apart so that it compiles tightly. */
+function nextAtLeast(data: Float64Array, from: number, stride: number, sign: number, least: number): number {
+  let e = from;
+  while (e < data.length && !(sign * data[e] >= least)) e += stride;
+  return e;
+}
+
 /** The largest distinct values of a channel, times `sign`, from the largest down. */
 function extremes({ shape, data }: Tensor, channel: number, sign: number): Counted[] {
   const stride = shape[shape.length - 1];
   const top: Counted[] = [];
   let least = -Infinity;
   for (let e = channel; e < data.length; e += stride) {
+    e = nextAtLeast(data, e, stride, sign, least);
+    if (e >= data.length) break;
     const value = sign * data[e];
-    if (!(value >= least)) continue;
     let at = 0;
     while (at < top.length && top[at].value > value) at++;
     if (top[at]?.value === value) top[at].count++;

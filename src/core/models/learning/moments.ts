@@ -51,7 +51,6 @@ const RANK_WORK = 5e9;
 const FOLDS = 5;
 /** Candidate ridges, as shares of the mean variance. */
 const RIDGES = [1e-6, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1];
-export const FAINT_RIDGE = 1e-4;
 /** A ridge is validated on this many nodes, or three for each pick, and on this many snapshots of each block. */
 const VALIDATION_NODES = 400;
 const VALIDATION_SNAPSHOTS = 200;

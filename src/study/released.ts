@@ -1,12 +1,12 @@
 // The library's `Design` and `Run` keep every field of the first release, which the core now holds in other places.
-import { once } from "./core/cache";
-import type { Matrix } from "./core/linalg/matrix";
-import type { FactorParameters } from "./core/models/kinds";
-import type { Model, Objective } from "./core/models/model";
-import { restoreModel } from "./core/models/models";
-import type * as inner from "./study/design";
-import type { Choice } from "./study/pipeline/pick";
-import type { Run as InnerRun } from "./study/run";
+import { once } from "../core/cache";
+import type { Matrix } from "../core/linalg/matrix";
+import type { FactorParameters } from "../core/models/kinds";
+import type { Model, Objective } from "../core/models/model";
+import { restoreModel } from "../core/models/models";
+import type * as inner from "./design";
+import type { Choice } from "./pipeline/pick";
+import type { Run as InnerRun } from "./run";
 
 interface FactorModelFields {
   /** How values vary along this factor alone; null for a factor measured whole. */
