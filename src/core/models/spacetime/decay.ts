@@ -72,10 +72,11 @@ export function decayCovariance(shapes: Matrix[], weights: Float64Array, varianc
 export function decayLoadings(layout: Matrix | null, size: number, weights: Float64Array, rank: number): Matrix {
   if (!layout) return createMatrix(size, 1, () => Math.sqrt(weights[0]));
   const used = range(0, weights.length).filter((k) => weights[k] > 0);
+  const [shares, rates] = [Float64Array.from(used, (k) => weights[k]), Float64Array.from(used, (k) => -1 / REACHES[k])];
   const correlation = (i: number, j: number): number => {
     const distance = Math.sqrt(squaredDistance(layout, i, j));
     let sum = 0;
-    for (const k of used) sum += weights[k] * Math.exp(-distance / REACHES[k]);
+    for (let k = 0; k < shares.length; k++) sum += rates[k] ? shares[k] * Math.exp(distance * rates[k]) : shares[k];
     return sum;
   };
   // Pivoted Cholesky on a sample finds the landmarks, and the inverse of their factor.
@@ -96,8 +97,10 @@ export function decayLoadings(layout: Matrix | null, size: number, weights: Floa
     landmarks.push(sample[pivot]);
   }
   const count = landmarks.length;
+  const across = createMatrix(size, count);
+  for (let i = 0, e = 0; i < size; i++) for (let k = 0; k < count; k++) across.data[e++] = correlation(i, landmarks[k]);
   return multiply(
-    createMatrix(size, count, (i, k) => correlation(i, landmarks[k])),
+    across,
     createMatrix(count, count, (k, l) => inverse.data[k * rank + l]),
   );
 }

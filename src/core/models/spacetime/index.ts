@@ -15,6 +15,8 @@ import { restored } from "./saved";
 /** The history is cut into this many blocks, and as many of the latest are tried as this many entries allow. */
 const BLOCKS = 4;
 const TRIAL_ENTRIES = 1.5e6;
+/** However short the history, a fit costs as much as this many more steps. */
+const STEPS_A_FIT = 30;
 const LEAST_CHANCE = 1e-3;
 /** The common chance to report counts as this many of a place's own steps, so that a few gaps decide nothing. */
 const CHANCE_PULL = 30;
@@ -61,8 +63,11 @@ function historyOf({ axes, values, time }: Past, layout: History["layout"], peri
 
 function trialsOf(history: History, time: number, { chances, weights }: Worth, choices: Choices): Trial[] {
   const { tables, clock, positions } = history;
-  const [{ rows, data }] = tables;
-  const affordable = Math.max(1, Math.floor(TRIAL_ENTRIES / (tables.length * data.length * (history.hasGaps ? 4 : 1))));
+  const [{ rows, cols }] = tables;
+  const affordable = Math.max(
+    1,
+    Math.floor(TRIAL_ENTRIES / (tables.length * (rows + STEPS_A_FIT) * cols * (history.hasGaps ? 4 : 1))),
+  );
   const blocks = rows < 2 ? [] : blocksOf(rows, BLOCKS).slice(-affordable);
   return blocks.map(({ start, end }) => {
     const { learned } = learn(history, [...range(0, start), ...range(end, rows)], choices);
