@@ -55,7 +55,8 @@ function check(label, source) {
   const outputs = ["--out", "net.design.json", "--plan", "plan.csv", "--report", "report.html"];
   const result = JSON.parse(sampler("design", "temperature.sampler.json", "--json", ...outputs));
   assert.ok(result.evaluation.rmse < result.evaluation.baselines.mean, "The design must beat guessing the mean.");
-  assert.match(readFileSync(join(cwd, "report.html"), "utf8"), /sensor-01/);
+  const page = readFileSync(join(cwd, "report.html"), "utf8");
+  assert.ok(page.includes(result.factors[1].labels[0]), "The report must name the picked sensors.");
   const errors = reconstructLastDay(cwd, sampler);
   const rmse = Math.hypot(...errors) / Math.sqrt(errors.length);
   assert.ok(rmse < 2 * result.evaluation.rmse, `Readings give an RMSE of ${rmse}, far above the design's.`);
