@@ -1,7 +1,7 @@
 // The rows of the benchmark. `commands` prepares a row, untimed, and returns our command and then any peer's.
 // `figure` is what both must agree on or are judged by. `aims` are upper limits: `seconds`, `mebibytes` and `value`
 // (the figure) on their own, and `time`, `memory` and `figure` as ratios to the peer's.
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { here, python, run, shared } from "./inputs.js";
 
@@ -40,8 +40,10 @@ const paper = (name, time) => ({
 
 const table = (name, aims) => ({
   name: `tables/${name}`,
-  commands({ synthetic }) {
-    const path = synthetic("tables", `${name}.csv`);
+  commands({ synthetic, output }) {
+    // Alone in its folder: the tables beside a file are searched for positions, which the peer does not do.
+    const path = join(mkdtempSync(output("table-")), `${name}.csv`);
+    copyFileSync(synthetic("tables", `${name}.csv`), path);
     return [sampler("inspect", path, "--json"), ...(aims ? [[python("pandas"), here("pivot.py"), path]] : [])];
   },
   figure: figures.entries,
