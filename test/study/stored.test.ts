@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { createCache } from "../../src/core/cache";
+import { estimate } from "../../src/core/models/estimate";
 import { range, take } from "../../src/core/tensor";
 import { reconstruction } from "../../src/study/estimate";
 import { runProblem } from "../../src/study/run";
@@ -40,4 +41,10 @@ test.each([
 
 test("without a history, such a signal is not searched for a target", () => {
   expect(() => run([{}, {}], { budget: { rmse: 1 } }, { stored })).toThrow(/too large to hold: add a "history"/);
+});
+
+test("an estimate of more entries than can be counted is refused", () => {
+  const axes = [line("a", 2), line("b", 2)].map((axis) => ({ ...axis, size: 50_000 }));
+  const readings = { axes, nodes: [[0], [0]], values: { shape: [1, 1, 1], data: Float64Array.of(1) } };
+  expect(() => estimate({} as any, readings)).toThrow(/2500000000 entries.*Use a part/);
 });

@@ -1,3 +1,4 @@
+import { InputError } from "../errors";
 import type { Matrix } from "../linalg/matrix";
 import { isOutside, type Outside } from "../sampling/schedule";
 import { entryCount, fibresOf, forEachEntry } from "../tensor";
@@ -5,6 +6,9 @@ import type { Belief, Model, Readings, Slabs } from "./model";
 import type { Screen } from "./screening/screen";
 import { findSuspects, type Suspect } from "./screening/suspects";
 import { edited } from "./slabs";
+
+/** Entries are counted in 32 bits. */
+const MOST_ENTRIES = 2 ** 31 - 1;
 
 /** All that turns readings into an estimate. */
 export interface Estimator {
@@ -110,6 +114,11 @@ export function estimate(
   readings: Readings,
   trust = false,
 ): Estimate {
+  const entries = entryCount([...readings.axes.map(({ size }) => size), readings.values.shape[readings.axes.length]]);
+  if (entries > MOST_ENTRIES)
+    throw new InputError(
+      `the estimate would have ${entries} entries, and the limit is ${MOST_ENTRIES}. Use a part of the data.`,
+    );
   const { suspects, sound, unrest } = trust
     ? { suspects: [], sound: readings.values, unrest: null }
     : findSuspects(screen, readings);
