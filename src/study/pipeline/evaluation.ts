@@ -20,8 +20,6 @@ import { completedValues, completesSamples, completionOf, knownValues, masked, p
 /** A proposal, tried as it would be in the field on the part that no model has seen. */
 export interface Test {
   readings: Readings;
-  /** What the history says of sound readings. */
-  screen: Screen | null;
   estimate: Estimate;
   /** The true values that errors are measured against. */
   truth: Tensor | Stream;
@@ -45,7 +43,7 @@ export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "
   const screen = task.history && screenOf(task, schedule);
   const found = estimate({ model, calibration: null, screen, outside }, readings);
   const truth = signal ? masked(signal.values, signal.test, 1) : (stored as StoredSignal);
-  return { readings, screen, estimate: found, truth, errors: measure(found.mean, truth, schedule, residuals) };
+  return { readings, estimate: found, truth, errors: measure(found.mean, truth, schedule, residuals) };
 }
 
 /** The errors of the simple methods, from the same readings. */
