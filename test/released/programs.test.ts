@@ -3,25 +3,27 @@ import { cpSync, mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync }
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import * as library from "../../src/index";
-import { checkout, lostFields, names, readJson, released, releasedResult, workFolder } from "./support";
+import { fieldTypes, libraryObjects } from "./fields.js";
+import { checkout, lostFields, readJson, releases } from "./support";
 
-const surface = readJson(released("surface.json"));
 const manifest = readJson(join(checkout, "package.json"));
 const node = (cwd: string, ...args: string[]) => spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
 
-describe("a program written against version 0.1.0", () => {
+describe.each(releases)("a program written against version $version", ({ version, names, released, workFolder }) => {
+  const surface = readJson(released("surface.json"));
+
   it("finds every export", () => {
     expect(Object.keys(library)).toEqual(expect.arrayContaining(surface.exports));
   });
 
   it("compiles against the built package, and runs", () => {
-    const folder = workFolder(/^[^.]*\.(csv|npy)$|^mixed\./);
+    const folder = workFolder(/^[^.]*\.(csv|npy)$|^(mixed|learned)\./);
     const studies = Object.fromEntries(names.map((name) => [name, readJson(released(`${name}.sampler.json`))]));
     const typed = `import type { Study } from "${manifest.name}";
       export const studies: Record<string, Study> = ${JSON.stringify(studies, null, 2)};`;
     writeFileSync(join(folder, "typed-studies.ts"), typed);
     writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-    cpSync(join(checkout, "test/released/consumer.ts"), join(folder, "consumer.ts"));
+    cpSync(join(checkout, "test/released", version, "consumer.ts"), join(folder, "consumer.ts"));
     mkdirSync(join(folder, "node_modules"));
     symlinkSync(checkout, join(folder, "node_modules", manifest.name), "junction");
 
@@ -30,7 +32,16 @@ describe("a program written against version 0.1.0", () => {
     expect.soft(compiled.stdout).toBe("");
     const ran = node(folder, "consumer.js");
     expect(ran.status, ran.stderr).toBe(0);
-    expect(readFileSync(join(folder, "own.csv"), "utf8")).toMatch(/^days,a,b\r?\n0,1,2\r?\n1,3,4\.5\r?\n$/);
+    if (version === "0.1.0")
+      expect(readFileSync(join(folder, "own.csv"), "utf8")).toMatch(/^days,a,b\r?\n0,1,2\r?\n1,3,4\.5\r?\n$/);
+  });
+
+  it("finds every flag", () => {
+    const printed = (...words: string[]) => node(checkout, manifest.bin["graph-sampler"], ...words).stdout;
+    expect(printed("--version")).toBe(`${manifest.version}\n`);
+    for (const [command, flags] of Object.entries<string[]>(surface.flags)) {
+      expect(printed(command, "--help").split(/[\s,]+/)).toEqual(expect.arrayContaining(flags));
+    }
   });
 
   it("finds the extension, its commands and its language under their ids", () => {
@@ -43,7 +54,14 @@ describe("a program written against version 0.1.0", () => {
   });
 });
 
+it("every field that version 0.2.0's objects had is there, with the same type", async () => {
+  const { released } = releases[1];
+  expect(fieldTypes(await libraryObjects(library, released(".")))).toMatchObject(readJson(released("fields.json")));
+});
+
 describe("a script written against version 0.1.0", () => {
+  const { released, releasedResult, workFolder } = releases[0];
+
   function shell() {
     const folder = workFolder(/^(temperature|stations)\.csv$|^mixed\./);
     const sampler = (line: string, status = 0) => {
@@ -53,14 +71,6 @@ describe("a script written against version 0.1.0", () => {
     };
     return { folder, sampler, read: (name: string) => readFileSync(join(folder, name), "latin1") };
   }
-
-  it("finds every flag", () => {
-    const { sampler } = shell();
-    expect(sampler("--version")).toBe(`${manifest.version}\n`);
-    for (const [command, flags] of Object.entries<string[]>(surface.flags)) {
-      expect(sampler(`${command} --help`).split(/[\s,]+/)).toEqual(expect.arrayContaining(flags));
-    }
-  });
 
   it("drafts a study, and replaces it only by force", () => {
     const { folder, sampler, read } = shell();

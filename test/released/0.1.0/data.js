@@ -5,21 +5,21 @@ const normal = randomNormal.source(randomLcg(7))();
 const rounded = (value) => Number(value.toFixed(3));
 export const csv = (rows) => `${rows.map((row) => row.join(",")).join("\n")}\n`;
 
-export const stations = range(10).map((s) => `S${s}`);
+const stations = range(10).map((s) => `S${s}`);
 const positions = stations.map((_, s) => [45 + 0.3 * (s % 3), 8 + 0.13 * s].map((x) => rounded(x + 0.05 * normal())));
 const hour = (t) => new Date(Date.UTC(2021, 2, 1, t)).toISOString().slice(0, 16);
-export const hourOf = (label) => (Date.parse(`${label}Z`) - Date.UTC(2021, 2, 1)) / 3_600_000;
+const hourOf = (label) => (Date.parse(`${label}Z`) - Date.UTC(2021, 2, 1)) / 3_600_000;
 
 /** A field that runs on beyond the hours in the files, so that later readings can be taken from it. */
 const field = (value) => range(48).map((t) => positions.map(([lat, lon]) => rounded(value(t, lat - 45, lon - 8))));
 const wave = (t, y, x) => Math.sin(t / 3 + x) + 0.6 * Math.cos(t / 5) * y + 0.4 * Math.sin(t / 1.7 + 2 * y) * x;
-export const temperature = field((t, y, x) => 15 + 2 * y + 3 * wave(t, y, x) + 0.1 * normal());
-export const humidity = field((t, y, x) => 70 - 9 * wave(t + 1, x, y) + 0.5 * normal());
+const temperature = field((t, y, x) => 15 + 2 * y + 3 * wave(t, y, x) + 0.1 * normal());
+const humidity = field((t, y, x) => 70 - 9 * wave(t + 1, x, y) + 0.5 * normal());
 /** Showers: every value is sound, and the largest, at one station in hour 27, is far beyond any in the history. */
-export const rain = field((t, y, x) => Math.exp(wave(t, y, x) + 0.7 * normal()));
+const rain = field((t, y, x) => Math.exp(wave(t, y, x) + 0.7 * normal()));
 rain[27][4] = 180;
 
-export const wide = (values, hours = range(32), columns = range(10)) =>
+const wide = (values, hours = range(32), columns = range(10)) =>
   csv([
     ["time", ...columns.map((s) => stations[s])],
     ...hours.map((t) => [hour(t), ...columns.map((s) => values[t][s])]),
@@ -31,7 +31,7 @@ export function npy(shape, values) {
   return Buffer.concat([Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1"), Buffer.from(data.buffer)]);
 }
 
-export const cube = range(12).map((t) =>
+const cube = range(12).map((t) =>
   range(5).map((y) => range(6).map((x) => rounded(wave(t, y / 4, x / 5) + 0.02 * normal()))),
 );
 const isTested = range(32).map(() => stations.map(() => Number(normal() > 0.9)));
@@ -64,3 +64,28 @@ export const files = {
     isTested.map((row) => row.map((tested) => 1 - tested)),
   ),
 };
+
+const valuesOf = ({ signal }) => (signal?.file === "rain.csv" ? rain : temperature);
+
+/** Complete readings, by the end of their file's name: the filled-in plan, an array, and a table of later hours. */
+export function readingsOf(design, plan) {
+  const { study, channels, result } = design;
+  const picks = result.factors.map(({ selected, offset }) => selected.map((node) => node + offset));
+  if (picks.length === 3) {
+    const [steps, rows, columns] = picks;
+    const values = steps.map((t) => rows.map((y) => columns.map((x) => cube[t][y][x])));
+    return { "array.npy": npy([steps.length, rows.length, columns.length], values) };
+  }
+  const fields = channels ? [temperature, humidity] : [valuesOf(study)];
+  const [header, ...rows] = plan.trim().split(/\r?\n/);
+  const filled = rows.map((row) => {
+    const [time, station] = row.split(",");
+    const t = /^\d+$/.test(time) ? Number(time) : hourOf(time);
+    return [time, station, ...fields.map((field) => field[t][stations.indexOf(station)])];
+  });
+  const hasLater = !channels && !result.factors[0].method;
+  return {
+    "plan.csv": csv([[header], ...filled.reverse()]),
+    ...(hasLater && { "later.csv": wide(fields[0], range(35, 42), picks[1]) }),
+  };
+}
