@@ -19,7 +19,7 @@ program
   .description("draft a study beside a data file")
   .argument("<data>", "a table, an array, a graph or a folder of frames")
   .option(...FORCE)
-  .action(async (data, options) => (await import("./init")).init(data, options));
+  .action(async (data, options) => (await import("./init-command")).init(data, options));
 
 program
   .command("inspect")
@@ -28,7 +28,7 @@ program
   .option("--json", "print what was read as JSON")
   .option("--values <file>", "write the signal as read (.npy)")
   .option(...FORCE)
-  .action(async (input, options) => (await import("./inspect")).inspect(input, options));
+  .action(async (input, options) => (await import("./inspect-command")).inspect(input, options));
 
 program
   .command("design")
@@ -44,7 +44,7 @@ program
   .option("--gexf <file>", "write each factor's graph, as NAME.FACTOR.gexf")
   .option("--product-graph <file>", "write the product graph (.gexf)")
   .option(...FORCE)
-  .action(async (study, options) => (await import("./design")).design(study, options));
+  .action(async (study, options) => (await import("./design-command")).design(study, options));
 
 program
   .command("reconstruct")
@@ -57,7 +57,9 @@ program
   .option("--report <file>", "write the estimate and the suspect readings as one offline page (.html)")
   .option("--trust-readings", "use every reading as it is, however it disagrees with the others")
   .option(...FORCE)
-  .action(async (design, readings, options) => (await import("./reconstruct")).reconstruct(design, readings, options));
+  .action(async (design, readings, options) =>
+    (await import("./reconstruct-command")).reconstruct(design, readings, options),
+  );
 
 program
   .command("estimate")
@@ -67,7 +69,7 @@ program
   .requiredOption("--out <file>", "write the estimate (.csv, .npy or .nc)")
   .option("--uncertainty <file>", "write each entry's standard deviation (.csv, .npy or .nc)")
   .option(...FORCE)
-  .action(async (data, options) => (await import("./estimate")).estimate(data, options));
+  .action(async (data, options) => (await import("./estimate-command")).estimateCommand(data, options));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,9 +1,8 @@
-import type { Slabs } from "../core/models/model";
-import { streamOf } from "../core/models/slabs";
+import { type Slabs, streamOf } from "../core/slabs";
 import { stretchesOf } from "../core/stream";
 import type { Output } from "../formats/node-files";
 import { writeNpy } from "../formats/npy";
-import { type LabelledSignal, signalFile } from "../study/exports";
+import { type LabelledSignal, signalFile } from "../study/output/signal-files";
 
 function* npyParts(slabs: Slabs, hasChannels: boolean): Generator<Uint8Array> {
   const { shape, read } = streamOf(slabs);

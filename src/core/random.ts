@@ -1,3 +1,5 @@
+import { range } from "./tensor";
+
 /** Returns a seeded source of uniform numbers in [0, 1): a Weyl sequence through MurmurHash3's finaliser. */
 export function uniformSource(seed: number): () => number {
   let state = Math.imul(seed | 0, 0x2c1b3c6d);
@@ -27,3 +29,20 @@ export function shuffled<T>(items: readonly T[], uniform: () => number): T[] {
 
 /** Half the width of a normal distribution's central 95%. */
 export const Z_95 = 1.959964;
+
+export const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** At most `count` of the items, in their order. They are drawn at random, since a stride could follow a raster's rows. */
+export function sampleOf(items: number[], count: number): number[] {
+  if (items.length <= count) return items;
+  const uniform = uniformSource(1);
+  let wanted = count;
+  return items.filter((_, at) => uniform() * (items.length - at) < wanted && wanted--);
+}
+
+/** Deals the numbers below `size` at random into up to `most` ascending groups of at most `width`. */
+export function randomGroups(size: number, width: number, most: number): number[][] {
+  const count = Math.min(most, Math.ceil(size / width));
+  const order = shuffled(range(0, size), uniformSource(1)).slice(0, count * width);
+  return range(0, count).map((group) => order.filter((_, at) => at % count === group).sort((a, b) => a - b));
+}

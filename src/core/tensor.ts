@@ -156,3 +156,10 @@ export function emptyNodes(values: Tensor, axis: number): number[] {
 export function filledNodes(values: Tensor, axis: number): number[] {
   return range(0, values.shape[axis]).filter(valueFinder(values, axis));
 }
+
+/** Cuts `length` steps into runs: neighbouring snapshots are too alike to validate each other. */
+export function consecutiveBlocks(length: number, most: number): { start: number; end: number }[] {
+  const count = Math.min(most, length);
+  const edge = (block: number): number => Math.floor((block * length) / count);
+  return range(0, count).map((block) => ({ start: edge(block), end: edge(block + 1) }));
+}

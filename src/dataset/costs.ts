@@ -1,6 +1,6 @@
 import { InputError, type KeyPath } from "../core/errors";
 import { cellsOf } from "../formats/table/table";
-import type { AxisSpec } from "./schema";
+import type { AxisSpec } from "./data-schema";
 import { matchLabels } from "./labels";
 import { labelColumn } from "./points";
 import { columnOf, numberAt } from "./sheet";

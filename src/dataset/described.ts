@@ -1,14 +1,14 @@
 import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
 import type { Graph, Points } from "../core/graph/graph";
+import { wholeLabel } from "../core/numerals";
 import { range } from "../core/tensor";
-import { wholeLabel } from "../formats/table/numbers";
 import { cellsOf } from "../formats/table/table";
-import { loadGraph } from "./edges";
+import type { AxisSpec } from "./data-schema";
+import { loadGraph } from "./graph-file";
 import { checkDistinct, listed, matchLabels } from "./labels";
 import type { AxisFacts } from "./layout";
 import { labelsOf } from "./naming";
 import { labelColumn, loadPoints, pointsIn } from "./points";
-import type { AxisSpec } from "./schema";
 import { columnOf, placeOf, type Sheet } from "./sheet";
 import type { Reader } from "./source";
 

@@ -1,17 +1,17 @@
 import { InputError, type KeyPath } from "../core/errors";
-import { type SparseMatrix, sparseFromTriplets } from "../core/linalg/sparse";
+import { sparseFromTriplets, type SparseMatrix } from "../core/linalg/sparse";
+import { parseNumber, wholeLabel } from "../core/numerals";
 import { range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import { parseNumber, wholeLabel } from "../formats/table/numbers";
 import { cellsOf, type Coded, type Table } from "../formats/table/table";
+import type { GraphSpec } from "./data-schema";
 import { labelOrder, matchLabels } from "./labels";
 import { renamed } from "./naming";
-import type { GraphSpec } from "./schema";
 import { columnOf, numberReader, placeOf, type Sheet, ungrouped } from "./sheet";
 
 export type FileGraph = Extract<GraphSpec, { kind: "file" }>;
 
-export interface Weights {
+export interface EdgeWeights {
   weights: SparseMatrix;
   labels: string[] | null;
   /** What the file calls the numbers. */
@@ -103,7 +103,7 @@ function nodesOf(
   return { index: new Map(names.map((name) => [name, +name - base])), size: highest + 1 - base, labels: null };
 }
 
-export function fromEdgeList(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): Weights {
+export function fromEdgeList(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): EdgeWeights {
   const { file, height } = table;
   if (table.width < 2) throw new InputError("an edge list needs two columns of nodes. Add the second.", { file });
   const [from, to, numbers] =

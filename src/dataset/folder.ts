@@ -1,20 +1,20 @@
 import { join } from "node:path/posix";
 import { InputError } from "../core/errors";
-import type { CodePage } from "../formats/data";
-import type { FileSystem } from "../formats/files";
+import type { CodePage } from "../formats/data-file";
+import type { FileSystem } from "../formats/file-system";
 import { checkLimit } from "../formats/limits";
 import { dataExtensions, openData, withoutEnding } from "../formats/open";
 import { parseDegrees } from "../formats/table/numbers";
 import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
-import { isStamp } from "../formats/table/times";
+import { isStamp } from "../time/stamps";
 import { renamed } from "./naming";
-import { findColumn } from "./sheet";
 import { says, wordsOf } from "./roles/words";
+import { findColumn } from "./sheet";
 
 /** The heading of the column that names each row's file. */
 export const FILE_COLUMN = "(file)";
 
-interface Part {
+interface FolderPart {
   name: string;
   table: Table;
 }
@@ -50,7 +50,7 @@ function alignment(model: Table, table: Table): number[] | null {
 }
 
 /** The coordinates that every file gives above its readings. */
-function positionNotes(parts: Part[]): { name: string; cells: string[] }[] {
+function positionNotes(parts: FolderPart[]): { name: string; cells: string[] }[] {
   const notes = parts.map(({ table }) => table.notes?.() ?? new Map<string, string>());
   return [...notes[0].keys()]
     .filter((name) =>
@@ -64,7 +64,7 @@ function positionNotes(parts: Part[]): { name: string; cells: string[] }[] {
     .map((name) => ({ name, cells: notes.map((own) => own.get(name) as string) }));
 }
 
-function stacked(folder: string, model: Table, parts: (Part & { columns: number[] })[]): Table {
+function stacked(folder: string, model: Table, parts: (FolderPart & { columns: number[] })[]): Table {
   const labels = shortNames(parts.map(({ name }) => name));
   const [starts, linesBefore] = [[0], [0]];
   parts.forEach(({ table }, p) => {
@@ -125,7 +125,7 @@ export async function readFolder(
   encoding?: string,
 ): Promise<{ table: Table; others: string[]; codePages?: CodePage[] }> {
   const names = await dataFilesIn(files, folder);
-  const parts: Part[] = [];
+  const parts: FolderPart[] = [];
   let codePages: CodePage[] | undefined;
   for (const name of names) {
     // Notes lie beside the tables under the same endings.

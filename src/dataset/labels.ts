@@ -1,7 +1,14 @@
 import { InputError, type Notify, type Place } from "../core/errors";
+import { parseNumber, wholeLabel } from "../core/numerals";
 import { range } from "../core/tensor";
-import { calendarPlaces } from "../formats/table/calendar";
-import { parseNumber, wholeLabel } from "../formats/table/numbers";
+import { calendarPlaces } from "../time/month-names";
+
+/** The headings of a plan's values: one for each channel, and none the same as a factor's name. */
+export function valueColumns(factorNames: string[], channels: string[] | null): string[] {
+  const taken = factorNames.map((name) => name.toLowerCase());
+  const names = channels && channels.length > 1 ? channels : ["value"];
+  return names.map((name) => (taken.includes(name.toLowerCase()) ? `${name} (reading)` : name));
+}
 
 /** As many as the rows of statistics below a table. */
 const MOST_STRAYS = 6;

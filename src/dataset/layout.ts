@@ -1,9 +1,10 @@
 import type { KeyPath, Notify } from "../core/errors";
 import type { Axis } from "../core/graph/axis";
-import type { Signal } from "./dataset";
+import { parseNumber } from "../core/numerals";
+import type { Stream } from "../core/stream";
 import type { Tensor } from "../core/tensor";
-import { parseNumber } from "../formats/table/numbers";
-import type { AxisSpec, DataSpec } from "./schema";
+import type { AxisSpec, DataSpec } from "./data-schema";
+import type { Signal } from "./dataset";
 import type { Sheet } from "./sheet";
 import type { Source } from "./source";
 
@@ -26,20 +27,13 @@ export interface Grid {
   units?: Signal["units"];
   outside?: Signal["outside"];
   /** Given for an array too large to hold with ease. `values` is then read only when it is first asked for. */
-  slabs?: Slabs;
+  slabs?: Stream;
   /** Reads a mask that is stored as this array is, with the same selection and cells; null for one of another shape. */
   alike?(source: Source, variable: string | undefined, key: KeyPath): Grid | null;
 }
 
 /** One way in which a table holds a signal. */
 export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], notify: Notify) => Grid;
-
-/** A signal that is read on demand, in slabs along its first axis. */
-export interface Slabs {
-  shape: number[];
-  /** The nodes from `start` up to, but without, `end`. Reusing a `room` for the values saves most of the time. */
-  read(start: number, end: number, room?: Float64Array): Tensor;
-}
 
 /** Reads cells as numbers, with the study's own words for "no value". */
 export function parserOf({ missing = [] }: Spec): typeof parseNumber {

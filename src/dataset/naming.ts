@@ -1,11 +1,10 @@
 import { InputError, type KeyPath } from "../core/errors";
-import { monthOf } from "../formats/table/calendar";
-import { parseNumber } from "../formats/table/numbers";
+import { parseNumber } from "../core/numerals";
 import type { Coded, Table } from "../formats/table/table";
-import { usualSpelling } from "../formats/table/spellings";
-import { formatTime, isStamp, parseUnixTimes } from "../formats/table/times";
-import type { ColumnRef } from "./keys";
-import type { LabelColumns, TimeParts } from "./schema";
+import { monthOf } from "../time/month-names";
+import { formatTime, isStamp, parseUnixTimes, usualSpelling } from "../time/stamps";
+import type { LabelColumns, TimeParts } from "./data-schema";
+import type { ColumnRef } from "./key-types";
 import { columnOf, placeOf, type Sheet } from "./sheet";
 
 /** Rows in groups: each row's group, and each group's first row. */
@@ -14,7 +13,7 @@ export interface Groups {
   firsts: number[];
 }
 
-export type Part = Exclude<keyof TimeParts, "earliestYear">;
+export type TimePart = Exclude<keyof TimeParts, "earliestYear">;
 
 /** A spreadsheet's date is a count of days, which is this on 1 January 1970. */
 const UNIX_SERIAL = 25_569;
@@ -79,7 +78,7 @@ function countedTime(date: string): number | undefined {
 }
 
 /** The stamp that the parts of a time make; null where they make none. */
-export function stampOf(cells: Partial<Record<Part, string>>, earliestYear = 1969): string | null {
+export function stampOf(cells: Partial<Record<TimePart, string>>, earliestYear = 1969): string | null {
   const { month = "1", day = "1", dayOfYear, hour, minute = "0", second = "0", half, dayFraction } = cells;
   const time = dayFraction === undefined ? cells.time : fractionClock(dayFraction);
   const [date, year] = [
@@ -120,9 +119,9 @@ export function stampOf(cells: Partial<Record<Part, string>>, earliestYear = 196
   return `${formatTime(start).slice(0, cells.day === undefined && !dayOfYear && !clock ? 7 : 10)} ${clock}`.trim();
 }
 
-function partsOf(naming: TimeParts): [Part, ColumnRef][] {
+function partsOf(naming: TimeParts): [TimePart, ColumnRef][] {
   return Object.entries(naming).filter(([part, ref]) => part !== "earliestYear" && ref !== undefined) as [
-    Part,
+    TimePart,
     ColumnRef,
   ][];
 }

@@ -1,15 +1,16 @@
 import { InputError, type KeyPath, type Place } from "../core/errors";
 import type { Points } from "../core/graph/graph";
 import { createMatrix } from "../core/linalg/matrix";
+import { parseNumber, wholeLabel } from "../core/numerals";
 import { forEachEntry, range, type Tensor } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import { parseDegrees, parseNumber, parsePosition, wholeLabel } from "../formats/table/numbers";
+import { parseDegrees, parsePosition } from "../formats/table/numbers";
 import { cellsOf, type Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
+import type { GraphSpec } from "./data-schema";
+import { checkDistinct, matchLabels } from "./labels";
 import { groupsOf } from "./naming";
 import { isCalled, wordsOf } from "./roles/words";
-import type { GraphSpec } from "./schema";
-import { checkDistinct, matchLabels } from "./labels";
 import { columnOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
 

@@ -1,9 +1,27 @@
 import { InputError, type Notify } from "../core/errors";
 import { entryCount, forEachEntry, range, type Tensor } from "../core/tensor";
+import type { Container } from "../formats/data-file";
+import { kindOf, kindOfName } from "./arrays/axis-kinds";
+import { findAxis, shortName } from "./arrays/stored-array";
+import type { AxisSpec } from "./data-schema";
 import type { FactorData } from "./dataset";
 import { listed, matchLabels } from "./labels";
-import type { AxisSpec } from "./schema";
+import type { Spec } from "./layout";
 import { areUnordered, numbersOf } from "./step-order";
+
+/** The study's keys for reading a later file of the same kind: all of them, but for its range of times. */
+export function keysForReadings({ variables }: Container, study: Spec | undefined): Partial<Spec> {
+  const array = variables.find(({ name }) => name === study?.variable);
+  if (!study || !array) return {};
+  const { variable, axes, merge, coordinates, select = {} } = study;
+  const isTime = (name: string): boolean => {
+    const own = array.dimensions?.[findAxis(array, name)] ?? name;
+    const info = variables.find((other) => shortName(other.name) === shortName(own));
+    return (info ? kindOf(info) : kindOfName(own)) === "time";
+  };
+  const kept = Object.entries(select).filter(([name]) => !isTime(name));
+  return { variable, axes, merge, coordinates, select: Object.fromEntries(kept) };
+}
 
 /** What a design expects of one axis of the readings. */
 export interface ExpectedFactor {

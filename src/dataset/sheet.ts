@@ -1,10 +1,11 @@
 import { derive, once } from "../core/cache";
 import { InputError, type KeyPath, type Place, valueFixes } from "../core/errors";
-import { parseNumber, roleOf, twoWayMark } from "../formats/table/numbers";
+import { parseNumber, twoWayMark } from "../core/numerals";
+import { roleOf } from "../formats/table/numbers";
 import type { Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import { Doubt, NotANumber } from "./doubt";
-import type { ColumnRef } from "./keys";
+import type { ColumnRef } from "./key-types";
 
 /** A table as a study reads it. */
 export interface Sheet extends Table {

@@ -2,12 +2,11 @@ import { derive } from "../core/cache";
 import { InputError, type Notice, type Notify } from "../core/errors";
 import { entryCount } from "../core/tensor";
 import { limits } from "../formats/limits";
-import { arrayGrid } from "./arrays/grid";
+import { arrayGrid } from "./arrays/array-grid";
+import type { AxisSpec } from "./data-schema";
 import type { Dataset, Signal } from "./dataset";
 import type { Grid, Spec } from "./layout";
-
 import { tableGrid } from "./layouts/layouts";
-import type { AxisSpec } from "./schema";
 import type { Reader } from "./source";
 
 async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: string[]): Promise<Grid> {

@@ -1,9 +1,9 @@
 import { join } from "node:path/posix";
 import { type Cache, cached, createCache, derive } from "../core/cache";
-import { InputError, type KeyPath, valueFixes, type Notice, type Notify } from "../core/errors";
+import { InputError, type KeyPath, type Notice, type Notify, valueFixes } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import type { DataFile, Table, Variable, Workbook } from "../formats/data";
-import type { FileSystem } from "../formats/files";
+import type { DataFile, Table, Variable, Workbook } from "../formats/data-file";
+import type { FileSystem } from "../formats/file-system";
 import { checkLimit } from "../formats/limits";
 import { openData } from "../formats/open";
 import { resolveFile } from "../formats/paths";

@@ -1,10 +1,10 @@
 // The order of steps that have labels but no time stamps.
-import { InputError, valueFixes, type Notify } from "../core/errors";
-import { calendarPlaces } from "../formats/table/calendar";
+import { InputError, type Notify, valueFixes } from "../core/errors";
+import { parseNumber } from "../core/numerals";
 import { isText } from "../formats/table/header";
-import { parseNumber } from "../formats/table/numbers";
-import type { AxisSpec } from "./schema";
-import { unmarked } from "./clock";
+import { unmarked } from "../time/clock-changes";
+import { calendarPlaces } from "../time/month-names";
+import type { AxisSpec } from "./data-schema";
 import { listed } from "./labels";
 import { TIME_NAME } from "./timeline";
 

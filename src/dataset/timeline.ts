@@ -1,10 +1,9 @@
-import { InputError, valueFixes, type Notify } from "../core/errors";
+import { InputError, type Notify, valueFixes } from "../core/errors";
 import { range } from "../core/tensor";
-import { modelTimes } from "../formats/model-dates";
-import { areDaysOfMonths, usualSpelling } from "../formats/table/spellings";
-import { isStamp, parseUnixTimes, timeReadings } from "../formats/table/times";
-import type { AxisSpec } from "./schema";
-import { markedTimes, unmarked } from "./clock";
+import { modelTimes } from "../time/cf-time";
+import { markedTimes, unmarked } from "../time/clock-changes";
+import { areDaysOfMonths, isStamp, parseUnixTimes, timeReadings, usualSpelling } from "../time/stamps";
+import type { AxisSpec } from "./data-schema";
 import { Doubt } from "./doubt";
 import { listed } from "./labels";
 

@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type ResourceLimits, Worker, type WorkerOptions } from "node:worker_threads";
 import { InputError } from "../core/errors";
 import { type Channel, connect, type Remote } from "../views/channel";
-import { threadPort } from "./thread";
+import { threadPort } from "./service";
 
 /**
  * In desktop VS Code the extension host and all of its workers share 4 GB of heap, and the process ends when that is

@@ -1,16 +1,60 @@
 import { basename, extname } from "node:path/posix";
-import { type Uri, window } from "vscode";
+import { commands, Uri, ViewColumn, window, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import { pathOfUri, uriOfPath } from "../formats/paths";
-import type { OutputFile } from "../study/exports";
+import type { OutputFile } from "../study/output/signal-files";
 import type { Remote } from "../views/channel";
-import type { Output } from "../views/protocol";
+import type { ExportCommand } from "../views/protocol";
 import { Cancelled } from "./engine";
-import { folderOf, nameOf, stemOf } from "./files";
-import { askTarget, deliver, type FileKind } from "./saving";
-import type { Made, Service, Source } from "./service";
+import { guarded, plain } from "./failure";
+import { folderOf, nameOf, stat, stemOf, writeFiles } from "./files";
+import type { Made, Service, StudySource } from "./service";
 import type { Session } from "./session";
 import { answered, withProgress } from "./workers";
+
+/** How a save dialog offers a kind of file. */
+export interface FileKind {
+  title: string;
+  suffix: string;
+  filters: Record<string, string[]>;
+}
+
+export function askTarget(beside: Uri, stem: string, { title, suffix, filters }: FileKind): Promise<Uri> {
+  const defaultUri = Uri.joinPath(folderOf(beside), stem + suffix);
+  return answered(window.showSaveDialog({ title, defaultUri, filters }));
+}
+
+/** A report is shown in the editor: a browser cannot reach a remote file, nor be handed every local path. */
+async function open(uri: Uri): Promise<void> {
+  if (!/\.html?$/i.test(uri.path)) return commands.executeCommand("vscode.open", uri);
+  const page = new TextDecoder().decode(await workspace.fs.readFile(uri));
+  const options = { enableScripts: true, localResourceRoots: [] };
+  window.createWebviewPanel("graphSampler.report", nameOf(uri), ViewColumn.Active, options).webview.html = page;
+}
+
+/** The save dialog has asked about replacing the target, but not about the files that go with it. */
+export async function deliver(
+  target: Uri,
+  files: OutputFile[],
+  inputs: string[] = [],
+  remarks: string[] = [],
+): Promise<void> {
+  const uris = files.map(({ path }) => uriOfPath(target, path));
+  const found = await Promise.all(uris.map(stat));
+  const replaced = uris.filter((uri, at) => found[at] && pathOfUri(uri) !== pathOfUri(target));
+  if (replaced.length) {
+    await answered(
+      window.showWarningMessage(`Replace ${replaced.map(nameOf).join(", ")}?`, { modal: true }, "Replace"),
+    );
+  }
+  await writeFiles(target, files, inputs);
+  // One message, since VS Code holds back a notification that closely follows others.
+  const message = [`Saved ${uris.map(nameOf).join(", ")}.`, ...remarks].join(" ");
+  void guarded(target, async () => {
+    await answered(window.showInformationMessage(plain(message), "Open"));
+    await open(uris[0]);
+  });
+}
 
 /** Answers that a caller of a command may give in advance, in place of the dialogs. */
 export interface Given {
@@ -24,7 +68,7 @@ const csv = { CSV: ["csv"] };
 const gexf = { GEXF: ["gexf"] };
 const signal = { ...csv, NumPy: ["npy"] };
 
-export const outputs: Record<Output, FileKind> = {
+export const outputs: Record<ExportCommand, FileKind> = {
   exportPlan: { title: "Export Sampling Plan", suffix: ".plan.csv", filters: csv },
   exportNodes: { title: "Export Picked Nodes", suffix: ".nodes.csv", filters: csv },
   exportPlaces: { title: "Export Picked Places", suffix: ".places.geojson", filters: { GeoJSON: ["geojson"] } },
@@ -36,7 +80,7 @@ export const outputs: Record<Output, FileKind> = {
   saveDesign: { title: "Save Design", suffix: ".design.json", filters: { Design: ["json"] } },
 };
 
-type Write = (service: Remote<Service>, source: Source, path: string) => Promise<OutputFile[] | Made>;
+type Write = (service: Remote<Service>, source: StudySource, path: string) => Promise<OutputFile[] | Made>;
 
 async function save(
   session: Session,
@@ -62,7 +106,7 @@ async function chooseFile({ uri }: Session, title: string, given?: Uri): Promise
   return pathOfUri(file);
 }
 
-export async function exportOutput(session: Session, kind: Output, given: Given): Promise<void> {
+export async function exportOutput(session: Session, kind: ExportCommand, given: Given): Promise<void> {
   await session.current();
   const target = given.target ?? (await askTarget(session.uri, stemOf(session.uri), outputs[kind]));
   await save(session, outputs[kind].title, target, (service, source, path) => service.output(source, kind, path));

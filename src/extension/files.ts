@@ -1,11 +1,11 @@
 import { basename } from "node:path/posix";
 import { FileType, Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
-import type { FileSystem } from "../formats/files";
+import type { FileSystem } from "../formats/file-system";
 import { writeFiles as writeToDisk } from "../formats/node-files";
 import { pathOfUri, uriOfPath } from "../formats/paths";
-import type { OutputFile } from "../study/exports";
-import { isStudy } from "../study/is-study";
+import type { OutputFile } from "../study/output/signal-files";
+import { isStudy } from "../study/parse";
 import { replaceFiles } from "./replace";
 
 export const isSavedDesign = (uri: Uri): boolean => /\.design\.json$/i.test(uri.path);

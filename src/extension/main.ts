@@ -1,17 +1,16 @@
 import { commands, type ExtensionContext, Uri, window } from "vscode";
-import type { Output } from "../views/protocol";
-import { copyExample } from "./examples";
+import type { ExportCommand } from "../views/protocol";
 import { estimate, exportOutput, type Given, outputs, reconstruct } from "./exports";
 import { guarded, log } from "./failure";
 import { isSource } from "./files";
 import { serveStudies } from "./language";
-import { Panels, VIEW_TYPE } from "./panels";
-import { activeFile, askForData, chooseSource } from "./sources";
+import { ResultPanels, VIEW_TYPE } from "./result-panels";
+import { activeFile, askForData, chooseSource, copyExample } from "./sources";
 
 let stopServer: (() => Promise<void>) | undefined;
 
 export function activate({ extensionUri: extension, subscriptions }: ExtensionContext): void {
-  const panels = new Panels(extension);
+  const panels = new ResultPanels(extension);
   subscriptions.push(log, panels, window.registerWebviewPanelSerializer(VIEW_TYPE, panels));
   stopServer = serveStudies(extension);
 
@@ -50,7 +49,7 @@ export function activate({ extensionUri: extension, subscriptions }: ExtensionCo
   registerOnFile("estimate", anyFile, async (uri, given) =>
     estimate(panels.session(uri, !(await isSource(uri))), given),
   );
-  for (const kind of Object.keys(outputs) as Output[]) {
+  for (const kind of Object.keys(outputs) as ExportCommand[]) {
     registerOnFile(kind, chooseSource, (uri, given) => exportOutput(panels.session(uri), kind, given));
   }
   register("openExample", (name?: string) =>

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { basename } from "node:path/posix";
 import { InputError } from "../core/errors";
-import type { FileSystem } from "../formats/files";
-import type { OutputFile } from "../study/exports";
+import type { FileSystem } from "../formats/file-system";
+import type { OutputFile } from "../study/output/signal-files";
 
 /** A file system whose rename cannot replace a file in one step, and so is never asked to. */
 export interface Store {

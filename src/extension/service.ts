@@ -1,12 +1,22 @@
-import type { FileSystem } from "../formats/files";
+import type { MessagePort, Worker } from "node:worker_threads";
+import type { FileSystem } from "../formats/file-system";
 import type { Ask } from "../study/draft/question";
-import type { OutputFile } from "../study/exports";
-import type { Output } from "../views/protocol";
+import type { OutputFile } from "../study/output/signal-files";
+import type { Port } from "../views/channel";
+import type { ExportCommand } from "../views/protocol";
 import type { Answer, Query } from "../views/queries";
 import type { DataView, FieldView, Overview } from "../views/shown";
 
+/** Either end of the link between the extension host and a worker. */
+export function threadPort(thread: MessagePort | Worker): Port {
+  return {
+    post: (message, movable) => thread.postMessage(message, movable),
+    listen: (receive) => thread.on("message", receive),
+  };
+}
+
 /** One run's input. It goes with every call, so that a restarted worker can work out the same design again. */
-export interface Source {
+export interface StudySource {
   path: string;
   /** A study's text; null for a saved design, and for a data file. */
   text: string | null;
@@ -23,19 +33,19 @@ export interface Made {
 
 /** What the worker does for the host. */
 export interface Service {
-  draft(source: Source): Promise<{ path: string; text: string; existing: boolean }>;
+  draft(source: StudySource): Promise<{ path: string; text: string; existing: boolean }>;
   /** How a study's files are read, or the first rows of a data file. It needs no design. */
-  inspect(source: Source): Promise<DataView>;
+  inspect(source: StudySource): Promise<DataView>;
   /** The data files that a study reads. */
-  inputs(source: Source): Promise<string[]>;
-  overview(source: Source): Promise<Overview>;
-  answer(source: Source, query: Query): Promise<Answer>;
-  output(source: Source, kind: Output, path: string): Promise<OutputFile[]>;
-  readings(source: Source): Promise<FieldView>;
+  inputs(source: StudySource): Promise<string[]>;
+  overview(source: StudySource): Promise<Overview>;
+  answer(source: StudySource, query: Query): Promise<Answer>;
+  output(source: StudySource, kind: ExportCommand, path: string): Promise<OutputFile[]>;
+  readings(source: StudySource): Promise<FieldView>;
   /** The reconstruction of the source's readings: a report, or a table with its deviations, by the path's ending. */
-  readingsOutput(source: Source, path: string): Promise<OutputFile[]>;
+  readingsOutput(source: StudySource, path: string): Promise<OutputFile[]>;
   /** Fills the gaps in a study's data, or estimates at the places in a table. */
-  estimate(source: Source, places: string | null, path: string): Promise<Made>;
+  estimate(source: StudySource, places: string | null, path: string): Promise<Made>;
 }
 
 /** What a run tells the host, and asks it, while it lasts. */

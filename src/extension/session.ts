@@ -8,7 +8,7 @@ import { Display } from "./display";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log } from "./failure";
 import { isSavedDesign, nameOf, stat, writeFiles } from "./files";
-import type { Service, Source } from "./service";
+import type { Service, StudySource } from "./service";
 import { rewrite, studyText } from "./study-document";
 import { UndoHistory } from "./undo";
 import { Watchers } from "./watch";
@@ -29,9 +29,9 @@ export class Session {
   private revision = 0;
   private running: Promise<void> = Promise.resolve();
   private editing: Promise<void> = Promise.resolve();
-  private requested?: Source;
-  private shown?: Source;
-  private readings: Source["readings"];
+  private requested?: StudySource;
+  private shown?: StudySource;
+  private readings: StudySource["readings"];
   private readonly history = new UndoHistory();
   private readonly watchers: Watchers;
   private readonly saves: Disposable;
@@ -93,7 +93,7 @@ export class Session {
   }
 
   /** The source of an up-to-date design, for exports. Rejects where the study fails. */
-  async current(): Promise<Source> {
+  async current(): Promise<StudySource> {
     await this.editing;
     if (this.display.state.status?.type === "cancelled" || (await this.isStale())) void this.run();
     await this.idle();
@@ -112,7 +112,7 @@ export class Session {
   }
 
   /** Reconstructs field readings and shows them, anew whenever their file changes, until the design does. */
-  async showReadings(path: string): Promise<Source> {
+  async showReadings(path: string): Promise<StudySource> {
     const source = { ...(await this.current()), readings: { path, serial: Date.now() } };
     const readings = await this.engine.use((service) => service.readings(source));
     if (source.revision !== this.revision) throw new Cancelled();

@@ -1,6 +1,6 @@
-import { type Uri, window, workspace } from "vscode";
+import { Uri, window, workspace } from "vscode";
 import { InputError } from "../core/errors";
-import { isSource, nameOf } from "./files";
+import { isSource, nameOf, stat } from "./files";
 import { answered } from "./workers";
 
 /** The file in the active tab, whichever kind of editor shows it. */
@@ -25,4 +25,40 @@ export async function chooseSource(inSight: Uri | undefined): Promise<Uri> {
     .map((uri) => ({ label: nameOf(uri), description: workspace.asRelativePath(uri), uri }))
     .sort((a, b) => a.description.localeCompare(b.description));
   return (await answered(window.showQuickPick(items, { title: "Choose a Study or a Saved Design" }))).uri;
+}
+
+interface Example {
+  folder: string;
+  title: string;
+  detail: string;
+  study: string;
+}
+
+async function destination(): Promise<Uri> {
+  const roots = workspace.workspaceFolders ?? [];
+  const title = "Choose a Folder for the Example";
+  if (roots.length === 1) return roots[0].uri;
+  if (roots.length) return (await answered(window.showWorkspaceFolderPick({ placeHolder: title }))).uri;
+  const [folder] = await answered(window.showOpenDialog({ title, canSelectFolders: true, canSelectFiles: false }));
+  return folder;
+}
+
+/** Copies a bundled example into the workspace, keeping any file of an earlier copy. Returns its study. */
+export async function copyExample(extension: Uri, name?: string): Promise<Uri> {
+  const bundled = Uri.joinPath(extension, "dist", "examples");
+  const index = await workspace.fs.readFile(Uri.joinPath(bundled, "index.json"));
+  const examples = (JSON.parse(new TextDecoder().decode(index)) as Example[]).map((example) => ({
+    ...example,
+    label: example.title,
+  }));
+  const { folder, study } =
+    examples.find((example) => example.folder === name) ??
+    (await answered(window.showQuickPick(examples, { title: "Open Example" })));
+  const copy = Uri.joinPath(await destination(), folder);
+  await workspace.fs.createDirectory(copy);
+  for (const [file] of await workspace.fs.readDirectory(Uri.joinPath(bundled, folder))) {
+    const target = Uri.joinPath(copy, file);
+    if (!(await stat(target))) await workspace.fs.copy(Uri.joinPath(bundled, folder, file), target);
+  }
+  return Uri.joinPath(copy, study);
 }

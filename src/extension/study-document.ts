@@ -1,7 +1,7 @@
 import { Range, type Uri, workspace, WorkspaceEdit } from "vscode";
 import { InputError } from "../core/errors";
+import { decodeText } from "../formats/encodings";
 import { pathOfUri } from "../formats/paths";
-import { decodeText } from "../formats/text";
 import { filesAt } from "./files";
 
 /** The study as the user sees it: with its unsaved changes, if it has any. */

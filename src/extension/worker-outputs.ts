@@ -1,22 +1,28 @@
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import { deviation, reconstruction } from "../study/estimate";
-import { graphFiles, labelled, type OutputFile, productGexf, signalFile } from "../study/exports";
-import { nodesCsv, nodesGeoJson } from "../study/picked";
-import { planCsv } from "../study/plan";
+import { estimateFiles, estimateSummary } from "../study/output/estimate-files";
+import { nodesCsv, nodesGeoJson, planCsv } from "../study/output/plan";
+import {
+  deviation,
+  graphFiles,
+  labelled,
+  type OutputFile,
+  productGexf,
+  reconstruction,
+  signalFile,
+} from "../study/output/signal-files";
 import { estimateStudy } from "../study/places/estimate";
-import { estimateFiles, estimateSummary } from "../study/places/outputs";
 import type { Run, RunOptions } from "../study/run";
-import { saveDesign } from "../study/saved";
+import { saveDesign } from "../study/saved/design-file";
 import { bundledAssets } from "../views/assets";
-import type { Output } from "../views/protocol";
+import type { ExportCommand } from "../views/protocol";
 import { reportHtml } from "../views/report";
 import type { Subject } from "../views/subject";
 import type { Made } from "./service";
 
-type Writer = (subject: Subject, path: string) => OutputFile[] | Promise<OutputFile[]>;
+type SubjectWriter = (subject: Subject, path: string) => OutputFile[] | Promise<OutputFile[]>;
 
-function signalWriter(estimate: (run: Run) => Tensor | null): Writer {
+function signalWriter(estimate: (run: Run) => Tensor | null): SubjectWriter {
   return ({ design, run }, path) => {
     const values = run && estimate(run);
     if (!values) {
@@ -26,7 +32,7 @@ function signalWriter(estimate: (run: Run) => Tensor | null): Writer {
   };
 }
 
-export const writers: Record<Output, Writer> = {
+export const writers: Record<ExportCommand, SubjectWriter> = {
   exportPlan: ({ design }, path) => [{ path, data: planCsv(design) }],
   exportNodes: ({ design }, path) => [{ path, data: nodesCsv(design) }],
   exportPlaces: ({ design }, path) => [{ path, data: nodesGeoJson(design) }],

@@ -4,23 +4,21 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { createCache } from "../core/cache";
 import { useThreads } from "../core/linalg/kernels";
 import { allStudyFiles } from "../dataset/places/places";
-import type { FileSystem } from "../formats/files";
+import type { FileSystem } from "../formats/file-system";
 import { nodeFiles } from "../formats/node-files";
 import { nodeThreads } from "../formats/node-threads";
 import { draftStudy } from "../study/draft/draft";
 import { parseStudy } from "../study/parse";
-import { reconstructReadings } from "../study/readings";
+import { reconstructReadings } from "../study/reconstruct";
 import { type RunOptions, runStudy } from "../study/run";
-import { openDesign } from "../study/saved";
+import { openDesign } from "../study/saved/design-file";
 import { answerQuery } from "../views/answer";
 import { connect } from "../views/channel";
-import { dataView } from "../views/data";
-import { readingsView } from "../views/fields";
-import { overview } from "../views/overview";
+import { dataView } from "../views/data-view";
+import { overview, readingsView } from "../views/overview";
 import type { FieldView } from "../views/shown";
 import type { Subject } from "../views/subject";
-import type { Host, Service, Source } from "./service";
-import { threadPort } from "./thread";
+import { type Host, type Service, type StudySource, threadPort } from "./service";
 import { estimateOutput, readingsOutput, writers } from "./worker-outputs";
 
 /** A run that has lasted this long, in milliseconds, shows its picks before it tests them. */
@@ -32,12 +30,12 @@ const cache = createCache();
 let latest:
   { revision: number; subject: Promise<Subject>; read?: { serial: number; subject: Promise<Subject> } } | undefined;
 
-function optionsOf({ text, revision }: Source): RunOptions {
+function optionsOf({ text, revision }: StudySource): RunOptions {
   const onProgress = (stage: string, share?: number): void => void host.progress(revision, stage, share ?? null);
   return { files, text: text ?? undefined, cache, onProgress };
 }
 
-async function compute(source: Source): Promise<Subject> {
+async function compute(source: StudySource): Promise<Subject> {
   const { path, text, revision } = source;
   if (text === null) return { design: await openDesign(path, files), run: null };
   const started = performance.now();
@@ -59,7 +57,7 @@ async function withReadings(subject: Subject, path: string): Promise<Subject> {
   return { ...subject, readings: { name: basename(path), reconstruction } };
 }
 
-function subjectOf(source: Source): Promise<Subject> {
+function subjectOf(source: StudySource): Promise<Subject> {
   const { revision, readings } = source;
   if (latest?.revision !== revision) latest = { revision, subject: compute(source) };
   if (!readings) return latest.subject;

@@ -1,4 +1,4 @@
-import { decodeLeniently } from "./text";
+import { decodeLeniently } from "./encodings";
 
 function half(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];

@@ -1,6 +1,6 @@
 import { analyse } from "chardet";
-import type { CodePage } from "./data";
-import { decodeAs } from "./text";
+import type { CodePage } from "./data-file";
+import { decodeAs } from "./encodings";
 
 /**
  * A table may have only a few words, which is too little for chardet's counts of trigrams. So each code page is

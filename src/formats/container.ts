@@ -1,8 +1,8 @@
 import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
-import type { Box, Container, DataFile, Variable, VariableInfo } from "./data";
+import { wholeOf } from "./chunks";
+import type { Box, Container, DataFile, Variable, VariableInfo } from "./data-file";
 import { checkLimit } from "./limits";
-import { wholeOf } from "./slabs";
 
 export type Entry = VariableInfo & { read(): Variable };
 

@@ -1,9 +1,9 @@
 import { InputError } from "../core/errors";
 import { guarded } from "./container";
-import type { Table } from "./data";
+import type { Table } from "./data-file";
+import { decodeText } from "./encodings";
 import { checkLimit } from "./limits";
 import { tableOfRows } from "./table/table";
-import { decodeText } from "./text";
 
 /** Longitude, latitude and perhaps a height; or x and y. */
 export type Position = number[];
@@ -24,7 +24,7 @@ export interface Features {
 }
 
 type Json = Record<string, unknown>;
-type Fault = (reason: string) => InputError;
+type GeoJsonFault = (reason: string) => InputError;
 
 /** The names, in a `crs` member of GeoJSON 2008, of systems in degrees. RFC 7946 has no others. */
 const DEGREES = /CRS:?8[34]|\D(4\d{3}|6318|6668|6706|7844)$/;
@@ -43,7 +43,7 @@ function parse(text: string, file: string): unknown {
   }
 }
 
-function addGeometry(feature: Feature, geometry: Json, depth: number, fault: Fault, file: string): void {
+function addGeometry(feature: Feature, geometry: Json, depth: number, fault: GeoJsonFault, file: string): void {
   checkLimit("nesting", depth, file);
   const list = (value: unknown): unknown[] => {
     if (!Array.isArray(value)) throw fault(`its ${String(geometry.type)} lacks a list of coordinates`);
@@ -87,7 +87,7 @@ export function readFeatures(bytes: Uint8Array, file: string): Features {
   checkLimit("nodes", items.length, file);
   const features = items.map((item, at) => {
     const feature: Feature = { properties: propertiesOf(objectOf(item)), points: [], polygons: [] };
-    const fault: Fault = (reason) => new InputError(`in feature ${at + 1}, ${reason}. Mend it.`, { file });
+    const fault: GeoJsonFault = (reason) => new InputError(`in feature ${at + 1}, ${reason}. Mend it.`, { file });
     addGeometry(feature, objectOf(objectOf(item).geometry), 0, fault, file);
     return feature;
   });

@@ -1,19 +1,26 @@
 import { InputError } from "../core/errors";
 import { range } from "../core/tensor";
 import { paddedStrings, viewOf, widthOf } from "./binary";
-import type { ByteSource } from "./bytes";
-import { fromEntries } from "./compressed";
+import { type ChunkLayout, rawSlab, wholeOf } from "./chunks";
 import { containerOf, damaged, denseEntry, type Entry, notReal } from "./container";
-import type { Box, DataFile, Variable } from "./data";
+import type { Box, DataFile, Variable } from "./data-file";
+import type { ByteSource } from "./file-system";
 import { checkLimit } from "./limits";
-import { type Layout, rawSlab, wholeOf } from "./slabs";
+import { fromEntries } from "./sparse-storage";
 
 /** A Level 4 matrix starts with the decimal digits MOPT: its byte order, 0, its type of number and its kind. */
 const TYPES = ["f8", "f4", "i4", "i2", "u2", "u1"];
 const [TEXT, SPARSE] = [1, 2];
 const HEADER = 20;
 
-function entryOf(source: ByteSource, name: string, kind: number, layout: Layout, real: boolean, file: string): Entry {
+function entryOf(
+  source: ByteSource,
+  name: string,
+  kind: number,
+  layout: ChunkLayout,
+  real: boolean,
+  file: string,
+): Entry {
   const { shape, type } = layout;
   const [rows, cols] = shape;
   const slab = (box: Box): Float64Array => rawSlab(source, layout, box);

@@ -2,11 +2,11 @@ import { constants, inflateSync } from "node:zlib";
 import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
 import { decodeNumbers, viewOf } from "./binary";
-import { fromCompressed } from "./compressed";
+import { fromColumnMajor } from "./chunks";
 import { containerOf, damaged, type Entry, guarded, matlabObject, notReal } from "./container";
-import type { DataFile, Variable } from "./data";
+import type { DataFile, Variable } from "./data-file";
 import { checkLimit } from "./limits";
-import { fromColumnMajor } from "./slabs";
+import { fromCompressed } from "./sparse-storage";
 
 /** The data types and array classes of MathWorks' "MAT-File Format", tables 1-1 and 1-3. */
 const TYPES: Record<number, string> = {
@@ -34,14 +34,14 @@ interface Element {
   body: Uint8Array;
 }
 
-interface Source {
+interface MatSource {
   file: string;
   little: boolean;
   /** Gathers what is said of the objects that are passed over. */
   unread: Map<string, string>;
 }
 
-function elementsOf(bytes: Uint8Array, { file, little }: Source): Element[] {
+function elementsOf(bytes: Uint8Array, { file, little }: MatSource): Element[] {
   const view = viewOf(bytes);
   const elements: Element[] = [];
   for (let at = 0; at < bytes.length;) {
@@ -56,7 +56,7 @@ function elementsOf(bytes: Uint8Array, { file, little }: Source): Element[] {
   return elements;
 }
 
-function numbers({ type, body }: Element, { file, little }: Source): Float64Array {
+function numbers({ type, body }: Element, { file, little }: MatSource): Float64Array {
   if (!TYPES[type]) throw damaged(file, `${type} is not a type of number`);
   return decodeNumbers(body, TYPES[type], little);
 }
@@ -66,7 +66,7 @@ function text(bytes: Uint8Array): string {
 }
 
 /** Each row of a character array, which is stored by columns and padded with spaces. */
-function textRows(element: Element, rows: number, source: Source): string[] {
+function textRows(element: Element, rows: number, source: MatSource): string[] {
   const characters =
     element.type === UTF8
       ? [...text(element.body)]
@@ -76,7 +76,7 @@ function textRows(element: Element, rows: number, source: Source): string[] {
   return values.map((value) => value.trimEnd());
 }
 
-function entriesOf({ type, body }: Element, path: string | null, depth: number, source: Source): Entry[] {
+function entriesOf({ type, body }: Element, path: string | null, depth: number, source: MatSource): Entry[] {
   const { file } = source;
   checkLimit("nesting", depth, file);
   if (type !== MATRIX || !body.length) return [];
@@ -145,7 +145,7 @@ export function readMat5(bytes: Uint8Array, file: string): DataFile {
   const order = text(bytes.subarray(126, 128));
   if (order !== "IM" && order !== "MI")
     throw new InputError("this is not a binary MAT file. Save it with save(..., '-v7').", { file });
-  const source: Source = { file, little: order === "IM", unread: new Map() };
+  const source: MatSource = { file, little: order === "IM", unread: new Map() };
   let unpacked = 0;
   const unpack = (element: Element): Element[] => {
     if (element.type !== COMPRESSED) return [element];

@@ -1,9 +1,9 @@
 import { InputError } from "../core/errors";
 import { sparseFromTriplets } from "../core/linalg/sparse";
 import { containerOf } from "./container";
-import type { DataFile } from "./data";
+import type { DataFile } from "./data-file";
+import { decodeText } from "./encodings";
 import { checkLimit } from "./limits";
-import { decodeText } from "./text";
 
 const BANNER =
   /^%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|unsigned-integer|pattern)\s+(general|symmetric|skew-symmetric|hermitian)/i;

@@ -1,12 +1,12 @@
 import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
 import { decodeNumbers, paddedStrings, viewOf, widthOf } from "./binary";
-import type { ByteSource } from "./bytes";
 import { type Attribute, type Attributes, textsOf, unpacker } from "./cf-values";
+import { type ChunkLayout, rawBytes, rawSlab, wholeOf } from "./chunks";
 import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
-import type { DataFile, Variable } from "./data";
+import type { DataFile, Variable } from "./data-file";
+import type { ByteSource } from "./file-system";
 import { checkLimit } from "./limits";
-import { type Layout, rawBytes, rawSlab, wholeOf } from "./slabs";
 
 /** The types and tags of the NetCDF Classic Format Specification. The last five types are CDF-5's. */
 const TYPES = [undefined, "i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8"];
@@ -67,7 +67,12 @@ function readHeader(source: ByteSource, file: string): { records: number | null;
   return { records: records === (version === 5 ? 2 ** 64 : 2 ** 32 - 1) ? null : records, variables };
 }
 
-function entryOf(source: ByteSource, { name, attributes, ...declared }: Declared, layout: Layout, file: string): Entry {
+function entryOf(
+  source: ByteSource,
+  { name, attributes, ...declared }: Declared,
+  layout: ChunkLayout,
+  file: string,
+): Entry {
   const { shape, type } = layout;
   const info = { name, shape, dimensions: declared.dimensions.map((own) => own.name), attributes: textsOf(attributes) };
   if (type !== "S1") {

@@ -1,6 +1,6 @@
 import { InputError } from "../core/errors";
 import { sparseFromTriplets } from "../core/linalg/sparse";
-import type { DataFile } from "./data";
+import type { DataFile } from "./data-file";
 import { checkLimit } from "./limits";
 import { walkXml, type XmlElement } from "./xml";
 

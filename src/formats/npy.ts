@@ -1,11 +1,11 @@
 import { entryCount, type Tensor } from "../core/tensor";
+import { decodeTimes } from "../time/cf-time";
 import { decodeNumbers, isNumeric, viewOf, widthOf } from "./binary";
-import type { ByteSource } from "./bytes";
-import { decodeTimes } from "./cf-time";
+import { rawSlab } from "./chunks";
 import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
-import type { DataFile, Variable } from "./data";
+import type { DataFile, Variable } from "./data-file";
+import type { ByteSource } from "./file-system";
 import { checkLimit } from "./limits";
-import { rawSlab } from "./slabs";
 
 const MAGIC = "\x93NUMPY";
 const LONGEST_HEADER = 1 << 20;

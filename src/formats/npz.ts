@@ -1,11 +1,11 @@
 import { zipSync } from "fflate";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import { sourceOf } from "./bytes";
-import { fromCompressed, fromEntries } from "./compressed";
 import { containerOf, damaged, type Entry, guarded } from "./container";
-import type { DataFile, Variable } from "./data";
+import type { DataFile, Variable } from "./data-file";
+import { sourceOf } from "./file-system";
 import { npyEntry, writeNpy } from "./npy";
+import { fromCompressed, fromEntries } from "./sparse-storage";
 import { openZip } from "./zip";
 
 /** The matrix that `scipy.sparse.save_npz` spreads over several arrays, or null for an ordinary archive. */

@@ -1,10 +1,9 @@
 import { extname } from "node:path/posix";
 import { InputError } from "../core/errors";
-import { type ByteSource, openBytes, sourceOf } from "./bytes";
-import type { DataFile, Table } from "./data";
-import type { FileSystem } from "./files";
+import type { DataFile, Table } from "./data-file";
+import { decodeText, isUnicode } from "./encodings";
+import { type ByteSource, type FileSystem, openBytes, sourceOf } from "./file-system";
 import { checkLimit } from "./limits";
-import { decodeText, isUnicode } from "./text";
 
 /** A file that a reader takes whole, or in the parts that it needs. */
 interface Input {
@@ -14,19 +13,19 @@ interface Input {
   source(): Promise<ByteSource>;
 }
 
-type Read = (input: Input) => Promise<DataFile>;
+type OpenFormat = (input: Input) => Promise<DataFile>;
 type ReadBytes = (bytes: Uint8Array, file: string) => Promise<DataFile>;
 
 const asTable = (table: Table): DataFile => ({ kind: "table", table });
 const startOf = (source: ByteSource, length: number): string =>
   String.fromCharCode(...source.read(0, Math.min(length, source.size)));
 
-function whole(read: ReadBytes): Read {
+function whole(read: ReadBytes): OpenFormat {
   return async ({ bytes, file }) => read(await bytes(), file);
 }
 
 /** Gives the reader Unicode, whatever the file's code page. */
-function text(read: ReadBytes): Read {
+function text(read: ReadBytes): OpenFormat {
   return async ({ file, encoding, ...input }) => {
     const bytes = await input.bytes();
     const codePages = encoding || isUnicode(bytes) ? undefined : (await import("./code-pages")).rankedPages(bytes);
@@ -55,7 +54,7 @@ const workbook = whole(async (bytes, file) => {
 const network = whole(async (bytes, file) => (await import("./network")).readNetwork(bytes, file));
 
 /** The endings of NetCDF and HDF5 do not tell which of the two a file is. */
-const hierarchical: Read = async ({ file, ...input }) => {
+const hierarchical: OpenFormat = async ({ file, ...input }) => {
   const source = await input.source();
   const start = startOf(source, 6);
   if (start.startsWith("CDF")) return (await import("./netcdf")).readNetCdf(source, file);
@@ -64,7 +63,7 @@ const hierarchical: Read = async ({ file, ...input }) => {
   return (await import("./hdf5/read")).readHdf5(source, start === "MATLAB", file);
 };
 
-const matlab: Read = async ({ file, ...input }) => {
+const matlab: OpenFormat = async ({ file, ...input }) => {
   const source = await input.source();
   const start = startOf(source, 10);
   if (start === "MATLAB 7.3" || start[0] === "\x89")
@@ -76,7 +75,7 @@ const matlab: Read = async ({ file, ...input }) => {
 };
 
 /** Each reader is loaded when a file needs it. */
-const formats: Record<string, Read> = {
+const formats: Record<string, OpenFormat> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
   ...{ ".dat": table, ".data": table, ".tab": table, ".rdb": table, ".trc": table, ".asc": table, ".prn": table },
   ...{ ".json": records, ".jsonl": records, ".ndjson": records, ".geojson": text(readPoints), ".xlsx": workbook },

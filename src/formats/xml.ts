@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { SaxesParser } from "saxes";
 import { InputError } from "../core/errors";
+import { decodeText } from "./encodings";
 import { checkLimit } from "./limits";
-import { decodeText } from "./text";
 
 export interface XmlElement {
   /** Without its namespace prefix. */

@@ -1,7 +1,7 @@
 import { InputError, type KeyPath } from "../core/errors";
 import type { Dataset } from "../dataset/dataset";
 import { createReader, type Source } from "../dataset/source";
-import type { DataFile } from "../formats/data";
+import type { DataFile } from "../formats/data-file";
 import { openData } from "../formats/open";
 import { resolveFile } from "../formats/paths";
 import { checkStudy, type RunOptions } from "../study/run";

@@ -6,13 +6,12 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import type { FileSystem } from "../formats/files";
-import { isWithin } from "../formats/paths";
 import { createCache } from "../core/cache";
-import { complete } from "./completion";
+import type { FileSystem } from "../formats/file-system";
+import { isWithin } from "../formats/paths";
 import { diagnose, quickFixes } from "./diagnostics";
 import { namedFiles, pathOf, studyDocument, type StudyDocument } from "./document";
-import { hover } from "./hover";
+import { complete, hover } from "./json-service";
 
 /** The pause in typing, in milliseconds, after which a study is checked. */
 const PAUSE = 200;

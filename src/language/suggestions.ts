@@ -1,14 +1,14 @@
 import { posix } from "node:path";
 import { type CompletionItem, CompletionItemKind } from "vscode-languageserver";
 import type { KeyPath } from "../core/errors";
-import type { Table } from "../formats/data";
+import type { Table } from "../formats/data-file";
 import { dataExtensions } from "../formats/open";
 import { resolveFile } from "../formats/paths";
 import type { RunOptions } from "../study/run";
 import { dataOf, datasetOf, factorKeys, fileOf, unlessFaulty } from "./contents";
 import { type StudyDocument, valueAt } from "./document";
 
-interface Request {
+interface SuggestionRequest {
   study: StudyDocument;
   /** The key whose value, or whose own last name, is being typed. */
   key: KeyPath;
@@ -17,7 +17,7 @@ interface Request {
   options: RunOptions;
 }
 
-type Suggest = (request: Request) => Promise<CompletionItem[]>;
+type Suggest = (request: SuggestionRequest) => Promise<CompletionItem[]>;
 
 const asValues = (names: string[]): CompletionItem[] =>
   names.filter(Boolean).map((label) => ({ label, kind: CompletionItemKind.Value }));
@@ -55,7 +55,7 @@ const axes: Suggest = async ({ study, key, options }) => {
   return asValues([...new Set((signal.length ? signal : all).flatMap(({ dimensions = [] }) => dimensions))]);
 };
 
-async function tableOf({ study, key, options }: Request): Promise<Table | null> {
+async function tableOf({ study, key, options }: SuggestionRequest): Promise<Table | null> {
   const data = await dataOf(study, key, options);
   return data?.kind === "table" ? data.table : null;
 }
@@ -69,7 +69,7 @@ const columns: Suggest = async (request) => {
   }));
 };
 
-function cells(headingOf: (request: Request) => unknown): Suggest {
+function cells(headingOf: (request: SuggestionRequest) => unknown): Suggest {
   return async (request) => {
     const table = await tableOf(request);
     const column = table?.header?.indexOf(String(headingOf(request))) ?? -1;
@@ -109,7 +109,7 @@ const suggestions: [RegExp, Suggest][] = [
 ];
 
 /** What the data offers for a key's value, or for its name. Null where the schema says all there is. */
-export async function suggest(request: Request, isName: boolean): Promise<CompletionItem[] | null> {
+export async function suggest(request: SuggestionRequest, isName: boolean): Promise<CompletionItem[] | null> {
   const parts = request.key.map((part) => (typeof part === "number" ? "#" : part));
   const pattern = (isName ? [...parts.slice(0, -1), "?"] : parts).join(".");
   return suggestions.find(([keys]) => keys.test(pattern))?.[1](request) ?? null;

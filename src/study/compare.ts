@@ -1,11 +1,11 @@
 import { InputError, type StudyEdit } from "../core/errors";
-import { factorTypes, modelKinds } from "../core/models/kinds";
-import { methods } from "../core/sampling/select";
+import { factorTypes, modelKinds } from "../core/models/factor-types";
+import { methods } from "../core/selection/select";
+import { checkTask } from "./design/checks";
+import type { Result } from "./design/result";
+import { solve } from "./design/solve";
+import { isScheduled } from "./design/task";
 import { editedCopy } from "./edit";
-import { checkTask } from "./pipeline/checks";
-import { solve } from "./pipeline/solve";
-import { isScheduled } from "./pipeline/task";
-import type { Result } from "./result";
 import type { Run } from "./run";
 
 /** The study with a few keys changed. */

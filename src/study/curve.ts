@@ -1,13 +1,13 @@
 import { InputError, type StudyEdit } from "../core/errors";
-import { figuresOf } from "../core/evaluation/measure";
-import { geometricCounts } from "../core/sampling/allocate";
+import { geometricCounts } from "../core/selection/allocate";
 import { entryCount, range } from "../core/tensor";
+import { figuresOf } from "../core/validation/measure";
+import { allocate } from "./design/budget";
+import { checkTask } from "./design/checks";
+import { baselineErrors, test } from "./design/evaluation";
+import { propose } from "./design/propose";
+import { quiet } from "./design/task";
 import { editedCopy } from "./edit";
-import { allot } from "./pipeline/budget";
-import { checkTask } from "./pipeline/checks";
-import { baselineErrors, test } from "./pipeline/evaluation";
-import { propose } from "./pipeline/propose";
-import { quiet } from "./pipeline/task";
 import type { Run } from "./run";
 
 /** The study with another count of one factor's nodes. Errors cover all entries, so that counts can be compared. */
@@ -84,7 +84,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
   };
   try {
     checkTask(task);
-    const proposal = propose(task, allot(task));
+    const proposal = propose(task, allocate(task));
     const { allotments, choices, schedule } = proposal;
     point.samples = schedule.selected.reduce(
       (product, { length }, g) => product * (g === f && schedule.rotation ? count : length),

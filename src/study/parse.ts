@@ -2,7 +2,17 @@ import { closest, distance } from "fastest-levenshtein";
 import { findNodeAtLocation, type Node, parse, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import type { core } from "zod/mini";
 import { InputError, type KeyPath } from "../core/errors";
+import { decodeText } from "../formats/encodings";
+import type { FileSystem } from "../formats/file-system";
 import { type Study, studySchema } from "./schema";
+
+/** Tells a study from a data file: by its name, or for other JSON by its keys. */
+export async function isStudy(path: string, files: FileSystem): Promise<boolean> {
+  if (/\.sampler\.json$/i.test(path)) return true;
+  if (!/\.jsonc?$/i.test(path)) return false;
+  const text = decodeText(await files.read(path), path);
+  return /"factors"\s*:\s*\[/.test(text) && /"budget"\s*:/.test(text);
+}
 
 const OPTIONS = { allowTrailingComma: true };
 

@@ -1,9 +1,9 @@
-import { geometricCounts } from "../core/sampling/allocate";
-import { noiseGain } from "../core/sampling/information";
-import { leadingPotentials, unitRows } from "../core/sampling/potential";
-import { admit, allowedNodes } from "../core/sampling/rules";
 import { shuffled, uniformSource } from "../core/random";
-import { rulesOf } from "./pipeline/constraints";
+import { geometricCounts } from "../core/selection/allocate";
+import { noiseGain } from "../core/selection/frame";
+import { leadingPotentials, unitRows } from "../core/selection/frame-potential";
+import { admit, allowedNodes } from "../core/selection/rules";
+import { rulesOf } from "./design/constraints";
 import type { Run } from "./run";
 
 export interface RandomComparison {

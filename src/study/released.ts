@@ -1,11 +1,11 @@
 // The library's `Design` and `Run` keep every field of the first release, which the core now holds in other places.
 import { once } from "../core/cache";
 import type { Matrix } from "../core/linalg/matrix";
-import type { FactorParameters } from "../core/models/kinds";
+import type { FactorParameters } from "../core/models/factor-types";
 import type { Model, Objective } from "../core/models/model";
 import { restoreModel } from "../core/models/models";
-import type * as inner from "./design";
-import type { Choice } from "./pipeline/pick";
+import type * as inner from "./design/design-types";
+import type { FactorPicks } from "./design/propose";
 import type { Run as InnerRun } from "./run";
 
 interface FactorModelFields {
@@ -24,7 +24,7 @@ export interface Design extends inner.Design {
 export interface Run extends InnerRun {
   design: Design;
   /** For each sampled factor, its picks and its model. */
-  fits: ((Choice & FactorModelFields & Pick<Objective, "frame" | "directions">) | null)[];
+  fits: ((FactorPicks & FactorModelFields & Pick<Objective, "frame" | "directions">) | null)[];
 }
 
 /** Adds fields that are worked out when they are read. */

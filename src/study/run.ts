@@ -1,15 +1,15 @@
+import { type Cache, cached, createCache } from "../core/cache";
 import { InputError, type Notice } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import type { FileSystem } from "../formats/files";
-import { decodeText } from "../formats/text";
-import { type Cache, cached, createCache } from "../core/cache";
-import type { SignalArrays } from "../dataset/memory";
-import { allStudyFiles, loadWithPlaces } from "../dataset/places/places";
-import { locate, parseStudy, studyFaults } from "./parse";
-import { checkTask } from "./pipeline/checks";
-import { type Solution, solve, type SolveOptions } from "./pipeline/solve";
-import { splitHistory, type Task } from "./pipeline/task";
 import type { Dataset } from "../dataset/dataset";
+import { allStudyFiles, loadWithPlaces } from "../dataset/places/places";
+import type { SignalArrays } from "../dataset/signal-arrays";
+import { decodeText } from "../formats/encodings";
+import type { FileSystem } from "../formats/file-system";
+import { checkTask } from "./design/checks";
+import { type Solution, solve, type SolveOptions } from "./design/solve";
+import { splitHistory, type Task } from "./design/task";
+import { locate, parseStudy, studyFaults } from "./parse";
 import type { Study } from "./schema";
 
 export interface RunOptions extends Pick<SolveOptions, "onProgress" | "onFirstAnswer"> {
@@ -80,7 +80,7 @@ function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
 }
 
 /** Runs a study on data that is already read. */
-export function runProblem(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
+export function runDataset(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
   const task = checkedTask(study, whole, cache);
   const solution = solve(task, whole, options);
   const truth = solution.tested && (task.problem.signal?.values ?? null);
@@ -101,7 +101,7 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
   try {
     onProgress?.("Reading the data", 0);
     const { problem, notices } = await load(study, path, files, cache, options.arrays);
-    return runProblem(study, problem, path, cache, { onProgress, onFirstAnswer, notices });
+    return runDataset(study, problem, path, cache, { onProgress, onFirstAnswer, notices });
   } catch (error) {
     throw error instanceof InputError ? locate(error, text, path) : error;
   }

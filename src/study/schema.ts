@@ -1,9 +1,9 @@
 import * as z from "zod/mini";
-import { modelKinds } from "../core/models/kinds";
-import { methods } from "../core/sampling/select";
-import { about, count, index, nonNegative, optional, positive, text } from "../dataset/keys";
-import { placeKeys } from "../dataset/places/schema";
-import { axisSchema, signalSchema } from "../dataset/schema";
+import { modelKinds } from "../core/models/factor-types";
+import { methods } from "../core/selection/select";
+import { axisSchema, signalSchema } from "../dataset/data-schema";
+import { about, count, index, nonNegative, optional, positive, text } from "../dataset/key-types";
+import { placeKeys } from "../dataset/places/place-schema";
 
 const factor = z.strictObject({
   ...axisSchema.shape,

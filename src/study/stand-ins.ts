@@ -3,7 +3,7 @@ import { rowOf } from "../core/linalg/matrix";
 import type { Model } from "../core/models/model";
 import { restoreModel } from "../core/models/models";
 import { DENSE_WEIGHTS } from "../core/models/separable/operator";
-import type { Design } from "./design";
+import type { Design } from "./design/design-types";
 
 const MOST = 5;
 /** A weight below this share of the largest is left out. */

@@ -1,24 +1,23 @@
-import { addSensorsEdits, keepSpotEdits } from "../study/places/edits";
+import { range } from "../core/tensor";
 import { placeFactor } from "../dataset/places/places";
-import { trySensor } from "../study/places/surface";
 import { alternativesTo, attempt } from "../study/compare";
+import { addSensorsEdits, keepSpotEdits } from "../study/places/edits";
+import { trySensor } from "../study/places/surface";
 import { compareRandom } from "../study/random-designs";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
-import { budgetPoint } from "./budgets";
 import { inPlainWords, isEssential } from "./choices";
 import { coastsOf } from "./coasts";
-import { graphOf } from "./graph";
+import { budgetPoint, potentialsOf } from "./curves";
+import { graphOf } from "./nodes";
 import { placesOf } from "./overview";
-import { potentialsOf } from "./potentials";
 import type { Answer, Answers, Query } from "./queries";
 import { spread, stepsPerFilm } from "./reduce";
-import { otherSchedules, planSteps } from "./schedules";
+import { otherSchedules, planSteps } from "./schedule-view";
 import { filmOf, mapsOf } from "./slices";
 import { spectrumView } from "./spectrum-view";
 import { fieldOf, type Subject } from "./subject";
-import { doubtOf, surfaceOf } from "./surface";
-import { range } from "../core/tensor";
+import { doubtOf, surfaceOf } from "./surface-view";
 
 const TRACE_POINTS = 2000;
 
@@ -28,9 +27,11 @@ function runOf({ run }: Subject): Run {
 }
 
 /** Queries of the data itself need no design, and are answered apart. */
-type Kind = Exclude<Query["kind"], "data">;
+type QueryKind = Exclude<Query["kind"], "data">;
 
-const answers: { [K in Kind]: (subject: Subject, query: Query & { kind: K }) => Answers[K] | Promise<Answers[K]> } = {
+const answers: {
+  [K in QueryKind]: (subject: Subject, query: Query & { kind: K }) => Answers[K] | Promise<Answers[K]>;
+} = {
   graph: ({ design }, { factor }) => graphOf(design.factors[factor]),
   coasts: (_, { box }) => coastsOf(box),
   standIns({ design, run }, { factor, node }) {
@@ -82,5 +83,5 @@ const answers: { [K in Kind]: (subject: Subject, query: Query & { kind: K }) => 
 };
 
 export async function answerQuery(subject: Subject, query: Query): Promise<Answer> {
-  return (answers[query.kind as Kind] as (subject: Subject, query: Query) => Answer)(subject, query);
+  return (answers[query.kind as QueryKind] as (subject: Subject, query: Query) => Answer)(subject, query);
 }

@@ -1,8 +1,8 @@
-import { factorTypes, type ModelKind, modelKinds } from "../core/models/kinds";
-import type { Method } from "../core/sampling/select";
+import { factorTypes, type ModelKind, modelKinds } from "../core/models/factor-types";
+import type { Method } from "../core/selection/select";
 import type { Variation } from "../study/compare";
 import type { Run } from "../study/run";
-import type { Described } from "./queries";
+import type { Annotated } from "./queries";
 import type { Choice } from "./shown";
 
 const methods: Record<Method, [label: string, meaning: string]> = {
@@ -29,7 +29,7 @@ export function modelChoices({ task: { problem, history } }: Run, f: number): Ch
 }
 
 /** A variation under the names that the controls use. */
-export function inPlainWords(variation: Variation, { design: { factors, result } }: Run): Variation & Described {
+export function inPlainWords(variation: Variation, { design: { factors, result } }: Run): Variation & Annotated {
   const { key = [], value } = variation.edits.at(-1) ?? {};
   const method = key[0] === "method" && methodChoices.find((choice) => choice.value === value);
   if (method) {

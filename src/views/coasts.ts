@@ -1,7 +1,7 @@
 import { geoArea, geoEquirectangular, geoPath } from "d3-geo";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import type { Box, Coasts } from "./queries";
+import type { Coasts, GeoBox } from "./queries";
 
 type World = Topology<{ land: GeometryCollection; countries: GeometryCollection }>;
 
@@ -13,7 +13,7 @@ const atlases: { widest: number; load(): Promise<{ default: World }> }[] = [
 ];
 
 /** Whether a line's own bounds reach into the box, whose longitudes may run past the date line. */
-function reaches(line: number[][], [west, south, east, north]: Box): boolean {
+function reaches(line: number[][], [west, south, east, north]: GeoBox): boolean {
   let [left, bottom, right, top] = [180, 90, -180, -90];
   for (const [x, y] of line) {
     [left, bottom, right, top] = [Math.min(left, x), Math.min(bottom, y), Math.max(right, x), Math.max(top, y)];
@@ -22,7 +22,7 @@ function reaches(line: number[][], [west, south, east, north]: Box): boolean {
 }
 
 /** The land and the countries' borders within a box. */
-export async function coastsOf(box: Box): Promise<Coasts> {
+export async function coastsOf(box: GeoBox): Promise<Coasts> {
   const [west, south, east, north] = box;
   const { default: world } = await (atlases.find(({ widest }) => east - west <= widest) ?? atlases[2]).load();
   const middle = (west + east) / 2;

@@ -6,7 +6,7 @@ import type { FieldView, Overview } from "./shown";
 // What passes between the panel and its host is JSON and typed arrays, already reduced to what a screen can show.
 
 /** The files that can be made of a design. Each is a command of the same name. */
-export type Output =
+export type ExportCommand =
   | "exportPlan"
   | "exportNodes"
   | "exportPlaces"
@@ -18,7 +18,7 @@ export type Output =
   | "saveDesign";
 
 /** The extension's commands that act on a study or a saved design. */
-export type Command = Output | "reconstruct" | "estimate";
+export type Command = ExportCommand | "reconstruct" | "estimate";
 
 export type Rule = "pinned" | "forbidden" | null;
 

@@ -11,12 +11,12 @@ export interface Cut {
 }
 
 /** West, south, east and north, in degrees. */
-export type Box = [number, number, number, number];
+export type GeoBox = [number, number, number, number];
 
 export type Query =
   | { kind: "data" }
   | { kind: "graph"; factor: number; digest: string }
-  | { kind: "coasts"; box: Box }
+  | { kind: "coasts"; box: GeoBox }
   | { kind: "standIns"; factor: number; node: number }
   | { kind: "steps"; factor: number }
   | { kind: "potentials" }
@@ -52,7 +52,7 @@ export interface Answers {
   steps: { steps: Labelled; picked: number[] };
   potentials: Potentials;
   random: RandomComparison;
-  alternative: Alternative & Described & { total: number };
+  alternative: Alternative & Annotated & { total: number };
   /** The last point names the count at the knee, if the curve has one. */
   budget: BudgetPoint & { total: number; knee: number | null };
   spectrum: SpectrumView;
@@ -68,7 +68,7 @@ export interface Answers {
 export type Answer = Answers[Query["kind"]];
 
 /** What the views add to a variation of the study. */
-export interface Described {
+export interface Annotated {
   hint?: string;
   /** Among schedules. `equal` is the fewest moving sensors found to be as good as the fixed ones. */
   role?: "fixed" | "moving" | "seldom" | "equal";

@@ -1,6 +1,5 @@
 import { answerQuery } from "./answer";
-import { readingsView } from "./fields";
-import { overview } from "./overview";
+import { overview, readingsView } from "./overview";
 import type { Report } from "./protocol";
 import type { Query } from "./queries";
 import { spread, stepsPerFilm } from "./reduce";

@@ -1,6 +1,6 @@
 import type { Notice, StudyEdit } from "../core/errors";
+import type { Result } from "../study/design/result";
 import type { Inspection, Preview } from "../study/inspect/inspection";
-import type { Result } from "../study/result";
 import type { Study } from "../study/schema";
 import type { Command } from "./protocol";
 
@@ -63,7 +63,7 @@ export interface Choice {
   hint: string;
 }
 
-export interface Region {
+export interface RegionView {
   name: string;
   role: "allowed" | "forbidden" | "group" | "grid";
   /** Polygons of rings of positions, longitude first. */
@@ -83,7 +83,7 @@ export interface FactorView {
   candidates: number[];
   /** The picked ones of them that are points of a grid, whose labels say nothing. */
   unnamed: number[];
-  regions: Region[];
+  regions: RegionView[];
   /** Each node's RMSE; NaN where it has none. */
   errors: Float32Array | null;
   /** The models that this factor could have. */

@@ -4,11 +4,11 @@ import type { Readings } from "../core/models/model";
 import { range, take, type Tensor } from "../core/tensor";
 import type { Signal } from "../dataset/dataset";
 import { nodesWithoutData, placeFactor } from "../dataset/places/places";
-import type { Design } from "../study/design";
-import { deviation, reconstruction } from "../study/estimate";
-import type { Reconstruction } from "../study/readings";
+import type { Design } from "../study/design/design-types";
+import { type NamedSuspect, namedSuspects } from "../study/output/flags";
+import { deviation, reconstruction } from "../study/output/signal-files";
+import type { Reconstruction } from "../study/reconstruct";
 import type { Run } from "../study/run";
-import { type NamedSuspect, namedSuspects } from "../study/suspects";
 import type { FieldView } from "./shown";
 
 /** What the views show. A saved design has no run. */

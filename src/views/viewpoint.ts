@@ -1,4 +1,4 @@
-import type { Box, Query } from "./queries";
+import type { GeoBox, Query } from "./queries";
 import { stepsPerFilm } from "./reduce";
 import type { FactorView, FieldView, Nodes, Overview } from "./shown";
 
@@ -100,7 +100,7 @@ export function coastsQuery({ drawing, positions }: Nodes): Of<"coasts"> | null 
   const aspect = Math.max(0.2, Math.cos(((south + north) * Math.PI) / 360));
   const reach = Math.max((east - west) * aspect, north - south, 0.5);
   const across = Math.min((1.2 * reach) / aspect, (360 - east + west) / 2);
-  const box: Box = [
+  const box: GeoBox = [
     Math.floor(west - across),
     Math.max(-90, Math.floor(south - reach)),
     Math.ceil(east + across),

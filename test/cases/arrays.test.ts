@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { planCsv } from "../../src/study/plan";
-import { reconstruction } from "../../src/study/estimate";
+import { planCsv } from "../../src/study/output/plan";
+import { reconstruction } from "../../src/study/output/signal-files";
 import { drafted, fingerprint, folderFiles } from "../support/drafted";
 import { hasSharedData, sharedData } from "../support/shared";
 

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { toDense } from "../../src/core/linalg/sparse";
-import { planCsv } from "../../src/study/plan";
+import { planCsv } from "../../src/study/output/plan";
 import { runStudy } from "../../src/study/run";
 import { drafted, folderFiles } from "../support/drafted";
 import { memoryFiles } from "../support/files";

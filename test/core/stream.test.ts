@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
-import { baselines } from "../../src/core/evaluation/baselines";
-import { figuresOf, measure } from "../../src/core/evaluation/measure";
-import { deviationWithin } from "../../src/core/models/estimate";
-import { slabsOf, streamOf, tensorOf } from "../../src/core/models/slabs";
+import { deviationWithin } from "../../src/core/estimation/estimate";
 import { normalSource } from "../../src/core/random";
-import { sample } from "../../src/core/sampling/schedule";
+import { sample } from "../../src/core/selection/schedule";
+import { slabsOf, streamOf, tensorOf } from "../../src/core/slabs";
 import { emptyInStream } from "../../src/core/stream";
 import { range, take, type Tensor } from "../../src/core/tensor";
-import { pastOf } from "../../src/study/pipeline/values";
+import { baselines } from "../../src/core/validation/baselines";
+import { figuresOf, measure } from "../../src/core/validation/measure";
+import { trainingOf } from "../../src/study/design/training";
 import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
 
 const streamed = (tensor: Tensor) => ({
@@ -63,7 +63,7 @@ test.each([
     budget: { perFactor },
   });
   const { estimate, readings } = run.tested!;
-  const simple = Object.values(baselines(readings, pastOf(run.task), readings.values));
+  const simple = Object.values(baselines(readings, trainingOf(run.task), readings.values));
   for (const slabs of [estimate.mean, deviationWithin(estimate.belief, run.calibration!, null), ...simple]) {
     const expected = tensorOf(slabs!).data.slice(17 * 20, 31 * 20);
     expect(largestGap(streamOf(slabs!).read(17, 31).data, expected)).toBeLessThan(1e-9);

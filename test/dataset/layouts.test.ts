@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { uniformSource } from "../../src/core/random";
 import { range } from "../../src/core/tensor";
-import { datasetOf } from "../../src/dataset/memory";
+import { loadReadings } from "../../src/dataset/field-readings";
 import { sentinelsOf } from "../../src/dataset/quality/sentinels";
-import { loadReadings } from "../../src/dataset/readings";
+import { datasetOf } from "../../src/dataset/signal-arrays";
 import { memoryFiles } from "../support/files";
 import { HOUR, lines, stamp, value } from "../support/forms";
 import { load } from "../support/load";

@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { graphBasis } from "../../src/core/graph/basis";
+import { graphBasis } from "../../src/core/graph/fourier";
 import { range } from "../../src/core/tensor";
 import { loadDataset } from "../../src/dataset/load";
 import { memoryFiles } from "../support/files";

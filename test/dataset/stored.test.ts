@@ -6,7 +6,7 @@ import { writeNpy } from "../../src/formats/npy";
 import { load } from "../support/load";
 
 // Every array is offered in slabs, as a large one is.
-vi.mock("../../src/dataset/arrays/grid", async (original) => {
+vi.mock("../../src/dataset/arrays/array-grid", async (original) => {
   const { arrayGrid } = await original<any>();
   return {
     arrayGrid(...given: unknown[]) {

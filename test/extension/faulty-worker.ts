@@ -1,6 +1,6 @@
 import { type MessagePort, parentPort, resourceLimits } from "node:worker_threads";
 import { InputError } from "../../src/core/errors";
-import { threadPort } from "../../src/extension/thread";
+import { threadPort } from "../../src/extension/service";
 import { connect } from "../../src/views/channel";
 
 export const faults = {

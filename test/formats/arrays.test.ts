@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { toDense } from "../../src/core/linalg/sparse";
-import type { Container } from "../../src/formats/data";
+import type { Container } from "../../src/formats/data-file";
 import { writeGexf } from "../../src/formats/gexf-writer";
 import { readNetwork } from "../../src/formats/network";
 import { writeNpy } from "../../src/formats/npy";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { decodeTimes } from "../../src/formats/cf-time";
 import { unpacker } from "../../src/formats/cf-values";
-import type { Container } from "../../src/formats/data";
+import type { Container } from "../../src/formats/data-file";
 import { openData } from "../../src/formats/open";
+import { decodeTimes } from "../../src/time/cf-time";
 import { memoryFiles } from "../support/files";
 import { fixture } from "../support/fixtures";
 import { load } from "../support/load";

@@ -7,7 +7,7 @@ import { readFeatures } from "../../src/formats/geojson";
 import { gunzip } from "../../src/formats/gzip";
 import { unpickle } from "../../src/formats/hdf5/pickle";
 import { writeNpy } from "../../src/formats/npy";
-import { periodFormat } from "../../src/formats/table/periods";
+import { periodFormat } from "../../src/time/periods";
 import { drafted, folderFiles } from "../support/drafted";
 import { fixture } from "../support/fixtures";
 import { load } from "../support/load";

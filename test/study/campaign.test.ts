@@ -1,14 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { takeGrid, type Tensor } from "../../src/core/tensor";
-import { reconstruction } from "../../src/study/estimate";
-import { graphFiles, labelled, productGexf, signalFile } from "../../src/study/exports";
-import { nodesCsv, nodesGeoJson } from "../../src/study/picked";
-import { planCsv } from "../../src/study/plan";
-import { reconstructReadings } from "../../src/study/readings";
-import { runStudy } from "../../src/study/run";
-import { openDesign, saveDesign } from "../../src/study/saved";
-import { headline } from "../../src/study/summary";
 import { writeNpy } from "../../src/formats/npy";
+import { nodesCsv, nodesGeoJson, planCsv } from "../../src/study/output/plan";
+import { graphFiles, labelled, productGexf, reconstruction, signalFile } from "../../src/study/output/signal-files";
+import { headline } from "../../src/study/output/summary";
+import { reconstructReadings } from "../../src/study/reconstruct";
+import { runStudy } from "../../src/study/run";
+import { openDesign, saveDesign } from "../../src/study/saved/design-file";
 import { memoryFiles } from "../support/files";
 import { csv, filledPlan, sensors, sensorsCsv, wideCsv } from "../support/sensors";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/core/errors";
 import { uniformSource } from "../../src/core/random";
-import { methods } from "../../src/core/sampling/select";
+import { methods } from "../../src/core/selection/select";
 import { gaussianField, line, runOn, sites } from "../support/problems";
 
 const node = fc.integer({ min: 0, max: 24 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { flagsCsv } from "../../src/study/suspects";
+import { flagsCsv } from "../../src/study/output/flags";
 import {
   columnsOf,
   design,

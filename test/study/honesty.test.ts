@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { modelKinds } from "../../src/core/models/kinds";
+import { modelKinds } from "../../src/core/models/factor-types";
 import { range } from "../../src/core/tensor";
-import { headline, summary } from "../../src/study/summary";
+import { headline, summary } from "../../src/study/output/summary";
 import {
   columnsOf,
   design,

@@ -2,8 +2,8 @@ import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
 import { alternativesTo, attempt } from "../../src/study/compare";
+import { deviation, reconstruction } from "../../src/study/output/signal-files";
 import { compareRandom } from "../../src/study/random-designs";
-import { deviation, reconstruction } from "../../src/study/estimate";
 import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
 
 const stations = sites("stations", 30, 1);

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { absolutePath, nodeFiles } from "../../src/formats/node-files";
 import { createCache } from "../../src/core/cache";
-import { compareRandom } from "../../src/study/random-designs";
-import { reconstructMeasured, reconstructReadings } from "../../src/study/readings";
-import { type Run, runStudy } from "../../src/study/run";
-import { tensorOf } from "../../src/core/models/slabs";
+import { tensorOf } from "../../src/core/slabs";
 import { range } from "../../src/core/tensor";
+import { absolutePath, nodeFiles } from "../../src/formats/node-files";
+import { compareRandom } from "../../src/study/random-designs";
+import { reconstructMeasured, reconstructReadings } from "../../src/study/reconstruct";
+import { type Run, runStudy } from "../../src/study/run";
 import { distance, rowsOf } from "../support/field";
 import { memoryFiles } from "../support/files";
 import { hasSharedData, sharedData } from "../support/shared";

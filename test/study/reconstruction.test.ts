@@ -2,11 +2,11 @@ import { Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { sparseFromTriplets } from "../../src/core/linalg/sparse";
 import { normalSource } from "../../src/core/random";
+import { methods } from "../../src/core/selection/select";
 import { range } from "../../src/core/tensor";
-import { reconstruction } from "../../src/study/estimate";
+import { reconstruction } from "../../src/study/output/signal-files";
 import type { Run } from "../../src/study/run";
-import { methods } from "../../src/core/sampling/select";
-import { energySpectrum } from "../../src/views/energy";
+import { energySpectrum } from "../../src/views/spectrum-view";
 import { largestGap, line, runOn, sites } from "../support/problems";
 
 const noise = (length: number, seed: number) => new Float64Array(length).map(normalSource(seed));

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { line } from "../support/problems";
 import { range } from "../../src/core/tensor";
 import { curveCounts, curvePoint, kneeOf } from "../../src/study/curve";
-import { futureAxis } from "../../src/study/future";
-import { planCsv } from "../../src/study/plan";
+import { planCsv } from "../../src/study/output/plan";
+import { headline, howTested } from "../../src/study/output/summary";
 import { standIns } from "../../src/study/stand-ins";
-import { headline, howTested } from "../../src/study/summary";
+import { futureAxis } from "../../src/time/later-steps";
 import { design, distance, field, hour, inField, learned, nearest, site, time, wide } from "../support/field";
+import { line } from "../support/problems";
 
 const { rows, xy, apart } = field(460, 20, { memory: 0.98, reach: 0.2, noise: 0.03 });
 const table = wide(rows.slice(0, 400));

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { createCache } from "../../src/core/cache";
-import { estimate } from "../../src/core/models/estimate";
+import { estimate } from "../../src/core/estimation/estimate";
 import { range, take } from "../../src/core/tensor";
-import { reconstruction } from "../../src/study/estimate";
-import { runProblem } from "../../src/study/run";
+import { reconstruction } from "../../src/study/output/signal-files";
+import { runDataset } from "../../src/study/run";
 import { gaussianField, largestGap, line, sites } from "../support/problems";
 
 const factors = [line("hours", 200), sites("stations", 20, 1)];
@@ -17,7 +17,7 @@ const stored = {
 const history = { factor: "hours", fraction: 0.5 };
 const run = (specs: object[], keys: object, data: object) => {
   const study: any = { version: 1, factors: factors.map(({ name }, f) => ({ name, ...specs[f] })), ...keys };
-  return runProblem(study, { factors, signal: null, ...data }, "/a.sampler.json", createCache());
+  return runDataset(study, { factors, signal: null, ...data }, "/a.sampler.json", createCache());
 };
 
 test.each([

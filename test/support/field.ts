@@ -3,10 +3,10 @@ import { createMatrix } from "../../src/core/linalg/matrix";
 import { normalSource, uniformSource } from "../../src/core/random";
 import { range } from "../../src/core/tensor";
 import { writeNpy } from "../../src/formats/npy";
-import { deviation, reconstruction } from "../../src/study/estimate";
-import { reconstructReadings } from "../../src/study/readings";
+import { deviation, reconstruction } from "../../src/study/output/signal-files";
+import { reconstructReadings } from "../../src/study/reconstruct";
 import { type Run, runStudy } from "../../src/study/run";
-import { openDesign, saveDesign } from "../../src/study/saved";
+import { openDesign, saveDesign } from "../../src/study/saved/design-file";
 import { memoryFiles } from "./files";
 
 /** A row for each step, and a column for each site. */

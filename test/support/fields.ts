@@ -1,6 +1,6 @@
 import { CholeskyDecomposition, Matrix, solve } from "ml-matrix";
 import { createMatrix } from "../../src/core/linalg/matrix";
-import type { Kernel, Sites } from "../../src/core/models/kriging/covariance";
+import type { Kernel, Sites } from "../../src/core/models/kriging/matern";
 import { normalSource, uniformSource } from "../../src/core/random";
 
 export const plainKernel: Kernel = {

@@ -1,5 +1,5 @@
 import { InputError } from "../../src/core/errors";
-import type { FileSystem } from "../../src/formats/files";
+import type { FileSystem } from "../../src/formats/file-system";
 
 /** A file system that holds the given absolute paths, read live from the record. */
 export function memoryFiles(record: Record<string, string | Uint8Array>): FileSystem {

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { range } from "../../src/core/tensor";
-import { inspectFile } from "../../src/study/inspect/inspect";
+import { inspectFile } from "../../src/study/inspect/inspect-study";
 import { memoryFiles } from "./files";
 
 export const [STEPS, SITES] = [72, 5];

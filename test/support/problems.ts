@@ -1,12 +1,12 @@
+import { createCache } from "../../src/core/cache";
 import { pathGraph } from "../../src/core/graph/build";
 import { knnGraph } from "../../src/core/graph/knn";
+import { orthonormalize } from "../../src/core/linalg/definite";
 import { createMatrix } from "../../src/core/linalg/matrix";
-import { orthonormalize } from "../../src/core/linalg/orthonormalize";
 import { normalSource, uniformSource } from "../../src/core/random";
-import { createCache } from "../../src/core/cache";
 import type { FactorData } from "../../src/dataset/dataset";
 import { releasedRun } from "../../src/study/released";
-import { runProblem } from "../../src/study/run";
+import { runDataset } from "../../src/study/run";
 
 export function randomBasis(rows: number, cols: number, seed: number) {
   return orthonormalize(createMatrix(rows, cols, normalSource(seed)))!;
@@ -59,7 +59,7 @@ export function runOn(factors: FactorData[], data: Float64Array | null, specs: o
     test: null,
   };
   const study: any = { version: 1, factors: factors.map(({ name }, f) => ({ name, ...specs[f] })), ...keys };
-  return releasedRun(runProblem(study, { factors, signal }, "/a.sampler.json", createCache()));
+  return releasedRun(runDataset(study, { factors, signal }, "/a.sampler.json", createCache()));
 }
 
 export function largestGap(a: ArrayLike<number>, b: ArrayLike<number>) {

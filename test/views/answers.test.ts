@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { reconstruction } from "../../src/study/estimate";
+import { reconstruction } from "../../src/study/output/signal-files";
 import { answerQuery } from "../../src/views/answer";
-import { graphOf } from "../../src/views/graph";
+import { graphOf } from "../../src/views/nodes";
 import { overview } from "../../src/views/overview";
 import type { Report } from "../../src/views/protocol";
 import type { Answers, Query } from "../../src/views/queries";
 import { reportHtml } from "../../src/views/report";
-import { ruleEdits } from "../../src/views/rules";
+import { ruleEdits } from "../../src/views/rule-edits";
 import { parseTyped } from "../../src/views/typed-json";
 import { axesOf, firstViewpoint, queriesFrom } from "../../src/views/viewpoint";
 import { reportPanel } from "../../webview/report-panel";

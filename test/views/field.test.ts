@@ -1,8 +1,7 @@
 import { expect, it } from "vitest";
 import { attempt } from "../../src/study/compare";
 import { answerQuery } from "../../src/views/answer";
-import { readingsView } from "../../src/views/fields";
-import { overview } from "../../src/views/overview";
+import { overview, readingsView } from "../../src/views/overview";
 import type { Answers, Query } from "../../src/views/queries";
 import type { Subject } from "../../src/views/subject";
 import { firstViewpoint } from "../../src/views/viewpoint";

@@ -1,9 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import { colors } from "../theme";
 import { figure, shortened } from "../text";
+import { colors } from "../theme";
 import { Chart, type Pointer } from "./chart";
-import { textWidth } from "./measure";
+import { textWidth } from "./text-width";
 
 export interface Bar {
   name: string;

@@ -4,7 +4,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { useRoom } from "../hooks";
 import { useTheme } from "../theme";
 import { type Caption, Figure, type Point } from "./figure";
-import { FONT_SIZE } from "./measure";
+import { FONT_SIZE } from "./text-width";
 
 /** The pointer, in the pixels of a plot. */
 export interface Pointer {

@@ -2,8 +2,8 @@ import { range, ticks } from "d3";
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
 import { reading } from "../text";
-import { FONT_SIZE, textWidth } from "./measure";
 import { type Ramp, shareOf } from "./ramp";
+import { FONT_SIZE, textWidth } from "./text-width";
 import { logTicks, power } from "./ticks";
 
 export const glyphs = {

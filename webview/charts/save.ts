@@ -1,7 +1,7 @@
 import { create } from "d3";
 import { base64Of } from "../../src/views/typed-json";
 import { host } from "../host";
-import { FONT_SIZE } from "./measure";
+import { FONT_SIZE } from "./text-width";
 
 const PADDING = 12;
 const PNG_SCALE = 2;

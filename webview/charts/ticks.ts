@@ -3,7 +3,7 @@ import { bisectLeft, range, scaleUtc, ticks, utcDay, utcFormat, utcMinute, utcMo
 import { spread } from "../../src/views/reduce";
 import type { Labelled } from "../../src/views/shown";
 import { figure, nameOf, shortened } from "../text";
-import { textWidth } from "./measure";
+import { textWidth } from "./text-width";
 
 /** A place on an axis of nodes, which may lie between two of them, and its text. */
 export type Tick = [at: number, text: string];

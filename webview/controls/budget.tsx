@@ -9,9 +9,9 @@ import { capitalized, figure, glossary } from "../text";
 import { Dropdown } from "../toolkit";
 import { NumberField } from "./numbers";
 
-type Kind = keyof Budget;
+type BudgetKind = keyof Budget;
 
-const kinds: Record<Kind, { name: string; label: string; hint: string; whole?: boolean }> = {
+const kinds: Record<BudgetKind, { name: string; label: string; hint: string; whole?: boolean }> = {
   perFactor: { name: "How many of each", label: "", hint: 'How many to measure, or "all".' },
   rmse: {
     name: "A target error",
@@ -55,13 +55,13 @@ export function setBudget({ study }: Overview, budget: Budget): void {
 export function BudgetControls(): VNode {
   const overview = useOverview();
   const { study, factors, unit } = overview;
-  const stated = Object.keys(study.budget)[0] as Kind;
+  const stated = Object.keys(study.budget)[0] as BudgetKind;
   // Another kind of limit shows the same design in other terms. The study changes when a figure is entered.
-  const [viewed, view] = useState<{ kind: Kind; instead: Kind } | null>(null);
+  const [viewed, view] = useState<{ kind: BudgetKind; instead: BudgetKind } | null>(null);
   const kind = viewed?.instead === stated ? viewed.kind : stated;
   const budgets = equivalentBudgets(overview);
   const counts = budgets.perFactor ?? [];
-  const offered = (Object.keys(kinds) as Kind[]).filter((key) => budgets[key] !== undefined);
+  const offered = (Object.keys(kinds) as BudgetKind[]).filter((key) => budgets[key] !== undefined);
   return (
     <>
       {kind === "perFactor" ? (
@@ -93,7 +93,7 @@ export function BudgetControls(): VNode {
         hint={glossary.Limit}
         value={kind}
         options={offered.map((key) => [key, kinds[key].name])}
-        onChange={(key) => view({ kind: key as Kind, instead: stated })}
+        onChange={(key) => view({ kind: key as BudgetKind, instead: stated })}
       />
     </>
   );

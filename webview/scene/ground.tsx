@@ -2,9 +2,9 @@
 import { ticks } from "d3";
 import type { VNode } from "preact";
 import type { Coasts } from "../../src/views/queries";
-import type { Nodes, Region } from "../../src/views/shown";
+import type { Nodes, RegionView } from "../../src/views/shown";
 import type { Point } from "../charts/figure";
-import { textWidth } from "../charts/measure";
+import { textWidth } from "../charts/text-width";
 import { degrees, figure, shortened, wrapped } from "../text";
 import { colors, useTheme } from "../theme";
 import type { Extent, Viewport } from "./viewport";
@@ -141,7 +141,15 @@ export function Triad({ viewport, extent, names }: { viewport: Viewport; extent:
 
 const regionColors = { allowed: colors.green, forbidden: colors.red, group: colors.orange, grid: colors.grey };
 
-export function Regions({ viewport, regions, nodes }: { viewport: Viewport; regions: Region[]; nodes: Nodes }): VNode {
+export function Regions({
+  viewport,
+  regions,
+  nodes,
+}: {
+  viewport: Viewport;
+  regions: RegionView[];
+  nodes: Nodes;
+}): VNode {
   const [middle] = viewport.positionAt([viewport.width / 2, 0]);
   const pixelOf = ([x, y]: number[]): Point =>
     viewport.pixelOf([nodes.drawing === "map" ? middle + wrapped(x - middle) : x, y]);

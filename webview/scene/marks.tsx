@@ -9,7 +9,7 @@ import { nameOf, shortened } from "../text";
 import { colors, useTheme } from "../theme";
 import { Cells, type Dot, Dots } from "./canvas";
 import { Halo } from "./ground";
-import { placeLabels } from "./labels";
+import { placeLabels } from "./label-layout";
 import { pointOf, type Viewport } from "./viewport";
 
 /** Nodes that share a sign, and its entry in the legend. */
@@ -38,7 +38,7 @@ export interface Look {
   note?(node: number): string;
 }
 
-export interface Placement {
+export interface MarkPlacement {
   viewport: Viewport;
   nodes: Nodes;
   pixels: Float32Array;
@@ -58,7 +58,7 @@ function radiiOf(size: number, { strong, faint = [], shading }: Look): { small: 
 }
 
 /** The cells of a grid, or a great many points. */
-export function Crowd({ viewport, nodes, cover, look }: Placement & { cover: Int32Array; look: Look }): VNode {
+export function Crowd({ viewport, nodes, cover, look }: MarkPlacement & { cover: Int32Array; look: Look }): VNode {
   const { coast, dark } = useTheme();
   const { values, ramp } = look.shading ?? {};
   const plain = nodes.cells ? (dark ? "#4a5a68" : "#cfd9c4") : coast;
@@ -69,7 +69,13 @@ export function Crowd({ viewport, nodes, cover, look }: Placement & { cover: Int
   return <Cells viewport={viewport} cover={cover} shades={shades} />;
 }
 
-export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { look: Look; crowded: boolean }): VNode {
+export function Marks({
+  viewport,
+  nodes,
+  pixels,
+  look,
+  crowded,
+}: MarkPlacement & { look: Look; crowded: boolean }): VNode {
   const { ink, paper, coast, dark } = useTheme();
   const outline = dark ? "#ffffffb0" : "#000000a0";
   const { strong, added = [], faint = [], shading, shadeStrong, marked = [], chosen, hovered, links = [] } = look;
@@ -158,7 +164,7 @@ export function Marks({ viewport, nodes, pixels, look, crowded }: Placement & { 
 }
 
 /** Cells and nameless nodes are told apart by where they are, so only the chosen one is named. */
-export function Names({ viewport, nodes, pixels, look }: Placement & { look: Look }): VNode {
+export function Names({ viewport, nodes, pixels, look }: MarkPlacement & { look: Look }): VNode {
   const { width, height } = viewport;
   const { strong, added = [], faint = [], marked = [], chosen, note } = look;
   const { small, large } = radiiOf(nodes.size, look);

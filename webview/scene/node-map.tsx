@@ -2,7 +2,7 @@ import { range } from "d3";
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import type { GraphView, SurfaceView } from "../../src/views/queries";
-import type { Nodes, Region } from "../../src/views/shown";
+import type { Nodes, RegionView } from "../../src/views/shown";
 import { coastsQuery, graphQuery, isPlane } from "../../src/views/viewpoint";
 import type { Caption, Point } from "../charts/figure";
 import { glyphs } from "../charts/legend";
@@ -21,7 +21,7 @@ interface NodeMapProps extends Omit<Caption, "ramp"> {
   nodes: Nodes;
   look: Look;
   leading: boolean;
-  regions?: Region[];
+  regions?: RegionView[];
   /** Shaded as the nodes are. */
   surface?: { grid: SurfaceView; values: Float32Array } | null;
   /** A position at which a sensor is being tried. */

@@ -1,7 +1,7 @@
 import type { ComponentChildren, RefObject, VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import { type Caption, Figure, type Gestures, type Point } from "../charts/figure";
-import { FONT_SIZE } from "../charts/measure";
+import { FONT_SIZE } from "../charts/text-width";
 import { useRoom } from "../hooks";
 import { Link, Slider } from "../parts";
 import { colors, useTheme } from "../theme";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Result } from "../../src/study/result";
+import type { Result } from "../../src/study/design/result";
 import type { Answers } from "../../src/views/queries";
 import { useEditable, useOverview } from "../hooks";
 import { host } from "../host";

@@ -16,9 +16,9 @@ import { colors, useTheme } from "../theme";
 import { Dropdown, TextField } from "../toolkit";
 import { PreviewTable } from "./preview";
 
-type Read = NonNullable<DataView["read"]>;
+type DataAsRead = NonNullable<DataView["read"]>;
 
-function Gaps({ read: { gapMap, gaps, axes } }: { read: Read }): VNode | null {
+function Gaps({ read: { gapMap, gaps, axes } }: { read: DataAsRead }): VNode | null {
   const theme = useTheme();
   if (!gapMap || !gaps) return null;
   const { across, down, acrossStarts, downStarts, shares } = gapMap;
@@ -42,7 +42,7 @@ function Gaps({ read: { gapMap, gaps, axes } }: { read: Read }): VNode | null {
   );
 }
 
-function Ranges({ read: { ranges, axes, channels }, channel }: { read: Read; channel: number }): VNode | null {
+function Ranges({ read: { ranges, axes, channels }, channel }: { read: DataAsRead; channel: number }): VNode | null {
   if (!ranges) return null;
   const axis = axes[ranges.axis];
   const rows = ranges.channels[channel].map((row, y) => ({ ...row, y }));
@@ -91,7 +91,7 @@ function Ranges({ read: { ranges, axes, channels }, channel }: { read: Read; cha
   );
 }
 
-function setUnit(channels: Read["channels"], channel: number, unit: string): void {
+function setUnit(channels: DataAsRead["channels"], channel: number, unit: string): void {
   const units = channels.map((each) => each.unit ?? "").with(channel, unit);
   const value = units.length > 1 ? units : unit;
   void host.edit([{ key: ["signal", "unit"], value: units.some(Boolean) ? value : undefined }]);

@@ -13,14 +13,14 @@ import { REACH, truthOf } from "./trace";
 export type Layer = "estimate" | "truth" | "error" | "deviation";
 
 /** One step of a film. */
-export interface Frame extends Record<Layer, Float32Array> {
+export interface FilmFrame extends Record<Layer, Float32Array> {
   step: number;
   measured: number[];
   ranges: Film["ranges"];
 }
 
 /** The film's step nearest to the one wanted. */
-export function frameOf(film: Film, wanted: number): Frame {
+export function frameOf(film: Film, wanted: number): FilmFrame {
   const at = bisectCenter(film.steps, wanted);
   const size = film.estimate.length / film.steps.length;
   const [from, to] = [at * size, (at + 1) * size];
@@ -43,7 +43,7 @@ export function layerNames(field: FieldView): Record<Layer, string> {
 }
 
 /** A node's figures at one step, each with its name. Those that are absent are left out. */
-export function figuresAt(frame: Frame, node: number, field: FieldView, channel: number): [string, string][] {
+export function figuresAt(frame: FilmFrame, node: number, field: FieldView, channel: number): [string, string][] {
   const [low, high] = frame.ranges.value;
   const text = (value: number, sign = ""): string =>
     withUnit(sign + reading(value, (high - low) / 2), field.channels[channel].unit);
@@ -60,7 +60,7 @@ export function figuresAt(frame: Frame, node: number, field: FieldView, channel:
 }
 
 /** The extent of a step's own values, true and estimated, so that both have one scale. */
-function ownRange({ estimate, truth }: Frame): number[] {
+function ownRange({ estimate, truth }: FilmFrame): number[] {
   const [low, high] = extent([...extent(estimate), ...extent(truth)] as number[]);
   return [low ?? 0, high ?? 1];
 }
@@ -72,7 +72,7 @@ export function FieldMap(props: {
   nodes: Nodes;
   when: string | null;
   channel: number;
-  frame: Frame;
+  frame: FilmFrame;
   layer: Layer;
   /** Whether a colour means the same value at every step. */
   fixedScale: boolean;

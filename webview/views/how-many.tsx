@@ -12,7 +12,7 @@ import { amount, capitalized, figure, glossary, quantity } from "../text";
 import { colors } from "../theme";
 import { Potentials } from "./potential";
 
-type Row = Answers["budget"];
+type CurveRow = Answers["budget"];
 
 /** What the curve of budgets measures. */
 function useMeasure(): { name: "Expected error" | "Error over all values" | "Noise gain"; unit: string | null } {
@@ -21,7 +21,7 @@ function useMeasure(): { name: "Expected error" | "Error over all values" | "Noi
   return result.evaluation ? { name: "Error over all values", unit } : { name: "Noise gain", unit: null };
 }
 
-function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading: boolean }): VNode {
+function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRow; leading: boolean }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
   const target = useOverview().study.budget.rmse;
@@ -30,7 +30,7 @@ function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading
     [value, typical, random, baseline].filter((each) => each !== null),
   );
   const scale = fittingScale(quantity(name, unit), values, 30);
-  const under = (pointer: Pointer): Row | undefined => nearest(rows, pointer, ({ count }) => [count]);
+  const under = (pointer: Pointer): CurveRow | undefined => nearest(rows, pointer, ({ count }) => [count]);
   const [x, y] = ["count", "value"];
   return (
     <Chart
@@ -90,7 +90,7 @@ function BudgetChart({ rows, knee, leading }: { rows: Row[]; knee?: Row; leading
   );
 }
 
-function BudgetTable({ rows, knee }: { rows: Row[]; knee?: Row }): VNode {
+function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
   const hasTypical = rows.some(({ typical }) => typical !== null);

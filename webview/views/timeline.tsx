@@ -1,18 +1,18 @@
 import { range } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import type { Nodes } from "../../src/views/shown";
+import type { Caption, Point } from "../charts/figure";
+import { glyphs } from "../charts/legend";
+import { shareOf } from "../charts/ramp";
+import { textWidth } from "../charts/text-width";
 import { ticksOf } from "../charts/ticks";
-import { nameOf } from "../text";
 import { Canvas } from "../scene/canvas";
 import { Halo } from "../scene/ground";
 import type { Look } from "../scene/marks";
 import { Scene, useStage } from "../scene/scene";
-import type { Nodes } from "../../src/views/shown";
-import { shareOf } from "../charts/ramp";
-import type { Caption, Point } from "../charts/figure";
-import { glyphs } from "../charts/legend";
+import { nameOf } from "../text";
 import { colors, useTheme } from "../theme";
-import { textWidth } from "../charts/measure";
 
 const HEIGHT = 110;
 const AXIS = HEIGHT - 24;

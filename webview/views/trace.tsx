@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import type { Film } from "../../src/views/queries";
 import type { FieldView, Nodes } from "../../src/views/shown";
 import { Chart, type Pointer } from "../charts/chart";
-import { textWidth } from "../charts/measure";
+import { textWidth } from "../charts/text-width";
 import { nodeScale } from "../charts/ticks";
 import { nameOf, quantity, reading } from "../text";
 import { colors } from "../theme";

@@ -1,6 +1,6 @@
-import { mirrored, submatrix, tripletsOf } from "../linalg/sparse";
+import { mirrored, plusDiagonal, rowSums, type SparseMatrix, submatrix, tripletsOf } from "../linalg/sparse";
 import { range } from "../tensor";
-import type { Graph } from "./graph";
+import type { Graph, Shift } from "./graph";
 
 /** Joins each node to the next. Given ascending positions, an edge weighs the median step over its own step. */
 export function pathGraph(size: number, positions?: Float64Array): Graph {
@@ -51,4 +51,15 @@ export function components(graph: Graph): { count: number; of: Int32Array } {
     count++;
   }
   return { count, of };
+}
+
+/** W, D − W or I − D^(−½) W D^(−½), with D the sums of W's rows. Both Laplacians are 0 on an isolated node. */
+export function shiftMatrix({ weights }: Graph, shift: Shift): SparseMatrix {
+  if (shift === "adjacency") return weights;
+  const degrees = rowSums(weights);
+  if (shift === "laplacian") return plusDiagonal(weights, -1, degrees);
+  const { row, col, value } = tripletsOf(weights);
+  const scales = degrees.map((degree) => (degree ? 1 / Math.sqrt(degree) : 0));
+  const values = value.map((weight, e) => weight * scales[row[e]] * scales[col[e]]);
+  return plusDiagonal({ ...weights, values }, -1, degrees.map(Math.sign));
 }

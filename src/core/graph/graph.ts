@@ -1,5 +1,6 @@
 import type { Matrix } from "../linalg/matrix";
 import type { SparseMatrix } from "../linalg/sparse";
+import type { Eigenpairs } from "../linalg/symmetric-eigen";
 
 export type Shift = "laplacian" | "normalized-laplacian" | "adjacency";
 export type Metric = "euclidean" | "haversine" | "cosine";
@@ -19,4 +20,9 @@ export interface Points {
   metric: Metric;
   /** The name of each column of `coordinates`. */
   names: string[];
+}
+
+export interface Basis extends Eigenpairs {
+  /** The eigenvalue after the last one, if the graph has more. */
+  next: number | null;
 }

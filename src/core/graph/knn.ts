@@ -1,7 +1,8 @@
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, viewInts } from "../linalg/kernels";
+import type { Matrix } from "../linalg/matrix";
 import { mirrored } from "../linalg/sparse";
 import { embed } from "./distance";
 import type { Graph, Points } from "./graph";
-import { nearestNeighbours } from "./neighbours";
 
 /** Among tied points, the least weight: fainter edges give frequencies too close to 0 to tell apart. */
 const FAINTEST = 1e-3;
@@ -27,4 +28,31 @@ export function knnGraph(points: Points, k: number, weights: "gaussian" | "binar
   for (let e = 0; e < value.length; e++) value[e] = Math.max(least, Math.exp(-((value[e] / width) ** 2)));
   const edges = { row, col: neighbours, value };
   return { kind: "general", weights: mirrored(positions.rows, edges, "largest"), directed: false };
+}
+
+/** Finding one neighbour takes about as long as this many multiplications. */
+const WORK = 1000;
+
+/** For each point, the k nearest others and their squared distances, nearest first. */
+export function nearestNeighbours(
+  { rows, cols, data }: Matrix,
+  k: number,
+): { neighbours: Int32Array; squares: Float64Array } {
+  const count = rows * k;
+  return inWorkspace(() => {
+    const [order, axes, sorted, neighbours, squares] = [rows / 2, rows / 2, data.length, count / 2, count].map(reserve);
+    kernels.plantTree(rows, cols, upload(data), order, axes, sorted);
+    const tree = [rows, cols, sorted, order, axes];
+    const work = WORK * count;
+    if (k)
+      overRuns("findNeighbours", work, rows, 4 * partsFor(work), (first, length) => [
+        first,
+        length,
+        ...tree,
+        k,
+        neighbours,
+        squares,
+      ]);
+    return { neighbours: viewInts(neighbours, count).slice(), squares: view(squares, count).slice() };
+  });
 }

@@ -83,3 +83,15 @@ export function place(a: Matrix, part: Matrix, row: number, col: number): void {
     a.data.set(part.data.subarray(i * part.cols, (i + 1) * part.cols), (row + i) * a.cols + col);
   }
 }
+
+export function dot(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
+  let sum = 0;
+  for (let k = 0; k < length; k++) sum += a[aStart + k] * b[bStart + k];
+  return sum;
+}
+
+export function trace({ rows, data }: Matrix): number {
+  let sum = 0;
+  for (let k = 0; k < rows; k++) sum += data[k * (rows + 1)];
+  return sum;
+}

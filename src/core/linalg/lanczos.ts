@@ -6,7 +6,7 @@ import { Panels, WIDTH } from "./panels";
 import { symmetricEigen } from "./symmetric-eigen";
 
 /** Overwrites the panel at a workspace address with a symmetric operator's image of it. */
-export type Operator = (panel: number) => void;
+export type PanelProduct = (panel: number) => void;
 
 /** A pair has converged when its residual is this share of its eigenvalue. */
 const TOLERANCE = 1e-9;
@@ -26,7 +26,7 @@ export function lanczosPanels(count: number, block: number): number {
  */
 export function lanczos(
   n: number,
-  operator: Operator,
+  operator: PanelProduct,
   count: number,
   block: number,
 ): { values: Float64Array; basis: Panels } | null {

@@ -1,4 +1,4 @@
-import { inWorkspace, kernels, overRuns, partsFor, upload, view, zeros } from "./kernels";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** A tall operand passes through the workspace in slabs of about this many entries. */
@@ -19,7 +19,7 @@ export type Precision = "double" | "single";
 /** A matrix in the workspace, whose entry (i, j) lies `i * rowStep + j * colStep` entries past the address. */
 type Operand = [address: number, rowStep: number, colStep: number];
 
-interface Product {
+interface ProductShape {
   sizes: [rows: number, cols: number, depth: number];
   factor: number;
   /** Entries above the diagonal may be left out. */
@@ -33,7 +33,7 @@ const THINNEST = 48;
 
 /** C += factor · A B within the workspace, on all threads. */
 export function addProduct(
-  { sizes: [rows, cols, depth], factor, lower = false, precision = "double" }: Product,
+  { sizes: [rows, cols, depth], factor, lower = false, precision = "double" }: ProductShape,
   [a, aRow, aCol]: Operand,
   [b, bRow, bCol]: Operand,
   [c, cRow]: [address: number, rowStep: number],
@@ -111,7 +111,7 @@ export function transposeMultiply(a: Matrix, b: Matrix, precision: Precision = "
     forSlabs(a.rows, rows + cols, (start, end) => {
       const left = uploadRows(a, start, end);
       const right = symmetric ? left : uploadRows(b, start, end);
-      const product: Product = { sizes: [rows, cols, end - start], factor: 1, lower: symmetric, precision };
+      const product: ProductShape = { sizes: [rows, cols, end - start], factor: 1, lower: symmetric, precision };
       addProduct(product, [left, 1, rows], [right, cols, 1], [out, cols]);
     });
     return symmetric ? symmetricAt(rows, out) : { rows, cols, data: view(out, rows * cols).slice() };
@@ -127,4 +127,15 @@ export function symmetricAt(n: number, address: number): Matrix {
 /** Aᵀ A */
 export function gram(a: Matrix, precision: Precision = "double"): Matrix {
   return transposeMultiply(a, a, precision);
+}
+
+/** The product of each row of `a` with the same row of `b`. */
+export function rowDots(a: Matrix, b: Matrix = a): Float64Array {
+  const result = new Float64Array(a.rows);
+  forSlabs(a.rows, 2 * a.cols, (start, end) => {
+    const [left, out] = [uploadRows(a, start, end), reserve(end - start)];
+    kernels.rowDots(end - start, a.cols, left, a === b ? left : uploadRows(b, start, end), out);
+    result.set(view(out, end - start), start);
+  });
+  return result;
 }

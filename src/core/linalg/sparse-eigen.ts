@@ -1,9 +1,9 @@
 import { InputError } from "../errors";
 import { inWorkspace, kernels, view, zeros } from "./kernels";
-import { lanczos, lanczosPanels, type Operator } from "./lanczos";
+import { lanczos, lanczosPanels, type PanelProduct } from "./lanczos";
 import { createMatrix } from "./matrix";
 import { type Panels, WIDTH } from "./panels";
-import { diagonalOf, plusDiagonal, rowSums, type SparseMatrix, submatrix, uploadSparse } from "./sparse";
+import { plusDiagonal, rowSums, sparseDiagonal, type SparseMatrix, submatrix, uploadSparse } from "./sparse";
 import { minimumDegreeOrder, panelSolver } from "./sparse-cholesky";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
@@ -20,7 +20,7 @@ export function lowestEigenpairs(matrix: SparseMatrix, count: number, width = co
   if (!fits(1)) return symmetricEigen(matrix, count, width);
   // Graphs of places and surfaces factor within this much work. Well-connected ones do not, and need no inverse.
   const order = minimumDegreeOrder(matrix, 20 * Math.sqrt(n) * matrix.values.length);
-  const unit = diagonalOf(matrix).reduce((sum, value) => sum + value, 0) / n || 1;
+  const unit = sparseDiagonal(matrix).reduce((sum, value) => sum + value, 0) / n || 1;
   const scaled = order ? submatrix(matrix, order) : { ...matrix, values: matrix.values.slice() };
   for (let e = 0; e < scaled.values.length; e++) scaled.values[e] *= 1 / unit;
   for (let block = 1; fits(block); block *= 2) {
@@ -48,7 +48,7 @@ function mayLackCopies(values: Float64Array, blockVectors: number): boolean {
 }
 
 /** (A + σ I)⁻¹, with σ about the last wanted eigenvalue of a path, the graph whose eigenvalues rise most slowly. */
-function shiftedInverse(matrix: SparseMatrix, count: number): Operator {
+function shiftedInverse(matrix: SparseMatrix, count: number): PanelProduct {
   const shift = Math.max(1e-9, (count / matrix.rows) ** 2);
   return panelSolver(matrix, shift);
 }
@@ -59,8 +59,8 @@ export function spectralBound(matrix: SparseMatrix): number {
 }
 
 /** A Chebyshev polynomial of A that stays within ±1 above a cut, and grows fast below it, where the wanted values lie. */
-function chebyshevFilter(matrix: SparseMatrix, count: number): Operator {
-  const diagonal = diagonalOf(matrix);
+function chebyshevFilter(matrix: SparseMatrix, count: number): PanelProduct {
+  const diagonal = sparseDiagonal(matrix);
   const lightest = Int32Array.from(diagonal.keys()).sort((a, b) => diagonal[a] - diagonal[b]);
   // By Cauchy's interlacing, no wanted eigenvalue exceeds the largest of a principal submatrix of `count` rows.
   const cut = Math.max(1.05 * spectralBound(submatrix(matrix, lightest.subarray(0, count))), 1e-3);

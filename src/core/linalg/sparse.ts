@@ -113,7 +113,7 @@ export function rowSums(matrix: SparseMatrix, { absolute = false } = {}): Float6
   return byRow(matrix, "sumRows", Number(absolute));
 }
 
-export function diagonalOf(matrix: SparseMatrix): Float64Array {
+export function sparseDiagonal(matrix: SparseMatrix): Float64Array {
   return byRow(matrix, "copyDiagonal");
 }
 

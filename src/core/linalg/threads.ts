@@ -27,7 +27,7 @@ interface Queue extends Counts {
   bytes: Float64Array;
 }
 
-type Kernel = (...parameters: number[]) => number;
+type KernelCall = (...parameters: number[]) => number;
 
 // The next three functions reach the helpers as text, so they may refer to nothing outside themselves.
 
@@ -35,7 +35,7 @@ type Kernel = (...parameters: number[]) => number;
  * Runs waiting calls until none is left, and returns `waiting` as it then was. Helpers take the first and the caller the
  * last, so that each meets much the same data as the time before, in its own cache.
  */
-function takeCalls(queue: Queue, kernels: Kernel[], isHelper: boolean, prepare?: () => void): number {
+function takeCalls(queue: Queue, kernels: KernelCall[], isHelper: boolean, prepare?: () => void): number {
   const { waiting, unfinished, failed, slots, slot } = queue;
   for (;;) {
     const seen = Atomics.load(waiting, 0);
@@ -77,7 +77,7 @@ function help(
     memory: { reserve: () => Symbol("Helpers cannot reserve memory.") },
     scratch: { thread },
   };
-  const kernels = Object.values(new WebAssembly.Instance(module, imports).exports) as Kernel[];
+  const kernels = Object.values(new WebAssembly.Instance(module, imports).exports) as KernelCall[];
   let bytes = 0;
   const seeGrowth = (): void => {
     if (queue.bytes[0] > bytes) bytes = memory.grow(0) * 2 ** 16;
@@ -93,9 +93,14 @@ function help(
 export class Crew {
   private readonly queue: Queue;
   private readonly names: string[];
-  private readonly kernels: Kernel[];
+  private readonly kernels: KernelCall[];
 
-  constructor(threads: Threads, module: WebAssembly.Module, memory: WebAssembly.Memory, own: Record<string, Kernel>) {
+  constructor(
+    threads: Threads,
+    module: WebAssembly.Module,
+    memory: WebAssembly.Memory,
+    own: Record<string, KernelCall>,
+  ) {
     const count = (): Int32Array => new Int32Array(new SharedArrayBuffer(128), 0, 1);
     const numbers = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
     const counts = { waiting: count(), unfinished: count(), failed: count(), closed: count() };

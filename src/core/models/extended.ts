@@ -1,18 +1,26 @@
 import { derive, once } from "../cache";
 import { type Axis, axisOn } from "../graph/axis";
 import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
-import { rulesOn } from "../sampling/rules";
+import { rulesOn } from "../selection/rules";
+import { tensorOf } from "../slabs";
 import { entryCount, fold, range, take, type Tensor, unfold } from "../tensor";
-import type { FactorModel } from "./factor";
-import { factorTypes } from "./kinds";
-import type { Belief, FittedModel, Model, Objective, Past, Readings, SavedModel, ScoringModel } from "./model";
-import type { ModelOptions } from "./options";
-import { type Factors, separableBelief } from "./separable/belief";
-import { tryFiller } from "./separable/gaps";
-import { learnedFactor, type LearnedParameters } from "./separable/learned";
-import { plainFactor } from "./separable/plain";
+import { factorTypes, type ModelOptions } from "./factor-types";
+import { learnedFactor, type LearnedParameters } from "./learned/learned-factor";
+import type {
+  FactorModel,
+  FittedModel,
+  Model,
+  Objective,
+  Posterior,
+  Readings,
+  SavedModel,
+  ScoringModel,
+  Training,
+} from "./model";
+import { tryFiller } from "./separable/gap-filling";
+import { plainFactor } from "./separable/interpolation";
+import { type Factors, separablePosterior } from "./separable/mode-products";
 import { restoreFactor, type SavedFactor } from "./separable/separable";
-import { tensorOf } from "./slabs";
 
 /** A model of the nodes that have a history, and a way to reach the factor's other nodes from those. */
 export interface SavedExtended extends SavedModel {
@@ -47,7 +55,7 @@ function reachOf({ reach }: Extension, axis: Axis): NonNullable<Factors[number]>
   return reach ? restoreFactor(reach, axis) : plainFactor(axis);
 }
 
-function extendedBelief(inner: Model, extension: Extension, { axes, nodes, values }: Readings): Belief {
+function extendedBelief(inner: Model, extension: Extension, { axes, nodes, values }: Readings): Posterior {
   const { axis, known, scales } = extension;
   const position = positionsIn(known, axes[axis].size);
   const old = range(0, nodes[axis].length).filter((at) => position[nodes[axis][at]] >= 0);
@@ -75,7 +83,7 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
     row.fill(NaN);
     rowOf(own, nodes[axis].indexOf(node)).forEach((reading, fibre) => (row[places[fibre]] = reading));
   });
-  const second = separableBelief(
+  const second = separablePosterior(
     axes.map((_, f) => (f === axis ? reachOf(extension, axes[axis]) : null)),
     {
       axes,
@@ -144,11 +152,11 @@ function widened(objective: Objective, known: number[], size: number): Objective
 
 /** Learns from the `known` nodes of one factor by `fit`, and reaches its other nodes by their positions or the graph. */
 export function fitExtended(
-  past: Past,
+  past: Training,
   options: ModelOptions,
   axis: number,
   known: number[],
-  fit: (past: Past, options: ModelOptions) => FittedModel,
+  fit: (past: Training, options: ModelOptions) => FittedModel,
 ): FittedModel {
   const { axes, counts, cache } = options;
   const whole = axes[axis];

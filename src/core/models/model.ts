@@ -1,14 +1,59 @@
 import type { Cache } from "../cache";
 import type { Notify } from "../errors";
 import type { Axis } from "../graph/axis";
+import type { Graph, Shift } from "../graph/graph";
 import type { Matrix } from "../linalg/matrix";
-import type { Frame } from "../sampling/information";
-import type { Rules } from "../sampling/rules";
+import type { Frame } from "../selection/frame";
+import type { Rules } from "../selection/rules";
+import type { Method } from "../selection/select";
+import type { Slabs } from "../slabs";
 import type { Tensor } from "../tensor";
-import type { FactorModel } from "./factor";
+
+/** Fills in a factor from its picked nodes. */
+export interface FactorOperator {
+  size: number;
+  selected: readonly number[];
+  /** Picked nodes × fibres to all nodes × fibres. */
+  apply(values: Matrix): Matrix;
+  /** The matrix that `apply` multiplies by. */
+  weights(): Matrix;
+  /** `apply` with every weight squared, where that needs no `weights`. */
+  applySquared?(values: Matrix): Matrix;
+  /** A short cut to each node's sum of squared weights, and to the weight of its own reading. */
+  noise?(): Record<"gain" | "own", Float64Array> | null;
+  /** Each node's error variance under the model, up to a common scale. Absent where that is the effect of noise. */
+  variance?(): Float64Array;
+}
+
+/** A way to estimate some of a factor's readings from its others. */
+export interface Filler {
+  /** Whether each pattern of gaps costs as much as a whole reconstruction. */
+  costly?: boolean;
+  /** For the ascending positions that have no reading; null where the others do not determine them. */
+  without(missing: number[]): {
+    /** The error variance of each, up to a scale that all patterns share. */
+    variance: Float64Array;
+    /** Readings × fibres, with 0 for the missing ones, to the missing ones × fibres. */
+    fill(fibres: Matrix): Matrix;
+  } | null;
+}
+
+/** The numbers of a factor's model, as plain data. */
+export interface ModelParameters {
+  kind: string;
+}
+
+/** How values vary along one factor. */
+export interface FactorModel {
+  parameters: ModelParameters;
+  /** Nodes × channels; null where the level comes from the readings. */
+  mean: Matrix | null;
+  operator(selected: readonly number[]): FactorOperator;
+  fillers(selected: readonly number[]): Filler[];
+}
 
 /** What a model may learn from. */
-export interface Past {
+export interface Training {
   axes: Axis[];
   /** An axis per factor, and one of channels. NaN marks a gap. The same object stands for the same data. */
   values: Tensor;
@@ -39,18 +84,8 @@ export interface Readings {
   values: Tensor;
 }
 
-/** Values of a whole signal, produced a few fibres of one axis at a time. */
-export interface Slabs {
-  shape: number[];
-  axis: number;
-  /** Nodes × fibres, for the fibres from `first` up to `end`, or up to the last. */
-  slab(first: number, end: number): Matrix;
-  /** Where `axis` is 0: every fibre, at the nodes from `start` up to `end`. A signal beyond memory is streamed by this. */
-  rows?(start: number, end: number): Matrix;
-}
-
 /** What a model believes of the signal once it has seen readings. */
-export interface Belief {
+export interface Posterior {
   mean: Slabs;
   /**
    * The parts of the error variance at the listed entries, which count through `mean.shape` in row-major order.
@@ -73,7 +108,7 @@ export interface Objective {
 }
 
 /** The steps of the past from `start` up to `end`, with a model that did not learn from them. */
-export interface Trial {
+export interface Fold {
   start: number;
   end: number;
   model: ScoringModel;
@@ -91,7 +126,7 @@ export interface Model {
   /** How values vary along one factor alone; null where the model does not say. */
   marginal(axis: number): FactorModel | null;
   /** Sees the readings and nothing else. */
-  estimate(readings: Readings): Belief;
+  estimate(readings: Readings): Posterior;
   save(): SavedModel;
 }
 
@@ -101,5 +136,44 @@ export interface ScoringModel extends Model {
 
 /** A model that still has its past, and so can be tried on it. */
 export interface FittedModel extends ScoringModel {
-  trials(): Trial[];
+  trials(): Fold[];
+}
+
+/** What a study says of one factor's model. */
+export interface FactorOptions {
+  /** The frequencies kept, where the model has a bandwidth. */
+  band: number[] | null;
+  shift: Shift;
+  /** The user's own basis. */
+  basis: Matrix | null;
+}
+
+export interface FactorRequest extends FactorOptions {
+  /** The factor's place among the axes, and its nodes. */
+  index: number;
+  axis: Axis;
+  count: number;
+  past: Training | null;
+  cache: Cache;
+  notify: Notify;
+}
+
+export interface FittedFactor extends FactorModel {
+  objective: Objective;
+  /** Where the model learns from the history: its blocks, each with the model learned without it. */
+  folds?(): { start: number; end: number; model: FactorModel }[];
+}
+
+/** One value of a study's `model`. */
+export interface FactorType<Own extends ModelParameters = ModelParameters> {
+  /** In plain words, for a control. */
+  label: string;
+  defaultMethod: Method;
+  hasBandwidth: boolean;
+  /** Whether it knows a node only from that node's own history. */
+  needsHistory: boolean;
+  /** What a factor lacks for this model, and how to get it; null if nothing. */
+  lack(factor: Axis & { basis: Matrix | null }, hasHistory: boolean): { reason: string; key?: string } | null;
+  fit(request: FactorRequest): FittedFactor;
+  restore(parameters: Own, mean: Matrix | null, graph: Graph | null): FactorModel;
 }

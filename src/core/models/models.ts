@@ -3,15 +3,14 @@ import { InputError } from "../errors";
 import { type Axis, nodeName } from "../graph/axis";
 import { filledNodes, range, type Tensor } from "../tensor";
 import { fitExtended, restoreExtended, type SavedExtended } from "./extended";
-import { DEFAULT_KIND, factorTypes } from "./kinds";
-import type { FittedModel, Model, Past, SavedModel } from "./model";
-import type { ModelOptions } from "./options";
+import { DEFAULT_KIND, factorTypes, type ModelOptions } from "./factor-types";
+import { fitSpacetime, restoreSpacetime } from "./learned/spacetime";
+import type { FittedModel, Model, SavedModel, Training } from "./model";
 import { fitSeparable, restoreSeparable, type SavedSeparable } from "./separable/separable";
-import { fitSpacetime, restoreSpacetime } from "./spacetime";
 
 interface ModelType {
   /** Null where the study is not one for this model. */
-  fit(past: Past | null, options: ModelOptions): FittedModel | null;
+  fit(past: Training | null, options: ModelOptions): FittedModel | null;
   restore(saved: SavedModel, axes: Axis[]): Model;
 }
 
@@ -22,7 +21,7 @@ function nodesWithValues(values: Tensor, axis: number): number[] {
   return derive(values, `nodes with values ${axis}`, () => filledNodes(values, axis));
 }
 
-function withNewNodes(past: Past | null, options: ModelOptions): FittedModel | null {
+function withNewNodes(past: Training | null, options: ModelOptions): FittedModel | null {
   for (const [f, { kind = DEFAULT_KIND }] of options.factors.entries()) {
     if (!past || f === past.time || !options.counts[f] || !factorTypes[kind].needsHistory) continue;
     const [axis, known] = [options.axes[f], nodesWithValues(past.values, f)];
@@ -44,7 +43,7 @@ function withNewNodes(past: Past | null, options: ModelOptions): FittedModel | n
 }
 
 /** Places that are learned from the history, at steps that need no model of their own. */
-function withTime(past: Past | null, options: ModelOptions): FittedModel | null {
+function withTime(past: Training | null, options: ModelOptions): FittedModel | null {
   const { factors, counts } = options;
   if (!past || past.time < 0 || factors.length !== 2 || counts[past.time]) return null;
   return counts[1 - past.time] && factors[1 - past.time].kind === "learned" ? fitSpacetime(past, options) : null;
@@ -64,7 +63,7 @@ const modelTypes: Record<string, ModelType> = {
 };
 
 /** Without a past, the model rests on the graphs alone. */
-export function fitModel(past: Past | null, options: ModelOptions): FittedModel {
+export function fitModel(past: Training | null, options: ModelOptions): FittedModel {
   let model: FittedModel | null = null;
   for (const type of Object.values(modelTypes)) model ??= type.fit(past, options);
   return model as FittedModel;

@@ -1,15 +1,15 @@
 import { InputError, type KeyPath } from "../../core/errors";
 import { entryCount, range, unfold } from "../../core/tensor";
-import { decodeTimes } from "../../formats/cf-time";
-import type { Container, VariableInfo } from "../../formats/data";
-import { timeReadings } from "../../formats/table/times";
-import { isAngle, isHorizontal, type Kind, kindOf, kindOfName, namesIn } from "./kinds";
-import { attributeOf, shortName, storedOf } from "./stored";
+import type { Container, VariableInfo } from "../../formats/data-file";
+import { decodeTimes } from "../../time/cf-time";
+import { timeReadings } from "../../time/stamps";
+import { type AxisKind, isAngle, isHorizontal, kindOf, kindOfName, namesIn } from "./axis-kinds";
+import { attributeOf, shortName, storedOf } from "./stored-array";
 
 /** A variable that names, dates or places the nodes along one axis of an array, or the cells of two. */
 export interface Coordinate {
   info: VariableInfo;
-  kind: Kind;
+  kind: AxisKind;
   /** The array's axes, ascending. */
   axes: number[];
   /** Whether it is named after its axis, as NetCDF's coordinate variables are. */
@@ -133,4 +133,36 @@ export function coordinatesOf(
   const [name, key] = [stated.names[lost], [...stated.key, lost]];
   const reason = `there is no variable "${name}" that lies along the axes of "${array.name}". Name another, or remove it.`;
   throw new InputError(reason, { key }, [{ title: `Remove "${name}"`, edits: [{ key }] }]);
+}
+
+export function along(coordinates: Coordinate[], axis: number): Coordinate[] {
+  return coordinates.filter(({ axes }) => axes.length === 1 && axes[0] === axis);
+}
+
+/** The coordinate that says most of an axis' nodes: its dates, or else the one named after it. */
+export function mainCoordinate(coordinates: Coordinate[], axis: number): Coordinate | undefined {
+  const all = along(coordinates, axis);
+  const placing = all.filter(({ kind }) => isHorizontal(kind));
+  // Stations have two positions, and perhaps the dates on which they opened.
+  if (placing.length > 1 && placing.some(({ kind }) => kind !== placing[0].kind)) return all.find(({ own }) => own);
+  const own = all.find((coordinate) => coordinate.own);
+  if (own && own.kind !== "time") return own;
+  return all.find(({ times }) => times) ?? own ?? all.find(({ kind }) => kind !== "other");
+}
+
+export function kindOfAxis(array: VariableInfo, coordinates: Coordinate[], axis: number): AxisKind {
+  return mainCoordinate(coordinates, axis)?.kind ?? kindOfName(array.dimensions?.[axis] ?? "");
+}
+
+/** The north and east coordinates, in degrees where the file has them, with the one or two axes that they span. */
+export function positionsOf(coordinates: Coordinate[]): { north: Coordinate; east: Coordinate; axes: number[] } | null {
+  for (const kinds of [
+    ["latitude", "longitude"],
+    ["y", "x"],
+  ]) {
+    const [north, east] = kinds.map((wanted) => coordinates.find(({ kind }) => kind === wanted));
+    const axes = north && east && [...new Set([...north.axes, ...east.axes])];
+    if (axes && axes.length <= 2) return { north, east, axes };
+  }
+  return null;
 }

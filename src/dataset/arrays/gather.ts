@@ -1,8 +1,78 @@
+import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import { entryCount, range, type Tensor } from "../../core/tensor";
-import type { Box } from "../../formats/data";
-import { blocksOf, stridesOf, within } from "../../formats/slabs";
-import type { Arrangement } from "./arrangement";
-import type { Stored } from "./stored";
+import { blocksOf, stridesOf, within } from "../../formats/chunks";
+import type { Box, VariableInfo } from "../../formats/data-file";
+import type { Spec } from "../layout";
+import type { ArraySelection } from "./array-selection";
+import { kindOfAxis, mainCoordinate } from "./coordinates";
+import { axisOf, findAxis, refOf, type StoredArray } from "./stored-array";
+
+/** What becomes of an array's axes. Any other has one index, or holds versions that are merged. */
+export interface Arrangement {
+  /** The axis of each factor, or the rows and the columns of its cells. */
+  factors: number[][];
+  channel: number | null;
+  merged: number | null;
+}
+
+/** With more, an axis that no factor takes is rather a slip than a list of channels. */
+const MOST_CHANNELS = 64;
+
+/** Without `axes`, the factors take the axes in order, and one more is that of the channels. */
+function inOrder(array: VariableInfo, free: number[], picks: number[][], factors: number): number[] {
+  const long = free.filter((axis) => picks[axis].length > 1);
+  const fits = ({ length }: number[]): boolean => length === factors || length === factors + 1;
+  const isVector = factors === 1 && free.length === 2;
+  if (long.length === factors && (isVector || array.dimensions)) return long;
+  if (fits(free) || fits(long)) return fits(free) ? free : long;
+  const reason = `the signal's shape is ${array.shape.join(" × ")}, but there are ${factors} factors. Give one for each axis but the channels, or set "axes".`;
+  throw new InputError(reason, { key: ["factors"] });
+}
+
+export function arrangementOf(
+  array: VariableInfo,
+  { picks, coordinates }: ArraySelection,
+  { axes, merge, select = {} }: Spec,
+  count: number,
+  owner: KeyPath,
+): Arrangement {
+  const merged = merge === undefined ? null : axisOf(array, merge, [...owner, "merge"]);
+  const others = range(0, array.shape.length).filter((axis) => axis !== merged);
+  if (!axes) {
+    const fixed = Object.keys(select).map((name) => findAxis(array, name));
+    const free = others.filter((axis) => picks[axis].length > 1 || !fixed.includes(axis));
+    const order = inOrder(array, free, picks, count);
+    return { factors: order.slice(0, count).map((axis) => [axis]), channel: order[count] ?? null, merged };
+  }
+  const key = [...owner, "axes"];
+  if (axes.length !== count)
+    throw new InputError(`"axes" has ${axes.length} items, and there are ${count} factors. Give one for each.`, {
+      key,
+    });
+  const isEast = (axis: number): number => Number(/^(longitude|x)$/.test(kindOfAxis(array, coordinates, axis)));
+  const factors = axes.map((refs, f) =>
+    [refs]
+      .flat()
+      .map((ref) => axisOf(array, ref, [...key, f]))
+      .sort((a, b) => isEast(a) - isEast(b)),
+  );
+  const used = factors.flat();
+  const twice = used.find((axis, at) => axis === merged || used.indexOf(axis) < at);
+  if (twice !== undefined)
+    throw new InputError(`the axis ${refOf(array, twice)} is used twice. Name it once.`, { key });
+  if (used.length > count + 1) throw new InputError("only one factor can be a pair of axes. Split the other.", { key });
+  const left = others.filter((axis) => !used.includes(axis) && picks[axis].length > 1);
+  const stray = left.length > 1 ? left[0] : left.find((axis) => picks[axis].length > MOST_CHANNELS);
+  if (stray === undefined) return { factors, channel: left[0] ?? null, merged };
+  const [name, first] = [String(refOf(array, stray)), picks[stray][0]];
+  const main = mainCoordinate(coordinates, stray);
+  const value = main?.texts?.[first] ?? main?.numbers[first] ?? first;
+  throw new InputError(
+    `no factor has the axis ${name}, of length ${picks[stray].length}. Add it to "axes", or "select" one of its values.`,
+    { key },
+    valueFixes([...owner, "select", name], [[`Use ${name} ${value}`, value]]),
+  );
+}
 
 /** Indices that lie closer than this are read together, with those between them. */
 const NEAR = 16;
@@ -30,7 +100,7 @@ type Visit = (values: Float64Array, from: number, first: number, count: number, 
 
 /** Visits the picked part of an array block by block, until `done`. Each table gives offsets for every axis. */
 function scan(
-  array: Stored,
+  array: StoredArray,
   picks: number[][],
   tables: Float64Array[][],
   visit: Visit,
@@ -61,14 +131,14 @@ function scan(
 }
 
 /** Offsets that count the cells of two axes, row by row. */
-function cellTable({ shape }: Stored, picks: number[][], [rows, cols]: number[]): Float64Array[] {
+function cellTable({ shape }: StoredArray, picks: number[][], [rows, cols]: number[]): Float64Array[] {
   return shape.map((length, axis) =>
     offsetsOf(length, picks[axis], axis === rows ? picks[cols].length : Number(axis === cols)),
   );
 }
 
 /** A flag for each picked cell of two axes, row by row, that ever has a value. */
-export function filledCells(array: Stored, picks: number[][], axes: number[]): Uint8Array {
+export function filledCells(array: StoredArray, picks: number[][], axes: number[]): Uint8Array {
   const table = cellTable(array, picks, axes);
   const [filled, inner] = [new Uint8Array(picks[axes[0]].length * picks[axes[1]].length), table[table.length - 1]];
   const visit: Visit = (values, from, first, count, [outer]) => {
@@ -89,7 +159,7 @@ export function shapeOf(picks: number[][], { factors, channel }: Arrangement, ce
 
 /** Reads the picked part of an array into the order of the factors, holding only the result and one block. */
 export function gather(
-  array: Stored,
+  array: StoredArray,
   picks: number[][],
   arrangement: Arrangement,
   cells: Int32Array,

@@ -1,21 +1,21 @@
 import { dirname } from "node:path/posix";
 import { InputError } from "../../core/errors";
 import { entryCount, type Tensor } from "../../core/tensor";
-import { isTimeUnit } from "../../formats/cf-time";
 import { containerOf, type Entry } from "../../formats/container";
-import type { Container, VariableInfo } from "../../formats/data";
+import type { Container, VariableInfo } from "../../formats/data-file";
 import { checkLimit } from "../../formats/limits";
+import { isTimeUnit } from "../../time/cf-time";
 import { denseOf } from "../source";
-import { isHorizontal, kindOf, namesIn } from "./kinds";
-import { attributeOf, shortName } from "./stored";
+import { isHorizontal, kindOf, namesIn } from "./axis-kinds";
+import { attributeOf, shortName } from "./stored-array";
 
-type Read = (info: VariableInfo) => Float64Array;
+type RaggedReader = (info: VariableInfo) => Float64Array;
 
 /** The stations' dimension, and each reading's station, in the three forms of CF's sections 9.3.2 to 9.3.4. */
 function stationsOf(
   { variables }: Container,
   array: VariableInfo,
-  read: Read,
+  read: RaggedReader,
   file: string,
 ): { name: string; of: ArrayLike<number> } | null {
   const { shape, dimensions = [] } = array;
@@ -78,7 +78,7 @@ export function withCommonTimes(container: Container, name: string, file: string
   const array = variables.find((info) => info.name === name);
   const time = array && timeOf(container, array);
   if (!array?.dimensions || !time || array.shape.length > 2) return container;
-  const read: Read = (info) => denseOf(container.read(info.name), file).data;
+  const read: RaggedReader = (info) => denseOf(container.read(info.name), file).data;
   const stations = stationsOf(container, array, read, file);
   const described = variables.filter((info) => info.dimensions?.length === 1 && info.dimensions[0] === stations?.name);
   if (!stations || !described.length) return container;

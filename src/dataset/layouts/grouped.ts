@@ -1,8 +1,8 @@
 import { InputError } from "../../core/errors";
 import { splitUnit } from "../../formats/table/units";
+import type { LabelColumns } from "../data-schema";
 import type { Layout, Spec } from "../layout";
 import { columnsOf } from "../naming";
-import type { LabelColumns } from "../schema";
 import { type Sheet, unitOf } from "../sheet";
 import { annotationsOf, headed, wideColumns, wideRows } from "./wide";
 

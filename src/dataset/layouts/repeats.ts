@@ -1,7 +1,7 @@
 import { InputError, type Notice, type Notify, valueFixes } from "../../core/errors";
 import type { Coded } from "../../formats/table/table";
-import { timeReadings } from "../../formats/table/times";
-import { isClockChange, marked, usualStep } from "../clock";
+import { isClockChange, marked, usualStep } from "../../time/clock-changes";
+import { timeReadings } from "../../time/stamps";
 import { Doubt } from "../doubt";
 import { listed } from "../labels";
 import type { Spec } from "../layout";

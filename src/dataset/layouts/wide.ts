@@ -1,14 +1,14 @@
 import { InputError, type Notify, valueFixes } from "../../core/errors";
+import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import { withHeader } from "../../formats/table/header";
-import type { parseNumber } from "../../formats/table/numbers";
 import { cellsOf, type Coded, onRows, tableOfRows } from "../../formats/table/table";
+import type { LabelColumns } from "../data-schema";
 import { Doubt } from "../doubt";
-import type { ColumnRef } from "../keys";
+import type { ColumnRef } from "../key-types";
 import { checkDistinct, listed } from "../labels";
 import { type AxisFacts, type Layout, parserOf, type Spec } from "../layout";
 import { columnsOf, groupsOf, labelsOf, stampOf } from "../naming";
-import type { LabelColumns } from "../schema";
 import { columnOf, placeOf, refOf, type Sheet, sheetOf, unitOf } from "../sheet";
 import { valueReader } from "./cells";
 import { placed, withMarks } from "./repeats";

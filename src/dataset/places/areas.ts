@@ -1,12 +1,12 @@
 import { InputError, type KeyPath } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
-import type { FileSystem } from "../../formats/files";
+import type { FileSystem } from "../../formats/file-system";
 import type { Polygon } from "../../formats/geojson";
-import { listed } from "../labels";
-import { type Reader } from "../source";
 import { resolveFile } from "../../formats/paths";
+import { listed } from "../labels";
+import type { Reader } from "../source";
 import { isMapped } from "./geometry";
-import type { AreaSpec } from "./schema";
+import type { AreaSpec } from "./place-schema";
 
 /** A reader that can also open GeoJSON for its polygons. */
 export interface PlaceReader extends Reader {

@@ -1,17 +1,16 @@
 import { InputError, type KeyPath } from "../../core/errors";
-import { knnGraph } from "../../core/graph/knn";
 import type { Points } from "../../core/graph/graph";
+import { knnGraph } from "../../core/graph/knn";
 import { createMatrix, rowOf } from "../../core/linalg/matrix";
 import { entryCount, range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
 import type { FactorData, Signal } from "../dataset";
 import { listed, matchLabels } from "../labels";
 import { checkMapped, loadShapes, type PlaceReader } from "./areas";
-import { type Batch, batchAt, batchOn, pointLabel, readBatch } from "./batches";
-import { hullOf } from "./geometry";
-import { gridIn } from "./grid";
+import { gridIn, hullOf } from "./geometry";
+import { type Batch, batchAt, batchOn, pointLabel, readBatch } from "./place-batches";
+import type { CandidatesSpec, PlaceSpec } from "./place-schema";
 import type { Region } from "./regions";
-import type { CandidatesSpec, PlaceSpec } from "./schema";
 
 /** A table of candidates may repeat the network. A row with a station's label and position is that station. */
 function withoutStations(batch: Batch, earlier: Batch[], reader: PlaceReader, key: KeyPath): Batch {

@@ -1,13 +1,13 @@
 import { InputError, type KeyPath, type Notify } from "../../core/errors";
 import { embed } from "../../core/graph/distance";
 import type { Points } from "../../core/graph/graph";
+import { nearestTo } from "../../core/graph/tiles";
 import { createMatrix } from "../../core/linalg/matrix";
-import type { Sites } from "../../core/models/kriging/covariance";
-import { nearestTo } from "../../core/models/kriging/tiles";
+import type { Sites } from "../../core/models/kriging/matern";
 import { range } from "../../core/tensor";
 import { listed } from "../labels";
 import { columnOf, numberAt } from "../sheet";
-import { type Batch, findColumn } from "./batches";
+import { type Batch, columnOrNone } from "./place-batches";
 
 /** A covariate that more than this share of the places lack is left out. */
 const MOST_MISSING = 0.2;
@@ -27,7 +27,7 @@ export function columnValues<T>(
   read: (sheet: NonNullable<Batch["table"]>["sheet"], row: number, column: number) => T,
 ): T[] {
   return batches.flatMap(({ labels, table }) => {
-    const column = table ? findColumn(table.sheet, name) : -1;
+    const column = table ? columnOrNone(table.sheet, name) : -1;
     return labels.map((_, at) =>
       table && column >= 0 && table.rows[at] >= 0 ? read(table.sheet, table.rows[at], column) : absent,
     );

@@ -1,20 +1,20 @@
 import { createCache } from "../../core/cache";
 import { InputError, type KeyPath, type Notify } from "../../core/errors";
 import { emptyNodes, range } from "../../core/tensor";
-import type { FileSystem } from "../../formats/files";
+import type { FileSystem } from "../../formats/file-system";
+import { resolveFile } from "../../formats/paths";
 import { loadCosts } from "../costs";
 import type { Dataset, FactorData } from "../dataset";
 import { listed, matchLabels } from "../labels";
 import { loadDataset, studyFiles } from "../load";
-import { datasetOf, type SignalArrays } from "../memory";
+import { datasetOf, type SignalArrays } from "../signal-arrays";
 import { createReader } from "../source";
-import { resolveFile } from "../../formats/paths";
 import type { PlaceReader } from "./areas";
-import { type Batch, networkBatches } from "./batches";
 import { addCandidates, grownFactor, grownSignal } from "./candidates";
 import { loadCovariates } from "./covariates";
+import { type Batch, networkBatches } from "./place-batches";
+import { placeKeys, type PlaceSpec, type PlacesSpec } from "./place-schema";
 import { loadRegions, type Regions } from "./regions";
-import { placeKeys, type PlaceSpec, type PlacesSpec } from "./schema";
 
 export interface Places extends Regions {
   /** The nodes without any value, ascending. Without a signal, all are. */

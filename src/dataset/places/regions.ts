@@ -1,13 +1,13 @@
 import { InputError, type KeyPath } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
-import type { Quota } from "../../core/sampling/quotas";
+import type { Quota } from "../../core/selection/quotas";
 import { range } from "../../core/tensor";
 import { listed, matchLabels } from "../labels";
 import { loadShapes, type PlaceReader, type Shape } from "./areas";
-import type { Batch } from "./batches";
 import { checkColumn, columnValues } from "./covariates";
 import { containment, positionOf } from "./geometry";
-import type { GroupSpec, PlaceSpec } from "./schema";
+import type { Batch } from "./place-batches";
+import type { GroupSpec, PlaceSpec } from "./place-schema";
 
 /** An area of the study, as it is drawn. */
 export interface Region extends Shape {
@@ -24,7 +24,7 @@ export interface Regions {
 }
 
 /** A factor's nodes, with the tables that describe them. */
-interface Nodes {
+interface RegionNodes {
   batches: Batch[];
   points: Points | null;
   size: number;
@@ -42,7 +42,7 @@ function nodesIn(shapes: Shape[], points: Points): number[] {
 async function shapesOf(
   reader: PlaceReader,
   area: NonNullable<GroupSpec["area"]>,
-  { points }: Nodes,
+  { points }: RegionNodes,
   key: KeyPath,
   property?: string,
 ): Promise<Shape[]> {
@@ -57,7 +57,7 @@ async function shapesOf(
 function groupsOfColumn(
   reader: PlaceReader,
   column: string,
-  { batches }: Nodes,
+  { batches }: RegionNodes,
   key: KeyPath,
 ): { name: string; nodes: number[] }[] {
   checkColumn(batches, column, key);
@@ -77,7 +77,7 @@ function groupsOfColumn(
 async function loadGroups(
   reader: PlaceReader,
   rule: GroupSpec,
-  nodes: Nodes,
+  nodes: RegionNodes,
   key: KeyPath,
 ): Promise<Omit<Regions, "barred">> {
   const { column, area, only, least = 0, most = Infinity } = rule;
@@ -109,7 +109,12 @@ async function loadGroups(
   };
 }
 
-export async function loadRegions(reader: PlaceReader, spec: PlaceSpec, nodes: Nodes, f: number): Promise<Regions> {
+export async function loadRegions(
+  reader: PlaceReader,
+  spec: PlaceSpec,
+  nodes: RegionNodes,
+  f: number,
+): Promise<Regions> {
   const found: Regions = { regions: [], quotas: [], barred: [] };
   const barred = new Set<number>();
   for (const role of ["allowed", "forbidden"] as const) {

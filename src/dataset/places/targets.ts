@@ -1,17 +1,17 @@
 import type { Points } from "../../core/graph/graph";
 import { rowOf } from "../../core/linalg/matrix";
 import { range } from "../../core/tensor";
-import type { FileSystem } from "../../formats/files";
+import type { FileSystem } from "../../formats/file-system";
 import type { Polygon } from "../../formats/geojson";
 import type { Dataset } from "../dataset";
 import { matchLabels } from "../labels";
 import { checkMapped, loadShapes, type PlaceReader } from "./areas";
-import { type Batch, batchAt, batchOn, networkBatches, readBatch } from "./batches";
 import { grownFactor, grownSignal } from "./candidates";
 import { loadCovariates } from "./covariates";
-import { gridIn } from "./grid";
+import { gridIn } from "./geometry";
+import { type Batch, batchAt, batchOn, networkBatches, readBatch } from "./place-batches";
+import type { PlacesSpec } from "./place-schema";
 import type { PlacedDataset } from "./places";
-import type { PlacesSpec } from "./schema";
 
 /** The places at which an estimate is wanted. */
 export interface Targets {

@@ -1,8 +1,8 @@
 import { type Notice, valueFixes } from "../../core/errors";
 import { entryCount, fibresOf, type Tensor } from "../../core/tensor";
+import type { SignalSpec } from "../data-schema";
 import type { FactorData } from "../dataset";
 import { listed } from "../labels";
-import type { SignalSpec } from "../schema";
 
 /** Of a larger signal, an even sample of its series is looked at. */
 const MOST_ENTRIES = 2_000_000;

@@ -1,7 +1,7 @@
 import { derive } from "../../core/cache";
 import { type Notice, valueFixes } from "../../core/errors";
 import type { Tensor } from "../../core/tensor";
-import type { SignalSpec } from "../schema";
+import type { SignalSpec } from "../data-schema";
 
 /** A file may use this many codes at either end of its values. */
 const MOST = 4;

@@ -1,4 +1,4 @@
-import { parseNumber } from "../../formats/table/numbers";
+import { parseNumber } from "../../core/numerals";
 import type { Table } from "../../formats/table/table";
 import { groupsOf } from "../naming";
 import { type Column, sampleRows } from "./profile";

@@ -13,13 +13,13 @@ import {
 import { type Meaning, says } from "./words";
 
 /** The columns that give a position. Under `haversine` the latitude comes first. */
-export interface Position {
+export interface PositionColumns {
   columns: Column[];
   metric?: "haversine";
 }
 
 /** The position that headings give. Many columns of one coordinate are those of markers, and no position. */
-export function namedPosition(table: Table): Position | null {
+export function namedPosition(table: Table): PositionColumns | null {
   const columns = profileOf(table).filter(({ kind }) => kind === "number" || kind === "text");
   const find = (...meanings: Meaning[]): Column[] =>
     meanings.flatMap((meaning) => {
@@ -52,7 +52,7 @@ export function namedPosition(table: Table): Position | null {
 }
 
 /** Two columns, at best neighbours, whose values could be a latitude and a longitude, with the decimals that those have. */
-export function likelyPosition(columns: Column[]): Position | null {
+export function likelyPosition(columns: Column[]): PositionColumns | null {
   const within = ({ numbers }: Column, most: number): boolean => numbers.every((value) => Math.abs(value) <= most);
   const isFine = ({ numbers }: Column): boolean =>
     numbers.some((value) => Math.abs(10 * value - Math.round(10 * value)) > 1e-6);

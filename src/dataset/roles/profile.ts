@@ -1,11 +1,11 @@
 import { derive } from "../../core/cache";
+import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { parseNumber } from "../../formats/table/numbers";
 import type { Table } from "../../formats/table/table";
-import { isStamp } from "../../formats/table/times";
 import { areQuantities, splitUnit } from "../../formats/table/units";
+import { isStamp } from "../../time/stamps";
 import { FILE_COLUMN } from "../folder";
-import type { ColumnRef } from "../keys";
+import type { ColumnRef } from "../key-types";
 import { refOf, type Sheet, ungrouped, unitOf } from "../sheet";
 import { isCalled, plainName, says, wordsOf } from "./words";
 

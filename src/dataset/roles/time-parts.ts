@@ -1,15 +1,15 @@
 // Finds the columns that hold the parts of a time: year, month, day and the time of day.
 import { range } from "../../core/tensor";
-import { calendarPlaces } from "../../formats/table/calendar";
 import type { Table } from "../../formats/table/table";
-import { isStamp, timeReadings } from "../../formats/table/times";
-import { type Part, stampOf } from "../naming";
+import { calendarPlaces } from "../../time/month-names";
+import { isStamp, timeReadings } from "../../time/stamps";
+import { stampOf, type TimePart } from "../naming";
 import { type Column, isConstant, isIdNamed } from "./profile";
 import { isCalled } from "./words";
 
-export type Parts = Partial<Record<Part, Column>>;
+export type Parts = Partial<Record<TimePart, Column>>;
 
-const RANGES: Partial<Record<Part, [number, number]>> = {
+const RANGES: Partial<Record<TimePart, [number, number]>> = {
   month: [1, 12],
   day: [1, 31],
   dayOfYear: [1, 366],
@@ -18,8 +18,8 @@ const RANGES: Partial<Record<Part, [number, number]>> = {
   second: [0, 60],
 };
 /** A part found by its values alone must reach this far before it starts again, which a station's number does not. */
-const REACH: Partial<Record<Part, number>> = { month: 12, day: 28, hour: 18, minute: 30 };
-const ORDERS: Part[][] = [
+const REACH: Partial<Record<TimePart, number>> = { month: 12, day: 28, hour: 18, minute: 30 };
+const ORDERS: TimePart[][] = [
   ["year", "month", "day"],
   ["day", "month", "year"],
   ["month", "day", "year"],
@@ -28,7 +28,7 @@ const DAY = 86_400_000;
 export const FIRST_COLUMNS = 14;
 const FIRST_ROWS = 1500;
 
-function fits(part: Part, { whole, numbers }: Column): boolean {
+function fits(part: TimePart, { whole, numbers }: Column): boolean {
   const within = (low: number, high: number): boolean => numbers.every((value) => value >= low && value <= high);
   return whole && (part === "year" ? within(1700, 2200) || within(0, 99) : within(...(RANGES[part] ?? [0, 2400])));
 }
@@ -47,8 +47,8 @@ function firstTimes(table: Table, parts: Parts): Float64Array | null {
 }
 
 /** Whether unnamed parts make times that step evenly, and each runs through its range. */
-function isClockwork(table: Table, parts: Parts, guessed: Part[]): boolean {
-  const wraps = (part: Part): boolean => {
+function isClockwork(table: Table, parts: Parts, guessed: TimePart[]): boolean {
+  const wraps = (part: TimePart): boolean => {
     const values = range(0, Math.min(table.height, FIRST_ROWS)).map(
       (row) => +table.cell(row, (parts[part] as Column).at),
     );

@@ -1,6 +1,6 @@
 import type { Table } from "../../formats/table/table";
+import type { LabelColumns, TimeParts } from "../data-schema";
 import { SERIAL } from "../naming";
-import type { LabelColumns, TimeParts } from "../schema";
 import { type Column, isConstant, isCounter, isDayCount, isIdNamed, isUnixTime, median, profileOf } from "./profile";
 import { dateParts, FIRST_COLUMNS, type Parts, withClock } from "./time-parts";
 import { isCalled, says } from "./words";

@@ -1,21 +1,38 @@
 import * as h5 from "h5wasm";
 import { InputError } from "../../core/errors";
 import { entryCount } from "../../core/tensor";
-import { decodeNumbers, isNumeric, paddedStrings } from "../binary";
-import type { ByteSource } from "../bytes";
+import { decodeNumbers, isNumeric, paddedStrings, viewOf } from "../binary";
 import type { Attribute, Attributes } from "../cf-values";
+import { wholeOf } from "../chunks";
 import { damaged, notReal } from "../container";
-import type { Box } from "../data";
+import type { Box } from "../data-file";
+import type { ByteSource } from "../file-system";
 import { checkLimit } from "../limits";
-import { wholeOf } from "../slabs";
-import { isEndlessHeap } from "./heap";
+
+/** A global heap's signature and version, and the length of its header and of each object's (HDF5's format, III.E). */
+const [SIGNATURE, HEADER] = ["GCOL\x01\0\0\0", 16];
+
+/** Whether the `bytes` at `start` begin a global heap with an object of no length, at which HDF5 loops for ever. */
+export function isEndlessHeap(source: ByteSource, start: number, bytes: Uint8Array): boolean {
+  if (start + HEADER > source.size || String.fromCharCode(...bytes.subarray(0, 8)) !== SIGNATURE) return false;
+  const headerAt = (at: number): DataView => viewOf(source.read(at, HEADER));
+  const end = Math.min(source.size, start + headerAt(start).getUint32(8, true));
+  for (let at = start + HEADER; at + HEADER <= end;) {
+    const [isFree, size] = [!headerAt(at).getUint16(0, true), headerAt(at).getUint32(8, true)];
+    // The library counts in 32 bits.
+    const step = (isFree ? size : HEADER + 8 * Math.ceil(size / 8)) >>> 0;
+    if (!step) return true;
+    at += step;
+  }
+  return false;
+}
 
 /** The classes of HDF5's types. Booleans are enumerations or bit fields. */
 const [INTEGER, FLOAT, BITS, ENUMERATION] = [0, 1, 4, 8];
 export const [STRING, REFERENCE] = [3, 7];
 
 /** Opens the file for one use. */
-export type Opened = <T>(use: (root: h5.File) => T) => T;
+export type MountedFile = <T>(use: (root: h5.File) => T) => T;
 
 /** The filters up to this number are part of HDF5. The others are plug-ins, registered with The HDF Group. */
 const LAST_BUILT_IN = 6;
@@ -31,7 +48,7 @@ interface Node {
 }
 
 /** Lets the library read the parts that it needs, with no copy of the file in its memory. */
-export async function mount(source: ByteSource, file: string): Promise<Opened> {
+export async function mount(source: ByteSource, file: string): Promise<MountedFile> {
   const library = await h5.ready;
   const { FS } = library;
   library.activate_throwing_error_handler();

@@ -1,22 +1,21 @@
 import * as h5 from "h5wasm";
 import { InputError } from "../../core/errors";
 import { entryCount, range } from "../../core/tensor";
+import { formatDuration, periodFormat } from "../../time/periods";
+import { formatTime } from "../../time/stamps";
 import { decodeExactly, paddedStrings, viewOf } from "../binary";
 import { textsOf } from "../cf-values";
 import { damaged, guarded } from "../container";
-import type { Table } from "../data";
+import type { Table } from "../data-file";
 import { checkLimit } from "../limits";
-import { formatDuration } from "../table/durations";
-import { periodFormat } from "../table/periods";
 import { cellsFrom } from "../table/table";
-import { formatTime } from "../table/times";
 import { attributesOf, bytesOf, numbersOf, STRING, stringsOf, typeOf } from "./library";
 import { Built, unpickle } from "./pickle";
 
 /** A cell by its row. NaN is no value. */
-type Cells = (row: number) => number | string;
-type Column = { name: string; at: Cells };
-type Frame = { height: number; index: Column[]; columns: Column[] };
+type FrameCells = (row: number) => number | string;
+type FrameColumn = { name: string; at: FrameCells };
+type DataFrame = { height: number; index: FrameColumn[]; columns: FrameColumn[] };
 
 const MILLISECONDS: Record<string, number> = { ns: 1e-6, us: 1e-3, ms: 1, s: 1e3 };
 /** The ordinal of 1970-01-01 among Python's dates. */
@@ -57,7 +56,7 @@ function itemOf(dictionary: unknown, key: string): unknown {
 }
 
 /** Stored integers as the dates or durations that pandas' name for their type says they are. */
-function typed(at: Cells, kind = ""): Cells {
+function typed(at: FrameCells, kind = ""): FrameCells {
   const [, base, unit = "ns"] = /^(datetime|timedelta)64(?:\[(\w+))?/.exec(kind) ?? [];
   if (kind === "date") return (row) => formatTime((Number(at(row)) - EPOCH_DAY) * 864e5);
   const format = base === "datetime" ? formatTime : formatDuration;
@@ -65,7 +64,7 @@ function typed(at: Cells, kind = ""): Cells {
 }
 
 /** An index's cells. One of integers that has a frequency counts periods. */
-function indexed(at: Cells, kind: string | undefined, frequency: unknown, file: string): Cells {
+function indexed(at: FrameCells, kind: string | undefined, frequency: unknown, file: string): FrameCells {
   if (kind !== "integer" || !(frequency instanceof Built)) return typed(at, kind);
   const [maker, [, , end]] = [frequency.parts[0], listOf(frequency.parts[1])];
   const name = maker instanceof Built ? nameOf(maker.parts[1], file) : "";
@@ -86,7 +85,7 @@ function valuesOf(dataset: h5.Dataset, file: string): ArrayLike<number | string>
 }
 
 /** An array of the fixed format, by its entries. One of objects is a pickled NumPy array. */
-function fixedArray(group: h5.Group, key: string, file: string): { length: number; name: string; at: Cells } {
+function fixedArray(group: h5.Group, key: string, file: string): { length: number; name: string; at: FrameCells } {
   const dataset = group.get(key) as h5.Dataset;
   const notes = notesOf(dataset);
   const values = valuesOf(dataset, file);
@@ -98,7 +97,7 @@ function fixedArray(group: h5.Group, key: string, file: string): { length: numbe
 }
 
 /** An index, with a column for each of its levels. */
-function fixedIndex(group: h5.Group, key: string, file: string): { length: number; levels: Column[] } {
+function fixedIndex(group: h5.Group, key: string, file: string): { length: number; levels: FrameColumn[] } {
   const notes = notesOf(group);
   if (notes.get(`${key}_variety`) !== "multi") {
     const index = fixedArray(group, key, file);
@@ -116,13 +115,13 @@ function fixedIndex(group: h5.Group, key: string, file: string): { length: numbe
   return { length: levels[0].length, levels };
 }
 
-function inOrder(columns: Column[], names: string[]): Column[] {
+function inOrder(columns: FrameColumn[], names: string[]): FrameColumn[] {
   const places = new Map(names.map((name, at) => [name, at]));
   return columns.sort((a, b) => (places.get(a.name) ?? -1) - (places.get(b.name) ?? -1));
 }
 
 /** The fixed format keeps the columns of each type in a block of their own. */
-function fixedFrame(group: h5.Group, file: string): Frame {
+function fixedFrame(group: h5.Group, file: string): DataFrame {
   const notes = notesOf(group);
   const isSeries = notes.get("pandas_type") === "series";
   const { length: height, levels: index } = fixedIndex(group, isSeries ? "index" : "axis1", file);
@@ -130,7 +129,7 @@ function fixedFrame(group: h5.Group, file: string): Frame {
     const { length, levels } = fixedIndex(group, key, file);
     return range(0, length).map((c) => levels.map(({ at }) => at(c)).join(" "));
   };
-  const block = (key: string, names: string[]): Column[] => {
+  const block = (key: string, names: string[]): FrameColumn[] => {
     const { length, at } = fixedArray(group, key, file);
     if (length !== height * names.length) throw damaged(file, `"${key}" does not fit its frame`);
     const byRows = notesOf(group.get(key) as h5.Dataset).get("transposed") !== "0";
@@ -145,20 +144,20 @@ function fixedFrame(group: h5.Group, file: string): Frame {
 }
 
 /** The table format has a record for each row: the index, and then blocks and single columns. */
-function tableFrame(group: h5.Group, table: h5.Dataset, file: string): Frame {
+function tableFrame(group: h5.Group, table: h5.Dataset, file: string): DataFrame {
   const [own, notes, bytes] = [notesOf(group), notesOf(table), bytesOf(table, file)];
   const { size, total_size: height, compound_type: record } = table.metadata;
   const view = viewOf(bytes);
   const absent = own.get("nan_rep") ?? "nan";
   let unnamed = 0;
-  const [first, ...rest] = (record?.members ?? []).flatMap(({ name: field, offset, ...member }): Column[] => {
+  const [first, ...rest] = (record?.members ?? []).flatMap(({ name: field, offset, ...member }): FrameColumn[] => {
     const item = member.array_type ?? member;
     const [type, names] = [typeOf(item), listOf(noteOf(notes, `${field}_kind`))];
     if (type === "other" && item.type !== STRING) plainOf(item, file);
     const categories = notes.get(`${field}_meta`) === "category" && group.get(`meta/${field}/meta`);
     const category = categories instanceof h5.Group && frameOf(categories, file).columns[0];
     return range(0, entryCount(member.array_type?.shape ?? [])).map((c) => {
-      const stored: Cells = (row) => {
+      const stored: FrameCells = (row) => {
         const start = row * size + offset + c * item.size;
         if (type !== "other") return decodeExactly(view, start, type, true);
         const [text] = paddedStrings(bytes.subarray(start, start + item.size), item.size);
@@ -183,7 +182,7 @@ function tableFrame(group: h5.Group, table: h5.Dataset, file: string): Frame {
   return { height, index: own.get("table_type")?.includes("multi") ? [] : [first], columns: inOrder(rest, order) };
 }
 
-function frameOf(group: h5.Group, file: string): Frame {
+function frameOf(group: h5.Group, file: string): DataFrame {
   const table = group.keys().includes("table") && group.get("table");
   return isTable(table) ? tableFrame(group, table, file) : fixedFrame(group, file);
 }

@@ -2,20 +2,30 @@ import { posix } from "node:path";
 import * as h5 from "h5wasm";
 import { entryCount } from "../../core/tensor";
 import { storedNumbers } from "../binary";
-import type { ByteSource } from "../bytes";
 import { type Attributes, textsOf, unpacker } from "../cf-values";
-import { fromCompressed } from "../compressed";
+import { assemble, paddedSlab, reversed } from "../chunks";
 import { containerOf, denseEntry, type Entry, guarded, matlabObject } from "../container";
-import type { Box, DataFile, Table, Variable } from "../data";
+import type { Box, DataFile, Table, Variable } from "../data-file";
+import type { ByteSource } from "../file-system";
 import { checkLimit } from "../limits";
-import { assemble, paddedSlab, reversed } from "../slabs";
-import { attributesOf, bytesOf, mount, numbersOf, type Opened, REFERENCE, STRING, stringsOf, typeOf } from "./library";
+import { fromCompressed } from "../sparse-storage";
+import {
+  attributesOf,
+  bytesOf,
+  mount,
+  type MountedFile,
+  numbersOf,
+  REFERENCE,
+  STRING,
+  stringsOf,
+  typeOf,
+} from "./library";
 import { isFrame, readFrame } from "./pandas";
 
 /** A walk through a file, and what it has found beside arrays. */
-interface Walk {
+interface GroupWalk {
   file: string;
-  opened: Opened;
+  opened: MountedFile;
   matlab: boolean;
   visited: number;
   frames: string[];
@@ -39,14 +49,14 @@ function dimensionsOf(dataset: h5.Dataset, attributes: Attributes): string[] | u
 }
 
 /** A variable ends where it was last written, and NetCDF reads the rest of its unlimited dimensions as no value. */
-function atFullLength(entry: Entry, { lengths, file }: Walk): Entry {
+function atFullLength(entry: Entry, { lengths, file }: GroupWalk): Entry {
   const { shape: written, dimensions = [], slab } = entry;
   const shape = written.map((length, axis) => Math.max(length, lengths.get(dimensions[axis]) ?? 0));
   if (!slab || !entryCount(written) || entryCount(shape) === entryCount(written)) return entry;
   return denseEntry({ ...entry, shape }, (box) => paddedSlab(box, written, slab), file);
 }
 
-function arrayEntry(dataset: h5.Dataset, name: string, attributes: Attributes, walk: Walk): Entry {
+function arrayEntry(dataset: h5.Dataset, name: string, attributes: Attributes, walk: GroupWalk): Entry {
   const { file, opened, matlab, lengths } = walk;
   const { path, metadata } = dataset;
   const again = <T>(use: (dataset: h5.Dataset) => T): T => opened((root) => use(root.get(path) as h5.Dataset));
@@ -78,7 +88,7 @@ function arrayEntry(dataset: h5.Dataset, name: string, attributes: Attributes, w
 }
 
 /** MATLAB stores a sparse matrix by columns: `jc` holds where each starts, and `ir` the rows. */
-function sparseEntry(group: h5.Group, name: string, rows: number, { file, opened }: Walk): Entry {
+function sparseEntry(group: h5.Group, name: string, rows: number, { file, opened }: GroupWalk): Entry {
   const shape = [rows, entryCount((group.get("jc") as h5.Dataset).shape ?? []) - 1];
   const [{ path }, keys] = [group, group.keys()];
   const read = (): Variable =>
@@ -97,7 +107,7 @@ function leadsUp(group: h5.Group, key: string): boolean {
   return Boolean(target) && !posix.relative(posix.resolve(group.path, target), group.path).startsWith("..");
 }
 
-function entriesOf(item: unknown, name: string, depth: number, walk: Walk): Entry[] {
+function entriesOf(item: unknown, name: string, depth: number, walk: GroupWalk): Entry[] {
   const { file, matlab } = walk;
   checkLimit("nesting", depth, file);
   checkLimit("variables", ++walk.visited, file);
@@ -129,7 +139,7 @@ function entriesOf(item: unknown, name: string, depth: number, walk: Walk): Entr
 /** Reads HDF5, NetCDF-4, pandas' stores, and MAT v7.3, whose arrays have their axes in reverse. */
 export async function readHdf5(source: ByteSource, matlab: boolean, file: string): Promise<DataFile> {
   const opened = await mount(source, file);
-  const walk: Walk = { file, opened, matlab, visited: 0, frames: [], unread: new Map(), lengths: new Map() };
+  const walk: GroupWalk = { file, opened, matlab, visited: 0, frames: [], unread: new Map(), lengths: new Map() };
   const entries = guarded(file, () => opened((root) => entriesOf(root, "", 0, walk)));
   const arrays = containerOf(
     entries.map((entry) => atFullLength(entry, walk)),

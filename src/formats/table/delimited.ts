@@ -1,12 +1,11 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../../core/errors";
 import { range } from "../../core/tensor";
+import { decodeText } from "../encodings";
 import { checkLimit } from "../limits";
-import { decodeText } from "../text";
-import { commonLength, findTable, PROBE } from "./layout";
+import { commonLength, findTable, PROBE } from "./find-table";
 import { isNetworkx, readNetworkx } from "./networkx";
-import { scan } from "./scan";
-import { scannedCells } from "./scanned";
+import { scan, scannedCells } from "./scan";
 import type { Table } from "./table";
 
 const PROBE_BYTES = 1 << 20;

@@ -1,7 +1,7 @@
+import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { parseNumber } from "./numbers";
+import { timeReadings } from "../../time/stamps";
 import { cellsFrom, onRows, rowOf, type Table } from "./table";
-import { timeReadings } from "./times";
 
 /** Guesses about a table rest on this many rows. */
 export const SAMPLE = 60;

@@ -1,7 +1,7 @@
+import { parseNumber } from "../../core/numerals";
+import { isStamp } from "../../time/stamps";
 import { isText } from "./header";
-import { parseNumber } from "./numbers";
 import type { Table } from "./table";
-import { isStamp } from "./times";
 import { isUnit } from "./units";
 
 const MOST_HEADINGS = 100;

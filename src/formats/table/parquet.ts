@@ -10,13 +10,12 @@ import {
 } from "hyparquet";
 import { compressors as supplied } from "hyparquet-compressors";
 import { InputError } from "../../core/errors";
+import { formatDuration, periodFormat } from "../../time/periods";
+import { formatTime } from "../../time/stamps";
 import { damaged } from "../container";
-import type { Table } from "../data";
+import type { Table } from "../data-file";
 import { checkLimit } from "../limits";
-import { formatDuration } from "./durations";
-import { periodFormat } from "./periods";
 import { tableOfRows } from "./table";
-import { formatTime } from "./times";
 
 const MILLISECONDS: Record<string, number> = {
   MILLIS: 1,

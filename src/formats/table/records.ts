@@ -1,8 +1,8 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { InputError } from "../../core/errors";
-import type { Table } from "../data";
+import type { Table } from "../data-file";
+import { decodeText } from "../encodings";
 import { checkLimit } from "../limits";
-import { decodeText } from "../text";
 import { tableOfRows } from "./table";
 
 /** Reads a JSON list of flat records, or one record a line. `JSON.parse` would reorder keys that are numbers. */

@@ -1,13 +1,82 @@
-import { range } from "../../core/tensor";
-import type { Coordinate } from "../../dataset/arrays/coordinates";
-import { kindOfAxis, mainCoordinate } from "../../dataset/arrays/roles";
+import { entryCount, range } from "../../core/tensor";
+import { kindOf } from "../../dataset/arrays/axis-kinds";
+import {
+  type Coordinate,
+  coordinatesOf,
+  kindOfAxis,
+  mainCoordinate,
+  positionsOf,
+} from "../../dataset/arrays/coordinates";
+import { filledCells } from "../../dataset/arrays/gather";
 import { withCommonTimes } from "../../dataset/arrays/ragged";
-import { attributeOf, type AxisRef, refOf, type Stored, storedOf } from "../../dataset/arrays/stored";
+import { attributeOf, type AxisRef, refOf, type StoredArray, storedOf } from "../../dataset/arrays/stored-array";
+import type { GraphSpec } from "../../dataset/data-schema";
 import type { Spec } from "../../dataset/layout";
-import type { GraphSpec } from "../../dataset/schema";
-import type { Container, VariableInfo } from "../../formats/data";
-import { draftCoordinates, placeAxes } from "./array-places";
+import type { Container, VariableInfo } from "../../formats/data-file";
 import { type Ask, pick } from "./question";
+
+/** An array of bare axes is a masked map if this share of its cells never has a value, and the others mostly have one. */
+const [LEAST_MASKED, LEAST_FULL] = [0.02, 0.8];
+const LEAST_SIDE = 5;
+
+/** The array's coordinates. Where latitude and longitude fit the same two axes, it asks which is which. */
+export async function draftCoordinates(
+  container: Container,
+  array: StoredArray,
+  file: string,
+  ask: Ask,
+): Promise<Coordinate[]> {
+  const found = coordinatesOf(container, array, file);
+  const [north, east] = ["latitude", "longitude"].map((kind) =>
+    container.variables.find((info) => kindOf(info) === kind),
+  );
+  if (array.dimensions || positionsOf(found) || !north || !east) return found;
+  const sides = range(0, array.shape.length).filter((axis) =>
+    [north, east].every(({ shape }) => entryCount(shape) === array.shape[axis]),
+  );
+  if (sides.length !== 2) return found;
+  const options = [
+    [north.name, east.name],
+    [east.name, north.name],
+  ].map((names) => ({ label: names.join(" × "), names }));
+  const { names } = await pick(ask, `In which order are the two sides of ${array.name}?`, options);
+  return coordinatesOf(container, array, file, { names: [...names, ...found.map(({ info }) => info.name)], key: [] });
+}
+
+/** Whether two axes of three have a coast: cells that never have a value, and that are no whole rows or columns. */
+function isMaskedMap(array: StoredArray, [rows, cols]: number[]): boolean {
+  const { shape } = array;
+  const count = shape.map((length, axis) => (axis === rows || axis === cols ? length : 1));
+  const first = array.slab({ start: [0, 0, 0], count }).filter((value) => !Number.isNaN(value)).length;
+  if (!first || first > (1 - LEAST_MASKED) * entryCount(count)) return false;
+  const flags = filledCells(
+    array,
+    shape.map((length) => range(0, length)),
+    [rows, cols],
+  );
+  const cells = range(0, flags.length).filter((cell) => flags[cell]);
+  const [height, width] = [
+    (cell: number): number => Math.floor(cell / shape[cols]),
+    (cell: number): number => cell % shape[cols],
+  ].map((side) => new Set(cells.map(side)).size);
+  return cells.length <= (1 - LEAST_MASKED) * height * width && first >= LEAST_FULL * cells.length;
+}
+
+/** The axis of stations, or the two of a map; none where nothing shows them. */
+export function placeAxes(array: StoredArray, coordinates: Coordinate[]): number[] {
+  const sides = [/^(latitude|y)$/, /^(longitude|x)$/].map((kinds) =>
+    array.shape.findIndex((_, axis) => kinds.test(kindOfAxis(array, coordinates, axis))),
+  );
+  const axes = positionsOf(coordinates)?.axes ?? (sides.includes(-1) ? [] : sides);
+  if (axes.some((axis) => array.shape[axis] > 1)) return axes;
+  const mayBeMap =
+    array.kind === "dense" && array.shape.length === 3 && array.shape.every((length) => length >= LEAST_SIDE);
+  const pairs = [
+    [1, 2],
+    [0, 1],
+  ].filter((pair) => pair.every((axis) => kindOfAxis(array, coordinates, axis) === "other"));
+  return (mayBeMap && pairs.find((pair) => isMaskedMap(array, pair))) || [];
+}
 
 /** A last axis up to this length, such as that of x, y and z, holds channels. */
 export const MAX_CHANNELS = 4;
@@ -17,7 +86,7 @@ const [STEPS_TRIED, NODES_TRIED] = [12, 200];
 const USUAL_NAME = /station|site|sensor|node|cell|point|buoy|gauge|member|depth|height|layer/i;
 const PRESSURE = /^(h?pa|kpa|mb(ar)?|millibars?|bar)$/i;
 
-interface Factor {
+interface ArrayFactor {
   axes: number[];
   name: string | null;
   graph?: GraphSpec;
@@ -25,11 +94,11 @@ interface Factor {
 
 export interface ArrayOutline {
   keys: Pick<Spec, "axes" | "select" | "merge" | "coordinates">;
-  factors: Factor[];
+  factors: ArrayFactor[];
 }
 
 /** Whether at each step one index of an axis alone has values, and not always the same, as ERA5's final and early data. */
-function holdsVersions(array: Stored, axis: number, time: number | undefined): boolean {
+function holdsVersions(array: StoredArray, axis: number, time: number | undefined): boolean {
   if (/^expver$/i.test(String(refOf(array, axis)))) return true;
   if (time === undefined || array.shape[axis] > MAX_CHANNELS) return false;
   const count = array.shape.map((length, other) =>
@@ -46,7 +115,7 @@ function holdsVersions(array: Stored, axis: number, time: number | undefined): b
 }
 
 /** The values of an axis to choose from; for levels, the one nearest to the surface first. */
-function valuesOf(array: Stored, main: Coordinate | undefined, axis: number): { label: string; value: AxisRef }[] {
+function valuesOf(array: StoredArray, main: Coordinate | undefined, axis: number): { label: string; value: AxisRef }[] {
   const unit = main && !main.texts ? attributeOf(main.info, "units") : "";
   const values = range(0, array.shape[axis]).map((index) => main?.texts?.[index] ?? main?.numbers[index] ?? index);
   if (main?.kind === "level") values.sort((a, b) => (PRESSURE.test(unit) ? +b - +a : Math.abs(+a) - Math.abs(+b)));
@@ -72,7 +141,7 @@ export async function arrayOutline(
   // Places without a time are still measured again and again, along the longest axis that is not one of levels.
   const time =
     dated ?? longest.find((axis) => places.length && kindAt(axis) === "other" && array.shape[axis] > MAX_CHANNELS);
-  const factors: Factor[] = [];
+  const factors: ArrayFactor[] = [];
   if (time !== undefined)
     factors.push(
       time === dated
@@ -89,7 +158,7 @@ export async function arrayOutline(
   const rest = long.filter((axis) => axis !== time);
   for (const axis of rest) {
     const [ref, length, isOrdered] = [refOf(array, axis), array.shape[axis], kindAt(axis) !== "other"];
-    const factor: Factor = {
+    const factor: ArrayFactor = {
       axes: [axis],
       name: pluralAt(axis) ?? nameAt(axis),
       graph: isOrdered ? { kind: "path" } : undefined,

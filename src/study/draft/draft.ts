@@ -1,13 +1,13 @@
 import { basename, dirname, join, parse } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import type { FileSystem } from "../../formats/files";
+import { decodeText } from "../../formats/encodings";
+import type { FileSystem } from "../../formats/file-system";
 import { withoutEnding } from "../../formats/open";
-import { decodeText } from "../../formats/text";
 import { formatStudy } from "../edit";
-import { chooseSettings } from "./choose";
 import type { Ask } from "./question";
 import { draftReading, type Reading } from "./reading";
+import { chooseSettings } from "./settings";
 import { withoutKeys } from "./settle";
 
 export interface Draft {

@@ -1,13 +1,13 @@
+import type { GraphSpec } from "../../dataset/data-schema";
 import type { Dataset, FactorData, Signal } from "../../dataset/dataset";
-import type { GraphSpec } from "../../dataset/schema";
 import { areUnordered } from "../../dataset/step-order";
 import { isText } from "../../formats/table/header";
 import type { FactorSpec } from "../schema";
 import { knn, PATH } from "./graphs";
 import { bestMatches, namesAmong, timesAmong } from "./matches";
-import type { Neighbour } from "./neighbours";
-import { isOrdered, isTime, stepsName, timeUnit } from "./order";
+import type { Neighbour } from "./nearby-files";
 import { type Ask, pick } from "./question";
+import { isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
 
 export function distinctNames(factors: FactorSpec[]): FactorSpec[] {
   const repeats = (name: string): boolean => factors.filter((other) => other.name === name).length > 1;

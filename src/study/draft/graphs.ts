@@ -1,6 +1,6 @@
+import type { GraphSpec } from "../../dataset/data-schema";
 import type { Knn } from "../../dataset/points";
-import type { Position } from "../../dataset/roles/place";
-import type { GraphSpec } from "../../dataset/schema";
+import type { PositionColumns } from "../../dataset/roles/place";
 
 const NEIGHBOURS = 5;
 
@@ -10,6 +10,6 @@ export function knn(size: number, source: Omit<Knn, "kind" | "k">): Knn {
   return { kind: "knn", k: Math.max(1, Math.min(NEIGHBOURS, size - 1)), ...source };
 }
 
-export function positionKeys({ columns, metric }: Position): Pick<Knn, "columns" | "metric"> {
+export function positionKeys({ columns, metric }: PositionColumns): Pick<Knn, "columns" | "metric"> {
   return { columns: columns.map(({ ref }) => ref), metric };
 }

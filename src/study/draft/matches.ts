@@ -1,5 +1,6 @@
 import { basename } from "node:path/posix";
 import { InputError } from "../../core/errors";
+import type { AxisSpec, GraphSpec } from "../../dataset/data-schema";
 import type { FactorData } from "../../dataset/dataset";
 import { listed, matchLabels } from "../../dataset/labels";
 import { keyOf } from "../../dataset/roles/key";
@@ -7,16 +8,15 @@ import { idColumn, likelyPosition, nameColumn, namedPosition } from "../../datas
 import { type Column, isNominal, profileOf } from "../../dataset/roles/profile";
 import { timeColumns } from "../../dataset/roles/time";
 import { plainName } from "../../dataset/roles/words";
-import type { AxisSpec, GraphSpec } from "../../dataset/schema";
-import type { Container, Table } from "../../formats/data";
+import type { Container, Table } from "../../formats/data-file";
 import { withoutEnding } from "../../formats/open";
-import { isWeights } from "./arrays";
+import { isWeights } from "./array-outline";
 import { knn, positionKeys } from "./graphs";
-import { type Neighbour, orNone, TELLING_NAME } from "./neighbours";
+import { type Neighbour, orNone, TELLING_NAME } from "./nearby-files";
 import { graphIn } from "./tables/edges";
-import { positionIn } from "./tables/places";
+import { positionIn } from "./tables/places-outline";
 
-type Nodes = Pick<FactorData, "labels" | "size">;
+type MatchedNodes = Pick<FactorData, "labels" | "size">;
 
 /** A graph that may belong to a factor. */
 export interface Match {
@@ -34,7 +34,7 @@ export interface Match {
 type Found = Pick<Match, "graph" | "labels" | "score" | "name"> & { variable?: string };
 
 /** 0 unless the cells name at least half of the factor's nodes. Where it has no labels, their count must be its size. */
-function scoreOf({ labels, size }: Nodes, cells: string[]): number {
+function scoreOf({ labels, size }: MatchedNodes, cells: string[]): number {
   const found = new Set(cells);
   if (!labels) return Number(found.size === size);
   const shared = matchLabels(labels, [...found]).filter((at) => at >= 0).length;
@@ -42,7 +42,7 @@ function scoreOf({ labels, size }: Nodes, cells: string[]): number {
 }
 
 /** The column that names the factor's nodes best, in a table with about a row for each of its own. */
-function bestId(factor: Nodes, table: Table, others: Column[]): { id: Column; score: number } | undefined {
+function bestId(factor: MatchedNodes, table: Table, others: Column[]): { id: Column; score: number } | undefined {
   if (!factor.labels || table.width > 200) return undefined;
   const namesRows = (id: Column): boolean => {
     const { size } = keyOf(table, [id]);
@@ -58,7 +58,7 @@ function bestId(factor: Nodes, table: Table, others: Column[]): { id: Column; sc
     .sort((a, b) => b.score - a.score || Number(a.id.counts) - Number(b.id.counts))[0];
 }
 
-function inTable(factor: Nodes, table: Table, file: string, variable?: string): Found[] {
+function inTable(factor: MatchedNodes, table: Table, file: string, variable?: string): Found[] {
   const found = graphIn(table, file);
   if (found) {
     const { graph, nodes } = found;
@@ -93,7 +93,7 @@ function inTable(factor: Nodes, table: Table, file: string, variable?: string): 
   ];
 }
 
-function inContainer({ size }: Nodes, container: Container, file: string): Found[] {
+function inContainer({ size }: MatchedNodes, container: Container, file: string): Found[] {
   return container.variables.flatMap((info): Found[] => {
     const { shape, kind } = info;
     const variable = container.variables.length > 1 ? info.name : undefined;
@@ -105,7 +105,7 @@ function inContainer({ size }: Nodes, container: Container, file: string): Found
   });
 }
 
-function foundIn(factor: Nodes, { file, sheet, data }: Neighbour): Found[] {
+function foundIn(factor: MatchedNodes, { file, sheet, data }: Neighbour): Found[] {
   if (data.kind === "container") return inContainer(factor, data.container, file);
   if (data.kind === "table")
     return inTable(factor, data.table, file, sheet).map((found) => ({ ...found, variable: sheet }));
@@ -115,7 +115,7 @@ function foundIn(factor: Nodes, { file, sheet, data }: Neighbour): Found[] {
 }
 
 /** The graphs that fit a factor best: several only where they fit equally well. */
-export function bestMatches(factor: Nodes, neighbours: Neighbour[]): Match[] {
+export function bestMatches(factor: MatchedNodes, neighbours: Neighbour[]): Match[] {
   const matches = neighbours.flatMap((neighbour) =>
     orNone(() => foundIn(factor, neighbour)).map(({ variable, name, ...found }) => ({
       ...found,
@@ -135,7 +135,7 @@ function tablesAmong(neighbours: Neighbour[]): { file: string; variable?: string
 }
 
 /** For a factor that no file describes, the faults of the lists of positions that seem meant for it. */
-export function unmatchedAmong({ labels }: Nodes, neighbours: Neighbour[]): InputError[] {
+export function unmatchedAmong({ labels }: MatchedNodes, neighbours: Neighbour[]): InputError[] {
   return tablesAmong(neighbours).flatMap(({ file, table }) => {
     const position = labels && TELLING_NAME.test(file) && namedPosition(table);
     const id = position && idColumn(table, position.columns);
@@ -146,7 +146,7 @@ export function unmatchedAmong({ labels }: Nodes, neighbours: Neighbour[]): Inpu
 }
 
 /** A table that gives names to a factor's labels. */
-export function namesAmong(factor: Nodes & { name: string }, neighbours: Neighbour[]): AxisSpec["names"] {
+export function namesAmong(factor: MatchedNodes & { name: string }, neighbours: Neighbour[]): AxisSpec["names"] {
   const found = tablesAmong(neighbours).flatMap(({ table, ...file }) => {
     const best = bestId(factor, table, []);
     const position = best && positionIn(table, file.file);
@@ -168,7 +168,7 @@ export function namesAmong(factor: Nodes & { name: string }, neighbours: Neighbo
 }
 
 /** A table that holds little but a time for each node of a factor without labels. */
-export function timesAmong({ size }: Nodes, neighbours: Neighbour[]): AxisSpec["labels"] {
+export function timesAmong({ size }: MatchedNodes, neighbours: Neighbour[]): AxisSpec["labels"] {
   return tablesAmong(neighbours).flatMap(({ table, ...file }) => {
     const time = table.height === size && table.width < 9 ? timeColumns(table) : null;
     const isBare = time?.stamped && profileOf(table).every((column) => column.counts || time.columns.includes(column));

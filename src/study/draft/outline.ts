@@ -1,23 +1,23 @@
+import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/data-schema";
 import { labelsOf } from "../../dataset/naming";
 import { type Key, keyOf } from "../../dataset/roles/key";
-import { idColumn, likelyPosition, type Position } from "../../dataset/roles/place";
+import { idColumn, likelyPosition, type PositionColumns } from "../../dataset/roles/place";
 import { isCounter, isFileColumn, profileOf } from "../../dataset/roles/profile";
 import { type TimeColumns, timeColumns } from "../../dataset/roles/time";
 import { plainName } from "../../dataset/roles/words";
-import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/schema";
 import { type Sheet, sheetOf } from "../../dataset/sheet";
 import { type Opened, sheetIn } from "../../dataset/source";
 import type { FactorSpec } from "../schema";
-import { containerOutline } from "./arrays";
+import { containerOutline } from "./array-outline";
 import { type Ask, pick } from "./question";
 import { graphIn } from "./tables/edges";
-import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/keys";
-import { acrossOf, longOutline, rowTimes } from "./tables/long";
-import { placesOutline, positionIn } from "./tables/places";
+import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/key-columns";
+import { acrossOf, longOutline, rowTimes } from "./tables/long-outline";
+import { placesOutline, positionIn } from "./tables/places-outline";
 import { chooseQuantity, hasSensorsAcross } from "./tables/quantity";
-import { decimalOf } from "./tables/values";
 import { stationRowsOutline, timeHeadings } from "./tables/station-rows";
-import { wideOutline } from "./tables/wide";
+import { decimalOf } from "./tables/value-columns";
+import { wideOutline } from "./tables/wide-outline";
 
 /** In a wider table than this, no unnamed column is taken for the stations. */
 const MOST_UNSAID = 16;
@@ -41,7 +41,7 @@ export type Outline =
 export type ReadingsOf = (nodes: string[] | number) => Promise<string[]>;
 
 /** Whether rows with a time are places all the same, as in a list of stations with the day on which each opened. */
-function isListed(table: Sheet, time: TimeColumns, position: Position): boolean {
+function isListed(table: Sheet, time: TimeColumns, position: PositionColumns): boolean {
   const id = idColumn(table, [...position.columns, ...time.columns]);
   return (
     id !== null &&

@@ -3,19 +3,17 @@ import type { InputError } from "../../core/errors";
 import { range } from "../../core/tensor";
 import type { Signal } from "../../dataset/dataset";
 import { dataFilesIn } from "../../dataset/folder";
-import { type Opened, openCached } from "../../dataset/source";
+import { openCached, type Opened } from "../../dataset/source";
 import { excerptOf } from "../../dataset/stored";
-import type { FactorSpec, Study } from "../schema";
 import { editedCopy } from "../edit";
-import { chosenPage, coordinateEdits } from "./doubts";
-import { HISTORY, historyOf } from "./history";
+import type { FactorSpec, Study } from "../schema";
 import { distinctNames, fallbackGraph, inferred, lacksGraph, usualName } from "./factors";
 import { bestMatches, readingsAmong, unmatchedAmong } from "./matches";
-import { type Neighbour, neighboursOf, partsOf } from "./neighbours";
-import { timeUnit } from "./order";
+import { type Neighbour, neighboursOf, partsOf } from "./nearby-files";
 import { outlineOf, type SignalOutline } from "./outline";
 import { goOnOrStop } from "./question";
-import { loadSettled, type Settling } from "./settle";
+import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
+import { HISTORY, historyOf, timeUnit } from "./time-factor";
 
 /** A study that says how its files are read, and nothing of the design; and what they then hold. */
 export type Reading = Awaited<ReturnType<typeof loadSettled>>;

@@ -1,19 +1,19 @@
 import { basename } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
 import { InputError } from "../../core/errors";
+import type { DataSpec } from "../../dataset/data-schema";
 import { type Column, profileOf } from "../../dataset/roles/profile";
-import type { DataSpec } from "../../dataset/schema";
 import { headingOf, type Sheet, sheetOf } from "../../dataset/sheet";
 import { createReader, sheetIn } from "../../dataset/source";
-import type { FileSystem } from "../../formats/files";
+import { decodeText } from "../../formats/encodings";
+import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
 import { withHeader } from "../../formats/table/header";
 import { onColumns, topRows } from "../../formats/table/table";
-import { decodeText } from "../../formats/text";
 import { outlineOf } from "../draft/outline";
 import { openForDraft } from "../draft/reading";
+import { graphRoles, idleRole, signalRoles, timeFactors } from "./column-roles";
 import type { Preview, PreviewColumn } from "./inspection";
-import { graphRoles, idleRole, signalRoles, timeFactors } from "./roles";
 
 const [ROWS, COLUMNS] = [8, 200];
 const [RAW_BYTES, RAW_CHARACTERS] = [1 << 16, 400];

@@ -1,8 +1,8 @@
 import { InputError, type StudyEdit } from "../../core/errors";
-import { factorTypes } from "../../core/models/kinds";
-import { sitesOf } from "../../core/models/kriging/covariance";
-import { guessedRange } from "../../core/models/kriging/fit";
-import { pointLabel } from "../../dataset/places/batches";
+import { factorTypes } from "../../core/models/factor-types";
+import { sitesOf } from "../../core/models/kriging/matern";
+import { guessedRange } from "../../core/models/kriging/reml";
+import { pointLabel } from "../../dataset/places/place-batches";
 import { type PlacedDataset, placeFactor } from "../../dataset/places/places";
 import type { Position } from "../../formats/geojson";
 import type { Study } from "../schema";

@@ -4,15 +4,14 @@ import type { PlaceReader } from "../../dataset/places/areas";
 import { allStudyFiles, loadWithPlaces, placeFactor } from "../../dataset/places/places";
 import { loadTargets } from "../../dataset/places/targets";
 import { createReader } from "../../dataset/source";
-import type { FileSystem } from "../../formats/files";
+import { decodeText } from "../../formats/encodings";
+import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
-import { decodeText } from "../../formats/text";
 import { findReading } from "../draft/draft";
 import type { Ask } from "../draft/question";
-import { isStudy } from "../is-study";
-import { locate, parseStudy } from "../parse";
+import { isStudy, locate, parseStudy } from "../parse";
 import type { Study } from "../schema";
-import { estimateDataset, type Estimated, estimatedOn } from "./estimated";
+import { type Estimated, estimateDataset, estimatedOn } from "./estimated";
 
 export interface EstimateOptions {
   files: FileSystem;

@@ -1,18 +1,17 @@
 import { createCache } from "../../core/cache";
 import type { Axis } from "../../core/graph/axis";
 import { pickColumns } from "../../core/linalg/matrix";
-import { covarianceOf, sitesOf } from "../../core/models/kriging/covariance";
-import { fitKernel } from "../../core/models/kriging/fit";
-import { krigingFiller } from "../../core/models/kriging/operator";
-import { lessLevels, levelsOf } from "../../core/models/kriging/snapshots";
-import { columnMoments } from "../../core/models/learning/snapshots";
+import { lessLevels, levelsOf } from "../../core/models/kriging/levels";
+import { covarianceOf, sitesOf } from "../../core/models/kriging/matern";
+import { krigingFiller } from "../../core/models/kriging/ordinary-kriging";
+import { fitKernel } from "../../core/models/kriging/reml";
+import { columnMoments } from "../../core/models/learned/snapshots";
+import { fitSpacetime } from "../../core/models/learned/spacetime";
 import { plainFiller } from "../../core/models/separable/fillers";
-import { fillGaps } from "../../core/models/separable/gaps";
-import { tensorOf } from "../../core/models/slabs";
-import { fitSpacetime } from "../../core/models/spacetime";
-import { uniformSource, Z_95 } from "../../core/random";
-import { GOLDEN } from "../../core/sampling/even";
-import { isOutside, type Outside } from "../../core/sampling/schedule";
+import { fillGaps } from "../../core/models/separable/gap-filling";
+import { GOLDEN, uniformSource, Z_95 } from "../../core/random";
+import { isOutside, type Outside } from "../../core/selection/schedule";
+import { tensorOf } from "../../core/slabs";
 import { entryCount, fibresOf, fold, forEachEntry, gapCount, range, type Tensor, unfold } from "../../core/tensor";
 
 /** How the gaps were filled. */

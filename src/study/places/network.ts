@@ -1,16 +1,22 @@
 import { derive } from "../../core/cache";
-import { type Matrix } from "../../core/linalg/matrix";
-import { type Covariance, covarianceOf, type Kernel, type Sites, sitesOf } from "../../core/models/kriging/covariance";
-import { fitWhole, statedKernel } from "../../core/models/kriging/fit";
+import type { Matrix } from "../../core/linalg/matrix";
+import {
+  covarianceOf,
+  type Kernel,
+  type KernelCovariance,
+  type Sites,
+  sitesOf,
+} from "../../core/models/kriging/matern";
+import { fitWhole, statedKernel } from "../../core/models/kriging/reml";
 import type { PlacedDataset } from "../../dataset/places/places";
-import { knownValues } from "../pipeline/values";
+import { knownValues } from "../design/training";
 
 /** The places of a data set, and the covariance of their whole values. */
 export interface Network {
   sites: Sites;
   /** Nodes × snapshots, with every channel scaled alike; null without data. */
   values: Matrix | null;
-  covariance: Covariance;
+  covariance: KernelCovariance;
   /** What turns the covariance's deviations into the signal's unit; null without data, or with several channels. */
   scale: number | null;
 }

@@ -1,15 +1,13 @@
-import { objectiveOf } from "../../core/models/kriging/objective";
+import { krigingObjective } from "../../core/models/kriging/objective";
 import { bestNodes } from "../../core/models/kriging/placement";
 import type { Objective } from "../../core/models/model";
 import type { Dataset } from "../../dataset/dataset";
 import { placeFactor } from "../../dataset/places/places";
-import { rulesOf } from "../pipeline/constraints";
-import { pickNodes } from "../pipeline/pick";
-import { alone, type Proposal, propose } from "../pipeline/propose";
-import type { Task } from "../pipeline/task";
+import { candidatesOf, rulesOf } from "../design/constraints";
+import { alone, pickNodes, type Proposal, propose } from "../design/propose";
+import type { Task } from "../design/task";
 import { type Additions, describeAdditions } from "./additions";
 import { networkOf } from "./network";
-import { candidatesOf } from "./rules";
 
 /**
  * Keeps the network and adds to it. Once every station is measured, what a model has learned of them no longer bears on
@@ -26,7 +24,7 @@ export function proposeAdditions(
   const allotment = { count: kept.length + (task.study.budget.add as number), band: null };
   const { covariance } = networkOf(whole, f);
   const objective: Objective = {
-    ...objectiveOf(covariance, allotment.count),
+    ...krigingObjective(covariance, allotment.count),
     best: (rules, count) => bestNodes(covariance, rules, count),
   };
   const choice = { ...pickNodes(task, f, objective, allotment, task.study.method ?? "a-optimal"), curve: () => null };

@@ -1,15 +1,15 @@
 import type { Axis } from "../../core/graph/axis";
 import { embed } from "../../core/graph/distance";
 import type { Points } from "../../core/graph/graph";
+import { nearestTo } from "../../core/graph/tiles";
 import { stack } from "../../core/linalg/combine";
 import { createMatrix, type Matrix, rowOf, transpose } from "../../core/linalg/matrix";
-import { covarianceOf } from "../../core/models/kriging/covariance";
-import { fitKernel, statedKernel } from "../../core/models/kriging/fit";
+import { covarianceOf } from "../../core/models/kriging/matern";
+import { keptSlabs, krige } from "../../core/models/kriging/ordinary-kriging";
 import { expectedErrors } from "../../core/models/kriging/placement";
-import { keptSlabs, krige } from "../../core/models/kriging/system";
-import { nearestTo } from "../../core/models/kriging/tiles";
+import { fitKernel, statedKernel } from "../../core/models/kriging/reml";
 import { range } from "../../core/tensor";
-import { containment, coordinatesOf } from "../../dataset/places/geometry";
+import { containment, coordinatesAt } from "../../dataset/places/geometry";
 import { type PlacedDataset, placeFactor } from "../../dataset/places/places";
 import type { Region } from "../../dataset/places/regions";
 import type { Position } from "../../formats/geojson";
@@ -54,7 +54,7 @@ export function surface(
 }
 
 /** The expected RMSE over all places, as in `Additions`, without and with one more sensor. */
-export interface Trial {
+export interface SensorTrial {
   /** Infinite where there is no sensor yet. */
   before: number;
   after: number;
@@ -62,11 +62,11 @@ export interface Trial {
   barred: boolean;
 }
 
-export function trySensor(dataset: PlacedDataset, sensors: readonly number[], position: Position): Trial {
+export function trySensor(dataset: PlacedDataset, sensors: readonly number[], position: Position): SensorTrial {
   const f = placeFactor(dataset);
   const { sites, covariance, scale } = networkOf(dataset, f);
   const { size, places } = dataset.factors[f];
-  const points = withTargets(sites.points, coordinatesOf(sites.points, [position]));
+  const points = withTargets(sites.points, coordinatesAt(sites.points, [position]));
   let { covariates } = sites;
   if (covariates) {
     const [nearest] = nearestTo(embed(points).positions, range(0, size), size, 1);

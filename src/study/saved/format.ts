@@ -1,10 +1,10 @@
+import type { Screen } from "../../core/estimation/screen";
 import type { Axis } from "../../core/graph/axis";
 import type { Matrix } from "../../core/linalg/matrix";
 import type { SavedModel } from "../../core/models/model";
-import type { Screen } from "../../core/models/screening/screen";
-import type { Outside, Schedule } from "../../core/sampling/schedule";
-import type { Design, PotentialCurve } from "../design";
-import type { Result } from "../result";
+import type { Outside, Schedule } from "../../core/selection/schedule";
+import type { Design, PotentialCurve } from "../design/design-types";
+import type { Result } from "../design/result";
 import type { Study } from "../schema";
 
 export const FORMAT = 2;

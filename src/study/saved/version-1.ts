@@ -1,23 +1,23 @@
 import type { Axis } from "../../core/graph/axis";
 import type { Matrix } from "../../core/linalg/matrix";
-import type { Parameters } from "../../core/models/factor";
+import type { ModelParameters } from "../../core/models/model";
 import type { SavedSeparable } from "../../core/models/separable/separable";
 import { entryCount } from "../../core/tensor";
-import type { FactorDesign } from "../design";
-import type { Result } from "../result";
+import type { FactorDesign } from "../design/design-types";
+import type { Result } from "../design/result";
 import type { Study } from "../schema";
 import type { SavedDesign } from "./format";
 
-type Factor = Pick<FactorDesign, "name" | "size" | "labels" | "times" | "graph" | "points"> &
+type FirstFactor = Pick<FactorDesign, "name" | "size" | "labels" | "times" | "graph" | "points"> &
   Pick<FactorDesign, "include" | "exclude" | "selected" | "curve" | "errors"> & {
-    model: Parameters | null;
+    model: ModelParameters | null;
     mean: Matrix | null;
   };
 
 /** The `design` of format 1. Its checksum does not cover the result beside it. */
 export interface FirstDesign {
   study: Study;
-  factors: Factor[];
+  factors: FirstFactor[];
   channels: string[] | null;
   calibration: Matrix | null;
 }
@@ -37,7 +37,7 @@ export function agrees({ factors }: FirstDesign, result: Result): boolean {
   );
 }
 
-function roleOf({ times, graph, points }: Factor): Axis["role"] {
+function roleOf({ times, graph, points }: FirstFactor): Axis["role"] {
   return times || (graph && graph.kind !== "general") ? "time" : points ? "place" : "item";
 }
 

@@ -1,13 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { graphBasis } from "../../../src/core/graph/basis";
-import { cycleGraph, pathGraph } from "../../../src/core/graph/build";
+import { cycleGraph, pathGraph, shiftMatrix } from "../../../src/core/graph/build";
+import { graphBasis } from "../../../src/core/graph/fourier";
 import type { Graph, Shift } from "../../../src/core/graph/graph";
 import { knnGraph } from "../../../src/core/graph/knn";
 import { productGraph } from "../../../src/core/graph/product";
-import { shiftMatrix } from "../../../src/core/graph/shift";
+import { inWorkspace, upload, view } from "../../../src/core/linalg/kernels";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { multiply, transposeMultiply } from "../../../src/core/linalg/multiply";
-import { inWorkspace, upload, view } from "../../../src/core/linalg/kernels";
 import { plusDiagonal, toDense, tripletsOf } from "../../../src/core/linalg/sparse";
 import { sparseSolver } from "../../../src/core/linalg/sparse-cholesky";
 import { range } from "../../../src/core/tensor";

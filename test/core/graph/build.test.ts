@@ -1,14 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { graphBasis } from "../../../src/core/graph/basis";
-import { isSymmetric } from "../../../src/core/linalg/sparse";
-import { components, cycleGraph, pathGraph, subgraph, symmetrized } from "../../../src/core/graph/build";
+import { components, cycleGraph, pathGraph, shiftMatrix, subgraph, symmetrized } from "../../../src/core/graph/build";
 import { distanceBetween } from "../../../src/core/graph/distance";
+import { graphBasis } from "../../../src/core/graph/fourier";
 import type { Metric, Product, Shift } from "../../../src/core/graph/graph";
 import { knnGraph } from "../../../src/core/graph/knn";
 import { jointEigenvalues, productGraph } from "../../../src/core/graph/product";
-import { shiftMatrix } from "../../../src/core/graph/shift";
 import { createMatrix } from "../../../src/core/linalg/matrix";
-import { toDense, tripletsOf } from "../../../src/core/linalg/sparse";
+import { isSymmetric, toDense, tripletsOf } from "../../../src/core/linalg/sparse";
 import { range } from "../../../src/core/tensor";
 import { graphOf, pointsOf } from "../../support/graphs";
 import { expectClose, oracleEigenvalues, randomMatrix } from "../../support/matrices";

@@ -1,10 +1,10 @@
 import { inverse } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { cholesky, choleskyInverse, choleskySolve } from "../../../src/core/linalg/cholesky";
+import { orthonormalize } from "../../../src/core/linalg/definite";
+import { inWorkspace, reserve, upload, view } from "../../../src/core/linalg/kernels";
 import { createMatrix, type Matrix, pickColumns, transpose } from "../../../src/core/linalg/matrix";
 import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../src/core/linalg/multiply";
-import { orthonormalize } from "../../../src/core/linalg/orthonormalize";
-import { inWorkspace, reserve, upload, view } from "../../../src/core/linalg/kernels";
 import { symmetricEigen, symmetricEigenvalues } from "../../../src/core/linalg/symmetric-eigen";
 import {
   expectClose,

@@ -1,17 +1,17 @@
 import { afterEach, expect, test } from "vitest";
-import { graphBasis } from "../../../src/core/graph/basis";
+import { fingerprint } from "../../../src/core/cache";
+import { graphBasis } from "../../../src/core/graph/fourier";
 import { knnGraph } from "../../../src/core/graph/knn";
 import { inParallel, inWorkspace, kernels, reserve, useThreads, view } from "../../../src/core/linalg/kernels";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../src/core/linalg/multiply";
 import { symmetricEigen } from "../../../src/core/linalg/symmetric-eigen";
 import type { Threads } from "../../../src/core/linalg/threads";
-import { fingerprint } from "../../../src/core/cache";
 import { uniformSource } from "../../../src/core/random";
-import { criteria } from "../../../src/core/sampling/criteria";
-import { noRules } from "../../../src/core/sampling/rules";
-import { grow } from "../../../src/core/sampling/search";
-import { thin } from "../../../src/core/sampling/thinning";
+import { criteria } from "../../../src/core/selection/criteria";
+import { thin } from "../../../src/core/selection/frame-potential";
+import { noRules } from "../../../src/core/selection/rules";
+import { grow } from "../../../src/core/selection/search";
 import { nodeThreads } from "../../../src/formats/node-threads";
 
 afterEach(() => useThreads({ count: 1, start() {} }));

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { range } from "../../../src/core/tensor";
-import { loadReadings } from "../../../src/dataset/readings";
-import { decodeTimes } from "../../../src/formats/cf-time";
-import { futureAxis } from "../../../src/study/future";
+import { loadReadings } from "../../../src/dataset/field-readings";
+import { decodeTimes } from "../../../src/time/cf-time";
+import { futureAxis } from "../../../src/time/later-steps";
 import { drafted } from "../../support/drafted";
 import { memoryFiles } from "../../support/files";
 import { fixture } from "../../support/fixtures";

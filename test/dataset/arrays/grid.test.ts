@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { forEachEntry, range } from "../../../src/core/tensor";
-import { arrayGrid } from "../../../src/dataset/arrays/grid";
+import { arrayGrid } from "../../../src/dataset/arrays/array-grid";
 import { writeNpy } from "../../../src/formats/npy";
 import { openData } from "../../../src/formats/open";
 import { drafted, folderFiles } from "../../support/drafted";

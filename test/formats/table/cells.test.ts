@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { parseDegrees, parseNumber } from "../../../src/formats/table/numbers";
-import { parseUnixTimes, timeReadings } from "../../../src/formats/table/times";
+import { parseNumber } from "../../../src/core/numerals";
+import { parseDegrees } from "../../../src/formats/table/numbers";
+import { parseUnixTimes, timeReadings } from "../../../src/time/stamps";
 
 test.each([
   ...["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1\u202f234.5", "1'234.5", "+1.2345E3"].map((cell) => [

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { parseNumber } from "../../../src/formats/table/numbers";
-import { parseUnixTimes, timeReadings } from "../../../src/formats/table/times";
+import { parseNumber } from "../../../src/core/numerals";
+import { parseUnixTimes, timeReadings } from "../../../src/time/stamps";
 
 test.each([
   ["'2014-01-31 21:05", "2014-01-31T21:05Z"],

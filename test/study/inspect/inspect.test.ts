@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { editedCopy } from "../../../src/study/edit";
-import { inspectFile, inspectStudy } from "../../../src/study/inspect/inspect";
+import { inspectFile, inspectStudy } from "../../../src/study/inspect/inspect-study";
 import { previewData, previewStudy } from "../../../src/study/inspect/preview";
 import { studySchema } from "../../../src/study/schema";
 import { drafted, folderFiles } from "../../support/drafted";

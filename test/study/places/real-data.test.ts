@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { rowOf } from "../../../src/core/linalg/matrix";
-import { tensorOf } from "../../../src/core/models/slabs";
 import { shuffled, uniformSource } from "../../../src/core/random";
+import { tensorOf } from "../../../src/core/slabs";
 import { range, take } from "../../../src/core/tensor";
 import { nodeFiles } from "../../../src/formats/node-files";
 import { estimateStudy } from "../../../src/study/places/estimate";

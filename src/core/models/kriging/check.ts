@@ -1,12 +1,11 @@
 import { distanceBetween, embed } from "../../graph/distance";
+import { nearestTo, spreadOf } from "../../graph/tiles";
 import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { Z_95 } from "../../random";
 import { range } from "../../tensor";
-import { covarianceOf, type Kernel, type Sites, sitesOn } from "./covariance";
-import { FEWEST_PLACES, fitKernel } from "./fit";
 import { krigeWithGaps } from "./gaps";
-import { nodesWithData } from "./likelihood";
-import { nearestTo, spreadOf } from "./tiles";
+import { covarianceOf, type Kernel, type Sites, sitesOn } from "./matern";
+import { FEWEST_PLACES, fitKernel, nodesWithData } from "./reml";
 
 /** How kriging did on real readings, at stations that it had not seen. */
 export interface Check {

@@ -1,12 +1,10 @@
 import { cholesky, choleskySolve } from "../../linalg/cholesky";
 import { createMatrix, type Matrix, pickColumns, pickRows, rowOf, transpose } from "../../linalg/matrix";
-import { multiply } from "../../linalg/multiply";
-import { rowDots } from "../../sampling/potential";
+import { multiply, rowDots } from "../../linalg/multiply";
 import { range } from "../../tensor";
-import type { Covariance } from "./covariance";
-import { nodesWithData } from "./likelihood";
-import { SLAB, systemOf, weightsOf } from "./system";
-import { patchesOf } from "./tiles";
+import type { KernelCovariance } from "./matern";
+import { patchesOf, SLAB, systemOf, weightsOf } from "./ordinary-kriging";
+import { nodesWithData } from "./reml";
 
 /** Snapshots with the same gaps M, and the factor of P_MM; null where they have no reading at all. */
 interface Gaps {
@@ -48,7 +46,7 @@ function fill(readings: Matrix, precision: Matrix): Gaps[] {
  * w_Mᵀ P_MM⁻¹ w_M to a target's variance, so their patterns share one system.
  */
 export function krigeWithGaps(
-  covariance: Covariance,
+  covariance: KernelCovariance,
   values: Matrix,
   targets: readonly number[],
 ): Record<"mean" | "variances", Matrix> {

@@ -1,15 +1,14 @@
 import { derive, once } from "../../cache";
-import { scaleColumns } from "../../linalg/combine";
+import { spreadOf } from "../../graph/tiles";
+import { dot, scaleColumns } from "../../linalg/combine";
 import { leadingEigen } from "../../linalg/definite";
 import { createMatrix, leadingColumns, type Matrix } from "../../linalg/matrix";
 import { gram, multiply } from "../../linalg/multiply";
-import { covarianceFrame } from "../../sampling/covariance-frame";
-import { dot } from "../../sampling/potential";
+import { covarianceFrame } from "../../selection/frame";
 import { range } from "../../tensor";
 import type { Objective } from "../model";
-import { type Covariance, MEAN_VARIANCE } from "./covariance";
+import { type KernelCovariance, MEAN_VARIANCE } from "./matern";
 import { bestNodes } from "./placement";
-import { spreadOf } from "./tiles";
 
 /** A frame has three directions a pick, within these bounds, and no more than this many entries. */
 const RANK = { least: 60, most: 600, entries: 2 ** 24 };
@@ -23,7 +22,7 @@ function scaledAxes(matrix: Matrix, length: (eigenvalue: number) => number): Mat
 }
 
 /** Nyström's approximation F Fᵀ + σ² I from an even spread of nodes, with orthogonal columns in F. */
-function lowRank(covariance: Covariance, rank: number): { loadings: Matrix; ridge: number } {
+function lowRank(covariance: KernelCovariance, rank: number): { loadings: Matrix; ridge: number } {
   const { nugget } = covariance.kernel;
   const all = range(0, covariance.positions.rows);
   const landmarks = spreadOf(covariance.positions, all, rank);
@@ -48,7 +47,7 @@ function lowRank(covariance: Covariance, rank: number): { loadings: Matrix; ridg
   return { loadings, ridge: Math.max(nugget, (total - explained) / all.length) };
 }
 
-export function objectiveOf(covariance: Covariance, count: number): Objective {
+export function krigingObjective(covariance: KernelCovariance, count: number): Objective {
   const size = covariance.positions.rows;
   const rank = Math.min(size, Math.max(RANK.least, 3 * count), RANK.most, Math.ceil(RANK.entries / size));
   const reduced = (): ReturnType<typeof lowRank> => derive(covariance, `rank ${rank}`, () => lowRank(covariance, rank));

@@ -1,10 +1,10 @@
 import { derive } from "../../cache";
-import { allowedNodes, noRules, pack, Picks, type Rules, rulesOn } from "../../sampling/rules";
-import { bestNode } from "../../sampling/search";
+import { nearestTo, spreadOf } from "../../graph/tiles";
+import { allowedNodes, noRules, pack, Picks, type Rules, rulesOn } from "../../selection/rules";
+import { bestNode } from "../../selection/search";
 import { range } from "../../tensor";
-import type { Covariance } from "./covariance";
-import { Outlook } from "./outlook";
-import { nearestTo, spreadOf } from "./tiles";
+import type { KernelCovariance } from "./matern";
+import { VarianceReduction } from "./variance-reduction";
 
 /** Of more candidates, this many are searched first, and then as many around the picks. */
 const POOL = 1200;
@@ -14,12 +14,12 @@ const TARGETS = 3000;
 const EXCHANGE_WORK = 2e9;
 const EXCHANGE_PASSES = 6;
 
-function targetsOf({ positions }: Covariance, measured: number, size = positions.rows): number[] {
+function targetsOf({ positions }: KernelCovariance, measured: number, size = positions.rows): number[] {
   const count = Math.max(TARGETS, 4 * measured);
   return derive(positions, `targets ${size} ${count}`, () => spreadOf(positions, range(0, size), count));
 }
 
-function grow(outlook: Outlook, picks: Picks): void {
+function grow(outlook: VarianceReduction, picks: Picks): void {
   while (!picks.full) {
     const node = bestNode(picks, (candidate) => outlook.gain(candidate));
     if (node < 0) return;
@@ -30,14 +30,14 @@ function grow(outlook: Outlook, picks: Picks): void {
 
 /** Adds to `start` from the pool, and then exchanges. Returns the nodes besides the fixed ones. */
 function search(
-  covariance: Covariance,
+  covariance: KernelCovariance,
   rules: Rules,
   fixed: readonly number[],
   pool: number[],
   start: number[],
   count: number,
 ): number[] {
-  const outlook = new Outlook(covariance, fixed, pool, targetsOf(covariance, fixed.length));
+  const outlook = new VarianceReduction(covariance, fixed, pool, targetsOf(covariance, fixed.length));
   const local = rulesOn(rules, [...pool, ...fixed]);
   const picks = new Picks(local, count, range(pool.length, pool.length + fixed.length));
   for (const node of start.map((node) => pool.indexOf(node))) {
@@ -65,7 +65,7 @@ function search(
 }
 
 /** `count` nodes, the included among them, that leave the least mean error variance found. Fewer where the rules leave no room. */
-export function bestNodes(covariance: Covariance, rules: Rules, count: number): number[] {
+export function bestNodes(covariance: KernelCovariance, rules: Rules, count: number): number[] {
   const { positions } = covariance;
   const { include } = rules;
   if (count <= include.length) return [...include];
@@ -96,15 +96,19 @@ export function bestNodes(covariance: Covariance, rules: Rules, count: number): 
 }
 
 /** The nodes in the order of their use, each the best of those left. */
-export function inOrderOfUse(covariance: Covariance, fixed: readonly number[], nodes: readonly number[]): number[] {
+export function inOrderOfUse(
+  covariance: KernelCovariance,
+  fixed: readonly number[],
+  nodes: readonly number[],
+): number[] {
   const picks = new Picks(noRules(nodes.length), nodes.length);
-  grow(new Outlook(covariance, fixed, nodes, targetsOf(covariance, fixed.length)), picks);
+  grow(new VarianceReduction(covariance, fixed, nodes, targetsOf(covariance, fixed.length)), picks);
   return picks.nodes.map((at) => nodes[at]);
 }
 
 /** The expected RMSE over the first `size` nodes with the fixed ones measured (infinite with none), and after each addition. */
 export function expectedErrors(
-  covariance: Covariance,
+  covariance: KernelCovariance,
   fixed: readonly number[],
   added: readonly number[],
   size?: number,
@@ -112,7 +116,7 @@ export function expectedErrors(
   if (!fixed.length)
     return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1), size) : [])];
   const targets = targetsOf(covariance, fixed.length, size);
-  const outlook = new Outlook(covariance, fixed, added, targets);
+  const outlook = new VarianceReduction(covariance, fixed, added, targets);
   return range(0, added.length + 1).map((count) => {
     if (count) outlook.add(count - 1);
     return Math.sqrt((covariance.kernel.variance * Math.max(0, outlook.total())) / targets.length);

@@ -3,12 +3,11 @@ import type { Graph } from "../../graph/graph";
 import { quadraticForms } from "../../linalg/cholesky";
 import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, transposeMultiply } from "../../linalg/multiply";
-import { basisCovariance } from "../../sampling/information";
-import type { FactorModel, Filler, Operator } from "../factor";
-import type { FactorRequest, FactorType } from "../factor-type";
+import { basisCovariance } from "../../selection/frame";
+import type { FactorModel, FactorOperator, FactorRequest, FactorType, Filler } from "../model";
 import { bandBasis } from "./bases";
-import { covarianceFiller } from "./covariance";
 import { DENSE_PEERS, graphFiller, precisionFiller } from "./fillers";
+import { covarianceFiller } from "./low-rank";
 
 export interface BandlimitedParameters {
   kind: "bandlimited";
@@ -26,7 +25,7 @@ function covarianceOf(basis: Matrix, selected: readonly number[]): Matrix {
 }
 
 /** U (Ψᵀ Ψ)⁻¹ Ψᵀ, with Ψ the picked rows of the basis U. */
-function leastSquares(basis: Matrix, selected: readonly number[]): Operator {
+function leastSquares(basis: Matrix, selected: readonly number[]): FactorOperator {
   const covariance = covarianceOf(basis, selected);
   const picked = pickRows(basis, selected);
   return {

@@ -1,12 +1,12 @@
 import { type Cache, cached, derive, fingerprint } from "../../cache";
 import { InputError } from "../../errors";
 import type { Axis } from "../../graph/axis";
-import { type Basis, graphBasis } from "../../graph/basis";
-import type { Graph, Shift } from "../../graph/graph";
+import { graphBasis } from "../../graph/fourier";
+import type { Basis, Graph, Shift } from "../../graph/graph";
+import { orthonormalize } from "../../linalg/definite";
 import { leadingColumns, type Matrix, pickColumns } from "../../linalg/matrix";
-import { orthonormalize } from "../../linalg/orthonormalize";
 import { range } from "../../tensor";
-import type { FactorRequest } from "../factor-type";
+import type { FactorRequest } from "../model";
 
 /** Where a factor's frequencies come from. */
 export type BasisSource = Pick<FactorRequest, "index" | "axis" | "shift" | "basis" | "cache">;

@@ -1,15 +1,15 @@
-import { pathGraph, symmetrized } from "../../graph/build";
 import type { Axis } from "../../graph/axis";
+import { pathGraph, symmetrized } from "../../graph/build";
 import type { Graph } from "../../graph/graph";
 import { cholesky, choleskyInverse } from "../../linalg/cholesky";
+import { trace } from "../../linalg/combine";
 import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
-import { trace } from "../../sampling/information";
 import { range } from "../../tensor";
-import type { Filler, Operator } from "../factor";
+import type { FactorOperator, Filler } from "../model";
 import { harmonicOperator } from "./harmonic";
+import { lineOf, sequenceFiller } from "./linear-interpolation";
 import { DENSE_WEIGHTS } from "./operator";
-import { lineOf, sequenceFiller } from "./sequence";
 
 /** Among more readings than this no dense precision is formed. */
 export const DENSE_PEERS = 1500;
@@ -34,7 +34,7 @@ export function precisionFiller(precision: Matrix): Filler {
 }
 
 /** Fills each pattern of gaps by an operator of its own. */
-export function operatorFiller(operatorOn: (nodes: number[]) => Operator, selected: readonly number[]): Filler {
+export function operatorFiller(operatorOn: (nodes: number[]) => FactorOperator, selected: readonly number[]): Filler {
   return {
     costly: true,
     without(missing) {

@@ -6,9 +6,9 @@ import { sparseFromTriplets } from "../../linalg/sparse";
 import { sparseSolver } from "../../linalg/sparse-cholesky";
 import { uniformSource } from "../../random";
 import { range } from "../../tensor";
-import type { Operator } from "../factor";
+import type { FactorOperator } from "../model";
+import { lineOf, sequenceOperator } from "./linear-interpolation";
 import { weightColumns } from "./operator";
-import { lineOf, sequenceOperator } from "./sequence";
 
 /** With at most this many unknown nodes the variances are exact; beyond, nodes share probe vectors. */
 const PROBES = 256;
@@ -18,7 +18,7 @@ const TETHER = 1e-12;
 /**
  * The smoothest signal through the readings: L_UU x_U = W_US y. A node that no reading can reach takes their mean.
  */
-export function harmonicOperator(given: Graph, selected: readonly number[]): Operator {
+export function harmonicOperator(given: Graph, selected: readonly number[]): FactorOperator {
   if (given.kind !== "general") return sequenceOperator(lineOf(given), selected);
   const graph = given.directed ? symmetrized(given) : given;
   const { rows: size, offsets, columns, values } = graph.weights;

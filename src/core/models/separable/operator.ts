@@ -1,17 +1,16 @@
 import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
-import { multiply } from "../../linalg/multiply";
-import { rowDots } from "../../sampling/potential";
-import type { Operator } from "../factor";
+import { multiply, rowDots } from "../../linalg/multiply";
+import type { FactorOperator } from "../model";
 
 /** An operator's weights are formed whole up to this many, and a few columns at a time beyond. */
 export const DENSE_WEIGHTS = 2 ** 24;
 
-export function weightedOperator(weights: Matrix, selected: readonly number[]): Operator {
+export function weightedOperator(weights: Matrix, selected: readonly number[]): FactorOperator {
   return { size: weights.rows, selected, apply: (values) => multiply(weights, values), weights: () => weights };
 }
 
 /** The weights of an operator that is known by its action, for the readings from `first` up to `end`. */
-export function weightColumns(apply: Operator["apply"], count: number, first = 0, end = count): Matrix {
+export function weightColumns(apply: FactorOperator["apply"], count: number, first = 0, end = count): Matrix {
   return apply(createMatrix(count, end - first, (i, j) => Number(i === first + j)));
 }
 
@@ -21,7 +20,7 @@ export function keepingReadings(weights: Matrix, selected: readonly number[]): M
   return weights;
 }
 
-function forWeightColumns(operator: Operator, use: (weights: Matrix, first: number) => void): void {
+function forWeightColumns(operator: FactorOperator, use: (weights: Matrix, first: number) => void): void {
   const { size, selected, apply } = operator;
   const width = Math.ceil(DENSE_WEIGHTS / size);
   if (selected.length <= width) return use(operator.weights(), 0);
@@ -31,7 +30,7 @@ function forWeightColumns(operator: Operator, use: (weights: Matrix, first: numb
 }
 
 /** For each node, the sum of its squared weights, and the weight of its own reading (0 where it has none). */
-export function noiseWeights(operator: Operator): Record<"gain" | "own", Float64Array> {
+export function noiseWeights(operator: FactorOperator): Record<"gain" | "own", Float64Array> {
   const known = operator.noise?.();
   if (known) return known;
   const [gain, own] = [new Float64Array(operator.size), new Float64Array(operator.size)];
@@ -43,7 +42,7 @@ export function noiseWeights(operator: Operator): Record<"gain" | "own", Float64
 }
 
 /** The variances that independent errors of the readings, of the given variances, leave at each node. */
-export function applySquared(operator: Operator, variances: Matrix): Matrix {
+export function applySquared(operator: FactorOperator, variances: Matrix): Matrix {
   if (operator.applySquared) return operator.applySquared(variances);
   const { cols, data } = variances;
   const result = createMatrix(operator.size, cols);
@@ -56,7 +55,7 @@ export function applySquared(operator: Operator, variances: Matrix): Matrix {
 }
 
 /** Gives every node that was not picked the mean of the readings. */
-export function levelOperator(size: number, selected: readonly number[]): Operator {
+export function levelOperator(size: number, selected: readonly number[]): FactorOperator {
   const apply = ({ rows, cols, data }: Matrix): Matrix => {
     const [result, level] = [createMatrix(size, cols), new Float64Array(cols)];
     for (let i = 0, e = 0; i < rows; i++) for (let j = 0; j < cols; j++) level[j] += data[e++] / rows;

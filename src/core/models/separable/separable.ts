@@ -1,14 +1,20 @@
 import type { Axis } from "../../graph/axis";
 import type { Matrix } from "../../linalg/matrix";
-import type { FactorModel, Parameters } from "../factor";
-import type { FittedFactor } from "../factor-type";
-import { DEFAULT_KIND, factorTypes, type ModelKind } from "../kinds";
-import type { FittedModel, Model, Objective, Past, SavedModel } from "../model";
-import type { ModelOptions } from "../options";
-import { separableBelief } from "./belief";
+import { DEFAULT_KIND, factorTypes, type ModelKind, type ModelOptions } from "../factor-types";
+import type {
+  FactorModel,
+  FittedFactor,
+  FittedModel,
+  Model,
+  ModelParameters,
+  Objective,
+  SavedModel,
+  Training,
+} from "../model";
+import { separablePosterior } from "./mode-products";
 
 export interface SavedFactor {
-  parameters: Parameters;
+  parameters: ModelParameters;
   mean: Matrix | null;
 }
 
@@ -25,7 +31,7 @@ export function restoreFactor({ parameters, mean }: SavedFactor, { graph }: Axis
 function separable(factors: (FactorModel | null)[]): Model {
   return {
     marginal: (axis) => factors[axis],
-    estimate: (readings) => separableBelief(factors, readings),
+    estimate: (readings) => separablePosterior(factors, readings),
     save: (): SavedSeparable => ({
       type: "separable",
       factors: factors.map((factor) => factor && { parameters: factor.parameters, mean: factor.mean }),
@@ -34,7 +40,7 @@ function separable(factors: (FactorModel | null)[]): Model {
 }
 
 /** The paper's path: a model for each sampled factor, and the signal's is their product. */
-export function fitSeparable(past: Past | null, options: ModelOptions): FittedModel {
+export function fitSeparable(past: Training | null, options: ModelOptions): FittedModel {
   const { axes, counts, cache, notify } = options;
   const factors = options.factors.map(({ kind = DEFAULT_KIND, ...own }, index) => {
     const count = counts[index];
@@ -45,7 +51,7 @@ export function fitSeparable(past: Past | null, options: ModelOptions): FittedMo
   return {
     ...model,
     trials() {
-      const { values, time } = past as Past;
+      const { values, time } = past as Training;
       const folds = factors.map((factor) => factor?.folds?.());
       const blocks = folds.find(Boolean)?.map(({ start, end }, at) => ({
         start,

@@ -2,15 +2,13 @@ import { derive, once } from "../../cache";
 import { symmetrized } from "../../graph/build";
 import type { Graph } from "../../graph/graph";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
-import { covarianceFrame } from "../../sampling/covariance-frame";
-import { evenPicks } from "../../sampling/even";
-import type { Frame } from "../../sampling/information";
-import type { FactorModel } from "../factor";
-import type { FactorType } from "../factor-type";
+import { evenPicks } from "../../selection/even";
+import { covarianceFrame, type Frame } from "../../selection/frame";
+import type { FactorModel, FactorType } from "../model";
 import { leading, lowFrequencies, roomForFrequencies } from "./bases";
 import { graphFiller } from "./fillers";
 import { harmonicOperator } from "./harmonic";
-import { lineOf } from "./sequence";
+import { lineOf } from "./linear-interpolation";
 
 export interface SmoothParameters {
   kind: "smooth";

@@ -5,7 +5,7 @@ import { type Column, isCounter, isNominal, profileOf } from "../../../dataset/r
 import { isCalled, says } from "../../../dataset/roles/words";
 import type { Table } from "../../../formats/table/table";
 import { isQuantity } from "../../../formats/table/units";
-import { isRating } from "./values";
+import { isRating } from "./value-columns";
 
 const GRAPH_FILE = /edge|link|arcs?\b|adj|dist|graph|kanten|arete|arista/i;
 

@@ -1,7 +1,7 @@
+import type { SignalSpec } from "../../../dataset/data-schema";
 import { nodeOf } from "../../../dataset/layouts/grouped";
 import { type Column, median } from "../../../dataset/roles/profile";
 import { says } from "../../../dataset/roles/words";
-import type { SignalSpec } from "../../../dataset/schema";
 import type { Table } from "../../../formats/table/table";
 import { type Ask, pick } from "../question";
 import { areUnlike } from "./quantity";

@@ -1,7 +1,9 @@
+import { parseNumber } from "../../../core/numerals";
 import { range } from "../../../core/tensor";
+import type { SignalSpec } from "../../../dataset/data-schema";
 import { labelOrder, looseLabel } from "../../../dataset/labels";
 import { isConstantWithin, type Key, keyOf, pairCount, staysWithin } from "../../../dataset/roles/key";
-import type { Position } from "../../../dataset/roles/place";
+import type { PositionColumns } from "../../../dataset/roles/place";
 import {
   type Column,
   isConstant,
@@ -12,9 +14,7 @@ import {
   sampleRows,
 } from "../../../dataset/roles/profile";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import type { SignalSpec } from "../../../dataset/schema";
 import { headingOf } from "../../../dataset/sheet";
-import { parseNumber } from "../../../formats/table/numbers";
 import type { Table } from "../../../formats/table/table";
 import { isUnit } from "../../../formats/table/units";
 import { type Ask, pick } from "../question";
@@ -77,7 +77,7 @@ export function sortKeys(
   table: Table,
   keys: Key[],
   value: Column | undefined,
-  position: Position | null,
+  position: PositionColumns | null,
 ): { node: Key[]; further: Key[]; quantity?: Key } {
   const units = unitColumn(table);
   const varies = units && !isConstant(table, units);

@@ -1,14 +1,14 @@
-import { idColumn, nameColumn, type Position } from "../../../dataset/roles/place";
+import type { SignalSpec } from "../../../dataset/data-schema";
+import { idColumn, nameColumn, type PositionColumns } from "../../../dataset/roles/place";
 import { type Column, isDayCount, median, profileOf } from "../../../dataset/roles/profile";
 import { plainName } from "../../../dataset/roles/words";
-import type { SignalSpec } from "../../../dataset/schema";
 import type { Sheet } from "../../../dataset/sheet";
-import { calendarPlaces } from "../../../formats/table/calendar";
-import { isStamp } from "../../../formats/table/times";
+import { calendarPlaces } from "../../../time/month-names";
+import { isStamp } from "../../../time/stamps";
 import { knn, PATH, positionKeys } from "../graphs";
 import type { SignalOutline } from "../outline";
-import { wordsIn } from "./values";
-import { refs } from "./wide";
+import { wordsIn } from "./value-columns";
+import { refs } from "./wide-outline";
 
 /** Whether headings are a spreadsheet's dates: of that size, and in steps of one day, week or month. */
 function areDayCounts(columns: Column[]): boolean {
@@ -24,7 +24,7 @@ function areDayCounts(columns: Column[]): boolean {
 }
 
 /** The columns whose headings are times: stamps, years, months, or, beside a position, one word and a rising number. */
-export function timeHeadings(table: Sheet, position: Position | null): Column[] {
+export function timeHeadings(table: Sheet, position: PositionColumns | null): Column[] {
   const columns = profileOf(table).filter(
     (column) => column.kind !== "text" && column.kind !== "stamp" && !position?.columns.includes(column),
   );
@@ -57,7 +57,7 @@ export function stationRowsOutline(
   table: Sheet,
   signal: SignalSpec,
   times: Column[],
-  position: Position | null,
+  position: PositionColumns | null,
 ): SignalOutline {
   const rest = profileOf(table).filter((column) => !times.includes(column));
   const id = idColumn(table, [...times, ...(position?.columns ?? [])]);

@@ -3,13 +3,17 @@ import { expect, test } from "vitest";
 import { distanceBetween } from "../../../../src/core/graph/distance";
 import { createMatrix, pickRows, rowOf } from "../../../../src/core/linalg/matrix";
 import { leaveStationsOut } from "../../../../src/core/models/kriging/check";
-import { covarianceOf, type Kernel, originOf } from "../../../../src/core/models/kriging/covariance";
-import { fitKernel } from "../../../../src/core/models/kriging/fit";
 import { krigeWithGaps } from "../../../../src/core/models/kriging/gaps";
-import { deviance, evidenceOf } from "../../../../src/core/models/kriging/likelihood";
-import { krigingFiller } from "../../../../src/core/models/kriging/operator";
-import { levelsOf } from "../../../../src/core/models/kriging/snapshots";
-import { krige, systemOf, weightSlabs, weightsOf } from "../../../../src/core/models/kriging/system";
+import { levelsOf } from "../../../../src/core/models/kriging/levels";
+import { covarianceOf, type Kernel, originOf } from "../../../../src/core/models/kriging/matern";
+import {
+  krige,
+  krigingFiller,
+  systemOf,
+  weightSlabs,
+  weightsOf,
+} from "../../../../src/core/models/kriging/ordinary-kriging";
+import { deviance, fitKernel, likelihoodData } from "../../../../src/core/models/kriging/reml";
 import { uniformSource } from "../../../../src/core/random";
 import { range } from "../../../../src/core/tensor";
 import { drawn, plainKernel, scattered, textbookCovariance, textbookKriging } from "../../../support/fields";
@@ -78,7 +82,7 @@ test("the restricted likelihood is that of the snapshots' differences", () => {
     }
     return logs + freedom * Math.log(squares / freedom);
   };
-  const evidence = evidenceOf(sites.points.coordinates, values);
+  const evidence = likelihoodData(sites.points.coordinates, values);
   for (const own of [kernel, plainKernel])
     expect(deviance(covarianceOf(own, sites), evidence).deviance).toBeCloseTo(explicit(own), 5);
 });

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { distanceBetween } from "../../../../src/core/graph/distance";
-import { covarianceOf } from "../../../../src/core/models/kriging/covariance";
+import { covarianceOf } from "../../../../src/core/models/kriging/matern";
 import { bestNodes, expectedErrors, inOrderOfUse } from "../../../../src/core/models/kriging/placement";
 import { shuffled, uniformSource } from "../../../../src/core/random";
-import { brokenQuotas } from "../../../../src/core/sampling/quotas";
-import { roomFor } from "../../../../src/core/sampling/room";
-import { noRules } from "../../../../src/core/sampling/rules";
+import { brokenQuotas } from "../../../../src/core/selection/quotas";
+import { roomFor } from "../../../../src/core/selection/room";
+import { noRules } from "../../../../src/core/selection/rules";
 import { range } from "../../../../src/core/tensor";
 import { plainKernel, scattered, textbookCovariance, textbookKriging } from "../../../support/fields";
 import { largestGap } from "../../../support/problems";

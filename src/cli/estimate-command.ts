@@ -1,0 +1,24 @@
+import { absolutePath, nodeFiles } from "../formats/node-files";
+import { ESTIMATE_ENDINGS, estimateFiles, estimateSummary } from "../study/output/estimate-files";
+import { estimateStudy } from "../study/places/estimate";
+import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
+
+interface EstimateFlags extends Overwriting {
+  at?: string;
+  out: string;
+  uncertainty?: string;
+}
+
+export async function estimateCommand(input: string, options: EstimateFlags): Promise<void> {
+  const names = options.uncertainty ? [options.out, options.uncertainty] : [options.out];
+  await checkOutputs(
+    names.map((file) => [file, ESTIMATE_ENDINGS]),
+    options,
+  );
+  const [out, uncertainty] = names.map((name) => absolutePath(name));
+  const at = options.at && absolutePath(options.at);
+  const estimated = await estimateStudy(absolutePath(input), { files: nodeFiles, at, ask, onProgress: progress });
+  await save(estimateFiles(estimated, out, uncertainty), estimated.sources, options);
+  warn(estimated.notices.map((notice) => notice.text));
+  console.log(estimateSummary(estimated));
+}

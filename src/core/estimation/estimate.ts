@@ -1,0 +1,137 @@
+import { InputError } from "../errors";
+import type { Matrix } from "../linalg/matrix";
+import type { Model, Posterior, Readings } from "../models/model";
+import { isOutside, type Outside } from "../selection/schedule";
+import { edited, type Slabs } from "../slabs";
+import { entryCount, fibresOf, forEachEntry } from "../tensor";
+import type { Screen } from "./screen";
+import { findSuspects, type Suspect } from "./suspects";
+
+/** Entries are counted in 32 bits. */
+const MOST_ENTRIES = 2 ** 31 - 1;
+
+/** All that turns readings into an estimate. */
+export interface Estimator {
+  model: Model;
+  /** Channels × parts of the variance: their weights. Null where there was nothing to calibrate on. */
+  calibration: Matrix | null;
+  /** Null where nothing is known of sound readings. */
+  screen: Screen | null;
+  outside: Outside | null;
+}
+
+export interface Estimate {
+  mean: Slabs;
+  deviation: Slabs | null;
+  suspects: Suspect[];
+  /** The model's own, from the sound readings. */
+  belief: Posterior;
+}
+
+/** The variance at the listed entries: the belief's parts under their channel's weights, and its doubt. */
+export function calibratedVariances(
+  belief: Posterior,
+  { rows, cols, data }: Matrix,
+  entries: Int32Array,
+): Float64Array {
+  const variances = belief.doubt?.(entries) ?? new Float64Array(entries.length);
+  belief.variances(entries).forEach((part, p) => {
+    for (let i = 0; i < entries.length; i++) variances[i] += data[(entries[i] % rows) * cols + p] * part[i];
+  });
+  return variances;
+}
+
+function deviationOf(belief: Posterior, calibration: Matrix): Slabs {
+  const { shape, axis } = belief.mean;
+  const { starts, stride } = fibresOf(shape, axis);
+  const block = (from: number, to: number, fibres: Int32Array): Matrix => {
+    const entries = new Int32Array((to - from) * fibres.length);
+    for (let node = from, at = 0; node < to; node++) for (const start of fibres) entries[at++] = start + node * stride;
+    const data = calibratedVariances(belief, calibration, entries);
+    for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
+    return { rows: to - from, cols: fibres.length, data };
+  };
+  return {
+    shape,
+    axis,
+    slab: (first, end) => block(0, shape[axis], starts.subarray(first, Math.min(end, starts.length))),
+    rows: (start, end) => block(start, end, starts),
+  };
+}
+
+/** Where the readings show a time to be harder than the past, the model's variances grow with it. */
+function widened(belief: Posterior, unrest: Float64Array): Posterior {
+  return {
+    ...belief,
+    variances: (entries) =>
+      belief.variances(entries).map((part) => part.map((value, i) => value * unrest[entries[i] % unrest.length])),
+  };
+}
+
+/** Puts each suspect reading back at its own place: it may be a real event there. */
+function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
+  const { shape, axis } = mean;
+  const stride = entryCount(shape.slice(axis + 1));
+  const kept = suspects.flatMap(({ nodes, channel, time, steps, values }) =>
+    steps.map((step, at) => {
+      const index = [...nodes.with(time, step), channel];
+      const entry = index.reduce((sum, node, f) => sum * shape[f] + node, 0);
+      return {
+        node: index[axis],
+        fibre: Math.floor(entry / stride / shape[axis]) * stride + (entry % stride),
+        value: values[at],
+      };
+    }),
+  );
+  return edited(mean, ({ rows, cols, data }, firstNode, firstFibre) => {
+    for (const { node, fibre, value } of kept) {
+      const [row, col] = [node - firstNode, fibre - firstFibre];
+      if (row >= 0 && row < rows && col >= 0 && col < cols) data[row * cols + col] = value;
+    }
+  });
+}
+
+function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
+  const { shape, axis } = slabs;
+  if (!outside || outside.flags.length !== entryCount(outside.axes.map((f) => shape[f]))) return slabs;
+  const fibres: Int32Array[] = [];
+  forEachEntry(shape.with(axis, 1), (_, index) => fibres.push(index.slice()));
+  return edited(slabs, ({ rows, cols, data }, node, fibre) => {
+    for (let col = 0; col < cols; col++) {
+      const index = fibres[fibre + col];
+      for (let row = 0; row < rows; row++) {
+        index[axis] = node + row;
+        if (isOutside(outside, shape, index)) data[row * cols + col] = NaN;
+      }
+    }
+  });
+}
+
+/** A belief's standard deviations, in the slabs of its mean. */
+export function deviationWithin(belief: Posterior, calibration: Matrix, outside: Outside | null): Slabs {
+  return withinDomain(deviationOf(belief, calibration), outside);
+}
+
+/** The one way from readings to an estimate. Unless they are trusted, suspect readings are kept from spreading. */
+export function estimate(
+  { model, calibration, screen, outside }: Estimator,
+  readings: Readings,
+  trust = false,
+): Estimate {
+  const entries = entryCount([...readings.axes.map(({ size }) => size), readings.values.shape[readings.axes.length]]);
+  if (entries > MOST_ENTRIES)
+    throw new InputError(
+      `the estimate would have ${entries} entries, and the limit is ${MOST_ENTRIES}. Use a part of the data.`,
+    );
+  const { suspects, sound, unrest } = trust
+    ? { suspects: [], sound: readings.values, unrest: null }
+    : findSuspects(screen, readings);
+  const own = model.estimate({ ...readings, values: sound });
+  const belief = unrest ? widened(own, unrest) : own;
+  return {
+    mean: withinDomain(suspects.length ? withSuspects(belief.mean, suspects) : belief.mean, outside),
+    deviation: calibration && deviationWithin(belief, calibration, outside),
+    suspects,
+    belief,
+  };
+}

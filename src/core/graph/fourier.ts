@@ -1,0 +1,144 @@
+import { EigenvalueDecomposition, Matrix as DenseMatrix } from "ml-matrix";
+import { InputError } from "../errors";
+import { orthonormalize } from "../linalg/definite";
+import { inWorkspace, kernels, reserve, view } from "../linalg/kernels";
+import { createMatrix, type Matrix } from "../linalg/matrix";
+import { multiply, transposeMultiply } from "../linalg/multiply";
+import { plusDiagonal, toDense } from "../linalg/sparse";
+import { lowestEigenpairs, spectralBound } from "../linalg/sparse-eigen";
+import { range } from "../tensor";
+import { shiftMatrix } from "./build";
+import type { Basis, Graph, Shift } from "./graph";
+
+/**
+ * The `count` lowest frequencies: the lowest eigenvalues of a Laplacian, or the highest of the adjacency.
+ * A directed graph gives one more where `count` would split a conjugate pair.
+ */
+export function graphBasis(graph: Graph, shift: Shift, count: number): Basis {
+  if (graph.directed) return directedBasis(graph, shift, count);
+  const size = graph.weights.rows;
+  const wanted = Math.min(size, count + 1);
+  const wave = waveOf(graph, shift);
+  if (wave) {
+    const values = Float64Array.from(range(0, count), wave.value);
+    return {
+      vectors: waveVectors(wave, size, count),
+      values,
+      next: count < size ? wave.value(count) : null,
+    };
+  }
+  const matrix = shiftMatrix(graph, shift);
+  // bound · I − W is positive semi-definite, and has the adjacency's highest eigenvalues as its lowest.
+  const bound = shift === "adjacency" ? spectralBound(matrix) : null;
+  const pairs = lowestEigenpairs(bound === null ? matrix : plusDiagonal(matrix, -1, bound), wanted, count);
+  const values = pairs.values.map((value) => (bound === null ? Math.max(0, value) : bound - value));
+  return {
+    vectors: pairs.vectors,
+    values: values.slice(0, count),
+    next: values[count] ?? null,
+  };
+}
+
+/** Vector k is cos(angle(k) · node + phase(k)), with the weight `ends` at both ends. */
+interface Sinusoid {
+  value: (k: number) => number;
+  angle: (k: number) => number;
+  phase: (k: number, angle: number) => number;
+  ends: number;
+}
+
+/** The closed form of an evenly weighted path or cycle, but for the vectors' lengths. */
+function waveOf({ kind, weights: { rows: n, values } }: Graph, shift: Shift): Sinusoid | null {
+  const weight = values[0];
+  if (kind === "general" || n < 2 || values.some((other) => Math.abs(other - weight) > 1e-12 * weight)) return null;
+  const eigenvalue = (angle: number): number =>
+    shift === "adjacency"
+      ? 2 * weight * Math.cos(angle)
+      : (shift === "laplacian" ? 4 * weight : 2) * Math.sin(angle / 2) ** 2;
+  const wave = (angle: Sinusoid["angle"], phase: Sinusoid["phase"], ends = 1): Sinusoid => ({
+    value: (k) => eigenvalue(angle(k)),
+    angle,
+    phase,
+    ends,
+  });
+  const sine = -Math.PI / 2;
+  if (kind === "cycle")
+    return wave(
+      (k) => (2 * Math.PI * ((k + 1) >> 1)) / n,
+      (k) => (k % 2 || !k ? 0 : sine),
+    );
+  // A path has the bases of the DCT-II, the DST-I and the DCT-I.
+  if (shift === "laplacian")
+    return wave(
+      (k) => (Math.PI * k) / n,
+      (_, angle) => angle / 2,
+    );
+  if (shift === "adjacency")
+    return wave(
+      (k) => (Math.PI * (k + 1)) / (n + 1),
+      (_, angle) => angle + sine,
+    );
+  return wave(
+    (k) => (Math.PI * k) / (n - 1),
+    () => 0,
+    Math.SQRT1_2,
+  );
+}
+
+function waveVectors({ angle, phase, ends }: Sinusoid, rows: number, cols: number): Matrix {
+  return inWorkspace(() => {
+    const [matrix, column] = [reserve(rows * cols), reserve(rows)];
+    for (let k = 0; k < cols; k++) {
+      const [step, start] = [angle(k), phase(k, angle(k))];
+      kernels.fillCosine(rows, Math.cos(start), Math.sin(start), Math.cos(step), Math.sin(step), column);
+      for (const end of [0, rows - 1]) view(column, rows)[end] *= ends;
+      kernels.orthonormalizeRow(0, rows, 0, column);
+      kernels.copyStrided(rows, column, 1, matrix + 8 * k, cols);
+    }
+    return { rows, cols, data: view(matrix, rows * cols).slice() };
+  });
+}
+
+/** The non-symmetric solver is dense, and its time grows with the cube of the size. */
+const MAX_NODES = 1500;
+const REMEDY = 'Set "directed": "symmetrize" on this graph';
+
+/**
+ * A real orthonormal basis of the invariant subspace of the lowest frequencies. A frequency is the distance of an
+ * eigenvalue from the smoothest one: 0 for a Laplacian, the spectral radius ρ for the adjacency, whose `values` are ρ less it.
+ */
+export function directedBasis(graph: Graph, shift: Shift, count: number): Basis {
+  const size = graph.weights.rows;
+  if (size > MAX_NODES) {
+    throw new InputError(
+      `a directed graph's own basis is limited to ${MAX_NODES} nodes, and this one has ${size}. ${REMEDY}.`,
+    );
+  }
+  const matrix = toDense(shiftMatrix(graph, shift));
+  const {
+    realEigenvalues: real,
+    imaginaryEigenvalues: imaginary,
+    eigenvectorMatrix,
+  } = new EigenvalueDecomposition(DenseMatrix.from1DArray(size, size, matrix.data));
+  const smoothest = shift === "adjacency" ? Math.max(...real) : 0;
+  const frequencies = real.map((value, k) => Math.hypot(value - smoothest, imaginary[k]));
+  // A pair's real and imaginary parts are neighbouring columns, which the stable sort keeps together.
+  const order = real.map((_, k) => k).sort((a, b) => frequencies[a] - frequencies[b]);
+  const kept = count + Number(imaginary[order[count - 1]] > 0);
+  const vectors = orthonormalize(createMatrix(size, kept, (i, k) => eigenvectorMatrix.get(i, order[k])));
+  if (!vectors || !isInvariant(matrix, vectors)) {
+    const cause = `this directed graph lacks independent eigenvectors for its ${count} lowest frequencies (it is defective)`;
+    throw new InputError(`${cause}, so they have no stable basis. ${REMEDY}, or lower its bandwidth.`);
+  }
+  const values = Float64Array.from(order, (k) => (shift === "adjacency" ? smoothest - frequencies[k] : frequencies[k]));
+  return { vectors, values: values.slice(0, kept), next: values[kept] ?? null };
+}
+
+/** Whether S Q = Q Qᵀ S Q, to half of the working precision. */
+function isInvariant(matrix: Matrix, basis: Matrix): boolean {
+  const image = multiply(matrix, basis);
+  const inside = multiply(basis, transposeMultiply(basis, image));
+  const tolerance =
+    Math.sqrt(Number.EPSILON) * matrix.data.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+  return image.data.every((value, e) => Math.abs(value - inside.data[e]) <= tolerance);
+}

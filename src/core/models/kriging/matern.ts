@@ -1,0 +1,145 @@
+import type { Axis } from "../../graph/axis";
+import { embed } from "../../graph/distance";
+import type { Points } from "../../graph/graph";
+import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
+import { multiplyTransposed } from "../../linalg/multiply";
+
+/** What kriging knows of the nodes. */
+export interface Sites extends Pick<Axis, "covariates" | "range"> {
+  points: Points;
+}
+
+/** Of a factor that has positions. */
+export function sitesOf({ points, covariates, range }: Axis): Sites {
+  return { points: points as Points, ...(covariates && { covariates }), ...(range && { range }) };
+}
+
+export function sitesOn({ points, covariates, range }: Sites, nodes: readonly number[]): Sites {
+  return {
+    points: { ...points, coordinates: pickRows(points.coordinates, nodes) },
+    covariates: covariates && { ...covariates, values: pickRows(covariates.values, nodes) },
+    range,
+  };
+}
+
+/** The Matérn orders with a closed form, each with the scaled distance at which its correlation falls to 5%. */
+export const REACH = { 0.5: 2.995732, 1.5: 4.743865, 2.5: 5.918649 };
+export type Smoothness = keyof typeof REACH;
+
+/** Where nothing is measured yet, a constant of this variance stands for the unknown mean. */
+export const MEAN_VARIANCE = 10;
+
+/** A covariate acts twice: as one more coordinate, and through a linear trend whose slope is drawn at random. */
+export interface Effect {
+  centre: number;
+  /** The difference in the covariate that counts as much as a distance of `range`. */
+  range: number;
+  /** The slope's standard deviation, per unit of the covariate and relative to the field's. */
+  slope: number;
+}
+
+/** The covariance `variance` × (Matérn correlation + trends + `nugget` at one and the same node). Plain data. */
+export interface Kernel {
+  smoothness: Smoothness;
+  /** Where the correlation has fallen to 5%: the geometric mean over the directions. */
+  range: number;
+  /** (a, b), for the map exp([[a, b], [b, −a]]) of east and north. */
+  anisotropy: number[];
+  /** On the sphere, the latitude and longitude at which east and north are taken. */
+  origin: number[] | null;
+  effects: Effect[];
+  nugget: number;
+  variance: number;
+}
+
+/** A kernel on given nodes, in units of its `variance`. */
+export interface KernelCovariance {
+  kernel: Kernel;
+  /** Coordinates in which the correlation depends on the plain distance alone. */
+  positions: Matrix;
+  between(rows: readonly number[], cols: readonly number[]): Matrix;
+  /** Between the nodes and themselves, at half the cost. */
+  among(nodes: readonly number[]): Matrix;
+  own(node: number): number;
+}
+
+/** The latitude and longitude of the points' centre of mass; null off the sphere. */
+export function originOf(points: Points): number[] | null {
+  if (points.metric !== "haversine") return null;
+  const sum = [0, 0, 0];
+  embed(points).positions.data.forEach((value, e) => (sum[e % 3] += value));
+  const [x, y, z] = sum;
+  return [Math.atan2(z, Math.hypot(x, y)), Math.atan2(y, x)].map((angle) => (angle * 180) / Math.PI);
+}
+
+/** Straight coordinates. Those of the sphere are km east, north and up of the origin: chords keep Matérn valid there. */
+export function straightened(points: Points, origin: number[] | null): Matrix {
+  const { positions, distance } = embed(points);
+  if (!origin) return positions;
+  const radius = distance(4) / Math.PI;
+  const [[cosLat, sinLat], [cosLon, sinLon]] = origin.map((degrees) =>
+    [Math.cos, Math.sin].map((part) => part((degrees * Math.PI) / 180)),
+  );
+  const east = [-sinLon, cosLon, 0];
+  const north = [-sinLat * cosLon, -sinLat * sinLon, cosLat];
+  const up = [cosLat * cosLon, cosLat * sinLon, sinLat];
+  const data = Float64Array.from([...east, ...north, ...up], (part) => part * radius);
+  return multiplyTransposed(positions, { rows: 3, cols: 3, data });
+}
+
+export function covarianceOf(kernel: Kernel, { points, covariates }: Sites): KernelCovariance {
+  return covarianceOn(kernel, straightened(points, kernel.origin), covariates?.values ?? null);
+}
+
+export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matrix | null): KernelCovariance {
+  const { smoothness, anisotropy, effects, nugget } = kernel;
+  const [a, b] = anisotropy;
+  const size = Math.hypot(a, b);
+  const [even, odd] = [Math.cosh(size), size ? Math.sinh(size) / size : 0];
+  const { rows, cols, data } = straight;
+  const count = effects.length;
+  const centred = (node: number, k: number): number =>
+    (covariates as Matrix).data[node * count + k] - effects[k].centre;
+  const positions = createMatrix(rows, cols + count, (node, c) => {
+    if (c >= cols) return (REACH[smoothness] * centred(node, c - cols)) / effects[c - cols].range;
+    const own = data[node * cols + c];
+    const mapped = size && c < 2 ? own * (even + (c ? -a : a) * odd) + data[node * cols + 1 - c] * b * odd : own;
+    return (REACH[smoothness] * mapped) / kernel.range;
+  });
+  const trends = createMatrix(rows, count, (node, k) => centred(node, k) * effects[k].slope).data;
+  const [width, scaled] = [positions.cols, positions.data];
+  const [linear, square] = [smoothness > 1 ? 1 : 0, smoothness > 2 ? 1 / 3 : 0];
+
+  function entry(i: number, j: number): number {
+    let squared = 0;
+    let sum = i === j ? nugget : 0;
+    for (let c = 0; c < width; c++) {
+      const step = scaled[i * width + c] - scaled[j * width + c];
+      squared += step * step;
+    }
+    for (let k = 0; k < count; k++) sum += trends[i * count + k] * trends[j * count + k];
+    const h = Math.sqrt(squared);
+    return sum + (1 + linear * h + square * squared) * Math.exp(-h);
+  }
+
+  return {
+    kernel,
+    positions,
+    own: (node) => entry(node, node),
+    between(left, right) {
+      const block = createMatrix(left.length, right.length);
+      for (let i = 0, at = 0; i < left.length; i++) {
+        for (let j = 0; j < right.length; j++) block.data[at++] = entry(left[i], right[j]);
+      }
+      return block;
+    },
+    among(nodes) {
+      const n = nodes.length;
+      const block = createMatrix(n, n);
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j <= i; j++) block.data[i * n + j] = block.data[j * n + i] = entry(nodes[i], nodes[j]);
+      }
+      return block;
+    },
+  };
+}

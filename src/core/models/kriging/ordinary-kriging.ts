@@ -1,0 +1,219 @@
+import { once } from "../../cache";
+import { boundsOf, nearestToBox, tilesOf } from "../../graph/tiles";
+import { dot } from "../../linalg/combine";
+import { inverseOf } from "../../linalg/definite";
+import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix";
+import { multiply, rowDots } from "../../linalg/multiply";
+import { range } from "../../tensor";
+import type { FactorOperator, Filler } from "../model";
+import { precisionFiller } from "../separable/fillers";
+import type { KernelCovariance } from "./matern";
+
+/** Targets pass through a system in slabs of about this many weights. */
+export const SLAB = 2 ** 20;
+const KEPT_WEIGHTS = 2 ** 25;
+
+/** Ordinary kriging from some measured nodes, whose covariance is K. */
+export interface KrigingSystem {
+  /** P = K⁻¹ − K⁻¹1 1ᵀK⁻¹ / 1ᵀK⁻¹1: the precision of readings whose common mean is unknown. */
+  precision: Matrix;
+  /** m = K⁻¹1 / 1ᵀK⁻¹1: the weights that estimate that mean. */
+  mean: Float64Array;
+  /** 1 / 1ᵀK⁻¹1 */
+  meanVariance: number;
+}
+
+export function systemOf(covariance: KernelCovariance, measured: readonly number[]): KrigingSystem {
+  const precision = inverseOf(covariance.among(measured));
+  const n = measured.length;
+  const sums = new Float64Array(n).map((_, i) => rowOf(precision, i).reduce((a, b) => a + b));
+  const meanVariance = 1 / sums.reduce((a, b) => a + b, 0);
+  const mean = sums.map((sum) => sum * meanVariance);
+  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) precision.data[i * n + j] -= sums[i] * mean[j];
+  return { precision, mean, meanVariance };
+}
+
+/** The errors at the targets s and t have the covariance K(s, t) − w_sᵀ k_t + offset_s. */
+export interface KrigingWeights {
+  /** Targets × measured: w = P k + m. */
+  weights: Matrix;
+  /** 1 / 1ᵀK⁻¹1 − mᵀk */
+  offsets: Float64Array;
+  variances: Float64Array;
+}
+
+export function weightsOf(
+  covariance: KernelCovariance,
+  system: KrigingSystem,
+  measured: readonly number[],
+  targets: readonly number[],
+): KrigingWeights {
+  const n = measured.length;
+  const cross = covariance.between(targets, measured);
+  const weights = multiply(cross, system.precision);
+  const [offsets, variances] = [new Float64Array(targets.length), new Float64Array(targets.length)];
+  const place = new Map(measured.map((node, at) => [node, at]));
+  targets.forEach((node, t) => {
+    const [row, own] = [rowOf(weights, t), place.get(node)];
+    if (own !== undefined) return void (row.fill(0)[own] = 1);
+    for (let i = 0; i < n; i++) row[i] += system.mean[i];
+    offsets[t] = system.meanVariance - dot(cross.data, t * n, system.mean, 0, n);
+    const variance = covariance.own(node) - dot(cross.data, t * n, row, 0, n) + offsets[t];
+    variances[t] = Math.max(variance, covariance.kernel.nugget);
+  });
+  return { weights, offsets, variances };
+}
+
+/** The weights of some targets on some measured nodes. Both are given by their places in the lists of `weightSlabs`. */
+export interface WeightSlab {
+  rows: number[];
+  cols: number[];
+  weights: Matrix;
+  /** In the data's units. */
+  variances: Float64Array;
+}
+
+/** All the weights of the targets, a few at a time. A measured target keeps its own reading. */
+export function* weightSlabs(
+  covariance: KernelCovariance,
+  measured: readonly number[],
+  targets: readonly number[],
+): Generator<WeightSlab> {
+  const placeIn = (nodes: readonly number[]): Int32Array => {
+    const places = new Int32Array(covariance.positions.rows);
+    nodes.forEach((node, at) => (places[node] = at));
+    return places;
+  };
+  const [rowAt, colAt] = [placeIn(targets), placeIn(measured)];
+  for (const patch of patchesOf(covariance.positions, measured, targets)) {
+    const system = systemOf(covariance, patch.measured);
+    const cols = patch.measured.map((node) => colAt[node]);
+    const height = Math.ceil(SLAB / cols.length);
+    for (let start = 0; start < patch.targets.length; start += height) {
+      const part = patch.targets.slice(start, start + height);
+      const { weights, variances } = weightsOf(covariance, system, patch.measured, part);
+      const scaled = variances.map((variance) => variance * covariance.kernel.variance);
+      yield { rows: part.map((node) => rowAt[node]), cols, weights, variances: scaled };
+    }
+  }
+}
+
+/** The same slabs for use after use. They are kept where they are not too many. */
+export function keptSlabs(
+  covariance: KernelCovariance,
+  measured: readonly number[],
+  targets: readonly number[],
+): () => Iterable<WeightSlab> {
+  let kept: WeightSlab[] | null = null;
+  return function* () {
+    if (kept) return yield* kept;
+    let [slabs, count]: [WeightSlab[], number] = [[], 0];
+    for (const slab of weightSlabs(covariance, measured, targets)) {
+      count += slab.weights.data.length;
+      slabs = count <= KEPT_WEIGHTS ? [...slabs, slab] : [];
+      yield slab;
+    }
+    if (count <= KEPT_WEIGHTS) kept = slabs;
+  };
+}
+
+export interface Kriged {
+  /** Targets × fibres. */
+  mean: Matrix;
+  variances: Float64Array;
+}
+
+/** Applies the weights of `count` targets to values without gaps (measured × fibres). */
+export function krige(slabs: Iterable<WeightSlab>, count: number, values: Matrix): Kriged {
+  const kriged = { mean: createMatrix(count, values.cols), variances: new Float64Array(count) };
+  for (const { rows, cols, weights, variances } of slabs) {
+    const part = multiply(weights, cols.length < values.rows ? pickRows(values, cols) : values);
+    rows.forEach((row, at) => {
+      rowOf(kriged.mean, row).set(rowOf(part, at));
+      kriged.variances[row] = variances[at];
+    });
+  }
+  return kriged;
+}
+
+/** Up to this many measured nodes are kriged from at once, and exactly. */
+export const EXACT_NODES = 2000;
+/** Of more, a place is kriged from a tile of at most this many, and twice as many around it. */
+const TILE_NODES = 80;
+
+/** Targets, and the measured nodes that they are kriged from. */
+export interface Patch {
+  measured: number[];
+  targets: number[];
+}
+
+/** Every target is in one patch, and a measured target is among that patch's measured nodes. */
+export function patchesOf(positions: Matrix, measured: readonly number[], targets: readonly number[]): Patch[] {
+  if (measured.length <= EXACT_NODES) return [{ measured: [...measured], targets: [...targets] }];
+  const [known, wanted] = [new Set(measured), new Set(targets)];
+  const unknown = targets.filter((node) => !known.has(node));
+  return tilesOf(positions, measured, Math.ceil(measured.length / TILE_NODES), unknown).flatMap(({ nodes, others }) => {
+    const served = [...nodes.filter((node) => wanted.has(node)), ...others];
+    if (!served.length) return [];
+    const { low, high } = boundsOf(positions, nodes);
+    const around = nearestToBox(positions, measured, low, high, 3 * TILE_NODES);
+    return { measured: [...new Set([...nodes, ...around])], targets: served };
+  });
+}
+
+export function krigingOperator(covariance: KernelCovariance, selected: readonly number[]): FactorOperator {
+  const size = covariance.positions.rows;
+  const slabs = keptSlabs(covariance, selected, range(0, size));
+  const byNode = once(() => {
+    const [gain, own, variance] = [0, 1, 2].map(() => new Float64Array(size));
+    for (const { rows, weights, variances } of slabs()) {
+      rowDots(weights).forEach((squares, at) => ([gain[rows[at]], variance[rows[at]]] = [squares, variances[at]]));
+    }
+    for (const node of selected) own[node] = 1;
+    return { gain, own, variance };
+  });
+  function* squared(): Generator<WeightSlab> {
+    for (const slab of slabs())
+      yield { ...slab, weights: { ...slab.weights, data: slab.weights.data.map((w) => w * w) } };
+  }
+  return {
+    size,
+    selected,
+    apply: (values) => krige(slabs(), size, values).mean,
+    applySquared: (values) => krige(squared(), size, values).mean,
+    weights(): Matrix {
+      const all = createMatrix(size, selected.length);
+      for (const { rows, cols, weights } of slabs()) {
+        rows.forEach((row, at) =>
+          rowOf(weights, at).forEach((weight, k) => (all.data[row * all.cols + cols[k]] = weight)),
+        );
+      }
+      return all;
+    },
+    noise: byNode,
+    variance: () => byNode().variance,
+  };
+}
+
+/** Its variances are in units of the kernel's. */
+export function krigingFiller(covariance: KernelCovariance, selected: readonly number[]): Filler {
+  if (selected.length <= EXACT_NODES) {
+    const filler = precisionFiller(systemOf(covariance, selected).precision);
+    return { without: (missing) => (missing.length < selected.length ? filler.without(missing) : null) };
+  }
+  const unit = { ...covariance, kernel: { ...covariance.kernel, variance: 1 } };
+  return {
+    costly: true,
+    without(missing) {
+      if (missing.length === selected.length) return null;
+      const gaps = new Set(missing);
+      const present = selected.flatMap((_, at) => (gaps.has(at) ? [] : at));
+      const [measured, targets] = [present, missing].map((list) => list.map((at) => selected[at]));
+      const slabs = [...weightSlabs(unit, measured, targets)];
+      return {
+        variance: krige(slabs, missing.length, createMatrix(present.length, 1)).variances,
+        fill: (fibres) => krige(slabs, missing.length, pickRows(fibres, present)).mean,
+      };
+    },
+  };
+}

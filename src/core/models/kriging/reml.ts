@@ -1,0 +1,231 @@
+import { derive, fingerprint } from "../../cache";
+import { boundsOf, spreadOf, tilesOf } from "../../graph/tiles";
+import { minimize, type Minimum } from "../../linalg/bfgs";
+import { cholesky, choleskySolve } from "../../linalg/cholesky";
+import { createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { multiplyTransposed } from "../../linalg/multiply";
+import { shuffled, uniformSource } from "../../random";
+import { filledNodes, range, type Tensor } from "../../tensor";
+import { type ScaledSnapshots, scaledSnapshots } from "./levels";
+import {
+  covarianceOn,
+  type Kernel,
+  type KernelCovariance,
+  originOf,
+  type Sites,
+  sitesOn,
+  type Smoothness,
+  straightened,
+} from "./matern";
+
+/** Up to this many places have one exact likelihood. More are cut into blocks, taken to be independent. */
+const BLOCK_NODES = 160;
+const BLOCKS = 5;
+/** Snapshots beyond this many add nothing to a handful of parameters. */
+const SNAPSHOTS = 2000;
+/** Each pattern of gaps needs a factorisation. They are taken, the commonest first, up to this many multiplications. */
+const PATTERN_WORK = 1.5e7;
+/** A small pattern costs as much as one of this many places. */
+const SMALL = 55;
+
+/** Snapshots with the same gaps. */
+interface PatternScatter {
+  /** Positions in the block. */
+  present: number[];
+  count: number;
+  /** A column of ones, and then Y, where Y Yᵀ is the sum of the snapshots' outer products. */
+  columns: Matrix;
+}
+
+/** What the likelihood needs of the data. */
+export interface LikelihoodData {
+  /** The places that take part. Blocks list positions in this. */
+  nodes: number[];
+  blocks: { nodes: number[]; patterns: PatternScatter[] }[];
+  /** The most snapshots that any block uses. */
+  snapshots: number;
+}
+
+function patternScatter(values: Matrix, present: number[], snapshots: number[]): PatternScatter {
+  let centred = pickColumns(pickRows(values, present), snapshots);
+  const { rows, cols, data } = centred;
+  for (let t = 0; t < cols; t++) {
+    let mean = 0;
+    for (let i = 0; i < rows; i++) mean += (data[i * cols + t] - mean) / (i + 1);
+    for (let i = 0; i < rows; i++) data[i * cols + t] -= mean;
+  }
+  if (cols > rows) {
+    const products = multiplyTransposed(centred, centred);
+    const lift = 1e-11 * products.data.reduce((a, b) => Math.max(a, b));
+    for (let i = 0; i < rows; i++) products.data[i * (rows + 1)] += lift;
+    centred = cholesky(products) ?? centred;
+  }
+  const columns = createMatrix(rows, centred.cols + 1, (i, k) => (k ? centred.data[i * centred.cols + k - 1] : 1));
+  return { present, count: cols, columns };
+}
+
+function patternScatters(values: Matrix, work: number): PatternScatter[] {
+  const found = new Map<string, { present: number[]; snapshots: number[] }>();
+  const all = range(0, values.rows);
+  for (const t of shuffled(range(0, values.cols), uniformSource(1)).slice(0, SNAPSHOTS)) {
+    const present = all.filter((i) => !Number.isNaN(values.data[i * values.cols + t]));
+    if (present.length < 2) continue;
+    const pattern = found.get(present.join()) ?? { present, snapshots: [] };
+    pattern.snapshots.push(t);
+    found.set(present.join(), pattern);
+  }
+  const worth = ({ present, snapshots }: { present: number[]; snapshots: number[] }): number =>
+    (present.length - 1) * snapshots.length;
+  let spent = 0;
+  return [...found.values()]
+    .sort((a, b) => worth(b) - worth(a))
+    .filter(({ present }, at) => (spent += Math.max(SMALL, present.length) ** 3) <= work || at === 0)
+    .map(({ present, snapshots }) => patternScatter(values, present, snapshots));
+}
+
+/** The nodes with any value. `values` is nodes × snapshots. */
+export function nodesWithData({ rows, cols, data }: Matrix): number[] {
+  return filledNodes({ shape: [rows, cols], data }, 0);
+}
+
+/** Of a large network, a few tiles show the short distances, and a spread of places shows the long ones. */
+export function likelihoodData(straight: Matrix, values: Matrix): LikelihoodData {
+  const known = range(0, values.rows);
+  let groups = [known];
+  if (known.length > BLOCK_NODES) {
+    const tiles = tilesOf(straight, known, Math.ceil(known.length / BLOCK_NODES));
+    const count = Math.min(BLOCKS, tiles.length);
+    groups = range(0, count).map((k) => tiles[Math.floor(((k + 0.5) * tiles.length) / count)].nodes);
+    if (tiles.length > BLOCKS) groups.push(spreadOf(straight, known, BLOCK_NODES));
+  }
+  let start = 0;
+  const blocks = groups.map((nodes) => ({
+    nodes: range(start, (start += nodes.length)),
+    patterns: patternScatters(pickRows(values, nodes), PATTERN_WORK / groups.length),
+  }));
+  const counts = blocks.map(({ patterns }) => patterns.reduce((sum, { count }) => sum + count, 0));
+  return { nodes: groups.flat(), blocks, snapshots: Math.max(...counts) };
+}
+
+/**
+ * −2 × the restricted log-likelihood, up to a constant, at the best `variance`. Each snapshot has an unknown mean, and
+ * adds log det K + log 1ᵀK⁻¹1 + (n − 1) log σ² + yᵀPy / σ², with P = K⁻¹ − K⁻¹1 1ᵀK⁻¹ / 1ᵀK⁻¹1.
+ */
+export function deviance(
+  covariance: KernelCovariance,
+  { blocks }: LikelihoodData,
+): { deviance: number; variance: number } {
+  let [logs, squares, freedom] = [0, 0, 0];
+  for (const { nodes, patterns } of blocks) {
+    const whole = covariance.among(nodes);
+    for (const { present, count, columns } of patterns) {
+      const lower = cholesky(present.length < nodes.length ? pickColumns(pickRows(whole, present), present) : whole);
+      if (!lower) return { deviance: Infinity, variance: NaN };
+      const { rows, cols, data } = choleskySolve(lower, columns);
+      const sums = new Float64Array(cols);
+      for (let i = 0; i < rows; i++) {
+        logs += 2 * count * Math.log(lower.data[i * (rows + 1)]);
+        for (let k = 0; k < cols; k++) sums[k] += data[i * cols + k];
+        for (let k = 1; k < cols; k++) squares += data[i * cols + k] * columns.data[i * cols + k];
+      }
+      for (let k = 1; k < cols; k++) squares -= sums[k] ** 2 / sums[0];
+      logs += count * Math.log(sums[0]);
+      freedom += count * (rows - 1);
+    }
+  }
+  return { deviance: logs + freedom * Math.log(squares / freedom), variance: squares / freedom };
+}
+
+/** Keeps the systems solvable where places coincide. */
+const LEAST_NUGGET = 1e-6;
+/** Assumed where there is no data. */
+const USUAL = { smoothness: 1.5, nugget: 0.03 } as const;
+/** The standard deviations of the weak priors on the parameters' logarithms. They matter only with a few places. */
+const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, effect: 3 };
+/** Fewer places cannot show a covariance. */
+export const FEWEST_PLACES = 4;
+
+/** The diagonal of the box around the nodes. */
+function extentOf(straight: Matrix): number {
+  const { low, high } = boundsOf(straight, range(0, straight.rows));
+  return Math.sqrt(high.reduce((sum, end, c) => sum + (end - low[c]) ** 2, 0)) || 1;
+}
+
+/** A range to start from where nothing is known: half the extent of the places. */
+export function guessedRange({ points }: Sites): number {
+  return +(extentOf(straightened(points, originOf(points))) / 2).toPrecision(2);
+}
+
+/** The kernel of a field of unit variance of which only the range is known. */
+export function statedKernel(sites: Sites): Kernel {
+  const [reach, origin] = [sites.range ?? guessedRange(sites), originOf(sites.points)];
+  return { ...USUAL, range: reach, anisotropy: [0, 0], origin, effects: [], variance: 1 / (1 + USUAL.nugget) };
+}
+
+function momentsOf({ data }: Matrix): { centre: number; spread: number } {
+  const centre = data.reduce((a, b) => a + b) / data.length;
+  return { centre, spread: Math.sqrt(data.reduce((sum, value) => sum + (value - centre) ** 2, 0) / data.length) };
+}
+
+/**
+ * Fits a kernel to snapshots (nodes × snapshots, NaN for a gap) by restricted maximum likelihood. A stated range is
+ * kept. Every parameter is relative to the spread of the data, so no unit matters.
+ */
+export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [1.5, 0.5, 2.5]): Kernel {
+  const known = nodesWithData(values);
+  if (known.length < 2) return statedKernel(sites);
+  const { points, covariates } = sitesOn(sites, known);
+  const origin = originOf(points);
+  const everywhere = straightened(points, origin);
+  const evidence = likelihoodData(everywhere, known.length < values.rows ? pickRows(values, known) : values);
+  if (!evidence.snapshots) return statedKernel(sites);
+  const straight = pickRows(everywhere, evidence.nodes);
+  const extras = covariates ? pickRows(covariates.values, evidence.nodes) : null;
+  const moments = extras ? range(0, extras.cols).map((k) => momentsOf(pickColumns(extras, [k]))) : [];
+  const extent = extentOf(everywhere);
+  const flat = straight.cols < 2 || straight.cols > 3 || points.metric === "cosine";
+  const priors = [PRIOR.range, PRIOR.nugget, PRIOR.anisotropy, PRIOR.anisotropy];
+  priors.push(...moments.flatMap(() => [PRIOR.effect, PRIOR.effect]));
+  const kernelAt = (smoothness: Smoothness, at: Float64Array): Kernel => ({
+    smoothness,
+    range: sites.range ?? extent * Math.exp(at[0]),
+    nugget: LEAST_NUGGET + USUAL.nugget * Math.exp(at[1]),
+    anisotropy: flat ? [0, 0] : [at[2], at[3]],
+    origin,
+    // A covariate that never varies among the stations can say nothing.
+    effects: moments.map(({ centre, spread }, k) =>
+      spread > 1e-12 * Math.abs(centre)
+        ? { centre, range: 20 * spread * Math.exp(at[4 + 2 * k]), slope: (0.2 * Math.exp(at[5 + 2 * k])) / spread }
+        : { centre, range: Number.MAX_VALUE, slope: 0 },
+    ),
+    variance: 1,
+  });
+  const score = (kernel: Kernel): ReturnType<typeof deviance> =>
+    deviance(covarianceOn(kernel, straight, extras), evidence);
+  // Snapshots in a row repeat each other, so they count as fewer than they are.
+  const weight = 1 / Math.sqrt(evidence.snapshots);
+  let start: Float64Array = new Float64Array(priors.length);
+  if (!(score(kernelAt(orders[0], start)).variance > 0)) return { ...kernelAt(orders[0], start), variance: 0 };
+  let best: (Minimum & { smoothness: Smoothness }) | null = null;
+  for (const smoothness of orders) {
+    const loss = (at: Float64Array): number =>
+      at.reduce((sum, x, k) => sum + (x / priors[k]) ** 2, weight * score(kernelAt(smoothness, at)).deviance);
+    const found = minimize(loss, start);
+    if (!best || found.value < best.value) best = { ...found, smoothness };
+    start = best.at;
+  }
+  const kernel = kernelAt(best?.smoothness ?? orders[0], start);
+  return { ...kernel, variance: score(kernel).variance };
+}
+
+/** The kernel of a signal's whole values along one factor, with the snapshots that it was fitted to. */
+export function fitWhole(sites: Sites, tensor: Tensor, axis: number): ScaledSnapshots & { kernel: Kernel } {
+  return derive(tensor, `whole kernel ${axis} ${digestOf(sites)}`, () => {
+    const snapshots = scaledSnapshots(tensor, axis);
+    return { ...snapshots, kernel: fitKernel(sites, snapshots.values) };
+  });
+}
+
+export function digestOf({ points, covariates, range: stated }: Sites): string {
+  return `${stated} ${fingerprint(points.coordinates.data, covariates?.values.data ?? new Float64Array())}`;
+}

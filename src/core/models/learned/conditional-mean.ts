@@ -1,0 +1,215 @@
+import { once } from "../../cache";
+import {
+  type CovarianceOperator,
+  denseCovariance,
+  factoredCovariance,
+  isBestHeldWhole,
+} from "../../gaussian/covariance";
+import { type Pattern, patternsOf, solveSteps } from "../../gaussian/patterns";
+import { addDiagonal, addScaled, inner, sumOf, weightedSum } from "../../linalg/combine";
+import { rootOf } from "../../linalg/definite";
+import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { multiply, multiplyTransposed } from "../../linalg/multiply";
+import { gapCount, range } from "../../tensor";
+import { type Bands, blend, sharesOf, withoutMemory } from "./bands";
+import { between, correlationOf, type Cycle, cycleOf, distancesToKnown, filter } from "./circulant";
+import type { Lattice } from "./lattice";
+
+/** One channel's readings, laid out for conditioning on them. */
+export interface Observations {
+  /** At all places. */
+  bands: Bands;
+  measured: MeasuredBands;
+  /** Null where the steps are independent. */
+  cycle: Cycle | null;
+  /** The row of `table` that holds each step. */
+  slots: Int32Array;
+  /** The anomalies at the measured places, with NaN where there is no reading. */
+  table: Matrix;
+  /** The number of readings. */
+  count: number;
+  /** The covariance of the measured places at one step, and in each band. */
+  total: CovarianceOperator;
+  inBands(): CovarianceOperator[];
+  patterns(): { all: Pattern[]; ofRow: Pattern[] };
+}
+
+/** Readings that fill a larger table than this are taken one step at a time. */
+const LARGEST_TABLE = 2 ** 23;
+
+/** `anomalies` has a row for each of the `steps`, and a column for each of the `nodes`, which all have a reading. */
+export function observationsOf(
+  all: Bands,
+  lattice: Lattice,
+  steps: number[],
+  nodes: number[],
+  anomalies: Matrix,
+): Observations {
+  const wanted = all.centres.length > 1 && nodes.length ? cycleOf(lattice, all.centres) : null;
+  const cycle = wanted && wanted.length * nodes.length <= LARGEST_TABLE ? wanted : null;
+  const bands = cycle || all.centres.length === 1 ? all : withoutMemory(all);
+  const slots = cycle ? lattice.slots : lattice.slots.map((_, t) => t);
+  const table = createMatrix(cycle?.length ?? slots.length, nodes.length);
+  table.data.fill(NaN);
+  steps.forEach((step, t) =>
+    table.data.set(anomalies.data.subarray(t * nodes.length, (t + 1) * nodes.length), slots[step] * nodes.length),
+  );
+  const measured = measuredAt(bands, nodes);
+  const total = measured.at(sharesOf(bands.centres));
+  const each = range(0, bands.centres.length);
+  return {
+    bands,
+    measured,
+    cycle,
+    slots,
+    table,
+    count: anomalies.data.length - gapCount({ shape: [anomalies.data.length], data: anomalies.data }),
+    total,
+    inBands: once(() => (cycle ? each.map((b) => measured.at(each.map((other) => Number(other === b)))) : [total])),
+    patterns: once(() => patternsOf(table, total)),
+  };
+}
+
+/** The bands at the measured places. */
+export interface MeasuredBands {
+  nodes: number[];
+  /** The bands, with a row of the basis and a column of the noise for each of those places. */
+  bands: Bands;
+  /** For each band, the covariance of each place with the coordinates in the basis. */
+  cross: Matrix[];
+  /** The covariance under these weights of the bands. */
+  at(weights: ArrayLike<number>): CovarianceOperator;
+}
+
+export function measuredAt(all: Bands, nodes: number[]): MeasuredBands {
+  const bands = { ...all, basis: pickRows(all.basis, nodes), noise: pickColumns(all.noise, nodes) };
+  const cross = bands.cores.map((core) => multiply(bands.basis, core));
+  const explicit = isBestHeldWhole(bands.basis)
+    ? cross.map((rows, b) => addDiagonal(multiplyTransposed(rows, bands.basis), rowOf(bands.noise, b)))
+    : null;
+  return {
+    nodes,
+    bands,
+    cross,
+    at(weights) {
+      if (explicit) return denseCovariance(weightedSum(explicit, weights));
+      const { basis, core, noise } = blend(bands, weights);
+      return factoredCovariance(multiply(basis, rootOf(core)), noise);
+    },
+  };
+}
+
+/** The anomalies' mean given the readings, with a row for each step. */
+export interface Conditioned {
+  /** Coordinates in the basis, which give the places that are never measured. */
+  scores: Matrix;
+  atMeasured: Matrix;
+}
+
+/** Iteration ends when the preconditioned residual's square, per reading, is below this. Up to `FEW` readings are solved to rounding. */
+const TOLERANCE = 1e-3;
+const FEW = 500;
+const MOST_ITERATIONS = 300;
+
+/** Solves K x = b by preconditioned conjugate gradients, until rᵀ M⁻¹ r is below `enough`. `b` becomes the residual. */
+function conjugateGradients(
+  b: Matrix,
+  times: (x: Matrix) => Matrix,
+  precondition: (r: Matrix) => Matrix,
+  enough: number,
+): Matrix {
+  const x = { ...b, data: new Float64Array(b.data.length) };
+  let direction = precondition(b);
+  let size = inner(b.data, direction.data);
+  // Readings that lie very near their mean, or very far, are solved to the same relative precision.
+  const goal = Math.max(1e-26 * size, Math.min(enough, TOLERANCE * size));
+  for (let iteration = 0; iteration < MOST_ITERATIONS && size > goal; iteration++) {
+    const image = times(direction);
+    const step = size / inner(direction.data, image.data);
+    addScaled(x.data, step, direction.data);
+    addScaled(b.data, -step, image.data);
+    const next = precondition(b);
+    const nextSize = inner(b.data, next.data);
+    addScaled(next.data, nextSize / size, direction.data);
+    [direction, size] = [next, nextSize];
+  }
+  return x;
+}
+
+/**
+ * The inverse covariance of the readings is the least of xᵀ P x over all ways to fill the cycle's gaps. Filling them
+ * by interpolation in time, x = E y, gives the preconditioner Eᵀ P E. `weigh` is P E.
+ */
+function interpolating(
+  { table, count, inBands }: Observations,
+  cycle: Cycle,
+  operators: CovarianceOperator[],
+): Record<"weigh" | "precondition", (r: Matrix) => Matrix> {
+  const { cols, data } = table;
+  const correlation = correlationOf(
+    cycle,
+    inBands().map((band) => sumOf(band.precisions().map((p) => 1 / p))),
+  );
+  const { back, ahead } = distancesToKnown(table);
+  const gaps = new Int32Array(data.length - count);
+  const [before, after] = [gaps.slice(), gaps.slice()];
+  const [early, late] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
+  for (let e = 0, g = 0; e < data.length; e++) {
+    if (!back[e]) continue;
+    const weights = between(correlation, back[e], ahead[e]);
+    before[g] = (e - back[e] * cols + data.length) % data.length;
+    after[g] = (e + ahead[e] * cols) % data.length;
+    early[g] = weights[0];
+    late[g] = weights[1];
+    gaps[g++] = e;
+  }
+  const fill = (x: Float64Array): void => {
+    for (let g = 0; g < gaps.length; g++) x[gaps[g]] = early[g] * x[before[g]] + late[g] * x[after[g]];
+  };
+  const gather = (x: Float64Array): void => {
+    for (let g = 0; g < gaps.length; g++) {
+      const value = x[gaps[g]];
+      x[before[g]] += early[g] * value;
+      x[after[g]] += late[g] * value;
+      x[gaps[g]] = 0;
+    }
+  };
+  const weigh = (r: Matrix): Matrix => {
+    const filled = r.data.slice();
+    fill(filled);
+    return filter(cycle, { ...r, data: filled }, (rows, g) => operators[g].solve(rows));
+  };
+  return {
+    weigh,
+    precondition(r) {
+      const z = weigh(r);
+      gather(z.data);
+      return z;
+    },
+  };
+}
+
+export function conditionalMean(evidence: Observations): Conditioned {
+  const { measured, cycle, slots, table, count, total, patterns } = evidence;
+  const readings = { ...table, data: table.data.slice() };
+  for (let e = 0; e < readings.data.length; e++) readings.data[e] ||= 0;
+  if (!cycle) {
+    const solved = solveSteps(readings, total, patterns().all);
+    return { scores: multiply(solved, measured.cross[0]), atMeasured: total.times(solved) };
+  }
+  const operators = cycle.groups.map(({ weights }) => measured.at(weights));
+  const covariance = (x: Matrix): Matrix => filter(cycle, x, (rows, g) => operators[g].times(rows));
+  const times = (x: Matrix): Matrix => {
+    const image = covariance(x);
+    for (let e = 0; e < image.data.length; e++) if (Number.isNaN(table.data[e])) image.data[e] = 0;
+    return image;
+  };
+  const { weigh, precondition } = interpolating(evidence, cycle, operators);
+  const solved = conjugateGradients(readings, times, precondition, count > FEW ? TOLERANCE * count : 0);
+  // What is left of the readings may be large beside the error of a well-predicted field. It is interpolated.
+  addScaled(solved.data, 1, weigh(readings).data);
+  const scores = filter(cycle, solved, (rows, g) =>
+    multiply(rows, weightedSum(measured.cross, cycle.groups[g].weights)),
+  );
+  return { scores: pickRows(scores, slots), atMeasured: pickRows(covariance(solved), slots) };
+}

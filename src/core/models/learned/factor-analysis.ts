@@ -1,0 +1,239 @@
+import { addScaled, columnSquares, inner, place, scaleColumns, scaleRows, stack, sumOf } from "../../linalg/combine";
+import { createMatrix, leadingColumns, type Matrix, pickColumns, transpose } from "../../linalg/matrix";
+import { multiply, transposeMultiply } from "../../linalg/multiply";
+import { type Beliefs, type Mask, maskOf, regress } from "../../linalg/regression";
+import { normalSource, shuffled, uniformSource } from "../../random";
+import { range } from "../../tensor";
+import { columnMoments, forNodeSlabs, principalScores, type Snapshots } from "./snapshots";
+
+/** How large each node's values are, where a node with few of them borrows from the others. */
+export interface Sizes {
+  /** Known values, over all channels. */
+  counts: Float64Array;
+  spread: Float64Array;
+  /** For each channel: the way from each node's own mean to the common one, and the variance of the true means. */
+  levels: { counts: Float64Array; towards: Float64Array; between: number }[];
+}
+
+/** The common variance counts as at most this many of a node's own values. */
+const STRONGEST_PULL = 50;
+
+function varianceOf(values: number[]): number {
+  const mean = sumOf(values) / values.length;
+  return sumOf(values.map((value) => (value - mean) ** 2)) / values.length || 0;
+}
+
+export function sizesOf(tables: Snapshots, means: Float64Array[]): Sizes {
+  const size = tables[0].cols;
+  const moments = tables.map(columnMoments);
+  const [counts, freedom, squares] = range(0, 3).map(() => new Float64Array(size));
+  for (const channel of moments) {
+    addScaled(counts, 1, channel.counts);
+    addScaled(squares, 1, channel.squares);
+    channel.counts.forEach((count, i) => (freedom[i] += Math.max(0, count - 1)));
+  }
+  const varied = range(0, size).filter((i) => squares[i] > 0);
+  const logs = varied.map((i) => Math.log(squares[i] / freedom[i]));
+  const typical = Math.exp(logs.toSorted((a, b) => a - b)[logs.length >> 1] ?? 0);
+  // The logarithm of a variance from n values itself has a variance of about 2 / n. The rest is real.
+  const real = varianceOf(logs) - sumOf(varied.map((i) => 2 / freedom[i])) / (varied.length || 1);
+  const pull = 2 / Math.max(real, 2 / STRONGEST_PULL);
+  const spread = squares.map((square, i) => Math.sqrt((square + pull * typical) / (freedom[i] + pull)));
+  const levels = moments.map(({ counts }, c) => {
+    const seen = range(0, size).filter((i) => counts[i] > 0);
+    const common = sumOf(seen.map((i) => means[c][i])) / (seen.length || 1);
+    const observed = varianceOf(seen.map((i) => means[c][i]));
+    const chance = sumOf(seen.map((i) => spread[i] ** 2 / counts[i])) / (seen.length || 1);
+    const between = Math.max(observed - chance, observed / 4, typical / STRONGEST_PULL);
+    return { counts, towards: means[c].map((mean) => common - mean), between };
+  });
+  return { counts, spread, levels };
+}
+
+/** A snapshot is its channel's offsets, plus the loadings times its standard normal scores, plus noise. */
+export interface FactorAnalysis {
+  /** Nodes × channels. */
+  offsets: Matrix;
+  /** Nodes × rank. */
+  loadings: Matrix;
+  /** Each node's variance that the loadings leave, with the doubt about its own offset and loadings. */
+  noise: Float64Array;
+  /** Of the snapshots of one channel after another. After its scores each has a 1 for its channel, and 0 for the others. */
+  scores: Beliefs;
+}
+
+/** Some nodes, each divided by its size. */
+interface NodeBatch {
+  nodes: number[];
+  /** Snapshots × nodes, with 0 in the gaps. */
+  values: Matrix;
+  squares: Float64Array;
+  bySnapshot: Mask;
+  byNode: Mask;
+  /** As estimated so far. */
+  noise: Float64Array;
+}
+
+/** What the nodes' loadings and noise have in common, towards which each is drawn. */
+interface Prior {
+  centre: number[];
+  precision: number[];
+  noise: number;
+}
+
+/** The more gaps there are, the more rounds it takes: from the least to the most. */
+const ROUNDS = { least: 8, most: 24 };
+/** A short table is slow to forget the first guess of its noise, and can afford more rounds. */
+const CHEAP = { rounds: 60, work: 1e7 };
+/** The scores are learned from this many of the best-known nodes. */
+const NODES = 2000;
+const RANKS = [32, 24, 16, 12, 8, 6];
+/** Multiplications in a round, beyond which the rank is lowered. */
+const WORK = 6e7;
+/** The common noise counts as much as this many of a node's own values. */
+const NOISE_PULL = 4;
+const LEAST_NOISE = 1e-6;
+/** The precision of what is known for sure. */
+const CERTAIN = 1e18;
+
+function batchOf(tables: Snapshots, { spread }: Sizes, nodes: number[], noise: number): NodeBatch {
+  const values = scaleColumns(
+    stack(tables.map((table) => pickColumns(table, nodes))),
+    Float64Array.from(nodes, (node) => 1 / spread[node]),
+  );
+  const [bySnapshot, byNode] = [values, transpose(values)].map(maskOf);
+  for (let e = 0; e < values.data.length; e++) values.data[e] ||= 0;
+  return {
+    nodes,
+    values,
+    squares: columnSquares(values),
+    bySnapshot,
+    byNode,
+    noise: new Float64Array(nodes.length).fill(noise),
+  };
+}
+
+/** The M step: each node's loadings, then its offsets, given the scores. It updates the noise. */
+function updateNodes(
+  { nodes, values, squares, byNode, noise }: NodeBatch,
+  sizes: Sizes,
+  scores: Beliefs,
+  prior: Prior,
+): Beliefs {
+  const [{ spread, levels, counts }, rank] = [sizes, prior.centre.length];
+  const table = (entry: (node: number, k: number) => number): Matrix =>
+    createMatrix(nodes.length, scores.means.cols, (j, k) => entry(nodes[j], k));
+  const { means, moments, explained } = regress({
+    mask: byNode,
+    moments: scores.moments,
+    rowTrust: noise.map((variance) => 1 / variance),
+    evidence: transposeMultiply(values, scores.means),
+    prior: {
+      means: table((node, k) => (k < rank ? prior.centre[k] : levels[k - rank].towards[node] / spread[node])),
+      precisions: table((node, k) => (k < rank ? prior.precision[k] : spread[node] ** 2 / levels[k - rank].between)),
+    },
+  });
+  nodes.forEach((node, j) => {
+    const variance = (squares[j] - explained[j] + NOISE_PULL * prior.noise) / (counts[node] + NOISE_PULL);
+    noise[j] = Math.max(LEAST_NOISE, variance);
+  });
+  return { means, moments };
+}
+
+/** The E step: each snapshot's scores, given the nodes. */
+function updateScores(
+  { values, bySnapshot, noise }: NodeBatch,
+  { means, moments }: Beliefs,
+  prior: { means: Matrix; precisions: Matrix },
+): Beliefs {
+  const columnTrust = noise.map((variance) => 1 / variance);
+  return regress({
+    mask: bySnapshot,
+    moments,
+    columnTrust,
+    evidence: multiply(values, scaleRows(means, columnTrust)),
+    prior,
+  });
+}
+
+/** The prior that best explains the loadings. It closes in on a factor that the data do not need, which sets the rank. */
+function priorOf({ nodes, noise }: NodeBatch, sizes: Sizes, { means, moments }: Beliefs, rank: number): Prior {
+  const counts = Float64Array.from(nodes, (node) => sizes.counts[node]);
+  const average = (table: Matrix, column: number): number => sumOf(pickColumns(table, [column]).data) / table.rows;
+  const centre = range(0, rank).map((k) => average(means, k));
+  const precision = centre.map(
+    (middle, k) => 1 / Math.max(LEAST_NOISE, average(moments, k * (means.cols + 1)) - middle ** 2),
+  );
+  return { centre, precision, noise: inner(noise, counts) / (sumOf(counts) || 1) };
+}
+
+/** The leading patterns of the table with its gaps at 0, by a few steps of subspace iteration. */
+function firstScores(values: Matrix, rank: number): Matrix {
+  let scores = createMatrix(values.rows, rank, normalSource(1));
+  for (let step = 0; step < 3; step++)
+    scores = principalScores(multiply(values, transposeMultiply(values, scores)), rank);
+  return scaleColumns(scores, new Float64Array(scores.cols).fill(Math.sqrt(values.rows)));
+}
+
+function exactly(means: Matrix): Beliefs {
+  const { rows, cols, data } = means;
+  const moments = createMatrix(rows, cols * cols);
+  for (let at = 0, e = 0; at < data.length; at++) {
+    for (let l = at - (at % cols), end = l + cols; l < end; l++) moments.data[e++] = data[at] * data[l];
+  }
+  return { means, moments };
+}
+
+/**
+ * Factor analysis by variational EM over the known entries alone. The tables are centred on each node's mean, and
+ * `levels` holds those means, on the tables' scale.
+ */
+export function factorAnalysis(tables: Snapshots, levels: Float64Array[]): FactorAnalysis {
+  const [{ rows: steps, cols: size }, channels] = [tables[0], tables.length];
+  const sizes = sizesOf(tables, levels);
+  const best = shuffled(range(0, size), uniformSource(1)).sort((a, b) => sizes.counts[b] - sizes.counts[a]);
+  const core = batchOf(tables, sizes, size > NODES ? best.slice(0, NODES) : range(0, size), 0.5);
+  const { rows, cols } = core.values;
+  const work = (r: number): number => (2 * core.byNode.items.length + (rows + cols) * r) * r * r;
+  const affordable = RANKS.find((r) => work(r) <= WORK) ?? 4;
+  const first = firstScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
+  const [rank, width] = [first.cols, first.cols + channels];
+  const scorePrior = {
+    means: createMatrix(rows, width, (t, k) => Number(k - rank === Math.floor(t / steps))),
+    precisions: createMatrix(rows, width, (_, k) => (k < rank ? 1 : CERTAIN)),
+  };
+  let scores = exactly(
+    createMatrix(rows, width, (t, k) => (k < rank ? first.data[t * rank + k] : scorePrior.means.data[t * width + k])),
+  );
+  let prior: Prior = { centre: range(0, rank).fill(0), precision: range(0, rank).fill(1), noise: 0.5 };
+  const missing = 1 - sumOf(sizes.counts) / (rows * size);
+  const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
+  const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
+  for (let round = 0; round < rounds; round++) {
+    const beliefs = updateNodes(core, sizes, scores, prior);
+    prior = priorOf(core, sizes, beliefs, rank);
+    scores = updateScores(core, beliefs, scorePrior);
+  }
+  const [all, noise] = [createMatrix(size, width), new Float64Array(size)];
+  const finish = (part: NodeBatch): void => {
+    const { means, moments } = updateNodes(part, sizes, scores, prior);
+    place(
+      all,
+      scaleRows(
+        means,
+        part.nodes.map((node) => sizes.spread[node]),
+      ),
+      part.nodes[0],
+      0,
+    );
+    part.nodes.forEach((node, j) => {
+      const doubts = range(0, width).map(
+        (k) => (moments.data[(j * width + k) * width + k] - means.data[j * width + k] ** 2) / (k < rank ? 1 : channels),
+      );
+      noise[node] = (part.noise[j] + Math.max(0, sumOf(doubts))) * sizes.spread[node] ** 2;
+    });
+  };
+  if (size <= NODES) finish(core);
+  else forNodeSlabs(size, (nodes) => finish(batchOf(tables, sizes, nodes, prior.noise)));
+  return { offsets: pickColumns(all, range(rank, width)), loadings: leadingColumns(all, rank), noise, scores };
+}

@@ -1,0 +1,171 @@
+import { addScaled, identity, place, sumOf } from "../../linalg/combine";
+import { createMatrix, type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import { multiply } from "../../linalg/multiply";
+import { sampleOf } from "../../random";
+import { range } from "../../tensor";
+import { type Anomalies, learnBands } from "./band-covariance";
+import { type Bands, centresFor } from "./bands";
+import { factorAnalysis } from "./factor-analysis";
+import { meanFitter, termsAt, type Wave } from "./harmonic-mean";
+import { drawGaps } from "./imputation";
+import { type Clock, latticeOf } from "./lattice";
+import { evenSteps } from "./scatter";
+import { candidateSeasons, wavesOf } from "./seasons";
+import { type Choices, choose, validationGroups } from "./shrinkage";
+import { columnMoments, type Snapshots, type Standard, standardized } from "./snapshots";
+
+export interface History {
+  tables: Snapshots;
+  standards: Standard[];
+  hasGaps: boolean;
+  clock: Clock;
+  /** Of each step; null where the snapshots have no order. */
+  positions: Float64Array | null;
+  layout: Matrix | null;
+  period: number[] | "auto";
+}
+
+/** The signal is a repeating mean, plus each channel's scale times anomalies that have the covariance of the bands. */
+export interface Learned {
+  frequencies: number[];
+  /** For each channel, the mean's terms × places. */
+  means: Matrix[];
+  scales: number[];
+  bands: Bands;
+}
+
+/** Without an order, a table with this share of gaps says no more than its factors. */
+const SPARSE = 0.7;
+/** From this share of gaps on, they are drawn again once the repeating mean is known. */
+const REDRAWN = 0.1;
+/** The mean has at most this many harmonics of a period, and fewer where fitting them would take more than `MEAN_WORK`. */
+const HARMONICS = 64;
+const MEAN_WORK = 5e8;
+/** Series from which the cycles are chosen. */
+const CYCLE_SAMPLE = 96;
+
+function sideBySide(parts: Matrix[]): Matrix {
+  const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
+  parts.forEach((part, c) => place(result, part, 0, c * part.cols));
+  return result;
+}
+
+/** The standardised tables at some steps, with each place centred on its own mean over those. */
+function centred({ tables, standards }: History, steps: number[]): { tables: Snapshots; levels: Float64Array[] } {
+  const copies = tables.map((table, c) => standardized(table, standards[c], steps, range(0, table.cols)));
+  const levels = copies.map((copy, c) => {
+    const { means: own, scale } = standards[c];
+    const { counts, means } = columnMoments(copy);
+    for (let t = 0; t < copy.rows; t++) addScaled(rowOf(copy, t), -1, means);
+    const found = means.map((mean, i) => mean + own[i] / scale);
+    const common = sumOf(found.filter((_, i) => counts[i])) / (counts.filter(Boolean).length || 1);
+    return found.map((level, i) => (counts[i] ? level : common));
+  });
+  return { tables: copies, levels };
+}
+
+function fromFactors(history: History, steps: number[]): Learned {
+  const { tables, levels } = centred(history, steps);
+  const { offsets, loadings, noise } = factorAnalysis(tables, levels);
+  const scales = history.standards.map(({ scale }) => scale);
+  return {
+    frequencies: [],
+    means: levels.map((level, c) =>
+      createMatrix(1, level.length, (_, i) => (level[i] + rowOf(offsets, i)[c]) * scales[c]),
+    ),
+    scales,
+    bands: {
+      centres: [1],
+      basis: loadings,
+      cores: [identity(loadings.cols)],
+      noise: { rows: 1, cols: noise.length, data: noise },
+    },
+  };
+}
+
+/** Standardised tables without gaps, and the level that was taken from each place, in its channel's unit. */
+interface Standardized {
+  read(nodes: number[]): Matrix[];
+  levels: Float64Array[];
+}
+
+/** Draws the gaps around the repeating mean of an earlier draw, if there is one. */
+function drawn(
+  history: History,
+  steps: number[],
+  positions: Float64Array,
+  slots: Int32Array | null,
+  earlier?: { source: Standardized; waves: Wave[] },
+): Standardized {
+  const { tables, levels } = centred(history, steps);
+  const terms = termsAt(earlier?.waves.map(({ frequency }) => frequency) ?? [], positions);
+  const cycles = earlier?.source.read(range(0, tables[0].cols)).map(meanFitter(earlier.waves, positions));
+  const shift = (sign: number): void =>
+    cycles?.forEach((cycle, c) => addScaled(tables[c].data, sign, multiply(terms, cycle).data));
+  shift(-1);
+  drawGaps(tables, levels, slots);
+  shift(1);
+  return {
+    read: (nodes) => tables.map((table) => pickColumns(table, nodes)),
+    levels: levels.map((level, c) => level.map((value) => value * history.standards[c].scale)),
+  };
+}
+
+/** Learns from some steps of the history. Unless the choices are given, they are validated inside those steps. */
+export function learn(history: History, steps: number[], given?: Choices): { learned: Learned; choices: Choices } {
+  const { tables, standards, hasGaps, layout } = history;
+  const size = tables[0].cols;
+  const known = sumOf(standards.map(({ counts }) => sumOf(counts))) / (tables.length * tables[0].data.length);
+  if (!history.positions && 1 - known > SPARSE) {
+    return { learned: fromFactors(history, steps), choices: { seasons: [], shrinkage: null } };
+  }
+  const positions = Float64Array.from(steps, (t) => history.positions?.[t] ?? 0);
+  const slots = history.positions && latticeOf(positions).slots;
+  let source: Standardized = hasGaps
+    ? drawn(history, steps, positions, slots)
+    : {
+        read: (nodes) => tables.map((table, c) => standardized(table, standards[c], steps, nodes)),
+        levels: standards.map(({ means }) => means),
+      };
+
+  const snapshots = tables.length * steps.length;
+  const harmonics = Math.max(4, Math.min(HARMONICS, MEAN_WORK / (2 * snapshots * size)));
+  const few = sampleOf(range(0, size), Math.ceil(CYCLE_SAMPLE / tables.length));
+  const candidates =
+    given?.seasons ??
+    (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
+  if (candidates.length && 1 - known > REDRAWN)
+    source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
+
+  const groups = validationGroups(size);
+  const channels = source.read(groups.flat());
+  const even = slots ? evenSteps(slots, channels) : (series: Matrix): Matrix => series;
+  const centres = slots ? centresFor(steps.length) : [1];
+  const { seasons, shrinkage } = given?.shrinkage
+    ? { ...given, shrinkage: given.shrinkage }
+    : choose({ groups, channels, positions, layout, even }, candidates, centres, history.period === "auto");
+  const waves = wavesOf(seasons);
+  const split = meanFitter(waves, positions, true);
+  const means = tables.map(() => createMatrix(1 + 2 * waves.length, size));
+  // Reading a place fits its mean, and the bands read every place.
+  const read = (nodes: number[]): Matrix[] =>
+    source.read(nodes).map((series, c) => {
+      const { rows, cols, data } = split(series);
+      for (let k = 0; k < rows; k++) {
+        nodes.forEach(
+          (node, j) =>
+            (means[c].data[k * size + node] =
+              data[k * cols + j] * standards[c].scale + (k ? 0 : source.levels[c][node])),
+        );
+      }
+      return series;
+    });
+  const anomalies: Anomalies = { size, snapshots, layout, read, even };
+  const learned = {
+    frequencies: waves.map(({ frequency }) => frequency),
+    means,
+    scales: standards.map(({ scale }) => scale),
+    bands: learnBands(anomalies, shrinkage),
+  };
+  return { learned, choices: { seasons, shrinkage } };
+}

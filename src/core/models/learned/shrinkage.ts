@@ -1,0 +1,238 @@
+import { addDiagonal, addScaled, inner, rowRange, sumOf, weightedSum } from "../../linalg/combine";
+import { invert } from "../../linalg/definite";
+import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { multiply } from "../../linalg/multiply";
+import { randomGroups } from "../../random";
+import { consecutiveBlocks, range } from "../../tensor";
+import { decayShapes, fitDecay } from "./decay";
+import { meanFitter, termsAt, type Wave } from "./harmonic-mean";
+import { joinScatters, type Mix, mixed, powersOf, type Scatter, scatterOf, scatterWeights } from "./scatter";
+import { type Season, wavesOf } from "./seasons";
+
+/** A group of places in a block of time, and in the other blocks, both less the mean that those others give. */
+export interface ScatterFold {
+  /** Of decay with distance. */
+  shapes: Matrix[];
+  train: Scatter;
+  test: Scatter;
+}
+
+/** The places on which choices are validated. */
+export interface PlaceSample {
+  groups: number[][];
+  /** For each channel, steps × the places of one group after another. */
+  channels: Matrix[];
+  positions: Float64Array;
+  layout: Matrix | null;
+  even(series: Matrix): Matrix;
+}
+
+const FOLDS = 4;
+/** Validation looks at a few groups of places, each about as large as a network of sensors. */
+const GROUP = 48;
+const GROUPS = 4;
+
+export function validationGroups(size: number): number[][] {
+  return randomGroups(size, GROUP, GROUPS);
+}
+
+/** `doubted` is as for `meanFitter`. */
+export function scatterFolds(
+  { groups, channels, positions, layout, even }: PlaceSample,
+  waves: Wave[],
+  centres: number[],
+  doubted = false,
+): ScatterFold[] {
+  const terms = termsAt(
+    waves.map(({ frequency }) => frequency),
+    positions,
+  );
+  const shapes = groups.map((nodes) => decayShapes(layout, nodes));
+  return consecutiveBlocks(positions.length, FOLDS).flatMap(({ start, end }, f, blocks) => {
+    const rest = blocks.length > 1 ? [...range(0, start), ...range(end, positions.length)] : range(start, end);
+    const fit = meanFitter(
+      waves,
+      rest.map((t) => positions[t]),
+      doubted,
+    );
+    const anomalies = channels.map((series) => {
+      const result = { ...series, data: series.data.slice() };
+      const learned = pickRows(series, rest);
+      addScaled(result.data, -1, multiply(terms, fit(learned)).data);
+      rest.forEach((step, t) => rowOf(result, step).set(rowOf(learned, t)));
+      return even(result);
+    });
+    return groups.map((nodes, g) => {
+      const first = groups.slice(0, g).flat().length;
+      const own = anomalies.map((series) => pickColumns(series, range(first, first + nodes.length)));
+      const scatters = consecutiveBlocks(own[0].rows, blocks.length).map((block) =>
+        scatterOf(
+          own.map((series) => rowRange(series, block.start, block.end)),
+          centres,
+        ),
+      );
+      return {
+        shapes: shapes[g],
+        train: joinScatters(blocks.length > 1 ? scatters.toSpliced(f, 1) : scatters),
+        test: scatters[f],
+      };
+    });
+  });
+}
+
+export interface Shrinkage {
+  centres: number[];
+  mixes: Mix[];
+}
+
+const SHRINKS = [1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.06, 0.1, 0.17, 0.25, 0.37, 0.5, 0.65, 0.8, 1];
+const SOURCES = [
+  [1, 0, 0],
+  [0.75, 0.25, 0],
+  [0.5, 0.5, 0],
+  [0.25, 0.75, 0],
+  [0, 1, 0],
+  [0, 0.5, 0.5],
+  [0, 0, 1],
+];
+
+/** The best place on a grid that steps along one axis at a time reach. */
+function descend(start: number[], sizes: number[], loss: (at: number[]) => number): { at: number[]; loss: number } {
+  let best = { at: start, loss: loss(start) };
+  const seen = new Set([start.join()]);
+  for (let moved = true; moved;) {
+    moved = false;
+    for (const [axis, step] of sizes.flatMap((_, axis) => [
+      [axis, 1],
+      [axis, -1],
+    ])) {
+      for (;;) {
+        const at = best.at.with(axis, best.at[axis] + step);
+        if (at[axis] < 0 || at[axis] >= sizes[axis] || seen.has(at.join())) break;
+        seen.add(at.join());
+        const value = loss(at);
+        if (!(value < best.loss - 1e-9 * Math.abs(best.loss))) break;
+        [best, moved] = [{ at, loss: value }, true];
+      }
+    }
+  }
+  return best;
+}
+
+function learnedFrom(scatter: Scatter, centres: number[], b: number, sources: number[]): Matrix {
+  return weightedSum(scatter.sums, scatterWeights(centres, scatter.counts, powersOf(scatter), b, sources));
+}
+
+/**
+ * −2 log of the likelihood of one band of the held-out blocks, at the best inflation; and the same with each block at
+ * a scale of its own, which judges the shape alone, however much one season differs from another.
+ */
+function bandDeviance(
+  folds: ScatterFold[],
+  centres: number[],
+  b: number,
+  mix: Mix,
+): { loss: number; shape: number; inflation: number } {
+  const parts = folds.map(({ shapes, train, test }) => {
+    const { core, noise } = mixed(learnedFrom(train, centres, b, mix.sources), shapes, mix);
+    const { rows, data } = addDiagonal(core, noise);
+    const volume = test.counts[b] * invert(core);
+    return { volume, squares: inner(data, test.sums[b].data), count: test.counts[b] * rows };
+  });
+  const atBestScale = ({ volume, squares, count }: (typeof parts)[0]): number =>
+    volume + count * Math.log(squares / count + Number.EPSILON);
+  const [volume, squares, count] = (["volume", "squares", "count"] as const).map((key) =>
+    sumOf(parts.map((part) => part[key])),
+  );
+  const finite = (loss: number): number => (Number.isFinite(loss) ? loss : Number.MAX_VALUE / 64);
+  return {
+    loss: finite(atBestScale({ volume, squares, count })),
+    shape: finite(sumOf(parts.map(atBestScale))),
+    inflation: Math.max(1, squares / count || 1),
+  };
+}
+
+/** Each band's mix under which every block is likeliest, given the other blocks. */
+function validateMixes(folds: ScatterFold[], centres: number[]): Shrinkage {
+  const sources = centres.length > 1 ? SOURCES.length : 1;
+  let start = [SHRINKS.indexOf(0.25), sources >> 1];
+  const mixes = centres.map((_, b) => {
+    const decay = fitDecay(
+      folds.map(({ shapes, train }) => ({ shapes, covariance: learnedFrom(train, centres, b, SOURCES[2]) })),
+    );
+    const mixAt = ([shrink, source]: number[]): Mix => ({
+      sources: SOURCES[source],
+      shrink: SHRINKS[shrink],
+      decay,
+      inflation: 1,
+    });
+    start = descend(start, [SHRINKS.length, sources], (at) => bandDeviance(folds, centres, b, mixAt(at)).shape).at;
+    return mixAt(start);
+  });
+  return { centres, mixes };
+}
+
+/** The same mixes, each enlarged to the variance of the held-out blocks. */
+export function inflated(folds: ScatterFold[], { centres, mixes }: Shrinkage): Shrinkage {
+  return {
+    centres,
+    mixes: mixes.map((mix, b) => ({ ...mix, inflation: bandDeviance(folds, centres, b, mix).inflation })),
+  };
+}
+
+/** −2 log of the likelihood of the held-out blocks, but for a constant. */
+export function heldOutDeviance(folds: ScatterFold[], { centres, mixes }: Shrinkage): number {
+  return sumOf(mixes.map((mix, b) => bandDeviance(folds, centres, b, mix).loss));
+}
+
+/** How far to trust the history. The bands are kept only if they explain unseen blocks better than independent steps do. */
+export function learnShrinkage(folds: ScatterFold[], centres: number[]): Shrinkage {
+  const banded = validateMixes(folds, centres);
+  if (centres.length === 1) return banded;
+  const pool = ({ sums, counts }: Scatter): Scatter => ({
+    sums: [
+      weightedSum(
+        sums,
+        counts.map(() => 1),
+      ),
+    ],
+    counts: [sumOf(counts)],
+  });
+  const pooled = folds.map(({ shapes, train, test }) => ({ shapes, train: pool(train), test: pool(test) }));
+  const plain = validateMixes(pooled, [1]);
+  return heldOutDeviance(pooled, plain) <= heldOutDeviance(folds, banded) ? plain : banded;
+}
+
+/** What validation chose. */
+export interface Choices {
+  seasons: Season[];
+  /** Null where the factors that EM found are the model. */
+  shrinkage: Shrinkage | null;
+}
+
+/** A season that nobody asked for must lower −2 log of the likelihood by this much, which chance seldom does. */
+const UNASKED_MARGIN = 30;
+
+/** Keeps each season that makes the held-out blocks likelier, and validates the shrinkage under those. */
+export function choose(
+  sample: PlaceSample,
+  candidates: Season[],
+  centres: number[],
+  unasked: boolean,
+): Choices & { shrinkage: Shrinkage } {
+  let [seasons, folds] = [candidates, scatterFolds(sample, wavesOf(candidates), centres)];
+  let shrinkage = learnShrinkage(folds, centres);
+  const bands = shrinkage.centres;
+  if (bands !== centres) folds = scatterFolds(sample, wavesOf(seasons), bands);
+  for (const season of candidates.toReversed()) {
+    const fewer = seasons.filter((other) => other !== season);
+    const without = scatterFolds(sample, wavesOf(fewer), bands);
+    if (heldOutDeviance(without, shrinkage) < heldOutDeviance(folds, shrinkage) + (unasked ? UNASKED_MARGIN : 0))
+      [seasons, folds] = [fewer, without];
+  }
+  if (seasons !== candidates)
+    shrinkage = learnShrinkage(bands === centres ? folds : scatterFolds(sample, wavesOf(seasons), centres), centres);
+  if (seasons.length || shrinkage.centres !== bands)
+    folds = scatterFolds(sample, wavesOf(seasons), shrinkage.centres, true);
+  return { seasons, shrinkage: inflated(folds, shrinkage) };
+}

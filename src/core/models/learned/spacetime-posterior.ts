@@ -1,0 +1,135 @@
+import { once } from "../../cache";
+import { rowRange } from "../../linalg/combine";
+import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { multiply, multiplyTransposed } from "../../linalg/multiply";
+import { range } from "../../tensor";
+import type { Posterior, Readings } from "../model";
+import { conditionalMean, observationsOf } from "./conditional-mean";
+import { variancesOf } from "./conditional-variance";
+import { termsAt } from "./harmonic-mean";
+import { type Clock, type Lattice, latticeOf, positionsOf } from "./lattice";
+import type { Learned } from "./learn";
+import { columnMoments, precisionFor, snapshotsOf } from "./snapshots";
+
+interface ChannelPosterior {
+  /** The steps from `start` up to `stop` × the places from `first` up to `end`. */
+  mean(start: number, stop: number, first: number, end: number): Matrix;
+  variances(steps: Int32Array, nodes: Int32Array): Float64Array;
+}
+
+/** One channel's values at some steps and nodes, among all the steps to estimate. */
+interface ChannelReadings {
+  lattice: Lattice;
+  /** The mean's terms at each step. */
+  terms: Matrix;
+  steps: number[];
+  nodes: number[];
+  values: Matrix;
+}
+
+/** Turns anomalies into values, given the mean at each of their steps or at all. */
+function rescale({ rows, cols, data }: Matrix, scale: number, mean: Matrix): void {
+  for (let t = 0, e = 0; t < rows; t++) {
+    const levels = rowOf(mean, t % mean.rows);
+    for (let i = 0; i < cols; i++, e++) data[e] = levels[i] + scale * data[e];
+  }
+}
+
+function conditionChannel(
+  { bands, means, scales }: Learned,
+  c: number,
+  { lattice, terms, steps, ...given }: ChannelReadings,
+): ChannelPosterior {
+  const { counts } = columnMoments(given.values);
+  const live = range(0, given.nodes.length).filter((a) => counts[a] > 0);
+  const [nodes, values] = [live.map((a) => given.nodes[a]), pickColumns(given.values, live)];
+  const anomalies = multiply(pickRows(terms, steps), pickColumns(means[c], nodes));
+  anomalies.data.forEach((mean, e) => (anomalies.data[e] = (values.data[e] - mean) / scales[c]));
+  const evidence = observationsOf(bands, lattice, steps, nodes, anomalies);
+  const conditioned = once(() => conditionalMean(evidence));
+  const variances = once(() => variancesOf(evidence));
+  const [rowOfStep, placeOfNode] = [terms.rows, bands.basis.rows].map((size) => new Int32Array(size).fill(-1));
+  steps.forEach((step, row) => (rowOfStep[step] = row));
+  nodes.forEach((node, a) => (placeOfNode[node] = a));
+  const reading = (step: number, node: number): number =>
+    rowOfStep[step] < 0 || placeOfNode[node] < 0
+      ? NaN
+      : values.data[rowOfStep[step] * nodes.length + placeOfNode[node]];
+  return {
+    mean(start, stop, first, end) {
+      const [rows, cols] = [stop - start, end - first];
+      const scores = nodes.length ? rowRange(conditioned().scores, start, stop) : createMatrix(rows, bands.basis.cols);
+      const result = multiplyTransposed(scores, rowRange(bands.basis, first, end), precisionFor(bands.basis.rows));
+      const here = nodes.filter((node) => node >= first && node < end);
+      for (const node of here) {
+        const { data } = conditioned().atMeasured;
+        for (let t = 0; t < rows; t++)
+          result.data[t * cols + node - first] = data[(start + t) * nodes.length + placeOfNode[node]];
+      }
+      const own = pickColumns(means[c], range(first, end));
+      rescale(result, scales[c], own.rows > 1 ? multiply(rowRange(terms, start, stop), own) : own);
+      for (const node of here) {
+        for (let t = 0; t < rows; t++) {
+          const value = reading(start + t, node);
+          if (!Number.isNaN(value)) result.data[t * cols + node - first] = value;
+        }
+      }
+      return result;
+    },
+    variances(atSteps, atNodes) {
+      const open = atSteps.map((_, q) => q).filter((q) => Number.isNaN(reading(atSteps[q], atNodes[q])));
+      const found = variances()(
+        open.map((q) => evidence.slots[atSteps[q]]),
+        open.map((q) => atNodes[q]),
+      );
+      const result = new Float64Array(atSteps.length);
+      open.forEach((q, at) => (result[q] = found[at] * scales[c] ** 2));
+      return result;
+    },
+  };
+}
+
+/** The signal's distribution given the readings. `time` is 0 or 1, and the other factor holds the places. */
+export function spacetimePosterior(
+  learned: Learned,
+  clock: Clock,
+  time: number,
+  { axes, nodes, values }: Readings,
+): Posterior {
+  const positions = positionsOf(clock, axes[time]);
+  const [lattice, terms] = [latticeOf(positions), termsAt(learned.frequencies, positions)];
+  const channels = snapshotsOf(values, 1 - time).map((table, c) =>
+    conditionChannel(learned, c, { lattice, terms, steps: nodes[time], nodes: nodes[1 - time], values: table }),
+  );
+  const [steps, size, count] = [positions.length, learned.bands.basis.rows, channels.length];
+  const shape = time ? [size, steps, count] : [steps, size, count];
+  const block = (start: number, stop: number, first: number, end: number): Matrix => {
+    const [from, last] = [Math.floor(first / count), Math.min(end, size * count)];
+    const parts = channels.map(({ mean }) => mean(start, Math.min(stop, steps), from, Math.ceil(last / count)));
+    if (count === 1) return parts[0];
+    const result = createMatrix(parts[0].rows, last - first);
+    for (let f = first; f < last; f++) {
+      const [{ rows, cols, data }, column] = [parts[f % count], Math.floor(f / count) - from];
+      for (let t = 0; t < rows; t++) result.data[t * result.cols + f - first] = data[t * cols + column];
+    }
+    return result;
+  };
+  return {
+    mean: {
+      shape,
+      axis: time,
+      slab: (first, end) => block(0, steps, first, end),
+      ...(time === 0 && { rows: (start: number, end: number) => block(start, end, 0, Infinity) }),
+    },
+    variances(entries) {
+      const result = new Float64Array(entries.length);
+      channels.forEach(({ variances }, c) => {
+        const own = entries.map((_, q) => q).filter((q) => entries[q] % count === c);
+        const cells = own.map((q) => entries[q] / count);
+        const index = [cells.map((cell) => cell / shape[1]), cells.map((cell) => cell % shape[1])];
+        variances(index[time], index[1 - time]).forEach((variance, at) => (result[own[at]] = variance));
+      });
+      return [result];
+    },
+  };
+}

@@ -1,0 +1,126 @@
+import { createMatrix, type Matrix } from "../../linalg/matrix";
+import { uniformSource } from "../../random";
+import { channelMeans, channelSpreads, fibresOf, gapCount, type Tensor } from "../../tensor";
+import type { Filler } from "../model";
+
+/** Readings that are hidden in turn to measure a filler: in all, for each channel at least, and where each try is costly. */
+const PROBES = { total: 400, least: 40, costly: 12 };
+/** A filler that cannot be measured is trusted over the best measured one until it amplifies noise this many times. */
+const TOLERATED_GAIN = 4;
+
+/** A grid of readings, and the error variance of each entry that was filled in; 0 for a reading. */
+export interface Filled {
+  values: Tensor;
+  variances: Float64Array;
+}
+
+interface Way {
+  axis: number;
+  filler: Filler;
+}
+
+function gapsIn({ shape, data }: Tensor, axis: number, start: number, stride: number): number[] {
+  const missing: number[] = [];
+  for (let at = 0; at < shape[axis]; at++) if (Number.isNaN(data[start + at * stride])) missing.push(at);
+  return missing;
+}
+
+function fibresAt(grid: Tensor, axis: number, starts: number[], stride: number): Matrix {
+  return createMatrix(grid.shape[axis], starts.length, (at, f) => grid.data[starts[f] + at * stride] || 0);
+}
+
+/** For each channel: the mean squared error in predicting readings from the others, and what turns the filler's variances into it. */
+export function tryFiller(grid: Tensor, { axis, filler }: Way): { error: number; scale: number }[] {
+  const { starts, stride } = fibresOf(grid.shape, axis);
+  const channels = grid.shape[grid.shape.length - 1];
+  const wanted = filler.costly ? PROBES.costly : Math.max(PROBES.least, PROBES.total / channels);
+  return Array.from({ length: channels }, (_, channel) => {
+    const uniform = uniformSource(1);
+    let [error, scale, count] = [0, 0, 0];
+    for (let tries = 0, used = 0; used < wanted && tries < 50 * wanted; tries++) {
+      const start = starts[channel + channels * Math.floor((uniform() * starts.length) / channels)];
+      const hidden = Math.floor(uniform() * grid.shape[axis]);
+      const reading = grid.data[start + hidden * stride];
+      if (Number.isNaN(reading)) continue;
+      used++;
+      const missing = [...gapsIn(grid, axis, start, stride), hidden].sort((a, b) => a - b);
+      const way = filler.without(missing);
+      if (!way) continue;
+      const fibre = fibresAt(grid, axis, [start], stride);
+      fibre.data[hidden] = 0;
+      const at = missing.indexOf(hidden);
+      const square = (way.fill(fibre).data[at] - reading) ** 2;
+      if (way.variance[at]) [error, scale, count] = [error + square, scale + square / way.variance[at], count + 1];
+    }
+    return { error: error / count, scale: scale / count };
+  });
+}
+
+/** Offers each gap of `from` the filler's estimate, which it takes if that is surer than the one it has. */
+function offer(from: Filled, { axis, filler }: Way, scales: number[], to: Filled): void {
+  const { shape } = from.values;
+  const { starts, stride } = fibresOf(shape, axis);
+  const patterns = new Map<string, { missing: number[]; fibres: number[]; inherited: number[] }>();
+  for (const start of starts) {
+    const missing = gapsIn(from.values, axis, start, stride);
+    if (!missing.length) continue;
+    const key = missing.join();
+    const pattern = patterns.get(key) ?? { missing, fibres: [], inherited: [] };
+    let doubt = 0;
+    for (let at = 0; at < shape[axis]; at++) doubt += from.variances[start + at * stride];
+    pattern.fibres.push(start);
+    pattern.inherited.push(doubt / Math.max(1, shape[axis] - missing.length));
+    patterns.set(key, pattern);
+  }
+  for (const { missing, fibres, inherited } of patterns.values()) {
+    const way = filler.without(missing);
+    if (!way) continue;
+    const estimate = way.fill(fibresAt(from.values, axis, fibres, stride)).data;
+    for (let m = 0, e = 0; m < missing.length; m++) {
+      for (let f = 0; f < fibres.length; f++, e++) {
+        const entry = fibres[f] + missing[m] * stride;
+        const variance = inherited[f] + way.variance[m] * scales[entry % scales.length];
+        if (!Number.isNaN(to.values.data[entry]) && variance >= to.variances[entry]) continue;
+        to.values.data[entry] = estimate[e];
+        to.variances[entry] = variance;
+      }
+    }
+  }
+}
+
+/**
+ * Estimates each missing reading from the other readings along one of the factors. Each way to do so is first tried on
+ * readings that are there, and each gap takes the estimate of least variance. So a short gap is bridged in time, a dead
+ * sensor by its neighbours, and ill-conditioned least squares yields to the graph.
+ */
+export function fillGaps(grid: Tensor, fillers: Filler[][]): Filled {
+  const ways = fillers.flatMap((list, axis) => (grid.shape[axis] > 1 ? list.map((filler) => ({ axis, filler })) : []));
+  const [levels, spreads] = [channelMeans(grid), channelSpreads(grid)];
+  let filled: Filled = { values: grid, variances: new Float64Array(grid.data.length) };
+  for (const costly of [false, true]) {
+    if (!gapCount(filled.values)) break;
+    const chosen = ways.filter(({ filler }) => Boolean(filler.costly) === costly);
+    const trials = chosen.map((way) => tryFiller(grid, way));
+    const least = [...spreads].map((spread, c) =>
+      Math.min(spread ** 2, ...trials.map((trial) => trial[c].error).filter(Number.isFinite)),
+    );
+    const scales = trials.map((trial) =>
+      trial.map(({ scale }, c) => (Number.isFinite(scale) ? scale : least[c] / TOLERATED_GAIN)),
+    );
+    // A gap with no reading along any factor is reached from the gaps that were filled before it.
+    for (let before = Infinity, left = gapCount(filled.values); left && left < before;) {
+      const next = { values: { ...grid, data: filled.values.data.slice() }, variances: filled.variances.slice() };
+      chosen.forEach((way, w) => offer(filled, way, scales[w], next));
+      [filled, before, left] = [next, left, gapCount(next.values)];
+    }
+  }
+  const data = filled.values.data.slice();
+  for (let e = 0; e < data.length; e++) {
+    // No guess does worse than another reading, taken at random.
+    const worst = 2 * spreads[e % spreads.length] ** 2;
+    const unreached = Number.isNaN(data[e]);
+    if (unreached) data[e] = levels[e % levels.length];
+    if (unreached || filled.variances[e] > worst) filled.variances[e] = worst;
+  }
+  return { values: { ...grid, data }, variances: filled.variances };
+}

@@ -1,0 +1,93 @@
+import { InputError } from "./errors";
+import type { Matrix } from "./linalg/matrix";
+import { MOST_HELD, type Stream } from "./stream";
+import { entryCount, fibresOf, fold, type Tensor, unfold } from "./tensor";
+
+/** Large signals pass through in slabs of about this many entries, and of no fewer fibres than a product needs to be fast. */
+const SLAB_ENTRIES = 1 << 18;
+const LEAST_WIDTH = 32;
+
+export function slabWidth({ shape, axis }: Pick<Slabs, "shape" | "axis">): number {
+  return Math.max(LEAST_WIDTH, Math.ceil(SLAB_ENTRIES / shape[axis]));
+}
+
+export function slabsOf(tensor: Tensor, axis = 0): Slabs {
+  return { shape: tensor.shape, axis, slab: (first, end) => unfold(tensor, axis, first, end) };
+}
+
+export function tensorOf(slabs: Slabs): Tensor {
+  const { shape, axis } = slabs;
+  if (entryCount(shape) > MOST_HELD) {
+    const [count, most] = [entryCount(shape), MOST_HELD].map((entries) => entries.toLocaleString("en-US"));
+    throw new InputError(
+      `the estimate has ${count} entries, and at most ${most} are held in memory. Write it as .npy from the command line, or use a part of the data.`,
+    );
+  }
+  const { starts, stride } = fibresOf(shape, axis);
+  const width = 4 * slabWidth(slabs);
+  if (starts.length <= width) return fold(slabs.slab(0, starts.length), shape, axis);
+  const data = new Float64Array(starts.length * shape[axis]);
+  for (let first = 0; first < starts.length; first += width) {
+    const { rows, cols, data: part } = slabs.slab(first, first + width);
+    for (let node = 0, at = 0; node < rows; node++) {
+      for (let f = 0; f < cols; f++) data[starts[first + f] + node * stride] = part[at++];
+    }
+  }
+  return { shape, data };
+}
+
+/** The same values, a few nodes of the first axis at a time. */
+export function streamOf(slabs: Slabs): Stream {
+  const { shape, axis } = slabs;
+  const fibres = entryCount(shape.with(axis, 1).slice(1));
+  return {
+    shape,
+    read(start, end) {
+      const own = shape.with(0, end - start);
+      if (axis) return fold(slabs.slab(start * fibres, end * fibres), own, axis);
+      return {
+        shape: own,
+        data: slabs.rows?.(start, end).data ?? tensorOf(slabs).data.slice(start * fibres, end * fibres),
+      };
+    },
+  };
+}
+
+/** Changes each block of values in place as it is made. `edit` is told the block's first node and first fibre. */
+export function edited(slabs: Slabs, edit: (block: Matrix, node: number, fibre: number) => void): Slabs {
+  const { shape, axis, rows } = slabs;
+  const done = (block: Matrix, node: number, fibre: number): Matrix => (edit(block, node, fibre), block);
+  return {
+    shape,
+    axis,
+    slab: (first, end) => done(slabs.slab(first, end), 0, first),
+    rows: rows && ((start, end) => done(rows(start, end), start, 0)),
+  };
+}
+
+/** The same values in the slabs of another axis. */
+export function along(slabs: Slabs, axis: number): Slabs {
+  const { shape } = slabs;
+  if (slabs.axis === axis) return slabs;
+  if (!axis) return slabsOf(tensorOf(slabs));
+  const fibres = entryCount(shape.with(axis, 1).slice(1));
+  return {
+    shape,
+    axis,
+    slab(first, end) {
+      const start = Math.floor(first / fibres);
+      const rows = streamOf(slabs).read(start, Math.min(shape[0], Math.ceil(end / fibres)));
+      return unfold(rows, axis, first - start * fibres, end - start * fibres);
+    },
+  };
+}
+
+/** Values of a whole signal, produced a few fibres of one axis at a time. */
+export interface Slabs {
+  shape: number[];
+  axis: number;
+  /** Nodes × fibres, for the fibres from `first` up to `end`, or up to the last. */
+  slab(first: number, end: number): Matrix;
+  /** Where `axis` is 0: every fibre, at the nodes from `start` up to `end`. A signal beyond memory is streamed by this. */
+  rows?(start: number, end: number): Matrix;
+}

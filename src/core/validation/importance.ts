@@ -1,0 +1,111 @@
+import { once } from "../cache";
+import { columnSquares, dot } from "../linalg/combine";
+import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { transposeMultiply } from "../linalg/multiply";
+import type { FactorModel, Model, Readings } from "../models/model";
+import { applyAlong, completeReadings } from "../models/separable/mode-products";
+import { DENSE_WEIGHTS } from "../models/separable/operator";
+import { along, type Slabs } from "../slabs";
+import { entryCount, fold, gapCount, range, type Tensor, unfold } from "../tensor";
+import { figuresOf, measure } from "./measure";
+
+/** Beyond this many picked nodes, none matters much by itself. */
+const MOST_NODES = 256;
+/** The most entries that are estimated afresh, summed over the lost nodes. */
+const REPEATED_WORK = 6e7;
+const SOLVER_ROUNDS = 150;
+/** With a larger share of gaps, the factor's operator on all picked nodes says too little of the estimate. */
+const FEW_GAPS = 0.1;
+/** Of a large signal, so many entries are used, in so many runs of fibres, each of at least so many. */
+const SAMPLE = { entries: 2 ** 20, runs: 4, least: 16 };
+
+export interface Judged {
+  model: Model;
+  readings: Readings;
+  mean: Slabs;
+  truth: Tensor;
+  rmseAll: number;
+}
+
+function byRepeating({ model, readings, truth }: Judged, axis: number): number[] {
+  const grid = unfold(readings.values, axis);
+  return range(0, grid.rows).map((lost) => {
+    const rest = { ...grid, data: grid.data.slice() };
+    rowOf(rest, lost).fill(NaN);
+    const { mean } = model.estimate({ ...readings, values: fold(rest, readings.values.shape, axis) });
+    return figuresOf(measure(mean, truth, { selected: readings.nodes, rotation: null }).channels).rmseAll as number;
+  });
+}
+
+/** For each picked node, what its readings would be taken to be without it, less what they are. */
+function changes(factor: FactorModel, selected: number[], values: Matrix): Matrix {
+  const result = createMatrix(values.rows, values.cols);
+  const fillers = factor.fillers(selected);
+  selected.forEach((_, lost) => {
+    const own = rowOf(values, lost).slice();
+    rowOf(values, lost).fill(0);
+    const guesses = fillers.flatMap((filler) => filler.without([lost])?.fill(values).data ?? []);
+    rowOf(values, lost).set(own);
+    const offs = (guesses.length ? guesses : [own.map(() => 0)]).map((guess) =>
+      guess.map((value, f) => value - own[f]),
+    );
+    const size = (off: Float64Array): number => dot(off, 0, off, 0, off.length);
+    rowOf(result, lost).set(offs.reduce((a, b) => (size(b) < size(a) ? b : a)));
+  });
+  return result;
+}
+
+/** Losing node j adds wⱼ dⱼᵀ to the errors E, with wⱼ its weights and dⱼ the change of its readings. So no estimate is made again. */
+function byOperator(
+  { readings, mean, truth, rmseAll }: Judged,
+  factors: (FactorModel | null)[],
+  axis: number,
+): number[] {
+  const { nodes } = readings;
+  const operators = factors.map((factor, f) => factor && factor.operator(nodes[f]));
+  const widened = applyAlong(completeReadings(factors, readings).values, operators, axis);
+  const change = changes(factors[axis] as FactorModel, nodes[axis], unfold(widened, axis));
+  const weights = (operators[axis] as NonNullable<(typeof operators)[number]>).weights();
+  const squared = once(() => ({ ...weights, data: weights.data.map((weight) => weight * weight) }));
+  const whole = columnSquares(weights);
+  const slabs = along(mean, axis);
+  const step = Math.ceil(change.cols / SAMPLE.runs);
+  const width = Math.min(step, Math.max(SAMPLE.least, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs)));
+  const added = new Float64Array(change.rows);
+  let count = 0;
+  for (let first = 0; first < change.cols; first += step) {
+    const [errors, known] = [slabs.slab(first, first + width), unfold(truth, axis, first, first + width)];
+    for (let e = 0; e < known.data.length; e++) {
+      const isKnown = !Number.isNaN(known.data[e]);
+      errors.data[e] = isKnown ? errors.data[e] - known.data[e] : 0;
+      count += known.data[e] = Number(isKnown);
+    }
+    const aligned = transposeMultiply(weights, errors).data;
+    const lengths = known.data.includes(0) ? transposeMultiply(squared(), known).data : null;
+    for (let j = 0, e = 0; j < change.rows; j++) {
+      for (const d of rowOf(change, j).subarray(first, first + errors.cols)) {
+        added[j] += d * (2 * aligned[e] + d * (lengths ? lengths[e] : whole[j]));
+        e++;
+      }
+    }
+  }
+  return Array.from(added, (squares) => Math.sqrt(Math.max(0, rmseAll ** 2 + squares / (count || 1))));
+}
+
+/** For each picked node of a factor, the RMSE over all entries if its readings are lost; null where that is too much work. */
+export function importance(judged: Judged, axis: number): number[] | null {
+  const { model, readings, truth } = judged;
+  const { axes, nodes, values } = readings;
+  const count = nodes[axis].length;
+  if (count > MOST_NODES || count < 2) return null;
+  const factors = axes.map((_, f) => model.marginal(f));
+  const isLinear =
+    factors[axis] &&
+    factors.every((factor, f) => factor || nodes[f].length === axes[f].size) &&
+    gapCount(values) <= FEW_GAPS * values.data.length &&
+    count * axes[axis].size <= DENSE_WEIGHTS;
+  if (isLinear) return byOperator(judged, factors, axis);
+  // Gaps along time are solved for in rounds, which cost more than the entries do.
+  const rounds = axes.some(({ role }) => role === "time") ? SOLVER_ROUNDS * values.data.length + count ** 3 / 2 : 0;
+  return count * (entryCount(truth.shape) + rounds) <= REPEATED_WORK ? byRepeating(judged, axis) : null;
+}

@@ -1,0 +1,154 @@
+import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
+import { type Membership, membership, type Schedule } from "../selection/schedule";
+import { type Slabs, slabsOf, slabWidth, streamOf } from "../slabs";
+import { isStream, readerOf, type Stream, stretchesOf } from "../stream";
+import { entryCount, fibresOf, forEachEntry, gapCount, type Tensor, unfold } from "../tensor";
+
+/** Sums over the entries of one channel that have a true value. */
+export interface Tally {
+  squares: number;
+  count: number;
+  /** Of the true values. */
+  energy: number;
+  sampledSquares: number;
+  sampledCount: number;
+}
+
+/** Entries with their errors, as parallel lists. */
+export interface Residuals {
+  entries: Int32Array;
+  errors: Float64Array;
+}
+
+export interface Errors {
+  channels: Tally[];
+  /** For each factor, each node's RMSE. */
+  byNode: Float64Array[];
+  /** Unsampled entries: all of them up to the number asked for, and an even share of a larger signal. */
+  residuals: Residuals;
+}
+
+/** In the kernel's order. */
+const SUMS = ["squares", "count", "energy", "sampledSquares", "sampledCount"] as const;
+
+export function pooled(tallies: Tally[]): Tally {
+  const total = { squares: 0, count: 0, energy: 0, sampledSquares: 0, sampledCount: 0 };
+  for (const tally of tallies) for (const key of SUMS) total[key] += tally[key];
+  return total;
+}
+
+/** `rmse` covers the entries that were not sampled, the others all. A figure is null where no entry qualifies. */
+export function figuresOf(tallies: Tally[]): Record<"rmse" | "rmseAll" | "relativeError", number | null> {
+  const { squares, count, energy, sampledSquares, sampledCount } = pooled(tallies);
+  const root = (total: number, over: number): number | null => (over ? Math.sqrt(Math.max(0, total) / over) : null);
+  return {
+    relativeError: root(squares, energy),
+    rmse: root(squares - sampledSquares, count - sampledCount),
+    rmseAll: root(squares, count),
+  };
+}
+
+export function joined<T extends Int32Array | Float64Array>(parts: T[], List: new (length: number) => T): T {
+  const whole = new List(parts.reduce((sum, { length }) => sum + length, 0));
+  for (let p = 0, at = 0; p < parts.length; at += parts[p++].length) whole.set(parts[p], at);
+  return whole;
+}
+
+/** For each factor, each node's sum of squared errors and their count. */
+type NodeSums = Record<"squares" | "counts", Float64Array[]>;
+
+/** Adds the errors of an estimate to the nodes' sums, one slab at a time, and lists a `share` of the unsampled ones. */
+function addErrors(
+  estimate: Slabs,
+  truth: Tensor,
+  { keys, table }: Membership,
+  { squares, counts }: NodeSums,
+  share: number,
+): Omit<Errors, "byNode"> {
+  const { axis, shape } = estimate;
+  const { starts, stride } = fibresOf(shape, axis);
+  const fibreKeys = new Int32Array(starts.length);
+  forEachEntry(shape.with(axis, 1), (fibre, index) => {
+    for (let f = 0; f < keys.length; f++) if (f !== axis) fibreKeys[fibre] += keys[f][index[f]];
+  });
+  const fibreSums = new Float64Array(SUMS.length * starts.length);
+  const [entries, errors]: [Int32Array[], Float64Array[]] = [[], []];
+  const width = slabWidth(estimate);
+  for (let first = 0; first < starts.length; first += width) {
+    const { rows, cols, data } = estimate.slab(first, first + width);
+    inWorkspace(() => {
+      const [guessed, actual] = [upload(data), reserve(data.length)];
+      unfold(truth, axis, first, first + width, view(actual, data.length));
+      const [ownStarts, ownKeys] = [starts, fibreKeys].map((list) => uploadInts(list.subarray(first, first + cols)));
+      const [sampled, sums, totals] = [uploadInts(table), zeros(SUMS.length * cols), reserve(2)];
+      const [listedEntries, listedErrors] = [reserve(data.length / 2), reserve(data.length)];
+      const total = view(totals, 2);
+      let listed = 0;
+      for (let node = 0; node < rows; node++) {
+        const at = 8 * node * cols;
+        // prettier-ignore
+        listed = kernels.addErrors(
+          cols, guessed + at, actual + at, ownStarts, node * stride, keys[axis][node], ownKeys, sampled,
+          sums, totals, share, listed, listedEntries, listedErrors,
+        );
+        squares[axis][node] += total[0];
+        counts[axis][node] += total[1];
+      }
+      fibreSums.set(view(sums, SUMS.length * cols), SUMS.length * first);
+      entries.push(viewInts(listedEntries, listed).slice());
+      errors.push(view(listedErrors, listed).slice());
+    });
+  }
+  const channels = Array.from({ length: shape[keys.length] }, () => pooled([]));
+  forEachEntry(shape.with(axis, 1), (fibre, index) => {
+    const at = SUMS.length * fibre;
+    for (let s = 0; s < SUMS.length; s++) channels[index[keys.length]][SUMS[s]] += fibreSums[at + s];
+    for (let f = 0; f < keys.length; f++) {
+      if (f === axis) continue;
+      squares[f][index[f]] += fibreSums[at];
+      counts[f][index[f]] += fibreSums[at + 1];
+    }
+  });
+  return { channels, residuals: { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) } };
+}
+
+/** Compares an estimate with the entries of `truth` that have a value, and keeps about `residuals` of the errors. */
+export function measure(estimate: Slabs, truth: Tensor | Stream, schedule: Schedule, residuals = 0): Errors {
+  const { shape } = estimate;
+  const { keys, table } = membership(schedule, shape);
+  const [squares, counts] = [0, 1].map(() => keys.map(({ length }) => new Float64Array(length)));
+  let parts: Omit<Errors, "byNode">[];
+  if (isStream(truth)) {
+    const [guesses, read] = [streamOf(estimate), readerOf(truth)];
+    parts = stretchesOf(shape).map(([start, end]) => {
+      const cut = <T extends Int32Array | Float64Array>(lists: T[]): T[] =>
+        lists.with(0, lists[0].subarray(start, end) as T);
+      const sums = { squares: cut(squares), counts: cut(counts) };
+      const own = slabsOf(guesses.read(start, end));
+      const part = addErrors(own, read(start, end), { keys: cut(keys), table }, sums, residuals / entryCount(shape));
+      part.residuals.entries = part.residuals.entries.map((entry) => entry + start * entryCount(shape.slice(1)));
+      return part;
+    });
+  } else {
+    const share = residuals && residuals / Math.max(1, truth.data.length - gapCount(truth));
+    parts = [addErrors(estimate, truth, { keys, table }, { squares, counts }, share)];
+  }
+  const channels = parts[0].channels.map((_, c) => pooled(parts.map((part) => part.channels[c])));
+  const { energy, count } = pooled(channels);
+  const rounding = 1e-13 * Math.sqrt(energy / count);
+  const nodeError = (square: number): number => (Math.sqrt(square) < rounding ? 0 : Math.sqrt(square));
+  return {
+    channels,
+    byNode: squares.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node]))),
+    residuals: {
+      entries: joined(
+        parts.map((part) => part.residuals.entries),
+        Int32Array,
+      ),
+      errors: joined(
+        parts.map((part) => part.residuals.errors),
+        Float64Array,
+      ),
+    },
+  };
+}

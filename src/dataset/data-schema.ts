@@ -1,0 +1,223 @@
+import * as z from "zod/mini";
+import { about, column, count, decimal, encoding, file, index, optional, positive, text, variable } from "./key-types";
+
+const axis = z.union([text, index], "an axis' name or 0-based number");
+const coordinate = z.union([z.string(), z.number()], "a number, a date or a label");
+
+/** The keys of `signal` that say how an array is read. */
+export const arrayKeys = {
+  axes: optional(
+    'In an array, the axis of each factor, by name or 0-based number. A pair, such as `["lat", "lon"]`, makes one factor of the cells that hold data.',
+    z.array(z.union([text, index, z.tuple([axis, axis])], "an axis, or a pair of axes")),
+  ),
+  select: optional(
+    'The part of an array to read: for an axis or a coordinate, one value or `[from, to]`, such as `{"time": ["2020-01", "2020-06"], "level": 850}`.',
+    z.record(z.string(), z.union([z.string(), z.number(), z.tuple([coordinate, coordinate])], "a value or [from, to]")),
+  ),
+  merge: optional("An axis of versions that complete each other. The first with a value counts.", axis),
+  coordinates: optional(
+    "The variables that name, date or place the nodes of an array, beside those named after its axes; found by default.",
+    z.array(text),
+  ),
+};
+
+const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
+const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
+
+const timeParts = z.strictObject({
+  date: optional("A column of dates, of a spreadsheet's counts of days, or of Unix time.", column),
+  year: optional("A column of years.", column),
+  month: optional("A column of months, as numbers or names.", column),
+  day: optional("A column of days of the month.", column),
+  dayOfYear: optional("A column of days of the year, from 1.", column),
+  time: optional("A column of times of day, such as `21:05` or `2105`.", column),
+  hour: optional("A column of hours, from 0 to 24.", column),
+  minute: optional("A column of minutes.", column),
+  second: optional("A column of seconds.", column),
+  half: optional("A column of AM and PM, beside `time`.", column),
+  dayFraction: optional("A column of a spreadsheet's times of day, in which 0.5 is noon.", column),
+  earliestYear: optional("Two-digit years are the first on or after this; 1969 by default.", count),
+});
+const naming = [text, count, z.array(column).check(z.minLength(1)), timeParts] as const;
+const NAMING = 'a column, a list of columns, or the parts of a time such as {"date": "Date", "hour": "Hour"}';
+const labelColumns = z.union(naming, NAMING);
+
+export const signalSchema = z.strictObject({
+  file,
+  variable,
+  encoding,
+  layout: optional(
+    "`wide` (default): rows are the first factor and columns the second. `grouped`: a wide table with a column per node and channel. `long`: one row per entry. `folder`: the tables of a folder as one table, long if `columns` is given, with their names in a column `(file)`.",
+    z.enum(["wide", "grouped", "long", "folder"]),
+  ),
+  columns: optional(
+    "In a long table, what names the node, for each factor: a column, several, or the parts of a time.",
+    z.array(labelColumns),
+  ),
+  values: optional(
+    "The columns of values: one for each channel of a long table, and in a wide table all by default.",
+    z.array(column),
+  ),
+  ignore: optional("In a wide table, columns that are left out.", z.array(column)),
+  dayCounts: optional(
+    "In a wide table, the headings are a spreadsheet's counts of days, and become dates.",
+    z.boolean(),
+  ),
+  skipEmpty: optional("In a wide table, rows without any value, such as a logger's events, are no nodes.", z.boolean()),
+  where: optional(
+    'Only rows with these cells are read, such as `{"parameter": ["no2"]}`.',
+    z.record(z.string(), z.array(z.string())),
+  ),
+  channels: optional(
+    'In a grouped table, the words with which the headings start or end, such as `["x", "y", "z"]`.',
+    z.array(text).check(z.minLength(1)),
+  ),
+  channelColumn: optional("In a long table, the column that says which channel a row's value belongs to.", column),
+  across: optional(
+    "In a long table, `values` are not channels but successive hours, days or months from the row's time.",
+    z.enum(["hours", "days", "months"]),
+  ),
+  repeats: optional(
+    "Of rows that repeat an entry with another value: take their `mean`, take the `first`, or `keep` each as a node of a wide table.",
+    z.enum(["mean", "first", "keep"]),
+  ),
+  clockChanges: optional("The stamps are local time, in which an hour comes twice as the clocks go back.", z.boolean()),
+  interval: optional("In a long table, readings are averaged over intervals of this many seconds.", positive),
+  stuck: optional(
+    "A run of at least this many equal values along time, other than zeros, is a gap.",
+    z.int().check(z.gte(2)),
+  ),
+  missing: optional(
+    'More tokens or numbers that mean "no value".',
+    z.array(z.union([z.string(), z.number()], "text or a number")),
+  ),
+  unit: optional(
+    "The unit of the values, or one per channel; the file's own by default.",
+    z.union([text, z.array(z.string())], "text, or a list with one per channel"),
+  ),
+  decimal,
+  header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
+  rowLabels: optional(
+    "Whether a wide table's first column holds labels (guessed by default), or the columns that do.",
+    z.union([z.boolean(), ...naming], `true, false, ${NAMING}`),
+  ),
+  ...arrayKeys,
+  observed: optional("A 0/1 mask of the entries that are known in advance.", mask),
+  test: optional("A 0/1 mask of the entries on which errors are measured.", mask),
+});
+
+const directed = optional(
+  "For an asymmetric matrix: `symmetrize` averages the two directions; `eigen` uses the directed graph's own basis.",
+  z.enum(["symmetrize", "eigen"]),
+);
+
+const graph = z.discriminatedUnion("kind", [
+  z.strictObject({
+    kind: about(
+      "`path` joins nodes in their order, as for time; `cycle` also joins the ends.",
+      z.enum(["path", "cycle"]),
+    ),
+    size: optional("The number of nodes; the signal's by default.", count),
+    directed,
+  }),
+  z.strictObject({
+    kind: about("`file` reads an edge list or a matrix.", z.literal("file")),
+    file,
+    variable,
+    decimal,
+    encoding,
+    columns: optional(
+      "An edge list's columns: the two ends, and any weight or distance.",
+      z.array(column).check(z.minLength(2), z.maxLength(3)),
+    ),
+    values: optional(
+      "What the numbers are: `weights` (default), larger between like nodes, or `distances`.",
+      z.enum(["weights", "distances"]),
+    ),
+    nodes: optional(
+      "Whether whole numbers in an edge list are `labels`, or `indices` from 0 or 1.",
+      z.enum(["labels", "indices"]),
+    ),
+    directed,
+  }),
+  z.strictObject({
+    kind: about("`knn` joins two nodes if either is among the other's k nearest.", z.literal("knn")),
+    k: about("The number of nearest neighbours.", count),
+    file: optional("A table or array with one row of coordinates or features per node.", text),
+    variable,
+    decimal,
+    encoding,
+    from: optional(
+      "`signal`: the positions that the signal's own file gives. `signal-mean`: the channels, averaged over the other factors.",
+      z.enum(["signal", "signal-mean"]),
+    ),
+    columns: optional(
+      "The columns to use. Latitude comes before longitude. Text columns are one-hot.",
+      z.array(column),
+    ),
+    id: optional("The column that holds the nodes' labels.", column),
+    missing: optional(
+      'Numbers that mean "no position" where every coordinate is one of them, as in 0, 0.',
+      z.array(z.number()),
+    ),
+    metric: optional("The distance; `euclidean` by default.", z.enum(["euclidean", "haversine", "cosine"])),
+    weights: optional(
+      "`gaussian` (default) is exp(-(d/σ)²), with σ the mean neighbour distance; `binary` is 1.",
+      z.enum(["gaussian", "binary"]),
+    ),
+    directed,
+  }),
+]);
+
+/** The keys of a factor that say what its nodes are. */
+export const axisSchema = z.strictObject({
+  name: about("The factor's name, shown everywhere.", text),
+  graph: optional("Which nodes of this factor are alike.", graph),
+  labels: optional(
+    "Labels for a signal that has none: a table with a row for each node, in order.",
+    z.strictObject({
+      file,
+      variable,
+      encoding,
+      columns: about("The column or columns of labels, or the parts of a time.", labelColumns),
+    }),
+  ),
+  names: optional(
+    "What people call the nodes, beside their labels.",
+    z.strictObject({
+      file: optional("A table with a row for each node; the signal's own by default.", text),
+      variable,
+      encoding,
+      id: optional("The column that holds the nodes' labels.", column),
+      column: about("The column of names.", column),
+    }),
+  ),
+  dateOrder: optional(
+    "How to read labels such as `01/02/2020`, where no day above 12 shows it.",
+    z.enum(["day-first", "month-first"]),
+  ),
+  sort: optional(
+    "Whether numbered steps, such as `7` or `t7`, are put in ascending order. Time stamps always are.",
+    z.boolean(),
+  ),
+  basis: optional("Your own basis, nodes × vectors, in place of a graph.", z.strictObject({ file, variable, decimal })),
+  include: optional("Nodes that must be picked: labels, or 0-based indices where there are no labels.", nodes),
+  exclude: optional("Nodes that must not be picked.", nodes),
+  costs: optional(
+    "The cost of measuring each node.",
+    z.strictObject({ file, variable, decimal, encoding, column: about("The column of costs.", column) }),
+  ),
+});
+
+export type TimeParts = z.infer<typeof timeParts>;
+export type LabelColumns = z.infer<typeof labelColumns>;
+export type SignalSpec = z.infer<typeof signalSchema>;
+export type AxisSpec = z.infer<typeof axisSchema>;
+export type GraphSpec = NonNullable<AxisSpec["graph"]>;
+
+/** The part of a study that governs reading. */
+export interface DataSpec {
+  signal?: SignalSpec;
+  factors: AxisSpec[];
+  history?: { factor: string; fraction: number };
+}

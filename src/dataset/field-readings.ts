@@ -1,0 +1,207 @@
+import { basename } from "node:path/posix";
+import { createCache } from "../core/cache";
+import { InputError, type Notify } from "../core/errors";
+import { range, type Tensor } from "../core/tensor";
+import type { Table } from "../formats/data-file";
+import type { FileSystem } from "../formats/file-system";
+import { isText } from "../formats/table/header";
+import { rowOf } from "../formats/table/table";
+import { timeReadings } from "../time/stamps";
+import type { AxisSpec, SignalSpec } from "./data-schema";
+import type { Dataset, Signal } from "./dataset";
+import { KeyedError } from "./doubt";
+import type { ColumnRef } from "./key-types";
+import { valueColumns } from "./labels";
+import { loadDataset } from "./load";
+import { refsOf } from "./naming";
+import { sentinelsOf } from "./quality/sentinels";
+import { type ExpectedFactor, gathered, keysForReadings, pickedPositions, wholePositions } from "./reading-positions";
+import { findColumn } from "./sheet";
+import { datasetOf, type SignalArrays } from "./signal-arrays";
+import { openCached, sheetIn } from "./source";
+
+interface LoadedReadings {
+  values: Tensor;
+  labels: (string[] | null)[];
+  times: (Float64Array | null)[];
+}
+
+/** The loader's other notices are about designing, or about gaps and faults, which a reconstruction reports itself. */
+const RELEVANT = [
+  "text-columns",
+  "exact-repeats",
+  "merged-repeats",
+  "repeated-labels",
+  "clock-change",
+  "guessed-encoding",
+  "text-lines",
+  "similar-labels",
+  "other-files",
+];
+
+/** The study's own keys, where they name columns and the table has them: it is then a newer file from the same source. */
+function ownLayout(table: Table, source: SignalSpec | undefined): Partial<SignalSpec> | null {
+  if (!source) return null;
+  const { columns = [], values = [], ignore = [], rowLabels = false } = source;
+  const refs = [...columns.flatMap(refsOf), ...(typeof rowLabels === "boolean" ? [] : refsOf(rowLabels))];
+  // Readings come from the picked nodes, so most columns of a wide table may be absent.
+  const present = (refs: ColumnRef[]): ColumnRef[] => refs.filter((ref) => findColumn(table, ref) >= 0);
+  const isWide = !columns.length;
+  if (
+    !refs.length ||
+    present(refs).length < refs.length ||
+    (values.length && !present(values).length) ||
+    (!isWide && present(values).length < values.length)
+  )
+    return null;
+  const own = { values: source.values && present(values), ignore: present(ignore) };
+  return { ...source, ...own, variable: undefined, encoding: undefined, observed: undefined, test: undefined };
+}
+
+/** A plan's columns where the table has them; a wide table needs no keys. */
+function layoutOf(
+  table: Table,
+  names: string[],
+  channels: string[] | null,
+  file: string,
+  source?: SignalSpec,
+): Partial<SignalSpec> {
+  const { header } = table;
+  const find = (name: string): string[] =>
+    header?.filter((cell) => cell.toLowerCase() === name.trim().toLowerCase()).slice(0, 1) ?? [];
+  const wanted = valueColumns(names, channels);
+  const columns = names.flatMap(find);
+  const named = wanted.flatMap(find);
+  const values = named.length || wanted.length > 1 ? named : (header?.filter((cell) => !columns.includes(cell)) ?? []);
+  if (columns.length === names.length && values.length === wanted.length) return { layout: "long", columns, values };
+  const own = ownLayout(table, source);
+  if (own) return own;
+  if (columns.length < names.length && !named.length && names.length <= 2 && wanted.length === 1) return {};
+  const reason = `the readings need the columns ${[...names, ...wanted].join(", ")}. Fill in the design's plan, and keep its headings.`;
+  throw new InputError(reason, { file, line: 1 });
+}
+
+/** A spreadsheet respells a plan's dates in its own order, which the design's times give away. */
+function dateOrderOf({ name, times, dateOrder }: ExpectedFactor, table: Table): AxisSpec["dateOrder"] {
+  const known = new Set(times);
+  const hits = timeReadings(table.coded(Math.max(0, findColumn(table, name))).cells).map(
+    (reading) => reading.filter((time) => known.has(time)).length,
+  );
+  return hits[0] > hits[1] ? "day-first" : hits[1] > hits[0] ? "month-first" : dateOrder;
+}
+
+/** Reads the file as a study's signal is read. Of a workbook, that is the first sheet. */
+async function readAsSignal(
+  path: string,
+  expected: ExpectedFactor[],
+  channels: string[] | null,
+  files: FileSystem,
+  notify: Notify,
+  source?: SignalSpec,
+): Promise<Dataset> {
+  const cache = createCache();
+  const isStack = source?.layout === "folder" && (await files.stat(path))?.isFolder;
+  const data = await openCached(files, path, { layout: isStack ? "folder" : undefined }, cache);
+  const variable = data.kind === "workbook" ? data.workbook.sheets[0] : undefined;
+  if (data.kind === "workbook" && data.workbook.sheets.length > 1)
+    notify({
+      code: "first-sheet",
+      text: `The readings are taken from the first sheet, "${variable}". Put theirs first if it is another.`,
+    });
+  const table = data.kind === "table" ? data.table : data.kind === "workbook" && sheetIn(data.workbook, variable ?? "");
+  const names = expected.map(({ name }) => name);
+  if (table && !table.header && table.height === 1 && rowOf(table, 0).every(isText))
+    throw new InputError("it has a header but no rows. Add the readings.", { file: path });
+  const signal = {
+    missing: source?.missing,
+    ...(table && layoutOf(table, names, channels, path, source)),
+    file: basename(path),
+    variable,
+    ...(data.kind === "container" && keysForReadings(data.container, source)),
+  };
+  if (signal.layout === "folder" && !isStack) signal.layout = "long";
+  const factors = expected.map((factor): AxisSpec => ({
+    name: factor.name,
+    // On a path, a node without any reading keeps its place.
+    graph: { kind: "path" },
+    dateOrder: table && factor.times ? dateOrderOf(factor, table) : undefined,
+  }));
+  // No study governs this file, so a remedy that names a key cannot be followed.
+  const pass: Notify = ({ code, text }) => RELEVANT.includes(code) && notify({ code, text, place: { file: path } });
+  try {
+    return await loadDataset({ signal, factors }, path, files, pass, cache);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const remedy =
+      "Mend it: use the plan's own layout, with one row for each entry, plain numbers, and dates such as 2014-01-31.";
+    throw new InputError(error instanceof KeyedError ? `${error.fault}. ${remedy}` : error.reason, {
+      file: path,
+      ...error.place,
+      key: undefined,
+    });
+  }
+}
+
+/** The readings without codes for "no value". A single large one may be real, and is left to the check for suspects. */
+function withoutSentinels(values: Tensor, file: string, notify: Notify): Tensor {
+  const found = sentinelsOf(values).filter(
+    ({ value, count, isUsual }) => isUsual && (value < 0 || value >= 1e15 || count > 2),
+  );
+  for (const { value, count } of found)
+    notify({
+      code: "sentinel",
+      text: `${value}, in ${count} of the readings, is taken to mean "no value".`,
+      place: { file },
+    });
+  return found.length
+    ? { ...values, data: values.data.map((own) => (found.some(({ value }) => value === own) ? NaN : own)) }
+    : values;
+}
+
+/**
+ * The readings at the picked nodes, with an axis of channels; NaN where one is missing or, as in a rotating plan, was
+ * not asked for. A whole factor has the readings' own nodes, with their labels and times. `source` is the study's signal.
+ */
+export async function loadReadings(
+  path: string,
+  factors: ExpectedFactor[],
+  channels: string[] | null,
+  files: FileSystem,
+  notify: Notify,
+  source?: SignalSpec,
+): Promise<LoadedReadings> {
+  return atPicks(await readAsSignal(path, factors, channels, files, notify, source), factors, channels, path, notify);
+}
+
+/** As `loadReadings`, of arrays in memory. */
+export async function readingsOfArrays(
+  arrays: SignalArrays,
+  factors: ExpectedFactor[],
+  channels: string[] | null,
+  notify: Notify,
+): Promise<LoadedReadings> {
+  const specs = factors.map(({ name, dateOrder }): AxisSpec => ({ name, dateOrder, graph: { kind: "path" } }));
+  return atPicks(await datasetOf(arrays, { factors: specs }), factors, channels, "readings", notify);
+}
+
+function atPicks(
+  { factors: found, signal }: Dataset,
+  factors: ExpectedFactor[],
+  channels: string[] | null,
+  path: string,
+  notify: Notify,
+): LoadedReadings {
+  const { values } = signal as Signal;
+  const [given, needed] = [values.shape[factors.length], channels?.length ?? 1];
+  if (given !== needed) {
+    throw new InputError(`it has ${given} channels, and the design ${needed}. Give a value for each.`, { file: path });
+  }
+  const positions = factors.map((factor, f) =>
+    factor.whole ? wholePositions(factor, found[f]) : pickedPositions(factor, found[f], path, notify),
+  );
+  return {
+    values: withoutSentinels(gathered(values, [...positions, range(0, needed)]), path, notify),
+    labels: found.map(({ labels }, f) => labels && positions[f].map((at) => labels[at])),
+    times: found.map(({ times }, f) => times && Float64Array.from(positions[f], (at) => times[at] ?? NaN)),
+  };
+}

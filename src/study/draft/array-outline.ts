@@ -1,0 +1,122 @@
+import { InputError } from "../../core/errors";
+import { entryCount } from "../../core/tensor";
+import { isAngle, kindOf, kindOfName, namesIn } from "../../dataset/arrays/axis-kinds";
+import { attributeOf, shortName } from "../../dataset/arrays/stored-array";
+import type { Container, VariableInfo } from "../../formats/data-file";
+import { arrayOutline, MAX_CHANNELS } from "./array-axes";
+import type { Outline } from "./outline";
+import { type Ask, pick } from "./question";
+
+/** CF's attributes that name a variable's helpers, and those that only a helper has. */
+const NAMING = [
+  "bounds",
+  "climatology",
+  "coordinates",
+  "grid_mapping",
+  "ancillary_variables",
+  "cell_measures",
+  "formula_terms",
+];
+const MARKING = [
+  "flag_meanings",
+  "flag_values",
+  "flag_masks",
+  "cf_role",
+  "sample_dimension",
+  "instance_dimension",
+  "compress",
+];
+const HELPER_NAME = /(^|_)(bnds|bounds|vertices|qc|flags?)(_|$)/i;
+
+/** Those that pass a test, unless none does. */
+export function preferring<T>(items: T[], test: (item: T) => boolean): T[] {
+  return items.some(test) ? items.filter(test) : items;
+}
+
+/** The variables that are no coordinates, bounds, flags or counts of others. */
+export function withoutHelpers(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
+  const named = new Set(variables.flatMap((info) => NAMING.flatMap((attribute) => namesIn(info, attribute))));
+  const isHelper = (info: VariableInfo): boolean =>
+    named.has(shortName(info.name)) ||
+    MARKING.some((attribute) => attributeOf(info, attribute)) ||
+    isAngle(kindOf(info)) ||
+    (info.dimensions !== undefined && (info.dimensions.includes(info.name) || HELPER_NAME.test(info.name))) ||
+    (kindOf(info) === "time" &&
+      (/ since /.test(attributeOf(info, "units")) || info.shape.filter((n) => n > 1).length < 2));
+  return preferring(arrays, (info) => !isHelper(info));
+}
+
+/** The likeliest signals, the best first: what changes in time, and what the file gives a unit or a standard name. */
+export function likeliestSignals(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
+  const clocks = new Set(
+    variables.flatMap((info) => (kindOf(info) === "time" && info.dimensions?.length === 1 ? info.dimensions : [])),
+  );
+  const changes = ({ dimensions, shape }: VariableInfo): boolean =>
+    dimensions?.some((name, axis) => shape[axis] > 1 && (clocks.has(name) || kindOfName(name) === "time")) ?? false;
+  const isDescribed = (info: VariableInfo): boolean =>
+    Boolean(attributeOf(info, "units") || attributeOf(info, "standard_name"));
+  const changing = preferring(arrays, changes);
+  const described = preferring(changing, isDescribed).sort((a, b) => entryCount(b.shape) - entryCount(a.shape));
+  // Fractions on the same axes are as likely a quantity whose unit was left out.
+  const isAlike = ({ dimensions, type }: VariableInfo): boolean =>
+    type?.[0] === "f" && described.some((other) => String(other.dimensions) === String(dimensions));
+  return [...described, ...changing.filter((info) => !described.includes(info) && isAlike(info))];
+}
+
+const OBSERVED = /train|observed|known/i;
+const TEST = /test/i;
+
+/** Whether a variable can be a graph's weights: square, not negative, and with an empty diagonal unless it is sparse. */
+export function isWeights(container: Container, { name, kind, shape, type, slab }: VariableInfo): boolean {
+  if (shape.length !== 2 || shape[0] !== shape[1] || shape[0] < 2 || type === "other") return false;
+  if (slab?.({ start: [0, 0], count: [1, 1] })[0]) return false;
+  const variable = kind === "text" ? null : container.read(name);
+  if (variable?.kind === "sparse") return variable.matrix.values.every((weight) => weight >= 0);
+  return variable?.kind === "dense" && variable.tensor.data.every((w, e) => (e % (shape[0] + 1) ? w >= 0 : w === 0));
+}
+
+export async function containerOutline(container: Container, file: string, ask: Ask): Promise<Outline> {
+  const { variables } = container;
+  const numeric = variables.filter(({ kind, shape }) => kind !== "text" && entryCount(shape) > 2);
+  const readable = numeric.filter(({ type }) => type !== "other");
+  // Reading one that holds no real numbers says what it holds.
+  if (!readable.length && numeric.length) container.read(numeric[0].name);
+  if (!readable.length)
+    throw new InputError(
+      [...container.unread.values()][0] ?? "it holds no array of numbers. Choose the file of measurements.",
+      {
+        file,
+      },
+    );
+  const arrays = withoutHelpers(readable, variables).sort((a, b) => entryCount(b.shape) - entryCount(a.shape));
+  const graphs = arrays.filter((variable) => isWeights(container, variable));
+  const isMask = ({ name, kind }: VariableInfo): boolean => {
+    const read = kind !== "text" && (OBSERVED.test(name) || TEST.test(name)) && container.read(name);
+    const values = read && (read.kind === "dense" ? read.tensor.data : read.kind === "sparse" && read.matrix.values);
+    return values && values.every((value) => value === 0 || value === 1);
+  };
+  const masks = arrays.length > 1 ? arrays.filter(isMask) : [];
+  const rest = arrays.filter((variable) => !graphs.includes(variable) && !masks.includes(variable));
+  // Beside a matrix, vectors and short lists of coordinates describe its nodes.
+  const isBroad = ({ shape, dimensions }: VariableInfo): boolean =>
+    dimensions !== undefined || shape.filter((length) => length > MAX_CHANNELS).length > 1;
+  const broad = preferring(rest.filter(isBroad), ({ shape }) => shape.filter((length) => length > 1).length > 1);
+  const choices = [broad, graphs, rest, arrays].find(({ length }) => length) as VariableInfo[];
+  const options = (choices === graphs ? graphs : likeliestSignals(choices, variables)).map((info) => {
+    const facts = [attributeOf(info, "long_name") || attributeOf(info, "standard_name"), attributeOf(info, "units")];
+    return { label: info.name, detail: [...facts, info.shape.join(" × ")].filter(Boolean).join(", "), info };
+  });
+  const { info } = await pick(ask, `Which array is the ${choices === graphs ? "graph" : "signal"}?`, options);
+  const variable = variables.length > 1 ? info.name : undefined;
+  if (choices === graphs) return { graph: { kind: "file", file, variable } };
+  const mask = (pattern: RegExp): { variable: string } | undefined => {
+    const found = masks.find(({ name, shape }) => pattern.test(name) && String(shape) === String(info.shape));
+    return found && { variable: found.name };
+  };
+  const { keys, factors } = await arrayOutline(container, info, file, ask);
+  return {
+    signal: { file, variable, ...keys, observed: mask(OBSERVED), test: mask(TEST) },
+    names: factors.map(({ name }) => name),
+    factors: factors.map(({ graph }) => (graph ? { graph } : {})),
+  };
+}

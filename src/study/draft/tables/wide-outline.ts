@@ -1,0 +1,204 @@
+// Columns beside the sensors of a wide table that change what it means.
+import { InputError } from "../../../core/errors";
+import { parseNumber } from "../../../core/numerals";
+import { range } from "../../../core/tensor";
+import type { SignalSpec } from "../../../dataset/data-schema";
+import { Doubt } from "../../../dataset/doubt";
+import { groupedColumns } from "../../../dataset/layouts/grouped";
+import { annotationsOf, headed, wideColumns } from "../../../dataset/layouts/wide";
+import { columnsOf } from "../../../dataset/naming";
+import { nameColumn, namedPosition } from "../../../dataset/roles/place";
+import {
+  type Column,
+  isConstant,
+  isCounter,
+  isIdNamed,
+  isUnixTime,
+  profileOf,
+  sampleRows,
+} from "../../../dataset/roles/profile";
+import { timeColumns } from "../../../dataset/roles/time";
+import { isCalled, plainName, says } from "../../../dataset/roles/words";
+import { headingOf, placeOf, type Sheet } from "../../../dataset/sheet";
+import { usualStep } from "../../../time/clock-changes";
+import { timeReadings } from "../../../time/stamps";
+import type { FactorSpec } from "../../schema";
+import { knn, PATH, positionKeys } from "../graphs";
+import type { SignalOutline } from "../outline";
+import type { Ask } from "../question";
+import { editsFor } from "../settle";
+import { groupedKeys, likeColumns } from "./groups";
+import { wordsIn } from "./value-columns";
+
+const ROWS = 20;
+
+/** The first or last of the sensors, if it is the sum or the mean of the others, as in a pivot table. */
+export function summaryAmong(table: Sheet, sensors: Column[]): Column | undefined {
+  if (sensors.length < 4) return undefined;
+  const valueAt = (row: number, { at }: Column): number => parseNumber(table.cell(row, at)) ?? NaN;
+  const isSummary = (column: Column, isMean: boolean): boolean => {
+    const rows = sampleRows(table.height, ROWS).filter((row) => !Number.isNaN(valueAt(row, column)));
+    const decimals = Math.max(...rows.map((row) => /[.,](\d*)/.exec(table.cell(row, column.at))?.[1].length ?? 0));
+    const rounding = 0.5 * 10 ** -Math.min(decimals, 6) + 1e-9;
+    let telling = 0;
+    const fits = rows.every((row) => {
+      const others = sensors.flatMap((other) => (other === column ? [] : valueAt(row, other))).filter(Number.isFinite);
+      const sum = others.reduce((a, b) => a + b, 0);
+      // Sensors that agree with each other also agree with their mean.
+      if (others.filter((value) => Math.abs(value - valueAt(row, column)) > 10 * rounding).length > 1) telling++;
+      return Math.abs(valueAt(row, column) - (isMean ? sum / others.length : sum)) <= rounding;
+    });
+    return fits && telling >= ROWS / 2;
+  };
+  return [sensors[sensors.length - 1], sensors[0]].find(
+    (column) => isSummary(column, false) || isSummary(column, true),
+  );
+}
+
+/** Refuses a table in which each sensor follows a time column of its own, unless those agree row by row. */
+export function checkOneClock(table: Sheet): void {
+  const stamps = profileOf(table).filter(({ kind }) => kind === "stamp");
+  const stride = stamps[1]?.at - stamps[0]?.at;
+  if (!(stride > 1) || stamps[0].at + stamps.length * stride !== table.width) return;
+  if (stamps.some(({ at }, i) => at !== stamps[0].at + i * stride)) return;
+  const [first, ...others] = stamps.map(({ at }) => {
+    const { cells, codes } = table.coded(at);
+    const [times] = timeReadings(cells.map((cell) => cell || cells[0]));
+    return { at, times, timeAt: (row: number) => (cells[codes[row]] ? times?.[codes[row]] : NaN) };
+  });
+  const tolerance = first.times ? usualStep(first.times) / 2 : Infinity;
+  for (const { at, timeAt } of others) {
+    const row = range(0, table.height).find((row) => Math.abs(timeAt(row) - first.timeAt(row)) > tolerance);
+    if (row === undefined) continue;
+    const [one, other] = [first.at, at].map((column) => `"${headingOf(table, column)}"`);
+    throw new InputError(
+      `${one} and ${other} give different times, so the readings in this row do not belong together. Save a row for each time and sensor, or a file for each sensor.`,
+      placeOf(table, row),
+    );
+  }
+}
+
+export const refs = (columns: Column[]): SignalSpec["ignore"] =>
+  columns.length ? columns.map(({ ref }) => ref) : undefined;
+
+/** Takes a step in reading, and asks where the table reads two ways. The answers go into `signal`. */
+async function settled<T>(signal: SignalSpec, ask: Ask, step: () => T): Promise<T> {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof Doubt)) throw error;
+    for (const { key, value } of await editsFor(error, ask)) Object.assign(signal, { [key[1]]: value });
+    return step();
+  }
+}
+
+/** Whether a column of a table of sensors is none of them: text, another time, a counter, a flag or a logger's ID. */
+function isAside(table: Sheet, column: Column, hasUnits: boolean): boolean {
+  if (!table.header) return false;
+  if (column.kind !== "number") return column.kind !== "empty" && !(column.kind === "text" && table.height < 3);
+  const isLabelled =
+    (["latitude", "longitude", "elevation"] as const).some((meaning) => isCalled(column, meaning)) ||
+    (isIdNamed(column) && !/\d/.test(column.name));
+  const isClock = (["year", "month", "day", "dayOfYear", "hour", "minute", "time"] as const).some(
+    (meaning) => column.words.length > 2 && isCalled(column, meaning),
+  );
+  if (
+    isClock ||
+    (isCounter(table, column) && table.height > 8) ||
+    (isUnixTime(column) && column.whole) ||
+    (column.whole && says(column, "flag"))
+  )
+    return true;
+  return (isLabelled || (hasUnits && !column.unit)) && isConstant(table, column);
+}
+
+/** A table whose rows are steps, or any other nodes, and whose columns are sensors. */
+export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Promise<SignalOutline> {
+  const signal = { ...base };
+  const table = await settled(signal, ask, () => headed(given, signal));
+  const columns = profileOf(table);
+  const time = table.width > 1 ? timeColumns(table) : null;
+  if (time?.stamped) checkOneClock(table);
+  const naming = time?.naming ?? (await settled(signal, ask, () => wideColumns(table, signal))).naming;
+  const labelling = naming === null ? [] : columnsOf(table, naming, []);
+  const free = columns.filter(({ at }) => !labelling.includes(at));
+  const heading = (labelling.length === 1 && columns[labelling[0]].name) || null;
+  Object.assign(signal, { header: table.header ? signal.header : false, rowLabels: naming ?? false });
+  const rows = {
+    name: time?.stamped ? "times" : heading && (plainName(heading) ?? heading),
+    factor: time ? { graph: PATH } : {},
+  };
+  const grouped = table.header && (await groupedKeys(free, ask));
+  if (grouped) {
+    const nodes = [...groupedColumns(table, { ...signal, ...grouped }).nodes.values()];
+    const read = nodes.flat().filter((at) => at >= 0);
+    const name = grouped.channels?.some((channel) => /^x$/i.test(channel)) ? "markers" : null;
+    return {
+      signal: { ...signal, ...grouped },
+      names: [rows.name, name],
+      factors: [
+        rows.factor,
+        annotated(
+          table,
+          nodes.map(([first]) => first),
+        ),
+      ],
+      words: () => wordsIn(table, read),
+    };
+  }
+  const hasUnits = free.filter(({ unit }) => unit).length > free.length / 2;
+  const aside = free.filter((column) =>
+    (signal.where && column.ref in signal.where) || table.header
+      ? isAside(table, column, hasUnits)
+      : time && (column.counts || column.kind === "text"),
+  );
+  const rest = aside.length < free.length ? free.filter((column) => !aside.includes(column)) : free;
+  const summary = summaryAmong(table, rest);
+  const sensors = rest.filter((column) => column !== summary);
+  const values = await likeColumns(table, sensors, ask);
+  Object.assign(
+    signal,
+    values.length < sensors.length
+      ? { values: refs(values) }
+      : { ignore: refs(free.filter((column) => !sensors.includes(column))) },
+  );
+  const isEvent = (row: number): boolean =>
+    values.every(({ at }) => !table.cell(row, at)) &&
+    aside.some(({ at, kind }) => kind !== "number" && table.cell(row, at) && table.coded(at).cells.includes(""));
+  if (aside.length && range(0, table.height).some(isEvent)) signal.skipEmpty = true;
+  const words = (): Map<string, number> =>
+    wordsIn(
+      table,
+      values.map(({ at }) => at),
+    );
+  if (values.length === 1) return { signal, names: [rows.name], factors: [rows.factor], words };
+  return {
+    signal,
+    names: [rows.name, null],
+    factors: [
+      rows.factor,
+      annotated(
+        table,
+        values.map(({ at }) => at),
+      ),
+    ],
+    words,
+  };
+}
+
+/** The positions and names that further rows of the heading give the columns. */
+function annotated(table: Sheet, columns: number[]): Partial<FactorSpec> {
+  const notes = annotationsOf(table, columns);
+  const position = notes && namedPosition(notes);
+  const names =
+    notes &&
+    nameColumn(
+      notes,
+      profileOf(notes).filter((column) => says(column, "name")),
+      columns.length,
+    );
+  return {
+    graph: position ? knn(columns.length, { from: "signal", ...positionKeys(position) }) : undefined,
+    names: names ? { column: names.ref } : undefined,
+  };
+}

@@ -1,0 +1,100 @@
+import { entryCount, fibresOf, type Tensor } from "../../core/tensor";
+import type { Dataset, FactorData } from "../../dataset/dataset";
+import { isCalled, wordsOf } from "../../dataset/roles/words";
+import { TIME_NAME } from "../../dataset/timeline";
+import { usualStep } from "../../time/clock-changes";
+import type { FactorSpec, Study } from "../schema";
+
+const FIBRES = 200;
+/** Unordered nodes differ from the next as much as from any other, which gives a ratio near 1. */
+const ORDERED_RATIO = 0.25;
+const UNITS: [string, number][] = [
+  ["seconds", 1 / 3600],
+  ["minutes", 1 / 60],
+  ["hours", 1],
+  ["days", 24],
+  ["weeks", 168],
+  ["months", 730],
+  ["years", 8766],
+];
+
+export function isTime({ times, role, name }: FactorData): boolean {
+  return Boolean(times) || role === "time" || TIME_NAME.test(name);
+}
+
+/** The unit that the time stamps step by. */
+export function timeUnit(times: Float64Array): string {
+  const steps = times.slice(1).map((time, i) => time - times[i]);
+  const hours = steps.sort()[steps.length >> 1] / 3_600_000;
+  return UNITS.find(([, length]) => Math.abs(hours / length - 1) < 0.1)?.[0] ?? "times";
+}
+
+/** A plain name for steps without stamps, from their heading: "frames" for `Frame#`. */
+export function stepsName(heading: string | null): string {
+  const column = { words: wordsOf(heading ?? "") };
+  const unit = (["year", "month", "day", "hour"] as const).find((meaning) => isCalled(column, meaning));
+  return `${unit ?? /\b(frame|week|minute|second|time)/.exec(column.words)?.[1] ?? "step"}s`;
+}
+
+/** Whether values change far less from a node to the next than to a distant one, as along time. */
+export function isOrdered({ shape, data }: Tensor, axis: number): boolean {
+  const size = shape[axis];
+  const { starts, stride } = fibresOf(shape, axis);
+  let [near, far] = [0, 0];
+  for (let f = 0; f < starts.length; f += Math.ceil(starts.length / FIBRES)) {
+    const at = (node: number): number => data[starts[f] + (node % size) * stride];
+    for (let node = 0; node < size - 1; node++) {
+      // The distance varies, so that no period of the data can hide the order.
+      const [next, distant] = [1, 1 + ((node * 7919) % (size - 1))].map((step) => (at(node + step) - at(node)) ** 2);
+      if (Number.isNaN(next + distant)) continue;
+      near += next;
+      far += distant;
+    }
+  }
+  return near < ORDERED_RATIO * far;
+}
+
+/** The share of the steps, and of the users in ratings, that is the history. */
+export const HISTORY = { steps: 0.5, users: 0.7 };
+/** A quarter of the time axis trains the trial models, and that must be enough to learn from. */
+const MIN_STEPS = 24;
+/** With fewer known values than this share in either half, there is too little to learn from or to test on. */
+const MIN_KNOWN = 0.2;
+const PROBES = 20_000;
+const DAY = 86_400_000;
+/** By the longest step in days, the days that a plan covers: a week of hours, a month of days, a year of months. */
+const PLANS = [
+  [1 / 1440, 1 / 24],
+  [1 / 96, 1],
+  [0.5, 7],
+  [3, 30],
+  [20, 91],
+  [200, 366],
+];
+const [FEW_STEPS, MOST_STEPS] = [5, 100];
+
+/** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
+export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset): number {
+  if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
+  const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
+  const [axis] = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);
+  if (!axis || axis.size < MIN_STEPS) return -1;
+  const f = factors.indexOf(axis);
+  const { shape, data } = signal.values;
+  const inner = entryCount(shape.slice(f + 1));
+  const known = [0, 0];
+  for (let probe = 0; probe < PROBES; probe++) {
+    const entry = Math.floor(((probe * 0.6180339887) % 1) * data.length);
+    if (!Number.isNaN(data[entry])) known[Number(Math.floor(entry / inner) % shape[f] >= HISTORY.steps * shape[f])]++;
+  }
+  const inside = signal.outside ? 1 - signal.outside.flags.reduce((a, b) => a + b, 0) / signal.outside.flags.length : 1;
+  return Math.min(...known) >= (MIN_KNOWN * inside * PROBES) / 2 ? f : -1;
+}
+
+/** The steps after the data's end that a plan covers. */
+export function horizonOf({ times, size }: FactorData): Study["horizon"] {
+  if (!times) return { steps: Math.min(MOST_STEPS, Math.ceil(size / 2)) };
+  const step = usualStep(times) / DAY;
+  const [, days] = PLANS.find(([longest]) => step <= longest) ?? [0, FEW_STEPS * step];
+  return { steps: Math.max(1, Math.min(size, Math.round(days / step) || 1)) };
+}

@@ -1,0 +1,166 @@
+import type { Baseline } from "../../core/validation/baselines";
+import type { Design } from "../design/design-types";
+import type { Evaluation, FactorResult, Result } from "../design/result";
+import { additionLines, additionsHeadline } from "../places/additions";
+
+const LISTED = 12;
+
+const baselineNames: Record<Baseline, string> = {
+  interpolation: "interpolation",
+  mean: "the mean",
+  history: "past means",
+  anomaly: "past means + anomaly",
+};
+
+function figure(value: number, digits = 3, least = 1): string {
+  return value.toLocaleString(
+    "en-US",
+    value >= 10 ** digits
+      ? { maximumFractionDigits: 0 }
+      : { minimumSignificantDigits: least, maximumSignificantDigits: digits },
+  );
+}
+
+function share(value: number): string {
+  return `${figure(100 * value)}%`;
+}
+
+function withUnit(text: string, unit: string | null | undefined): string {
+  return unit && unit !== "1" ? `${text} ${unit}` : text;
+}
+
+/** The simple method of least error. */
+export function bestBaseline({ baselines }: Pick<Evaluation, "baselines">): { name: Baseline; rmse: number } | null {
+  const known = Object.entries(baselines).flatMap(([name, rmse]) =>
+    rmse === null ? [] : [{ name: name as Baseline, rmse }],
+  );
+  return known.sort((a, b) => a.rmse - b.rmse)[0] ?? null;
+}
+
+/** The channels' unit, where they share one. */
+function commonUnit({ units }: Design): string | null {
+  return new Set(units).size === 1 ? units[0] : null;
+}
+
+function answer({ result: { rotation }, factors }: Design): string {
+  const counted = (f: number): string => {
+    const { name, size, selected } = factors[f];
+    const count = rotation?.place === f ? rotation.panels[0].length : selected.length;
+    return `${count === size ? "all" : `${figure(count)} of`} ${figure(size)} ${name}`;
+  };
+  const sampled = factors.flatMap(({ whole }, f) => (whole ? [] : f));
+  if (!sampled.length) return `Measure ${factors.map((_, f) => counted(f)).join(" × ")}.`;
+  const [places, times] = [false, true].map((isTime) => sampled.filter((f) => (factors[f].role === "time") === isTime));
+  const what = [places, times].flatMap((list) => (list.length ? list.map(counted).join(" × ") : [])).join(" at ");
+  if (rotation) return `Measure ${what}${times.length ? "" : " at a time"}, in turns.`;
+  return `${times.length ? "Measure" : "Keep"} ${what}.`;
+}
+
+/** The answer in a sentence, and its error beside the best baseline's. */
+export function headline(design: Design): string {
+  const { evaluation, rotation, added } = design.result;
+  if (added) {
+    const { name, selected } = design.factors[added.factor];
+    return additionsHeadline(added, name, selected.length, commonUnit(design));
+  }
+  if (typeof evaluation?.rmse !== "number") return answer(design);
+  const isMixed = new Set(design.units).size > 1;
+  const parts = isMixed ? evaluation.channels : [{ ...evaluation, name: "", unit: commonUnit(design) }];
+  const listed = (of: (part: (typeof parts)[number]) => number | null | undefined): string =>
+    parts
+      .flatMap((part) => {
+        const value = of(part);
+        return typeof value === "number"
+          ? withUnit(figure(value, 2, 2), part.unit) + (isMixed ? ` (${part.name})` : "")
+          : [];
+      })
+      .join(", ");
+  const rival = listed((part) => bestBaseline(part)?.rmse);
+  const isOneFactor = !rotation && design.factors.filter(({ whole }) => !whole).length === 1;
+  const error = `${isOneFactor ? "The others" : "The rest"} can be estimated to within ${listed(({ rmse }) => rmse)}`;
+  return `${answer(design)} ${error}${rival && `; the best simple method gives ${rival}`}.`;
+}
+
+/** A line on what the errors were measured against. */
+export function howTested({
+  study,
+  factors,
+  result: { evaluation, horizon, added, factors: results },
+}: Design): string {
+  const ahead =
+    horizon &&
+    `The plan covers the next ${figure(horizon.steps)} ${factors[horizon.factor].name}${horizon.from ? `, from ${horizon.from}` : ""}.`;
+  const time = factors.findIndex(({ name }) => name === study.history?.factor);
+  const { name, size } = factors[Math.max(0, time)];
+  const tested = !evaluation
+    ? added
+      ? "Nothing was measured at the new places, so their errors are the model's expectation."
+      : "There is no data to test on: the picks come from the graphs alone."
+    : {
+        "held-out": `Designed on the first ${figure(results[time]?.offset ?? 0)} ${name}, and tested on the next ${figure(size)}, which the model never saw.`,
+        test: "Tested on the entries of the test mask, which nothing else saw.",
+        signal: "Tested on the values that were not picked. Any automatic settings were chosen on the same data.",
+      }[evaluation.truth];
+  return [tested, evaluation && "Errors are root mean squares.", ahead].filter(Boolean).join(" ");
+}
+
+function factorLines(factor: FactorResult, unit: string | null): string[] {
+  const { name, model, method, bandwidth, noiseGain, labels, displayNames, selected, importance, next } = factor;
+  if (!method) return [`${name}: measured whole`];
+  const traits = [model, bandwidth && `bandwidth ${bandwidth}`, method, noiseGain && `noise gain ${figure(noiseGain)}`];
+  const more = selected.length > LISTED ? `, and ${figure(selected.length - LISTED)} more` : "";
+  const calledBy = (label: string, own?: string): string => (own && own !== label ? `${own} (${label})` : label);
+  const called = selected.map((node, at) => calledBy(labels?.[at] ?? String(node), displayNames?.[at]));
+  const error = (value: number): string => `RMSE over all entries ${withUnit(figure(value), unit)}`;
+  const worst = importance ? Math.max(...importance) : 0;
+  const separator = called.some((text) => text.includes(",")) ? "; " : ", ";
+  return [
+    `${name}: ${traits.filter(Boolean).join(", ")}`,
+    `  ${called.slice(0, LISTED).join(separator)}${more}`,
+    ...(importance ? [`  Matters most: ${called[importance.indexOf(worst)]} (if it is lost, ${error(worst)})`] : []),
+    ...(next
+      ? [
+          `  Best to add: ${calledBy(next.label ?? String(next.node), next.displayName)}${next.rmseAll === null ? "" : ` (${error(next.rmseAll)})`}`,
+        ]
+      : []),
+  ];
+}
+
+function figureLines({ evaluation, completion, uncertainty, ...result }: Result, unit: string | null): string[] {
+  const measured = (value: number): string => withUnit(figure(value), unit);
+  type Row = [string, number | null | undefined, ((value: number) => string)?];
+  const channels = evaluation && evaluation.channels.length > 1 ? evaluation.channels.slice(0, LISTED) : [];
+  const rows: Row[] = [
+    ["Samples", result.samples],
+    ["Cost", result.cost],
+    ["Noise gain", result.noiseGain],
+    ["RMSE, unsampled entries", evaluation?.rmse, measured],
+    ...channels.map((own): Row => [`  of ${own.name}`, own.rmse, (value) => withUnit(figure(value), own.unit)]),
+    ...Object.entries(baselineNames).map(([key, name]): Row => [
+      `  by ${name}`,
+      evaluation?.baselines[key as Baseline],
+      measured,
+    ]),
+    ["RMSE, all entries", evaluation?.rmseAll, measured],
+    ["Relative error", evaluation?.relativeError, share],
+    ["Distance to completed values", evaluation?.rmseAgainstCompletion],
+    ["Completion's test RMSE", completion?.testRmse],
+    ["RMSE added by noise", result.predictedNoiseRmse, measured],
+    ["Inside the 95% intervals", uncertainty?.coverage, share],
+  ];
+  return rows.flatMap(([name, value, show = figure]) =>
+    typeof value === "number" ? [`${name.padEnd(29)} ${show(value)}`] : [],
+  );
+}
+
+/** A few lines for a terminal. The warnings are not among them. */
+export function summary(design: Design): string {
+  const { result } = design;
+  const unit = commonUnit(design);
+  const factors = result.added
+    ? additionLines(result.added, unit)
+    : result.factors.flatMap((factor) => factorLines(factor, unit));
+  return [[headline(design), howTested(design)], factors, figureLines(result, unit), result.choices]
+    .flatMap((lines) => (lines.length ? [lines.join("\n")] : []))
+    .join("\n\n");
+}

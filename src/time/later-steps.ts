@@ -1,0 +1,76 @@
+import type { Axis } from "../core/graph/axis";
+import { cycleGraph, pathGraph } from "../core/graph/build";
+import { range } from "../core/tensor";
+import { laterModelDates } from "./cf-time";
+import { usualSpelling } from "./stamps";
+
+const DAY = 86_400_000;
+const MONTH = 30.436875 * DAY;
+/** The usual step is taken from this many of the latest ones. */
+const RECENT = 200;
+
+function usualStep(values: ArrayLike<number>): number {
+  const recent = Float64Array.from(values).slice(-RECENT);
+  const steps = recent.slice(1).map((value, i) => value - recent[i]);
+  return steps.sort()[(steps.length - 1) >> 1];
+}
+
+/** The stamps that follow. Steps of about whole months keep to the calendar, and to the month's end where they were at it. */
+function laterTimes(times: Float64Array, steps: number): Float64Array {
+  const [step, last] = [usualStep(times) || DAY, new Date(times[times.length - 1])];
+  const months = Math.round(step / MONTH);
+  const recent = Array.from(times.slice(-RECENT), (time) => new Date(time));
+  const atEnd = recent.every((date) => new Date(date.getTime() + DAY).getUTCDate() === 1);
+  // Monthly means are often stamped at the middle of each month.
+  const sameDay = recent.every((date) => Math.abs(date.getUTCDate() - last.getUTCDate()) <= 2);
+  const isMonthly = months > 0 && (atEnd || sameDay);
+  return Float64Array.from(range(1, steps + 1), (ahead) => {
+    if (!isMonthly) return last.getTime() + ahead * step;
+    const date = new Date(last);
+    date.setUTCMonth(last.getUTCMonth() + ahead * months + 1, 0);
+    return atEnd ? date.getTime() : date.setUTCDate(Math.min(last.getUTCDate(), date.getUTCDate()));
+  });
+}
+
+/** ISO stamps, as short as they can be, and spelt as the data's last one where that is ISO too. */
+function stamps(times: Float64Array, last: string): string[] {
+  const whole = (unit: number): boolean => times.every((time) => time % unit === 0);
+  const hasZone = /\d:\d\d.*(Z|[+-]\d\d(:?\d\d)?)$/.test(usualSpelling(last));
+  const needed = whole(DAY) && !hasZone ? 10 : whole(60_000) ? 16 : whole(1000) ? 19 : 23;
+  const own = /^\d{4}(-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?)?/.exec(last)?.[0].length ?? 0;
+  const length = own === last.length && own < 10 ? own : Math.max(needed, own < 10 ? 0 : own);
+  return Array.from(times, (time) => {
+    const stamp = new Date(time).toISOString().slice(0, length);
+    return (last[10] === "T" ? stamp : stamp.replace("T", " ")) + (hasZone ? "Z" : "");
+  });
+}
+
+/** Labels that are numbers, such as frames or Unix times, go on counting. Compact dates, such as 20140131, do not. */
+function laterNumbers({ labels, times }: Axis, steps: number): string[] | null {
+  const numbers = labels?.slice(-RECENT).map(Number) ?? [];
+  if (numbers.length < 2 || !numbers.every(Number.isFinite)) return null;
+  const step = usualStep(numbers);
+  const last = numbers[numbers.length - 1];
+  if (!(step > 0) || (times && ![1, 1000].some((unit) => last * unit === times[times.length - 1]))) return null;
+  return range(1, steps + 1).map((ahead) => String(+(last + ahead * step).toPrecision(14)));
+}
+
+/** The steps that follow the end of an axis of time, at its usual pace. */
+export function futureAxis(axis: Axis, steps: number): Axis {
+  const { name, role, labels, graph } = axis;
+  const times = axis.times && laterTimes(axis.times, steps);
+  return {
+    name,
+    role,
+    size: steps,
+    labels:
+      laterNumbers(axis, steps) ??
+      (labels && axis.times && laterModelDates(labels, axis.times, steps)) ??
+      (times && stamps(times, labels?.at(-1) ?? "")),
+    displayNames: null,
+    times,
+    graph: graph && (graph.kind === "cycle" ? cycleGraph(steps) : pathGraph(steps)),
+    points: null,
+    raster: null,
+  };
+}
