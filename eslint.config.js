@@ -3,14 +3,15 @@ import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import { fileURLToPath } from "node:url";
 import typescript from "typescript-eslint";
+import { noCycle } from "./scripts/no-cycle.js";
 
 const under = (folder, names) => names.map((name) => `${folder}/${name}`);
 
 /** A layer may import only the layers before it. */
 const layers = [
-  under("src/core", ["errors.ts", "tensor.ts", "random.ts", "cache.ts", "stream.ts"]),
-  ...under("src/core", ["linalg", "graph", "sampling", "models", "evaluation"]),
-  ...under("src", ["formats", "dataset", "study", "views"]),
+  "src/core/*.ts",
+  ...under("src/core", ["linalg", "graph", "gaussian", "selection", "models", "estimation", "validation"]),
+  ...under("src", ["time", "formats", "dataset", "study", "views"]),
   [...under("src", ["extension", "language", "cli", "index.ts"]), "webview"],
 ];
 const hosts = layers.at(-1);
@@ -27,6 +28,12 @@ const zones = [
     from: "src",
     except: ["core"],
     message: "The mathematics knows nothing of files, studies or editors.",
+  },
+  {
+    target: layers.slice(layers.indexOf("src/core/models") + 1).flat(),
+    from: "src/core/models",
+    except: ["model.ts", "models.ts"],
+    message: "A model's insides stay in core/models. Use the interface in model.ts, or the table in models.ts.",
   },
   ...hosts.map((host) => ({
     target: host,
@@ -52,12 +59,12 @@ export default typescript.config(
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["src/**/*.ts", "webview/**/*.{ts,tsx}"],
-    plugins: { "import-x": importX },
+    plugins: { "import-x": importX, local: { rules: { "no-cycle": noCycle } } },
     settings: { "import-x/extensions": extensions, "import-x/resolver-next": [createNodeResolver({ extensions })] },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/explicit-module-boundary-types": "error",
-      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "local/no-cycle": "error",
       "import-x/no-restricted-paths": ["error", { zones, basePath: fileURLToPath(new URL(".", import.meta.url)) }],
     },
   },

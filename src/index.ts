@@ -3,18 +3,18 @@ import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/signal-arrays";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
 import { nodeThreads } from "./formats/node-threads";
-import * as curve from "./study/curve";
+import * as curve from "./study/comparisons";
 import * as drafting from "./study/draft/draft";
 import type { Ask } from "./study/draft/question";
 import { formatStudy } from "./study/edit";
+import * as places from "./study/estimate/estimate-study";
 import { inspectFile } from "./study/inspect/inspect-study";
 import type { Inspection } from "./study/inspect/inspection";
 import { estimateFiles } from "./study/output/estimate-files";
 import * as estimate from "./study/output/signal-files";
 import { labelled, type LabelledSignal, signalFile } from "./study/output/signal-files";
-import * as places from "./study/places/estimate";
 import * as readings from "./study/reconstruct";
-import { type Design, releasedDesign, releasedRun, type Run } from "./study/released";
+import { type Design, innerRun, releasedDesign, releasedRun, type Run } from "./study/released";
 import * as pipeline from "./study/run";
 import * as saved from "./study/saved/design-file";
 import type { Study } from "./study/schema";
@@ -22,8 +22,8 @@ import type { Study } from "./study/schema";
 export { InputError } from "./core/errors";
 export type { Notice } from "./core/errors";
 export { nodesCsv, nodesGeoJson } from "./study/output/plan";
-export type { Additions } from "./study/places/additions";
-export type { StudyEstimate } from "./study/places/estimate";
+export type { Additions } from "./study/design/result";
+export type { StudyEstimate } from "./study/estimate/estimate-study";
 export { estimateSummary } from "./study/output/estimate-files";
 export { planCsv } from "./study/output/plan";
 export type { Reconstruction } from "./study/reconstruct";
@@ -66,19 +66,20 @@ export async function runArrays(
 
 /** The run's error at other counts of its places, beside random picks and the best baseline, and where more stop paying. */
 export function budgetCurve(run: Run): { points: curve.CurvePoint[]; knee: number | null } {
-  const points = curve.curveCounts(run).map((count) => curve.curvePoint(run, count));
+  const own = innerRun(run);
+  const points = curve.curveCounts(own).map((count) => curve.curvePoint(own, count));
   return { points, knee: curve.kneeOf(points) };
 }
 
 /** The study's own signal as reconstructed from its samples; null for a study without a signal. */
 export function reconstruction(run: Run): LabelledSignal | null {
-  const values = estimate.reconstruction(run);
+  const values = estimate.reconstruction(innerRun(run));
   return values && labelled(run.design, values);
 }
 
 /** The standard deviation of each entry of `reconstruction`; null where there was nothing to calibrate it on. */
 export function deviation(run: Run): LabelledSignal | null {
-  const values = estimate.deviation(run);
+  const values = estimate.deviation(innerRun(run));
   return values && labelled(run.design, values);
 }
 

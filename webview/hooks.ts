@@ -1,8 +1,7 @@
 import { createContext, type RefObject } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
 import type { PanelState } from "../src/views/protocol";
-import { type Answers, isLasting, type Query } from "../src/views/queries";
-import type { Overview } from "../src/views/shown";
+import { type Answers, isLasting, type Overview, type Query } from "../src/views/shown";
 import { ask, isLive, memory, remember } from "./host";
 
 /** The part of the panel's state that its views draw. Progress is not in it, and so redraws no chart. */

@@ -1,7 +1,7 @@
 /// <reference types="vscode-webview" />
 import { connect, type Remote } from "../src/views/channel";
 import type { Panel, PanelState, Report, View } from "../src/views/protocol";
-import { type Answer, isLasting, type Query } from "../src/views/queries";
+import { type Answer, isLasting, type Query } from "../src/views/shown";
 import { parseTyped } from "../src/views/typed-json";
 import { reportPanel } from "./report-panel";
 

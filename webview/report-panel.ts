@@ -1,6 +1,6 @@
 import type { Remote } from "../src/views/channel";
 import type { Panel, Report } from "../src/views/protocol";
-import type { Answer, Film, Query } from "../src/views/queries";
+import type { Answer, Film, Query } from "../src/views/shown";
 
 /** One node's part of a film. */
 function traceIn(film: Film, node: number): Film {

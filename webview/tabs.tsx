@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import { offeredViews, type ViewName } from "../src/views/tabs";
+import { offeredViews, type ViewName } from "../src/views/viewpoint";
 import { Modes } from "./controls/modes";
 import { ShownContext, useRemembered } from "./hooks";
 import { isLive, memory, remember } from "./host";

@@ -1,3 +1,4 @@
+import { DAY } from "../src/core/steps";
 import type { Labelled, Nodes } from "../src/views/shown";
 
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -63,8 +64,6 @@ export function positionText(
     ? `${degrees(y, "NS")} ${degrees(wrapped(x), "EW")}`
     : `${+x.toPrecision(5)}, ${+y.toPrecision(5)}`;
 }
-
-const DAY = 86_400_000;
 
 /** What people call a node: a cell by its position, and a time without the parts that are always 0. */
 export function nameOf(nodes: Labelled | Nodes, node: number): string {

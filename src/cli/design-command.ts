@@ -1,68 +1,23 @@
 import { type Cache, createCache } from "../core/cache";
-import { InputError } from "../core/errors";
-import { tensorOf } from "../core/slabs";
-import { absolutePath, nodeFiles, type Output } from "../formats/node-files";
-import type { Design } from "../study/design/design-types";
+import { absolutePath, nodeFiles } from "../formats/node-files";
 import { summary } from "../study/output/summary";
 import { isStudy } from "../study/parse";
-import { type Run, runStudy } from "../study/run";
-import { bundledAssets } from "../views/assets";
+import { runStudy } from "../study/run";
+import { writers } from "../views/design-files";
+import type { ExportCommand } from "../views/shown";
 import { ask, checkOutputs, type Overwriting, progress, save, shown, warn } from "./terminal";
 
-interface Writer {
-  endings: string[];
-  make(run: Run, path: string): Promise<Output[]>;
-}
-
-function textWriter(endings: string[], text: (design: Design, path: string) => Promise<string>): Writer {
-  return { endings, make: async ({ design }, path) => [{ path, data: await text(design, path) }] };
-}
-
-function signalWriter(name: "reconstruction" | "deviation"): Writer {
-  return {
-    endings: [".csv", ".npy"],
-    async make(run, path) {
-      const { labelled } = await import("../study/output/signal-files");
-      const slabs = (await import("../study/output/signal-files")).slabsOfRun(run)[name];
-      const { signalOutput } = await import("./signal-output");
-      if (slabs)
-        return [signalOutput(slabs, run.design.channels !== null, () => labelled(run.design, tensorOf(slabs)), path)];
-      const reason = run.tested
-        ? "no unsampled value is known, so the uncertainty cannot be calibrated. Leave out --uncertainty."
-        : run.design.result.added
-          ? 'the new sensors have no readings yet. Use "estimate" for the values at the candidates.'
-          : 'there is nothing to reconstruct. Add a "signal", or save the design and use "reconstruct".';
-      throw new InputError(reason, { file: run.path });
-    },
-  };
-}
-
+/** For each flag, the file that it asks for, and the endings that this may have. */
 const outputs = {
-  out: {
-    endings: [".json"],
-    make: async (run, path) => (await import("../study/saved/design-file")).saveDesign(run.design, path),
-  },
-  plan: textWriter([".csv"], async (design) => (await import("../study/output/plan")).planCsv(design)),
-  nodes: textWriter([".csv", ".geojson"], async (design, path) =>
-    (await import("../study/output/plan"))[/\.csv$/i.test(path) ? "nodesCsv" : "nodesGeoJson"](design),
-  ),
-  productGraph: textWriter([".gexf"], async (design) =>
-    (await import("../study/output/signal-files")).productGexf(design),
-  ),
-  gexf: {
-    endings: [".gexf"],
-    make: async (run, path) => (await import("../study/output/signal-files")).graphFiles(run.design, path),
-  },
-  reconstruction: signalWriter("reconstruction"),
-  uncertainty: signalWriter("deviation"),
-  report: {
-    endings: [".html", ".htm"],
-    async make(run, path) {
-      const { reportHtml } = await import("../views/report");
-      return [{ path, data: await reportHtml({ design: run.design, run }, await bundledAssets()) }];
-    },
-  },
-} satisfies Record<string, Writer>;
+  out: ["saveDesign", ".json"],
+  plan: ["exportPlan", ".csv"],
+  nodes: ["exportNodes", ".csv", ".geojson"],
+  productGraph: ["exportProductGraph", ".gexf"],
+  gexf: ["exportGraphs", ".gexf"],
+  reconstruction: ["exportReconstruction", ".csv", ".npy"],
+  uncertainty: ["exportUncertainty", ".csv", ".npy"],
+  report: ["exportReport", ".html", ".htm"],
+} satisfies Record<string, [ExportCommand, ...string[]]>;
 
 type DesignFlags = Partial<Record<keyof typeof outputs, string>> & Overwriting & { json?: boolean };
 
@@ -76,9 +31,9 @@ async function studyOf(path: string, cache: Cache): Promise<{ path: string; text
 }
 
 export async function design(input: string, options: DesignFlags): Promise<void> {
-  const wanted = Object.entries<Writer>(outputs).flatMap(([name, output]) => {
+  const wanted = Object.entries(outputs).flatMap(([name, [kind, ...endings]]) => {
     const file = options[name as keyof typeof outputs];
-    return file === undefined ? [] : [{ file, ...output }];
+    return file === undefined ? [] : [{ file, kind, endings }];
   });
   await checkOutputs(
     wanted.map(({ file, endings }) => [file, endings]),
@@ -87,7 +42,9 @@ export async function design(input: string, options: DesignFlags): Promise<void>
   const cache = createCache();
   const { path, text } = await studyOf(absolutePath(input), cache);
   const run = await runStudy(path, { files: nodeFiles, text, cache, onProgress: progress });
-  const made = await Promise.all(wanted.map(({ file, make }) => make(run, absolutePath(file))));
+  const made = await Promise.all(
+    wanted.map(({ file, kind }) => writers[kind]({ design: run.design, run }, absolutePath(file))),
+  );
   await save(made.flat(), [path, ...run.sources], options);
   warn(run.design.result.warnings);
   console.log(options.json ? JSON.stringify(run.design.result) : summary(run.design));

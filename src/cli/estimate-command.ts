@@ -1,6 +1,6 @@
 import { absolutePath, nodeFiles } from "../formats/node-files";
+import { estimateStudy } from "../study/estimate/estimate-study";
 import { ESTIMATE_ENDINGS, estimateFiles, estimateSummary } from "../study/output/estimate-files";
-import { estimateStudy } from "../study/places/estimate";
 import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
 
 interface EstimateFlags extends Overwriting {

@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors";
+import { isHeld } from "../dataset/dataset";
 import { absolutePath, nodeFiles } from "../formats/node-files";
 import { inspectFile } from "../study/inspect/inspect-study";
 import type { Preview } from "../study/inspect/inspection";
@@ -25,9 +26,9 @@ export async function inspect(
   const path = absolutePath(input);
   const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask);
   if (options.values !== undefined) {
-    if (!dataset.signal)
+    if (!isHeld(dataset) || !dataset.signal)
       throw new InputError(
-        `${dataset.stored ? "its signal is too large to hold" : "it holds no readings"}. Leave out --values.`,
+        `${dataset.signal ? "its signal is too large to hold" : "it holds no readings"}. Leave out --values.`,
         { file: path },
       );
     const { values, channels } = dataset.signal;

@@ -2,11 +2,10 @@ import { basename } from "node:path/posix";
 import { InputError } from "../core/errors";
 import { absolutePath, nodeFiles } from "../formats/node-files";
 import { flagsCsv } from "../study/output/flags";
-import type { LabelledSignal } from "../study/output/signal-files";
+import { type LabelledSignal, signalOutput } from "../study/output/signal-files";
 import { type ReadingsOptions, reconstructReadings } from "../study/reconstruct";
 import { companionOf, openDesign } from "../study/saved/design-file";
-import { bundledAssets } from "../views/assets";
-import { signalOutput } from "./signal-output";
+import { writers } from "../views/design-files";
 import { checkOutputs, type Overwriting, save, warn } from "./terminal";
 
 const ENDINGS = { out: [".csv", ".npy"], uncertainty: [".csv", ".npy"], flags: [".csv"], report: [".html", ".htm"] };
@@ -37,8 +36,7 @@ export async function reconstruct(designFile: string, readingsFile: string, opti
   if (flags) outputs.push({ path: absolutePath(flags), data: flagsCsv(suspects, design.channels) });
   if (report) {
     const subject = { design, run: null, readings: { name: basename(readingsPath), reconstruction } };
-    const page = await (await import("../views/report")).reportHtml(subject, await bundledAssets());
-    outputs.push({ path: absolutePath(report), data: page });
+    outputs.push(...(await writers.exportReport(subject, absolutePath(report))));
   }
   await save(outputs, [designPath, companionOf(designPath), readingsPath], options);
   warn(warnings);

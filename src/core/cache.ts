@@ -9,14 +9,17 @@ export function createCache(): Cache {
   return { entries: new Map() };
 }
 
-/** Returns the stored value if it is `usable`, and otherwise stores a new one. */
-export function cached<T>({ entries }: Cache, key: string, compute: () => T, usable?: (value: T) => boolean): T {
-  const stored = entries.get(key) as T | undefined;
-  const value = stored !== undefined && (usable?.(stored) ?? true) ? stored : compute();
+export function remember<T>({ entries }: Cache, key: string, value: T): T {
   entries.delete(key);
   entries.set(key, value);
   if (entries.size > CAPACITY) entries.delete(entries.keys().next().value as string);
   return value;
+}
+
+/** Returns the stored value if it is `usable`, and otherwise stores a new one. */
+export function cached<T>(cache: Cache, key: string, compute: () => T, usable?: (value: T) => boolean): T {
+  const stored = cache.entries.get(key) as T | undefined;
+  return remember(cache, key, stored !== undefined && (usable?.(stored) ?? true) ? stored : compute());
 }
 
 const derived = new WeakMap<object, Cache>();
@@ -46,4 +49,19 @@ export function fingerprint(...arrays: (Int32Array | Float64Array)[]): string {
 export function once<T>(compute: () => T): () => T {
   let known: { value: T } | undefined;
   return () => (known ??= { value: compute() }).value;
+}
+
+/** Adds fields that are worked out when they are read. */
+export function withFields<T extends object, Added>(
+  object: T,
+  fields: { [Key in keyof Added]: () => Added[Key] },
+): T & Added {
+  const getters = Object.entries<() => unknown>(fields).map(([key, get]) => [
+    key,
+    { get: once(get), enumerable: true },
+  ]);
+  return Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(object), ...Object.fromEntries(getters) },
+  ) as T & Added;
 }

@@ -27,3 +27,5 @@ export function twoWayMark(cell: string): "." | "," | null {
   const mark = cell[cell.length - 4];
   return (mark === "." || mark === ",") && TWO_WAY.test(cell) ? mark : null;
 }
+
+export const rounded = (value: number, digits = 3): number => +value.toPrecision(digits);

@@ -1,5 +1,3 @@
-import { range } from "./tensor";
-
 /** Returns a seeded source of uniform numbers in [0, 1): a Weyl sequence through MurmurHash3's finaliser. */
 export function uniformSource(seed: number): () => number {
   let state = Math.imul(seed | 0, 0x2c1b3c6d);
@@ -38,11 +36,4 @@ export function sampleOf(items: number[], count: number): number[] {
   const uniform = uniformSource(1);
   let wanted = count;
   return items.filter((_, at) => uniform() * (items.length - at) < wanted && wanted--);
-}
-
-/** Deals the numbers below `size` at random into up to `most` ascending groups of at most `width`. */
-export function randomGroups(size: number, width: number, most: number): number[][] {
-  const count = Math.min(most, Math.ceil(size / width));
-  const order = shuffled(range(0, size), uniformSource(1)).slice(0, count * width);
-  return range(0, count).map((group) => order.filter((_, at) => at % count === group).sort((a, b) => a - b));
 }

@@ -15,14 +15,18 @@ export function slabsOf(tensor: Tensor, axis = 0): Slabs {
   return { shape: tensor.shape, axis, slab: (first, end) => unfold(tensor, axis, first, end) };
 }
 
+/** Refuses an estimate of more entries than are held. */
+export function checkHeld(shape: number[], most = MOST_HELD): void {
+  if (entryCount(shape) <= most) return;
+  const [count, limit] = [entryCount(shape), most].map((entries) => entries.toLocaleString("en-US"));
+  throw new InputError(
+    `the estimate has ${count} entries, and at most ${limit} are held in memory. Write it as .npy from the command line, or use a part of the data.`,
+  );
+}
+
 export function tensorOf(slabs: Slabs): Tensor {
   const { shape, axis } = slabs;
-  if (entryCount(shape) > MOST_HELD) {
-    const [count, most] = [entryCount(shape), MOST_HELD].map((entries) => entries.toLocaleString("en-US"));
-    throw new InputError(
-      `the estimate has ${count} entries, and at most ${most} are held in memory. Write it as .npy from the command line, or use a part of the data.`,
-    );
-  }
+  checkHeld(shape);
   const { starts, stride } = fibresOf(shape, axis);
   const width = 4 * slabWidth(slabs);
   if (starts.length <= width) return fold(slabs.slab(0, starts.length), shape, axis);

@@ -1,4 +1,4 @@
-import { createMatrix, type Matrix } from "./linalg/matrix";
+import { columnMoments, createMatrix, type Matrix } from "./linalg/matrix";
 
 /** An array of any number of axes, the last one varying fastest. NaN means "no value". */
 export interface Tensor {
@@ -20,11 +20,31 @@ export function range(start: number, end: number): number[] {
   return numbers;
 }
 
-/** Keeps the given nodes of one axis. Where they lie together in memory, the result shares the tensor's data. */
+/** The distinct numbers, from the least. */
+export function ascending(numbers: Iterable<number>): number[] {
+  return [...new Set(numbers)].sort((a, b) => a - b);
+}
+
+/** For each number below `size`, its place in a list, or -1. */
+export function placesIn(list: readonly number[], size: number): Int32Array {
+  const places = new Int32Array(size).fill(-1);
+  list.forEach((item, at) => (places[item] = at));
+  return places;
+}
+
+/** Whether the nodes follow each other without a break. */
+export function isRunOf(nodes: readonly number[]): boolean {
+  return nodes.every((node, at) => node >= 0 && node === nodes[0] + at);
+}
+
+/**
+ * Keeps the given nodes of one axis; one of -1 has no values. Where they lie together in memory, the result shares the
+ * tensor's data.
+ */
 export function take({ shape, data }: Tensor, axis: number, nodes: readonly number[]): Tensor {
   const outer = entryCount(shape.slice(0, axis));
   const inner = entryCount(shape.slice(axis + 1));
-  if ((outer === 1 || nodes.length === shape[axis]) && nodes.every((node, at) => node === nodes[0] + at)) {
+  if ((outer === 1 || nodes.length === shape[axis]) && isRunOf(nodes)) {
     const first = (nodes[0] ?? 0) * inner;
     return { shape: shape.with(axis, nodes.length), data: data.subarray(first, first + outer * nodes.length * inner) };
   }
@@ -32,7 +52,8 @@ export function take({ shape, data }: Tensor, axis: number, nodes: readonly numb
   for (let o = 0, at = 0; o < outer; o++) {
     for (let n = 0; n < nodes.length; n++) {
       const from = (o * shape[axis] + nodes[n]) * inner;
-      if (inner >= RUN) result.set(data.subarray(from, from + inner), at);
+      if (nodes[n] < 0) result.fill(NaN, at, at + inner);
+      else if (inner >= RUN) result.set(data.subarray(from, from + inner), at);
       else for (let i = 0; i < inner; i++) result[at + i] = data[from + i];
       at += inner;
     }
@@ -74,6 +95,13 @@ export function unfold({ shape, data }: Tensor, axis: number, first = 0, end = I
   return result;
 }
 
+/** Where an entry lies once the tensor is unfolded along an axis. */
+export function unfoldedEntry(shape: readonly number[], axis: number, entry: number): number {
+  const stride = entryCount(shape.slice(axis + 1));
+  const fibre = Math.floor(entry / stride / shape[axis]) * stride + (entry % stride);
+  return (Math.floor(entry / stride) % shape[axis]) * entryCount(shape.with(axis, 1)) + fibre;
+}
+
 /** The inverse of `unfold`. The axis takes its length from the matrix, whose data the tensor may share. */
 export function fold(matrix: Matrix, shape: readonly number[], axis: number): Tensor {
   const folded = shape.with(axis, matrix.rows);
@@ -99,34 +127,20 @@ export function forEachEntry(shape: readonly number[], visit: (entry: number, in
   }
 }
 
+function channelMoments({ shape, data }: Tensor): ReturnType<typeof columnMoments> {
+  const cols = shape[shape.length - 1];
+  return columnMoments({ rows: data.length / cols, cols, data });
+}
+
 /** The mean of each channel (the last axis) over the entries with a value; 0 where there is none. */
-export function channelMeans({ shape, data }: Tensor): Float64Array {
-  const channels = shape[shape.length - 1];
-  const sums = new Float64Array(channels);
-  for (let c = 0; c < channels; c++) {
-    let count = 0;
-    for (let e = c; e < data.length; e += channels) {
-      if (Number.isNaN(data[e])) continue;
-      sums[c] += data[e];
-      count++;
-    }
-    sums[c] /= count || 1;
-  }
-  return sums;
+export function channelMeans(tensor: Tensor): Float64Array {
+  return channelMoments(tensor).means;
 }
 
 /** The standard deviation of each channel over the entries with a value; 0 where there is none. */
 export function channelSpreads(tensor: Tensor): Float64Array {
-  const { data } = tensor;
-  return channelMeans(tensor).map((mean, channel, { length }) => {
-    let [squares, count] = [0, 0];
-    for (let e = channel; e < data.length; e += length) {
-      if (Number.isNaN(data[e])) continue;
-      squares += (data[e] - mean) ** 2;
-      count++;
-    }
-    return Math.sqrt(squares / (count || 1));
-  });
+  const { counts, squares } = channelMoments(tensor);
+  return squares.map((sum, channel) => Math.sqrt(sum / (counts[channel] || 1)));
 }
 
 export function gapCount({ data }: Tensor): number {
@@ -162,4 +176,10 @@ export function consecutiveBlocks(length: number, most: number): { start: number
   const count = Math.min(most, length);
   const edge = (block: number): number => Math.floor((block * length) / count);
   return range(0, count).map((block) => ({ start: edge(block), end: edge(block + 1) }));
+}
+
+export function joined<T extends Int32Array | Float64Array>(parts: T[], List: new (length: number) => T): T {
+  const whole = new List(parts.reduce((sum, { length }) => sum + length, 0));
+  for (let p = 0, at = 0; p < parts.length; at += parts[p++].length) whole.set(parts[p], at);
+  return whole;
 }

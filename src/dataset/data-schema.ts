@@ -1,11 +1,41 @@
 import * as z from "zod/mini";
-import { about, column, count, decimal, encoding, file, index, optional, positive, text, variable } from "./key-types";
+
+/** Attaches the sentence that the hover, the completion list and the study reference show. */
+export function about<T extends z.ZodMiniType>(description: string, schema: T): T {
+  const described = schema.clone();
+  z.globalRegistry.add(described, { description });
+  return described;
+}
+
+export function optional<T extends z.ZodMiniType>(description: string, schema: T): z.ZodMiniOptional<T> {
+  return about(description, z.optional(schema));
+}
+
+export const text = z.string().check(z.minLength(1));
+export const count = z.int().check(z.gte(1));
+export const index = z.int().check(z.gte(0));
+export const positive = z.number().check(z.gt(0));
+export const nonNegative = z.number().check(z.gte(0));
+const file = about("A path, relative to the study.", text);
+export const variable = optional(
+  "The array inside a container (.mat, .npz, .h5, .nc), or the sheet of a workbook.",
+  text,
+);
+export const decimal = optional(
+  "The table's decimal mark, where a cell such as `1,234` leaves it open.",
+  z.enum([".", ","]),
+);
+const encoding = optional("A text file's encoding, such as `windows-1251`; detected by default.", text);
+export const column = z.union([text, count], "a heading, or a column's number from 1");
+
+/** A column's heading, or its number from 1. */
+export type ColumnRef = z.infer<typeof column>;
 
 const axis = z.union([text, index], "an axis' name or 0-based number");
 const coordinate = z.union([z.string(), z.number()], "a number, a date or a label");
 
 /** The keys of `signal` that say how an array is read. */
-export const arrayKeys = {
+const arrayKeys = {
   axes: optional(
     'In an array, the axis of each factor, by name or 0-based number. A pair, such as `["lat", "lon"]`, makes one factor of the cells that hold data.',
     z.array(z.union([text, index, z.tuple([axis, axis])], "an axis, or a pair of axes")),

@@ -6,10 +6,9 @@ import { cellsOf } from "../formats/table/table";
 import type { AxisSpec } from "./data-schema";
 import { loadGraph } from "./graph-file";
 import { checkDistinct, listed, matchLabels } from "./labels";
-import type { AxisFacts } from "./layout";
-import { labelsOf } from "./naming";
+import type { AxisFacts } from "./layouts/layout";
 import { labelColumn, loadPoints, pointsIn } from "./points";
-import { columnOf, placeOf, type Sheet } from "./sheet";
+import { columnOf, labelsOf, numberAt, placeOf, type Sheet } from "./sheet";
 import type { Reader } from "./source";
 
 /** A factor's nodes as the signal gives them. */
@@ -88,6 +87,21 @@ export async function loadLabels(
   );
 }
 
+/** Each node's row in a table beside the signal, or -1; null where no column has the labels, so that rows go by their order. */
+function rowsByLabel(
+  table: Sheet,
+  labels: string[] | null,
+  column: number,
+  size: number,
+  stated?: number,
+): number[] | null {
+  const id = labels ? (stated ?? labelColumn(table, labels, [column])) : -1;
+  if (labels && id >= 0) return matchLabels(labels, cellsOf(table, id));
+  if (table.height === size) return null;
+  const reason = `it has ${table.height} rows for ${size} nodes. Give one for each, or a column of their labels.`;
+  throw new InputError(reason, { file: table.file });
+}
+
 /** What people call each of `size` nodes. One that the table does not name is called by its label. */
 export async function loadNames(
   reader: Reader,
@@ -101,17 +115,8 @@ export async function loadNames(
   if (!table)
     throw new InputError('the signal has no column for the names of these nodes. Name a "file" of them.', { key });
   const column = columnOf(table, spec.column, [...key, "column"]);
-  const id =
-    !spec.file || !labels
-      ? -1
-      : spec.id
-        ? columnOf(table, spec.id, [...key, "id"])
-        : labelColumn(table, labels, [column]);
-  if (id < 0 && table.height !== size)
-    throw new InputError(`it has ${table.height} rows for ${size} nodes. Give one for each, or set "id".`, {
-      file: table.file,
-    });
-  const rows = labels && id >= 0 ? matchLabels(labels, cellsOf(table, id)) : range(0, size);
+  const id = spec.file && spec.id ? columnOf(table, spec.id, [...key, "id"]) : undefined;
+  const rows = rowsByLabel(table, spec.file ? labels : null, column, size, id) ?? range(0, size);
   return rows.map((row, node) => (row >= 0 && table.cell(row, column)) || (labels?.[node] ?? String(node)));
 }
 
@@ -138,5 +143,35 @@ export function checkNullIsland(
     text: `These ${name} lie at 0, 0, far from the others, which usually means that their position is not known: ${listed(nodes)}. Mend it, or set the graph's "missing": [0].`,
     place: { key },
     remedies: labels ? valueFixes([...key, "missing"], [["Leave out what lies at 0, 0", [0]]]) : [],
+  });
+}
+
+/** NaN for an empty cell. */
+export function costAt(table: Sheet, row: number, column: number): number {
+  const cost = numberAt(table, row, column);
+  if (cost < 0)
+    throw new InputError(`a cost of ${cost} is below 0. Mend it.`, { file: table.file, line: table.line(row) });
+  return cost;
+}
+
+/** `kept` is each node's row among the `whole` of a table without labels. A node with -1 there may lack a cost, and has NaN. */
+export async function loadCosts(
+  reader: Reader,
+  spec: NonNullable<AxisSpec["costs"]>,
+  labels: string[] | null,
+  kept: number[],
+  whole: number,
+  key: KeyPath,
+): Promise<Float64Array> {
+  const table = await tableAt(reader, spec, key);
+  const column = columnOf(table, spec.column, [...key, "column"]);
+  const rows = rowsByLabel(table, labels, column, whole) ?? kept;
+  return Float64Array.from(rows, (row, node) => {
+    const cost = row < 0 ? NaN : numberAt(table, row, column);
+    if (cost >= 0 || (kept[node] < 0 && Number.isNaN(cost))) return cost;
+    throw new InputError(`${labels?.[node] ?? `node ${node}`} needs a cost of 0 or more. Add it.`, {
+      file: table.file,
+      line: row < 0 ? undefined : table.line(row),
+    });
   });
 }

@@ -1,22 +1,27 @@
 import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
 import { rasterOn } from "../core/graph/axis";
-import { cycleGraph, pathGraph, subgraph } from "../core/graph/build";
-import type { Graph, Points } from "../core/graph/graph";
+import { cycleGraph, type Graph, pathGraph, type Points, subgraph } from "../core/graph/graph";
 import { knnGraph } from "../core/graph/knn";
 import { createMatrix, type Matrix, pickRows } from "../core/linalg/matrix";
-import { range } from "../core/tensor";
+import { ascending, range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
 import { unmarked } from "../time/clock-changes";
-import { loadCosts } from "./costs";
 import type { AxisSpec } from "./data-schema";
 import type { FactorData } from "./dataset";
-import { checkNullIsland, describe, type Described, loadLabels, loadNames, type SignalAxis } from "./described";
+import {
+  checkNullIsland,
+  describe,
+  type Described,
+  loadCosts,
+  loadLabels,
+  loadNames,
+  type SignalAxis,
+} from "./described";
 import { Doubt, KeyedError } from "./doubt";
 import { listed, matchLabels, noteStrays } from "./labels";
 import { numberReader } from "./sheet";
 import { denseOf, type Reader, variableOf } from "./source";
-import { noteTextOrder, sortingNumbers } from "./step-order";
-import { isSequence, timesOf, unevenTimes } from "./timeline";
+import { isSequence, noteTextOrder, sortingNumbers, timesOf, unevenTimes } from "./step-order";
 
 const TRANSPOSED = "The signal seems transposed: swap the factors.";
 
@@ -71,7 +76,7 @@ function graphOf(
 }
 
 /** The nodes that `include` or `exclude` names. One that was left out may still be excluded. */
-function listedNodes(
+export function listedNodes(
   spec: AxisSpec,
   list: "include" | "exclude",
   labels: string[] | null,
@@ -92,8 +97,6 @@ function listedNodes(
     throw new InputError(`${spec.name} has no usable node "${label}". Use ${known}.`, { key: [...key, i] }, fixes);
   });
 }
-
-const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
 
 function pointsOf(described: Described | null, axis: SignalAxis | null, rows: number[], kept: number[]): Points | null {
   const [points, order] = described?.points ? [described.points, rows] : [axis?.points, kept];

@@ -1,19 +1,106 @@
 import { type Cache, derive } from "../core/cache";
-import { InputError, type Notify } from "../core/errors";
+import { InputError, type Notice, type Notify } from "../core/errors";
 import type { Points } from "../core/graph/graph";
-import { emptyInStream } from "../core/stream";
-import { emptyNodes, range } from "../core/tensor";
+import { firstRows, isStream, nodesWithoutValues } from "../core/stream";
+import { entryCount, range } from "../core/tensor";
 import type { FileSystem } from "../formats/file-system";
+import { limits } from "../formats/limits";
 import { resolveFile } from "../formats/paths";
+import { arrayGrid } from "./arrays/array-grid";
 import type { AxisSpec, DataSpec } from "./data-schema";
 import { type Dataset, type FactorData, type Signal, signalOn } from "./dataset";
+import type { Grid, Spec } from "./layouts/layout";
+import { tableGrid } from "./layouts/layouts";
 import { loadFactor } from "./load-factor";
 import { type Knn, meanPoints } from "./points";
 import { runNotices, withoutStuck } from "./quality/runs";
 import { sentinelNotices } from "./quality/sentinels";
-import { loadSignal, type ReadSignal } from "./signal";
 import { createReader, type Reader } from "./source";
-import { firstRows, storedOn } from "./stored";
+
+async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: string[]): Promise<Grid> {
+  const source = await reader.open(spec, key);
+  const { data } = source;
+
+  // A draft loads one file under several studies, which mostly read it alike.
+  const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
+  const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined }, orders]);
+  const stored = derive(
+    data.kind === "table" ? data.table.cell : data.kind === "container" ? data.container : data,
+    String(key),
+    (): { reading?: string; grid?: Grid; notices: Notice[] } => ({
+      notices: [],
+    }),
+  );
+  if (!stored.grid || stored.reading !== reading) {
+    Object.assign(stored, { reading, grid: undefined, notices: [] });
+    const notify: Notify = (notice) => stored.notices.push(notice);
+    stored.grid =
+      data.kind === "table"
+        ? tableGrid(data.table, spec, factors, notify)
+        : arrayGrid(source, spec, factors.length, key, notify);
+  }
+  const { grid, notices } = stored;
+  notices.forEach(reader.notify);
+  return grid;
+}
+
+function unitsOf(grid: Grid, spec: Spec): Signal["units"] {
+  const { channels } = grid;
+  if (Array.isArray(spec.unit) && spec.unit.length !== (channels?.length ?? 1))
+    throw new InputError(
+      `there are ${spec.unit.length} units for ${channels?.length ?? 1} channels. Give one for each, or one for all.`,
+      { key: ["signal", "unit"] },
+    );
+  return (channels ?? [null]).map(
+    (_, c) => (Array.isArray(spec.unit) ? spec.unit[c] : spec.unit) || (grid.units?.[c] ?? null),
+  );
+}
+
+/** A signal as its file gives it, before its nodes are joined with the factors. */
+export type ReadSignal = Pick<Grid, "labels" | "axes"> & { signal: Signal };
+
+async function loadSignal(reader: Reader, spec: Spec, factors: AxisSpec[]): Promise<ReadSignal> {
+  const grid = await gridOf(reader, spec, factors, ["signal"]);
+  const { labels, channels, axes, slabs, outside = null } = grid;
+  const units = unitsOf(grid, spec);
+  if (slabs && entryCount(slabs.shape) > limits.entries) {
+    const key = (["observed", "test", "stuck"] as const).find((name) => spec[name]);
+    if (!key) return { signal: { values: slabs, channels, units, outside, observed: null, test: null }, labels, axes };
+    const reason = `"${key}" needs the signal in memory, which holds up to ${limits.entries} entries. Remove it, or "select" a part of the data.`;
+    throw new InputError(reason, { key: ["signal", key] });
+  }
+  const { values } = grid;
+  const mask = async (name: "observed" | "test"): Promise<Uint8Array | null> => {
+    if (!spec[name]) return null;
+    const key = ["signal", name];
+    const own = { file: spec[name].file ?? spec.file, variable: spec[name].variable };
+    const given =
+      grid.alike?.(await reader.open(own, key), own.variable, key) ??
+      (await gridOf(reader, { ...own, header: spec.header, rowLabels: spec.rowLabels }, factors, key));
+    const { shape, data } = given.values;
+    const repeat = values.data.length / data.length;
+    const relabelled = given.labels.some((list, f) => list && labels[f] && String(list) !== String(labels[f]));
+    if (String(shape.slice(0, -1)) !== String(values.shape.slice(0, -1)) || !Number.isInteger(repeat) || relabelled) {
+      throw new InputError(
+        `the mask (${shape.slice(0, -1).join(" × ")}) must have the signal's shape and labels. Save it so.`,
+        { key },
+      );
+    }
+    const flags = new Uint8Array(values.data.length);
+    for (let e = 0; e < flags.length; e++) {
+      const flag = data[Math.floor(e / repeat)];
+      if (flag !== 0 && flag !== 1) throw new InputError(`the mask holds ${flag}. Use only 0 and 1.`, { key });
+      flags[e] = flag;
+    }
+    return flags;
+  };
+  const [observed, test] = [await mask("observed"), await mask("test")];
+  if (observed) {
+    const data = values.data.map((value, e) => (observed[e] || test?.[e] ? value : NaN));
+    return { signal: { values: { ...values, data }, channels, units, outside, observed, test }, labels, axes };
+  }
+  return { signal: { values, channels, units, outside, observed, test }, labels, axes };
+}
 
 /** The data files that a study names. */
 export function studyFiles({ signal, factors }: DataSpec, studyPath: string): string[] {
@@ -34,35 +121,25 @@ export function studyFiles({ signal, factors }: DataSpec, studyPath: string): st
 
 const isFromMeans = ({ graph }: AxisSpec): boolean => graph?.kind === "knn" && graph.from === "signal-mean";
 
-/** The entries of a stored signal that stand for all of it, in its means and in the search for sentinels. */
+/** The entries of a stream that stand for all of it, in its means and in the search for sentinels. */
 const GLANCE = 2e6;
 
-/** Each node's mean, from the history alone and never from a test entry. Of a stored signal, from its first rows. */
-function meansOf(
-  study: Omit<DataSpec, "signal">,
-  { signal, stored }: Pick<Dataset, "signal" | "stored">,
-  f: number,
-): Points {
+/** Each node's mean, from the history alone and never from a test entry. Of a stream, from its first rows. */
+function meansOf(study: Omit<DataSpec, "signal">, { values, test }: Signal, f: number): Points {
   const key = ["factors", f, "graph"];
-  if (stored && f === 0)
+  if (isStream(values) && f === 0)
     throw new InputError("the signal is too large for the means of its first factor. Give that factor another graph.", {
       key,
     });
-  const { values, test } = stored ? firstRows(stored, GLANCE) : (signal as Signal);
+
   const time = study.factors.findIndex(({ name }) => name === study.history?.factor);
-  const past = Math.floor((stored ?? values).shape[time] * (study.history?.fraction ?? 1));
+  const past = Math.floor(values.shape[time] * (study.history?.fraction ?? 1));
   return meanPoints(
-    values,
+    firstRows(values, GLANCE),
     f,
     study.factors[f].graph as Knn,
     (entry, index) => !test?.[entry] && (time < 0 || index[time] < past),
   );
-}
-
-/** The nodes without any value. Those of a stored signal's first axis are not looked for, as that takes all of it. */
-function emptyOf({ signal, stored }: ReadSignal, f: number): number[] {
-  if (signal) return emptyNodes(signal.values, f);
-  return stored && f ? derive(stored.read, `empty ${f}`, () => emptyInStream(stored, f)) : [];
 }
 
 /** Joins a signal as it was read, if there is one, with what the study says of its factors. */
@@ -72,8 +149,8 @@ export async function joinFactors(
   reader: Reader,
 ): Promise<Dataset> {
   const specs = study.factors;
-  const sizes = (read?.stored ?? read?.signal?.values)?.shape.slice(0, -1) ?? [];
-  let { signal = null, stored } = read ?? {};
+  const sizes = read?.signal.values.shape.slice(0, -1) ?? [];
+  let signal = read?.signal ?? null;
   const factors: FactorData[] = [];
   // Means are taken last, from the history, which is known only once time is in order.
   for (const f of range(0, specs.length).sort(
@@ -83,17 +160,16 @@ export async function joinFactors(
       ...read.axes?.[f],
       size: sizes[f],
       labels: read.labels[f],
-      empty: new Set(emptyOf(read, f)),
+      empty: new Set(nodesWithoutValues(read.signal.values, f)),
       others: sizes.map((size, g) => ({ size, labels: read.labels[g] })).toSpliced(f, 1),
-      meanPoints: () => meansOf(study, { signal, stored }, f),
+      meanPoints: () => meansOf(study, signal as Signal, f),
     };
     const { factor, kept } = await loadFactor(reader, specs[f], f, axis);
     factors[f] = factor;
     if (kept.length === sizes[f] && kept.every((node, at) => node === at)) continue;
     signal &&= signalOn(signal, f, kept);
-    stored &&= storedOn(stored, f, kept);
   }
-  return { factors, signal, ...(stored && { stored }) };
+  return { factors, signal };
 }
 
 /** Reads a study's files and joins them, by label wherever both sides have labels. A `cache` keeps the opened files. */
@@ -107,9 +183,12 @@ export async function loadDataset(
   const reader = createReader(studyPath, files, notify, cache);
   const spec = study.signal;
   const dataset = await joinFactors(study, spec ? await loadSignal(reader, spec, study.factors) : null, reader);
-  const { factors, signal, stored } = dataset;
-  if (spec && stored) sentinelNotices(firstRows(stored, GLANCE).values, spec).forEach(notify);
+  const { factors, signal } = dataset;
   if (!spec || !signal) return dataset;
+  if (isStream(signal.values)) {
+    sentinelNotices(firstRows(signal.values, GLANCE), spec).forEach(notify);
+    return dataset;
+  }
   const time = factors.findIndex(({ role }) => role === "time");
   if (spec.stuck && time < 0)
     throw new InputError('"stuck" needs a factor of time. Remove it, or give that factor a path.', {

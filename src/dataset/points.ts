@@ -9,9 +9,8 @@ import { cellsOf, type Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import type { GraphSpec } from "./data-schema";
 import { checkDistinct, matchLabels } from "./labels";
-import { groupsOf } from "./naming";
 import { isCalled, wordsOf } from "./roles/words";
-import { columnOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
+import { columnOf, groupsOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
 
 export type Knn = Extract<GraphSpec, { kind: "knn" }>;

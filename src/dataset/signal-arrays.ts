@@ -1,4 +1,4 @@
-import { InputError, type Notify } from "../core/errors";
+import { InputError } from "../core/errors";
 import type { Metric } from "../core/graph/graph";
 import { createMatrix } from "../core/linalg/matrix";
 import { entryCount, type Tensor } from "../core/tensor";
@@ -7,7 +7,7 @@ import { formatTime } from "../time/stamps";
 import type { DataSpec } from "./data-schema";
 import type { Dataset } from "./dataset";
 import { checkDistinct } from "./labels";
-import type { AxisFacts } from "./layout";
+import type { AxisFacts } from "./layouts/layout";
 import { joinFactors } from "./load";
 import { sentinelsOf } from "./quality/sentinels";
 import type { Reader } from "./source";
@@ -106,8 +106,7 @@ function axisOf(arrays: AxisArrays, size: number, name: string): { labels: strin
 export async function datasetOf(
   arrays: SignalArrays,
   study: Omit<DataSpec, "signal">,
-  notify: Notify = () => {},
-  reader?: Reader,
+  reader: Reader,
 ): Promise<Dataset> {
   const { shape, data } = tensorOf(arrays.values);
   const count = study.factors.length;
@@ -127,7 +126,7 @@ export async function datasetOf(
   const values = { shape: [...shape.slice(0, count), width], data };
   const axes = study.factors.map(({ name }, f) => axisOf(arrays.axes?.[f] ?? {}, shape[f], name));
   for (const { value, count } of sentinelsOf(values))
-    notify({
+    reader.notify({
       code: "sentinel",
       text: `${count} of the values are ${value}, far outside the rest. If that means "no value", give NaN instead.`,
     });
@@ -139,12 +138,10 @@ export async function datasetOf(
     observed: null,
     test: null,
   };
-  const open: Reader["open"] = async ({ file }, key) => {
-    throw new InputError(`"${file}" cannot be read beside arrays in memory. Give its content as arrays.`, { key });
-  };
+
   return joinFactors(
     study,
     { signal, labels: axes.map(({ labels }) => labels), axes: axes.map(({ facts }) => facts) },
-    reader ?? { open, notify },
+    reader,
   );
 }

@@ -1,5 +1,5 @@
 import { join } from "node:path/posix";
-import { type Cache, cached, createCache, derive } from "../core/cache";
+import { type Cache, createCache, derive, remember } from "../core/cache";
 import { InputError, type KeyPath, type Notice, type Notify, valueFixes } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import type { DataFile, Table, Variable, Workbook } from "../formats/data-file";
@@ -29,10 +29,19 @@ export interface Reader {
   /** Opens the file that the study names at `key`, once however often it is named. */
   open(spec: Named, key: KeyPath): Promise<Source>;
   notify: Notify;
+  studyPath: string;
+  files: FileSystem;
 }
 
 /** A file as it was read. Of a folder of tables, `others` are the files that are no part of it. */
 export type Opened = DataFile & { others?: string[] };
+
+/** A text that changes whenever one of the files does; null where that cannot be told. */
+export async function stampOfFiles(files: FileSystem, paths: string[]): Promise<string | null> {
+  const stats = await Promise.all(paths.map((path) => files.stat(path)));
+  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
+  return stats.every((stat) => stat?.modified && !stat.isFolder) ? JSON.stringify([paths, stats]) : null;
+}
 
 /** Opens a data file, or finds it in the cache if it has not changed since. */
 export async function openCached(
@@ -43,9 +52,7 @@ export async function openCached(
 ): Promise<Opened> {
   const isStack = layout === "folder";
   const paths = isStack ? (await dataFilesIn(files, file)).map((name) => join(file, name)) : [file];
-  const stats = await Promise.all(paths.map((path) => files.stat(path)));
-  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
-  const stamp = stats.every((stat) => stat?.modified && !stat.isFolder) && JSON.stringify([paths, stats]);
+  const stamp = await stampOfFiles(files, paths);
   const key = `file ${file} ${isStack}`;
   const stored = cache.entries.get(key) as { stamp: typeof stamp; encoding?: string; data: Opened } | undefined;
   if (
@@ -57,12 +64,7 @@ export async function openCached(
   const data: Opened = isStack
     ? { kind: "table", ...(await readFolder(files, file, encoding)) }
     : await openData(files, file, { encoding });
-  return cached(
-    cache,
-    key,
-    () => ({ stamp, encoding, data }),
-    () => false,
-  ).data;
+  return remember(cache, key, { stamp, encoding, data }).data;
 }
 
 function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notice[] {
@@ -92,6 +94,8 @@ export function createReader(studyPath: string, files: FileSystem, notify: Notif
   const opened = new Map<string, Opened>();
   return {
     notify,
+    studyPath,
+    files,
     async open(spec, key) {
       const { file: name, variable, decimal } = spec;
       const file = resolveFile(studyPath, name);

@@ -4,7 +4,7 @@ import { InputError } from "../core/errors";
 import { pathOfUri, uriOfPath } from "../formats/paths";
 import type { OutputFile } from "../study/output/signal-files";
 import type { Remote } from "../views/channel";
-import type { ExportCommand } from "../views/protocol";
+import type { ExportCommand } from "../views/shown";
 import { Cancelled } from "./engine";
 import { guarded, plain } from "./failure";
 import { folderOf, nameOf, stat, stemOf, writeFiles } from "./files";
@@ -19,7 +19,7 @@ export interface FileKind {
   filters: Record<string, string[]>;
 }
 
-export function askTarget(beside: Uri, stem: string, { title, suffix, filters }: FileKind): Promise<Uri> {
+function askTarget(beside: Uri, stem: string, { title, suffix, filters }: FileKind): Promise<Uri> {
   const defaultUri = Uri.joinPath(folderOf(beside), stem + suffix);
   return answered(window.showSaveDialog({ title, defaultUri, filters }));
 }
@@ -33,12 +33,7 @@ async function open(uri: Uri): Promise<void> {
 }
 
 /** The save dialog has asked about replacing the target, but not about the files that go with it. */
-export async function deliver(
-  target: Uri,
-  files: OutputFile[],
-  inputs: string[] = [],
-  remarks: string[] = [],
-): Promise<void> {
+async function deliver(target: Uri, files: OutputFile[], inputs: string[] = [], remarks: string[] = []): Promise<void> {
   const uris = files.map(({ path }) => uriOfPath(target, path));
   const found = await Promise.all(uris.map(stat));
   const replaced = uris.filter((uri, at) => found[at] && pathOfUri(uri) !== pathOfUri(target));

@@ -1,5 +1,5 @@
 import { commands, type ExtensionContext, Uri, window } from "vscode";
-import type { ExportCommand } from "../views/protocol";
+import type { ExportCommand } from "../views/shown";
 import { estimate, exportOutput, type Given, outputs, reconstruct } from "./exports";
 import { guarded, log } from "./failure";
 import { isSource } from "./files";

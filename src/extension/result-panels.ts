@@ -12,8 +12,9 @@ import {
 import { editStudy } from "../study/edit";
 import type { Study } from "../study/schema";
 import { connect } from "../views/channel";
-import type { Command, Panel, View } from "../views/protocol";
+import type { Panel, View } from "../views/protocol";
 import { ruleEdits } from "../views/rule-edits";
+import type { Command } from "../views/shown";
 import { Cancelled } from "./engine";
 import { exportReadings, outputs, saveChart } from "./exports";
 import { describe, guarded, openPlace } from "./failure";
@@ -21,7 +22,7 @@ import { isSource, stemOf } from "./files";
 import { Session } from "./session";
 
 /** What a view may ask of its session. */
-export function requestsOf(session: Session): Panel {
+function requestsOf(session: Session): Panel {
   const act = (action: () => unknown): Promise<void> => guarded(session.uri, async () => action());
   return {
     state: () => session.display.state,
@@ -47,7 +48,7 @@ export function requestsOf(session: Session): Panel {
 }
 
 /** The page that loads the results view from the folder of bundles. It holds no text of the user's. */
-export function pageHtml(webview: Webview, bundles: Uri): string {
+function pageHtml(webview: Webview, bundles: Uri): string {
   const nonce = randomUUID();
   const address = (name: string): string => webview.asWebviewUri(Uri.joinPath(bundles, name)).toString();
   const policy = [

@@ -3,9 +3,7 @@ import type { FileSystem } from "../formats/file-system";
 import type { Ask } from "../study/draft/question";
 import type { OutputFile } from "../study/output/signal-files";
 import type { Port } from "../views/channel";
-import type { ExportCommand } from "../views/protocol";
-import type { Answer, Query } from "../views/queries";
-import type { DataView, FieldView, Overview } from "../views/shown";
+import type { Answer, DataView, ExportCommand, FieldView, Overview, Query } from "../views/shown";
 
 /** Either end of the link between the extension host and a worker. */
 export function threadPort(thread: MessagePort | Worker): Port {

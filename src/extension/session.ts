@@ -3,7 +3,7 @@ import { type Disposable, type Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import { pathOfUri, uriOfPath } from "../formats/paths";
 import type { PanelState } from "../views/protocol";
-import { type Answer, isLasting, type Query } from "../views/queries";
+import { type Answer, isLasting, type Query } from "../views/shown";
 import { Display } from "./display";
 import { Cancelled, type Engine } from "./engine";
 import { describe, fileAtFault, guarded, log } from "./failure";

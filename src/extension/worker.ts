@@ -3,11 +3,15 @@ import { basename } from "node:path/posix";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { createCache } from "../core/cache";
 import { useThreads } from "../core/linalg/kernels";
+import { checkHeld } from "../core/slabs";
 import { allStudyFiles } from "../dataset/places/places";
 import type { FileSystem } from "../formats/file-system";
-import { nodeFiles } from "../formats/node-files";
+import { nodeFiles, type Output } from "../formats/node-files";
 import { nodeThreads } from "../formats/node-threads";
 import { draftStudy } from "../study/draft/draft";
+import { estimateStudy } from "../study/estimate/estimate-study";
+import { estimateFiles, estimateSummary } from "../study/output/estimate-files";
+import { type OutputFile, signalFile } from "../study/output/signal-files";
 import { parseStudy } from "../study/parse";
 import { reconstructReadings } from "../study/reconstruct";
 import { type RunOptions, runStudy } from "../study/run";
@@ -15,11 +19,44 @@ import { openDesign } from "../study/saved/design-file";
 import { answerQuery } from "../views/answer";
 import { connect } from "../views/channel";
 import { dataView } from "../views/data-view";
+import { writers } from "../views/design-files";
 import { overview, readingsView } from "../views/overview";
-import type { FieldView } from "../views/shown";
+import type { ExportCommand, FieldView } from "../views/shown";
 import type { Subject } from "../views/subject";
-import { type Host, type Service, type StudySource, threadPort } from "./service";
-import { estimateOutput, readingsOutput, writers } from "./worker-outputs";
+import { type Host, type Made, type Service, type StudySource, threadPort } from "./service";
+
+/** The host takes each file whole. A part may lie in memory that the next one reuses, so it is copied. */
+function wholeFile({ path, data }: Output): OutputFile {
+  const isWhole = typeof data === "string" || data instanceof Uint8Array;
+  return { path, data: isWhole ? data : Buffer.concat(Array.from(data, (part) => Buffer.from(part))) };
+}
+
+async function designOutput(subject: Subject, kind: ExportCommand, path: string): Promise<OutputFile[]> {
+  const isSignal = kind === "exportReconstruction" || kind === "exportUncertainty";
+  if (isSignal && subject.run?.tested) checkHeld(subject.run.tested.estimate.mean.shape);
+  return (await writers[kind](subject, path)).map(wholeFile);
+}
+
+const besideOf = (path: string): string => path.replace(/\.[^./]*$/, ".deviation$&");
+
+/** A report or, by the path's ending, the full signal with its standard deviations beside it. */
+export async function readingsOutput(subject: Subject, path: string): Promise<OutputFile[]> {
+  if (/\.html?$/i.test(path)) return designOutput(subject, "exportReport", path);
+  const { signal, deviation } = (subject.readings as NonNullable<Subject["readings"]>).reconstruction;
+  return [signalFile(signal, path), ...(deviation ? [signalFile(deviation, besideOf(path))] : [])];
+}
+
+export async function estimateOutput(
+  study: string,
+  options: RunOptions & { at?: string },
+  path: string,
+): Promise<Made> {
+  const estimated = await estimateStudy(study, options);
+  checkHeld(estimated.axes.map(({ size }) => size));
+  // A NetCDF file holds the deviations too.
+  const files = estimateFiles(estimated, path, /\.nc$/i.test(path) ? undefined : besideOf(path)).map(wholeFile);
+  return { files, remarks: [estimateSummary(estimated), ...estimated.notices.map(({ text }) => text)] };
+}
 
 /** A run that has lasted this long, in milliseconds, shows its picks before it tests them. */
 const PATIENCE = 500;
@@ -76,7 +113,7 @@ const service: Service = {
   inputs: async ({ path, text }) => (text === null ? [] : allStudyFiles(parseStudy(text, path), path)),
   overview: async (source) => overview(await subjectOf(source)),
   answer: async (source, query) => answerQuery(await subjectOf(source), query),
-  output: async (source, kind, path) => writers[kind](await subjectOf({ ...source, readings: undefined }), path),
+  output: async (source, kind, path) => designOutput(await subjectOf({ ...source, readings: undefined }), kind, path),
   readings: async (source) => readingsView(await subjectOf(source)) as FieldView,
   readingsOutput: async (source, path) => readingsOutput(await subjectOf(source), path),
   estimate: (source, places, path) =>

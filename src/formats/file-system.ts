@@ -1,4 +1,4 @@
-import { damaged } from "./container";
+import { damaged } from "./limits";
 
 /** How every layer reads files. Paths are absolute and use `/`; join them with `node:path/posix`. */
 export interface FileSystem {

@@ -1,11 +1,11 @@
 import { join } from "node:path/posix";
 import { InputError } from "../core/errors";
 import { decodeNumber, viewOf } from "./binary";
-import { containerOf, damaged, guarded } from "./container";
+import { containerOf, guarded } from "./container";
 import type { DataFile } from "./data-file";
 import { decodeText } from "./encodings";
 import type { FileSystem } from "./file-system";
-import { checkLimit } from "./limits";
+import { checkLimit, damaged } from "./limits";
 
 const PLY_TYPES: Record<string, string> = {
   ...{ char: "i1", uchar: "u1", short: "i2", ushort: "u2", int: "i4", uint: "u4", float: "f4", double: "f8" },

@@ -1,7 +1,6 @@
 import { gunzipSync } from "node:zlib";
 import { InputError } from "../core/errors";
-import { damaged } from "./container";
-import { limits } from "./limits";
+import { damaged, limits } from "./limits";
 
 /** Unpacks gzip (RFC 1952), of one member or several. */
 export function gunzip(bytes: Uint8Array, file: string, most = limits.bytes): Uint8Array {

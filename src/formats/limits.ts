@@ -18,3 +18,7 @@ export function checkLimit(kind: keyof typeof limits, amount: number, file: stri
     { file },
   );
 }
+
+export function damaged(file: string, cause: string): InputError {
+  return new InputError(`the file is damaged or cut short (${cause}). Save or copy it again.`, { file });
+}

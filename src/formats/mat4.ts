@@ -2,11 +2,10 @@ import { InputError } from "../core/errors";
 import { range } from "../core/tensor";
 import { paddedStrings, viewOf, widthOf } from "./binary";
 import { type ChunkLayout, rawSlab, wholeOf } from "./chunks";
-import { containerOf, damaged, denseEntry, type Entry, notReal } from "./container";
+import { containerOf, denseEntry, type Entry, fromEntries, notReal } from "./container";
 import type { Box, DataFile, Variable } from "./data-file";
 import type { ByteSource } from "./file-system";
-import { checkLimit } from "./limits";
-import { fromEntries } from "./sparse-storage";
+import { checkLimit, damaged } from "./limits";
 
 /** A Level 4 matrix starts with the decimal digits MOPT: its byte order, 0, its type of number and its kind. */
 const TYPES = ["f8", "f4", "i4", "i2", "u2", "u1"];

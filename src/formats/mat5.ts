@@ -3,10 +3,9 @@ import { InputError } from "../core/errors";
 import { entryCount } from "../core/tensor";
 import { decodeNumbers, viewOf } from "./binary";
 import { fromColumnMajor } from "./chunks";
-import { containerOf, damaged, type Entry, guarded, matlabObject, notReal } from "./container";
+import { containerOf, type Entry, fromCompressed, guarded, matlabObject, notReal } from "./container";
 import type { DataFile, Variable } from "./data-file";
-import { checkLimit } from "./limits";
-import { fromCompressed } from "./sparse-storage";
+import { checkLimit, damaged } from "./limits";
 
 /** The data types and array classes of MathWorks' "MAT-File Format", tables 1-1 and 1-3. */
 const TYPES: Record<number, string> = {

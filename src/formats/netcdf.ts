@@ -3,10 +3,10 @@ import { entryCount } from "../core/tensor";
 import { decodeNumbers, paddedStrings, viewOf, widthOf } from "./binary";
 import { type Attribute, type Attributes, textsOf, unpacker } from "./cf-values";
 import { type ChunkLayout, rawBytes, rawSlab, wholeOf } from "./chunks";
-import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
+import { containerOf, denseEntry, type Entry, guarded } from "./container";
 import type { DataFile, Variable } from "./data-file";
 import type { ByteSource } from "./file-system";
-import { checkLimit } from "./limits";
+import { checkLimit, damaged } from "./limits";
 
 /** The types and tags of the NetCDF Classic Format Specification. The last five types are CDF-5's. */
 const TYPES = [undefined, "i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8"];

@@ -23,7 +23,7 @@ import { checkLimit } from "./limits";
 import { fromWindows, toWindows } from "./paths";
 
 /** Where writing to a path puts the bytes, once every link is followed. The file and its folders need not exist. */
-export async function destinationOf(path: string): Promise<string> {
+async function destinationOf(path: string): Promise<string> {
   try {
     return await realpath(path);
   } catch (error) {
@@ -38,14 +38,14 @@ export async function destinationOf(path: string): Promise<string> {
 }
 
 /** Equal for all the names of one file: through links, hard links, or letters of another case where that is ignored. */
-export async function identityOf(path: string): Promise<string> {
+async function identityOf(path: string): Promise<string> {
   const found = await stat(path, { bigint: true }).catch(() => null);
   // Some network drives number every file 0.
   return found?.ino ? `${found.dev}:${found.ino}` : destinationOf(path);
 }
 
 /** The identity of a file, or those of a folder's data: its files with the commonest ending. */
-export async function identitiesIn(path: string): Promise<string[]> {
+async function identitiesIn(path: string): Promise<string[]> {
   const names = await readdir(path).catch(() => null);
   if (!names) return [await identityOf(path)];
   const endings = names.map((name) => extname(name).toLowerCase());

@@ -2,10 +2,10 @@ import { entryCount, type Tensor } from "../core/tensor";
 import { decodeTimes } from "../time/cf-time";
 import { decodeNumbers, isNumeric, viewOf, widthOf } from "./binary";
 import { rawSlab } from "./chunks";
-import { containerOf, damaged, denseEntry, type Entry, guarded } from "./container";
+import { containerOf, denseEntry, type Entry, guarded } from "./container";
 import type { DataFile, Variable } from "./data-file";
 import type { ByteSource } from "./file-system";
-import { checkLimit } from "./limits";
+import { checkLimit, damaged } from "./limits";
 
 const MAGIC = "\x93NUMPY";
 const LONGEST_HEADER = 1 << 20;

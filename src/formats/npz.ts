@@ -1,11 +1,11 @@
 import { zipSync } from "fflate";
 import { InputError } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import { containerOf, damaged, type Entry, guarded } from "./container";
+import { containerOf, type Entry, fromCompressed, fromEntries, guarded } from "./container";
 import type { DataFile, Variable } from "./data-file";
 import { sourceOf } from "./file-system";
+import { damaged } from "./limits";
 import { npyEntry, writeNpy } from "./npy";
-import { fromCompressed, fromEntries } from "./sparse-storage";
 import { openZip } from "./zip";
 
 /** The matrix that `scipy.sparse.save_npz` spreads over several arrays, or null for an ordinary archive. */

@@ -6,9 +6,8 @@ import type { KeyPath } from "../core/errors";
 import type { DataFile } from "../formats/data-file";
 import type { RunOptions } from "../study/run";
 import { studySchema } from "../study/schema";
-import { dataOf, datasetOf, fileOf } from "./contents";
 import { rangeOf, type StudyDocument, valueAt } from "./document";
-import { suggest } from "./suggestions";
+import { dataOf, datasetOf, fileOf, suggest } from "./suggestions";
 
 const schema = toJSONSchema(studySchema, {
   target: "draft-7",
@@ -18,7 +17,7 @@ const schema = toJSONSchema(studySchema, {
 }) as JSONSchema;
 
 /** Completes and explains what the schema alone knows. It has no way to fetch other schemas. */
-export const jsonService = getLanguageService({
+const jsonService = getLanguageService({
   clientCapabilities: { textDocument: { completion: { completionItem: { documentationFormat: ["markdown"] } } } },
 });
 jsonService.configure({ schemas: [{ uri: "sampler://study", fileMatch: ["*"], schema }] });

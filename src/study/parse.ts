@@ -54,7 +54,7 @@ export function locate(error: InputError, text: string, path: string): InputErro
   return new InputError(error.reason, { ...error.place, file, ...start }, error.fixes);
 }
 
-function valueAt(data: unknown, key: KeyPath): unknown {
+export function valueAt(data: unknown, key: KeyPath): unknown {
   return key.reduce((value, step) => (value as Record<string, unknown> | null | undefined)?.[step], data);
 }
 
@@ -187,4 +187,12 @@ export function parseStudy(text: string, path: string): Study {
   const [fault] = studyFaults(text, path);
   if (fault) throw fault;
   return parse(text, [], OPTIONS) as Study;
+}
+
+/** Runs the work on a study's text, and gives any fault in the study its line. */
+export async function withStudy<T>(text: string, path: string, work: (study: Study) => Promise<T>): Promise<T> {
+  const study = parseStudy(text, path);
+  return work(study).catch((error: unknown) => {
+    throw error instanceof InputError ? locate(error, text, path) : error;
+  });
 }

@@ -1,8 +1,8 @@
 import { once } from "../core/cache";
 import { InputError, type Notice, type Notify } from "../core/errors";
 import { estimate } from "../core/estimation/estimate";
-import { type Axis, axisOn, nodeName } from "../core/graph/axis";
-import { cycleGraph, pathGraph } from "../core/graph/build";
+import { type Axis, axisOn, bareAxis, nodeName } from "../core/graph/axis";
+import { cycleGraph, pathGraph } from "../core/graph/graph";
 import type { Readings } from "../core/models/model";
 import { restoreModel } from "../core/models/models";
 import { forEachSelected } from "../core/selection/schedule";
@@ -12,7 +12,7 @@ import { loadReadings, readingsOfArrays } from "../dataset/field-readings";
 import { listed, matchLabels } from "../dataset/labels";
 import type { SignalArrays } from "../dataset/signal-arrays";
 import type { FileSystem } from "../formats/file-system";
-import type { Design } from "./design/design-types";
+import type { Design } from "./design/result";
 import { type NamedSuspect, namedSuspects, suspectNotices } from "./output/flags";
 import type { LabelledSignal } from "./output/signal-files";
 
@@ -52,17 +52,7 @@ function broughtAxis(known: Axis, size: number, labels: string[] | null, times: 
   const line =
     known.graph?.kind === "cycle" && size === known.size ? cycleGraph(size) : pathGraph(size, ordered ?? undefined);
   const { name, role } = known;
-  return {
-    name,
-    role,
-    size,
-    labels,
-    times: ordered,
-    graph: role === "time" ? line : null,
-    displayNames: null,
-    points: null,
-    raster: null,
-  };
+  return { ...bareAxis(name, size, role), labels, times: ordered, graph: role === "time" ? line : null };
 }
 
 /** Names the picked nodes that sent nothing, and counts the other readings that were asked for and did not come. */
@@ -163,7 +153,7 @@ export async function reconstructReadings(
   const measured =
     typeof source === "string"
       ? await loadReadings(source, expected, channels, files, notify, study.signal)
-      : await readingsOfArrays(source, expected, channels, notify);
+      : await readingsOfArrays(source, expected, channels, files, notify);
   if (gapCount(measured.values) === measured.values.data.length) {
     throw new InputError(
       file ? "it holds no readings. Fill in the column of values." : "every reading is NaN. Give some values.",

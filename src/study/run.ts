@@ -1,15 +1,16 @@
-import { type Cache, cached, createCache } from "../core/cache";
+import { type Cache, createCache, remember } from "../core/cache";
 import { InputError, type Notice } from "../core/errors";
 import type { Tensor } from "../core/tensor";
-import type { Dataset } from "../dataset/dataset";
+import { type Dataset, isHeld } from "../dataset/dataset";
 import { allStudyFiles, loadWithPlaces } from "../dataset/places/places";
 import type { SignalArrays } from "../dataset/signal-arrays";
+import { stampOfFiles } from "../dataset/source";
 import { decodeText } from "../formats/encodings";
 import type { FileSystem } from "../formats/file-system";
 import { checkTask } from "./design/checks";
 import { type Solution, solve, type SolveOptions } from "./design/solve";
 import { splitHistory, type Task } from "./design/task";
-import { locate, parseStudy, studyFaults } from "./parse";
+import { studyFaults, withStudy } from "./parse";
 import type { Study } from "./schema";
 
 export interface RunOptions extends Pick<SolveOptions, "onProgress" | "onFirstAnswer"> {
@@ -39,7 +40,7 @@ export interface Run extends Solution {
 }
 
 interface Loaded {
-  problem: Dataset;
+  dataset: Dataset;
   notices: Notice[];
 }
 
@@ -51,26 +52,19 @@ async function load(
   cache: Cache,
   arrays?: SignalArrays,
 ): Promise<Loaded> {
-  const stats = await Promise.all(allStudyFiles(study, path).map((file) => files.stat(file)));
+  const ofFiles = !arrays && (await stampOfFiles(files, allStudyFiles(study, path)));
   const factors = study.factors.map((factor) => ({ ...factor, model: 0, bandwidth: 0, minSpacing: 0 }));
-  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
-  const stamp =
-    !arrays &&
-    stats.every((stat) => stat?.modified && !stat.isFolder) &&
-    JSON.stringify([study.signal, study.history, factors, stats]);
-  const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
-  if (stamp && stored?.stamp === stamp) return cached(cache, path, () => stored).loaded;
-  const notices: Notice[] = [];
-  const loaded = {
-    problem: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache, arrays),
-    notices,
+  const stamp = ofFiles && JSON.stringify([study.signal, study.history, factors, ofFiles]);
+  const read = async (): Promise<Loaded> => {
+    const notices: Notice[] = [];
+    return {
+      dataset: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache, arrays),
+      notices,
+    };
   };
-  return cached(
-    cache,
-    path,
-    () => ({ stamp, loaded }),
-    () => false,
-  ).loaded;
+  const stored = cache.entries.get(path) as { stamp: typeof stamp; loaded: Loaded } | undefined;
+  const loaded = stamp && stored?.stamp === stamp ? stored.loaded : await read();
+  return remember(cache, path, { stamp, loaded }).loaded;
 }
 
 function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
@@ -83,9 +77,9 @@ function checkedTask(study: Study, whole: Dataset, cache: Cache): Task {
 export function runDataset(study: Study, whole: Dataset, path: string, cache: Cache, options?: SolveOptions): Run {
   const task = checkedTask(study, whole, cache);
   const solution = solve(task, whole, options);
-  const truth = solution.tested && (task.problem.signal?.values ?? null);
+  const truth = solution.tested && isHeld(task.dataset) ? (task.dataset.signal?.values ?? null) : null;
   const samples = solution.tested?.readings.values ?? null;
-  const bands = solution.proposal.allotments.map((allotment) => allotment?.band ?? null);
+  const bands = solution.proposal.allocations.map((allocation) => allocation?.band ?? null);
   return { ...solution, path, sources: allStudyFiles(study, path), truth, samples, bands, dataset: whole, task };
 }
 
@@ -96,35 +90,30 @@ async function textOf(path: string, { files, text }: RunOptions): Promise<string
 /** The one pipeline: files → graphs → models → design → reconstruction → evaluation. */
 export async function runStudy(path: string, options: RunOptions): Promise<Run> {
   const { files, cache = createCache(), onProgress, onFirstAnswer } = options;
-  const text = await textOf(path, options);
-  const study = parseStudy(text, path);
-  try {
+  return withStudy(await textOf(path, options), path, async (study) => {
     onProgress?.("Reading the data", 0);
-    const { problem, notices } = await load(study, path, files, cache, options.arrays);
-    return runDataset(study, problem, path, cache, { onProgress, onFirstAnswer, notices });
-  } catch (error) {
-    throw error instanceof InputError ? locate(error, text, path) : error;
-  }
+    const { dataset, notices } = await load(study, path, files, cache, options.arrays);
+    return runDataset(study, dataset, path, cache, { onProgress, onFirstAnswer, notices });
+  });
 }
 
 /** The faults that a run would meet before its heavy work. */
 export async function checkStudy(
   path: string,
   options: RunOptions,
-): Promise<{ faults: InputError[]; notices: Notice[]; problem: Dataset | null }> {
+): Promise<{ faults: InputError[]; notices: Notice[]; dataset: Dataset | null }> {
   const { files, cache = createCache() } = options;
   const text = await textOf(path, options);
   const faults = studyFaults(text, path);
-  let problem: Dataset | null = null;
+  let dataset: Dataset | null = null;
   let notices: Notice[] = [];
-  if (faults.length) return { faults, notices, problem };
-  try {
-    const study = parseStudy(text, path);
-    ({ problem, notices } = await load(study, path, files, cache));
-    checkedTask(study, problem, cache);
-  } catch (error) {
+  if (faults.length) return { faults, notices, dataset };
+  await withStudy(text, path, async (study) => {
+    ({ dataset, notices } = await load(study, path, files, cache));
+    checkedTask(study, dataset, cache);
+  }).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
-    faults.push(locate(error, text, path));
-  }
-  return { faults, notices, problem };
+    faults.push(error);
+  });
+  return { faults, notices, dataset };
 }

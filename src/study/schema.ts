@@ -1,8 +1,17 @@
 import * as z from "zod/mini";
-import { modelKinds } from "../core/models/factor-types";
+import { modelKinds } from "../core/models/models";
 import { methods } from "../core/selection/select";
-import { axisSchema, signalSchema } from "../dataset/data-schema";
-import { about, count, index, nonNegative, optional, positive, text } from "../dataset/key-types";
+import {
+  about,
+  axisSchema,
+  count,
+  index,
+  nonNegative,
+  optional,
+  positive,
+  signalSchema,
+  text,
+} from "../dataset/data-schema";
 import { placeKeys } from "../dataset/places/place-schema";
 
 const factor = z.strictObject({

@@ -1,9 +1,9 @@
 import { derive } from "../core/cache";
+import { DENSE_WEIGHTS } from "../core/linalg/factor-operator";
 import { rowOf } from "../core/linalg/matrix";
 import type { Model } from "../core/models/model";
 import { restoreModel } from "../core/models/models";
-import { DENSE_WEIGHTS } from "../core/models/separable/operator";
-import type { Design } from "./design/design-types";
+import type { Design } from "./design/result";
 
 const MOST = 5;
 /** A weight below this share of the largest is left out. */

@@ -1,7 +1,7 @@
+import { DAY } from "../core/steps";
 import { range } from "../core/tensor";
 import { type Calendar, calendarNamed, type Day, gregorian, hasDay } from "./calendars";
 
-const DAY = 864e5;
 /** The spellings of UDUNITS, and of common writers, with each one's milliseconds. */
 const UNITS: [RegExp, number][] = [
   [/^(nanosec(ond)?s?|ns(ecs?)?)$/, 1e-6],

@@ -1,6 +1,6 @@
+import { HOUR, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
 
-const HOUR = 3_600_000;
 const MARK = / \((\d+)\)$/;
 /** The months, from 0, in which clocks change in either hemisphere. */
 const MONTHS = [2, 3, 8, 9, 10];
@@ -12,16 +12,6 @@ export function marked(label: string, use: number): string {
 
 export function unmarked(label: string): string {
   return label.endsWith(")") ? label.replace(MARK, "") : label;
-}
-
-/** The median step between distinct times. */
-export function usualStep(times: Float64Array): number {
-  const sorted = times.toSorted();
-  const steps = sorted
-    .slice(1)
-    .map((time, i) => time - sorted[i])
-    .filter(Boolean);
-  return steps.sort()[(steps.length - 1) >> 1] ?? Infinity;
 }
 
 /** Whether clocks may change at this local time, in the small hours of a Sunday in spring or autumn, within such steps. */

@@ -1,23 +1,18 @@
-import type { Axis } from "../core/graph/axis";
-import { cycleGraph, pathGraph } from "../core/graph/build";
+import { type Axis, bareAxis } from "../core/graph/axis";
+import { cycleGraph, pathGraph } from "../core/graph/graph";
+import { DAY, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
 import { laterModelDates } from "./cf-time";
 import { usualSpelling } from "./stamps";
 
-const DAY = 86_400_000;
 const MONTH = 30.436875 * DAY;
 /** The usual step is taken from this many of the latest ones. */
 const RECENT = 200;
 
-function usualStep(values: ArrayLike<number>): number {
-  const recent = Float64Array.from(values).slice(-RECENT);
-  const steps = recent.slice(1).map((value, i) => value - recent[i]);
-  return steps.sort()[(steps.length - 1) >> 1];
-}
-
 /** The stamps that follow. Steps of about whole months keep to the calendar, and to the month's end where they were at it. */
 function laterTimes(times: Float64Array, steps: number): Float64Array {
-  const [step, last] = [usualStep(times) || DAY, new Date(times[times.length - 1])];
+  const usual = usualStep(times.slice(-RECENT));
+  const [step, last] = [usual < Infinity ? usual : DAY, new Date(times[times.length - 1])];
   const months = Math.round(step / MONTH);
   const recent = Array.from(times.slice(-RECENT), (time) => new Date(time));
   const atEnd = recent.every((date) => new Date(date.getTime() + DAY).getUTCDate() === 1);
@@ -51,26 +46,26 @@ function laterNumbers({ labels, times }: Axis, steps: number): string[] | null {
   if (numbers.length < 2 || !numbers.every(Number.isFinite)) return null;
   const step = usualStep(numbers);
   const last = numbers[numbers.length - 1];
-  if (!(step > 0) || (times && ![1, 1000].some((unit) => last * unit === times[times.length - 1]))) return null;
+  if (
+    last <= numbers[numbers.length - 2] ||
+    (times && ![1, 1000].some((unit) => last * unit === times[times.length - 1]))
+  )
+    return null;
   return range(1, steps + 1).map((ahead) => String(+(last + ahead * step).toPrecision(14)));
 }
 
-/** The steps that follow the end of an axis of time, at its usual pace. */
+/** The steps that follow the end of an axis of time, at its usual step. */
 export function futureAxis(axis: Axis, steps: number): Axis {
   const { name, role, labels, graph } = axis;
   const times = axis.times && laterTimes(axis.times, steps);
   return {
-    name,
-    role,
-    size: steps,
+    ...bareAxis(name, steps, role),
     labels:
       laterNumbers(axis, steps) ??
       (labels && axis.times && laterModelDates(labels, axis.times, steps)) ??
       (times && stamps(times, labels?.at(-1) ?? "")),
-    displayNames: null,
+
     times,
     graph: graph && (graph.kind === "cycle" ? cycleGraph(steps) : pathGraph(steps)),
-    points: null,
-    raster: null,
   };
 }

@@ -1,6 +1,6 @@
+import { DAY } from "../core/steps";
 import { formatTime } from "./stamps";
 
-const DAY = 864e5;
 const MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split(" ");
 const WEEKDAYS = "MON TUE WED THU FRI SAT SUN".split(" ");
 

@@ -1,8 +1,8 @@
 // The rarer spellings of a time, each turned into one of the usual ones.
 import { wholeLabel } from "../core/numerals";
+import { DAY } from "../core/steps";
 import { monthOf } from "./month-names";
 
-const DAY = 86_400_000;
 /** The zones that Europe, North America and the western Pacific abbreviate, by their hours east of Greenwich. */
 const ZONES: Record<string, number> = {
   ...{ WET: 0, WEST: 1, BST: 1, CET: 1, MEZ: 1, CEST: 2, MESZ: 2, EET: 2, EEST: 3, MSK: 3 },

@@ -1,9 +1,7 @@
 import { range } from "../core/tensor";
-import { placeFactor } from "../dataset/places/places";
-import { alternativesTo, attempt } from "../study/compare";
-import { addSensorsEdits, keepSpotEdits } from "../study/places/edits";
-import { trySensor } from "../study/places/surface";
-import { compareRandom } from "../study/random-designs";
+import { placeFactor } from "../dataset/dataset";
+import { alternativesTo, attempt, compareRandom } from "../study/comparisons";
+import { addSensorsEdits, keepSpotEdits, trySensor } from "../study/design/additions";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
 import { inPlainWords, isEssential } from "./choices";
@@ -11,13 +9,12 @@ import { coastsOf } from "./coasts";
 import { budgetPoint, potentialsOf } from "./curves";
 import { graphOf } from "./nodes";
 import { placesOf } from "./overview";
-import type { Answer, Answers, Query } from "./queries";
 import { spread, stepsPerFilm } from "./reduce";
 import { otherSchedules, planSteps } from "./schedule-view";
-import { filmOf, mapsOf } from "./slices";
+import type { Answer, Answers, Query } from "./shown";
 import { spectrumView } from "./spectrum-view";
-import { fieldOf, type Subject } from "./subject";
-import { doubtOf, surfaceOf } from "./surface-view";
+import { fieldOf, filmOf, mapsOf, type Subject } from "./subject";
+import { expectedErrorMap, surfaceOf } from "./surface-view";
 
 const TRACE_POINTS = 2000;
 
@@ -70,7 +67,7 @@ const answers: {
     const candidates = query.of === "test" ? placesOf(subject, query.place)?.candidates : null;
     return surfaceOf(field, query.place, candidates ?? [], query);
   },
-  doubt: (subject) => doubtOf(runOf(subject), placeFactor(runOf(subject).dataset)),
+  expectedError: (subject) => expectedErrorMap(runOf(subject), placeFactor(runOf(subject).dataset)),
   spot(subject, { position }) {
     const { dataset, design } = runOf(subject);
     const f = placeFactor(dataset);

@@ -1,13 +1,15 @@
-import { factorTypes, type ModelKind, modelKinds } from "../core/models/factor-types";
+import { factorTypes, type ModelKind, modelKinds } from "../core/models/models";
 import type { Method } from "../core/selection/select";
-import type { Variation } from "../study/compare";
+import type { Variation } from "../study/comparisons";
 import type { Run } from "../study/run";
-import type { Annotated } from "./queries";
-import type { Choice } from "./shown";
+import type { Annotated, Choice } from "./shown";
 
 const methods: Record<Method, [label: string, meaning: string]> = {
   "a-optimal": ["Least average error", "the picks that leave the least expected squared error."],
-  "frame-potential": ["Least redundant", "the paper's method, which drops the nodes that most repeat others."],
+  "frame-potential": [
+    "Least redundant",
+    "the paper's way to pick, which drops the nodes that most repeat others in the model's strongest patterns.",
+  ],
   "log-det": ["Most information", "the picks that say most of the model's patterns together."],
   "min-eigenvalue": ["Best worst case", "the picks that best determine the least determined pattern."],
   random: ["At random", "any picks that the rules allow, for comparison."],
@@ -24,8 +26,8 @@ function modelChoice(value: ModelKind): Choice {
 }
 
 /** The models for which a factor lacks nothing. */
-export function modelChoices({ task: { problem, history } }: Run, f: number): Choice[] {
-  return modelKinds.filter((kind) => !factorTypes[kind].lack(problem.factors[f], history !== null)).map(modelChoice);
+export function modelChoices({ task: { dataset, history } }: Run, f: number): Choice[] {
+  return modelKinds.filter((kind) => !factorTypes[kind].lack(dataset.factors[f], history !== null)).map(modelChoice);
 }
 
 /** A variation under the names that the controls use. */

@@ -1,7 +1,7 @@
 import { geoArea, geoEquirectangular, geoPath } from "d3-geo";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import type { Coasts, GeoBox } from "./queries";
+import type { Coasts, GeoBox } from "./shown";
 
 type World = Topology<{ land: GeometryCollection; countries: GeometryCollection }>;
 

@@ -1,10 +1,10 @@
 import { derive } from "../core/cache";
 import { jointCurve, potentialBound } from "../core/selection/frame-potential";
-import { curveCounts, curveFactor, curvePoint, kneeOf } from "../study/curve";
-import type { Design } from "../study/design/design-types";
+import { curveCounts, curveFactor, curvePoint, kneeOf, presentCount } from "../study/comparisons";
+import type { Design } from "../study/design/result";
 import type { Run } from "../study/run";
-import type { Answers, Curve, Potentials } from "./queries";
 import { spread } from "./reduce";
+import type { Answers, Curve, Potentials } from "./shown";
 
 /** A count within this share of the present one would only repeat it. */
 const NEAR = 0.1;
@@ -35,7 +35,7 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
   const { factors, result } = run.design;
   if (result.added) return addedPoint(run, index);
   const f = curveFactor(run);
-  const present = (result.rotation?.place === f ? result.rotation.panels[0] : factors[f].selected).length;
+  const present = presentCount(run, f);
   const counts = curveCounts(run).filter(
     (count, at) => count === present || (Math.abs(count - present) > NEAR * present && !(abridged && at % 2)),
   );

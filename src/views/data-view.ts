@@ -11,8 +11,8 @@ export async function dataView(path: string, options: RunOptions): Promise<DataV
   if (text === undefined) return { preview: await previewData(path, files, cache), read: null };
   if (studyFaults(text, path).length) return { preview: null, read: null };
   const study = parseStudy(text, path);
-  const { problem, notices } = await checkStudy(path, options);
-  if (!problem) return { preview: await previewStudy(study, path, files, cache), read: null };
-  const { preview, ...read } = await inspectDataset(study, problem, notices, path, files, cache);
-  return { preview, read: { ...read, axes: problem.factors.map((axis) => labelledOf(axis, 0)) } };
+  const { dataset, notices } = await checkStudy(path, options);
+  if (!dataset) return { preview: await previewStudy(study, path, files, cache), read: null };
+  const { preview, ...read } = await inspectDataset(study, dataset, notices, path, files, cache);
+  return { preview, read: { ...read, axes: dataset.factors.map((axis) => labelledOf(axis, 0)) } };
 }

@@ -6,9 +6,8 @@ import type { Axis, Raster } from "../core/graph/axis";
 import type { Graph } from "../core/graph/graph";
 import { uniformSource } from "../core/random";
 import { range } from "../core/tensor";
-import type { GraphView } from "./queries";
 import { spread } from "./reduce";
-import type { Labelled, Nodes } from "./shown";
+import type { GraphView, Labelled, Nodes } from "./shown";
 
 const MOST_EDGES = 12000;
 /** Nodes × iterations of the force layout, which keeps it near a second. */

@@ -1,13 +1,12 @@
-import { type PlacedFactor, placeFactor, type Places } from "../dataset/places/places";
-import type { Design } from "../study/design/design-types";
+import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
+import type { Design } from "../study/design/result";
 import { quantityOf } from "../study/inspect/inspect-study";
 import type { NamedSuspect } from "../study/output/flags";
 import { headline, howTested } from "../study/output/summary";
 import { methodChoices, modelChoices } from "./choices";
 import { nodesOf } from "./nodes";
-import type { Command } from "./protocol";
 import { scheduleView } from "./schedule-view";
-import type { FactorView, FieldView, Overview, RegionView, SuspectView } from "./shown";
+import type { Command, FactorView, FieldView, Overview, RegionView, SuspectView } from "./shown";
 import { fieldOf, type Subject, testSuspects } from "./subject";
 import { isPlane } from "./viewpoint";
 
@@ -45,7 +44,7 @@ export function readingsView({ design, readings }: Subject): FieldView | null {
 }
 
 /** The study's own signal: as reconstructed in its test or, where it has no test, as it is. */
-export function ownField(subject: Subject): FieldView | null {
+function ownField(subject: Subject): FieldView | null {
   const { design, run } = subject;
   const common = { ...channelsOf(design), serial: 0, suspects: [], notices: [] };
   if (run?.tested)
@@ -55,7 +54,7 @@ export function ownField(subject: Subject): FieldView | null {
 }
 
 export function placesOf({ run }: Subject, f: number): Places | undefined {
-  return (run?.dataset.factors[f] as PlacedFactor | undefined)?.places;
+  return (run?.dataset.factors[f] as FactorData | undefined)?.places;
 }
 
 function regionView({ name, role, polygons, least, most }: Places["regions"][number]): RegionView {

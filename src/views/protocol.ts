@@ -1,24 +1,6 @@
 import type { Fix, StudyEdit } from "../core/errors";
 import type { Question } from "../study/draft/question";
-import type { Answer, Query } from "./queries";
-import type { FieldView, Overview } from "./shown";
-
-// What passes between the panel and its host is JSON and typed arrays, already reduced to what a screen can show.
-
-/** The files that can be made of a design. Each is a command of the same name. */
-export type ExportCommand =
-  | "exportPlan"
-  | "exportNodes"
-  | "exportPlaces"
-  | "exportGraphs"
-  | "exportProductGraph"
-  | "exportReconstruction"
-  | "exportUncertainty"
-  | "exportReport"
-  | "saveDesign";
-
-/** The extension's commands that act on a study or a saved design. */
-export type Command = ExportCommand | "reconstruct" | "estimate";
+import type { Answer, Command, FieldView, Overview, Query } from "./shown";
 
 export type Rule = "pinned" | "forbidden" | null;
 

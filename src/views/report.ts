@@ -1,14 +1,21 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
 import { answerQuery } from "./answer";
 import { overview, readingsView } from "./overview";
 import type { Report } from "./protocol";
-import type { Query } from "./queries";
 import { spread, stepsPerFilm } from "./reduce";
-import type { FieldView, Overview } from "./shown";
-import { filmOf } from "./slices";
-import { fieldOf, type Subject } from "./subject";
-import { offeredViews } from "./tabs";
+import type { FieldView, Overview, Query } from "./shown";
+import { fieldOf, filmOf, type Subject } from "./subject";
 import { stringifyTyped } from "./typed-json";
-import { axesOf, coastsQuery, firstViewpoint, graphQuery, queriesFrom } from "./viewpoint";
+import { axesOf, coastsQuery, firstViewpoint, graphQuery, offeredViews, queriesFrom } from "./viewpoint";
+
+/** The panel's script and style, which the build puts beside every bundle. */
+export async function bundledAssets(): Promise<{ script: string; style: string }> {
+  const [script, style] = await Promise.all(
+    ["js", "css"].map((type) => readFile(join(__dirname, `webview.${type}`), "utf8")),
+  );
+  return { script, style };
+}
 
 /** With more nodes than this in a factor, a report leaves out their stand-ins, and what moving the sensors would save. */
 const MANY_NODES = 250;
@@ -69,7 +76,7 @@ async function answersOf(subject: Subject, shown: Overview, field: FieldView | n
   }
   if (views.includes("How many?")) await store({ kind: "random" });
   if (views.includes("Spectrum")) await store({ kind: "spectrum" });
-  if (shown.result.added) await store({ kind: "doubt" });
+  if (shown.result.added) await store({ kind: "expectedError" });
   return answers;
 }
 

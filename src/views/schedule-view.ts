@@ -1,11 +1,10 @@
 import { derive } from "../core/cache";
 import type { StudyEdit } from "../core/errors";
-import { type Alternative, attempt, type Variation } from "../study/compare";
-import type { Design } from "../study/design/design-types";
+import { type Alternative, attempt, type Variation } from "../study/comparisons";
+import type { Design } from "../study/design/result";
 import type { Run } from "../study/run";
 import { labelledOf } from "./nodes";
-import type { Annotated, Answers } from "./queries";
-import type { ScheduleView } from "./shown";
+import type { Annotated, Answers, ScheduleView } from "./shown";
 import type { Subject } from "./subject";
 
 /** A run's places and steps, and the readings that it takes at a step on average. */
@@ -40,9 +39,9 @@ export function planSteps({ campaign: { axes, schedule }, result }: Design, f: n
 
 export function scheduleView(subject: Subject): ScheduleView | null {
   const { design, run } = subject;
-  const pace = rateOf(subject);
-  if (!pace) return null;
-  const { time, place, count } = pace;
+  const rate = rateOf(subject);
+  if (!rate) return null;
+  const { time, place, count } = rate;
   const { rotation } = design.result;
   const canMove =
     run && design.factors.length === 2 && count < design.factors[place].size && run.task.history?.axis === time;
@@ -50,16 +49,16 @@ export function scheduleView(subject: Subject): ScheduleView | null {
     time,
     place,
     panels: rotation?.panels ?? null,
-    toggle: canMove ? everyStep(pace, count, !rotation) : null,
+    toggle: canMove ? everyStep(rate, count, !rotation) : null,
     canPlanAhead: !!run?.truth,
   };
 }
 
 /** The fewest moving sensors that do as well as `count` fixed ones, by bisection. */
-function fewestMoving(run: Run, pace: SamplingRate, fixed: Alternative, asMany: Alternative): Alternative {
-  const { name } = run.design.factors[pace.place];
+function fewestMoving(run: Run, rate: SamplingRate, fixed: Alternative, asMany: Alternative): Alternative {
+  const { name } = run.design.factors[rate.place];
   const moving = (count: number): Alternative =>
-    attempt(run, { label: `${count} ${name} that move`, edits: everyStep(pace, count, true), current: false });
+    attempt(run, { label: `${count} ${name} that move`, edits: everyStep(rate, count, true), current: false });
   const isAsGood = ({ result }: Alternative): boolean =>
     (result?.evaluation?.rmseAll ?? Infinity) <= (fixed.result?.evaluation?.rmseAll ?? 0);
   let best: Alternative = {
@@ -69,7 +68,7 @@ function fewestMoving(run: Run, pace: SamplingRate, fixed: Alternative, asMany: 
     result: null,
     failure: "none do as well as the fixed ones.",
   };
-  for (let [low, high] = [0, isAsGood(asMany) ? pace.count : 0]; high - low > Math.max(1, pace.count / 8);) {
+  for (let [low, high] = [0, isAsGood(asMany) ? rate.count : 0]; high - low > Math.max(1, rate.count / 8);) {
     const middle = (low + high) >> 1;
     const tried = moving(middle);
     if (isAsGood(tried)) [best, high] = [tried, middle];
@@ -80,8 +79,8 @@ function fewestMoving(run: Run, pace: SamplingRate, fixed: Alternative, asMany: 
 
 /** The ways to spend a run's readings, each worked out when it is called. */
 export function otherSchedules(run: Run): (() => Alternative & Annotated)[] {
-  const pace = rateOf({ design: run.design, run }) as SamplingRate;
-  const { time, place, count } = pace;
+  const rate = rateOf({ design: run.design, run }) as SamplingRate;
+  const { time, place, count } = rate;
   const { factors, result } = run.design;
   const [steps, places] = [factors[time], factors[place]];
   const usable = places.size - places.exclude.length;
@@ -91,12 +90,12 @@ export function otherSchedules(run: Run): (() => Alternative & Annotated)[] {
     derive(run, variation.label, () => ({ ...attempt(run, variation), role }));
   const fixed = row("fixed", {
     label: `${count} fixed ${places.name}`,
-    edits: everyStep(pace, count, false),
+    edits: everyStep(rate, count, false),
     current: isEveryStep && !result.rotation,
   });
   const moving = row("moving", {
     label: `${count} ${places.name} that move`,
-    edits: everyStep(pace, count, true),
+    edits: everyStep(rate, count, true),
     current: isEveryStep && !!result.rotation,
   });
   return [
@@ -110,6 +109,6 @@ export function otherSchedules(run: Run): (() => Alternative & Annotated)[] {
       ],
       current: !result.rotation && steps.selected.length === seldom && places.selected.length === usable,
     }),
-    () => ({ ...fewestMoving(run, pace, fixed(), moving()), role: "equal" }),
+    () => ({ ...fewestMoving(run, rate, fixed(), moving()), role: "equal" }),
   ];
 }

@@ -1,12 +1,11 @@
-import { jointEigenvalues } from "../core/graph/product";
+import { jointEigenvalues } from "../core/graph/graph";
 import { createMatrix, type Matrix, pickColumns } from "../core/linalg/matrix";
 import { transposeMultiply } from "../core/linalg/multiply";
 import { forEachEntry, mapAxis, range, type Tensor } from "../core/tensor";
-import { dimensionOf, energyShares, frequenciesOf } from "../study/design/task";
-import { completedValues } from "../study/design/training";
+import { completedValues, dimensionOf, energyShares, frequenciesOf } from "../study/design/task";
 import type { Run } from "../study/run";
-import type { SpectrumView } from "./queries";
 import { cellOf, firstOf } from "./reduce";
+import type { SpectrumView } from "./shown";
 
 export interface Spectrum {
   /** Null for a factor with neither a graph nor a basis. `energy` holds shares of the signal's whole energy. */
@@ -29,9 +28,9 @@ function jointFourier(signal: Tensor, bases: (Matrix | null)[]): Tensor {
 export function energySpectrum({ task: shared, bands }: Run): Spectrum {
   // A wider basis may break ties between frequencies differently, so it stays out of the cache that designs use.
   const task = { ...shared, cache: { entries: new Map(shared.cache.entries) } };
-  const { study, problem } = task;
-  const signal = completedValues(study, problem);
-  const spectra = problem.factors.map(({ graph, basis }, f) => {
+  const { study, dataset } = task;
+  const signal = completedValues(study, dataset);
+  const spectra = dataset.factors.map(({ graph, basis }, f) => {
     if (!graph && !basis) return null;
     const most = dimensionOf(task, f);
     const edge = (bands[f] ?? []).reduce((a, b) => Math.max(a, b + 1), 0);
@@ -63,7 +62,7 @@ export function energySpectrum({ task: shared, bands }: Run): Spectrum {
   const product = study.product ?? "cartesian";
   const plain =
     shift === other &&
-    [first, second].every(({ f }) => !problem.factors[f].basis && !problem.factors[f].graph?.directed);
+    [first, second].every(({ f }) => !dataset.factors[f].basis && !dataset.factors[f].graph?.directed);
   const joint = plain ? jointEigenvalues([first.values, second.values], shift, product) : null;
   const reason = plain
     ? `The ${shift} of a ${product} product does not factor, so it has no joint eigenvalues to show.`

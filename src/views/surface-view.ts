@@ -1,16 +1,14 @@
 import { derive } from "../core/cache";
 import type { Axis } from "../core/graph/axis";
-import { createMatrix, type Matrix, transpose } from "../core/linalg/matrix";
-import { range } from "../core/tensor";
+import { createMatrix, type Matrix } from "../core/linalg/matrix";
+import { range, type Tensor } from "../core/tensor";
 import { hullOf } from "../dataset/places/geometry";
-import { networkOf } from "../study/places/network";
-import { surface } from "../study/places/surface";
+import { asSnapshots, atStations, estimateField, fitField, networkSnapshots, withTargets } from "../study/design/field";
 import type { Run } from "../study/run";
 import { nodesOf } from "./nodes";
-import type { Cut, SurfaceView } from "./queries";
 import { spread } from "./reduce";
-import { filmOf } from "./slices";
-import type { Field } from "./subject";
+import type { Cut, SurfaceView } from "./shown";
+import { type Field, filmOf } from "./subject";
 import { boundsOf } from "./viewpoint";
 
 const CELLS = 5000;
@@ -77,7 +75,7 @@ function painted({ x, y, opacity, cells }: Canvas, mean: Float64Array | null, de
 export function surfaceOf(field: Field, place: number, candidates: number[], cut: Cut): SurfaceView | null {
   const axis = field.axes[place];
   const offered = new Set(candidates);
-  const atStations = (values: Float32Array): Float64Array =>
+  const withoutCandidates = (values: Float32Array): Float64Array =>
     Float64Array.from(values, (value, e) => (offered.has(e % axis.size) ? NaN : value));
   const fitted = derive(field, `surface ${place} ${cut.channel}`, () => {
     const canvas = axis.size - offered.size <= MOST_PLACES && axis.size - offered.size > 2 ? canvasOf(axis) : null;
@@ -88,33 +86,47 @@ export function surfaceOf(field: Field, place: number, candidates: number[], cut
     const steps = spread(along === null ? 1 : past.shape[along], FITTED_STEPS);
     const start = { ...cut, at: cut.at.map(() => 0) };
     const { estimate } = filmOf({ ...field, estimate: past, truth: null, deviation: null }, place, along, steps, start);
-    const frames = { rows: steps.length, cols: axis.size, data: atStations(estimate) };
-    return { canvas, krige: surface(axis, frames, canvas.targets) };
+    const frames = { shape: [steps.length, axis.size, 1], data: withoutCandidates(estimate) };
+    // The ground between the places has no covariates.
+    const plain = { ...axis, covariates: undefined };
+    const places = withTargets(plain, canvas.targets);
+    return { canvas, places, model: fitField(atStations(asSnapshots(plain, frames, 1)), places) };
   });
   if (!fitted) return null;
   const frame = filmOf(field, place, null, [0], cut);
-  const values = atStations(frame.estimate);
+  const values = withoutCandidates(frame.estimate);
   const step = cut.at[field.axes.findIndex(({ role }) => role === "time")];
   for (const { factor, node, channel, from, to } of field.suspects) {
     if (factor === place && channel === cut.channel && from <= step && step <= to) values[node] = NaN;
   }
-  const { mean, deviation } = fitted.krige(values, frame.deviation && atStations(frame.deviation));
-  return painted(fitted.canvas, mean, deviation);
+  const known = range(0, axis.size).filter((node) => !Number.isNaN(values[node]));
+  if (!known.length) return null;
+  const snapshot = (at: ArrayLike<number>): Tensor => ({
+    shape: [known.length, 1, 1],
+    data: Float64Array.from(known, (node) => at[node] || 0),
+  });
+  const found = estimateField(
+    fitted.model,
+    fitted.places,
+    known,
+    snapshot(values),
+    frame.deviation && snapshot(frame.deviation),
+  );
+  return painted(fitted.canvas, found.values.data.subarray(axis.size), found.deviations.data.subarray(axis.size));
 }
 
 /** The error to expect anywhere, once the picked places all have sensors. */
-export function doubtOf({ dataset, design }: Run, place: number): SurfaceView | null {
+export function expectedErrorMap({ dataset, design }: Run, place: number): SurfaceView | null {
   const axis = dataset.factors[place];
   const { selected } = design.factors[place];
   const canvas = selected.length <= MOST_PLACES ? canvasOf(axis) : null;
   if (!canvas) return null;
-  const { values, scale } = networkOf(dataset, place);
-  const krige = derive(axis, "doubt", () => surface(axis, values && transpose(values), canvas.targets));
-  const sensors = new Float64Array(axis.size).fill(NaN);
-  for (const node of selected) sensors[node] = 0;
-  return painted(
-    canvas,
-    null,
-    krige(sensors, null).deviation.map((deviation) => deviation * (scale ?? 1)),
-  );
+  const training = networkSnapshots(dataset, place);
+  const places = derive(axis, "with targets", () => withTargets(axis, canvas.targets));
+  const channels = training?.values.shape[2] ?? 1;
+  // A deviation depends on where the readings are, and not on their values.
+  const zeros = { shape: [selected.length, 1, channels], data: new Float64Array(selected.length * channels) };
+  const { data } = estimateField(fitField(training, places), places, selected, zeros, null).deviations;
+  const ofFirst = data.filter((_, e) => e % channels === 0);
+  return painted(canvas, null, ofFirst.subarray(axis.size));
 }

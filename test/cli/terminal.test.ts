@@ -1,7 +1,6 @@
 import { Writable } from "node:stream";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { statusLine } from "../../src/cli/status-line";
-import { progress } from "../../src/cli/terminal";
+import { progress, statusLine } from "../../src/cli/terminal";
 
 /** Two streams that write to one screen. */
 function terminal(columns: number) {

@@ -7,8 +7,8 @@ import { emptyInStream } from "../../src/core/stream";
 import { range, take, type Tensor } from "../../src/core/tensor";
 import { baselines } from "../../src/core/validation/baselines";
 import { figuresOf, measure } from "../../src/core/validation/measure";
-import { trainingOf } from "../../src/study/design/training";
-import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
+import { trainingOf } from "../../src/study/design/task";
+import { gaussianField, largestGap, line, runOn, sites } from "../support/datasets";
 
 const streamed = (tensor: Tensor) => ({
   shape: tensor.shape,
@@ -64,7 +64,7 @@ test.each([
   });
   const { estimate, readings } = run.tested!;
   const simple = Object.values(baselines(readings, trainingOf(run.task), readings.values));
-  for (const slabs of [estimate.mean, deviationWithin(estimate.belief, run.calibration!, null), ...simple]) {
+  for (const slabs of [estimate.mean, deviationWithin(estimate.posterior, run.calibration!, null), ...simple]) {
     const expected = tensorOf(slabs!).data.slice(17 * 20, 31 * 20);
     expect(largestGap(streamOf(slabs!).read(17, 31).data, expected)).toBeLessThan(1e-9);
   }

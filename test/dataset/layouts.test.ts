@@ -4,6 +4,7 @@ import { range } from "../../src/core/tensor";
 import { loadReadings } from "../../src/dataset/field-readings";
 import { sentinelsOf } from "../../src/dataset/quality/sentinels";
 import { datasetOf } from "../../src/dataset/signal-arrays";
+import { createReader } from "../../src/dataset/source";
 import { memoryFiles } from "../support/files";
 import { HOUR, lines, stamp, value } from "../support/forms";
 import { load } from "../support/load";
@@ -242,7 +243,7 @@ describe("arrays in memory", () => {
     const {
       signal,
       factors: [days, sites],
-    } = await datasetOf(
+    } = await fromArrays(
       {
         values: [
           [1, null],
@@ -258,11 +259,11 @@ describe("arrays in memory", () => {
   });
 
   test("are refused where they are ragged, or their labels too few", async () => {
-    await expect(datasetOf({ values: [[1, 2], [3]], axes }, { factors })).rejects.toThrow(
+    await expect(fromArrays({ values: [[1, 2], [3]], axes }, { factors })).rejects.toThrow(
       /values\[1\] must be a list of 2/,
     );
     await expect(
-      datasetOf(
+      fromArrays(
         {
           values: [
             [1, 2, 3],
@@ -275,3 +276,11 @@ describe("arrays in memory", () => {
     ).rejects.toThrow(/2 labels for 3 sites/);
   });
 });
+
+function fromArrays(arrays: any, study: any) {
+  return datasetOf(
+    arrays,
+    study,
+    createReader("/", memoryFiles({}), () => {}),
+  );
+}

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { graphBasis } from "../../src/core/graph/fourier";
 import { range } from "../../src/core/tensor";
 import { loadDataset } from "../../src/dataset/load";
+import { largestGap } from "../support/datasets";
 import { memoryFiles } from "../support/files";
-import { largestGap } from "../support/problems";
 
 const nodes = range(0, 144);
 

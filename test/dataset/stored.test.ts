@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { held } from "../../src/core/stream";
 import { range, take } from "../../src/core/tensor";
-import { excerptOf, held, storedOn } from "../../src/dataset/stored";
+import { excerptOf, isHeld, signalOn } from "../../src/dataset/dataset";
 import { limits } from "../../src/formats/limits";
 import { writeNpy } from "../../src/formats/npy";
 import { load } from "../support/load";
@@ -39,16 +40,17 @@ test("a signal above the limit stays in its file, and is joined and checked all 
     graph: { kind: "knn", k: 1, file: "p.csv" },
   };
   const data = await load(files, { signal: { file: "a.npy" }, factors: [{ name: "steps" }, sites] });
-  expect([data.signal, data.factors[1].labels]).toEqual([null, ["f", "d", "b", "a"]]);
+  expect([isHeld(data), data.factors[1].labels]).toEqual([false, ["f", "d", "b", "a"]]);
   expect(data.warnings.join()).toMatch(/-9999/);
   const wanted = take(values, 1, [0, 2, 4, 5]);
-  expect(held(data.stored!).values).toEqual(wanted);
+  expect(held(data.signal!.values)).toEqual(wanted);
   expect(excerptOf(data).signal!.values).toEqual(wanted);
   for (const rows of [
     [7, 8, 9],
     [30, 2, 3],
+    [4, -1],
   ])
-    expect(held(storedOn(data.stored!, 0, rows)).values).toEqual(take(wanted, 0, rows));
+    expect(held(signalOn(data.signal!, 0, rows).values)).toEqual(take(wanted, 0, rows));
 });
 
 test("what needs the whole signal is refused", async () => {
@@ -59,10 +61,10 @@ test("what needs the whole signal is refused", async () => {
 
 test("a node of such a signal that has no value is never picked, unlike one that starts late", async () => {
   const data = values.data.map((value, e) => (e % 6 === 2 || (e % 6 === 4 && e < 230) ? NaN : value));
-  const { stored, factors, warnings } = await load(
+  const { signal, factors, warnings } = await load(
     { "/a.npy": writeNpy({ shape: [40, 6], data }) },
     { signal: { file: "a.npy" } },
   );
-  expect([stored!.shape, factors[1].exclude]).toEqual([[40, 6, 1], [2]]);
+  expect([signal!.values.shape, factors[1].exclude]).toEqual([[40, 6, 1], [2]]);
   expect(warnings[0]).toMatch(/no data and are never picked: 2\./);
 });

@@ -39,8 +39,8 @@ test("a workbook's sheets are named, joined by label and drafted together", asyn
     (await draftStudy("/book.xlsx", memoryFiles({ "/book.xlsx": fixture("book.xlsx") }))).text,
   );
   expect([signal.variable, factors[1].graph.variable]).toEqual(["readings", "places"]);
-  const problem = await read("book.xlsx", "readings", { factors });
-  expect(problem.values).toEqual([0, 0.5, 2, 1, 1.5, 2, 2, 2.5, 2]);
-  expect(problem.factors[0].labels![0]).toBe("2014-01-01T05:00:00");
-  expect([...problem.factors[1].points!.coordinates.data]).toEqual([0, 0, 1, 0, 2, 0]);
+  const dataset = await read("book.xlsx", "readings", { factors });
+  expect(dataset.values).toEqual([0, 0.5, 2, 1, 1.5, 2, 2, 2.5, 2]);
+  expect(dataset.factors[0].labels![0]).toBe("2014-01-01T05:00:00");
+  expect([...dataset.factors[1].points!.coordinates.data]).toEqual([0, 0, 1, 0, 2, 0]);
 });

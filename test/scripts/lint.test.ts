@@ -9,12 +9,17 @@ const local = (path: string) => fileURLToPath(new URL(`../../${path}`, import.me
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "lint-")));
 const ORDER = "import-x/no-restricted-paths";
 const PACKAGE = "no-restricted-imports";
-const CYCLE = "import-x/no-cycle";
+const CYCLE = "local/no-cycle";
 
-const layers = ["core/linalg", "core/graph", "core/sampling", "core/models", "core/evaluation"]
-  .concat("formats", "dataset", "study", "views", "extension")
+const layers = ["linalg", "graph", "gaussian", "selection", "models", "estimation", "validation"]
+  .map((layer) => `core/${layer}`)
+  .concat("time", "formats", "dataset", "study", "views", "extension")
   .map((layer) => `src/${layer}`);
-const leaves = [...layers, "src/cli", "webview"].map((layer) => `${layer}/leaf.ts`);
+/** A file of a layer that the later ones may import. */
+const leafOf = (layer: string) => `${layer}/${layer.endsWith("models") ? "model" : "leaf"}`;
+const leaves = [...layers, "src/cli", "webview"]
+  .map((layer) => `${leafOf(layer)}.ts`)
+  .concat("src/core/models/kriging/a.ts");
 const importing = (file: string, other: string) => `import "./${posix.relative(posix.dirname(file), other)}";`;
 const edge = (file: string, other: string, rules: string[]): Case => [file, importing(file, other), rules];
 
@@ -24,10 +29,16 @@ const cases: Case[] = [
   ...layers
     .slice(1)
     .flatMap((later, i) => [
-      edge(`${layers[i]}/up.ts`, `${later}/leaf`, [ORDER]),
-      edge(`${later}/deep/down.ts`, `${layers[i]}/leaf`, []),
+      edge(`${layers[i]}/up.ts`, leafOf(later), [ORDER]),
+      edge(`${later}/deep/down.ts`, leafOf(layers[i]), []),
     ]),
   edge("src/core/cache.ts", "src/core/linalg/leaf", [ORDER]),
+  edge("src/core/models/own.ts", "src/core/models/kriging/a", []),
+  ...["src/core/validation", "src/study", "webview"].map((layer) =>
+    edge(`${layer}/inside.ts`, "src/core/models/kriging/a", [ORDER]),
+  ),
+  ["src/study/types/a.ts", 'export type { Leaf } from "./b";', [CYCLE]],
+  ["src/study/types/b.ts", 'import type { Leaf } from "./a"; export type Own = Leaf;', [CYCLE]],
   edge("src/core/unlisted/a.ts", "src/study/leaf", [ORDER]),
   edge("src/language/a.ts", "src/extension/leaf", [ORDER]),
   edge("src/views/a.ts", "webview/leaf", [ORDER]),
@@ -52,7 +63,8 @@ beforeAll(() => {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
     writeFileSync(join(folder, file), text);
   }
-  for (const file of ["eslint.config.js", "package.json"]) cpSync(local(file), join(folder, file));
+  for (const file of ["eslint.config.js", "scripts/no-cycle.js", "package.json"])
+    cpSync(local(file), join(folder, file));
   symlinkSync(local("node_modules"), join(folder, "node_modules"), "junction");
   const args = [local("node_modules/eslint/bin/eslint.js"), "--format", "json", "src", "webview"];
   reports = JSON.parse(spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" }).stdout);

@@ -54,6 +54,15 @@ describe("a saved design", () => {
     await expect(openDesign("/a.design.json", memoryFiles({ ...saved(), ...damage }))).rejects.toThrow(message);
   });
 
+  it("holds the fields that its format names and no others, and is not written with a wrong one", () => {
+    const { design } = thinned;
+    const model = { ...design.campaign.model, internal: 1 };
+    const text = saveDesign({ ...design, campaign: { ...design.campaign, model } }, "/a.design.json")[0].data;
+    expect(text).toBe(saved()["/a.design.json"]);
+    const factors = design.factors.map((factor) => ({ ...factor, role: "renamed" as any }));
+    expect(() => saveDesign({ ...design, factors }, "/a.design.json")).toThrow(/role/);
+  });
+
   it("opens once a formatter has reordered its keys", async () => {
     const files = saved();
     const reversed = JSON.parse(String(files["/a.design.json"]), (_, value) =>

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { InputError } from "../../src/core/errors";
 import { uniformSource } from "../../src/core/random";
 import { methods } from "../../src/core/selection/select";
-import { gaussianField, line, runOn, sites } from "../support/problems";
+import { gaussianField, line, runOn, sites } from "../support/datasets";
 
 const node = fc.integer({ min: 0, max: 24 });
 

@@ -1,10 +1,9 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { alternativesTo, attempt } from "../../src/study/compare";
+import { alternativesTo, attempt, compareRandom } from "../../src/study/comparisons";
 import { deviation, reconstruction } from "../../src/study/output/signal-files";
-import { compareRandom } from "../../src/study/random-designs";
-import { gaussianField, largestGap, line, runOn, sites } from "../support/problems";
+import { gaussianField, largestGap, line, runOn, sites } from "../support/datasets";
 
 const stations = sites("stations", 30, 1);
 const hours = line("hours", 400);
@@ -18,13 +17,21 @@ test("beside a model of time, a learned model gives the explicit least-mean-squa
     history,
     budget: { perFactor: [200, 8] },
   });
-  const { selected, model } = run.design.factors[1] as any;
+  const { selected } = run.design.factors[1];
+  const { loadings, ridge } = run.proposal.model.marginal(1)!.parameters as any;
   const all = Matrix.from1DArray(400, 30, field);
   const past = all.subMatrix(0, 199, 0, 29);
   const mean = past.mean("column");
   past.subRowVector(mean);
-  const covariance = past.transpose().mmul(past).div(200);
-  covariance.add(Matrix.eye(30).mul((model.ridge * covariance.trace()) / 30));
+  const factor = Matrix.from1DArray(30, loadings.cols, loadings.data);
+  const covariance = factor.mmul(factor.transpose()).add(Matrix.eye(30).mul(ridge));
+  // The learned covariance is the history's, shrunk a little, up to a scale that no estimate depends on.
+  const shape = (matrix: Matrix) => Matrix.div(matrix, matrix.norm());
+  expect(
+    shape(covariance)
+      .sub(shape(past.transpose().mmul(past)))
+      .norm(),
+  ).toBeLessThan(0.05);
   const gain = inverse(covariance.selection(selected, selected)).mmul(covariance.subMatrixRow(selected));
   const expected = all
     .subMatrix(200, 399, 0, 29)

@@ -4,7 +4,7 @@ import { createCache } from "../../src/core/cache";
 import { tensorOf } from "../../src/core/slabs";
 import { range } from "../../src/core/tensor";
 import { absolutePath, nodeFiles } from "../../src/formats/node-files";
-import { compareRandom } from "../../src/study/random-designs";
+import { compareRandom } from "../../src/study/comparisons";
 import { reconstructMeasured, reconstructReadings } from "../../src/study/reconstruct";
 import { type Run, runStudy } from "../../src/study/run";
 import { distance, rowsOf } from "../support/field";
@@ -111,7 +111,7 @@ describe.skipIf(!hasSharedData)("real data", () => {
         estimate.suspects.reduce((sum, { steps }) => sum + steps.length, 0),
         name,
       ).toBeLessThan(0.01 * samples);
-      const trusted = distance(rowsOf(tensorOf(fixed.proposal.model.estimate(readings).mean)), rowsOf(fixed.truth));
+      const trusted = distance(rowsOf(tensorOf(fixed.proposal.model.condition(readings).mean)), rowsOf(fixed.truth));
       expect(fixed.design.result.evaluation!.rmseAll, name).toBeLessThan(1.01 * trusted);
     }
     expect(ratios.fixed).toBeLessThanOrEqual(0.875);

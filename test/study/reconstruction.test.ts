@@ -7,7 +7,7 @@ import { range } from "../../src/core/tensor";
 import { reconstruction } from "../../src/study/output/signal-files";
 import type { Run } from "../../src/study/run";
 import { energySpectrum } from "../../src/views/spectrum-view";
-import { largestGap, line, runOn, sites } from "../support/problems";
+import { largestGap, line, runOn, sites } from "../support/datasets";
 
 const noise = (length: number, seed: number) => new Float64Array(length).map(normalSource(seed));
 const kronecker = ({ design }: Run) =>

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
-import { curveCounts, curvePoint, kneeOf } from "../../src/study/curve";
+import { curveCounts, curvePoint, kneeOf } from "../../src/study/comparisons";
 import { planCsv } from "../../src/study/output/plan";
 import { headline, howTested } from "../../src/study/output/summary";
 import { standIns } from "../../src/study/stand-ins";
 import { futureAxis } from "../../src/time/later-steps";
+import { line } from "../support/datasets";
 import { design, distance, field, hour, inField, learned, nearest, site, time, wide } from "../support/field";
-import { line } from "../support/problems";
 
 const { rows, xy, apart } = field(460, 20, { memory: 0.98, reach: 0.2, noise: 0.03 });
 const table = wide(rows.slice(0, 400));

@@ -10,6 +10,6 @@ export async function load(record: Record<string, string | Uint8Array>, keys: ob
     budget: {},
     ...keys,
   };
-  const problem = await loadDataset(study, "/s.sampler.json", memoryFiles(record), ({ text }) => warnings.push(text));
-  return { ...problem, warnings, values: [...(problem.signal?.values.data ?? [])] };
+  const dataset = await loadDataset(study, "/s.sampler.json", memoryFiles(record), ({ text }) => warnings.push(text));
+  return { ...dataset, warnings, values: [...(dataset.signal?.values.data ?? [])] };
 }

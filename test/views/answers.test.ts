@@ -4,13 +4,13 @@ import { answerQuery } from "../../src/views/answer";
 import { graphOf } from "../../src/views/nodes";
 import { overview } from "../../src/views/overview";
 import type { Report } from "../../src/views/protocol";
-import type { Answers, Query } from "../../src/views/queries";
 import { reportHtml } from "../../src/views/report";
 import { ruleEdits } from "../../src/views/rule-edits";
+import type { Answers, Query } from "../../src/views/shown";
 import { parseTyped } from "../../src/views/typed-json";
 import { axesOf, firstViewpoint, queriesFrom } from "../../src/views/viewpoint";
 import { reportPanel } from "../../webview/report-panel";
-import { gaussianField, line, runOn, sites } from "../support/problems";
+import { gaussianField, line, runOn, sites } from "../support/datasets";
 
 const markup = "</script><img src=x onerror=alert(1)>";
 const labels = Array.from({ length: 12 }, (_, i) => (i ? `S${i}` : markup));

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { attempt } from "../../src/study/compare";
+import { attempt } from "../../src/study/comparisons";
 import { answerQuery } from "../../src/views/answer";
 import { overview, readingsView } from "../../src/views/overview";
-import type { Answers, Query } from "../../src/views/queries";
+import type { Answers, Query } from "../../src/views/shown";
 import type { Subject } from "../../src/views/subject";
 import { firstViewpoint } from "../../src/views/viewpoint";
 import { design, field, history, inField, mapped, nearest, time, wide } from "../support/field";

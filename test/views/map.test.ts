@@ -4,7 +4,7 @@ import { createMatrix } from "../../src/core/linalg/matrix";
 import { coastsOf } from "../../src/views/coasts";
 import { nodesOf } from "../../src/views/nodes";
 import { coastsQuery } from "../../src/views/viewpoint";
-import { line } from "../support/problems";
+import { line } from "../support/datasets";
 
 /** Places given as latitude and longitude. */
 function places(rows: number[][], extra = {}) {

@@ -1,9 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { create } from "d3";
 import type { VNode } from "preact";
-import type { Picture } from "../../src/views/queries";
 import { cellOf } from "../../src/views/reduce";
-import type { Labelled } from "../../src/views/shown";
+import type { Labelled, Picture } from "../../src/views/shown";
 import { nameOf, reading } from "../text";
 import { Chart, type Pointer } from "./chart";
 import type { Caption } from "./figure";

@@ -19,15 +19,15 @@ export interface Ramp {
 }
 
 const darkSigned = piecewise(interpolateLab, ["#9fd3ff", "#2f7fc1", "#3a3a3e", "#c8551b", "#ffc490"]);
-const darkDoubt = piecewise(interpolateLab, ["#2a2d3a", "#5b53a6", "#b48ce0", "#f5e6ff"]);
-const lightDoubt = piecewise(interpolateLab, [interpolateBlues(0.03), "#b4b1dc", "#7a5bb0", "#3b1268"]);
+const darkDeviation = piecewise(interpolateLab, ["#2a2d3a", "#5b53a6", "#b48ce0", "#f5e6ff"]);
+const lightDeviation = piecewise(interpolateLab, [interpolateBlues(0.03), "#b4b1dc", "#7a5bb0", "#3b1268"]);
 
 /** Each scale but that of values begins near the background's lightness, so that "little" is faint in every theme. */
-const schemes: Record<"value" | "size" | "signed" | "doubt", Record<"light" | "dark", Ramp["colorAt"]>> = {
+const schemes: Record<"value" | "size" | "signed" | "deviation", Record<"light" | "dark", Ramp["colorAt"]>> = {
   value: { light: (t) => interpolateViridis(t), dark: (t) => interpolateViridis(0.08 + 0.92 * t) },
   size: { light: (t) => interpolateOrRd(0.04 + 0.9 * t), dark: (t) => interpolateInferno(0.14 + 0.78 * t) },
   signed: { light: (t) => interpolateRdBu(1 - t), dark: darkSigned },
-  doubt: { light: lightDoubt, dark: darkDoubt },
+  deviation: { light: lightDeviation, dark: darkDeviation },
 };
 
 export function rampOf(scheme: keyof typeof schemes, { dark }: Theme, label: string, [low, high]: number[]): Ramp {

@@ -1,5 +1,6 @@
 import type * as Plot from "@observablehq/plot";
 import { bisectLeft, range, scaleUtc, ticks, utcDay, utcFormat, utcMinute, utcMonth, utcYear } from "d3";
+import { DAY } from "../../src/core/steps";
 import { spread } from "../../src/views/reduce";
 import type { Labelled } from "../../src/views/shown";
 import { figure, nameOf, shortened } from "../text";
@@ -23,7 +24,7 @@ function timeTicks(times: Float64Array, first: number, last: number, length: num
   // The scale rounds its interval, and may give twice the ticks that it was asked for.
   const tries = [55, 75, 110].map((room) => scale.ticks(Math.max(2, length / room)));
   const dates = tries.find(({ length: count }) => count * 56 <= length) ?? tries[2];
-  const isDaily = dates.length > 1 && +dates[1] - +dates[0] < 27 * 86_400_000;
+  const isDaily = dates.length > 1 && +dates[1] - +dates[0] < 27 * DAY;
   return dates.map((date) => {
     const next = Math.max(1, bisectLeft(times, +date));
     const text = isDaily && +utcDay(date) === +date ? utcFormat("%-d %b")(date) : timeText(date);

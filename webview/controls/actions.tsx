@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import type { Command, PanelState } from "../../src/views/protocol";
+import type { PanelState } from "../../src/views/protocol";
+import type { Command } from "../../src/views/shown";
 import { host } from "../host";
 import { Link } from "../parts";
 import { Button } from "../toolkit";

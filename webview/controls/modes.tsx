@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Answers } from "../../src/views/queries";
+import type { Answers } from "../../src/views/shown";
 import { useEditable, useOverview } from "../hooks";
 import { ask, host } from "../host";
 import { Link } from "../parts";

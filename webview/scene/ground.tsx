@@ -1,8 +1,7 @@
 // What lies under and around the nodes of a scene.
 import { ticks } from "d3";
 import type { VNode } from "preact";
-import type { Coasts } from "../../src/views/queries";
-import type { Nodes, RegionView } from "../../src/views/shown";
+import type { Coasts, Nodes, RegionView } from "../../src/views/shown";
 import type { Point } from "../charts/figure";
 import { textWidth } from "../charts/text-width";
 import { degrees, figure, shortened, wrapped } from "../text";

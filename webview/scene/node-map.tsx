@@ -1,8 +1,7 @@
 import { range } from "d3";
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo } from "preact/hooks";
-import type { GraphView, SurfaceView } from "../../src/views/queries";
-import type { Nodes, RegionView } from "../../src/views/shown";
+import type { GraphView, Nodes, RegionView, SurfaceView } from "../../src/views/shown";
 import { coastsQuery, graphQuery, isPlane } from "../../src/views/viewpoint";
 import type { Caption, Point } from "../charts/figure";
 import { glyphs } from "../charts/legend";

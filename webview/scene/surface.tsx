@@ -1,8 +1,7 @@
 import { ticks } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Coasts, SurfaceView } from "../../src/views/queries";
-import type { Nodes } from "../../src/views/shown";
+import type { Coasts, Nodes, SurfaceView } from "../../src/views/shown";
 import { canvasOf, pixelsOf, type Ramp } from "../charts/ramp";
 import { Canvas } from "./canvas";
 import { matrixOf } from "./ground";

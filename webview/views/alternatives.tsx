@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Result } from "../../src/study/design/result";
-import type { Answers } from "../../src/views/queries";
+import type { Answers } from "../../src/views/shown";
 import { useEditable, useOverview } from "../hooks";
 import { host } from "../host";
 import { Link, Remaining, Term, type TermName } from "../parts";

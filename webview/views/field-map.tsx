@@ -1,8 +1,7 @@
 import { bisectCenter, extent } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Film, SurfaceView } from "../../src/views/queries";
-import type { FieldView, Nodes } from "../../src/views/shown";
+import type { FieldView, Film, Nodes, SurfaceView } from "../../src/views/shown";
 import { rampOf } from "../charts/ramp";
 import { useOverview } from "../hooks";
 import { NodeMap } from "../scene/node-map";
@@ -88,7 +87,7 @@ export function FieldMap(props: {
   const ramp =
     {
       error: rampOf("signed", theme, quantity("Estimate − truth", unit), frame.ranges.error),
-      deviation: rampOf("doubt", theme, quantity("Standard deviation", unit), [
+      deviation: rampOf("deviation", theme, quantity("Standard deviation", unit), [
         0,
         Math.max(frame.ranges.deviation[1], extent(surface?.deviation ?? [])[1] ?? 0),
       ]),

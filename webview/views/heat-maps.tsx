@@ -1,7 +1,6 @@
 import { extent } from "d3";
 import type { VNode } from "preact";
-import type { Maps } from "../../src/views/queries";
-import type { FieldView, Nodes } from "../../src/views/shown";
+import type { FieldView, Maps, Nodes } from "../../src/views/shown";
 import { HeatMap } from "../charts/heat-map";
 import { rampOf } from "../charts/ramp";
 import { useOverview } from "../hooks";

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Answers } from "../../src/views/queries";
+import type { Answers } from "../../src/views/shown";
 import { Chart, nearest, type Pointer } from "../charts/chart";
 import { fittingScale } from "../charts/ticks";
 import { setBudget } from "../controls/budget";

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { StudyEdit } from "../../src/core/errors";
-import type { Answers } from "../../src/views/queries";
+import type { Answers } from "../../src/views/shown";
 import { axesOf, firstViewpoint, queriesFrom } from "../../src/views/viewpoint";
 import type { Point } from "../charts/figure";
 import { useAnswer, useEditable, useOverview } from "../hooks";

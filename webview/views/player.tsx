@@ -1,9 +1,8 @@
 import { mean, range } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Film } from "../../src/views/queries";
 import { spread } from "../../src/views/reduce";
-import type { FieldView } from "../../src/views/shown";
+import type { FieldView, Film } from "../../src/views/shown";
 import { Dots } from "../scene/canvas";
 import { Triad } from "../scene/ground";
 import { Scene, useStage } from "../scene/scene";

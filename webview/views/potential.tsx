@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
-import type { Answers, Curve } from "../../src/views/queries";
+import type { Answers, Curve } from "../../src/views/shown";
 import { Chart, nearest } from "../charts/chart";
 import { fittingScale } from "../charts/ticks";
 import { useAnswer, useOverview } from "../hooks";

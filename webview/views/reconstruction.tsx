@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useContext, useMemo } from "preact/hooks";
-import type { Film } from "../../src/views/queries";
-import type { FieldView } from "../../src/views/shown";
+import type { FieldView, Film } from "../../src/views/shown";
 import { axesOf, isSpatial, queriesFrom } from "../../src/views/viewpoint";
 import { ShownContext, useAnswer, useOverview, useRemembered } from "../hooks";
 import { isLive } from "../host";

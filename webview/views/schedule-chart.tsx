@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Answers, Picture } from "../../src/views/queries";
-import type { Labelled } from "../../src/views/shown";
+import type { Answers, Labelled, Picture } from "../../src/views/shown";
 import { HeatMap } from "../charts/heat-map";
 import { nameOf } from "../text";
 import { colors } from "../theme";

@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import type { Answers } from "../../src/views/queries";
-import type { Labelled, ScheduleView } from "../../src/views/shown";
+import type { Answers, Labelled, ScheduleView } from "../../src/views/shown";
 import { NumberField } from "../controls/numbers";
 import { useAnswer, useEditable, useOverview, useRows } from "../hooks";
 import { host } from "../host";
@@ -72,6 +71,8 @@ function Horizon({ plan }: { plan: Answers["steps"] | null }): VNode {
       )}
       <p>
         {plan && `The plan covers the ${span(plan.steps)}.`}
+        {horizon?.samples !== undefined &&
+          ` It takes ${figure(horizon.samples)} readings${horizon.cost ? `, at a cost of ${figure(horizon.cost)}` : ""}.`}
         {panels &&
           ` ${panels.length} groups of ${figure(panels[0].length)} take turns${staying ? `, and ${figure(staying)} of each stay in place` : ""}.`}
         {horizon && evaluation && ` Every error in this panel comes from a test on the past: the ${span(tested)}.`}

@@ -46,7 +46,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
   );
   const links = (!standIns.pending && standIns.answer) || [];
   const isAdding = result.added?.factor === factor;
-  const { shading, doubt, hasErrors } = useShading(factor, byError);
+  const { shading, expected, hasErrors } = useShading(factor, byError);
   const choose = (node: number | null): void => {
     setChosen(node);
     setOther({});
@@ -105,7 +105,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
       factor={factor}
       leading={leading}
       regions={view.regions}
-      surface={doubt && { grid: doubt, values: doubt.deviation }}
+      surface={expected && { grid: expected, values: expected.deviation }}
       spot={other.spot}
       onPick={(node, spot) =>
         node === null && spot && editable && canAdd && isPlane(nodes) ? open({ spot }) : choose(node)

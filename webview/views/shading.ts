@@ -1,6 +1,5 @@
 import { useMemo } from "preact/hooks";
-import type { SurfaceView } from "../../src/views/queries";
-import type { FactorView } from "../../src/views/shown";
+import type { FactorView, SurfaceView } from "../../src/views/shown";
 import { rampOf } from "../charts/ramp";
 import { useAnswer, useOverview } from "../hooks";
 import type { Look } from "../scene/marks";
@@ -23,20 +22,23 @@ function usualRange({ deviation, opacity }: SurfaceView): number[] {
 export function useShading(
   factor: number,
   byError: boolean,
-): Pick<Look, "shading"> & { doubt: SurfaceView | null; hasErrors: boolean } {
+): Pick<Look, "shading"> & { expected: SurfaceView | null; hasErrors: boolean } {
   const { factors, result, unit } = useOverview();
   const { nodes, errors } = factors[factor];
   const theme = useTheme();
-  const doubt = useAnswer(result.added?.factor === factor ? { kind: "doubt" as const } : null).answer;
+  const expected = useAnswer(result.added?.factor === factor ? { kind: "expectedError" as const } : null).answer;
   const worst = useMemo(() => highError(errors), [errors]);
   const shading = useMemo(() => {
-    if (doubt) {
+    if (expected) {
       const label = quantity("Expected error", result.added?.relative ? "share" : unit);
-      return { values: new Float32Array(nodes.size).fill(NaN), ramp: rampOf("doubt", theme, label, usualRange(doubt)) };
+      return {
+        values: new Float32Array(nodes.size).fill(NaN),
+        ramp: rampOf("deviation", theme, label, usualRange(expected)),
+      };
     }
     return byError && errors && worst
       ? { values: errors, ramp: rampOf("size", theme, quantity("Error", unit), [0, worst]) }
       : undefined;
-  }, [doubt, byError, errors, theme]);
-  return { shading, doubt, hasErrors: worst > 0 };
+  }, [expected, byError, errors, theme]);
+  return { shading, expected, hasErrors: worst > 0 };
 }

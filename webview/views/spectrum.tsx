@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { cumsum, max, sum } from "d3";
 import type { VNode } from "preact";
-import type { SpectrumView } from "../../src/views/queries";
+import type { SpectrumView } from "../../src/views/shown";
 import { Chart, nearest, type Pointer } from "../charts/chart";
 import { HeatMap } from "../charts/heat-map";
 import { rampOf } from "../charts/ramp";

@@ -1,8 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { bisectCenter } from "d3";
 import type { VNode } from "preact";
-import type { Film } from "../../src/views/queries";
-import type { FieldView, Nodes } from "../../src/views/shown";
+import type { FieldView, Film, Nodes } from "../../src/views/shown";
 import { Chart, type Pointer } from "../charts/chart";
 import { textWidth } from "../charts/text-width";
 import { nodeScale } from "../charts/ticks";

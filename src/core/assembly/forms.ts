@@ -20,7 +20,7 @@ export function panelForms(n: usize, panel: usize, form: usize, out: usize): voi
     high = low;
   for (let j: usize = 0; j < n; j += 4) {
     for (let row = corner; row < corner + 128; row += 16) v128.store(row, f64x2.splat(0));
-    tile(n - j, 1, at(form, j * n + 4 * j), at(panel, 4 * j), corner, 4);
+    tile<f64>(n - j, 1, at(form, j * n + 4 * j), at(panel, 4 * j), corner, 4);
     for (let s: usize = 0; s < min<usize>(4, n - j); s++) {
       low = plus(low, v128.load(at(corner, 4 * s)), v128.load(at(panel, 4 * (j + s))));
       high = plus(high, v128.load(at(corner, 4 * s), 16), v128.load(at(panel, 4 * (j + s)), 16));

@@ -95,6 +95,6 @@ export function reflectBlock(
   overlaps: usize,
 ): void {
   clear(count * block, overlaps);
-  addProduct(count, block, length, 1, z, n, 1, v, 1, n, overlaps, block, false);
-  addProduct(count, length, block, -1, overlaps, block, 1, mixed, n, 1, z, n, false);
+  addProduct(count, block, length, 1, z, n, 1, v, 1, n, overlaps, block, false, false);
+  addProduct(count, length, block, -1, overlaps, block, 1, mixed, n, 1, z, n, false, false);
 }

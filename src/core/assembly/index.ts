@@ -13,7 +13,6 @@ export * from "./ordering";
 export * from "./panel";
 export * from "./posterior";
 export * from "./product";
-export * from "./product-single";
 export * from "./rough";
 export { scratchOf } from "./scratch";
 export * from "./sparse";

@@ -31,7 +31,7 @@ export function overlaps(n: usize, count: usize, x: usize, apart: usize, y: usiz
   memory.fill(out, 0, count << 7);
   for (let row: usize = 0; row < n; row += 2 * CHUNK) {
     for (let k: usize = 0; k < count; k++)
-      tile(min(2 * CHUNK, n - row), 1, x + k * apart + (row << 5), y + (row << 5), out + (k << 7), 4);
+      tile<f64>(min(2 * CHUNK, n - row), 1, x + k * apart + (row << 5), y + (row << 5), out + (k << 7), 4);
   }
 }
 

@@ -69,7 +69,7 @@ export function startForms(
     const count = min(height, rows - i),
       slab = at(g, i * cols);
     clear(count * cols, room);
-    addProduct(count, cols, cols, 1, slab, cols, 1, m, cols, 1, room, cols, false);
+    addProduct(count, cols, cols, 1, slab, cols, 1, m, cols, 1, room, cols, false, false);
     rowDots(count, cols, room, slab, at(leverage, i));
     rowDots(count, cols, room, room, at(spread, i));
   }

@@ -168,7 +168,7 @@ export function removeBatch(most: i32, removed: Ints, potential: Doubles): i32 {
 /** Takes the batch out of the Gram matrix, and rounds it into `b`. Writes the count, scale, margin and lift for `lowerRoughly`. */
 export function roundBatch(count: i32, b: usize, terms: Doubles): void {
   memory.fill(batchGram.at(0), 0, (cols * cols) << 3);
-  addProduct(cols, cols, count, 1, batch.at(0), 1, cols, batch.at(0), cols, 1, batchGram.at(0), cols, true);
+  addProduct(cols, cols, count, 1, batch.at(0), 1, cols, batch.at(0), cols, 1, batchGram.at(0), cols, true, false);
   for (let i = 0; i < cols; i++) addScaled(i + 1, -1, batchGram.at(i * cols), gram.at(i * cols));
   // The sums depend only on Bᵀ B = L Lᵀ, so Lᵀ stands in for a taller B. A ridge makes sure that it exists.
   const tall = count > cols,

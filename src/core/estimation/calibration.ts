@@ -1,83 +1,71 @@
-import { dot } from "../linalg/combine";
-import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { boundedLeastSquares } from "../linalg/cholesky";
+import { addScaled, createMatrix, inner, type Matrix, rowOf } from "../linalg/matrix";
 import type { Posterior } from "../models/model";
 import { Z_95 } from "../random";
-import { joined, type Residuals } from "../validation/measure";
-import { calibratedVariances } from "./estimate";
+import { joined } from "../tensor";
 
 /** So many errors settle a 95% quantile to about half a per cent. */
 export const RESIDUALS = 40_000;
-const SWEEPS = 200;
+/** Error bars that cover less than this bring a warning. */
+export const LEAST_COVERAGE = 0.85;
+const COVERED = 0.95;
+
 const STEPS_ALIKE = 4;
 
-/** Errors of a belief. */
+/** Errors of a posterior. */
 export interface PosteriorErrors extends Residuals {
-  belief: Posterior;
+  posterior: Posterior;
 }
 
 /** The residuals in two halves that do not follow the grid. */
-export function halves({ belief, entries, errors }: PosteriorErrors): PosteriorErrors[] {
+export function halves({ posterior, entries, errors }: PosteriorErrors): PosteriorErrors[] {
   const side = (entry: number): number => {
     const mixed = Math.imul(~entry, 0x9e3779b1);
     return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 31;
   };
-  const second = entries.reduce((count, entry) => count + side(entry), 0);
-  const parts = [entries.length - second, second].map((length) => ({
-    belief,
-    entries: new Int32Array(length),
-    errors: new Float64Array(length),
+  return [0, 1].map((half) => ({
+    posterior,
+    entries: entries.filter((entry) => side(entry) === half),
+    errors: errors.filter((_, i) => side(entries[i]) === half),
   }));
-  for (let i = 0, filled = [0, 0]; i < entries.length; i++) {
-    const half = side(entries[i]);
-    parts[half].entries[filled[half]] = entries[i];
-    parts[half].errors[filled[half]++] = errors[i];
-  }
-  return parts;
-}
-
-/** Non-negative least squares, one weight at a time. */
-function fitWeights(parts: Float64Array[], target: Float64Array, weights: Float64Array): void {
-  const product = (a: Float64Array, b: Float64Array): number => dot(a, 0, b, 0, a.length);
-  const right = parts.map((part) => product(part, target));
-  const normal = parts.map((a) => parts.map((b) => product(a, b)));
-  for (let sweep = 0; sweep < SWEEPS * parts.length; sweep++) {
-    const a = sweep % parts.length;
-    const slope = right[a] - weights.reduce((sum, weight, b) => sum + normal[a][b] * weight, 0);
-    if (normal[a][a] > 0) weights[a] = Math.max(0, weights[a] + slope / normal[a][a]);
-  }
 }
 
 /** One channel's errors in one stretch of data, with the parts of their variance. */
 interface ChannelErrors {
   parts: Float64Array[];
   errors: Float64Array;
-  doubts: Float64Array;
+  absolute: Float64Array;
 }
 
-function byChannel({ belief, entries, errors }: PosteriorErrors, channels: number): ChannelErrors[] {
-  const parts = belief.variances(entries);
-  const doubts = belief.doubt?.(entries) ?? new Float64Array(entries.length);
-  if (channels === 1) return [{ parts, errors, doubts }];
+function byChannel({ posterior, entries, errors }: PosteriorErrors, channels: number): ChannelErrors[] {
+  const parts = posterior.variances(entries);
+  const absolute = posterior.absoluteVariances?.(entries) ?? new Float64Array(entries.length);
+  if (channels === 1) return [{ parts, errors, absolute }];
   const members = Array.from({ length: channels }, (): number[] => []);
   entries.forEach((entry, i) => members[entry % channels].push(i));
   return members.map((own) => {
     const kept = (list: Float64Array): Float64Array => new Float64Array(own.length).map((_, i) => list[own[i]]);
-    return { parts: parts.map(kept), errors: kept(errors), doubts: kept(doubts) };
+    return { parts: parts.map(kept), errors: kept(errors), absolute: kept(absolute) };
   });
 }
 
+/** The value that 95% of the finite ones stay under; 0 where there is none. */
+function quantile95(values: Float64Array): number {
+  const finite = values.filter(Number.isFinite).sort();
+  return finite[Math.floor(COVERED * finite.length)] ?? 0;
+}
+
 /** The factor on the weights under which 95% of the errors lie inside their interval. */
-function scaleFor({ parts, errors, doubts }: ChannelErrors, weights: Float64Array): number {
+function scaleFor({ parts, errors, absolute }: ChannelErrors, weights: Float64Array): number {
   const ratios = new Float64Array(errors.length);
-  let finite = 0;
+
   for (let i = 0; i < ratios.length; i++) {
     let variance = 0;
     for (let p = 0; p < parts.length; p++) variance += weights[p] * parts[p][i];
-    const needed = (errors[i] / Z_95) ** 2 - doubts[i];
+    const needed = (errors[i] / Z_95) ** 2 - absolute[i];
     ratios[i] = needed > 0 ? needed / variance : 0;
-    if (ratios[i] < Infinity) finite++;
   }
-  return finite && ratios.sort()[Math.floor(0.95 * finite)];
+  return quantile95(ratios);
 }
 
 /**
@@ -92,15 +80,16 @@ export function calibrate(evidence: PosteriorErrors[], channels: number): Matrix
     const all = (of: (sample: ChannelErrors) => Float64Array): Float64Array => joined(samples.map(of), Float64Array);
     const errors = all((sample) => sample.errors);
     if (!errors.length) return null;
-    const weights = rowOf(calibration, channel);
     const parts = samples[0].parts.map((_, p) => all((sample) => sample.parts[p]));
-    fitWeights(
-      parts,
-      errors.map((error) => error * error),
-      weights,
+    const squares = errors.map((error) => error * error);
+    const normal = createMatrix(parts.length, parts.length, (a, b) => inner(parts[a], parts[b]));
+    const weights = boundedLeastSquares(
+      normal,
+      Float64Array.from(parts, (part) => inner(part, squares)),
+      Infinity,
     );
-    const scale = scaleFor({ parts, errors, doubts: all(({ doubts }) => doubts) }, weights);
-    weights.forEach((weight, p) => (weights[p] = weight * scale));
+    const scale = scaleFor({ parts, errors, absolute: all(({ absolute }) => absolute) }, weights);
+    addScaled(rowOf(calibration, channel), scale, weights);
   }
   return calibration;
 }
@@ -115,9 +104,17 @@ export function allowingFor(steps: number, calibration: Matrix): Matrix {
 }
 
 /** The share of the errors that lie inside their nominal 95% interval. */
-export function coverage({ belief, entries, errors }: PosteriorErrors, calibration: Matrix): number {
-  const variances = calibratedVariances(belief, calibration, entries);
-  let inside = 0;
-  for (let i = 0; i < errors.length; i++) if ((errors[i] / Z_95) ** 2 <= variances[i]) inside++;
-  return inside / errors.length;
+export function coverageOf(errors: Float64Array, variances: Float64Array): number {
+  return errors.filter((error, i) => (error / Z_95) ** 2 <= variances[i]).length / errors.length;
+}
+
+/** The factor on these variances under which 95% of the errors lie inside their interval. */
+export function inflationFor(errors: Float64Array, variances: Float64Array): number {
+  return quantile95(errors.map((error, i) => (error / Z_95) ** 2 / variances[i]));
+}
+
+/** Entries with their errors, as parallel lists. */
+export interface Residuals {
+  entries: Int32Array;
+  errors: Float64Array;
 }

@@ -3,7 +3,7 @@ import type { Matrix } from "../linalg/matrix";
 import type { Model, Posterior, Readings } from "../models/model";
 import { isOutside, type Outside } from "../selection/schedule";
 import { edited, type Slabs } from "../slabs";
-import { entryCount, fibresOf, forEachEntry } from "../tensor";
+import { entryCount, fibresOf, forEachEntry, unfoldedEntry } from "../tensor";
 import type { Screen } from "./screen";
 import { findSuspects, type Suspect } from "./suspects";
 
@@ -14,10 +14,10 @@ const MOST_ENTRIES = 2 ** 31 - 1;
 export interface Estimator {
   model: Model;
   /** Channels × parts of the variance: their weights. Null where there was nothing to calibrate on. */
-  calibration: Matrix | null;
+  calibration?: Matrix | null;
   /** Null where nothing is known of sound readings. */
-  screen: Screen | null;
-  outside: Outside | null;
+  screen?: Screen | null;
+  outside?: Outside | null;
 }
 
 export interface Estimate {
@@ -25,29 +25,29 @@ export interface Estimate {
   deviation: Slabs | null;
   suspects: Suspect[];
   /** The model's own, from the sound readings. */
-  belief: Posterior;
+  posterior: Posterior;
 }
 
-/** The variance at the listed entries: the belief's parts under their channel's weights, and its doubt. */
+/** The variance at the listed entries: the posterior's parts under their channel's weights, and its absolute variance. */
 export function calibratedVariances(
-  belief: Posterior,
+  posterior: Posterior,
   { rows, cols, data }: Matrix,
   entries: Int32Array,
 ): Float64Array {
-  const variances = belief.doubt?.(entries) ?? new Float64Array(entries.length);
-  belief.variances(entries).forEach((part, p) => {
+  const variances = posterior.absoluteVariances?.(entries) ?? new Float64Array(entries.length);
+  posterior.variances(entries).forEach((part, p) => {
     for (let i = 0; i < entries.length; i++) variances[i] += data[(entries[i] % rows) * cols + p] * part[i];
   });
   return variances;
 }
 
-function deviationOf(belief: Posterior, calibration: Matrix): Slabs {
-  const { shape, axis } = belief.mean;
+function deviationOf(posterior: Posterior, calibration: Matrix): Slabs {
+  const { shape, axis } = posterior.mean;
   const { starts, stride } = fibresOf(shape, axis);
   const block = (from: number, to: number, fibres: Int32Array): Matrix => {
     const entries = new Int32Array((to - from) * fibres.length);
     for (let node = from, at = 0; node < to; node++) for (const start of fibres) entries[at++] = start + node * stride;
-    const data = calibratedVariances(belief, calibration, entries);
+    const data = calibratedVariances(posterior, calibration, entries);
     for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
     return { rows: to - from, cols: fibres.length, data };
   };
@@ -60,27 +60,25 @@ function deviationOf(belief: Posterior, calibration: Matrix): Slabs {
 }
 
 /** Where the readings show a time to be harder than the past, the model's variances grow with it. */
-function widened(belief: Posterior, unrest: Float64Array): Posterior {
+function widened(posterior: Posterior, inflation: Float64Array): Posterior {
   return {
-    ...belief,
+    ...posterior,
     variances: (entries) =>
-      belief.variances(entries).map((part) => part.map((value, i) => value * unrest[entries[i] % unrest.length])),
+      posterior
+        .variances(entries)
+        .map((part) => part.map((value, i) => value * inflation[entries[i] % inflation.length])),
   };
 }
 
 /** Puts each suspect reading back at its own place: it may be a real event there. */
 function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
   const { shape, axis } = mean;
-  const stride = entryCount(shape.slice(axis + 1));
+  const fibres = entryCount(shape.with(axis, 1));
   const kept = suspects.flatMap(({ nodes, channel, time, steps, values }) =>
     steps.map((step, at) => {
       const index = [...nodes.with(time, step), channel];
       const entry = index.reduce((sum, node, f) => sum * shape[f] + node, 0);
-      return {
-        node: index[axis],
-        fibre: Math.floor(entry / stride / shape[axis]) * stride + (entry % stride),
-        value: values[at],
-      };
+      return { node: index[axis], fibre: unfoldedEntry(shape, axis, entry) % fibres, value: values[at] };
     }),
   );
   return edited(mean, ({ rows, cols, data }, firstNode, firstFibre) => {
@@ -107,14 +105,14 @@ function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
   });
 }
 
-/** A belief's standard deviations, in the slabs of its mean. */
-export function deviationWithin(belief: Posterior, calibration: Matrix, outside: Outside | null): Slabs {
-  return withinDomain(deviationOf(belief, calibration), outside);
+/** A posterior's standard deviations, in the slabs of its mean. */
+export function deviationWithin(posterior: Posterior, calibration: Matrix, outside: Outside | null): Slabs {
+  return withinDomain(deviationOf(posterior, calibration), outside);
 }
 
 /** The one way from readings to an estimate. Unless they are trusted, suspect readings are kept from spreading. */
 export function estimate(
-  { model, calibration, screen, outside }: Estimator,
+  { model, calibration = null, screen = null, outside = null }: Estimator,
   readings: Readings,
   trust = false,
 ): Estimate {
@@ -123,15 +121,15 @@ export function estimate(
     throw new InputError(
       `the estimate would have ${entries} entries, and the limit is ${MOST_ENTRIES}. Use a part of the data.`,
     );
-  const { suspects, sound, unrest } = trust
-    ? { suspects: [], sound: readings.values, unrest: null }
+  const { suspects, sound, inflation } = trust
+    ? { suspects: [], sound: readings.values, inflation: null }
     : findSuspects(screen, readings);
-  const own = model.estimate({ ...readings, values: sound });
-  const belief = unrest ? widened(own, unrest) : own;
+  const own = model.condition({ ...readings, values: sound });
+  const posterior = inflation ? widened(own, inflation) : own;
   return {
-    mean: withinDomain(suspects.length ? withSuspects(belief.mean, suspects) : belief.mean, outside),
-    deviation: calibration && deviationWithin(belief, calibration, outside),
+    mean: withinDomain(suspects.length ? withSuspects(posterior.mean, suspects) : posterior.mean, outside),
+    deviation: calibration && deviationWithin(posterior, calibration, outside),
     suspects,
-    belief,
+    posterior,
   };
 }

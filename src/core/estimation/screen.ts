@@ -1,6 +1,104 @@
-import { createMatrix, type Matrix, pickRows } from "../linalg/matrix";
+import { leaveOneOut } from "../gaussian/conditioning";
+import { cholesky, choleskyInverse } from "../linalg/cholesky";
+import { columnMoments, createMatrix, type Matrix, pickRows } from "../linalg/matrix";
+import { gram } from "../linalg/multiply";
 import { channelMeans, channelSpreads, range, type Tensor, unfold } from "../tensor";
-import { learnPeers, peakMean, type Peers, repeats, score, seriesOf, standardScores } from "./scores";
+
+/** The steps at which one series of a record has a value, and those values. */
+export function seriesOf({ rows, cols, data }: Matrix, column: number): { steps: number[]; values: number[] } {
+  const [steps, values]: number[][] = [[], []];
+  for (let step = 0; step < rows; step++) {
+    if (Number.isNaN(data[step * cols + column])) continue;
+    steps.push(step);
+    values.push(data[step * cols + column]);
+  }
+  return { steps, values };
+}
+
+/** The places of a series from `start` up to `end`. */
+export interface Stretch {
+  start: number;
+  end: number;
+}
+
+/** The runs of one repeated value that are at least `least` long. */
+export function repeats(values: number[], least: number): Stretch[] {
+  const runs: Stretch[] = [];
+  for (let start = 0, end = 1; start < values.length; start = end++) {
+    while (end < values.length && values[end] === values[start]) end++;
+    if (end - start >= least) runs.push({ start, end });
+  }
+  return runs;
+}
+
+/** The mean of largest magnitude over `width` values in a row; 0 where there are fewer. */
+export function peakMean(values: number[], width: number): number {
+  let [sum, peak] = [0, 0];
+  for (let at = 0; at < values.length; at++) {
+    sum += values[at] - (at >= width ? values[at - width] : 0);
+    if (at + 1 >= width && Math.abs(sum) > Math.abs(peak)) peak = sum;
+  }
+  return peak / width;
+}
+
+/** The stretch that a shift to `level` explains best: that of the largest sum of value / level − ½ (Kadane's scan). */
+export function shiftedStretch(values: number[], level: number): Stretch {
+  let best = { start: 0, end: 0 };
+  for (let at = 0, start = 0, sum = 0, most = 0; at < values.length; at++) {
+    if (sum <= 0) [start, sum] = [at, 0];
+    sum += values[at] / level - 0.5;
+    if (sum > most) [best, most] = [{ start, end: at + 1 }, sum];
+  }
+  return best;
+}
+
+export function meanOf(values: number[], { start, end }: Stretch, power: 1 | 2 = 1): number {
+  let sum = 0;
+  for (let at = start; at < end; at++) sum += power === 1 ? values[at] : values[at] * values[at];
+  return sum / (end - start);
+}
+
+/** The values on either side of a stretch's start that are compared. */
+const ONSET = 24;
+
+/** Whether a stretch begins with the series, or with a step of at least half of its mean. */
+export function isSudden(values: number[], stretch: Stretch): boolean {
+  const { start, end } = stretch;
+  const after = meanOf(values, { start, end: Math.min(end, start + ONSET) });
+  const before = start ? meanOf(values, { start: Math.max(0, start - ONSET), end: start }) : 0;
+  return (after - before) / meanOf(values, stretch) >= 0.5;
+}
+
+/** How some series move together. A record of them has a row for each step and a column for each series. */
+export interface Peers {
+  /** NaN for a series that never had a value. */
+  mean: Float64Array;
+  spread: Float64Array;
+  /** The inverse of their correlation. */
+  precision: Matrix;
+}
+
+export function standardScores({ rows, cols, data }: Matrix, { mean, spread }: Pick<Peers, "mean" | "spread">): Matrix {
+  return createMatrix(rows, cols, (t, i) => (data[t * cols + i] - mean[i]) / spread[i]);
+}
+
+/** A set of peers for each shrinkage: the share of the correlation that is given over to the identity. */
+function learnPeers(record: Matrix, spread: Float64Array, shrinkages: number[]): Peers[] {
+  const { cols } = record;
+  const { counts, means } = columnMoments(record);
+  const mean = means.map((own, i) => (counts[i] ? own : NaN));
+  const scaled = standardScores(record, { mean, spread });
+  const products = gram({ ...scaled, data: scaled.data.map((value) => value || 0) }).data;
+  return shrinkages.map((shrinkage) => {
+    const correlation = createMatrix(
+      cols,
+      cols,
+      (i, j) =>
+        ((1 - shrinkage) * products[i * cols + j]) / Math.sqrt(counts[i] * counts[j] || 1) + (i === j ? shrinkage : 0),
+    );
+    return { mean, spread, precision: choleskyInverse(cholesky(correlation) as Matrix) };
+  });
+}
 
 /** What sound readings look like. Each channel of each measured place is one series. */
 export interface Screen extends Peers {
@@ -58,7 +156,9 @@ function blindScores(record: Matrix, spread: Float64Array): { shrinkage: number;
     const [start, end] = [fold, fold + 1].map((edge) => Math.floor((edge * rows) / FOLDS));
     const peers = learnPeers(pickRows(record, [...range(0, start), ...range(end, rows)]), spread, SHRINKAGES);
     const scaled = standardScores(record, peers[0]);
-    trials.forEach((trial, s) => (trial.error += score(peers[s].precision, scaled, range(start, end), trial.scores)));
+    trials.forEach(
+      (trial, s) => (trial.error += leaveOneOut(peers[s].precision, scaled, range(start, end), trial.scores)),
+    );
   }
   return trials.sort((a, b) => a.error - b.error)[0];
 }
@@ -84,7 +184,7 @@ export function learnScreen(sound: Tensor, time: number): Screen | null {
   const blind = blindScores(record, spread);
   const [peers] = learnPeers(record, spread, [blind.shrinkage]);
   const [scaled, seen] = [standardScores(all, peers), createMatrix(all.rows, cols)];
-  score(peers.precision, scaled, range(0, all.rows), seen);
+  leaveOneOut(peers.precision, scaled, range(0, all.rows), seen);
   const series = range(0, cols).map((i) => [blind.scores, seen].map((scores) => seriesOf(scores, i).values));
   const widths = Float64Array.from(series, ([values]) =>
     Math.max(0.5, Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length) || 1),

@@ -1,6 +1,5 @@
 import { type Matrix, pickRows } from "../linalg/matrix";
-import { subgraph } from "./build";
-import type { Graph, Points } from "./graph";
+import { type Graph, type Points, subgraph } from "./graph";
 
 export type Role = "time" | "place" | "item";
 
@@ -31,6 +30,11 @@ export interface Raster {
   cols: { name: string; coordinates: Float64Array };
   /** Each node's cell, counted row by row. */
   cells: Int32Array;
+}
+
+/** Nodes of which nothing is known. */
+export function bareAxis(name: string, size: number, role: Role = "item"): Axis {
+  return { name, role, size, labels: null, displayNames: null, times: null, graph: null, points: null, raster: null };
 }
 
 /** The axis of the given nodes, and of nothing that a wider type adds. */

@@ -1,8 +1,8 @@
 import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, viewInts } from "../linalg/kernels";
 import type { Matrix } from "../linalg/matrix";
 import { mirrored } from "../linalg/sparse";
-import { embed } from "./distance";
 import type { Graph, Points } from "./graph";
+import { embed } from "./positions";
 
 /** Among tied points, the least weight: fainter edges give frequencies too close to 0 to tell apart. */
 const FAINTEST = 1e-3;
@@ -34,10 +34,7 @@ export function knnGraph(points: Points, k: number, weights: "gaussian" | "binar
 const WORK = 1000;
 
 /** For each point, the k nearest others and their squared distances, nearest first. */
-export function nearestNeighbours(
-  { rows, cols, data }: Matrix,
-  k: number,
-): { neighbours: Int32Array; squares: Float64Array } {
+function nearestNeighbours({ rows, cols, data }: Matrix, k: number): { neighbours: Int32Array; squares: Float64Array } {
   const count = rows * k;
   return inWorkspace(() => {
     const [order, axes, sorted, neighbours, squares] = [rows / 2, rows / 2, data.length, count / 2, count].map(reserve);

@@ -1,4 +1,4 @@
-import { dot } from "./combine";
+import { dot } from "./matrix";
 
 const ITERATIONS = 60;
 /** For forward differences of a function whose own rounding is far above the machine's. */

@@ -1,6 +1,19 @@
+import { normalSource } from "../random";
 import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
-import type { Matrix } from "./matrix";
-import { addProduct, forSlabs, symmetricAt, uploadRows } from "./multiply";
+import {
+  addDiagonal,
+  addScaled,
+  createMatrix,
+  diagonalOf,
+  inner,
+  leadingColumns,
+  type Matrix,
+  rowOf,
+  scaleColumns,
+  transpose,
+} from "./matrix";
+import { addProduct, forSlabs, multiply, symmetricAt, uploadRows } from "./multiply";
+import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 
 /** Triangles are worked in blocks of this size, so that nearly all of the work is in matrix products. */
 const BLOCK = 32;
@@ -103,4 +116,97 @@ export function quadraticForms(rows: Matrix, a: Matrix): Float64Array {
     });
   });
   return forms.map((form) => Math.max(0, form));
+}
+
+const SWEEPS = 300;
+
+/** The Cholesky factor of a positive semi-definite matrix, whose diagonal is lifted as far as rounding requires. */
+export function rootOf(a: Matrix): Matrix {
+  let lower = cholesky(a);
+  const largest = diagonalOf(a).reduce((x, y) => Math.max(x, y), 0) || 1;
+  for (let lift = 1e-14; !lower && lift < 10; lift *= 10) {
+    lower = cholesky(addDiagonal({ ...a, data: a.data.slice() }, lift * largest));
+  }
+  if (!lower) throw new RangeError("A covariance holds a number that is not finite.");
+  return lower;
+}
+
+export function inverseOf(a: Matrix): Matrix {
+  return a.rows ? choleskyInverse(rootOf(a)) : a;
+}
+
+/** Inverts a small matrix in place. Returns the logarithm of its determinant, which is not finite unless it was positive definite. */
+export function invert({ rows, data }: Matrix): number {
+  return inWorkspace(() => {
+    const address = upload(data);
+    const logarithm = kernels.invert(rows, address);
+    data.set(view(address, data.length));
+    return logarithm;
+  });
+}
+
+/**
+ * Up to `count` of the largest eigenvalues of a positive semi-definite matrix, descending, without those lost in rounding.
+ * Each vector points to the same side of a fixed one, so that rounding does not decide its sign.
+ */
+export function leadingEigen(a: Matrix, count: number): Eigenpairs {
+  const { values, vectors } = symmetricEigen({ ...a, data: a.data.map((value) => -value) }, Math.min(a.rows, count));
+  const rank = Math.max(1, values.filter((value) => value < values[0] * 1e-12).length);
+  const kept = leadingColumns(vectors, rank);
+  const sides = multiply(createMatrix(1, a.rows, normalSource(1)), kept).data.map((product) => (product < 0 ? -1 : 1));
+  return { values: values.slice(0, rank).map((value) => Math.max(0, -value)), vectors: scaleColumns(kept, sides) };
+}
+
+/** The x from 0 to `most` that minimises xᵀ A x − 2 bᵀ x, by descent along each coordinate in turn. */
+export function boundedLeastSquares(a: Matrix, b: Float64Array, most = 1): Float64Array {
+  const x = new Float64Array(b.length);
+  const diagonal = diagonalOf(a);
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    diagonal.forEach((own, k) => {
+      if (own > 0) x[k] = Math.min(most, Math.max(0, x[k] + (b[k] - inner(rowOf(a, k), x)) / own));
+    });
+  }
+  return x;
+}
+
+/**
+ * Preconditioned conjugate gradients (Hestenes and Stiefel, 1952). Improves `x` in place, and keeps its residual r = b − A x
+ * current, until rᵀ M⁻¹ r is below the `goal` for its first value.
+ */
+export function conjugateGradients(
+  x: Float64Array,
+  residual: Float64Array,
+  { times, precondition }: Record<"times" | "precondition", (v: Float64Array) => Float64Array>,
+  goal: (first: number) => number,
+  iterations: number,
+): void {
+  let direction = precondition(residual);
+  let size = inner(residual, direction);
+  for (let left = iterations, enough = goal(size); left > 0 && size > enough; left--) {
+    const image = times(direction);
+    const step = size / inner(direction, image);
+    addScaled(x, step, direction);
+    addScaled(residual, -step, image);
+    const next = precondition(residual);
+    const nextSize = inner(residual, next);
+    addScaled(next, nextSize / size, direction);
+    [direction, size] = [next, nextSize];
+  }
+}
+
+/** A column with less than this share of its length outside the span of those before it depends on them. */
+const INDEPENDENT = 1e-10;
+
+/** Orthonormal columns, of which the first k span what A's first k do. Null if A's columns are dependent. */
+export function orthonormalize(a: Matrix): Matrix | null {
+  const { rows, cols, data } = transpose(a);
+  return inWorkspace(() => {
+    const vectors = upload(data);
+    for (let k = 0; k < rows; k++) {
+      const vector = vectors + 8 * k * cols;
+      const length = Math.sqrt(kernels.dot(cols, vector, vector));
+      if (!(kernels.orthonormalizeRow(k, cols, vectors, vector) > INDEPENDENT * length)) return null;
+    }
+    return transpose({ rows, cols, data: view(vectors, data.length) });
+  });
 }

@@ -1,3 +1,5 @@
+import { derive } from "../cache";
+
 /** A dense matrix, row by row. */
 export interface Matrix {
   rows: number;
@@ -40,4 +42,138 @@ export function transpose({ rows, cols, data }: Matrix): Matrix {
   const result = createMatrix(cols, rows);
   for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result.data[j * rows + i] = data[i * cols + j];
   return result;
+}
+
+/** y += factor · x */
+export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
+  if (factor !== 0) for (let e = 0; e < y.length; e++) y[e] += factor * x[e];
+}
+
+export function inner(x: Float64Array, y: Float64Array): number {
+  let sum = 0;
+  for (let e = 0; e < x.length; e++) sum += x[e] * y[e];
+  return sum;
+}
+
+export function sumOf(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let e = 0; e < values.length; e++) sum += values[e];
+  return sum;
+}
+
+/** Σ weights[k] · terms[k] */
+export function weightedSum(terms: Matrix[], weights: ArrayLike<number>): Matrix {
+  const sum = createMatrix(terms[0].rows, terms[0].cols);
+  terms.forEach(({ data }, k) => addScaled(sum.data, weights[k], data));
+  return sum;
+}
+
+export function diagonalOf({ rows, data }: Matrix): Float64Array {
+  return new Float64Array(rows).map((_, i) => data[i * (rows + 1)]);
+}
+
+/** Changes the matrix, and returns it. */
+export function addDiagonal(a: Matrix, diagonal: ArrayLike<number> | number): Matrix {
+  for (let i = 0; i < a.rows; i++) a.data[i * (a.cols + 1)] += typeof diagonal === "number" ? diagonal : diagonal[i];
+  return a;
+}
+
+export function identity(size: number): Matrix {
+  return addDiagonal(createMatrix(size, size), 1);
+}
+
+/** diag(factors) · A */
+export function scaleRows({ rows, cols, data }: Matrix, factors: ArrayLike<number>): Matrix {
+  const result = createMatrix(rows, cols);
+  for (let i = 0, e = 0; i < rows; i++) for (let j = 0; j < cols; j++, e++) result.data[e] = data[e] * factors[i];
+  return result;
+}
+
+/** A · diag(factors) */
+export function scaleColumns({ rows, cols, data }: Matrix, factors: ArrayLike<number>): Matrix {
+  const result = createMatrix(rows, cols);
+  for (let i = 0, e = 0; i < rows; i++) for (let j = 0; j < cols; j++, e++) result.data[e] = data[e] * factors[j];
+  return result;
+}
+
+/** The squared length of each column. */
+export function columnSquares({ rows, cols, data }: Matrix): Float64Array {
+  const squares = new Float64Array(cols);
+  for (let i = 0, e = 0; i < rows; i++) for (let j = 0; j < cols; j++, e++) squares[j] += data[e] * data[e];
+  return squares;
+}
+
+/** A view of the rows from `start` up to `end`, not a copy. */
+export function rowRange({ cols, data }: Matrix, start: number, end: number): Matrix {
+  return { rows: end - start, cols, data: data.subarray(start * cols, end * cols) };
+}
+
+/** The matrices one below the other. A single one is not copied. */
+export function stack(parts: Matrix[]): Matrix {
+  if (parts.length === 1) return parts[0];
+  const result = createMatrix(sumOf(parts.map(({ rows }) => rows)), parts[0].cols);
+  parts.reduce((at, { data }) => (result.data.set(data, at), at + data.length), 0);
+  return result;
+}
+
+/** One matrix of several, each given with the rows that it fills. */
+export function mergedRows(...parts: [rows: readonly number[], values: Matrix][]): Matrix {
+  const result = createMatrix(sumOf(parts.map(([rows]) => rows.length)), parts[0][1].cols);
+  for (const [rows, values] of parts) rows.forEach((row, at) => result.data.set(rowOf(values, at), row * result.cols));
+  return result;
+}
+
+/** The inverse of `stack`, for parts of equal height. */
+export function unstack(a: Matrix, count: number): Matrix[] {
+  return Array.from({ length: count }, (_, k) => rowRange(a, (k * a.rows) / count, ((k + 1) * a.rows) / count));
+}
+
+/** Writes `part` into `a`, with its first entry at the given row and column. */
+export function place(a: Matrix, part: Matrix, row: number, col: number): void {
+  for (let i = 0; i < part.rows; i++) {
+    a.data.set(part.data.subarray(i * part.cols, (i + 1) * part.cols), (row + i) * a.cols + col);
+  }
+}
+
+export function dot(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
+  let sum = 0;
+  for (let k = 0; k < length; k++) sum += a[aStart + k] * b[bStart + k];
+  return sum;
+}
+
+export function trace({ rows, data }: Matrix): number {
+  let sum = 0;
+  for (let k = 0; k < rows; k++) sum += data[k * (rows + 1)];
+  return sum;
+}
+
+/** The first `count` columns, as the same object each time, so that what derives from them is kept too. */
+export function keptLeading(matrix: Matrix, count: number): Matrix {
+  return count >= matrix.cols ? matrix : derive(matrix, `leading ${count}`, () => leadingColumns(matrix, count));
+}
+
+export function median(numbers: number[]): number {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+}
+
+/** For each column, the number of its known entries, their mean (0 if none), and their squared distances from it. */
+export function columnMoments({ rows, cols, data }: Matrix): Record<"counts" | "means" | "squares", Float64Array> {
+  const [counts, means, squares] = [0, 1, 2].map(() => new Float64Array(cols));
+  // Measured from a value of its own, a constant column has no spread at all, whatever its level.
+  const origins = data.slice(0, cols);
+  for (let t = 0, e = 0; t < rows; t++) {
+    for (let i = 0; i < cols; i++, e++) {
+      if (Number.isNaN(data[e])) continue;
+      if (counts[i]++ === 0) origins[i] = data[e];
+      const value = data[e] - origins[i];
+      means[i] += value;
+      squares[i] += value * value;
+    }
+  }
+  counts.forEach((count, i) => {
+    if (!count) return;
+    squares[i] = Math.max(0, squares[i] - means[i] ** 2 / count);
+    means[i] = origins[i] + means[i] / count;
+  });
+  return { counts, means, squares };
 }

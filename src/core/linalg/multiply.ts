@@ -27,7 +27,6 @@ interface ProductShape {
   precision?: Precision;
 }
 
-const kernelOf = { double: "addProduct", single: "addProductSingle" } as const;
 /** Each part packs the whole of the other operand again, so a thinner one would spend its time on that. */
 const THINNEST = 48;
 
@@ -42,11 +41,26 @@ export function addProduct(
   if (!work) return;
   const byRows = rows > cols && !lower;
   const size = byRows ? rows : cols;
-  overRuns(kernelOf[precision], work, size, Math.min(partsFor(work), Math.ceil(size / THINNEST)), (start, length) => {
+  overRuns("addProduct", work, size, Math.min(partsFor(work), Math.ceil(size / THINNEST)), (start, length) => {
     const [i, j] = byRows ? [start, 0] : [lower ? start : 0, start];
     const [height, width] = byRows ? [length, cols] : [rows - i, length];
     const [left, right, out] = [a + 8 * i * aRow, b + 8 * j * bCol, c + 8 * (i * cRow + j)];
-    return [height, width, depth, factor, left, aRow, aCol, right, bRow, bCol, out, cRow, Number(lower)];
+    return [
+      height,
+      width,
+      depth,
+      factor,
+      left,
+      aRow,
+      aCol,
+      right,
+      bRow,
+      bCol,
+      out,
+      cRow,
+      Number(lower),
+      Number(precision === "single"),
+    ];
   });
 }
 
@@ -78,9 +92,22 @@ function timesStrided(
           cols,
         ]);
       } else {
-        overRuns(kernelOf[precision], rows * cols * depth, rows, parts, (start, length) => {
+        overRuns("addProduct", rows * cols * depth, rows, parts, (start, length) => {
           const left = uploadRows(a, first + start, first + start + length);
-          return [length, cols, depth, 1, left, depth, 1, ...right, out + 8 * start * cols, cols, 0];
+          return [
+            length,
+            cols,
+            depth,
+            1,
+            left,
+            depth,
+            1,
+            ...right,
+            out + 8 * start * cols,
+            cols,
+            0,
+            Number(precision === "single"),
+          ];
         });
       }
       result.data.set(view(out, rows * cols), first * cols);

@@ -9,7 +9,7 @@ export interface Mask {
   listsGaps: boolean;
 }
 
-/** Gaussian beliefs about many vectors, a row for each. */
+/** Gaussian posteriors of many vectors, a row for each. */
 export interface Beliefs {
   means: Matrix;
   /** E[x xᵀ], flattened. */

@@ -121,7 +121,7 @@ const BACK_BLOCK = 64;
 const partsOf = (rows: number): number => (rows < 400 ? 1 : rows < 1600 ? 4 : 8);
 
 /** Works on the lower triangle, from the last row up. Row i is left holding its reflector, padded with zeros. */
-export function tridiagonalize(n: number, a: number, diagonal: number, beside: number): void {
+function tridiagonalize(n: number, a: number, diagonal: number, beside: number): void {
   inWorkspace(() => {
     const [images, terms] = [reserve(3 * BLOCK * n), reserve((partsOf(n) + 1) * n)];
     view(beside, n).fill(0);
@@ -149,7 +149,7 @@ export function tridiagonalize(n: number, a: number, diagonal: number, beside: n
 }
 
 /** Applies the reflectors in order to the `count` rows of Z. */
-export function reflectRows(count: number, n: number, reflectors: number, z: number): void {
+function reflectRows(count: number, n: number, reflectors: number, z: number): void {
   inWorkspace(() => {
     const [mixed, overlaps] = [reserve(BACK_BLOCK * n), reserve(count * BACK_BLOCK)];
     const most = count < 2 * BACK_BLOCK ? BLOCK : BACK_BLOCK;

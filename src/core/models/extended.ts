@@ -1,33 +1,24 @@
 import { derive, once } from "../cache";
-import { type Axis, axisOn } from "../graph/axis";
+import { InputError, type Notify } from "../errors";
+import { type Axis, axisOn, nodeName } from "../graph/axis";
 import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
-import { rulesOn } from "../selection/rules";
+import { freeNodes, rulesOn } from "../selection/rules";
+import type { Objective } from "../selection/select";
 import { tensorOf } from "../slabs";
-import { entryCount, fold, range, take, type Tensor, unfold } from "../tensor";
+import { ascending, entryCount, filledNodes, fold, placesIn, range, take, type Tensor, unfold } from "../tensor";
 import { factorTypes, type ModelOptions } from "./factor-types";
-import { learnedFactor, type LearnedParameters } from "./learned/learned-factor";
-import type {
-  FactorModel,
-  FittedModel,
-  Model,
-  Objective,
-  Posterior,
-  Readings,
-  SavedModel,
-  ScoringModel,
-  Training,
-} from "./model";
-import { tryFiller } from "./separable/gap-filling";
+import type { FactorModel, FittedModel, Model, Posterior, Readings, ScoringModel, Training } from "./model";
+import { tryFiller } from "./separable/fillers";
 import { plainFactor } from "./separable/interpolation";
-import { type Factors, separablePosterior } from "./separable/mode-products";
-import { restoreFactor, type SavedFactor } from "./separable/separable";
+import { type LearnedParameters, lowRankFactor } from "./separable/low-rank";
+import { type Factors, restoreFactor, type SavedFactor, savedFactor, separablePosterior } from "./separable/separable";
 
 /** A model of the nodes that have a history, and a way to reach the factor's other nodes from those. */
-export interface SavedExtended extends SavedModel {
+export interface SavedExtended<Inner = unknown> {
   type: "extended";
   axis: number;
   known: number[];
-  inner: SavedModel;
+  inner: Inner;
   /** Null where the factor has neither positions nor a graph: a new node then takes the others' mean. */
   reach: SavedFactor | null;
   /** For each channel, what turns the reach's variances into the signal's unit. */
@@ -45,21 +36,15 @@ function padded(matrix: Matrix, known: number[], size: number): Matrix {
   });
 }
 
-function positionsIn(known: number[], size: number): Int32Array {
-  const positions = new Int32Array(size).fill(-1);
-  known.forEach((node, at) => (positions[node] = at));
-  return positions;
-}
-
 function reachOf({ reach }: Extension, axis: Axis): NonNullable<Factors[number]> {
   return reach ? restoreFactor(reach, axis) : plainFactor(axis);
 }
 
-function extendedBelief(inner: Model, extension: Extension, { axes, nodes, values }: Readings): Posterior {
+function extendedPosterior(inner: Model, extension: Extension, { axes, nodes, values }: Readings): Posterior {
   const { axis, known, scales } = extension;
-  const position = positionsIn(known, axes[axis].size);
+  const position = placesIn(known, axes[axis].size);
   const old = range(0, nodes[axis].length).filter((at) => position[nodes[axis][at]] >= 0);
-  const first = inner.estimate({
+  const first = inner.condition({
     axes: axes.with(axis, axisOn(axes[axis], known)),
     nodes: nodes.with(
       axis,
@@ -68,7 +53,7 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
     values: take(values, axis, old),
   });
   // The known nodes' estimates, and the new nodes' own readings, are the readings of the reach.
-  const sources = [...new Set([...known, ...nodes[axis]])].sort((a, b) => a - b);
+  const sources = ascending([...known, ...nodes[axis]]);
   const estimated = unfold(tensorOf(first.mean), axis);
   const own = unfold(values, axis);
   const grid = createMatrix(sources.length, estimated.cols);
@@ -110,9 +95,9 @@ function extendedBelief(inner: Model, extension: Extension, { axes, nodes, value
   return {
     mean: second.mean,
     variances: (entries) => first.variances(within(entries)).map((part) => inherited(part, entries)),
-    doubt(entries) {
-      const before = first.doubt && inherited(first.doubt(within(entries)), entries);
-      const gaps = second.doubt?.(entries);
+    absoluteVariances(entries) {
+      const before = first.absoluteVariances && inherited(first.absoluteVariances(within(entries)), entries);
+      const gaps = second.absoluteVariances?.(entries);
       const own = second.variances(entries)[axis];
       return own.map(
         (variance, i) => variance * scales[entries[i] % scales.length] + (before?.[i] ?? 0) + (gaps?.[i] ?? 0),
@@ -127,67 +112,101 @@ function extended(inner: Model, extension: Extension, size: number): Model {
     const own = inner.marginal(axis);
     if (!own) return null;
     const { loadings, ridge } = own.parameters as LearnedParameters;
-    return learnedFactor(padded(loadings, known, size), ridge, own.mean && padded(own.mean, known, size));
+    return lowRankFactor(padded(loadings, known, size), ridge, own.mean && padded(own.mean, known, size));
   });
   return {
     marginal: (f) => (f === axis ? marginal() : inner.marginal(f)),
-    estimate: (readings) => extendedBelief(inner, extension, readings),
+    condition: (readings) => extendedPosterior(inner, extension, readings),
     save: (): SavedExtended => ({ type: "extended", ...extension, inner: inner.save() }),
   };
 }
 
-/** A node without a history has no known worth, so it is picked only where a rule asks for it. */
+/** The objective on all nodes, of which the model knows the worth of the `known` alone. */
 function widened(objective: Objective, known: number[], size: number): Objective {
-  const position = positionsIn(known, size);
+  const position = placesIn(known, size);
+  const within = (nodes: readonly number[]): number[] => nodes.map((node) => position[node]).filter((at) => at >= 0);
+  const { gains } = objective;
   return {
     frame: () => ({ ...objective.frame(), rows: padded(objective.frame().rows, known, size) }),
     directions: () => padded(objective.directions(), known, size),
-    best(rules, count) {
-      const free = known.length - rules.exclude.filter((node) => position[node] >= 0).length;
-      if (count > free || rules.quotas?.length || rules.include.some((node) => position[node] < 0)) return null;
-      return objective.best?.(rulesOn(rules, known), count)?.map((at) => known[at]) ?? null;
+    unknown: range(0, size).filter((node) => position[node] < 0),
+    gains: gains && {
+      exchangeWork: gains.exchangeWork,
+      shortlist(rules, count) {
+        if (freeNodes(rules).some((node) => position[node] < 0)) return null;
+        return gains.shortlist(rulesOn(rules, known), count)?.map((at) => known[at]) ?? null;
+      },
+      over: (candidates, measured, count, use) => gains.over(within(candidates), within(measured), count, use),
     },
   };
 }
 
-/** Learns from the `known` nodes of one factor by `fit`, and reaches its other nodes by their positions or the graph. */
+const NAMED = 12;
+
+function noteNewNodes(axis: Axis, index: number, known: number[], notify: Notify): void {
+  const position = placesIn(known, axis.size);
+  const fresh = range(0, axis.size).filter((node) => position[node] < 0);
+  const names = fresh.slice(0, NAMED).map((node) => nodeName(axis, node));
+  notify({
+    code: "no-history",
+    text:
+      `${fresh.length} of the ${axis.name} had no value in the history: ${names.join(", ")}${fresh.length > NAMED ? ", …" : ""}. ` +
+      `They are estimated from the others, with wide error bars. To have one measured, add it to "include".`,
+    place: { key: ["factors", index] },
+  });
+}
+
+/**
+ * Where a factor's model needs a history that some of its nodes lack: learns from the others by `fit`, and reaches those
+ * by their positions or the graph. Null where there is no such factor.
+ */
 export function fitExtended(
-  past: Training,
+  training: Training,
   options: ModelOptions,
-  axis: number,
-  known: number[],
-  fit: (past: Training, options: ModelOptions) => FittedModel,
-): FittedModel {
-  const { axes, counts, cache } = options;
-  const whole = axes[axis];
-  const narrow = derive(whole, `on ${known}`, () => axisOn(whole, known));
-  const values = derive(past.values, `known ${axis}`, () => take(past.values, axis, known));
-  const count = Math.min(counts[axis] as number, known.length);
-  const inner = fit(
-    { ...past, values, axes: past.axes.with(axis, narrow) },
-    { ...options, axes: axes.with(axis, narrow), counts: counts.with(axis, count) },
+  fit: (training: Training, options: ModelOptions) => FittedModel,
+): FittedModel | null {
+  const { axes, factors, cache } = options;
+  const knownOf = (f: number): number[] =>
+    derive(training.values, `filled ${f}`, () => filledNodes(training.values, f));
+  const axis = factors.findIndex(
+    (own, f) => own && f !== training.time && factorTypes[own.kind].needsHistory && knownOf(f).length < axes[f].size,
   );
-  const extension = derive(values, "extension", (): Extension => {
-    const type = [factorTypes.kriging, factorTypes.smooth].find(
-      (other) => !other.lack({ ...whole, basis: null }, true),
-    );
-    const request = { ...options.factors[axis], index: axis, axis: whole, count, past, cache, notify() {} };
-    const fitted = type?.fit(request);
-    const plain = { axis, known, reach: fitted ? { parameters: fitted.parameters, mean: null } : null, scales: [] };
+  const own = factors[axis];
+  if (!own) return null;
+  const [whole, known] = [axes[axis], knownOf(axis)];
+  if (!known.length) throw new InputError("the history holds no value. Raise its fraction.", { key: ["history"] });
+  noteNewNodes(whole, axis, known, options.notify);
+  const narrow = derive(whole, `on ${known}`, () => axisOn(whole, known));
+  const values = derive(training.values, `known ${axis}`, () => take(training.values, axis, known));
+  const count = Math.min(own.count, known.length);
+  const inner = fit(
+    { ...training, values, axes: training.axes.with(axis, narrow) },
+    { ...options, axes: axes.with(axis, narrow), factors: factors.with(axis, { ...own, count }) },
+  );
+  const type = [factorTypes.kriging, factorTypes.smooth].find((other) => !other.lack({ ...whole, basis: null }, true));
+  const reach = type?.fit({ index: axis, axis: whole, count, training, cache, notify() {} });
+  // Kriging's levels are kept with its kernel, so other covariates or another range give another extension.
+  const extension = derive(reach?.mean ?? values, "extension", (): Extension => {
+    const plain = { axis, known, reach: reach ? { ...savedFactor(reach), mean: null } : null, scales: [] };
     const [filler] = reachOf(plain, whole).fillers(known);
     return { ...plain, scales: tryFiller(values, { axis, filler }).map(({ scale }) => scale || 0) };
   });
-  const widen = (own: ScoringModel): ScoringModel => ({
-    ...extended(own, extension, whole.size),
-    objective: (f) => (f === axis ? widened(own.objective(f), known, whole.size) : own.objective(f)),
+  const widen = (model: ScoringModel): ScoringModel => ({
+    ...extended(model, extension, whole.size),
+    objective: (f) => (f === axis ? widened(model.objective(f), known, whole.size) : model.objective(f)),
   });
-  return { ...widen(inner), trials: () => inner.trials().map((trial) => ({ ...trial, model: widen(trial.model) })) };
+  return {
+    ...widen(inner),
+    folds: () => inner.folds().map((fold) => ({ ...fold, model: widen(fold.model) })),
+    ownCalibration: inner.ownCalibration,
+    keysRead: (f) => [...inner.keysRead(f), ...((f === axis && reach?.keysRead) || [])],
+  };
 }
 
-export function restoreExtended(
-  { inner, axis, known, reach, scales }: SavedExtended,
+export function restoreExtended<Inner>(
+  { inner, axis, known, reach, scales }: SavedExtended<Inner>,
   axes: Axis[],
-  restore: (saved: SavedModel, axes: Axis[]) => Model,
+  restore: (saved: Inner, axes: Axis[]) => Model,
 ): Model {
   const model = restore(inner, axes.with(axis, axisOn(axes[axis], known)));
   return extended(model, { axis, known, reach, scales }, axes[axis].size);

@@ -1,7 +1,8 @@
 import { kriging, type KrigingParameters } from "./kriging/kriging";
-import { learned, type LearnedParameters } from "./learned/learned-factor";
+import { learned } from "./learned/learned-factor";
 import type { FactorOptions, FactorType, FitOptions } from "./model";
 import { bandlimited, type BandlimitedParameters } from "./separable/bandlimited";
+import type { LearnedParameters } from "./separable/low-rank";
 import { smooth, type SmoothParameters } from "./separable/smooth";
 
 const table = { bandlimited, smooth, learned, kriging };
@@ -13,11 +14,12 @@ export type FactorParameters = BandlimitedParameters | SmoothParameters | Learne
 export const factorTypes: Record<ModelKind, FactorType> = table;
 export const modelKinds = Object.keys(table) as [ModelKind, ...ModelKind[]];
 export const DEFAULT_KIND: ModelKind = "bandlimited";
-/** The default where sensors are added. */
-export const ADDING_KIND: ModelKind = "kriging";
+export const LEARNED_KIND: ModelKind = "learned";
+/** The model that reaches places without data. */
+export const SPATIAL_KIND: ModelKind = "kriging";
 
 /** All that a study says of its model. */
 export interface ModelOptions extends FitOptions {
-  /** `kind` is absent where the study leaves it open. */
-  factors: (FactorOptions & { kind?: ModelKind })[];
+  /** Null for a factor measured whole. */
+  factors: ((FactorOptions & { kind: ModelKind }) | null)[];
 }

@@ -1,13 +1,10 @@
-import { shiftMatrix, symmetrized } from "../graph/build";
-import type { Graph } from "../graph/graph";
-import { productGraph } from "../graph/product";
-import { cholesky, choleskyInverse } from "../linalg/cholesky";
-import { dot } from "../linalg/combine";
-import { createMatrix, type Matrix, transpose } from "../linalg/matrix";
+import { type Graph, productGraph, shiftMatrix, symmetrized } from "../graph/graph";
+import { cholesky, choleskyInverse, conjugateGradients } from "../linalg/cholesky";
+import { addScaled, createMatrix, dot, inner, type Matrix, transpose } from "../linalg/matrix";
 import { multiplyTransposed } from "../linalg/multiply";
 import { sparseFromTriplets, type SparseMatrix } from "../linalg/sparse";
 import { normalSource } from "../random";
-import { channelMeans, take, type Tensor } from "../tensor";
+import { channelMeans, channelSpreads, take, type Tensor } from "../tensor";
 
 export interface GralsSettings {
   rank: number;
@@ -23,7 +20,7 @@ const TOLERANCE = 1e-4;
  * Graph-regularised alternating least squares (Rao et al., 2015). Over the entries with a value, it minimises
  * ‖Y − W Hᵀ‖² + tr(Wᵀ R W) + tr(Hᵀ C H), with R and C each graphWeight · Laplacian + ridge · I. Returns W Hᵀ.
  */
-export function grals(values: Matrix, laplacians: (SparseMatrix | null)[], settings: GralsSettings): Matrix {
+function grals(values: Matrix, laplacians: (SparseMatrix | null)[], settings: GralsSettings): Matrix {
   const sides = [values, transpose(values)].map(knownEntries);
   const normal = normalSource(1);
   const factors = sides.map(({ rows }) => createMatrix(rows, settings.rank, () => 0.1 * normal()));
@@ -112,23 +109,10 @@ function refit(
     if (laplacian) addSmoothing(out, v, laplacian, graphWeight, rank);
     return out;
   };
-  const inner = (a: Float64Array, b: Float64Array): number => dot(a, 0, b, 0, a.length);
-  const enough = TOLERANCE ** 2 * inner(residual, blockTimes(inverses, residual));
-  times(x).forEach((value, e) => (residual[e] -= value));
-  const direction = blockTimes(inverses, residual);
-  let size = inner(residual, direction);
-  for (let step = 0; step < MAX_STEPS && size > enough; step++) {
-    const image = times(direction);
-    const length = size / inner(direction, image);
-    for (let e = 0; e < x.length; e++) {
-      x[e] += length * direction[e];
-      residual[e] -= length * image[e];
-    }
-    const next = blockTimes(inverses, residual);
-    const nextSize = inner(residual, next);
-    for (let e = 0; e < x.length; e++) direction[e] = next[e] + (nextSize / size) * direction[e];
-    size = nextSize;
-  }
+  const precondition = (v: Float64Array): Float64Array => blockTimes(inverses, v);
+  const enough = TOLERANCE ** 2 * inner(residual, precondition(residual));
+  addScaled(residual, -1, times(x));
+  conjugateGradients(x, residual, { times, precondition }, () => enough, MAX_STEPS);
 }
 
 /** The defaults: a rank of at most a third of the shorter side, and weights in proportion to the data's spread. */
@@ -153,16 +137,10 @@ export function complete(signal: Tensor, graphs: (Graph | null)[], given: Partia
   const { shape } = signal;
   const laplacians = [laplacianOf(graphs.slice(0, 1)), laplacianOf(graphs.slice(1))];
   const data = new Float64Array(signal.data.length);
+  const spreads = channelSpreads(signal);
   channelMeans(signal).forEach((mean, channel, { length: channels }) => {
     const values = take(signal, shape.length - 1, [channel]).data.slice();
-    let squares = 0;
-    let count = 0;
-    for (let e = 0; e < values.length; e++) {
-      if (Number.isNaN(values[e])) continue;
-      squares += (values[e] - mean) ** 2;
-      count++;
-    }
-    const scale = Math.sqrt(squares / count) || 1;
+    const scale = spreads[channel] || 1;
     for (let e = 0; e < values.length; e++) values[e] = (values[e] - mean) / scale;
     const [rows, cols] = [shape[0], values.length / shape[0]];
     const estimate = grals({ rows, cols, data: values }, laplacians, settingsFor(rows, cols, scale, given)).data;

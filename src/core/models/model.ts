@@ -1,28 +1,100 @@
+// What every model offers. With the table in models.ts, this is all that the rest of the program knows of models.
 import type { Cache } from "../cache";
 import type { Notify } from "../errors";
 import type { Axis } from "../graph/axis";
 import type { Graph, Shift } from "../graph/graph";
+import type { FactorOperator } from "../linalg/factor-operator";
 import type { Matrix } from "../linalg/matrix";
-import type { Frame } from "../selection/frame";
-import type { Rules } from "../selection/rules";
-import type { Method } from "../selection/select";
+import type { Method, Objective } from "../selection/select";
 import type { Slabs } from "../slabs";
 import type { Tensor } from "../tensor";
 
-/** Fills in a factor from its picked nodes. */
-export interface FactorOperator {
-  size: number;
-  selected: readonly number[];
-  /** Picked nodes × fibres to all nodes × fibres. */
-  apply(values: Matrix): Matrix;
-  /** The matrix that `apply` multiplies by. */
-  weights(): Matrix;
-  /** `apply` with every weight squared, where that needs no `weights`. */
-  applySquared?(values: Matrix): Matrix;
-  /** A short cut to each node's sum of squared weights, and to the weight of its own reading. */
-  noise?(): Record<"gain" | "own", Float64Array> | null;
-  /** Each node's error variance under the model, up to a common scale. Absent where that is the effect of noise. */
-  variance?(): Float64Array;
+/** Fewer places cannot show how likeness fades with distance. */
+export const FEWEST_PLACES = 4;
+
+/** What a model may learn from. */
+export interface Training {
+  axes: Axis[];
+  /** An axis per factor, and one of channels. NaN marks a gap. The same object stands for the same data. */
+  values: Tensor;
+  /** The factor along which the snapshots follow each other; -1 where they are not told apart. */
+  time: number;
+}
+
+/** What a study asks of a model. */
+export interface FitOptions {
+  /**
+   * The nodes to design for. Along the time axis they are the training's own or those that follow. Without one, a
+   * factor with positions may have other places.
+   */
+  axes: Axis[];
+  /** Steps in each cycle of the mean. */
+  period: number[] | "auto";
+  cache: Cache;
+  notify: Notify;
+  /** Receives a sentence on each automatic choice. */
+  explain(choice: string): void;
+}
+
+/** Values measured on a grid of nodes. An entry of that grid that was not measured, or was lost, is NaN. */
+export interface Readings {
+  /** The nodes to estimate. Along a factor measured whole they may be new ones, of any number. */
+  axes: Axis[];
+  /** For each factor, the nodes that `values` covers, ascending. */
+  nodes: number[][];
+  values: Tensor;
+}
+
+/** The distribution of the signal given readings. */
+export interface Posterior {
+  mean: Slabs;
+  /**
+   * The parts of the error variance at the listed entries, which count through `mean.shape` in row-major order.
+   * Calibration weighs these parts per channel, so each needs to be right only up to a scale.
+   */
+  variances(entries: Int32Array): Float64Array[];
+  /** A further variance that is already in the signal's unit, and that calibration leaves alone. */
+  absoluteVariances?(entries: Int32Array): Float64Array;
+}
+
+/** A distribution of the whole signal. */
+export interface Model {
+  /** How values vary along one factor alone; null where the model does not say. */
+  marginal(axis: number): FactorModel | null;
+  /** Sees the readings and nothing else. */
+  condition(readings: Readings): Posterior;
+  /** Plain data, whose `type` names the model in the table. */
+  save(): { type: string };
+}
+
+export interface ModelObjective extends Objective {
+  /**
+   * The expected RMSE over the first `size` nodes with the fixed ones measured (infinite with none), and after each
+   * addition. Given by a model that knows places without data.
+   */
+  expectedErrors?(fixed: readonly number[], added: readonly number[], size?: number): number[];
+}
+
+export interface ScoringModel extends Model {
+  objective(axis: number): ModelObjective;
+}
+
+/** The steps of the training data from `start` up to `end`, with a model that did not learn from them. */
+export interface Fold {
+  start: number;
+  end: number;
+  model: ScoringModel;
+  /** Whether the model needs the readings of all steps, and not of those alone. */
+  spansHistory?: boolean;
+}
+
+/** A model that still has its training data, and so can be validated on it. */
+export interface FittedModel extends ScoringModel {
+  folds(): Fold[];
+  /** Channels × parts of the variance: the weights under which the variances are the model's own claim; 0 where it makes none. */
+  ownCalibration: Matrix;
+  /** The keys of a factor that the fit read. `period` counts as a key of time. */
+  keysRead(axis: number): string[];
 }
 
 /** A way to estimate some of a factor's readings from its others. */
@@ -48,118 +120,39 @@ export interface FactorModel {
   parameters: ModelParameters;
   /** Nodes × channels; null where the level comes from the readings. */
   mean: Matrix | null;
+  /** Whether the estimate at a measured node may differ from its reading. */
+  smoothsReadings?: boolean;
+  /** The model in a sentence. */
+  description?: string;
   operator(selected: readonly number[]): FactorOperator;
   fillers(selected: readonly number[]): Filler[];
 }
 
-/** What a model may learn from. */
-export interface Training {
-  axes: Axis[];
-  /** An axis per factor, and one of channels. NaN marks a gap. The same object stands for the same data. */
-  values: Tensor;
-  /** The factor along which the history was cut off; -1 where there is no history and this is the signal itself. */
-  time: number;
-}
-
-/** What a study asks of a model. */
-export interface FitOptions {
-  /** The nodes to design for. They differ from the past's along its time axis alone, where they follow it. */
-  axes: Axis[];
-  /** How many nodes of each factor are measured at once; null for all. */
-  counts: (number | null)[];
-  /** Steps in each cycle of the mean. */
-  period: number[] | "auto";
-  cache: Cache;
-  notify: Notify;
-  /** Receives a sentence on each automatic choice. */
-  explain(choice: string): void;
-}
-
-/** Values measured on a grid of nodes. An entry of that grid that was not measured, or was lost, is NaN. */
-export interface Readings {
-  /** The nodes to estimate. Along a factor measured whole they may be new ones, of any number. */
-  axes: Axis[];
-  /** For each factor, the nodes that `values` covers, ascending. */
-  nodes: number[][];
-  values: Tensor;
-}
-
-/** What a model believes of the signal once it has seen readings. */
-export interface Posterior {
-  mean: Slabs;
-  /**
-   * The parts of the error variance at the listed entries, which count through `mean.shape` in row-major order.
-   * Calibration weighs these parts per channel, so each needs to be right only up to a scale.
-   */
-  variances(entries: Int32Array): Float64Array[];
-  /** A further variance that is already in the signal's unit, and that calibration leaves alone. */
-  doubt?(entries: Int32Array): Float64Array;
-}
-
-/** How a model scores the nodes of one factor. */
-export interface Objective {
-  frame(): Frame;
-  /** The vectors whose frame potential is measured. */
-  directions(): Matrix;
-  /** The basis that the picked nodes must determine, where the model has one. */
-  basis?: Matrix;
-  /** The nodes of least expected error, where the model knows a better way than a search on its frame; else null. */
-  best?(rules: Rules, count: number): number[] | null;
-}
-
-/** The steps of the past from `start` up to `end`, with a model that did not learn from them. */
-export interface Fold {
-  start: number;
-  end: number;
-  model: ScoringModel;
-  /** Whether the model needs the readings of the whole past, and not of those steps alone. */
-  spansPast?: boolean;
-}
-
-/** Plain data: JSON values, `Float64Array`s and `Int32Array`s. `type` names the model in the table of models. */
-export interface SavedModel {
-  type: string;
-}
-
-/** A belief about the whole signal. */
-export interface Model {
-  /** How values vary along one factor alone; null where the model does not say. */
-  marginal(axis: number): FactorModel | null;
-  /** Sees the readings and nothing else. */
-  estimate(readings: Readings): Posterior;
-  save(): SavedModel;
-}
-
-export interface ScoringModel extends Model {
-  objective(axis: number): Objective;
-}
-
-/** A model that still has its past, and so can be tried on it. */
-export interface FittedModel extends ScoringModel {
-  trials(): Fold[];
-}
-
-/** What a study says of one factor's model. */
+/** What a study says of one sampled factor's model. */
 export interface FactorOptions {
+  /** How many nodes are measured at once. */
+  count: number;
   /** The frequencies kept, where the model has a bandwidth. */
-  band: number[] | null;
-  shift: Shift;
+  band?: number[] | null;
+  shift?: Shift;
   /** The user's own basis. */
-  basis: Matrix | null;
+  basis?: Matrix | null;
+  /** Of a fit to nearly the same data, whose discrete choices need not be made again. */
+  like?: ModelParameters;
 }
 
-export interface FactorRequest extends FactorOptions {
+export interface FactorRequest extends FactorOptions, Pick<FitOptions, "cache" | "notify"> {
   /** The factor's place among the axes, and its nodes. */
   index: number;
   axis: Axis;
-  count: number;
-  past: Training | null;
-  cache: Cache;
-  notify: Notify;
+  training: Training | null;
 }
 
 export interface FittedFactor extends FactorModel {
-  objective: Objective;
+  objective: ModelObjective;
+  keysRead?: string[];
+  /** For each channel, what turns the operator's variances into the signal's unit, where the model knows that. */
+  varianceScales?: Float64Array;
   /** Where the model learns from the history: its blocks, each with the model learned without it. */
   folds?(): { start: number; end: number; model: FactorModel }[];
 }
@@ -169,6 +162,8 @@ export interface FactorType<Own extends ModelParameters = ModelParameters> {
   /** In plain words, for a control. */
   label: string;
   defaultMethod: Method;
+  /** The study's keys that only some models read. */
+  keys: string[];
   hasBandwidth: boolean;
   /** Whether it knows a node only from that node's own history. */
   needsHistory: boolean;

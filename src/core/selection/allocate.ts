@@ -5,15 +5,15 @@ export interface Option {
   loss: number;
 }
 
-export interface Split {
+export interface BudgetSplit {
   counts: number[];
   price: number;
   loss: number;
 }
 
 /** Every split within `limit` that no cheaper one beats, by rising price and falling loss. */
-export function efficientSplits(options: Option[][], limit: number): Split[] {
-  let frontier: Split[] = [{ counts: [], price: 0, loss: 0 }];
+export function efficientSplits(options: Option[][], limit: number): BudgetSplit[] {
+  let frontier: BudgetSplit[] = [{ counts: [], price: 0, loss: 0 }];
   for (const choices of options) {
     const pairs = frontier
       .flatMap((from) =>

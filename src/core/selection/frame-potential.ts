@@ -1,5 +1,6 @@
+// The paper's selection: greedy removal by frame potential (Ortiz-Jiménez et al., 2018; Ranieri et al., 2014).
+import { derive, fingerprint } from "../cache";
 import { formsAt } from "../linalg/cholesky";
-import { dot, sumOf } from "../linalg/combine";
 import {
   inWorkspace,
   kernels,
@@ -12,9 +13,10 @@ import {
   viewInts,
   zeros,
 } from "../linalg/kernels";
-import { createMatrix, type Matrix, pickRows } from "../linalg/matrix";
+import { createMatrix, dot, type Matrix, pickRows, sumOf } from "../linalg/matrix";
 import { addProduct, gram } from "../linalg/multiply";
-import { allowedNodes, type Rules } from "./rules";
+import { range } from "../tensor";
+import { allowedNodes, noRules, type Rules } from "./rules";
 
 /** A factor's potential as nodes are removed one by one. */
 export interface Descent {
@@ -102,7 +104,7 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     const first = zero.slice(0, goal);
     const steps = goal - first.length;
     const [order, curve] = [reserve(steps / 2), reserve(steps + 1)];
-    const weights = upload(free.map((row) => rules.purse?.costs[nodes[row]] ?? 1));
+    const weights = upload(free.map((row) => rules.budget?.costs[nodes[row]] ?? 1));
     const gram = zeros(cols * cols);
     addProduct({ sizes: [cols, cols, size], factor: 1, lower: true }, [unit, 1, cols], [unit, cols, 1], [gram, cols]);
     // A row's own term is 1. A row of zeros has none, and no other.
@@ -146,4 +148,41 @@ export function thin(basis: Matrix, rules: Rules, floor: number): Thinning {
     kept,
     potential,
   };
+}
+
+/** The off-diagonal frame potential of unit rows of length `dimension`, as nodes are removed down to the design. */
+export interface PotentialCurve {
+  dimension: number;
+  /** Descending. */
+  kept: Int32Array;
+  potential: Float64Array;
+}
+
+function isUnbound({ tooClose, budget, quotas }: Rules): boolean {
+  return !tooClose && !budget && !quotas?.length;
+}
+
+/** The order of removal depends on no count, so one thinning serves all that are not below the dimension. */
+export function thinningOf(directions: Matrix, rules: Rules): Thinning {
+  const floor = isUnbound(rules) ? directions.cols : 1;
+  if (rules.budget) return thin(directions, rules, floor);
+  const key = fingerprint(...[rules.include, allowedNodes(rules)].map((nodes) => Int32Array.from(nodes)));
+  return derive(directions, `thinning ${floor} ${rules.include.length} ${key}`, () => thin(directions, rules, floor));
+}
+
+/** The curve of a design that was not found by thinning runs over at most about this many nodes besides the picked. */
+const CURVE_NODES = 2000;
+
+/** The greedy descent that ends at the picked nodes. Where they were `thinned`, it may be the one that found them. */
+export function curveTo(directions: Matrix, rules: Rules, picked: number[], thinned: boolean): PotentialCurve {
+  const descend = (): Thinning => {
+    const spared = new Set(picked);
+    const allowed = new Set(allowedNodes({ ...rules, tooClose: null }));
+    const step = Math.ceil(rules.size / CURVE_NODES);
+    const exclude = range(0, rules.size).filter((node) => !spared.has(node) && (node % step || !allowed.has(node)));
+    return thin(directions, { ...noRules(rules.size), include: picked, exclude }, 1);
+  };
+  const { kept, potential } = thinned && isUnbound(rules) ? thinningOf(directions, rules) : descend();
+  const end = kept[0] - picked.length + 1;
+  return { dimension: directions.cols, kept: kept.slice(0, end), potential: potential.slice(0, end) };
 }

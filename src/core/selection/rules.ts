@@ -1,5 +1,5 @@
 import { range } from "../tensor";
-import { type Quota, QuotaPlan } from "./quotas";
+import { brokenQuotas, type Quota, QuotaPlan } from "./quotas";
 
 /** What a factor's picked nodes must obey, whatever the method. */
 export interface Rules {
@@ -9,12 +9,12 @@ export interface Rules {
   /** Whether two nodes are too close to both be picked; null without a least spacing. */
   tooClose: ((a: number, b: number) => boolean) | null;
   /** Each node's cost and the most that the picked ones may cost; null unless the budget is a cost. */
-  purse: { costs: Float64Array; limit: number } | null;
+  budget: { costs: Float64Array; limit: number } | null;
   quotas?: readonly Quota[];
 }
 
 export function noRules(size: number): Rules {
-  return { size, include: [], exclude: [], tooClose: null, purse: null };
+  return { size, include: [], exclude: [], tooClose: null, budget: null };
 }
 
 /** The nodes that may be picked: not excluded, and not too close to an included one. */
@@ -25,8 +25,14 @@ export function allowedNodes({ size, include, exclude, tooClose }: Rules): numbe
   );
 }
 
+/** The allowed nodes besides the included. */
+export function freeNodes(rules: Rules): number[] {
+  const pinned = new Set(rules.include);
+  return allowedNodes(rules).filter((node) => !pinned.has(node));
+}
+
 /** The same rules for a shortlist, whose nodes are numbered by their place in it. It must hold the included. */
-export function rulesOn({ include, exclude, tooClose, purse, quotas }: Rules, shortlist: readonly number[]): Rules {
+export function rulesOn({ include, exclude, tooClose, budget, quotas }: Rules, shortlist: readonly number[]): Rules {
   const position = new Map(shortlist.map((node, at) => [node, at]));
   const local = (nodes: readonly number[]): number[] => nodes.flatMap((node) => position.get(node) ?? []);
   return {
@@ -34,7 +40,7 @@ export function rulesOn({ include, exclude, tooClose, purse, quotas }: Rules, sh
     include: local(include),
     exclude: local(exclude),
     tooClose: tooClose && ((a, b) => tooClose(shortlist[a], shortlist[b])),
-    purse: purse && { ...purse, costs: Float64Array.from(shortlist, (node) => purse.costs[node]) },
+    budget: budget && { ...budget, costs: Float64Array.from(shortlist, (node) => budget.costs[node]) },
     quotas: quotas?.map((quota) => ({ ...quota, nodes: local(quota.nodes) })),
   };
 }
@@ -56,7 +62,7 @@ export class Picks {
   ) {
     this.vetoes = new Int32Array(rules.size);
     for (const node of rules.exclude) this.vetoes[node]++;
-    const costs = rules.purse?.costs;
+    const costs = rules.budget?.costs;
     this.cheapest = costs ? allowedNodes(rules).sort((a, b) => costs[a] - costs[b]) : [];
     this.plan = rules.quotas?.length ? new QuotaPlan(rules.quotas, rules.size) : null;
     for (const node of start) this.add(node);
@@ -72,8 +78,8 @@ export class Picks {
     const left = this.count - this.nodes.length;
     const planned = this.plan?.admission(vetoes, Math.max(0, left));
     const open = (node: number): boolean => vetoes[node] === 0 && (!planned || planned(node));
-    if (!rules.purse) return open;
-    const { costs, limit } = rules.purse;
+    if (!rules.budget) return open;
+    const { costs, limit } = rules.budget;
     let [spare, dearest] = [limit * (1 + 1e-12) - this.spent, 0];
     for (let at = 0, held = 0; at < this.cheapest.length && held < left; at++) {
       if (vetoes[this.cheapest[at]]) continue;
@@ -95,10 +101,10 @@ export class Picks {
   }
 
   private account(node: number, sign: number): void {
-    const { size, tooClose, purse } = this.rules;
+    const { size, tooClose, budget } = this.rules;
     this.vetoes[node] += sign;
     this.plan?.account(node, sign);
-    if (purse) this.spent += sign * purse.costs[node];
+    if (budget) this.spent += sign * budget.costs[node];
     if (!tooClose) return;
     for (let other = 0; other < size; other++) if (other !== node && tooClose(node, other)) this.vetoes[other] += sign;
   }
@@ -143,10 +149,10 @@ export function admit(preference: readonly number[], rules: Rules, count: number
 const CROWD_SAMPLE = 2000;
 
 /** Orders in which many nodes fit: the cheapest first, and those that crowd out the fewest others. */
-export function* packingOrders(rules: Rules): Generator<number[]> {
-  const { tooClose, purse } = rules;
+function* packingOrders(rules: Rules): Generator<number[]> {
+  const { tooClose, budget } = rules;
   const nodes = allowedNodes(rules);
-  if (purse) yield nodes.toSorted((a, b) => purse.costs[a] - purse.costs[b]);
+  if (budget) yield nodes.toSorted((a, b) => budget.costs[a] - budget.costs[b]);
   yield nodes;
   yield nodes.toReversed();
   if (!tooClose) return;
@@ -158,7 +164,7 @@ export function* packingOrders(rules: Rules): Generator<number[]> {
   yield nodes.toSorted((a, b) => crowd[a] - crowd[b]);
 }
 
-export function packIn(orders: Iterable<number[]>, rules: Rules, count: number): number[] {
+function packIn(orders: Iterable<number[]>, rules: Rules, count: number): number[] {
   let best: number[] = [];
   for (const order of orders) {
     const nodes = admit(order, rules, count);
@@ -171,4 +177,52 @@ export function packIn(orders: Iterable<number[]>, rules: Rules, count: number):
 /** Fits as many nodes as it can, up to `count`. Fewer than `count` need not meet the quotas. */
 export function pack(rules: Rules, count: number): number[] {
   return packIn(packingOrders(rules), rules, count);
+}
+
+/** Whether `count` nodes were found that obey every rule. */
+function fits(rules: Rules, count: number, orders: Iterable<number[]> = packingOrders(rules)): boolean {
+  const nodes = packIn(orders, rules, count);
+  return nodes.length === count && !brokenQuotas(rules.quotas ?? [], nodes).length;
+}
+
+/** The fewest nodes that were found to meet the quotas and "include"; infinite where none were. */
+export function fewestFor(rules: Rules): number {
+  const leasts = rules.quotas?.map(({ least }) => least) ?? [];
+  const low = Math.max(rules.include.length, ...leasts);
+  if (!leasts.length) return low;
+  const high = Math.min(
+    rules.size,
+    leasts.reduce((a, b) => a + b, rules.include.length),
+  );
+  const orders = [...packingOrders(rules)];
+  return range(low, high + 1).find((count) => fits(rules, count, orders)) ?? Infinity;
+}
+
+/** How many nodes, up to `wanted`, the rules were found to leave room for. */
+export function roomFor(rules: Rules, wanted: number): number {
+  const most = Math.min(wanted, rules.size - rules.exclude.length);
+  if (!rules.budget && !rules.quotas?.length) return rules.tooClose ? pack(rules, most).length : most;
+  if (most === wanted && fits(rules, most)) return most;
+  const orders = [...packingOrders(rules)];
+  let low = rules.quotas?.length ? fewestFor(rules) : 0;
+  if (low > most) return 0;
+  // The spacing alone bounds the count, and often settles it.
+  let high = rules.tooClose ? packIn(orders, { ...rules, budget: null, quotas: [] }, most).length : most;
+  for (let count = high; low < high; count = Math.ceil((low + high) / 2)) {
+    if (fits(rules, count, orders)) low = count;
+    else high = count - 1;
+  }
+  return low;
+}
+
+/** Quotas that leave no `count` nodes to be found, and of which none can be spared; empty where they are no obstacle. */
+export function conflictOf(rules: Rules, count: number): Quota[] {
+  let quotas = [...(rules.quotas ?? [])];
+  if (!quotas.length || fits(rules, count) || !fits({ ...rules, quotas: [] }, count)) return [];
+  const orders = [...packingOrders(rules)];
+  for (const quota of [...quotas]) {
+    const others = quotas.filter((other) => other !== quota);
+    if (!fits({ ...rules, quotas: others }, count, orders)) quotas = others;
+  }
+  return quotas;
 }

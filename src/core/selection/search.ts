@@ -1,152 +1,128 @@
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view } from "../linalg/kernels";
-import { type Matrix, pickRows, rowOf } from "../linalg/matrix";
-import { rowDots } from "../linalg/multiply";
-import { range } from "../tensor";
-import { type Criterion, withPosterior } from "./criteria";
-import { errorCovariance, type Frame } from "./frame";
-import { Picks, type Rules, rulesOn } from "./rules";
+// The one search: greedy forward selection, then exchanges of one node at a time (Fedorov, 1972). It knows no model.
+import { noRules, pack, Picks, type Rules, rulesOn } from "./rules";
 
+/** What measuring each candidate would be worth, kept current as nodes come and go. */
+export interface Gains {
+  gain(node: number): number;
+  add(node: number): void;
+  remove(node: number): void;
+  /** Returns what undoes all later changes, where that is cheaper or more exact than making them backwards. */
+  checkpoint?(): () => void;
+  /** Given where the highest gain is not sure to lower the loss most. Each exchange is then verified by it. */
+  loss?(): number;
+}
+
+/** A model's own fall in expected squared error, for lists of nodes. */
+export interface ErrorGains {
+  /** The free nodes worth trying; null where the model's frame serves better. */
+  shortlist(rules: Rules, count: number): number[] | null;
+  /** The free nodes near those added, where the shortlist passed over some. */
+  surroundings?(rules: Rules, count: number, added: number[]): number[];
+  /** The multiplications in one pass of exchanges. */
+  exchangeWork(candidates: number, free: number, count: number): number;
+  /** The gains of the candidates, by their place in that list, once `measured` are known. They hold while `use` runs. */
+  over<T>(candidates: number[], measured: readonly number[], count: number, use: (gains: Gains) => T): T;
+}
+
+/** Equal candidates differ by rounding alone, which must not choose between them. */
+const TIE = 1e-7;
 /** Exchanges stop after about this many multiplications, so that the result never depends on the clock. */
 const EXCHANGE_WORK = 2e9;
 const EXCHANGE_PASSES = 12;
-const EXCHANGE_CANDIDATES = 4000;
 
-export function bestNode(picks: Picks, gain: (node: number) => number): number {
+export function affordablePasses(work: number): number {
+  return Math.min(EXCHANGE_PASSES, Math.floor(EXCHANGE_WORK / work));
+}
+
+/** The admitted node of highest gain, or -1. An `incumbent` stays unless another is better. */
+export function bestNode(picks: Picks, gain: (node: number) => number, incumbent = -1): number {
   const admits = picks.admission();
-  let best = -1;
-  let highest = -Infinity;
+  let best = incumbent;
+  let bar = incumbent < 0 ? -Infinity : gain(incumbent) * (1 + TIE);
   for (let node = 0; node < picks.rules.size; node++) {
     const value = admits(node) ? gain(node) : -Infinity;
-    if (value > highest) [best, highest] = [node, value];
+    if (value > bar) [best, bar] = [node, value + TIE * Math.abs(value)];
   }
   return best;
 }
 
-/** Pivoted QR: adds the row farthest from the span of those picked, until they span the whole space. */
-function span(rows: Matrix, picks: Picks, perCost: (node: number) => number): void {
-  const { cols } = rows;
-  let found = 0;
-  inWorkspace(() => {
-    const [matrix, directions, products] = [upload(rows.data), reserve(cols * cols), reserve(rows.rows)];
-    const squares = reserve(rows.rows);
-    kernels.rowDots(rows.rows, cols, matrix, matrix, squares);
-    const negligible = kernels.largestMagnitude(rows.rows, squares) * 1e-13;
-    const distances = view(squares, rows.rows);
-    for (let at = 0; found < cols; at++) {
-      if (at === picks.nodes.length) {
-        const node = picks.full ? -1 : bestNode(picks, (i) => distances[i] * perCost(i));
-        if (node < 0) return;
-        picks.add(node);
-      }
-      const direction = directions + 8 * found * cols;
-      view(direction, cols).set(rowOf(rows, picks.nodes[at]));
-      if (kernels.orthonormalizeRow(found, cols, directions, direction) ** 2 <= negligible) continue;
-      found++;
-      const work = rows.data.length;
-      overRuns("rowProducts", work, rows.rows, partsFor(work), (row, count) => [
-        count,
-        cols,
-        matrix + 8 * row * cols,
-        direction,
-        products + 8 * row,
-      ]);
-      kernels.lowerScores(rows.rows, products, squares);
-    }
-  });
+/** The weights on a gain to search by: none and, under a limit on the cost, one over each node's cost. */
+export function weightings({ budget }: Rules): ((node: number) => number)[] {
+  return budget ? [() => 1, (node) => 1 / (budget.costs[node] + 1e-12)] : [() => 1];
 }
 
-/** With a faint prior a singular set of nodes still has an error covariance, so a search can lead out of it. */
-function withFaintPrior(frame: Frame): Frame {
-  const typical = rowDots(frame.rows).reduce((a, b) => a + b, 0) / frame.rows.rows;
-  return frame.prior ? frame : { ...frame, prior: new Float64Array(frame.rows.cols).fill(typical * 1e-7) };
-}
-
-/**
- * Adds the best node until `count` are picked or the rules allow no more. The nodes come in the order of picking.
- * `thrifty` ranks them by gain per cost. `onStep` can ask for the error covariance at each count that has one.
- */
-export function grow(
-  frame: Frame,
-  criterion: Criterion,
-  rules: Rules,
-  count: number,
-  { thrifty, onStep }: { thrifty?: boolean; onStep?: (count: number, covariance: () => Matrix) => void } = {},
-): number[] {
-  const picks = new Picks(rules, count);
-  const costs = thrifty ? rules.purse?.costs : undefined;
-  const perCost = (node: number): number => (costs ? 1 / (costs[node] + 1e-12) : 1);
-  if (!frame.prior) span(frame.rows, picks, perCost);
-  const covariance = errorCovariance(frame, picks.nodes) ?? errorCovariance(withFaintPrior(frame), picks.nodes);
-  if (!covariance) return picks.nodes;
-  withPosterior(frame.rows, covariance, (posterior) => {
-    for (;;) {
-      onStep?.(picks.nodes.length, posterior.covariance);
-      if (picks.full) return;
-      const gain = criterion.gain(posterior);
-      const node = bestNode(picks, (i) => gain(i) * perCost(i));
-      if (node < 0) return;
-      picks.add(node);
-      posterior.update(node, 1);
-    }
-  });
-  return picks.nodes;
-}
-
-export function lossOf(frame: Frame, criterion: Criterion, nodes: readonly number[]): number {
-  const covariance = errorCovariance(frame, nodes);
-  return covariance ? criterion.loss(covariance) : Infinity;
-}
-
-/** Swaps picked nodes for better ones. The count and the rules hold throughout, and the loss never rises. */
-export function exchange(frame: Frame, criterion: Criterion, rules: Rules, start: number[]): number[] {
-  const candidates = shortlist(frame.rows, rules, start);
-  const localRules = rulesOn(rules, candidates);
-  const plain = { ...frame, rows: pickRows(frame.rows, candidates) };
-  const eased = withFaintPrior(plain);
-  const { cols } = frame.rows;
-  const work = start.length * cols * (4 * candidates.length + (criterion.exact ? 6 * cols : 4 * cols * cols));
-  const passes = Math.min(EXCHANGE_PASSES, Math.max(criterion.exact ? 1 : 0, Math.floor(EXCHANGE_WORK / work)));
-  let nodes = start.map((node) => candidates.indexOf(node));
-  let loss = lossOf(eased, criterion, nodes);
-  for (let pass = 0; pass < passes; pass++) {
-    const next = exchangePass(eased, criterion, new Picks(localRules, nodes.length, nodes));
-    const nextLoss = lossOf(eased, criterion, next);
-    if (!(nextLoss < loss - 1e-9)) break;
-    [nodes, loss] = [next, nextLoss];
+/** Adds the best node until the picks are full or the rules allow no more. Returns the sum of the gains. */
+export function grow(gains: Gains, picks: Picks, weight?: (node: number) => number, onAdded?: () => void): number {
+  let gained = 0;
+  while (!picks.full) {
+    const node = bestNode(picks, (candidate) => gains.gain(candidate) * (weight?.(candidate) ?? 1));
+    if (node < 0) break;
+    gained += gains.gain(node);
+    picks.add(node);
+    gains.add(node);
+    onAdded?.();
   }
-  return nodes.map((i) => candidates[i]);
+  return gained;
 }
 
-/** Takes each node out in turn and puts the best one in, which may be the same. */
-function exchangePass(frame: Frame, criterion: Criterion, picks: Picks): number[] {
+/** Takes each free node out in turn and puts the best one in, which may be the same. Returns what that gained. */
+export function exchange(gains: Gains, picks: Picks): number {
   const pinned = new Set(picks.rules.include);
-  const covariance = errorCovariance(frame, picks.nodes);
-  if (!covariance) return picks.nodes;
-  withPosterior(frame.rows, covariance, (posterior) => {
-    for (const node of picks.nodes.filter((picked) => !pinned.has(picked))) {
-      const before = criterion.exact ? Infinity : criterion.loss(posterior.covariance());
-      const undo = posterior.mark();
-      picks.remove(node);
-      posterior.update(node, -1);
-      const gain = criterion.gain(posterior);
-      let best = bestNode(picks, gain);
-      if (best < 0 || !(gain(best) > gain(node) * (1 + 1e-12))) best = node;
-      if (best !== node) posterior.update(best, 1);
-      if (!criterion.exact && best !== node && criterion.loss(posterior.covariance()) > before) best = node;
-      if (best === node) undo();
-      picks.add(best);
-    }
-  });
-  return picks.nodes;
+  let gained = 0;
+  for (const node of picks.nodes.filter((picked) => !pinned.has(picked))) {
+    const before = gains.loss?.();
+    const restore = gains.checkpoint?.() ?? ((): void => gains.add(node));
+    picks.remove(node);
+    gains.remove(node);
+    const best = bestNode(picks, (candidate) => gains.gain(candidate), node);
+    const more = gains.gain(best) - gains.gain(node);
+    if (best !== node) gains.add(best);
+    const isBetter = best !== node && !(gains.loss && gains.loss() > (before as number));
+    if (isBetter) gained += more;
+    else restore();
+    picks.add(isBetter ? best : node);
+  }
+  return gained;
 }
 
-/** The picked nodes and the other allowed ones; of very many, the longest rows and an even spread of the rest. */
-function shortlist(rows: Matrix, rules: Rules, picked: number[]): number[] {
-  const excluded = new Set(rules.exclude);
-  const allowed = range(0, rules.size).filter((node) => !excluded.has(node));
-  if (allowed.length <= EXCHANGE_CANDIDATES) return allowed;
-  const lengths = rowDots(rows);
-  const bar = Float64Array.from(allowed, (node) => lengths[node]).sort()[allowed.length - EXCHANGE_CANDIDATES / 2];
-  const step = Math.ceil((2 * allowed.length) / EXCHANGE_CANDIDATES);
-  return [...new Set([...picked, ...allowed.filter((node, i) => lengths[node] > bar || i % step === 0)])];
+/** Grows from the nodes of `start` among the others, and exchanges. Returns the nodes besides the included. */
+function searchAmong(model: ErrorGains, rules: Rules, count: number, start: number[], others: number[]): number[] {
+  const candidates = [...new Set([...start, ...others])];
+  const local = rulesOn(rules, [...candidates, ...rules.include]);
+  const passes = affordablePasses(model.exchangeWork(candidates.length, count - rules.include.length, count));
+  const searches = weightings(local).map((weight) =>
+    model.over(candidates, rules.include, count, (gains) => {
+      const picks = new Picks(local, count, [...local.include, ...start.keys()]);
+      for (const at of start.keys()) gains.add(at);
+      let gained = grow(gains, picks, weight);
+      for (let pass = 0, more = Infinity; picks.full && pass < passes && more > 0; pass++) {
+        more = exchange(gains, picks);
+        gained += more;
+      }
+      return { added: picks.nodes.flatMap((at) => candidates[at] ?? []), gained: picks.full ? gained : -Infinity };
+    }),
+  );
+  return searches.reduce((a, b) => (b.gained > a.gained ? b : a)).added;
+}
+
+/** Up to `count` nodes, the included among them, that leave the least expected error found; null without a shortlist. */
+export function searchShortlist(model: ErrorGains, rules: Rules, count: number): number[] | null {
+  const { include } = rules;
+  if (count <= include.length) return [...include];
+  const shortlist = model.shortlist(rules, count);
+  if (!shortlist) return null;
+  let added = searchAmong(model, rules, count, [], shortlist);
+  // A greedy choice can leave no room for the last nodes, where a dense packing still does.
+  const isStuck = include.length + added.length < count;
+  if (isStuck) added = pack(rules, count).slice(include.length);
+  const others = isStuck ? shortlist : model.surroundings?.(rules, count, added);
+  if (others?.length) added = searchAmong(model, rules, count, added, others);
+  return [...include, ...added];
+}
+
+/** The nodes in the order of their use, each the best of those left. */
+export function inOrderOfGain(model: ErrorGains, measured: readonly number[], nodes: number[]): number[] {
+  const picks = new Picks(noRules(nodes.length), nodes.length);
+  model.over(nodes, measured, measured.length + nodes.length, (gains) => grow(gains, picks));
+  return picks.nodes.map((at) => nodes[at]);
 }

@@ -1,30 +1,21 @@
 import { derive } from "../cache";
-import type { Matrix } from "../linalg/matrix";
+import { columnMoments, type Matrix } from "../linalg/matrix";
 import type { Readings, Training } from "../models/model";
-import { separablePosterior } from "../models/separable/mode-products";
+import { interpolation } from "../models/models";
 import { edited, type Slabs } from "../slabs";
-import { channelMeans, entryCount, fibresOf, takeGrid, type Tensor } from "../tensor";
+import { channelMeans, entryCount, fibresOf, takeGrid, type Tensor, unfold } from "../tensor";
 
 export type Baseline = "mean" | "interpolation" | "history" | "anomaly";
 
 /** Each series' mean along time, in a tensor of one step. A series without a value takes its channel's mean. */
 function seriesMeans({ values, time }: Training): Tensor {
   return derive(values, "series means", () => {
-    const { shape, data } = values;
-    const { starts, stride } = fibresOf(shape, time);
-    const [sums, counts] = [new Float64Array(starts.length), new Float64Array(starts.length)];
-    for (let step = 0; step < shape[time]; step++) {
-      for (let s = 0; s < starts.length; s++) {
-        const value = data[starts[s] + step * stride];
-        if (Number.isNaN(value)) continue;
-        sums[s] += value;
-        counts[s]++;
-      }
-    }
+    const [[rows], data] = [values.shape, values.data];
+    const { counts, means } = columnMoments(time ? unfold(values, time) : { rows, cols: data.length / rows, data });
     const levels = counts.includes(0) ? channelMeans(values) : [];
     return {
-      shape: shape.with(time, 1),
-      data: sums.map((sum, s) => (counts[s] ? sum / counts[s] : levels[s % levels.length])),
+      shape: values.shape.with(time, 1),
+      data: means.map((mean, s) => (counts[s] ? mean : levels[s % levels.length])),
     };
   });
 }
@@ -68,18 +59,22 @@ function plusLevels(slabs: Slabs, levels: Tensor, time: number): Slabs {
  * What simple methods make of the same readings and the same history; null where one does not apply. `known` holds the
  * values whose mean is guessed.
  */
-export function baselines(readings: Readings, past: Training | null, known: Tensor): Record<Baseline, Slabs | null> {
+export function baselines(
+  readings: Readings,
+  training: Training | null,
+  known: Tensor,
+): Record<Baseline, Slabs | null> {
   const { axes, nodes, values } = readings;
   const shape = [...axes.map(({ size }) => size), values.shape[axes.length]];
-  const interpolated = (grid: Tensor): Slabs => separablePosterior([], { ...readings, values: grid }).mean;
+  const interpolated = (grid: Tensor): Slabs => interpolation.condition({ ...readings, values: grid }).mean;
   const means = channelMeans(known);
   const plain = {
     mean: repeated(shape, 0, (fibre) => means[fibre % means.length]),
     interpolation: axes.every(({ size, graph }, f) => graph || nodes[f].length === size) ? interpolated(values) : null,
   };
-  if (!past || past.time < 0) return { ...plain, history: null, anomaly: null };
-  const { time } = past;
-  const levels = seriesMeans(past);
+  if (!training || training.time < 0) return { ...plain, history: null, anomaly: null };
+  const { time } = training;
+  const levels = seriesMeans(training);
   const everyStep = new Array<number>(nodes[time].length).fill(0);
   const usual = takeGrid(levels, nodes.with(time, everyStep)).data;
   return {

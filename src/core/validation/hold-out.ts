@@ -1,53 +1,120 @@
+// Cross-validation: hide some entries, estimate them from the rest, and measure. The masks differ, and the loop is one.
+import { derive } from "../cache";
 import type { PosteriorErrors } from "../estimation/calibration";
 import { estimate } from "../estimation/estimate";
-import { axisOn } from "../graph/axis";
-import type { FittedModel, Training } from "../models/model";
+import { type Axis, axisOn } from "../graph/axis";
+import { sumOf } from "../linalg/matrix";
+import type { FittedModel, Fold, Model, Readings, Training } from "../models/model";
+import { GOLDEN, uniformSource } from "../random";
 import { sample, type Schedule } from "../selection/schedule";
-import { entryCount, range, take, type Tensor } from "../tensor";
+import { channelSpreads, fibresOf, gapCount, range, take, type Tensor } from "../tensor";
 import { measure, pooled, type Tally } from "./measure";
+
+/** A model, the readings that it may see, and true values that it has not learned from. */
+export interface Split<Own extends Model = Model> {
+  model: Own;
+  readings: Readings;
+  /** NaN where an entry does not count. */
+  truth: Tensor;
+  /** The entries of `truth` that are readings too; null where none is. */
+  sampled: Schedule | null;
+}
 
 export interface Validation {
   channels: Tally[];
-  /** Each block's own tallies, and its errors for calibration. */
-  blocks: (PosteriorErrors & { channels: Tally[] })[];
+  /** Each split's own tallies, and its errors for calibration. */
+  splits: (PosteriorErrors & { channels: Tally[] })[];
 }
 
-/** The values of the steps from `start` up to `end`, and gaps at the others. */
-function onlySteps({ shape, data }: Tensor, axis: number, start: number, end: number): Tensor {
-  const stride = entryCount(shape.slice(axis + 1));
-  const kept = new Float64Array(data.length).fill(NaN);
-  for (let first = 0; first < data.length; first += stride * shape[axis]) {
-    kept.set(data.subarray(first + start * stride, first + end * stride), first + start * stride);
-  }
-  return { shape, data: kept };
+/** Keeps about `residuals` of the errors in all. */
+export function validate(splits: Split[], residuals = 0): Validation {
+  const results = splits.map(({ model, readings, truth, sampled }) => {
+    const { mean, posterior } = estimate({ model }, readings, true);
+    const nothing = { selected: readings.nodes.map(() => []), rotation: null };
+    const errors = measure(mean, truth, sampled ?? nothing, residuals / splits.length);
+    return { posterior, ...errors.residuals, channels: errors.channels };
+  });
+  const channels = results[0]?.channels.map((_, c) => pooled(results.map((result) => result.channels[c])));
+  return { splits: results, channels: channels ?? [] };
+}
+
+/** Readings of every node. */
+export function wholeReadings(axes: Axis[], values: Tensor): Readings {
+  return { axes, nodes: axes.map(({ size }) => range(0, size)), values };
+}
+
+/** Hides the listed entries from the fit and from the readings alike. */
+export function maskedSplit(
+  data: Training,
+  mask: Int32Array,
+  fit: (rest: Training) => FittedModel,
+): Split<FittedModel> {
+  const { shape, data: all } = data.values;
+  const [rest, truth] = [all.slice(), all.map(() => NaN)].map((entries) => ({ shape, data: entries }));
+  for (const entry of mask) [truth.data[entry], rest.data[entry]] = [all[entry], NaN];
+  return { model: fit({ ...data, values: rest }), readings: wholeReadings(data.axes, rest), truth, sampled: null };
 }
 
 /**
- * Tries a schedule on the past. Each block of time is estimated from its own samples by a model that did not learn from
- * it, so the errors are those to expect on new data. `source` is where samples are read, if not from the past itself.
+ * A fold's block of time, to be estimated from its own samples under a schedule of all steps; none where it has no
+ * sample. `source` is where samples are read, if not from the training data itself.
  */
-export function rehearse(
-  model: FittedModel,
-  past: Training,
-  schedule: Schedule,
-  { residuals = 0, source = past.values } = {},
-): Validation {
-  const axis = Math.max(0, past.time);
-  const length = past.values.shape[axis];
-  const trials = model.trials();
-  const blocks = trials.flatMap(({ start, end, model: blind, spansPast }) => {
-    const [from, to] = spansPast ? [0, length] : [start, end];
-    const steps = range(from, to);
-    const selected = schedule.selected[axis].filter((step) => step >= from && step < to).map((step) => step - from);
-    if (!selected.length) return [];
-    const own = { ...schedule, selected: schedule.selected.with(axis, selected) };
-    const axes = steps.length < length ? past.axes.with(axis, axisOn(past.axes[axis], steps)) : past.axes;
-    const readings = { axes, nodes: own.selected, values: sample(take(source, axis, steps), own) };
-    const { mean, belief } = estimate({ model: blind, calibration: null, screen: null, outside: null }, readings, true);
-    const truth = spansPast ? onlySteps(past.values, axis, start, end) : take(past.values, axis, steps);
-    const errors = measure(mean, truth, own, residuals / trials.length);
-    return [{ belief, ...errors.residuals, channels: errors.channels }];
-  });
-  const channels = range(0, past.values.shape[past.axes.length]);
-  return { blocks, channels: channels.map((c) => pooled(blocks.map((block) => block.channels[c]))) };
+export function blockSplit(fold: Fold, training: Training, schedule: Schedule, source = training.values): Split[] {
+  const { start, end, model, spansHistory } = fold;
+  const axis = Math.max(0, training.time);
+  const { size } = training.axes[axis];
+  const [from, to] = spansHistory ? [0, size] : [start, end];
+  const steps = range(from, to);
+  const selected = schedule.selected[axis].filter((step) => step >= from && step < to).map((step) => step - from);
+  if (!selected.length) return [];
+  const sampled = { ...schedule, selected: schedule.selected.with(axis, selected) };
+  const axes = steps.length < size ? training.axes.with(axis, axisOn(training.axes[axis], steps)) : training.axes;
+  const readings = { axes, nodes: sampled.selected, values: sample(take(source, axis, steps), sampled) };
+  const truth = take(
+    training.values,
+    axis,
+    steps.map((step) => (step >= start && step < end ? step : -1)),
+  );
+  return [{ model, readings, truth, sampled }];
+}
+
+/** The mean squared error over all entries, with each channel in its own standard deviations, so that units decide nothing. */
+export function scaledError({ channels }: Validation, { values }: Training): number {
+  const spreads = derive(values, "spreads", () => channelSpreads(values));
+  return sumOf(channels.map(({ squares, count }, c) => squares / count / spreads[c] ** 2 || 0));
+}
+
+/** Values to hide: so many if there are, and at most this share of the known. */
+const HIDDEN = { wanted: 2000, share: 0.25 };
+const SHIFTS = 50;
+
+/** Known entries on which the gaps fall when they are moved along one axis, so that an outage hides as long a run. */
+export function gapShapedMask({ shape, data }: Tensor, axis: number, gaps: Int32Array, isSparse: boolean): Int32Array {
+  const { starts, stride } = fibresOf(shape, axis);
+  const most = Math.floor(HIDDEN.share * (data.length - gapCount({ shape, data })));
+  const fibreOf = (entry: number): number => Math.floor(entry / stride / shape[axis]) * stride + (entry % stride);
+  const hidden = new Set<number>();
+  const uniform = uniformSource(1);
+  for (let turn = 1; turn <= SHIFTS && hidden.size < Math.min(most, HIDDEN.wanted); turn++) {
+    const shift = Math.ceil(((turn * GOLDEN) % 1) * (shape[axis] - 1));
+    const moved = gaps
+      .map((entry) => {
+        const node = Math.floor(entry / stride) % shape[axis];
+        return entry + (((node + shift) % shape[axis]) - node) * stride;
+      })
+      .filter((entry) => !Number.isNaN(data[entry]));
+    // Scattered gaps are easier than runs, so where too many are hit, whole fibres are spared. But where most values
+    // are gaps, that would leave the other fibres with nothing.
+    const share = (most - hidden.size) / moved.length;
+    const draws = Float64Array.from(starts, uniform);
+    for (const entry of moved) {
+      if ((isSparse || starts.length === 1 ? uniform() : draws[fibreOf(entry)]) < share) hidden.add(entry);
+    }
+  }
+  // A fibre that lost every value would be a node without data, which is another problem than a gap.
+  const left = new Int32Array(starts.length);
+  data.forEach((value, entry) => Number.isNaN(value) || hidden.has(entry) || left[fibreOf(entry)]++);
+  return Int32Array.from(hidden)
+    .filter((entry) => left[fibreOf(entry)] > 0)
+    .sort();
 }

@@ -1,13 +1,13 @@
 import { once } from "../cache";
-import { columnSquares, dot } from "../linalg/combine";
-import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { DENSE_WEIGHTS } from "../linalg/factor-operator";
+import { columnSquares, rowOf } from "../linalg/matrix";
 import { transposeMultiply } from "../linalg/multiply";
 import type { FactorModel, Model, Readings } from "../models/model";
-import { applyAlong, completeReadings } from "../models/separable/mode-products";
-import { DENSE_WEIGHTS } from "../models/separable/operator";
+import { sensitivityOf } from "../models/models";
 import { along, type Slabs } from "../slabs";
 import { entryCount, fold, gapCount, range, type Tensor, unfold } from "../tensor";
-import { figuresOf, measure } from "./measure";
+import { validate } from "./hold-out";
+import { figuresOf } from "./measure";
 
 /** Beyond this many picked nodes, none matters much by itself. */
 const MOST_NODES = 256;
@@ -32,27 +32,10 @@ function byRepeating({ model, readings, truth }: Judged, axis: number): number[]
   return range(0, grid.rows).map((lost) => {
     const rest = { ...grid, data: grid.data.slice() };
     rowOf(rest, lost).fill(NaN);
-    const { mean } = model.estimate({ ...readings, values: fold(rest, readings.values.shape, axis) });
-    return figuresOf(measure(mean, truth, { selected: readings.nodes, rotation: null }).channels).rmseAll as number;
+    const values = fold(rest, readings.values.shape, axis);
+    const { channels } = validate([{ model, readings: { ...readings, values }, truth, sampled: null }]);
+    return figuresOf(channels).rmseAll as number;
   });
-}
-
-/** For each picked node, what its readings would be taken to be without it, less what they are. */
-function changes(factor: FactorModel, selected: number[], values: Matrix): Matrix {
-  const result = createMatrix(values.rows, values.cols);
-  const fillers = factor.fillers(selected);
-  selected.forEach((_, lost) => {
-    const own = rowOf(values, lost).slice();
-    rowOf(values, lost).fill(0);
-    const guesses = fillers.flatMap((filler) => filler.without([lost])?.fill(values).data ?? []);
-    rowOf(values, lost).set(own);
-    const offs = (guesses.length ? guesses : [own.map(() => 0)]).map((guess) =>
-      guess.map((value, f) => value - own[f]),
-    );
-    const size = (off: Float64Array): number => dot(off, 0, off, 0, off.length);
-    rowOf(result, lost).set(offs.reduce((a, b) => (size(b) < size(a) ? b : a)));
-  });
-  return result;
 }
 
 /** Losing node j adds wⱼ dⱼᵀ to the errors E, with wⱼ its weights and dⱼ the change of its readings. So no estimate is made again. */
@@ -61,11 +44,7 @@ function byOperator(
   factors: (FactorModel | null)[],
   axis: number,
 ): number[] {
-  const { nodes } = readings;
-  const operators = factors.map((factor, f) => factor && factor.operator(nodes[f]));
-  const widened = applyAlong(completeReadings(factors, readings).values, operators, axis);
-  const change = changes(factors[axis] as FactorModel, nodes[axis], unfold(widened, axis));
-  const weights = (operators[axis] as NonNullable<(typeof operators)[number]>).weights();
+  const { weights, changes: change } = sensitivityOf(factors, readings, axis);
   const squared = once(() => ({ ...weights, data: weights.data.map((weight) => weight * weight) }));
   const whole = columnSquares(weights);
   const slabs = along(mean, axis);

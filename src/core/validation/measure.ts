@@ -1,8 +1,9 @@
+import type { Residuals } from "../estimation/calibration";
 import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
 import { type Membership, membership, type Schedule } from "../selection/schedule";
 import { type Slabs, slabsOf, slabWidth, streamOf } from "../slabs";
 import { isStream, readerOf, type Stream, stretchesOf } from "../stream";
-import { entryCount, fibresOf, forEachEntry, gapCount, type Tensor, unfold } from "../tensor";
+import { entryCount, fibresOf, forEachEntry, gapCount, joined, type Tensor, unfold } from "../tensor";
 
 /** Sums over the entries of one channel that have a true value. */
 export interface Tally {
@@ -12,12 +13,6 @@ export interface Tally {
   energy: number;
   sampledSquares: number;
   sampledCount: number;
-}
-
-/** Entries with their errors, as parallel lists. */
-export interface Residuals {
-  entries: Int32Array;
-  errors: Float64Array;
 }
 
 export interface Errors {
@@ -48,10 +43,9 @@ export function figuresOf(tallies: Tally[]): Record<"rmse" | "rmseAll" | "relati
   };
 }
 
-export function joined<T extends Int32Array | Float64Array>(parts: T[], List: new (length: number) => T): T {
-  const whole = new List(parts.reduce((sum, { length }) => sum + length, 0));
-  for (let p = 0, at = 0; p < parts.length; at += parts[p++].length) whole.set(parts[p], at);
-  return whole;
+export function joinedResiduals(parts: Residuals[]): Residuals {
+  const [entries, errors] = [parts.map((part) => part.entries), parts.map((part) => part.errors)];
+  return { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) };
 }
 
 /** For each factor, each node's sum of squared errors and their count. */
@@ -72,7 +66,7 @@ function addErrors(
     for (let f = 0; f < keys.length; f++) if (f !== axis) fibreKeys[fibre] += keys[f][index[f]];
   });
   const fibreSums = new Float64Array(SUMS.length * starts.length);
-  const [entries, errors]: [Int32Array[], Float64Array[]] = [[], []];
+  const listings: Residuals[] = [];
   const width = slabWidth(estimate);
   for (let first = 0; first < starts.length; first += width) {
     const { rows, cols, data } = estimate.slab(first, first + width);
@@ -95,8 +89,7 @@ function addErrors(
         counts[axis][node] += total[1];
       }
       fibreSums.set(view(sums, SUMS.length * cols), SUMS.length * first);
-      entries.push(viewInts(listedEntries, listed).slice());
-      errors.push(view(listedErrors, listed).slice());
+      listings.push({ entries: viewInts(listedEntries, listed).slice(), errors: view(listedErrors, listed).slice() });
     });
   }
   const channels = Array.from({ length: shape[keys.length] }, () => pooled([]));
@@ -109,7 +102,7 @@ function addErrors(
       counts[f][index[f]] += fibreSums[at + 1];
     }
   });
-  return { channels, residuals: { entries: joined(entries, Int32Array), errors: joined(errors, Float64Array) } };
+  return { channels, residuals: joinedResiduals(listings) };
 }
 
 /** Compares an estimate with the entries of `truth` that have a value, and keeps about `residuals` of the errors. */
@@ -137,18 +130,6 @@ export function measure(estimate: Slabs, truth: Tensor | Stream, schedule: Sched
   const { energy, count } = pooled(channels);
   const rounding = 1e-13 * Math.sqrt(energy / count);
   const nodeError = (square: number): number => (Math.sqrt(square) < rounding ? 0 : Math.sqrt(square));
-  return {
-    channels,
-    byNode: squares.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node]))),
-    residuals: {
-      entries: joined(
-        parts.map((part) => part.residuals.entries),
-        Int32Array,
-      ),
-      errors: joined(
-        parts.map((part) => part.residuals.errors),
-        Float64Array,
-      ),
-    },
-  };
+  const byNode = squares.map((totals, f) => totals.map((total, node) => nodeError(total / counts[f][node])));
+  return { channels, byNode, residuals: joinedResiduals(parts.map((part) => part.residuals)) };
 }

@@ -3,15 +3,14 @@ import type { Stream } from "../../core/stream";
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import type { Container, VariableInfo } from "../../formats/data-file";
 import { checkLimit } from "../../formats/limits";
-import type { Grid, Spec } from "../layout";
+import type { Grid, Spec } from "../layouts/layout";
 import { type Source, variableOf } from "../source";
 import { type ArraySelection, selectionOf } from "./array-selection";
-import { isHorizontal } from "./axis-kinds";
 import { axisNodes, cellNodes, usablePicks } from "./axis-nodes";
-import { coordinatesOf, kindOfAxis, positionsOf } from "./coordinates";
+import { coordinatesOf, isHorizontal, kindOfAxis, positionsOf } from "./coordinates";
 import { type Arrangement, arrangementOf, filledCells, gather, shapeOf } from "./gather";
 import { withCommonTimes } from "./ragged";
-import { attributeOf, refOf, type StoredArray, storedOf } from "./stored-array";
+import { attributeOf, axisRefOf, type StoredArray, storedOf } from "./stored-array";
 
 /** A signal of more entries, which would take 800 MB, is offered in slabs. */
 const MOST_AT_ONCE = 100_000_000;
@@ -67,11 +66,11 @@ function channelsOf(
   if (isHorizontal(kindOfAxis(array, selection.coordinates, axis)))
     notify({
       code: "axis-as-channels",
-      text: `No factor has the axis ${refOf(array, axis)}, so its ${length} places are channels, which are all measured. Set "axes" to pick among them.`,
+      text: `No factor has the axis ${axisRefOf(array, axis)}, so its ${length} places are channels, which are all measured. Set "axes" to pick among them.`,
     });
   const { labels } = axisNodes(array, selection, axis, stated, notify);
-  const named = stated && refOf(array, axis) !== axis && labels?.every((label) => Number.isFinite(+label));
-  if (labels) return named ? labels.map((label) => `${refOf(array, axis)} ${label}`) : labels;
+  const named = stated && axisRefOf(array, axis) !== axis && labels?.every((label) => Number.isFinite(+label));
+  if (labels) return named ? labels.map((label) => `${axisRefOf(array, axis)} ${label}`) : labels;
   return length === 3 ? ["x", "y", "z"] : range(1, length + 1).map((c) => `channel ${c}`);
 }
 

@@ -2,7 +2,7 @@ import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import { range } from "../../core/tensor";
 import type { VariableInfo } from "../../formats/data-file";
 import { listed } from "../labels";
-import type { Spec } from "../layout";
+import type { Spec } from "../layouts/layout";
 import { type Coordinate, mainCoordinate } from "./coordinates";
 import { axisOf, shortName } from "./stored-array";
 

@@ -5,16 +5,16 @@ import { range } from "../../core/tensor";
 import type { VariableInfo } from "../../formats/data-file";
 import { isTimeUnit } from "../../time/cf-time";
 import { listed } from "../labels";
-import type { AxisFacts } from "../layout";
+import type { AxisFacts } from "../layouts/layout";
 import type { ArraySelection } from "./array-selection";
 import { along, type Coordinate, kindOfAxis, mainCoordinate, positionsOf } from "./coordinates";
-import { attributeOf, refOf, shortName } from "./stored-array";
+import { attributeOf, axisRefOf, shortName } from "./stored-array";
 
 /** Six decimals of a degree are a decimetre. */
 const DECIMALS = 6;
 
 /** Positions from each node's north and east. On a plane, x comes first. */
-export function cellPoints(
+function cellPoints(
   names: string[],
   inDegrees: boolean,
   size: number,
@@ -34,7 +34,7 @@ export function cellNodes(
 ): { cells: Int32Array; labels: string[]; facts: AxisFacts } {
   const [rows, cols] = axes.map((axis, at) => {
     const main = mainCoordinate(coordinates, axis);
-    const own = refOf(array, axis);
+    const own = axisRefOf(array, axis);
     const name = main ? shortName(main.info.name) : typeof own === "string" ? own : "yx"[at];
     return { name, coordinates: Float64Array.from(picks[axis], (index) => main?.numbers[index] ?? index) };
   });
@@ -94,7 +94,7 @@ export function usablePicks(
   const { labels } = axisNodes(array, { picks: picks.with(axis, lost), coordinates }, axis, true, () => {});
   notify({
     code: "left-out",
-    text: `${lost.length} nodes of ${refOf(array, axis)} have no coordinates and are left out: ${listed(labels ?? lost.map(String))}. Add theirs to use them.`,
+    text: `${lost.length} nodes of ${axisRefOf(array, axis)} have no coordinates and are left out: ${listed(labels ?? lost.map(String))}. Add theirs to use them.`,
   });
   return picks[axis].filter((index) => !isLost(index));
 }

@@ -2,10 +2,10 @@ import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import { blocksOf, stridesOf, within } from "../../formats/chunks";
 import type { Box, VariableInfo } from "../../formats/data-file";
-import type { Spec } from "../layout";
+import type { Spec } from "../layouts/layout";
 import type { ArraySelection } from "./array-selection";
 import { kindOfAxis, mainCoordinate } from "./coordinates";
-import { axisOf, findAxis, refOf, type StoredArray } from "./stored-array";
+import { axisOf, findAxis, axisRefOf, type StoredArray } from "./stored-array";
 
 /** What becomes of an array's axes. Any other has one index, or holds versions that are merged. */
 export interface Arrangement {
@@ -59,12 +59,12 @@ export function arrangementOf(
   const used = factors.flat();
   const twice = used.find((axis, at) => axis === merged || used.indexOf(axis) < at);
   if (twice !== undefined)
-    throw new InputError(`the axis ${refOf(array, twice)} is used twice. Name it once.`, { key });
+    throw new InputError(`the axis ${axisRefOf(array, twice)} is used twice. Name it once.`, { key });
   if (used.length > count + 1) throw new InputError("only one factor can be a pair of axes. Split the other.", { key });
   const left = others.filter((axis) => !used.includes(axis) && picks[axis].length > 1);
   const stray = left.length > 1 ? left[0] : left.find((axis) => picks[axis].length > MOST_CHANNELS);
   if (stray === undefined) return { factors, channel: left[0] ?? null, merged };
-  const [name, first] = [String(refOf(array, stray)), picks[stray][0]];
+  const [name, first] = [String(axisRefOf(array, stray)), picks[stray][0]];
   const main = mainCoordinate(coordinates, stray);
   const value = main?.texts?.[first] ?? main?.numbers[first] ?? first;
   throw new InputError(

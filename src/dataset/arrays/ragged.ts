@@ -6,7 +6,7 @@ import type { Container, VariableInfo } from "../../formats/data-file";
 import { checkLimit } from "../../formats/limits";
 import { isTimeUnit } from "../../time/cf-time";
 import { denseOf } from "../source";
-import { isHorizontal, kindOf, namesIn } from "./axis-kinds";
+import { isHorizontal, kindOf, namesIn } from "./coordinates";
 import { attributeOf, shortName } from "./stored-array";
 
 type RaggedReader = (info: VariableInfo) => Float64Array;

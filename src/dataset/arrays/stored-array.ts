@@ -33,20 +33,20 @@ export function attributeOf({ attributes }: VariableInfo, name: string): string 
 }
 
 /** An axis' name where it has one of its own, and otherwise its number. */
-export function refOf({ dimensions = [] }: VariableInfo, axis: number): AxisRef {
+export function axisRefOf({ dimensions = [] }: VariableInfo, axis: number): AxisRef {
   const name = shortName(dimensions[axis] ?? "");
   return name && dimensions.filter((other) => shortName(other) === name).length === 1 ? name : axis;
 }
 
 /** -1 where there is no such axis. */
 export function findAxis(array: VariableInfo, ref: AxisRef): number {
-  const named = array.shape.findIndex((_, axis) => refOf(array, axis) === ref);
+  const named = array.shape.findIndex((_, axis) => axisRefOf(array, axis) === ref);
   return named < 0 && /^\d+$/.test(String(ref)) && +ref < array.shape.length ? +ref : named;
 }
 
 export function axisOf(array: VariableInfo, ref: AxisRef, key: KeyPath): number {
   const axis = findAxis(array, ref);
   if (axis >= 0) return axis;
-  const known = array.shape.map((length, other) => `${refOf(array, other)} (${length})`);
+  const known = array.shape.map((length, other) => `${axisRefOf(array, other)} (${length})`);
   throw new InputError(`"${array.name}" has no axis "${ref}". Use one of: ${listed(known)}.`, { key });
 }

@@ -1,28 +1,26 @@
 import { InputError } from "../../core/errors";
+import { DAY, HOUR } from "../../core/steps";
 import { range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
-import { withHeader } from "../../formats/table/header";
+import { withHeader } from "../../formats/table/heading";
 import { codedOf, codedOn, onRows, perColumn } from "../../formats/table/table";
 import { formatTime, isStamp } from "../../time/stamps";
-import type { Layout, Spec } from "../layout";
-import { labelsOf } from "../naming";
-import { columnOf, type Sheet } from "../sheet";
-import { rowsWhere } from "./cells";
-import { groupedGrid } from "./grouped";
+import { columnOf, labelsOf, type Sheet } from "../sheet";
+import { type Layout, rowsWhere, type Spec } from "./layout";
 import { longGrid, neededTimes } from "./long";
-import { wideGrid } from "./wide";
+import { groupedGrid, wideGrid } from "./wide";
 
 /** The label of a step after a time; empty for a day past the end of that month. */
 function stepLabel(time: number, step: number, unit: "hours" | "days" | "months"): string {
   const date = new Date(time);
-  if (unit === "hours") return formatTime(time + step * 3_600_000);
+  if (unit === "hours") return formatTime(time + step * HOUR);
   if (unit === "months") return formatTime(Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + step)).slice(0, 7);
-  const day = new Date(time + step * 86_400_000);
+  const day = new Date(time + step * DAY);
   return day.getUTCMonth() === date.getUTCMonth() ? formatTime(+day).slice(0, 10) : "";
 }
 
 /** A long table whose row holds the hours of a day, the days of a month or the months of a year. */
-export const acrossGrid: Layout = (table, spec, factors, notify) => {
+const acrossGrid: Layout = (table, spec, factors, notify) => {
   const { columns = [], values = [], across = "hours" } = spec;
   const sources = values.map((name, c) => columnOf(table, name, ["signal", "values", c]));
   const keys = columns.map((naming, f) => labelsOf(table, naming, ["signal", "columns", f]));

@@ -8,11 +8,9 @@ import { unmarked } from "../../time/clock-changes";
 import { formatTime, isStamp, timeReadings } from "../../time/stamps";
 import type { AxisSpec } from "../data-schema";
 import { labelOrder, listed, looseLabel } from "../labels";
-import type { Layout } from "../layout";
-import { labelsOf, refsOf, renamed } from "../naming";
-import { columnOf, headingOf, placeOf, type Sheet, unitOf } from "../sheet";
-import { timesOf } from "../timeline";
-import { valueReader } from "./cells";
+import { columnOf, headingOf, labelsOf, placeOf, refsOf, renamed, type Sheet, unitOf } from "../sheet";
+import { timesOf } from "../step-order";
+import { type Layout, valueReader } from "./layout";
 import { placed, withMarks } from "./repeats";
 
 /** The labels with one spelling for each time: the plainest and longest, so that the order of the rows does not matter. */

@@ -1,12 +1,12 @@
 import { InputError, type Notice, type Notify, valueFixes } from "../../core/errors";
+import { usualStep } from "../../core/steps";
 import type { Coded } from "../../formats/table/table";
-import { isClockChange, marked, usualStep } from "../../time/clock-changes";
+import { isClockChange, marked } from "../../time/clock-changes";
 import { timeReadings } from "../../time/stamps";
 import { Doubt } from "../doubt";
 import { listed } from "../labels";
-import type { Spec } from "../layout";
-import { groupsOf } from "../naming";
-import { placeOf, type Sheet } from "../sheet";
+import { groupsOf, placeOf, type Sheet } from "../sheet";
+import type { Spec } from "./layout";
 
 /** A number that has lost its last digits, such as 2.02E+11. */
 const ROUNDED = /^\d([.,]\d{1,5})?E\+(0[89]|[1-9]\d)$/;

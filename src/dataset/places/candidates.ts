@@ -2,18 +2,21 @@ import { InputError, type KeyPath } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
 import { knnGraph } from "../../core/graph/knn";
 import { createMatrix, rowOf } from "../../core/linalg/matrix";
+import { isStream } from "../../core/stream";
 import { entryCount, range } from "../../core/tensor";
+import type { FileSystem } from "../../formats/file-system";
+import type { Polygon } from "../../formats/geojson";
 import { checkLimit } from "../../formats/limits";
-import type { FactorData, Signal } from "../dataset";
+import { type Dataset, type FactorData, type Region, type Signal, signalOn } from "../dataset";
 import { listed, matchLabels } from "../labels";
-import { checkMapped, loadShapes, type PlaceReader } from "./areas";
+import type { Reader } from "../source";
+import { checkMapped, loadShapes } from "./areas";
 import { gridIn, hullOf } from "./geometry";
-import { type Batch, batchAt, batchOn, pointLabel, readBatch } from "./place-batches";
-import type { CandidatesSpec, PlaceSpec } from "./place-schema";
-import type { Region } from "./regions";
+import type { CandidatesSpec, PlaceSpec, PlacesSpec } from "./place-schema";
+import { type Batch, batchAt, batchOn, loadCovariates, networkBatches, pointLabel, readBatch } from "./place-tables";
 
 /** A table of candidates may repeat the network. A row with a station's label and position is that station. */
-function withoutStations(batch: Batch, earlier: Batch[], reader: PlaceReader, key: KeyPath): Batch {
+function withoutStations(batch: Batch, earlier: Batch[], reader: Reader, key: KeyPath): Batch {
   const repeated = new Set<number>();
   for (const { labels, coordinates } of earlier) {
     matchLabels(batch.labels, labels).forEach((other, at) => {
@@ -35,7 +38,7 @@ function withoutStations(batch: Batch, earlier: Batch[], reader: PlaceReader, ke
 
 /** Appends the study's candidates to `batches`. Returns the places of the grid among them, and its area. */
 export async function addCandidates(
-  reader: PlaceReader,
+  reader: Reader,
   spec: CandidatesSpec,
   network: Points,
   batches: Batch[],
@@ -100,34 +103,87 @@ export function grownFactor(factor: FactorData, { graph }: PlaceSpec, batches: B
   };
 }
 
-function padded<T extends Float64Array | Uint8Array>(data: T, shape: number[], axis: number, room: T): T {
-  const outer = entryCount(shape.slice(0, axis));
-  const [from, to] = [data.length / outer, room.length / outer];
-  for (let o = 0; o < outer; o++) room.set(data.subarray(o * from, (o + 1) * from), o * to);
-  return room;
-}
-
 /** The signal with one axis lengthened to `size`, by nodes without a value. */
 export function grownSignal(signal: Signal, axis: number, size: number): Signal {
-  const { values, observed, test, outside } = signal;
-  const shape = values.shape.with(axis, size);
-  checkLimit("entries", entryCount(shape), "the signal with its candidates");
-  const flags = (old: Uint8Array, sizes: number[], at: number): Uint8Array =>
-    padded(old, sizes, at, new Uint8Array(entryCount(sizes.with(at, size))));
+  const { values } = signal;
+  if (!isStream(values))
+    checkLimit("entries", entryCount(values.shape.with(axis, size)), "the signal with its candidates");
+  const nodes = range(0, size).map((node) => (node < values.shape[axis] ? node : -1));
+  return signalOn(signal, axis, nodes);
+}
+
+/** The places at which an estimate is wanted. */
+export interface Targets {
+  /** With a node for every target that is not one of its stations. */
+  dataset: Dataset;
+  nodes: number[];
+  labels: string[];
+}
+
+const AREA_PLACES = 10_000;
+const UNNAMED = "place ";
+
+async function isArea(file: string, files: FileSystem): Promise<boolean> {
+  if (!/\.(geo)?json$/i.test(file)) return false;
+  return /"type"\s*:\s*"(Multi)?Polygon"/.test(new TextDecoder().decode(await files.read(file)));
+}
+
+async function targetBatch(reader: Reader, file: string, network: Points): Promise<Batch> {
+  if (!(await isArea(file, reader.files))) return readBatch(reader, { file }, network, UNNAMED, []);
+  const polygons: Polygon[] = (await loadShapes(reader, { file }, network, [])).flatMap((shape) => shape.polygons);
+  const places = gridIn(polygons, checkMapped(network, []), { count: AREA_PLACES }, []);
+  return batchAt(
+    network,
+    places,
+    places.map((_, at) => `grid ${at + 1}`),
+  );
+}
+
+/**
+ * Adds the places of a table, or a grid in a GeoJSON area, to factor `f`. Of the table only labels, coordinates and the
+ * study's covariates are read. A row at a station's position is that station, unless it has another label.
+ */
+export async function loadTargets(
+  reader: Reader,
+  study: PlacesSpec,
+  dataset: Dataset,
+  f: number,
+  file: string,
+): Promise<Targets> {
+  const [spec, factor] = [study.factors[f], dataset.factors[f]];
+  const graph = spec.graph?.kind === "knn" ? spec.graph : null;
+  const { own } = await networkBatches(reader, graph, study.signal, factor, ["factors", f, "graph"]);
+  const batch = await targetBatch(reader, file, factor.points as Points);
+  const spot = ({ coordinates }: Batch, at: number): string => rowOf(coordinates, at).join();
+  const stationAt = new Map<string, number>();
+  own.labels.forEach((_, node) => stationAt.set(spot(own, node), stationAt.has(spot(own, node)) ? -1 : node));
+  const stations = matchLabels(batch.labels, own.labels).map((named, at) => {
+    const node = batch.labels[at] === `${UNNAMED}${at + 1}` ? (stationAt.get(spot(batch, at)) ?? -1) : named;
+    return node >= 0 && spot(own, node) === spot(batch, at) ? node : -1;
+  });
+  const batches = [
+    own,
+    batchOn(
+      batch,
+      range(0, stations.length).filter((at) => stations[at] < 0),
+    ),
+  ];
+  const grown = grownFactor(factor, { name: spec.name }, batches);
+  const covariates = loadCovariates(
+    spec.covariates ?? [],
+    batches,
+    grown.points as Points,
+    ["factors", f, "covariates"],
+    reader.notify,
+  );
+
+  let next = factor.size;
   return {
-    ...signal,
-    values: { shape, data: padded(values.data, shape, axis, new Float64Array(entryCount(shape)).fill(NaN)) },
-    observed: observed && flags(observed, shape, axis),
-    test: test && flags(test, shape, axis),
-    outside: outside?.axes.includes(axis)
-      ? {
-          ...outside,
-          flags: flags(
-            outside.flags,
-            outside.axes.map((f) => shape[f]),
-            outside.axes.indexOf(axis),
-          ),
-        }
-      : outside,
+    dataset: {
+      factors: dataset.factors.with(f, { ...grown, covariates, range: spec.range }),
+      signal: dataset.signal && grownSignal(dataset.signal, f, grown.size),
+    },
+    nodes: stations.map((node) => (node < 0 ? next++ : node)),
+    labels: batch.labels,
   };
 }

@@ -1,8 +1,7 @@
 import { InputError, type KeyPath } from "../../core/errors";
-import { distanceBetween } from "../../core/graph/distance";
 import type { Points } from "../../core/graph/graph";
+import { distanceBetween, originOf } from "../../core/graph/positions";
 import { createMatrix, type Matrix } from "../../core/linalg/matrix";
-import { originOf } from "../../core/models/kriging/matern";
 import { range } from "../../core/tensor";
 import type { Polygon, Position } from "../../formats/geojson";
 
@@ -41,7 +40,7 @@ function holds(polygon: Polygon, x: number, y: number): boolean {
   return inside;
 }
 
-export function boxOf(positions: Position[]): Record<"low" | "high", Position> {
+function boxOf(positions: Position[]): Record<"low" | "high", Position> {
   const [low, high] = [Math.min, Math.max].map((pick) =>
     [0, 1].map((c) => positions.reduce((end, position) => pick(end, position[c]), positions[0]?.[c])),
   );
@@ -97,7 +96,7 @@ export function areaOf(polygons: Polygon[]): number {
 }
 
 /** The distance that one unit of x, and one of y, covers at the given y. */
-export function unitLengths(points: Points, y: number): number[] {
+function unitLengths(points: Points, y: number): number[] {
   if (points.metric !== "haversine") return [1, 1];
   const degree = distanceBetween({ ...points, coordinates: createMatrix(2, 2, (i, c) => i * c) })(0, 1);
   return [degree * Math.cos((y * Math.PI) / 180), degree];

@@ -1,6 +1,17 @@
 import * as z from "zod/mini";
-import type { AxisSpec, DataSpec } from "../data-schema";
-import { about, count, decimal, index, optional, positive, text, variable } from "../key-types";
+import {
+  about,
+  type AxisSpec,
+  count,
+  type DataSpec,
+  decimal,
+  index,
+  nonNegative,
+  optional,
+  positive,
+  text,
+  variable,
+} from "../data-schema";
 
 const position = z.array(z.number()).check(z.length(2));
 
@@ -30,6 +41,10 @@ const candidates = z.strictObject({
         z.boolean(),
       ),
     }),
+  ),
+  cost: optional(
+    "The cost of a candidate that no table gives one, such as a point of the grid; by default the median of the others.",
+    nonNegative,
   ),
   points: optional("Single places: `[longitude, latitude]`, or `[x, y]`.", z.array(position)),
 });

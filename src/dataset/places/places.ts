@@ -1,44 +1,21 @@
 import { createCache } from "../../core/cache";
-import { InputError, type KeyPath, type Notify } from "../../core/errors";
-import { emptyNodes, range } from "../../core/tensor";
+import { InputError, type KeyPath, type Notify, valueFixes } from "../../core/errors";
+import { median } from "../../core/linalg/matrix";
+import { nodesWithoutValues } from "../../core/stream";
+import { ascending, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
-import { loadCosts } from "../costs";
 import type { Dataset, FactorData } from "../dataset";
-import { listed, matchLabels } from "../labels";
+import { costAt, loadCosts } from "../described";
+import { listed } from "../labels";
 import { loadDataset, studyFiles } from "../load";
+import { listedNodes } from "../load-factor";
 import { datasetOf, type SignalArrays } from "../signal-arrays";
-import { createReader } from "../source";
-import type { PlaceReader } from "./areas";
+import { createReader, type Reader } from "../source";
+import { loadRegions } from "./areas";
 import { addCandidates, grownFactor, grownSignal } from "./candidates";
-import { loadCovariates } from "./covariates";
-import { type Batch, networkBatches } from "./place-batches";
 import { placeKeys, type PlaceSpec, type PlacesSpec } from "./place-schema";
-import { loadRegions, type Regions } from "./regions";
-
-export interface Places extends Regions {
-  /** The nodes without any value, ascending. Without a signal, all are. */
-  candidates: number[];
-  /** Those of them that form the grid. */
-  grid: number[];
-}
-
-/** A factor, with what the study says of its places. Its `exclude` also holds the nodes that only an area bars. */
-export interface PlacedFactor extends FactorData {
-  places?: Places;
-}
-
-export interface PlacedDataset extends Dataset {
-  factors: PlacedFactor[];
-}
-
-const ascending = (nodes: number[]): number[] => [...new Set(nodes)].sort((a, b) => a - b);
-
-/** The factor whose nodes are places: the one that the study gives candidates or areas, or else the first with positions; or -1. */
-export function placeFactor({ factors }: PlacedDataset): number {
-  const stated = factors.findIndex(({ places }) => places);
-  return stated >= 0 ? stated : factors.findIndex(({ points, role }) => points && role === "place");
-}
+import { type Batch, columnValues, loadCovariates, networkBatches } from "./place-tables";
 
 /** All the files that a study names, those of its candidates and areas included. */
 export function allStudyFiles(study: PlacesSpec, studyPath: string): string[] {
@@ -48,11 +25,6 @@ export function allStudyFiles(study: PlacesSpec, studyPath: string): string[] {
   ]);
   const named = holders.flatMap((holder) => (holder?.file ? resolveFile(studyPath, holder.file) : []));
   return [...new Set([...studyFiles(study, studyPath), ...named])];
-}
-
-/** The nodes of a factor that have no value at all. */
-export function nodesWithoutData({ factors, signal }: Dataset, f: number): number[] {
-  return signal ? emptyNodes(signal.values, f) : range(0, factors[f].size);
 }
 
 function noticeUnread({ labels }: Batch, { name }: FactorData, f: number, notify: Notify): void {
@@ -65,31 +37,37 @@ function noticeUnread({ labels }: Batch, { name }: FactorData, f: number, notify
   });
 }
 
-/** `include` and `exclude` may name candidates, so they are looked up once those are there. */
-function nodesNamed(
+/** A place's cost is in the table of costs, or in its own table of candidates, or else is the one that all others share. */
+async function candidateCosts(
+  reader: Reader,
   spec: PlaceSpec,
-  list: "include" | "exclude",
-  { name, size, labels }: FactorData,
-  unread: Batch | null,
+  { labels, name }: FactorData,
+  batches: Batch[],
   f: number,
-): number[] {
-  const wanted = (spec[list] ?? []).map(String);
-  const known = labels ?? range(0, size).map(String);
-  return matchLabels(wanted, known).flatMap((node, i) => {
-    if (node >= 0) return node;
-    if (list === "exclude" && unread?.labels.includes(wanted[i])) return [];
-    const key = ["factors", f, list, i];
-    const reason = `${name} has no station or candidate "${wanted[i]}". Use a label such as ${known[0]} or ${known[size - 1]}.`;
-    throw new InputError(reason, { key }, [{ title: `Remove "${wanted[i]}"`, edits: [{ key }] }]);
-  });
+): Promise<Float64Array> {
+  const table = spec.costs as NonNullable<PlaceSpec["costs"]>;
+  const stations = batches[0].labels.length;
+  const rows = (labels as string[]).map((_, node) => (node < stations ? node : -1));
+  const given = await loadCosts(reader, table, labels, rows, stations, ["factors", f, "costs"]);
+  const own = typeof table.column === "string" ? columnValues(batches, table.column, NaN, costAt) : [];
+  const costs = given.map((cost, node) => (Number.isNaN(cost) ? (own[node] ?? NaN) : cost));
+  const known = costs.filter((cost) => !Number.isNaN(cost));
+  const usual = spec.candidates?.cost ?? median([...known]);
+  const key = ["factors", f, "candidates", "cost"];
+  const unpriced = costs.length - known.length;
+  if (unpriced && spec.candidates?.cost === undefined) {
+    const text = `${unpriced} candidates have no cost, and take the median of the other ${name}, ${usual}. Set "cost" under "candidates".`;
+    reader.notify({
+      code: "assumed-cost",
+      text,
+      place: { key },
+      remedies: valueFixes(key, [[`Set it to ${usual}`, usual]]),
+    });
+  }
+  return costs.map((cost) => (Number.isNaN(cost) ? usual : cost));
 }
 
-async function placed(
-  reader: PlaceReader,
-  dataset: PlacedDataset,
-  study: PlacesSpec,
-  f: number,
-): Promise<PlacedDataset> {
+async function placed(reader: Reader, dataset: Dataset, study: PlacesSpec, f: number): Promise<Dataset> {
   const spec = study.factors[f];
   const { graph, candidates } = spec;
   const at = (key: string): KeyPath => ["factors", f, key];
@@ -108,7 +86,8 @@ async function placed(
   if (!used) return dataset;
   const batches = unread && candidates?.listed ? [own, unread] : [own];
   const { grid, regions } = await addCandidates(reader, candidates ?? {}, factor.points, batches, at("candidates"));
-  const empty = signal && !candidates?.listed ? nodesWithoutData(dataset, f) : [];
+  const dead = signal ? nodesWithoutValues(signal.values, f) : range(0, factor.size);
+  const empty = signal && !candidates?.listed ? dead : [];
   if (batches.length > 1) {
     if (factor.basis || (graph && !knn)) {
       const reason = `the ${factor.basis ? "basis" : "graph"} of ${factor.name} does not reach the candidates. Use a "knn" graph instead.`;
@@ -116,12 +95,13 @@ async function placed(
     }
     factor = grownFactor(factor, spec, batches);
     signal = signal && grownSignal(signal, f, factor.size);
-    const { labels, size } = factor;
-    if (spec.costs) factor.costs = await loadCosts(reader, spec.costs, labels, range(0, size), size, at("costs"));
+    if (spec.costs) factor.costs = await candidateCosts(reader, spec, factor, batches, f);
   }
   if (candidates) {
+    // These lists may name candidates, so they are looked up once those are there.
+    const others = { gone: unread?.labels ?? [], indexed: false };
     const [include, exclude] = (["include", "exclude"] as const).map((list) =>
-      nodesNamed(spec, list, factor, unread, f),
+      listedNodes(spec, list, factor.labels, factor.size, others, at(list)),
     );
     factor = {
       ...factor,
@@ -130,7 +110,7 @@ async function placed(
     };
   }
   const { points, size, include, exclude, labels } = factor;
-  const without = nodesWithoutData({ factors: dataset.factors.with(f, factor), signal }, f);
+  const without = [...dead, ...range(dataset.factors[f].size, size)];
   const found = await loadRegions(reader, spec, { batches, points, size, candidates: without }, f);
   const clash = include.find((node) => found.barred.includes(node));
   if (clash !== undefined) {
@@ -160,11 +140,11 @@ export async function loadWithPlaces(
   cache = createCache(),
   /** The signal, where it is in memory and not in a file. */
   arrays?: SignalArrays,
-): Promise<PlacedDataset> {
+): Promise<Dataset> {
   const factors = study.factors.map((spec) => (spec.candidates ? { ...spec, include: [], exclude: [] } : spec));
-  const reader = { ...createReader(studyPath, files, notify, cache), studyPath, files };
-  let dataset: PlacedDataset = arrays
-    ? await datasetOf(arrays, { ...study, factors }, notify, reader)
+  const reader = createReader(studyPath, files, notify, cache);
+  let dataset: Dataset = arrays
+    ? await datasetOf(arrays, { ...study, factors }, reader)
     : await loadDataset({ ...study, factors }, studyPath, files, notify, cache);
   for (const f of study.factors.keys()) dataset = await placed(reader, dataset, study, f);
   return dataset;

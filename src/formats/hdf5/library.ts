@@ -4,16 +4,16 @@ import { entryCount } from "../../core/tensor";
 import { decodeNumbers, isNumeric, paddedStrings, viewOf } from "../binary";
 import type { Attribute, Attributes } from "../cf-values";
 import { wholeOf } from "../chunks";
-import { damaged, notReal } from "../container";
+import { notReal } from "../container";
 import type { Box } from "../data-file";
 import type { ByteSource } from "../file-system";
-import { checkLimit } from "../limits";
+import { checkLimit, damaged } from "../limits";
 
 /** A global heap's signature and version, and the length of its header and of each object's (HDF5's format, III.E). */
 const [SIGNATURE, HEADER] = ["GCOL\x01\0\0\0", 16];
 
 /** Whether the `bytes` at `start` begin a global heap with an object of no length, at which HDF5 loops for ever. */
-export function isEndlessHeap(source: ByteSource, start: number, bytes: Uint8Array): boolean {
+function isEndlessHeap(source: ByteSource, start: number, bytes: Uint8Array): boolean {
   if (start + HEADER > source.size || String.fromCharCode(...bytes.subarray(0, 8)) !== SIGNATURE) return false;
   const headerAt = (at: number): DataView => viewOf(source.read(at, HEADER));
   const end = Math.min(source.size, start + headerAt(start).getUint32(8, true));

@@ -4,11 +4,10 @@ import { entryCount } from "../../core/tensor";
 import { storedNumbers } from "../binary";
 import { type Attributes, textsOf, unpacker } from "../cf-values";
 import { assemble, paddedSlab, reversed } from "../chunks";
-import { containerOf, denseEntry, type Entry, guarded, matlabObject } from "../container";
+import { containerOf, denseEntry, type Entry, fromCompressed, guarded, matlabObject } from "../container";
 import type { Box, DataFile, Table, Variable } from "../data-file";
 import type { ByteSource } from "../file-system";
 import { checkLimit } from "../limits";
-import { fromCompressed } from "../sparse-storage";
 import {
   attributesOf,
   bytesOf,

@@ -2,8 +2,7 @@ import { InputError } from "../../core/errors";
 import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import { checkLimit } from "../limits";
-import { hasHeader, isText, KEY_HEADING, SAMPLE } from "./header";
-import { bodyStart, headingOf, isLoggerLine } from "./heading";
+import { bodyStart, hasHeader, headingOf, isLoggerLine, isText, KEY_HEADING, SAMPLE } from "./heading";
 import { type Cells, cellsFrom, onColumns, onRows, type Ragged, rowOf, type Table, tidy } from "./table";
 
 const MOST_NOTES = 100;
@@ -12,7 +11,7 @@ const MOST_NOTES = 100;
  * What the rows above a table say of all of it, by name: as `Latitude: 48.1` in one cell or two, or as a row of names
  * above a row of values.
  */
-export function notesOf(given: string[][]): Map<string, string> {
+function notesOf(given: string[][]): Map<string, string> {
   const rows = given.slice(0, MOST_NOTES).map((row) =>
     row
       .slice(0, MOST_NOTES)
@@ -39,7 +38,7 @@ const GLANCE = 20;
 const TOLERANCE = 1e-3;
 
 /** Whether the last row has a word of its own first, and then the sums of the rows above it: in any language, their totals. */
-export function endsInTotals({ height, width, cell }: Cells): boolean {
+function endsInTotals({ height, width, cell }: Cells): boolean {
   const last = height - 1;
   const word = cell(last, 0);
   if (height < LEAST_ROWS || !isText(word) || /\d/.test(word) || word === cell(last - 1, 0)) return false;

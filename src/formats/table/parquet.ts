@@ -12,9 +12,8 @@ import { compressors as supplied } from "hyparquet-compressors";
 import { InputError } from "../../core/errors";
 import { formatDuration, periodFormat } from "../../time/periods";
 import { formatTime } from "../../time/stamps";
-import { damaged } from "../container";
 import type { Table } from "../data-file";
-import { checkLimit } from "../limits";
+import { checkLimit, damaged } from "../limits";
 import { tableOfRows } from "./table";
 
 const MILLISECONDS: Record<string, number> = {

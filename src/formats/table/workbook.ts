@@ -1,10 +1,11 @@
 import { posix } from "node:path";
 import { InputError } from "../../core/errors";
+import { DAY } from "../../core/steps";
 import { formatDuration } from "../../time/periods";
 import { formatTime } from "../../time/stamps";
-import { damaged, guarded } from "../container";
+import { guarded } from "../container";
 import type { Table, Workbook } from "../data-file";
-import { checkLimit } from "../limits";
+import { checkLimit, damaged } from "../limits";
 import { walkXml } from "../xml";
 import { openZip } from "../zip";
 import { tableOf } from "./find-table";
@@ -14,7 +15,6 @@ export type Walk = (part: string, visit: Parameters<typeof walkXml>[2]) => void;
 /** Turns a cell's stored number into the text that stands for it. */
 type Format = (value: string) => string;
 
-const DAY = 864e5;
 /** The first day after the year 9999, from which Excel shows no date. */
 const NO_DATE = 2_958_466;
 /** The milliseconds by which a column of sums such as =A1+1/24 drifts in some years. */
@@ -27,11 +27,11 @@ const BUILT_IN: [RegExp, string][] = [
 ];
 
 /** Characters that XML lacks are written as _x000D_ (ECMA-376, part 1, 22.9.2.19). */
-export function unescaped(text: string): string {
+function unescaped(text: string): string {
   return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
-export function sharedStrings(walk: Walk): string[] {
+function sharedStrings(walk: Walk): string[] {
   const strings = [""];
   walk("sharedStrings", ({ name, text }, ancestors) => {
     // rPh holds a pronunciation, not a part of the text.
@@ -70,7 +70,7 @@ function formatOf(code: string, from1904: boolean): Format {
 }
 
 /** Each cell style's format. */
-export function formats(walk: Walk, from1904: boolean): Format[] {
+function formats(walk: Walk, from1904: boolean): Format[] {
   const codes = new Map<string, string>();
   const styles: Format[] = [];
   walk("styles", ({ name, attributes: { numFmtId = "", formatCode = "" } }, ancestors) => {

@@ -1,18 +1,34 @@
-import type { KeyPath } from "../../core/errors";
-import { ADDING_KIND } from "../../core/models/factor-types";
-import { missingRange } from "../../core/models/kriging/kriging";
+import { InputError, type KeyPath, valueFixes } from "../../core/errors";
+import { guessedRange } from "../../core/graph/positions";
+import { SPATIAL_KIND } from "../../core/models/models";
+import { isHeld } from "../../dataset/dataset";
 import { horizonAxis } from "./campaign";
-import { rulesOf } from "./constraints";
-import { boundBy, checkBudget, fault, isWhole, statedBand } from "./demands";
-import { addingFactor, dimensionOf, isScheduled, type Task, typeOf } from "./task";
+import { boundBy, checkBudget, fault, isWhole, rulesOf, statedBand } from "./constraints";
+import { addingFactor, dimensionOf, isScheduled, modelKind, type Task, typeOf } from "./task";
 
-function dataRemedy({ problem }: Task): string {
-  return problem.stored ? 'This signal is too large to hold: add a "history"' : 'Add a "signal"';
+function dataRemedy({ dataset }: Task): string {
+  return dataset.signal ? 'This signal is too large to hold: add a "history"' : 'Add a "signal"';
+}
+
+function hasTraining({ history, dataset }: Task): boolean {
+  return history !== null || (dataset.signal !== null && isHeld(dataset));
+}
+
+function checkRange(task: Task, f: number): void {
+  const { name, points, range } = task.dataset.factors[f];
+  if (!points || range || hasTraining(task)) return;
+  const key = ["factors", f, "range"];
+  const guess = guessedRange(points);
+  const unit = points.metric === "haversine" ? "km" : "the coordinates' unit";
+  const reason = task.dataset.signal
+    ? `kriging has no data in memory to learn from. ${dataRemedy(task)}, or state a "range".`
+    : `kriging has no data to learn from. Set "range" to the distance, in ${unit}, at which ${name} are no longer alike.`;
+  throw new InputError(reason, { key }, valueFixes(key, [[`Start from ${guess}, half their extent`, guess]]));
 }
 
 function checkModel(task: Task, f: number): void {
   const { bandwidth } = task.study.factors[f];
-  const { name, exclude } = task.problem.factors[f];
+  const { name, exclude } = task.dataset.factors[f];
   const at = (key: string): KeyPath => ["factors", f, key];
   if (isWhole(task, f)) {
     const { exclude: listed, minSpacing } = task.study.factors[f];
@@ -27,10 +43,11 @@ function checkModel(task: Task, f: number): void {
       `the budget measures "all" ${name}, which conflicts with "${key}". Give a count, or remove it.`,
     );
   }
-  const lack = typeOf(task, f).lack(task.problem.factors[f], task.history !== null);
+  const lack = typeOf(task, f).lack(task.dataset.factors[f], task.history !== null);
   if (lack) throw fault(lack.key ? at(lack.key) : ["factors", f], lack.reason);
+  if (modelKind(task, f) === SPATIAL_KIND) checkRange(task, f);
   if (!typeOf(task, f).hasBandwidth) return;
-  if (typeof bandwidth === "object" && "energy" in bandwidth && !(task.history?.problem ?? task.problem).signal) {
+  if (typeof bandwidth === "object" && "energy" in bandwidth && !hasTraining(task)) {
     throw fault(at("bandwidth"), `a share of the energy needs data. ${dataRemedy(task)}, or give a count.`);
   }
   const most = dimensionOf(task, f);
@@ -42,7 +59,7 @@ function checkModel(task: Task, f: number): void {
   }
 }
 
-function checkSchedule({ study: { schedule, budget, method }, problem: { factors }, history }: Task): void {
+function checkSchedule({ study: { schedule, budget, method }, dataset: { factors }, history }: Task): void {
   if (!history || factors.length !== 2 || factors[history.axis].role !== "time") {
     const reason = `a "${schedule}" schedule needs two factors, one of them time, and a "history" along it. Add them, or use "grid".`;
     throw fault(["schedule"], reason, "grid");
@@ -73,12 +90,12 @@ function checkAdding(task: Task): void {
       ["budget", "add"],
       'sensors can only be added to places. Give a factor a "knn" graph from coordinates.',
     );
-  if (!task.problem.signal && !task.study.factors[f].range) throw missingRange(task.problem.factors[f], f);
+  checkRange(task, f);
   if (!typeOf(task, f).hasBandwidth) return;
   throw fault(
     ["factors", f, "model"],
-    `this model says nothing of places without data. Use "${ADDING_KIND}".`,
-    ADDING_KIND,
+    `this model says nothing of places without data. Use "${SPATIAL_KIND}".`,
+    SPATIAL_KIND,
   );
 }
 
@@ -89,15 +106,15 @@ export function checkTask(task: Task): void {
     const reason = `"perFactor" has ${budget.perFactor.length} counts for ${factors.length} factors. Give one for each.`;
     throw fault(["budget", "perFactor"], reason);
   }
-  if (budget.cost !== undefined && !task.problem.factors.some(({ costs }) => costs)) {
+  if (budget.cost !== undefined && !task.dataset.factors.some(({ costs }) => costs)) {
     throw fault(["budget", "cost"], 'no factor has "costs". Add them to a factor, or use another kind of budget.');
   }
-  const { signal } = task.history?.problem ?? task.problem;
+
   for (const kind of ["relativeError", "rmse"] as const) {
-    if (budget[kind] === undefined || signal) continue;
+    if (budget[kind] === undefined || hasTraining(task)) continue;
     throw fault(["budget", kind], `an error can only be measured on data. ${dataRemedy(task)}, or give counts.`);
   }
-  const units = [...new Set(signal?.units.filter(Boolean))];
+  const units = [...new Set(task.dataset.signal?.units.filter(Boolean))];
   if (budget.rmse !== undefined && units.length > 1) {
     const reason = `one RMSE cannot be in ${units.join(" and ")} at once. Keep one channel, or use "relativeError".`;
     throw fault(["budget", "rmse"], reason);

@@ -1,32 +1,45 @@
-import { allowingFor, calibrate, coverage, halves, RESIDUALS } from "../../core/estimation/calibration";
-import { type Estimate, estimate } from "../../core/estimation/estimate";
+import type { Fix } from "../../core/errors";
+import {
+  allowingFor,
+  calibrate,
+  coverageOf,
+  halves,
+  LEAST_COVERAGE,
+  RESIDUALS,
+} from "../../core/estimation/calibration";
+import { calibratedVariances, type Estimate, estimate } from "../../core/estimation/estimate";
 import { learnScreen, type Screen } from "../../core/estimation/screen";
 import type { Matrix } from "../../core/linalg/matrix";
 import type { Readings, Training } from "../../core/models/model";
-import { criteria } from "../../core/selection/criteria";
+import { factorTypes, modelKinds } from "../../core/models/models";
 import { sample, type Schedule } from "../../core/selection/schedule";
-import { grow } from "../../core/selection/search";
+import { select } from "../../core/selection/select";
 import { type Slabs, slabsOf } from "../../core/slabs";
 import { isStream, type Stream } from "../../core/stream";
-import { range, takeGrid, type Tensor } from "../../core/tensor";
-import { baselines } from "../../core/validation/baselines";
+import { channelMeans, channelSpreads, entryCount, gapCount, range, takeGrid, type Tensor } from "../../core/tensor";
+import { type Baseline, baselines } from "../../core/validation/baselines";
 import { importance } from "../../core/validation/importance";
 import { type Errors, figuresOf, measure } from "../../core/validation/measure";
-import type { Signal, StoredSignal } from "../../dataset/dataset";
+import type { Signal } from "../../dataset/dataset";
+import { namedSuspects, suspectNotices } from "../output/flags";
 import { rulesOf, withStationsLeftOut } from "./constraints";
 import type { Proposal } from "./propose";
 import type { Evaluation, FactorResult, Result } from "./result";
-import { addingFactor, quiet, type Task } from "./task";
 import {
+  addingFactor,
   completedValues,
   completesSamples,
   completionOf,
-  knownValues,
+  heldValues,
   masked,
+  modelKind,
+  quiet,
   sampleSource,
+  type Task,
+  timeFactor,
   trainingOf,
-} from "./training";
-import { validateOnHistory } from "./trial";
+} from "./task";
+import { validateOnHistory } from "./validated-choices";
 
 /** A proposal, tried as it would be in the field on the part that no model has seen. */
 export interface Test {
@@ -41,21 +54,22 @@ export interface Test {
 
 /** Learns what sound readings look like from the past at the measured places. */
 export function screenOf(task: Task, { selected }: Schedule): Screen | null {
-  const past = trainingOf(task);
-  const time = task.problem.factors.findIndex(({ role }) => role === "time");
-  if (!past || time < 0) return null;
-  const nodes = past.time < 0 ? selected : selected.with(past.time, range(0, past.values.shape[past.time]));
-  return learnScreen(takeGrid(past.values, nodes), time);
+  const training = trainingOf(task);
+  const time = timeFactor(task.dataset);
+  if (!training || time < 0) return null;
+  const nodes =
+    training.time < 0 ? selected : selected.with(training.time, range(0, training.values.shape[training.time]));
+  return learnScreen(takeGrid(training.values, nodes), time);
 }
 
 export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "schedule">, residuals = 0): Test {
-  const { factors, signal, stored } = task.problem;
-  const { outside } = (signal ?? stored) as Signal | StoredSignal;
-  const readings = { axes: factors, nodes: schedule.selected, values: sample(stored ?? sampleSource(task), schedule) };
-  // Without a history these very readings are what a screen would take for sound.
-  const screen = task.history && screenOf(task, schedule);
-  const found = estimate({ model, calibration: null, screen, outside }, readings);
-  const truth = signal ? masked(signal.values, signal.test, 1) : (stored as StoredSignal);
+  const { factors, signal } = task.dataset;
+  const { values, outside, test: mask } = signal as Signal;
+  const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
+  // Without a history, a screen takes these very readings for sound, but for their outliers.
+  const screen = task.history || trainingOf(task)?.outliers.length ? screenOf(task, schedule) : null;
+  const found = estimate({ model, screen, outside }, readings);
+  const truth = isStream(values) ? values : masked(values, mask, 1);
   return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, schedule, residuals) };
 }
 
@@ -65,22 +79,21 @@ export function baselineErrors(
   { readings, truth }: Test,
   schedule: Schedule,
 ): Record<string, Errors | null> {
-  const known = completesSamples(task) ? knownValues(task.problem.signal as Signal) : readings.values;
+  const known = completesSamples(task) ? (heldValues(task.dataset) as Tensor) : readings.values;
   const rivals = Object.entries(baselines(readings, trainingOf(task), known));
   return Object.fromEntries(rivals.map(([name, slabs]) => [name, slabs && measure(slabs, truth, schedule)]));
 }
 
 export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Result, "evaluation" | "completion"> {
-  const { study, problem, history } = task;
-  const { signal, stored } = problem;
-  const { channels: names, units } = (signal ?? stored) as Signal | StoredSignal;
+  const { study, dataset, history } = task;
+  const { channels: names, units, test: mask } = dataset.signal as Signal;
   const rivals = Object.entries(baselineErrors(task, tested, schedule));
   const rmses = (of: (errors: Errors) => Errors["channels"]): Evaluation["baselines"] =>
     Object.fromEntries(
       rivals.map(([name, errors]) => [name, errors && figuresOf(of(errors)).rmse]),
     ) as Evaluation["baselines"];
   const evaluation: Evaluation = {
-    truth: signal?.test ? "test" : history ? "held-out" : "signal",
+    truth: mask ? "test" : history ? "held-out" : "signal",
     ...figuresOf(tested.errors.channels),
     baselines: rmses(({ channels }) => channels),
     channels: tested.errors.channels.map((tally, c) => ({
@@ -90,14 +103,14 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
       baselines: rmses(({ channels }) => [channels[c]]),
     })),
   };
-  if (!signal || !(completesSamples(task) || study.completion)) return { evaluation };
-  const completion = completionOf(study, knownValues(signal), problem);
+  const known = completesSamples(task) || study.completion ? heldValues(dataset) : null;
+  const completion = known && completionOf(study, known, dataset);
   if (!completion) return { evaluation };
   const distance = (slabs: Slabs, to: Tensor | Stream): number | null =>
     figuresOf(measure(slabs, to, schedule).channels).rmseAll;
-  const completed = masked(completedValues(study, problem) as Tensor, signal.test, 1);
+  const completed = masked(completedValues(study, dataset) as Tensor, mask, 1);
   evaluation.rmseAgainstCompletion = distance(tested.estimate.mean, completed) ?? undefined;
-  return { evaluation, completion: { testRmse: signal.test ? distance(slabsOf(completion), tested.truth) : null } };
+  return { evaluation, completion: { testRmse: mask ? distance(slabsOf(completion), tested.truth) : null } };
 }
 
 /** A design that keeps every station has no error on the past, so some are left out. */
@@ -105,7 +118,7 @@ function testable(task: Task, proposal: Proposal): Proposal {
   const f = addingFactor(task);
   if (f < 0) return proposal;
   const { schedule, choices } = proposal;
-  const selected = withStationsLeftOut(task.problem, f, schedule);
+  const selected = withStationsLeftOut(task.dataset, f, schedule);
   return {
     ...proposal,
     schedule: { ...schedule, selected: schedule.selected.with(f, selected) },
@@ -115,8 +128,8 @@ function testable(task: Task, proposal: Proposal): Proposal {
 
 /** The weights that make error bars true on blocks of the history. */
 export function calibrateOnHistory(task: Task, proposal: Proposal): Matrix | null {
-  const { blocks, channels } = validateOnHistory(quiet(task), testable(task, proposal), RESIDUALS);
-  const calibration = blocks.length ? calibrate(blocks, channels.length) : null;
+  const { splits, channels } = validateOnHistory(quiet(task), testable(task, proposal), RESIDUALS);
+  const calibration = splits.length ? calibrate(splits, channels.length) : null;
   const { values, time } = trainingOf(task) as Training;
   return calibration && allowingFor(values.shape[Math.max(0, time)], calibration);
 }
@@ -128,14 +141,15 @@ export function calibrateOnHistory(task: Task, proposal: Proposal): Matrix | nul
 export function errorBars(
   task: Task,
   proposal: Proposal,
-  { estimate: { belief }, errors }: Test,
+  { estimate: { posterior }, errors }: Test,
 ): { calibration: Matrix | null; uncertainty: Result["uncertainty"] } {
-  const all = { belief, ...errors.residuals };
+  const all = { posterior, ...errors.residuals };
   const [first, judged] = task.history ? [null, all] : halves(all);
   const calibration = first ? calibrate([first], errors.channels.length) : calibrateOnHistory(task, proposal);
   const entries = judged.entries.length;
   if (!calibration || !entries) return { calibration, uncertainty: undefined };
-  return { calibration, uncertainty: { nominal: 0.95, coverage: coverage(judged, calibration), entries } };
+  const coverage = coverageOf(judged.errors, calibratedVariances(posterior, calibration, judged.entries));
+  return { calibration, uncertainty: { nominal: 0.95, coverage, entries } };
 }
 
 /** The next node is tried on a signal of up to this many entries. */
@@ -143,17 +157,15 @@ const MOST_TRIED = 1e6;
 
 /** The model chooses the node, so that the truth does not. */
 function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number): FactorResult["next"] {
-  const { role, labels, displayNames } = task.problem.factors[f];
+  const { role, labels, displayNames } = task.dataset.factors[f];
   const selected = schedule.selected[f];
   const objective = role === "time" || schedule.rotation ? null : choices[f]?.objective;
   if (!objective) return null;
-  const [rules, count] = [{ ...rulesOf(task, f), include: selected }, selected.length + 1];
-  const grown = objective.best?.(rules, count) ?? grow(objective.frame(), criteria["a-optimal"], rules, count);
-  const node = grown.find((other) => !selected.includes(other));
-  if (node === undefined) return null;
-  const more = [...selected, node].sort((a, b) => a - b);
-  const isSmall = (task.problem.signal?.values.data.length ?? Infinity) <= MOST_TRIED;
-  const tried = isSmall && test(task, { model, schedule: { ...schedule, selected: schedule.selected.with(f, more) } });
+  const { nodes } = select(objective, "a-optimal", { ...rulesOf(task, f), include: selected }, selected.length + 1);
+  const node = nodes.find((other) => !selected.includes(other));
+  if (node === undefined || objective.unknown?.includes(node)) return null;
+  const isSmall = entryCount((task.dataset.signal as Signal).values.shape) <= MOST_TRIED;
+  const tried = isSmall && test(task, { model, schedule: { ...schedule, selected: schedule.selected.with(f, nodes) } });
   const rmseAll = tried ? figuresOf(tried.errors.channels).rmseAll : null;
   return { node, label: labels?.[node] ?? null, ...(displayNames && { displayName: displayNames[node] }), rmseAll };
 }
@@ -170,4 +182,87 @@ export function rankNodes(
   if (!proposal.choices[f] || rmseAll === null || isStream(truth)) return { importance: null, next: null };
   const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll }, f);
   return { importance: lost, next: lost && nextNode(task, proposal, f) };
+}
+
+/** Each baseline as a sentence names it, the crudest first. */
+const RIVALS: Record<Baseline, string> = {
+  mean: "guessing the mean",
+  history: "each node's past mean",
+  interpolation: "plain interpolation of the same samples",
+  anomaly: "the past means plus an interpolated anomaly",
+};
+const FEW_READINGS = 1000;
+
+/** A level of this many standard deviations hides the error: where a relative error is the target, and where it is only shown. */
+const OFFSET = { asked: 5, shown: 30 };
+
+function otherModels(task: Task, { factors }: Result): Fix[] {
+  return factors.flatMap(({ name, method }, f) =>
+    modelKinds
+      .filter((kind) => method && kind !== modelKind(task, f) && !factorTypes[kind].hasBandwidth)
+      .filter((kind) => !factorTypes[kind].lack(task.dataset.factors[f], task.history !== null))
+      .map((kind) => ({
+        title: `Use the ${kind} model for ${name}`,
+        edits: [{ key: ["factors", f, "model"], value: kind }],
+      })),
+  );
+}
+
+function noteBaselines(task: Task, result: Result, { channels }: Evaluation): void {
+  for (const [baseline, rival] of Object.entries(RIVALS) as [Baseline, string][]) {
+    const ratios = channels.flatMap(({ rmse, baselines }) =>
+      rmse && baselines[baseline] !== null ? rmse / baselines[baseline] : [],
+    );
+    // Channels count alike, whatever their units.
+    if (!(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length > 1e-3)) continue;
+    const { rmse, relativeError, baselines } = result.evaluation as Evaluation;
+    if (relativeError !== null && relativeError < 1e-9) return;
+    const text =
+      `The reconstruction is worse than ${rival} (RMSE ${rmse?.toPrecision(3)} against ${baselines[baseline]?.toPrecision(3)}). ` +
+      "Pick more nodes, lower any bandwidth, or try another model.";
+    return task.notify({ code: "worse-than-baseline", text, remedies: otherModels(task, result) });
+  }
+}
+
+function noteOffset(task: Task, { readings }: Test, { rmse }: Evaluation): void {
+  const { study, notify } = task;
+  const { values } = (readings.values.data.length < FEW_READINGS && trainingOf(task)) || readings;
+  const asked = study.budget.relativeError !== undefined;
+  const [means, spreads] = [channelMeans(values), channelSpreads(values)];
+  const at = means.findIndex(
+    (mean, c) => spreads[c] > 0 && Math.abs(mean) > spreads[c] * (asked ? OFFSET.asked : OFFSET.shown),
+  );
+  if (at < 0) return;
+  const text =
+    `The values lie around ${+means[at].toPrecision(4)} and vary by only ${+spreads[at].toPrecision(2)}, so this offset makes ` +
+    `any relative error look small. ${asked ? 'Give the target as "rmse", in the unit of the data.' : "Judge by the RMSE."}`;
+  const value = { rmse: +(rmse ?? spreads[at]).toPrecision(2) };
+  const remedies = asked ? [{ title: "Give the target as an RMSE", edits: [{ key: ["budget"], value }] }] : [];
+  notify({ code: "offset", text, remedies, ...(asked && { place: { key: ["budget", "relativeError"] } }) });
+}
+
+/** Says what the test on unseen data shows to be doubtful. */
+export function noteTest(task: Task, result: Result, tested: Test): void {
+  const { study, dataset, notify } = task;
+  const { evaluation, uncertainty } = result;
+  const channels = dataset.signal?.channels ?? null;
+  const gaps = completesSamples(task) && !study.completion && gapCount(heldValues(dataset) as Tensor);
+  if (gaps) {
+    const text = `The signal has ${gaps} gaps. They were completed by GRALS with default settings, and its estimates stand in where a sample has no value. Errors cover true values only. Add "completion" to choose the settings.`;
+    notify({ code: "completed", text, place: { key: ["signal", "test"] } });
+  }
+  suspectNotices(namedSuspects(tested.estimate.suspects, dataset.factors, channels)).forEach(notify);
+  if (!evaluation) return;
+  noteBaselines(task, result, evaluation);
+  noteOffset(task, tested, evaluation);
+  for (const kind of ["relativeError", "rmse"] as const) {
+    const [target, found] = [study.budget[kind], evaluation[kind]];
+    if (target === undefined || found === null || found <= target) continue;
+    const text = `The design reached ${target} on the data that it was chosen on, but ${found.toPrecision(3)} on held-out data. Ask for a lower error to leave a margin.`;
+    notify({ code: "target-missed", text, place: { key: ["budget", kind] } });
+  }
+  if (uncertainty && uncertainty.coverage < LEAST_COVERAGE) {
+    const text = `The error bars are too narrow: only ${Math.round(100 * uncertainty.coverage)}% of the true values lie inside their 95% interval. ${task.history ? "The history is too short, or unlike what follows it. Use a longer one." : "Take them as a lower bound."}`;
+    notify({ code: "low-coverage", text });
+  }
 }

@@ -1,9 +1,14 @@
 import type { Notice } from "../../core/errors";
-import type { ModelKind } from "../../core/models/factor-types";
-import type { Rotation } from "../../core/selection/schedule";
+import type { Screen } from "../../core/estimation/screen";
+import type { Axis } from "../../core/graph/axis";
+import type { Matrix } from "../../core/linalg/matrix";
+import type { ModelKind, SavedModel } from "../../core/models/models";
+import type { PotentialCurve } from "../../core/selection/frame-potential";
+import type { Outside, Rotation, Schedule } from "../../core/selection/schedule";
 import type { Method } from "../../core/selection/select";
 import type { Baseline } from "../../core/validation/baselines";
-import type { Additions } from "../places/additions";
+import type { Check } from "../../core/validation/station-check";
+import type { Study } from "../schema";
 
 /** What `graph-sampler design --json` prints. */
 export interface Result {
@@ -20,8 +25,11 @@ export interface Result {
   factors: FactorResult[];
   /** Where places take turns. Their `selected` is then every node that is ever measured. */
   rotation?: Rotation;
-  /** The steps that the plan and the saved design cover. Every other figure describes the test on the past. */
-  horizon?: { factor: number; steps: number; from: string | null; to: string | null };
+  /**
+   * The steps that the plan and the saved design cover, with the plan's own samples and cost; a design saved by 0.2.0
+   * lacks those two. Every other figure describes the test on the past.
+   */
+  horizon?: { factor: number; steps: number; from: string | null; to: string | null; samples?: number; cost?: number };
   /** Under `budget.add`. Nothing is known of the new places, so there is then no `evaluation`. */
   added?: Additions;
   cost?: number;
@@ -72,4 +80,57 @@ export interface Evaluation {
 export interface ChannelEvaluation extends Pick<Evaluation, "relativeError" | "rmse" | "rmseAll" | "baselines"> {
   name: string;
   unit: string | null;
+}
+
+/** Sensors to add to a network. Their errors are what the model expects; only `check` is measured. */
+export interface Additions {
+  factor: number;
+  /** Whether errors are shares of the field's standard deviation, as without data or with several channels. */
+  relative: boolean;
+  /** The expected RMSE over all places with the network as it is; null for the first sensors. */
+  expectedBefore: number | null;
+  /** The most useful first. Each has the expected RMSE once it and those before it are there. */
+  sensors: { node: number; label: string; position: number[]; expectedRmse: number; fall: number | null }[];
+  /** Null without enough stations to leave some out. */
+  check: Check | null;
+  /** Of the new sensors alone, where the places have costs. */
+  cost?: number;
+  /** The covariance, in words. */
+  model: string;
+}
+
+/** All that a saved design holds: enough to show it and to reconstruct readings without the original data. */
+export interface Design {
+  study: Study;
+  result: Result;
+  factors: FactorDesign[];
+  channels: string[] | null;
+  /** The unit of each channel; null where it is not known. */
+  units: (string | null)[];
+  outside: Outside | null;
+  campaign: Campaign;
+}
+
+/** What to measure in the field, and what turns those readings into the whole signal. It is plain data. */
+export interface Campaign {
+  /** The design's own nodes; with a horizon, the steps after the data's end. */
+  axes: Axis[];
+  schedule: Schedule;
+  model: SavedModel;
+  /** Channels × parts of the variance: the weights that turn the model's variances into error bars. */
+  calibration: Matrix | null;
+  screen: Screen | null;
+}
+
+/** One factor, without its history. Node 0 is the first node after the history. */
+export interface FactorDesign extends Axis {
+  include: number[];
+  exclude: number[];
+  selected: number[];
+  /** Whether every node is measured, so that readings may bring nodes of their own. */
+  whole: boolean;
+  /** Null for a factor measured whole. */
+  curve: PotentialCurve | null;
+  /** Each node's RMSE over its evaluated entries; NaN where it has none. */
+  errors: Float64Array | null;
 }

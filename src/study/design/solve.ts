@@ -1,22 +1,19 @@
 import { once } from "../../core/cache";
 import type { Notice } from "../../core/errors";
 import { RESIDUALS } from "../../core/estimation/calibration";
+import { noiseWeights } from "../../core/linalg/factor-operator";
 import type { Matrix } from "../../core/linalg/matrix";
-import { noiseWeights } from "../../core/models/separable/operator";
 import { sampleCount } from "../../core/selection/schedule";
 import type { Dataset } from "../../dataset/dataset";
-import { futureAxis } from "../../time/later-steps";
-import { proposeAdditions } from "../places/propose";
+import { proposeAdditions } from "./additions";
 import { allocate } from "./budget";
-import { campaignOf, horizonAxis, plainAxis } from "./campaign";
+import { campaignOf, costOf, horizonResult, plainAxis } from "./campaign";
 import { noteUntestedPicks } from "./constraints";
-import type { Design, FactorDesign } from "./design-types";
-import { calibrateOnHistory, errorBars, evaluate, rankNodes, test, type Test } from "./evaluation";
+import { calibrateOnHistory, errorBars, evaluate, noteTest, rankNodes, test, type Test } from "./evaluation";
 import { type Proposal, propose } from "./propose";
-import type { FactorResult, Result } from "./result";
-import { modelKind, type Task } from "./task";
-import { noteVerdicts } from "./test-notices";
-import { noteHistory } from "./training";
+import type { Design, FactorDesign, FactorResult, Result } from "./result";
+import { modelKind, noteTraining, type Task, trainingOf } from "./task";
+import { designUsage, noteUnusedKeys } from "./unused-keys";
 
 export interface Solution {
   design: Design;
@@ -38,7 +35,7 @@ export interface SolveOptions {
   brief?: boolean;
 }
 
-/** Allots the budget, picks the nodes, reconstructs and evaluates. `whole` is the data before it was cut. */
+/** Allocates the budget, picks the nodes, reconstructs and evaluates. `whole` is the data before it was cut. */
 export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): Solution {
   const { onProgress, brief } = options;
   const notices = new Map(options.notices?.map((notice) => [notice.text, notice]));
@@ -48,16 +45,17 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     notify: (notice) => notices.set(notice.text, notice),
     explain: (text) => choices.add(text),
   };
-  const signal = task.problem.signal ?? task.problem.stored;
+  const signal = task.dataset.signal;
   onProgress?.("Planning the budget", 0.15);
-  noteHistory(task);
+  if (!task.study.budget.add) noteTraining(trainingOf(task), whole, task.notify, task.history?.steps);
   const adding = task.study.budget.add ? proposeAdditions(task, whole, !brief) : null;
-  const allotments = adding?.proposal.allotments ?? allocate(task);
+  const allocations = adding?.proposal.allocations ?? allocate(task);
   onProgress?.("Fitting the model", 0.2);
   const proposal =
-    adding?.proposal ?? propose(task, allotments, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
+    adding?.proposal ?? propose(task, allocations, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
   const result = describe(task, proposal, whole);
   if (adding) result.added = adding.added;
+  noteUnusedKeys(task, designUsage(task, proposal, adding?.keysRead));
   const campaign = once(() =>
     campaignOf(
       given,
@@ -94,8 +92,8 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       onProgress?.("Ranking the picked nodes", 0.9);
       result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
     }
-    noteVerdicts(task, result, tested);
-    noteUntestedPicks(task.problem, proposal.schedule, task.notify);
+    noteTest(task, result, tested);
+    noteUntestedPicks(task.dataset, proposal.schedule, task.notify);
   }
   Object.assign(result, { warnings: [...notices.keys()], notices: [...notices.values()], choices: [...choices] });
   return solution;
@@ -109,8 +107,8 @@ function meanNoiseGain({ model, schedule }: Proposal): number {
   }, 1);
 }
 
-function factorDesign({ problem }: Task, { choices, schedule }: Proposal, f: number): FactorDesign {
-  const factor = problem.factors[f];
+function factorDesign({ dataset }: Task, { choices, schedule }: Proposal, f: number): FactorDesign {
+  const factor = dataset.factors[f];
   const curve = once(() => choices[f]?.curve() ?? null);
   return {
     ...plainAxis(factor),
@@ -127,9 +125,9 @@ function factorDesign({ problem }: Task, { choices, schedule }: Proposal, f: num
 }
 
 function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
-  const { study, history, problem } = task;
+  const { study, history, dataset } = task;
   const { choices, schedule } = proposal;
-  const factors = problem.factors.map(({ name, size, labels, displayNames }, f): FactorResult => {
+  const factors = dataset.factors.map(({ name, size, labels, displayNames }, f): FactorResult => {
     const selected = schedule.selected[f];
     return {
       name,
@@ -147,15 +145,13 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     };
   });
   const gains = choices.map((choice, f) => (choice ? choice.gain : factors[f].size));
-  const costs = problem.factors.flatMap(({ costs }, f) =>
-    costs ? schedule.selected[f].map((node) => costs[node]) : [],
-  );
+  const cost = costOf(dataset, schedule);
   const result: Result = {
     version: 1,
     samples: sampleCount(
       schedule,
       factors.map(({ size }) => size),
-      (problem.signal ?? problem.stored)?.outside ?? null,
+      dataset.signal?.outside ?? null,
     ),
     noiseGain: gains.reduce((a, b) => (a === null || b === null ? null : a * b), 1),
     warnings: [],
@@ -163,13 +159,9 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     choices: [],
     factors,
   };
-  if (costs.length) result.cost = costs.reduce((a, b) => a + b);
+  if (cost !== undefined) result.cost = cost;
   if (schedule.rotation) result.rotation = schedule.rotation;
   if (study.noise !== undefined) result.predictedNoiseRmse = study.noise * Math.sqrt(meanNoiseGain(proposal));
-  if (study.horizon) {
-    const factor = horizonAxis(task);
-    const { size, labels } = futureAxis(whole.factors[factor], study.horizon.steps);
-    result.horizon = { factor, steps: size, from: labels?.[0] ?? null, to: labels?.[size - 1] ?? null };
-  }
+  if (study.horizon) result.horizon = horizonResult(task, proposal, whole, study.horizon.steps);
   return result;
 }

@@ -1,17 +1,17 @@
 import { entryCount, range } from "../../core/tensor";
-import { kindOf } from "../../dataset/arrays/axis-kinds";
 import {
   type Coordinate,
   coordinatesOf,
+  kindOf,
   kindOfAxis,
   mainCoordinate,
   positionsOf,
 } from "../../dataset/arrays/coordinates";
 import { filledCells } from "../../dataset/arrays/gather";
 import { withCommonTimes } from "../../dataset/arrays/ragged";
-import { attributeOf, type AxisRef, refOf, type StoredArray, storedOf } from "../../dataset/arrays/stored-array";
+import { attributeOf, type AxisRef, axisRefOf, type StoredArray, storedOf } from "../../dataset/arrays/stored-array";
 import type { GraphSpec } from "../../dataset/data-schema";
-import type { Spec } from "../../dataset/layout";
+import type { Spec } from "../../dataset/layouts/layout";
 import type { Container, VariableInfo } from "../../formats/data-file";
 import { type Ask, pick } from "./question";
 
@@ -20,7 +20,7 @@ const [LEAST_MASKED, LEAST_FULL] = [0.02, 0.8];
 const LEAST_SIDE = 5;
 
 /** The array's coordinates. Where latitude and longitude fit the same two axes, it asks which is which. */
-export async function draftCoordinates(
+async function draftCoordinates(
   container: Container,
   array: StoredArray,
   file: string,
@@ -63,7 +63,7 @@ function isMaskedMap(array: StoredArray, [rows, cols]: number[]): boolean {
 }
 
 /** The axis of stations, or the two of a map; none where nothing shows them. */
-export function placeAxes(array: StoredArray, coordinates: Coordinate[]): number[] {
+function placeAxes(array: StoredArray, coordinates: Coordinate[]): number[] {
   const sides = [/^(latitude|y)$/, /^(longitude|x)$/].map((kinds) =>
     array.shape.findIndex((_, axis) => kinds.test(kindOfAxis(array, coordinates, axis))),
   );
@@ -99,7 +99,7 @@ export interface ArrayOutline {
 
 /** Whether at each step one index of an axis alone has values, and not always the same, as ERA5's final and early data. */
 function holdsVersions(array: StoredArray, axis: number, time: number | undefined): boolean {
-  if (/^expver$/i.test(String(refOf(array, axis)))) return true;
+  if (/^expver$/i.test(String(axisRefOf(array, axis)))) return true;
   if (time === undefined || array.shape[axis] > MAX_CHANNELS) return false;
   const count = array.shape.map((length, other) =>
     other === axis || other === time ? 1 : Math.min(length, NODES_TRIED),
@@ -133,7 +133,8 @@ export async function arrayOutline(
   const array = storedOf(container, container.variables.find((info) => info.name === name) as VariableInfo, file);
   const coordinates = await draftCoordinates(container, array, file, ask);
   const kindAt = (axis: number): string => kindOfAxis(array, coordinates, axis);
-  const nameAt = (axis: number): string | null => (refOf(array, axis) === axis ? null : String(refOf(array, axis)));
+  const nameAt = (axis: number): string | null =>
+    axisRefOf(array, axis) === axis ? null : String(axisRefOf(array, axis));
   const places = placeAxes(array, coordinates);
   const long = range(0, array.shape.length).filter((axis) => array.shape[axis] > 1 && !places.includes(axis));
   const longest = long.toSorted((a, b) => array.shape[b] - array.shape[a]);
@@ -157,7 +158,7 @@ export async function arrayOutline(
   const keys: ArrayOutline["keys"] = {};
   const rest = long.filter((axis) => axis !== time);
   for (const axis of rest) {
-    const [ref, length, isOrdered] = [refOf(array, axis), array.shape[axis], kindAt(axis) !== "other"];
+    const [ref, length, isOrdered] = [axisRefOf(array, axis), array.shape[axis], kindAt(axis) !== "other"];
     const factor: ArrayFactor = {
       axes: [axis],
       name: pluralAt(axis) ?? nameAt(axis),
@@ -186,7 +187,7 @@ export async function arrayOutline(
   }
   // A bare array whose axes are the factors, in order, needs no key.
   if (!array.dimensions && !coordinates.length && long.length === array.shape.length) return { keys, factors };
-  const refs = factors.map(({ axes }) => axes.map((axis) => refOf(array, axis)));
+  const refs = factors.map(({ axes }) => axes.map((axis) => axisRefOf(array, axis)));
   const found = coordinates.flatMap(({ own, info }) => (own ? [] : info.name));
   const axes = refs.map(([first, second]): NonNullable<Spec["axes"]>[number] =>
     second === undefined ? first : [first, second],

@@ -1,10 +1,10 @@
 import { InputError } from "../../core/errors";
 import { entryCount } from "../../core/tensor";
-import { isAngle, kindOf, kindOfName, namesIn } from "../../dataset/arrays/axis-kinds";
+import { isAngle, kindOf, kindOfName, namesIn } from "../../dataset/arrays/coordinates";
 import { attributeOf, shortName } from "../../dataset/arrays/stored-array";
 import type { Container, VariableInfo } from "../../formats/data-file";
 import { arrayOutline, MAX_CHANNELS } from "./array-axes";
-import type { Outline } from "./outline";
+import type { Outline } from "./outline-types";
 import { type Ask, pick } from "./question";
 
 /** CF's attributes that name a variable's helpers, and those that only a helper has. */
@@ -29,12 +29,12 @@ const MARKING = [
 const HELPER_NAME = /(^|_)(bnds|bounds|vertices|qc|flags?)(_|$)/i;
 
 /** Those that pass a test, unless none does. */
-export function preferring<T>(items: T[], test: (item: T) => boolean): T[] {
+function preferring<T>(items: T[], test: (item: T) => boolean): T[] {
   return items.some(test) ? items.filter(test) : items;
 }
 
 /** The variables that are no coordinates, bounds, flags or counts of others. */
-export function withoutHelpers(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
+function withoutHelpers(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
   const named = new Set(variables.flatMap((info) => NAMING.flatMap((attribute) => namesIn(info, attribute))));
   const isHelper = (info: VariableInfo): boolean =>
     named.has(shortName(info.name)) ||
@@ -47,7 +47,7 @@ export function withoutHelpers(arrays: VariableInfo[], variables: VariableInfo[]
 }
 
 /** The likeliest signals, the best first: what changes in time, and what the file gives a unit or a standard name. */
-export function likeliestSignals(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
+function likeliestSignals(arrays: VariableInfo[], variables: VariableInfo[]): VariableInfo[] {
   const clocks = new Set(
     variables.flatMap((info) => (kindOf(info) === "time" && info.dimensions?.length === 1 ? info.dimensions : [])),
   );

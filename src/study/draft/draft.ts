@@ -5,6 +5,8 @@ import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { withoutEnding } from "../../formats/open";
 import { formatStudy } from "../edit";
+import { isStudy, withStudy } from "../parse";
+import type { Study } from "../schema";
 import type { Ask } from "./question";
 import { draftReading, type Reading } from "./reading";
 import { chooseSettings } from "./settings";
@@ -38,7 +40,7 @@ async function placeFor(dataPath: string, files: FileSystem): Promise<{ path: st
 }
 
 /** The data's study if it has one, or else how a draft of it would read the files. */
-export async function findReading(
+async function findReading(
   dataPath: string,
   files: FileSystem,
   ask: Ask,
@@ -59,6 +61,23 @@ export async function findReading(
   return "readings" in read
     ? findReading(read.readings, files, ask, { ...options, afresh: false }, basename(dataPath))
     : { path, ...read };
+}
+
+/**
+ * Runs the work on a study: the one at `path`, or the given `text`, or that of the data file at `path`. Data without one
+ * is read as a draft would, and its `reading` is passed on.
+ */
+export async function withStudyOf<T>(
+  path: string,
+  { files, ask = async () => 0, text, ...options }: DraftOptions & { files: FileSystem; ask?: Ask; text?: string },
+  work: (study: Study, path: string, reading?: Reading) => Promise<T>,
+): Promise<T> {
+  const found =
+    text !== undefined || (await isStudy(path, files))
+      ? { path, text: text ?? decodeText(await files.read(path), path) }
+      : await findReading(path, files, ask, options);
+  if (!("text" in found)) return work(found.study, found.path, found);
+  return withStudy(found.text, found.path, (study) => work(study, found.path));
 }
 
 /** Drafts a study of a data file and writes nothing. Without `ask`, the likeliest answers are taken. */

@@ -1,14 +1,12 @@
-import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/data-schema";
-import { labelsOf } from "../../dataset/naming";
-import { type Key, keyOf } from "../../dataset/roles/key";
+import type { SignalSpec } from "../../dataset/data-schema";
 import { idColumn, likelyPosition, type PositionColumns } from "../../dataset/roles/place";
-import { isCounter, isFileColumn, profileOf } from "../../dataset/roles/profile";
-import { type TimeColumns, timeColumns } from "../../dataset/roles/time";
+import { isCounter, isFileColumn, type Key, keyOf, profileOf } from "../../dataset/roles/profile";
+import { type TimeColumns, timeColumns } from "../../dataset/roles/time-columns";
 import { plainName } from "../../dataset/roles/words";
-import { type Sheet, sheetOf } from "../../dataset/sheet";
+import { labelsOf, type Sheet, sheetOf } from "../../dataset/sheet";
 import { type Opened, sheetIn } from "../../dataset/source";
-import type { FactorSpec } from "../schema";
 import { containerOutline } from "./array-outline";
+import type { Outline } from "./outline-types";
 import { type Ask, pick } from "./question";
 import { graphIn } from "./tables/edges";
 import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/key-columns";
@@ -21,21 +19,6 @@ import { wideOutline } from "./tables/wide-outline";
 
 /** In a wider table than this, no unnamed column is taken for the stations. */
 const MOST_UNSAID = 16;
-
-export interface SignalOutline {
-  signal: SignalSpec;
-  /** The factors' names, where the file gives them. */
-  names: (string | null)[];
-  factors?: Partial<FactorSpec>[];
-  /** Whether the first factor's nodes are users, who rate a few of the second's. */
-  isRatings?: boolean;
-  /** The cells among the values that are no numbers, with the count of each. */
-  words?: () => Map<string, number>;
-}
-
-/** What a data file holds: a signal, one graph, or the positions of the readings in another file. */
-export type Outline =
-  SignalOutline | { graph: GraphSpec; name?: string; displayNames?: AxisSpec["names"] } | { readings: string };
 
 /** Finds the files beside this one that hold readings of the given nodes, or of that many. */
 export type ReadingsOf = (nodes: string[] | number) => Promise<string[]>;

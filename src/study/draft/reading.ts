@@ -1,19 +1,102 @@
 import { basename, dirname, join } from "node:path/posix";
 import type { InputError } from "../../core/errors";
-import { range } from "../../core/tensor";
-import type { Signal } from "../../dataset/dataset";
+import { range, type Tensor } from "../../core/tensor";
+import type { GraphSpec } from "../../dataset/data-schema";
+import { type Dataset, excerptOf, type FactorData, type Signal } from "../../dataset/dataset";
 import { dataFilesIn } from "../../dataset/folder";
 import { openCached, type Opened } from "../../dataset/source";
-import { excerptOf } from "../../dataset/stored";
+import { areUnordered } from "../../dataset/step-order";
+import { isText } from "../../formats/table/heading";
 import { editedCopy } from "../edit";
 import type { FactorSpec, Study } from "../schema";
-import { distinctNames, fallbackGraph, inferred, lacksGraph, usualName } from "./factors";
-import { bestMatches, readingsAmong, unmatchedAmong } from "./matches";
-import { type Neighbour, neighboursOf, partsOf } from "./nearby-files";
-import { outlineOf, type SignalOutline } from "./outline";
-import { goOnOrStop } from "./question";
+import {
+  bestMatches,
+  namesAmong,
+  type Neighbour,
+  neighboursOf,
+  partsOf,
+  readingsAmong,
+  timesAmong,
+  unmatchedAmong,
+} from "./nearby-files";
+import { outlineOf } from "./outline";
+import { knn, PATH, type SignalOutline } from "./outline-types";
+import { type Ask, goOnOrStop, pick } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
-import { HISTORY, historyOf, timeUnit } from "./time-factor";
+import { HISTORY, historyOf, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
+
+function distinctNames(factors: FactorSpec[]): FactorSpec[] {
+  const repeats = (name: string): boolean => factors.filter((other) => other.name === name).length > 1;
+  return factors.map((factor, f) => (repeats(factor.name) ? { ...factor, name: `${factor.name} ${f + 1}` } : factor));
+}
+
+/** Whether a factor's own file leaves open what its graph is. */
+function lacksGraph(factor: FactorData, spec: Partial<FactorSpec>): boolean {
+  return !spec.graph && !isTime(factor) && !factor.points;
+}
+
+/** The factor with the graph that its own file, the neighbouring files or its values show. Its name is null if none is known. */
+async function inferred(
+  { factors, signal }: Dataset<Tensor>,
+  f: number,
+  spec: FactorSpec,
+  given: string | null,
+  neighbours: Neighbour[],
+  ask: Ask,
+): Promise<Omit<FactorSpec, "name"> & { name: string | null }> {
+  const factor = factors[f];
+  const { size, times, points, labels } = factor;
+  if (isTime(factor)) return { ...spec, name: times ? timeUnit(times) : stepsName(given), graph: spec.graph ?? PATH };
+  if (spec.graph || points) return { ...spec, name: given, graph: spec.graph ?? knn(size, { from: "signal" }) };
+  const names =
+    spec.names ?? (factor.displayNames ? undefined : namesAmong({ ...factor, name: given ?? "" }, neighbours));
+  const matches = bestMatches(factor, neighbours);
+  if (matches.length) {
+    const match = await pick(ask, `Which describes the ${size} ${given ?? "nodes"}?`, matches);
+    return { ...spec, name: given ?? match.name ?? null, graph: match.graph, labels: match.labels, names };
+  }
+  const stamps = labels ? undefined : timesAmong(factor, neighbours);
+  // Beside an axis of time, like neighbours are no sign of a second one.
+  const isOrderedAt = (g: number): boolean => isOrdered((signal as Signal<Tensor>).values, g);
+  // Nor are they among nodes with names, beside numbered ones that are in order too.
+  const isNamed = (g: number): boolean => isText(factors[g].labels?.[0] ?? "");
+  const yields = (): boolean => isNamed(f) && factors.some((_, g) => !isNamed(g) && isOrderedAt(g));
+  const isSteps = stamps || (!factors.some(isTime) && isOrderedAt(f) && !yields());
+  if (!isSteps) return { ...spec, name: given, names };
+  // It is in the file's order that the values change slowly.
+  const sort = labels && areUnordered(labels, given ?? "steps") ? false : undefined;
+  return { ...spec, name: given ?? "steps", graph: PATH, labels: stamps, sort };
+}
+
+/** A name for nodes that nothing names. */
+function usualName({ graph }: Pick<FactorSpec, "graph">, isBesideTime: boolean, otherwise: string): string {
+  return graph?.kind === "knn" && graph.metric === "haversine"
+    ? "stations"
+    : isBesideTime && otherwise !== "nodes"
+      ? "sensors"
+      : otherwise;
+}
+
+async function fallbackGraph(
+  { size }: FactorData,
+  name: string,
+  { channels }: Signal<Tensor>,
+  ask: Ask,
+): Promise<GraphSpec> {
+  const alike = knn(size, { from: "signal-mean" });
+  if (channels && size > 1) return alike;
+  const options = [
+    { label: "Those with similar values", detail: "by each one's mean", graph: alike },
+    { label: "Those next to each other", detail: "they are in order, as time is", graph: PATH },
+    {
+      label: "Those next to each other, in a ring",
+      detail: "as the hours of a day",
+      graph: { kind: "cycle" } as const,
+    },
+  ];
+  const title = `No positions or graph were found for the ${size} ${name}. Which of them are alike?`;
+  return size < 3 ? PATH : (await pick(ask, title, options)).graph;
+}
 
 /** A study that says how its files are read, and nothing of the design; and what they then hold. */
 export type Reading = Awaited<ReturnType<typeof loadSettled>>;
@@ -54,7 +137,7 @@ async function signalReading(
   const own = names.map((name, f): FactorSpec => ({ name: name ?? unnamed(f), ...outline.factors?.[f] }));
   const bare = await loadSettled(studyOf(outline.signal, own), settling);
   const { factors } = bare.dataset;
-  const signal = excerptOf(bare.dataset).signal as Signal;
+  const signal = excerptOf(bare.dataset).signal as Signal<Tensor>;
   const settled = bare.study.factors;
   // Graphs in the data's own container are surer than any that only lie beside it.
   const several = data.kind === "workbook" || (data.kind === "container" && data.container.variables.length > 1);

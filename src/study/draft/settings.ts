@@ -1,15 +1,13 @@
 import { createCache } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import { axisOn } from "../../core/graph/axis";
-import { knnGraph } from "../../core/graph/knn";
-import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds } from "../../core/models/factor-types";
-import { FEWEST_PLACES, guessedRange } from "../../core/models/kriging/reml";
+import { guessedRange } from "../../core/graph/positions";
+import { FEWEST_PLACES } from "../../core/models/model";
+import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds } from "../../core/models/models";
 import { geometricCounts } from "../../core/selection/allocate";
-import { entryCount, range } from "../../core/tensor";
-import { type Dataset, type FactorData, type Signal, signalOn } from "../../dataset/dataset";
+import { entryCount, range, type Tensor } from "../../core/tensor";
+import { type Dataset, datasetOn, excerptOf, type FactorData, type Signal } from "../../dataset/dataset";
 import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
-import { excerptOf } from "../../dataset/stored";
-import { curvePoint, kneeOf } from "../curve";
+import { curvePoint, kneeOf } from "../comparisons";
 import { bestBaseline } from "../output/summary";
 import { type Run, runDataset } from "../run";
 import type { Study } from "../schema";
@@ -21,19 +19,16 @@ const [NODES, ENTRIES, STEPS] = [300, 60_000, 240];
 const SPARSE = 0.25;
 const GOLDEN = 0.618034;
 
-function onNodes({ factors, signal }: Dataset, f: number, nodes: number[], study: Study): Dataset {
-  const places = new Map(nodes.map((node, at) => [node, at]));
-  const exclude = factors[f].exclude.flatMap((node) => places.get(node) ?? []);
-  const factor: FactorData = { ...axisOn(factors[f], nodes), basis: null, costs: null, include: [], exclude };
+function onNodes(whole: Dataset, f: number, nodes: number[], study: Study): Dataset {
   const { graph } = study.factors[f];
+  const dataset = datasetOn(whole, f, nodes, graph);
   // The edges among a sample of a graph's nodes are too few to be a graph.
-  if (graph?.kind === "knn" && factor.points) factor.graph = knnGraph(factor.points, graph.k, "gaussian");
-  if (graph?.kind === "file") factor.graph = null;
-  return { factors: factors.with(f, factor), signal: signal && signalOn(signal, f, nodes) };
+  if (graph?.kind === "file") dataset.factors[f].graph = null;
+  return dataset;
 }
 
 /** Nodes from all over a factor, at uneven steps so that no row of a grid repeats; or the best known of sparse data. */
-function sampledNodes({ values: { shape, data } }: Signal, f: number): number[] {
+function sampledNodes({ values: { shape, data } }: Signal<Tensor>, f: number): number[] {
   const [size, inner] = [shape[f], entryCount(shape.slice(f + 1))];
   const spread = range(0, NODES).map((i) => Math.floor((size / NODES) * (i + ((i * GOLDEN) % 1))));
   const knownAt = (node: number): number => {
@@ -52,15 +47,15 @@ function sampledNodes({ values: { shape, data } }: Signal, f: number): number[] 
 }
 
 /** A part of the data that is quick to try designs on. Of the factor `time`, only the first `past` nodes may be used. */
-export function trialData(study: Study, whole: Dataset, time: number, past: number): Dataset {
-  const { shape } = (whole.signal as Signal).values;
+function trialData(study: Study, whole: Dataset, time: number, past: number): Dataset {
+  const { shape } = (whole.signal as Signal<Tensor>).values;
   const width = entryCount(shape.map((size, f) => (f === time ? 1 : Math.min(size, NODES))));
   const steps = Math.min(past, Math.max(STEPS, Math.floor(ENTRIES / width)));
   let dataset = time < 0 ? whole : onNodes(whole, time, range(past - steps, past), study);
   for (const [f, { size }] of whole.factors.entries()) {
     if (f === time || size <= NODES) continue;
     const isPath = study.factors[f].graph?.kind === "path";
-    dataset = onNodes(dataset, f, isPath ? range(0, NODES) : sampledNodes(dataset.signal as Signal, f), study);
+    dataset = onNodes(dataset, f, isPath ? range(0, NODES) : sampledNodes(dataset.signal as Signal<Tensor>, f), study);
   }
   return dataset;
 }
@@ -71,13 +66,13 @@ const SENSORS = { share: 0.1, least: 3, most: 20 };
 const FIELD = 5000;
 
 /** Drafts where to put sensors, for a list of positions or for one snapshot. Null for any other data. */
-export function draftPlaces(study: Study, { factors, signal }: Dataset): Study | null {
+function draftPlaces(study: Study, { factors, signal }: Dataset): Study | null {
   const [{ name, points, role, size, raster }] = factors;
   if (factors.length > 1 || role !== "place" || !isMapped(points) || size < FEWEST_PLACES) return null;
   const add = Math.min(SENSORS.most, Math.max(SENSORS.least, Math.round(SENSORS.share * size)));
   const factor = { ...study.factors[0], model: "kriging" as const };
   if (!signal) {
-    const range = guessedRange({ points });
+    const range = guessedRange(points);
     const description = `The first ${add} sensors among the ${name}. Without data, "range" is a guess: half their extent. Set it to the distance at which values are no longer alike.`;
     return { ...study, description, factors: [{ ...factor, range }], budget: { add } };
   }

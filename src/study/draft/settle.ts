@@ -2,7 +2,7 @@
 import { basename } from "node:path/posix";
 import type { Cache } from "../../core/cache";
 import { InputError, type Notice, type StudyEdit } from "../../core/errors";
-import type { Dataset } from "../../dataset/dataset";
+import { type Dataset, isHeld } from "../../dataset/dataset";
 import { Doubt, KeyedError, NotANumber } from "../../dataset/doubt";
 import { listed } from "../../dataset/labels";
 import { loadDataset } from "../../dataset/load";
@@ -111,7 +111,7 @@ export async function loadSettled(
       );
     try {
       const dataset = await loadDataset(study, path, files, (notice) => notices.push(notice), cache);
-      if (wordy && dataset.signal?.values.data.every(Number.isNaN))
+      if (wordy && isHeld(dataset) && dataset.signal?.values.data.every(Number.isNaN))
         throw new InputError(`${wordy.fault}, and no other cell is. Save the readings as numbers.`, wordy.place);
       if (!remedies().length) return { study, dataset, notices };
       study = editedCopy(study, remedies());

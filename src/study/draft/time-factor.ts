@@ -1,8 +1,8 @@
+import { DAY, HOUR, usualStep } from "../../core/steps";
 import { entryCount, fibresOf, type Tensor } from "../../core/tensor";
 import type { Dataset, FactorData } from "../../dataset/dataset";
 import { isCalled, wordsOf } from "../../dataset/roles/words";
-import { TIME_NAME } from "../../dataset/timeline";
-import { usualStep } from "../../time/clock-changes";
+import { TIME_NAME } from "../../dataset/step-order";
 import type { FactorSpec, Study } from "../schema";
 
 const FIBRES = 200;
@@ -24,8 +24,7 @@ export function isTime({ times, role, name }: FactorData): boolean {
 
 /** The unit that the time stamps step by. */
 export function timeUnit(times: Float64Array): string {
-  const steps = times.slice(1).map((time, i) => time - times[i]);
-  const hours = steps.sort()[steps.length >> 1] / 3_600_000;
+  const hours = usualStep(times) / HOUR;
   return UNITS.find(([, length]) => Math.abs(hours / length - 1) < 0.1)?.[0] ?? "times";
 }
 
@@ -61,7 +60,6 @@ const MIN_STEPS = 24;
 /** With fewer known values than this share in either half, there is too little to learn from or to test on. */
 const MIN_KNOWN = 0.2;
 const PROBES = 20_000;
-const DAY = 86_400_000;
 /** By the longest step in days, the days that a plan covers: a week of hours, a month of days, a year of months. */
 const PLANS = [
   [1 / 1440, 1 / 24],
@@ -74,7 +72,7 @@ const PLANS = [
 const [FEW_STEPS, MOST_STEPS] = [5, 100];
 
 /** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
-export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset): number {
+export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset<Tensor>): number {
   if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
   const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
   const [axis] = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);

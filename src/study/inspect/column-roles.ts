@@ -1,17 +1,13 @@
 import type { StudyEdit } from "../../core/errors";
-import type { DataSpec, LabelColumns, SignalSpec } from "../../dataset/data-schema";
-import { matrixColumns, usualEdgeColumns } from "../../dataset/edge-list";
-import type { ColumnRef } from "../../dataset/key-types";
-import { groupedColumns } from "../../dataset/layouts/grouped";
-import { wideColumns } from "../../dataset/layouts/wide";
-import { refsOf } from "../../dataset/naming";
-import { isConstantWithin, keyOf } from "../../dataset/roles/key";
+import type { ColumnRef, DataSpec, LabelColumns, SignalSpec } from "../../dataset/data-schema";
+import { matrixColumns, usualEdgeColumns } from "../../dataset/graph-file";
+import { groupedColumns, wideColumns } from "../../dataset/layouts/wide";
 import { likelyPosition, namedPosition } from "../../dataset/roles/place";
-import { type Column, isConstant, isCounter, profileOf } from "../../dataset/roles/profile";
+import { type Column, isConstant, isConstantWithin, isCounter, keyOf, profileOf } from "../../dataset/roles/profile";
 import { says } from "../../dataset/roles/words";
-import { findColumn, type Sheet } from "../../dataset/sheet";
-import { isSequence } from "../../dataset/timeline";
-import { knn, positionKeys } from "../draft/graphs";
+import { findColumn, refsOf, type Sheet } from "../../dataset/sheet";
+import { isSequence } from "../../dataset/step-order";
+import { knn, positionKeys } from "../draft/outline-types";
 import { unitColumn } from "../draft/tables/quantity";
 import type { ColumnRole, PreviewColumn } from "./inspection";
 

@@ -1,26 +1,111 @@
 import { basename } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
-import { InputError, type Notice } from "../../core/errors";
-import { entryCount, gapCount, type Tensor } from "../../core/tensor";
+import type { Notice } from "../../core/errors";
+import { entryCount, gapCount, range, type Tensor } from "../../core/tensor";
 import type { DataSpec } from "../../dataset/data-schema";
-import type { Dataset, Signal } from "../../dataset/dataset";
+import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
-import { excerptOf } from "../../dataset/stored";
-import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { splitUnit } from "../../formats/table/units";
-import { findReading } from "../draft/draft";
+import { withStudyOf } from "../draft/draft";
 import type { Ask } from "../draft/question";
-import { isStudy, locate, parseStudy } from "../parse";
-import { gapMapOf, rangesOf } from "./coverage";
-import type { Inspection } from "./inspection";
+import type { GapMap, Inspection, NodeRange } from "./inspection";
 import { previewStudy } from "./preview";
+
+/** The most runs of the picture of gaps, across and down, and the most nodes whose ranges are given. */
+const [ACROSS, DOWN, RANGES] = [240, 120, 400];
+
+/** The first node of each of at most `most` even runs. */
+function startsOf(size: number, most: number): number[] {
+  const count = Math.min(size, most);
+  return range(0, count).map((run) => Math.ceil((run * size) / count));
+}
+
+/** Visits the first entry of each combination of nodes that lies inside the domain. `index` is reused between calls. */
+function forEachInside(
+  { values: { shape, data }, outside }: Signal<Tensor>,
+  visit: (entry: number, index: Int32Array) => void,
+): void {
+  const last = shape.length - 1;
+  const index = new Int32Array(last);
+  for (let entry = 0; entry < data.length; entry += shape[last]) {
+    if (!outside?.flags[outside.axes.reduce((cell, axis) => cell * shape[axis] + index[axis], 0)]) visit(entry, index);
+    for (let axis = last - 1; axis >= 0 && ++index[axis] === shape[axis]; axis--) index[axis] = 0;
+  }
+}
+
+/** The axis of time, or else the first; and the axis of places, or else another, or null. */
+function axesOf(factors: FactorData[]): [number, number | null] {
+  const across = Math.max(
+    0,
+    factors.findIndex(({ role }) => role === "time"),
+  );
+  const others = range(0, factors.length).filter((f) => f !== across);
+  return [across, others.find((f) => factors[f].role === "place") ?? others[0] ?? null];
+}
+
+function gapMapOf(factors: FactorData[], signal: Signal<Tensor>): GapMap {
+  const { shape, data } = signal.values;
+  const [across, down] = axesOf(factors);
+  const [width, height, channels] = [shape[across], down === null ? 1 : shape[down], shape[shape.length - 1]];
+  const [acrossStarts, downStarts] = [startsOf(width, ACROSS), startsOf(height, DOWN)];
+  const [columns, rows] = [acrossStarts.length, downStarts.length];
+  const [gaps, counts] = [new Float64Array(rows * columns), new Float64Array(rows * columns)];
+  if (data.includes(NaN)) {
+    forEachInside(signal, (entry, index) => {
+      const cell =
+        (down === null ? 0 : Math.floor((index[down] * rows) / height)) * columns +
+        Math.floor((index[across] * columns) / width);
+      counts[cell] += channels;
+      for (let c = 0; c < channels; c++) if (Number.isNaN(data[entry + c])) gaps[cell]++;
+    });
+  }
+  return {
+    across,
+    down,
+    acrossStarts,
+    downStarts,
+    shares: Array.from(gaps, (count, cell) => count && +(count / counts[cell]).toPrecision(3)),
+  };
+}
+
+function rangesOf(
+  factors: FactorData[],
+  { values: { shape, data } }: Signal<Tensor>,
+): NonNullable<Inspection["ranges"]> {
+  const [across, down] = axesOf(factors);
+  const axis = down ?? across;
+  const [size, inner, channels] = [shape[axis], entryCount(shape.slice(axis + 1)), shape[shape.length - 1]];
+  const rangeOf = (node: number, channel: number): NodeRange => {
+    let [min, max, sum, count] = [Infinity, -Infinity, 0, 0];
+    for (let start = node * inner; start < data.length; start += size * inner) {
+      for (let e = start + channel; e < start + inner; e += channels) {
+        if (Number.isNaN(data[e])) continue;
+        min = Math.min(min, data[e]);
+        max = Math.max(max, data[e]);
+        sum += data[e];
+        count++;
+      }
+    }
+    const figures = count ? { min, mean: sum / count, max } : { min: null, mean: null, max: null };
+    return {
+      node,
+      label: factors[axis].labels?.[node] ?? String(node),
+      ...figures,
+      gaps: data.length / size / channels - count,
+    };
+  };
+  return {
+    axis,
+    channels: range(0, channels).map((channel) => startsOf(size, RANGES).map((node) => rangeOf(node, channel))),
+  };
+}
 
 const counted = (count: number): string => count.toLocaleString("en-US");
 
 /** The gaps inside the domain. A cell outside it has no value, and lacks none. */
-function gapsOf({ values, outside }: Signal): { gaps: number; entries: number } {
+function gapsOf({ values, outside }: Signal<Tensor>): { gaps: number; entries: number } {
   const masked = outside ? outside.flags.reduce((sum, flag) => sum + flag, 0) / outside.flags.length : 0;
   const absent = Math.round(masked * values.data.length);
   return { gaps: Math.max(0, gapCount(values) - absent), entries: entryCount(values.shape) - absent };
@@ -50,7 +135,7 @@ function extentOf({ data }: Tensor): [number, number] {
   return [+low.toPrecision(4), +high.toPrecision(4)];
 }
 
-function sentenceOf(study: DataSpec, { factors, signal }: Dataset, channels: Inspection["channels"]): string {
+function sentenceOf(study: DataSpec, { factors, signal }: Dataset<Tensor>, channels: Inspection["channels"]): string {
   const axes = factors.map(
     ({ size, name, times, labels }) =>
       `${counted(size)} ${name}${times && labels ? ` (${labels[0]} to ${labels[size - 1]})` : ""}`,
@@ -98,7 +183,7 @@ export async function inspectDataset(
   // Opening a file of arrays again would show no table, and may take long.
   const isArray = /\.(npy|npz|mat|mtx|nc4?)$/i.test(study.signal?.file ?? "");
   return {
-    sentence: sentenceOf(study, { factors, signal }, channels) + (dataset.stored ? ` ${part}` : ""),
+    sentence: sentenceOf(study, { factors, signal }, channels) + (isHeld(dataset) ? "" : ` ${part}`),
     axes: factors.map(({ name, role, size, labels, displayNames, points }) => ({
       name,
       role,
@@ -116,40 +201,18 @@ export async function inspectDataset(
   };
 }
 
-export async function inspectStudy(
-  study: DataSpec,
-  studyPath: string,
-  files: FileSystem,
-  cache = createCache(),
-): Promise<{ inspection: Inspection; dataset: Dataset }> {
-  const notices: Notice[] = [];
-  const dataset = await loadDataset(study, studyPath, files, (notice) => notices.push(notice), cache);
-  return { dataset, inspection: await inspectDataset(study, dataset, notices, studyPath, files, cache) };
-}
-
 /** Reads a study's files, or a data file as its study or a draft would, and designs nothing. */
 export async function inspectFile(
   path: string,
   files: FileSystem,
-  ask: Ask = async () => 0,
+  ask?: Ask,
 ): Promise<{ inspection: Inspection; dataset: Dataset; sources: string[] }> {
   const cache = createCache();
-  const found = (await isStudy(path, files))
-    ? { path, text: decodeText(await files.read(path), path) }
-    : await findReading(path, files, ask, { cache });
-  const sourcesOf = (study: DataSpec): string[] => [path, found.path, ...studyFiles(study, found.path)];
-  if (!("text" in found)) {
-    const { study, dataset, notices } = found;
-    return {
-      dataset,
-      sources: sourcesOf(study),
-      inspection: await inspectDataset(study, dataset, notices, found.path, files, cache),
-    };
-  }
-  const study = parseStudy(found.text, found.path);
-  try {
-    return { ...(await inspectStudy(study, found.path, files, cache)), sources: sourcesOf(study) };
-  } catch (error) {
-    throw error instanceof InputError ? locate(error, found.text, found.path) : error;
-  }
+  return withStudyOf(path, { files, ask, cache }, async (study, studyPath, reading) => {
+    const notices = reading?.notices ?? [];
+    const dataset =
+      reading?.dataset ?? (await loadDataset(study, studyPath, files, (notice) => notices.push(notice), cache));
+    const inspection = await inspectDataset(study, dataset, notices, studyPath, files, cache);
+    return { inspection, dataset, sources: [path, studyPath, ...studyFiles(study, studyPath)] };
+  });
 }

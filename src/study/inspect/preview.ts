@@ -8,7 +8,7 @@ import { createReader, sheetIn } from "../../dataset/source";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
-import { withHeader } from "../../formats/table/header";
+import { withHeader } from "../../formats/table/heading";
 import { onColumns, topRows } from "../../formats/table/table";
 import { outlineOf } from "../draft/outline";
 import { openForDraft } from "../draft/reading";

@@ -4,7 +4,7 @@ import { rowOf } from "../../core/linalg/matrix";
 import { forEachSelected, sampleCount } from "../../core/selection/schedule";
 import { valueColumns } from "../../dataset/labels";
 import { writeCsv } from "../../formats/table/write";
-import type { Design } from "../design/design-types";
+import type { Design } from "../design/result";
 import { checkCells } from "./signal-files";
 
 interface PickedNode {

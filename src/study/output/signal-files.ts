@@ -1,21 +1,22 @@
 import { InputError } from "../../core/errors";
 import { deviationWithin } from "../../core/estimation/estimate";
-import type { Graph } from "../../core/graph/graph";
-import { productGraph } from "../../core/graph/product";
-import { type Slabs, tensorOf } from "../../core/slabs";
+import { type Graph, productGraph } from "../../core/graph/graph";
+import { type Slabs, streamOf, tensorOf } from "../../core/slabs";
+import { stretchesOf } from "../../core/stream";
 import { channelSpreads, entryCount, range, type Tensor } from "../../core/tensor";
 import { valueColumns } from "../../dataset/labels";
 import { writeGexf } from "../../formats/gexf-writer";
+import type { Output } from "../../formats/node-files";
 import { writeNpy } from "../../formats/npy";
 import { writeCsv } from "../../formats/table/write";
-import type { Design } from "../design/design-types";
+import type { Design } from "../design/result";
 import type { Run } from "../run";
 
 /** A run's estimate and its standard deviations, as they are made. */
 export function slabsOfRun({ tested, calibration, design }: Run): Record<"reconstruction" | "deviation", Slabs | null> {
   return {
     reconstruction: tested && tested.estimate.mean,
-    deviation: tested && calibration && deviationWithin(tested.estimate.belief, calibration, design.outside),
+    deviation: tested && calibration && deviationWithin(tested.estimate.posterior, calibration, design.outside),
   };
 }
 
@@ -135,4 +136,22 @@ export function signalFile(signal: LabelledSignal, path: string): OutputFile {
   if (!/\.csv$/i.test(path)) throw new InputError("a signal is written as .csv or .npy. Rename it.", { file: path });
   checkCells(data.length, "Write a .npy file instead.", path);
   return { path, data: writeCsv(signalRows({ ...signal, values: { shape, data: roundedValues(signal.values) } })) };
+}
+
+/** A .npy file of this shape, from its parts along the first axis, so that it may be larger than memory. */
+export function* npyParts(shape: number[], hasChannels: boolean, parts: Iterable<Tensor>): Generator<Uint8Array> {
+  yield writeNpy({ shape: hasChannels ? shape : shape.slice(0, -1), data: new Float64Array() });
+  for (const { data } of parts) yield new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+}
+
+function* stretches(slabs: Slabs): Generator<Tensor> {
+  const { shape, read } = streamOf(slabs);
+  for (const [start, end] of stretchesOf(shape)) yield read(start, end);
+}
+
+/** A .npy file is written as its values are made. A table needs the `whole` signal. */
+export function signalOutput(slabs: Slabs, hasChannels: boolean, whole: () => LabelledSignal, path: string): Output {
+  return /\.npy$/i.test(path)
+    ? { path, data: npyParts(slabs.shape, hasChannels, stretches(slabs)) }
+    : signalFile(whole(), path);
 }

@@ -1,7 +1,7 @@
+import { rounded } from "../../core/numerals";
 import type { Baseline } from "../../core/validation/baselines";
-import type { Design } from "../design/design-types";
-import type { Evaluation, FactorResult, Result } from "../design/result";
-import { additionLines, additionsHeadline } from "../places/additions";
+import type { Check } from "../../core/validation/station-check";
+import type { Additions, Design, Evaluation, FactorResult, Result } from "../design/result";
 
 const LISTED = 12;
 
@@ -12,7 +12,7 @@ const baselineNames: Record<Baseline, string> = {
   anomaly: "past means + anomaly",
 };
 
-function figure(value: number, digits = 3, least = 1): string {
+export function figure(value: number, digits = 3, least = 1): string {
   return value.toLocaleString(
     "en-US",
     value >= 10 ** digits
@@ -87,9 +87,13 @@ export function howTested({
   factors,
   result: { evaluation, horizon, added, factors: results },
 }: Design): string {
+  const spent = [
+    horizon?.samples && `${figure(horizon.samples)} samples`,
+    horizon?.cost && `a cost of ${figure(horizon.cost)}`,
+  ].filter(Boolean);
   const ahead =
     horizon &&
-    `The plan covers the next ${figure(horizon.steps)} ${factors[horizon.factor].name}${horizon.from ? `, from ${horizon.from}` : ""}.`;
+    `The plan covers the next ${figure(horizon.steps)} ${factors[horizon.factor].name}${horizon.from ? `, from ${horizon.from}` : ""}${spent.length ? `, with ${spent.join(" at ")}` : ""}.`;
   const time = factors.findIndex(({ name }) => name === study.history?.factor);
   const { name, size } = factors[Math.max(0, time)];
   const tested = !evaluation
@@ -102,6 +106,58 @@ export function howTested({
         signal: "Tested on the values that were not picked. Any automatic settings were chosen on the same data.",
       }[evaluation.truth];
   return [tested, evaluation && "Errors are root mean squares.", ahead].filter(Boolean).join(" ");
+}
+
+export function checkText(
+  { stations, folds, rmse, expectedRmse, inverseDistance, coverage }: Check,
+  unit: string | null,
+): string {
+  return (
+    `Measured on ${stations} stations, left out in ${folds} turns: RMSE ${rounded(rmse)}${unit ? ` ${unit}` : ""} where ${rounded(expectedRmse)} was expected, ` +
+    `with ${Math.round(100 * coverage)}% inside their 95% intervals. Inverse distance gives ${rounded(inverseDistance)}.`
+  );
+}
+
+/** The additions as lines for a terminal. */
+function additionLines({ relative, expectedBefore, sensors, check, model }: Additions, unit: string | null): string[] {
+  const rows = [
+    ...(expectedBefore === null ? [] : [["", "the network as it is", "", `${rounded(expectedBefore)}`, ""]]),
+    ...sensors.map(({ label, position, expectedRmse, fall }, at) => [
+      `${at + 1}.`,
+      label,
+      position
+        .slice(0, 3)
+        .map((value) => rounded(value, 7))
+        .join(", "),
+      `${rounded(expectedRmse)}`,
+      fall === null ? "" : `(−${rounded(fall, 2)})`,
+    ]),
+  ];
+  const widths = rows[0].map((_, c) => Math.max(...rows.map((row) => row[c].length)));
+  const measure = relative ? ", as a share of the field's deviation" : unit ? `, in ${unit}` : "";
+  return [
+    `Expected RMSE over all places${measure}, with each new sensor in turn:`,
+    ...rows.map((row) => `  ${row.map((cell, c) => cell.padEnd(widths[c])).join("  ")}`.trimEnd()),
+    check
+      ? checkText(check, relative ? null : unit)
+      : "These errors rest on the model alone: there are too few readings to check it.",
+    model,
+  ];
+}
+
+/** The answer in a sentence, with the error that is expected. */
+function additionsHeadline(
+  { relative, expectedBefore, sensors }: Additions,
+  name: string,
+  total: number,
+  unit: string | null,
+): string {
+  const after = sensors[sensors.length - 1].expectedRmse;
+  const shown = (error: number): string => (relative ? `${rounded(100 * error, 2)}%` : `${rounded(error)}`);
+  const measure = relative ? " of the field's deviation" : unit ? ` ${unit}` : "";
+  return expectedBefore === null
+    ? `Put the first sensors at these ${sensors.length} places. The expected error is ${shown(after)}${measure}.`
+    : `Add ${sensors.length} to the ${total - sensors.length} ${name}. The expected error falls from ${shown(expectedBefore)} to ${shown(after)}${measure}.`;
 }
 
 function factorLines(factor: FactorResult, unit: string | null): string[] {
@@ -132,7 +188,10 @@ function figureLines({ evaluation, completion, uncertainty, ...result }: Result,
   const channels = evaluation && evaluation.channels.length > 1 ? evaluation.channels.slice(0, LISTED) : [];
   const rows: Row[] = [
     ["Samples", result.samples],
+    ["  in the plan", result.horizon?.samples],
     ["Cost", result.cost],
+    ["  of the new sensors", result.added?.cost],
+    ["  of the plan", result.horizon?.cost],
     ["Noise gain", result.noiseGain],
     ["RMSE, unsampled entries", evaluation?.rmse, measured],
     ...channels.map((own): Row => [`  of ${own.name}`, own.rmse, (value) => withUnit(figure(value), own.unit)]),

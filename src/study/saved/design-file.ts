@@ -7,16 +7,18 @@ import type { Container } from "../../formats/data-file";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { readNpz, writeNpz } from "../../formats/npz";
-import type { Design } from "../design/design-types";
-import type { Result } from "../design/result";
+import type { Design, Result } from "../design/result";
 import type { OutputFile } from "../output/signal-files";
-import { FORMAT, fromSaved, type SavedDesign, toSaved } from "./format";
-import { agrees, type FirstDesign, migrated } from "./version-1";
+import type { Study } from "../schema";
+import { agrees, type FirstDesign, migrated } from "./format-1";
+import { type StoredDesign, storedDesign } from "./format-2";
+
+const FORMAT = 2;
 
 /** The result's own keys come first, so that a program reads a saved design as it reads `--json`. */
 interface Saved extends Omit<Result, "version"> {
   version: number;
-  /** A `SavedDesign`, with a reference in place of each array. */
+  /** A `StoredDesign`, with a reference in place of each array. */
   design: unknown;
   arrays: { file: string; sha256: string };
   /** Of all else but the arrays' file name. The models hold for the nodes that were picked and no others, so a change is refused. */
@@ -38,6 +40,42 @@ function checksum(saved: Omit<Saved, "sha256">): string {
   return digest(JSON.stringify({ ...saved, arrays: saved.arrays.sha256, sha256: undefined }, withSortedKeys));
 }
 
+/** Parsing leaves out every field that the format does not name. */
+function toStored({ study, result, factors, channels, units, outside, campaign }: Design): StoredDesign {
+  const { axes, schedule, model, calibration, screen } = campaign;
+  return storedDesign.parse({
+    study,
+    channels,
+    units,
+    outside,
+    factors: factors.map((axis) => {
+      const { include, exclude, whole, curve, errors } = axis;
+      return { axis, include, exclude, whole, curve, errors };
+    }),
+    horizon: result.horizon ? axes[result.horizon.factor] : null,
+    schedule,
+    model,
+    calibration,
+    screen,
+  } satisfies StoredDesign);
+}
+
+function fromStored(
+  { study, channels, units, outside, factors, horizon, ...campaign }: StoredDesign,
+  result: Result,
+): Design {
+  const axes = factors.map(({ axis }, f) => (horizon && f === result.horizon?.factor ? horizon : axis));
+  return {
+    study: study as Study,
+    result,
+    factors: factors.map(({ axis, ...rest }, f) => ({ ...axis, ...rest, selected: result.factors[f].selected })),
+    channels,
+    units,
+    outside,
+    campaign: { axes, ...campaign },
+  };
+}
+
 /** The .npz that goes with a saved design. */
 export function companionOf(path: string): string {
   return `${path.replace(/\.json$/i, "")}.npz`;
@@ -45,7 +83,7 @@ export function companionOf(path: string): string {
 
 /** The design as JSON, and its arrays as an .npz of the same name. */
 export function saveDesign(design: Design, path: string): OutputFile[] {
-  const { json, arrays } = packed(toSaved(design));
+  const { json, arrays } = packed(toStored(design));
   const companion = { path: companionOf(path), data: writeNpz(arrays) };
   const saved = {
     ...design.result,
@@ -93,9 +131,14 @@ export async function openDesign(path: string, files: FileSystem): Promise<Desig
   }
   const content = unpacked(design, (readNpz(bytes, file) as { container: Container }).container);
   const result: Result = { ...stated, version: 1 };
-  if (stated.version === FORMAT) return fromSaved(content as SavedDesign, result);
+  if (stated.version === FORMAT) {
+    const stored = storedDesign.safeParse(content);
+    if (stored.success) return fromStored(stored.data, result);
+    const reason = `its "${stored.error.issues[0].path.join(".")}" is damaged. Run its study again, and save a new design.`;
+    throw new InputError(reason, { file: path });
+  }
   if (!Array.isArray(result.warnings) || !agrees(content as FirstDesign, result)) throw changed(path);
-  return fromSaved(...migrated(content as FirstDesign, result));
+  return fromStored(...migrated(content as FirstDesign, result));
 }
 
 /** What stands in a saved design's JSON for an array of its .npz. */
@@ -113,7 +156,7 @@ function mapEntries(value: unknown, map: (item: unknown, key: string) => unknown
 }
 
 /** Takes the arrays out of plain data. Each is stored once, under the path of the first key that holds it. */
-export function packed(data: unknown): { json: unknown; arrays: Record<string, Tensor> } {
+function packed(data: unknown): { json: unknown; arrays: Record<string, Tensor> } {
   const arrays: Record<string, Tensor> = {};
   const stored = new Map<unknown, Reference>();
   const pack = (value: unknown, key: string[]): unknown => {
@@ -136,7 +179,7 @@ export function packed(data: unknown): { json: unknown; arrays: Record<string, T
   return { json: pack(data, []), arrays };
 }
 
-export function unpacked(value: unknown, container: Container): unknown {
+function unpacked(value: unknown, container: Container): unknown {
   const reference = value as Reference | null;
   if (!reference?.$array) return mapEntries(value, (item) => unpacked(item, container));
   const { shape, data } = (container.read(reference.$array) as { tensor: Tensor }).tensor;

@@ -1,9 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { cycleGraph, pathGraph, shiftMatrix } from "../../../src/core/graph/build";
 import { graphBasis } from "../../../src/core/graph/fourier";
-import type { Graph, Shift } from "../../../src/core/graph/graph";
+import {
+  cycleGraph,
+  type Graph,
+  pathGraph,
+  productGraph,
+  type Shift,
+  shiftMatrix,
+} from "../../../src/core/graph/graph";
 import { knnGraph } from "../../../src/core/graph/knn";
-import { productGraph } from "../../../src/core/graph/product";
 import { inWorkspace, upload, view } from "../../../src/core/linalg/kernels";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { multiply, transposeMultiply } from "../../../src/core/linalg/multiply";

@@ -1,10 +1,20 @@
 import { describe, expect, it } from "vitest";
-import { components, cycleGraph, pathGraph, shiftMatrix, subgraph, symmetrized } from "../../../src/core/graph/build";
-import { distanceBetween } from "../../../src/core/graph/distance";
 import { graphBasis } from "../../../src/core/graph/fourier";
-import type { Metric, Product, Shift } from "../../../src/core/graph/graph";
+import {
+  components,
+  cycleGraph,
+  jointEigenvalues,
+  type Metric,
+  pathGraph,
+  type Product,
+  productGraph,
+  type Shift,
+  shiftMatrix,
+  subgraph,
+  symmetrized,
+} from "../../../src/core/graph/graph";
 import { knnGraph } from "../../../src/core/graph/knn";
-import { jointEigenvalues, productGraph } from "../../../src/core/graph/product";
+import { distanceBetween } from "../../../src/core/graph/positions";
 import { createMatrix } from "../../../src/core/linalg/matrix";
 import { isSymmetric, toDense, tripletsOf } from "../../../src/core/linalg/sparse";
 import { range } from "../../../src/core/tensor";

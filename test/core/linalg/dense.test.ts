@@ -1,7 +1,6 @@
 import { inverse } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { cholesky, choleskyInverse, choleskySolve } from "../../../src/core/linalg/cholesky";
-import { orthonormalize } from "../../../src/core/linalg/definite";
+import { cholesky, choleskyInverse, choleskySolve, orthonormalize } from "../../../src/core/linalg/cholesky";
 import { inWorkspace, reserve, upload, view } from "../../../src/core/linalg/kernels";
 import { createMatrix, type Matrix, pickColumns, transpose } from "../../../src/core/linalg/matrix";
 import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../src/core/linalg/multiply";

@@ -8,10 +8,9 @@ import { gram, multiply, multiplyTransposed, transposeMultiply } from "../../../
 import { symmetricEigen } from "../../../src/core/linalg/symmetric-eigen";
 import type { Threads } from "../../../src/core/linalg/threads";
 import { uniformSource } from "../../../src/core/random";
-import { criteria } from "../../../src/core/selection/criteria";
 import { thin } from "../../../src/core/selection/frame-potential";
+import { criteria, growOnFrame } from "../../../src/core/selection/optimal-design";
 import { noRules } from "../../../src/core/selection/rules";
-import { grow } from "../../../src/core/selection/search";
 import { nodeThreads } from "../../../src/formats/node-threads";
 
 afterEach(() => useThreads({ count: 1, start() {} }));
@@ -50,7 +49,7 @@ function results() {
   const graph = knnGraph({ coordinates: random(9001, 2), metric: "euclidean", names: ["x", "y"] }, 6, "gaussian");
   const { vectors } = graphBasis(graph, "laplacian", 25);
   const { ranking, potential } = thin(vectors, noRules(9001), 25);
-  const picks = grow({ rows: vectors, prior: null }, criteria["a-optimal"], noRules(9001), 30);
+  const picks = growOnFrame({ rows: vectors, prior: null }, criteria["a-optimal"], noRules(9001), 30);
   const matrices = [...products, vectors, symmetricEigen(gram(random(500, 523)), 200).vectors];
   const lists = [graph.weights.values, potential, Int32Array.from(ranking), Int32Array.from(picks)];
   return [...matrices.map(({ data }) => data), ...lists].map((list) => fingerprint(list));

@@ -1,15 +1,14 @@
 import { expect, test } from "vitest";
 import { shuffled, uniformSource } from "../../../src/core/random";
-import { conflictOf, fewestFor, roomFor } from "../../../src/core/selection/room";
-import { admit, allowedNodes, noRules, type Rules } from "../../../src/core/selection/rules";
+import { admit, conflictOf, fewestFor, noRules, roomFor, type Rules } from "../../../src/core/selection/rules";
 import { methods, select } from "../../../src/core/selection/select";
 import { range } from "../../../src/core/tensor";
-import { randomBasis } from "../../support/problems";
+import { randomBasis } from "../../support/datasets";
 
 const SIZE = 12;
 const subsets = range(0, 2 ** SIZE).map((bits) => range(0, SIZE).filter((node) => (bits >> node) & 1));
 
-function obeys({ include, exclude, tooClose, purse, quotas = [] }: Rules, picked: number[]) {
+function obeys({ include, exclude, tooClose, budget, quotas = [] }: Rules, picked: number[]) {
   const within = (nodes: readonly number[]) => nodes.filter((node) => picked.includes(node)).length;
   return (
     new Set(picked).size === picked.length &&
@@ -17,7 +16,7 @@ function obeys({ include, exclude, tooClose, purse, quotas = [] }: Rules, picked
     !within(exclude) &&
     quotas.every(({ nodes, least, most }) => within(nodes) >= least && within(nodes) <= most) &&
     !picked.some((a) => picked.some((b) => a !== b && tooClose?.(a, b))) &&
-    (!purse || picked.reduce((sum, node) => sum + purse.costs[node], 0) <= purse.limit + 1e-9)
+    (!budget || picked.reduce((sum, node) => sum + budget.costs[node], 0) <= budget.limit + 1e-9)
   );
 }
 
@@ -35,7 +34,7 @@ function randomRules(seed: number, crowded: boolean): Rules {
     include: seed % 3 ? [] : [0],
     exclude: seed % 2 ? [] : [5],
     tooClose: crowded ? (a, b) => Math.abs(spots[a] - spots[b]) < 0.04 : null,
-    purse: crowded && seed % 2 ? { costs: Float64Array.from(spots, () => 1 + uniform()), limit: 7.5 } : null,
+    budget: crowded && seed % 2 ? { costs: Float64Array.from(spots, () => 1 + uniform()), limit: 7.5 } : null,
     quotas,
   };
 }
@@ -59,8 +58,8 @@ test.each(methods)("%s breaks no quota, alone or with spacing and costs", (metho
     const count = 4 + (seed % 2);
     if (roomFor(rules, count) < count) continue;
     const frame = { rows: randomBasis(SIZE, 3, seed), prior: seed % 4 ? null : new Float64Array(3).fill(1) };
-    const ranking = () => shuffled(allowedNodes(rules), uniformSource(seed));
-    const { nodes } = select(method, { frame, rules, count, seed, ranking });
+    const objective = { frame: () => frame, directions: () => frame.rows, basis: frame.prior ? undefined : frame.rows };
+    const { nodes } = select(objective, method, rules, count, seed);
     expect([seed, nodes.length, obeys(rules, nodes)]).toEqual([seed, count, true]);
     tried++;
   }
@@ -101,5 +100,5 @@ test("a conflict names the quotas at fault and no others", () => {
 test("a purse leaves room for the cheapest nodes that keep their distance", () => {
   const costs = Float64Array.from(range(0, SIZE), (node) => 1 + node);
   const rules = { ...noRules(SIZE), tooClose: (a: number, b: number) => Math.abs(a - b) < 2 };
-  expect([15, 16, 100].map((limit) => roomFor({ ...rules, purse: { costs, limit } }, Infinity))).toEqual([3, 4, 6]);
+  expect([15, 16, 100].map((limit) => roomFor({ ...rules, budget: { costs, limit } }, Infinity))).toEqual([3, 4, 6]);
 });

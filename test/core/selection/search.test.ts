@@ -1,14 +1,12 @@
 import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { rowOf } from "../../../src/core/linalg/matrix";
+import { createMatrix, rowOf } from "../../../src/core/linalg/matrix";
 import { efficientSplits } from "../../../src/core/selection/allocate";
-import { criteria } from "../../../src/core/selection/criteria";
-import { noiseGain } from "../../../src/core/selection/frame";
+import { criteria, exchangeOnFrame, growOnFrame, noiseGain } from "../../../src/core/selection/optimal-design";
 import { noRules } from "../../../src/core/selection/rules";
-import { exchange, grow } from "../../../src/core/selection/search";
 import { select } from "../../../src/core/selection/select";
 import { range } from "../../../src/core/tensor";
-import { randomBasis } from "../../support/problems";
+import { randomBasis } from "../../support/datasets";
 
 const basis = randomBasis(30, 4, 1);
 const frame = { rows: basis, prior: null };
@@ -25,19 +23,19 @@ const losses = {
 const others = (nodes: number[]) => range(0, 30).filter((node) => !nodes.includes(node));
 
 test.each(["a-optimal", "log-det"] as const)("%s grows by the best node and ends where no swap helps", (name) => {
-  const grown = grow(frame, criteria[name], noRules(30), 8);
+  const grown = growOnFrame(frame, criteria[name], noRules(30), 8);
   for (const count of [4, 5, 6, 7]) {
     const before = grown.slice(0, count);
     const best = Math.min(...others(before).map((node) => losses[name]([...before, node])));
     expect(losses[name](grown.slice(0, count + 1)) / best).toBeCloseTo(1, 9);
   }
-  const nodes = exchange(frame, criteria[name], noRules(30), range(0, 8));
+  const nodes = exchangeOnFrame(frame, criteria[name], noRules(30), range(0, 8));
   const swaps = nodes.flatMap((_, at) => others(nodes).map((node) => losses[name](nodes.with(at, node))));
   expect(losses[name](nodes)).toBeLessThanOrEqual(Math.min(...swaps) * (1 + 1e-6));
 });
 
 test("exchanges raise the least eigenvalue", () => {
-  const nodes = exchange(frame, criteria["min-eigenvalue"], noRules(30), range(0, 6));
+  const nodes = exchangeOnFrame(frame, criteria["min-eigenvalue"], noRules(30), range(0, 6));
   expect(losses["min-eigenvalue"](nodes)).toBeLessThan(losses["min-eigenvalue"](range(0, 6)) / 2);
 });
 
@@ -49,14 +47,10 @@ test("the noise gain is the trace of the inverse information", () => {
 test("a singular design is repaired", () => {
   const twins = randomBasis(30, 4, 1);
   rowOf(twins, 1).set(rowOf(twins, 0));
-  const request = {
-    frame: { rows: twins, prior: null },
-    rules: noRules(30),
-    count: 4,
-    seed: 1,
-    ranking: () => range(0, 30),
-  };
-  const { gain, repairedFrom } = select("frame-potential", request);
+  // Only the twins and two more have a direction, so thinning keeps those.
+  const directions = createMatrix(30, 4, (node, k) => Number(node === k));
+  const objective = { frame: () => ({ rows: twins, prior: null }), directions: () => directions, basis: twins };
+  const { gain, repairedFrom } = select(objective, "frame-potential", noRules(30), 4);
   expect(repairedFrom).toBeGreaterThan(1e10);
   expect(gain).toBeLessThan(30);
 });

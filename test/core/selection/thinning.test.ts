@@ -9,7 +9,7 @@ import {
 } from "../../../src/core/selection/frame-potential";
 import { noRules } from "../../../src/core/selection/rules";
 import { range } from "../../../src/core/tensor";
-import { randomBasis } from "../../support/problems";
+import { randomBasis } from "../../support/datasets";
 
 function cosines(basis: Matrix) {
   const rows = range(0, basis.rows).map((i) => [...rowOf(basis, i)]);

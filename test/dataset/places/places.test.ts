@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { Notice } from "../../../src/core/errors";
-import { distanceBetween } from "../../../src/core/graph/distance";
+import { distanceBetween } from "../../../src/core/graph/positions";
 import { positionOf } from "../../../src/dataset/places/geometry";
 import { allStudyFiles, loadWithPlaces } from "../../../src/dataset/places/places";
 import { memoryFiles } from "../../support/files";
@@ -154,7 +154,7 @@ test.each([
   [{ groups: [{ column: "zone", only: ["up"], least: 1 }] }, /no group "up". Use one of: west, east/],
   [{ groups: [{ column: "zone", least: 2, most: 1 }] }, /"least" \(2\) is above/],
   [{ include: ["A"], forbidden: { polygons: [box(9, 49, 2)] } }, /A is in "include", but lies where/],
-  [{ candidates: { listed: true }, include: ["Z"] }, /no station or candidate "Z"/],
+  [{ candidates: { listed: true }, include: ["Z"] }, /no usable node "Z"/],
   [{ candidates: { file: "data.csv" } }, /data.csv: there is no column "lat"/],
   [{ candidates: { grid: { spacing: 0.01 } } }, /too fine/],
   [{ candidates: { points: [[10, 120]] } }, /Write \[longitude, latitude\]/],

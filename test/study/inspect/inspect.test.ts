@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { editedCopy } from "../../../src/study/edit";
-import { inspectFile, inspectStudy } from "../../../src/study/inspect/inspect-study";
+import { inspectFile } from "../../../src/study/inspect/inspect-study";
 import { previewData, previewStudy } from "../../../src/study/inspect/preview";
 import { studySchema } from "../../../src/study/schema";
 import { drafted, folderFiles } from "../../support/drafted";
@@ -40,7 +40,10 @@ test("choosing another column as the value reads that column", async () => {
   const { study } = await drafted(record, "a.csv");
   const { columns } = (await previewStudy(study, "/a.sampler.json", memoryFiles(record)))!;
   const { edits } = columns[7].choices.find(({ role }) => role === "value")!;
-  const { dataset } = await inspectStudy(editedCopy(study, edits), "/a.sampler.json", memoryFiles(record));
+  const { dataset } = await inspectFile(
+    "/a.sampler.json",
+    memoryFiles({ ...record, "/a.sampler.json": JSON.stringify(editedCopy(study, edits)) }),
+  );
   expect([dataset.signal!.values.data[7], dataset.signal!.units]).toEqual([other(1, 2), [null]]);
 });
 

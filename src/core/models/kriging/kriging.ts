@@ -1,14 +1,99 @@
-import { derive, fingerprint } from "../../cache";
-import { InputError, valueFixes } from "../../errors";
-import type { Axis } from "../../graph/axis";
-import { type Matrix, pickRows } from "../../linalg/matrix";
-import { channelMeans, consecutiveBlocks, entryCount, range } from "../../tensor";
-import type { FactorModel, FactorRequest, FactorType, FittedFactor, Training } from "../model";
-import { lessLevels, levelsOf, scaledSnapshots } from "./levels";
-import { covarianceOf, type Kernel, type Sites, sitesOf } from "./matern";
-import { krigingObjective } from "./objective";
-import { krige, krigingFiller, krigingOperator, weightSlabs } from "./ordinary-kriging";
-import { digestOf, FEWEST_PLACES, fitKernel, fitWhole, guessedRange, nodesWithData, statedKernel } from "./reml";
+import { derive, fingerprint, once } from "../../cache";
+import { spreadOf } from "../../graph/positions";
+import { leadingEigen } from "../../linalg/cholesky";
+import { createMatrix, dot, keptLeading, type Matrix, pickRows, scaleColumns, sumOf } from "../../linalg/matrix";
+import { gram, multiply } from "../../linalg/multiply";
+import { covarianceFrame } from "../../selection/optimal-design";
+import { channelMeans, consecutiveBlocks, entryCount, range, type Tensor, unfold } from "../../tensor";
+import { snapshotsOf, standardOf } from "../learned/snapshots";
+import {
+  type FactorModel,
+  type FactorRequest,
+  type FactorType,
+  FEWEST_PLACES,
+  type FittedFactor,
+  type ModelObjective,
+  type Training,
+} from "../model";
+import {
+  covarianceOf,
+  type Kernel,
+  type KernelCovariance,
+  kernelText,
+  MEAN_VARIANCE,
+  type Sites,
+  sitesOf,
+  type Smoothness,
+} from "./matern";
+import { krigingFiller, krigingOperator } from "./ordinary-kriging";
+import { digestOf, fitKernel, nodesWithData, statedKernel } from "./reml";
+import { expectedErrors, krigingGains } from "./kriging-gains";
+
+/** The fibres along one factor, as nodes × snapshots, with the channels taking turns. */
+export interface ScaledSnapshots {
+  /** Each channel is divided by its scale, so that no unit outweighs another. */
+  values: Matrix;
+  scales: Float64Array;
+}
+
+/** A channel's scale is its deviation about each node's own mean, as in a learned model; in one snapshot, across the nodes. */
+function scaledSnapshots(tensor: Tensor, axis: number): ScaledSnapshots {
+  return derive(tensor, `scaled snapshots ${axis}`, () => {
+    const values = unfold(tensor, axis);
+    const scales = Float64Array.from(snapshotsOf(tensor, axis), (table) => standardOf(table).scale);
+    for (let e = 0; e < values.data.length; e++) values.data[e] /= scales[e % scales.length];
+    return { values, scales };
+  });
+}
+
+/** Rounds of alternating means, which settle quickly unless most values are gaps. */
+const ROUNDS = 4;
+
+/**
+ * Nodes × channels: each node's level over the snapshots that `counts`; NaN where it has no value in them. What all
+ * nodes share in a snapshot is taken out first, so a station that only ran in winter does not pass for a cold place.
+ */
+export function levelsOf(
+  { rows, cols, data }: Matrix,
+  channels: number,
+  counts: (snapshot: number) => boolean = () => true,
+): Matrix {
+  const levels = createMatrix(rows, channels);
+  const shared = new Float64Array(cols).map((_, t) => (counts(t) ? 0 : NaN));
+  for (let round = 0; ; round++) {
+    for (let node = 0; node < rows; node++) {
+      for (let c = 0; c < channels; c++) {
+        let [sum, count] = [0, 0];
+        for (let t = c; t < cols; t += channels) {
+          const value = data[node * cols + t] - shared[t];
+          if (Number.isNaN(value)) continue;
+          sum += value;
+          count++;
+        }
+        levels.data[node * channels + c] = sum / count;
+      }
+    }
+    if (round === ROUNDS) return levels;
+    const [sums, seen] = [new Float64Array(cols), new Float64Array(cols)];
+    for (let node = 0; node < rows; node++) {
+      for (let t = 0; t < cols; t++) {
+        const value = data[node * cols + t] - levels.data[node * channels + (t % channels)];
+        if (Number.isNaN(value)) continue;
+        sums[t] += value;
+        seen[t]++;
+      }
+    }
+    shared.forEach((old, t) => Number.isNaN(old) || (shared[t] = sums[t] / seen[t]));
+  }
+}
+
+function lessLevels({ rows, cols, data }: Matrix, levels: Matrix): Matrix {
+  return createMatrix(
+    rows,
+    cols,
+    (node, t) => data[node * cols + t] - levels.data[node * levels.cols + (t % levels.cols)],
+  );
+}
 
 export interface KrigingParameters {
   kind: "kriging";
@@ -17,12 +102,19 @@ export interface KrigingParameters {
 }
 
 const FOLDS = 5;
+/** A frame has three directions a pick, within these bounds, and no more than this many entries. */
+const RANK = { least: 60, most: 600, entries: 2 ** 24 };
+
+function covarianceFor({ kernel, sites }: Omit<KrigingParameters, "kind">): KernelCovariance {
+  return derive(kernel, `covariance ${digestOf(sites)}`, () => covarianceOf(kernel, sites));
+}
 
 function restore(parameters: KrigingParameters, mean: Matrix | null): FactorModel {
-  const covariance = derive(parameters.kernel, "covariance", () => covarianceOf(parameters.kernel, parameters.sites));
+  const covariance = covarianceFor(parameters);
   return {
     parameters,
     mean,
+    description: kernelText(parameters.kernel, parameters.sites),
     operator: (selected) =>
       derive(covariance, `operator ${fingerprint(Int32Array.from(selected))}`, () =>
         krigingOperator(covariance, selected),
@@ -39,6 +131,8 @@ function krigingFactor(kernel: Kernel, sites: Sites, mean: Matrix | null): Facto
 interface KrigingFit {
   kernel: Kernel;
   places: number;
+  /** What each channel was divided by. */
+  scales: Float64Array;
   /** Each node's level over the steps outside the given ones; null without a history. */
   meanWithout: ((start: number, end: number) => Matrix) | null;
 }
@@ -47,11 +141,17 @@ interface KrigingFit {
  * With a history each station has its own level, and the kernel describes the departures from those. Where there are
  * places without a history, their levels are unknown too, so it describes the whole values.
  */
-function fitKriging(sites: Sites, { values: tensor, time }: Training, index: number): KrigingFit {
+function fitKriging(
+  sites: Sites,
+  { values: tensor, time }: Training,
+  index: number,
+  orders?: Smoothness[],
+): KrigingFit {
   const { values, scales } = scaledSnapshots(tensor, index);
   const known = nodesWithData(values);
-  const whole = (): Kernel => fitWhole(sites, tensor, index).kernel;
-  if (time < 0 || time === index || !known.length) return { kernel: whole(), places: known.length, meanWithout: null };
+  const whole = (): Kernel => fitKernel(sites, values, orders);
+  if (time < 0 || time === index || !known.length)
+    return { kernel: whole(), places: known.length, scales, meanWithout: null };
   const channels = scales.length;
   const own = levelsOf(values, channels);
   // A station that lacks one channel takes the mean level of those that have it.
@@ -60,15 +160,14 @@ function fitKriging(sites: Sites, { values: tensor, time }: Training, index: num
     ...own,
     data: own.data.map((level, e) => (Number.isNaN(level) ? usual[e % channels] : level)),
   };
-  const kernel = known.length < values.rows ? whole() : fitKernel(sites, lessLevels(values, levels));
-  if (known.length < values.rows) {
-    const slabs = weightSlabs(covarianceOf(kernel, sites), known, range(0, values.rows));
-    levels = krige(slabs, values.rows, pickRows(levels, known)).mean;
-  }
+  const kernel = known.length < values.rows ? whole() : fitKernel(sites, lessLevels(values, levels), orders);
+  if (known.length < values.rows)
+    levels = krigingOperator(covarianceOf(kernel, sites), known).apply(pickRows(levels, known));
   const stride = entryCount(tensor.shape.with(index, 1).slice(time + 1));
   return {
     kernel,
     places: known.length,
+    scales,
     meanWithout(start, end) {
       const stepAt = (snapshot: number): number => Math.floor(snapshot / stride) % tensor.shape[time];
       const { data } = end > start ? levelsOf(values, channels, (t) => stepAt(t) < start || stepAt(t) >= end) : levels;
@@ -80,48 +179,94 @@ function fitKriging(sites: Sites, { values: tensor, time }: Training, index: num
   };
 }
 
-/** The refusal of a study that has neither data nor a range. */
-export function missingRange(axis: Axis, index: number): InputError {
-  const sites = sitesOf(axis);
-  const key = ["factors", index, "range"];
-  const guess = guessedRange(sites);
-  const unit = sites.points.metric === "haversine" ? "km" : "the coordinates' unit";
-  const reason = `kriging has no data to learn from. Set "range" to the distance, in ${unit}, at which ${axis.name} are no longer alike.`;
-  return new InputError(reason, { key }, valueFixes(key, [[`Start from ${guess}, half their extent`, guess]]));
+/** The eigenvectors with an eigenvalue above rounding, the largest first, each times a function of that. */
+function scaledAxes(matrix: Matrix, length: (eigenvalue: number) => number): Matrix {
+  const { values, vectors } = leadingEigen(matrix, matrix.rows);
+  return scaleColumns(vectors, values.map(length));
 }
 
-function fit({ axis, index, past, count, notify }: FactorRequest): FittedFactor {
+/** Nyström's approximation F Fᵀ + σ² I from an even spread of nodes, with orthogonal columns in F. */
+function lowRank(covariance: KernelCovariance, rank: number): { loadings: Matrix; ridge: number } {
+  const { nugget } = covariance.kernel;
+  const all = range(0, covariance.positions.rows);
+  const landmarks = spreadOf(covariance.positions, all, rank);
+  const smooth = (nodes: number[]): Matrix => {
+    const { data, cols } = covariance.between(nodes, landmarks);
+    return createMatrix(
+      nodes.length,
+      cols,
+      (i, k) => data[i * cols + k] + MEAN_VARIANCE - (nodes[i] === landmarks[k] ? nugget : 0),
+    );
+  };
+  const factor = multiply(
+    smooth(all),
+    scaledAxes(smooth(landmarks), (value) => 1 / Math.sqrt(value)),
+  );
+  const loadings = multiply(
+    factor,
+    scaledAxes(gram(factor), () => 1),
+  );
+  const total = all.reduce((sum, node) => sum + covariance.own(node) + MEAN_VARIANCE, 0);
+  const explained = dot(loadings.data, 0, loadings.data, 0, loadings.data.length);
+  return { loadings, ridge: Math.max(nugget, (total - explained) / all.length) };
+}
+
+function objectiveOf(covariance: KernelCovariance, count: number, scale: number): ModelObjective {
+  const size = covariance.positions.rows;
+  const rank = Math.min(size, Math.max(RANK.least, 3 * count), RANK.most, Math.ceil(RANK.entries / size));
+  const reduced = (): ReturnType<typeof lowRank> => derive(covariance, `rank ${rank}`, () => lowRank(covariance, rank));
+  return {
+    frame: once(() => covarianceFrame(reduced().loadings, reduced().ridge)),
+    directions: () => keptLeading(reduced().loadings, count),
+    gains: krigingGains(covariance),
+    expectedErrors: (...nodes) => expectedErrors(covariance, ...nodes).map((error) => scale * error),
+  };
+}
+
+function fit({ axis, index, training, count, like, notify }: FactorRequest): FittedFactor {
   const sites = sitesOf(axis);
-  if (!past && !sites.range) throw missingRange(axis, index);
-  const { kernel, places, meanWithout } = past
-    ? derive(past.values, `kriging ${index} ${past.time} ${digestOf(sites)}`, () => fitKriging(sites, past, index))
-    : derive(axis, "stated", (): KrigingFit => ({ kernel: statedKernel(sites), places: 0, meanWithout: null }));
-  if (past && places < FEWEST_PLACES && !sites.range) {
+  const fitted = (data: Training): KrigingFit => {
+    const stations = sitesOf(data.axes[index]);
+    const orders = like && [(like as KrigingParameters).kernel.smoothness];
+    const key = `kriging ${index} ${data.time} ${orders} ${digestOf(stations)}`;
+    return derive(data.values, key, () => fitKriging(stations, data, index, orders));
+  };
+  const stated = (): KrigingFit => ({
+    kernel: statedKernel(sites),
+    places: 0,
+    scales: Float64Array.of(1),
+    meanWithout: null,
+  });
+  const { kernel, places, scales, meanWithout } = training ? fitted(training) : derive(axis, "stated", stated);
+  if (training && places < FEWEST_PLACES && !sites.range) {
     const text = `Only ${places} ${axis.name} have data, too few to show how far values stay alike. State a "range".`;
     notify({ code: "few-places", text, place: { key: ["factors", index] } });
   }
-  const model = krigingFactor(kernel, sites, meanWithout && derive(kernel, "mean", () => meanWithout(0, 0)));
-  const objective = krigingObjective(
-    derive(kernel, "covariance", () => covarianceOf(kernel, sites)),
-    count,
-  );
-  if (!past || !meanWithout) return { ...model, objective };
+  const varianceScales = scales.map((scale) => scale ** 2);
+  const model = {
+    ...krigingFactor(kernel, sites, meanWithout && derive(kernel, "mean", () => meanWithout(0, 0))),
+    objective: objectiveOf(covarianceFor({ kernel, sites }), count, Math.sqrt(sumOf(varianceScales) / scales.length)),
+    keysRead: training ? kriging.keys : ["range"],
+    varianceScales,
+  };
+  if (!training || !meanWithout) return model;
   // The kernel's few parameters learn next to nothing from one block, so only the levels are learned anew.
   const folds = (): ReturnType<NonNullable<FittedFactor["folds"]>> => {
-    const steps = past.values.shape[past.time];
+    const steps = training.values.shape[training.time];
     return consecutiveBlocks(steps, FOLDS).map(({ start, end }) => ({
       start,
       end,
       model: krigingFactor(kernel, sites, meanWithout(start, end)),
     }));
   };
-  return { ...model, objective, folds: () => derive(kernel, "folds", folds) };
+  return { ...model, folds: () => derive(kernel, "folds", folds) };
 }
 
 /** Places that lie close together are alike. */
 export const kriging: FactorType<KrigingParameters> = {
   label: "Nearby places are alike (kriging)",
   defaultMethod: "a-optimal",
+  keys: ["covariates", "range"],
   hasBandwidth: false,
   needsHistory: false,
   lack: ({ name, points, role }) =>

@@ -1,8 +1,9 @@
+// The Matérn covariance (Stein, 1999), with geometric anisotropy, a nugget and covariates.
 import type { Axis } from "../../graph/axis";
-import { embed } from "../../graph/distance";
 import type { Points } from "../../graph/graph";
+import { straightened } from "../../graph/positions";
 import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
-import { multiplyTransposed } from "../../linalg/multiply";
+import { rounded } from "../../numerals";
 
 /** What kriging knows of the nodes. */
 export interface Sites extends Pick<Axis, "covariates" | "range"> {
@@ -63,30 +64,6 @@ export interface KernelCovariance {
   own(node: number): number;
 }
 
-/** The latitude and longitude of the points' centre of mass; null off the sphere. */
-export function originOf(points: Points): number[] | null {
-  if (points.metric !== "haversine") return null;
-  const sum = [0, 0, 0];
-  embed(points).positions.data.forEach((value, e) => (sum[e % 3] += value));
-  const [x, y, z] = sum;
-  return [Math.atan2(z, Math.hypot(x, y)), Math.atan2(y, x)].map((angle) => (angle * 180) / Math.PI);
-}
-
-/** Straight coordinates. Those of the sphere are km east, north and up of the origin: chords keep Matérn valid there. */
-export function straightened(points: Points, origin: number[] | null): Matrix {
-  const { positions, distance } = embed(points);
-  if (!origin) return positions;
-  const radius = distance(4) / Math.PI;
-  const [[cosLat, sinLat], [cosLon, sinLon]] = origin.map((degrees) =>
-    [Math.cos, Math.sin].map((part) => part((degrees * Math.PI) / 180)),
-  );
-  const east = [-sinLon, cosLon, 0];
-  const north = [-sinLat * cosLon, -sinLat * sinLon, cosLat];
-  const up = [cosLat * cosLon, cosLat * sinLon, sinLat];
-  const data = Float64Array.from([...east, ...north, ...up], (part) => part * radius);
-  return multiplyTransposed(positions, { rows: 3, cols: 3, data });
-}
-
 export function covarianceOf(kernel: Kernel, { points, covariates }: Sites): KernelCovariance {
   return covarianceOn(kernel, straightened(points, kernel.origin), covariates?.values ?? null);
 }
@@ -142,4 +119,22 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
       return block;
     },
   };
+}
+
+/** A sentence on a fitted kernel. */
+export function kernelText(
+  { smoothness, range, anisotropy: [a, b], nugget }: Kernel,
+  { points, covariates }: Sites,
+): string {
+  const sphere = points.metric === "haversine";
+  const length = (value: number): string => `${rounded(value)}${sphere ? " km" : ""}`;
+  const stretch = Math.exp(Math.hypot(a, b));
+  // The map shrinks the direction at a right angle to half the angle of (a, b).
+  const bearing = Math.round(180 - (90 * Math.atan2(b, a)) / Math.PI) % 180;
+  const reach =
+    stretch < 1.05
+      ? length(range)
+      : `${length(range * stretch)} along ${bearing}° from ${sphere ? "north" : "the y axis"} and ${length(range / stretch)} across`;
+  const helped = covariates ? `, helped by ${covariates.names.join(" and ")}` : "";
+  return `Kriging with a Matérn ${2 * smoothness}/2 covariance${helped}: a range of ${reach}, and a nugget of ${rounded((100 * nugget) / (1 + nugget), 2)}%.`;
 }

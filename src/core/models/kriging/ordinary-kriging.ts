@@ -1,16 +1,17 @@
+// Ordinary kriging (Matheron, 1963): the best linear unbiased estimate of a field whose mean is unknown.
 import { once } from "../../cache";
-import { boundsOf, nearestToBox, tilesOf } from "../../graph/tiles";
-import { dot } from "../../linalg/combine";
-import { inverseOf } from "../../linalg/definite";
-import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix";
+import { boundsOf, nearestToBox, tilesOf } from "../../graph/positions";
+import { inverseOf } from "../../linalg/cholesky";
+import { type FactorOperator, keepingReadings } from "../../linalg/factor-operator";
+import { createMatrix, dot, type Matrix, mergedRows, pickRows, rowOf } from "../../linalg/matrix";
 import { multiply, rowDots } from "../../linalg/multiply";
-import { range } from "../../tensor";
-import type { FactorOperator, Filler } from "../model";
+import { placesIn, range } from "../../tensor";
+import type { Filler } from "../model";
 import { precisionFiller } from "../separable/fillers";
 import type { KernelCovariance } from "./matern";
 
 /** Targets pass through a system in slabs of about this many weights. */
-export const SLAB = 2 ** 20;
+const SLAB = 2 ** 20;
 const KEPT_WEIGHTS = 2 ** 25;
 
 /** Ordinary kriging from some measured nodes, whose covariance is K. */
@@ -79,12 +80,7 @@ export function* weightSlabs(
   measured: readonly number[],
   targets: readonly number[],
 ): Generator<WeightSlab> {
-  const placeIn = (nodes: readonly number[]): Int32Array => {
-    const places = new Int32Array(covariance.positions.rows);
-    nodes.forEach((node, at) => (places[node] = at));
-    return places;
-  };
-  const [rowAt, colAt] = [placeIn(targets), placeIn(measured)];
+  const [rowAt, colAt] = [targets, measured].map((nodes) => placesIn(nodes, covariance.positions.rows));
   for (const patch of patchesOf(covariance.positions, measured, targets)) {
     const system = systemOf(covariance, patch.measured);
     const cols = patch.measured.map((node) => colAt[node]);
@@ -99,7 +95,7 @@ export function* weightSlabs(
 }
 
 /** The same slabs for use after use. They are kept where they are not too many. */
-export function keptSlabs(
+function keptSlabs(
   covariance: KernelCovariance,
   measured: readonly number[],
   targets: readonly number[],
@@ -137,7 +133,7 @@ export function krige(slabs: Iterable<WeightSlab>, count: number, values: Matrix
 }
 
 /** Up to this many measured nodes are kriged from at once, and exactly. */
-export const EXACT_NODES = 2000;
+const EXACT_NODES = 2000;
 /** Of more, a place is kriged from a tile of at most this many, and twice as many around it. */
 const TILE_NODES = 80;
 
@@ -163,32 +159,35 @@ export function patchesOf(positions: Matrix, measured: readonly number[], target
 
 export function krigingOperator(covariance: KernelCovariance, selected: readonly number[]): FactorOperator {
   const size = covariance.positions.rows;
-  const slabs = keptSlabs(covariance, selected, range(0, size));
+  const position = placesIn(selected, size);
+  const others = range(0, size).filter((node) => position[node] < 0);
+  const slabs = keptSlabs(covariance, selected, others);
   const byNode = once(() => {
     const [gain, own, variance] = [0, 1, 2].map(() => new Float64Array(size));
     for (const { rows, weights, variances } of slabs()) {
-      rowDots(weights).forEach((squares, at) => ([gain[rows[at]], variance[rows[at]]] = [squares, variances[at]]));
+      rowDots(weights).forEach((squares, at) => (gain[others[rows[at]]] = squares));
+      variances.forEach((value, at) => (variance[others[rows[at]]] = value));
     }
-    for (const node of selected) own[node] = 1;
+    for (const node of selected) gain[node] = own[node] = 1;
     return { gain, own, variance };
   });
   function* squared(): Generator<WeightSlab> {
     for (const slab of slabs())
       yield { ...slab, weights: { ...slab.weights, data: slab.weights.data.map((w) => w * w) } };
   }
+  const applying = (weights: () => Iterable<WeightSlab>) => (values: Matrix) =>
+    mergedRows([selected, values], [others, krige(weights(), others.length, values).mean]);
   return {
     size,
     selected,
-    apply: (values) => krige(slabs(), size, values).mean,
-    applySquared: (values) => krige(squared(), size, values).mean,
+    apply: applying(slabs),
+    applySquared: applying(squared),
     weights(): Matrix {
       const all = createMatrix(size, selected.length);
       for (const { rows, cols, weights } of slabs()) {
-        rows.forEach((row, at) =>
-          rowOf(weights, at).forEach((weight, k) => (all.data[row * all.cols + cols[k]] = weight)),
-        );
+        rows.forEach((row, at) => cols.forEach((col, k) => (rowOf(all, others[row])[col] = rowOf(weights, at)[k])));
       }
-      return all;
+      return keepingReadings(all, selected);
     },
     noise: byNode,
     variance: () => byNode().variance,

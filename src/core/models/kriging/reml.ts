@@ -1,22 +1,14 @@
-import { derive, fingerprint } from "../../cache";
-import { boundsOf, spreadOf, tilesOf } from "../../graph/tiles";
+// Fits a Matérn covariance by restricted maximum likelihood (Patterson and Thompson, 1971).
+import { fingerprint } from "../../cache";
+import { type GapPattern, gapPatterns } from "../../gaussian/conditioning";
+import { extentOf, guessedRange, originOf, spreadOf, straightened, tilesOf } from "../../graph/positions";
 import { minimize, type Minimum } from "../../linalg/bfgs";
 import { cholesky, choleskySolve } from "../../linalg/cholesky";
-import { createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { columnMoments, createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { shuffled, uniformSource } from "../../random";
-import { filledNodes, range, type Tensor } from "../../tensor";
-import { type ScaledSnapshots, scaledSnapshots } from "./levels";
-import {
-  covarianceOn,
-  type Kernel,
-  type KernelCovariance,
-  originOf,
-  type Sites,
-  sitesOn,
-  type Smoothness,
-  straightened,
-} from "./matern";
+import { filledNodes, range } from "../../tensor";
+import { covarianceOn, type Kernel, type KernelCovariance, type Sites, sitesOn, type Smoothness } from "./matern";
 
 /** Up to this many places have one exact likelihood. More are cut into blocks, taken to be independent. */
 const BLOCK_NODES = 160;
@@ -65,22 +57,20 @@ function patternScatter(values: Matrix, present: number[], snapshots: number[]):
 }
 
 function patternScatters(values: Matrix, work: number): PatternScatter[] {
-  const found = new Map<string, { present: number[]; snapshots: number[] }>();
-  const all = range(0, values.rows);
-  for (const t of shuffled(range(0, values.cols), uniformSource(1)).slice(0, SNAPSHOTS)) {
-    const present = all.filter((i) => !Number.isNaN(values.data[i * values.cols + t]));
-    if (present.length < 2) continue;
-    const pattern = found.get(present.join()) ?? { present, snapshots: [] };
-    pattern.snapshots.push(t);
-    found.set(present.join(), pattern);
-  }
-  const worth = ({ present, snapshots }: { present: number[]; snapshots: number[] }): number =>
-    (present.length - 1) * snapshots.length;
+  const snapshots = shuffled(range(0, values.cols), uniformSource(1)).slice(0, SNAPSHOTS);
+  const worth = ({ known, rows }: GapPattern): number => (known.length - 1) * rows.length;
   let spent = 0;
-  return [...found.values()]
+  return gapPatterns(values.data, snapshots, values.rows, values.cols)
+    .filter(({ known }) => known.length > 1)
     .sort((a, b) => worth(b) - worth(a))
-    .filter(({ present }, at) => (spent += Math.max(SMALL, present.length) ** 3) <= work || at === 0)
-    .map(({ present, snapshots }) => patternScatter(values, present, snapshots));
+    .filter(({ known }, at) => (spent += Math.max(SMALL, known.length) ** 3) <= work || at === 0)
+    .map(({ known, rows }) =>
+      patternScatter(
+        values,
+        known,
+        rows.map((row) => snapshots[row]),
+      ),
+    );
 }
 
 /** The nodes with any value. `values` is nodes × snapshots. */
@@ -142,29 +132,11 @@ const LEAST_NUGGET = 1e-6;
 const USUAL = { smoothness: 1.5, nugget: 0.03 } as const;
 /** The standard deviations of the weak priors on the parameters' logarithms. They matter only with a few places. */
 const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, effect: 3 };
-/** Fewer places cannot show a covariance. */
-export const FEWEST_PLACES = 4;
-
-/** The diagonal of the box around the nodes. */
-function extentOf(straight: Matrix): number {
-  const { low, high } = boundsOf(straight, range(0, straight.rows));
-  return Math.sqrt(high.reduce((sum, end, c) => sum + (end - low[c]) ** 2, 0)) || 1;
-}
-
-/** A range to start from where nothing is known: half the extent of the places. */
-export function guessedRange({ points }: Sites): number {
-  return +(extentOf(straightened(points, originOf(points))) / 2).toPrecision(2);
-}
 
 /** The kernel of a field of unit variance of which only the range is known. */
 export function statedKernel(sites: Sites): Kernel {
-  const [reach, origin] = [sites.range ?? guessedRange(sites), originOf(sites.points)];
+  const [reach, origin] = [sites.range ?? guessedRange(sites.points), originOf(sites.points)];
   return { ...USUAL, range: reach, anisotropy: [0, 0], origin, effects: [], variance: 1 / (1 + USUAL.nugget) };
-}
-
-function momentsOf({ data }: Matrix): { centre: number; spread: number } {
-  const centre = data.reduce((a, b) => a + b) / data.length;
-  return { centre, spread: Math.sqrt(data.reduce((sum, value) => sum + (value - centre) ** 2, 0) / data.length) };
 }
 
 /**
@@ -177,11 +149,15 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
   const { points, covariates } = sitesOn(sites, known);
   const origin = originOf(points);
   const everywhere = straightened(points, origin);
-  const evidence = likelihoodData(everywhere, known.length < values.rows ? pickRows(values, known) : values);
-  if (!evidence.snapshots) return statedKernel(sites);
-  const straight = pickRows(everywhere, evidence.nodes);
-  const extras = covariates ? pickRows(covariates.values, evidence.nodes) : null;
-  const moments = extras ? range(0, extras.cols).map((k) => momentsOf(pickColumns(extras, [k]))) : [];
+  const data = likelihoodData(everywhere, known.length < values.rows ? pickRows(values, known) : values);
+  if (!data.snapshots) return statedKernel(sites);
+  const straight = pickRows(everywhere, data.nodes);
+  const extras = covariates ? pickRows(covariates.values, data.nodes) : null;
+  const columns = extras && columnMoments(extras);
+  const moments = Array.from(columns?.means ?? [], (centre, k) => ({
+    centre,
+    spread: Math.sqrt((columns?.squares[k] ?? 0) / straight.rows),
+  }));
   const extent = extentOf(everywhere);
   const flat = straight.cols < 2 || straight.cols > 3 || points.metric === "cosine";
   const priors = [PRIOR.range, PRIOR.nugget, PRIOR.anisotropy, PRIOR.anisotropy];
@@ -200,10 +176,9 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
     ),
     variance: 1,
   });
-  const score = (kernel: Kernel): ReturnType<typeof deviance> =>
-    deviance(covarianceOn(kernel, straight, extras), evidence);
+  const score = (kernel: Kernel): ReturnType<typeof deviance> => deviance(covarianceOn(kernel, straight, extras), data);
   // Snapshots in a row repeat each other, so they count as fewer than they are.
-  const weight = 1 / Math.sqrt(evidence.snapshots);
+  const weight = 1 / Math.sqrt(data.snapshots);
   let start: Float64Array = new Float64Array(priors.length);
   if (!(score(kernelAt(orders[0], start)).variance > 0)) return { ...kernelAt(orders[0], start), variance: 0 };
   let best: (Minimum & { smoothness: Smoothness }) | null = null;
@@ -216,14 +191,6 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
   }
   const kernel = kernelAt(best?.smoothness ?? orders[0], start);
   return { ...kernel, variance: score(kernel).variance };
-}
-
-/** The kernel of a signal's whole values along one factor, with the snapshots that it was fitted to. */
-export function fitWhole(sites: Sites, tensor: Tensor, axis: number): ScaledSnapshots & { kernel: Kernel } {
-  return derive(tensor, `whole kernel ${axis} ${digestOf(sites)}`, () => {
-    const snapshots = scaledSnapshots(tensor, axis);
-    return { ...snapshots, kernel: fitKernel(sites, snapshots.values) };
-  });
 }
 
 export function digestOf({ points, covariates, range: stated }: Sites): string {

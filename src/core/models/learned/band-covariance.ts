@@ -2,16 +2,18 @@ import {
   addDiagonal,
   addScaled,
   columnSquares,
+  createMatrix,
   identity,
   inner,
+  type Matrix,
   place,
+  rowOf,
   scaleRows,
   stack,
   sumOf,
   unstack,
   weightedSum,
-} from "../../linalg/combine";
-import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
+} from "../../linalg/matrix";
 import { multiply, rowDots, transposeMultiply } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
 import { range } from "../../tensor";
@@ -24,6 +26,8 @@ import { forNodeSlabs, precisionFor, principalSample, principalScores } from "./
 /** A history less its mean, without gaps, read a few places at a time. */
 export interface Anomalies {
   size: number;
+  /** The places, by their levels. */
+  order: number[];
   /** Of all channels together. */
   snapshots: number;
   layout: Matrix | null;
@@ -68,10 +72,10 @@ function spectrumOf(channels: Matrix[], centres: number[]): number[] {
   );
 }
 
-function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { centres, mixes }: Shrinkage): Bands {
+function lowRankBands({ size, order, snapshots, layout, read, even }: Anomalies, { centres, mixes }: Shrinkage): Bands {
   const [shares, ranks] = [sharesOf(centres), size > VERY_MANY ? RANKS.lean : RANKS.usual];
-  const scores = principalScores(stack(read(principalSample(snapshots, size))), ranks.learned, precisionFor(size));
-  const sample = read(sampleOf(range(0, size), SPECTRUM_SAMPLE));
+  const scores = principalScores(stack(read(principalSample(snapshots, order))), ranks.learned, precisionFor(size));
+  const sample = read(sampleOf(order, SPECTRUM_SAMPLE));
   const evenly = (table: Matrix): Matrix[] => unstack(table, sample.length).map(even);
   const relative = (powers: number[]): number[] =>
     powers.map((power) => power / inner(shares, Float64Array.from(powers)) || 0);
@@ -85,7 +89,7 @@ function lowRankBands({ size, snapshots, layout, read, even }: Anomalies, { cent
   const strength = inner(shares, Float64Array.from(strengths));
   const shape = new Float64Array(mixes[0].decay.length);
   mixes.forEach(({ shrink, decay }, b) => addScaled(shape, (shares[b] * powers[b] * shrink) / strength, decay));
-  const decay = strength > LEAST_DECAY ? decayLoadings(layout, size, shape, ranks.decay) : createMatrix(size, 0);
+  const decay = strength > LEAST_DECAY ? decayLoadings(layout, order, shape, ranks.decay) : createMatrix(size, 0);
 
   const basis = createMatrix(size, scores.cols + decay.cols);
   const [variances, left] = [new Float64Array(size), new Float64Array(size)];

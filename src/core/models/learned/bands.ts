@@ -1,5 +1,4 @@
-import { addScaled, weightedSum } from "../../linalg/combine";
-import { createMatrix, type Matrix, rowOf } from "../../linalg/matrix";
+import { addScaled, createMatrix, type Matrix, rowOf, weightedSum } from "../../linalg/matrix";
 
 /**
  * The covariance between places at each frequency of time. Band b has `basis · cores[b] · basisᵀ + diag(noise[b])` at

@@ -1,19 +1,30 @@
+// The conditional mean of the anomalies: conjugate gradients, with the covariance applied in the frequencies of a cycle.
 import { once } from "../../cache";
 import {
   type CovarianceOperator,
   denseCovariance,
   factoredCovariance,
   isBestHeldWhole,
-} from "../../gaussian/covariance";
-import { type Pattern, patternsOf, solveSteps } from "../../gaussian/patterns";
-import { addDiagonal, addScaled, inner, sumOf, weightedSum } from "../../linalg/combine";
-import { rootOf } from "../../linalg/definite";
-import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+  type Pattern,
+  patternsOf,
+  solveSteps,
+} from "../../gaussian/conditioning";
+import { conjugateGradients, rootOf } from "../../linalg/cholesky";
+import {
+  addDiagonal,
+  addScaled,
+  createMatrix,
+  type Matrix,
+  pickColumns,
+  pickRows,
+  rowOf,
+  sumOf,
+  weightedSum,
+} from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
 import { gapCount, range } from "../../tensor";
 import { type Bands, blend, sharesOf, withoutMemory } from "./bands";
-import { between, correlationOf, type Cycle, cycleOf, distancesToKnown, filter } from "./circulant";
-import type { Lattice } from "./lattice";
+import { between, correlationOf, type Cycle, cycleOf, distancesToKnown, filter, type Lattice } from "./lattice";
 
 /** One channel's readings, laid out for conditioning on them. */
 export interface Observations {
@@ -81,7 +92,7 @@ export interface MeasuredBands {
   at(weights: ArrayLike<number>): CovarianceOperator;
 }
 
-export function measuredAt(all: Bands, nodes: number[]): MeasuredBands {
+function measuredAt(all: Bands, nodes: number[]): MeasuredBands {
   const bands = { ...all, basis: pickRows(all.basis, nodes), noise: pickColumns(all.noise, nodes) };
   const cross = bands.cores.map((core) => multiply(bands.basis, core));
   const explicit = isBestHeldWhole(bands.basis)
@@ -109,32 +120,8 @@ export interface Conditioned {
 /** Iteration ends when the preconditioned residual's square, per reading, is below this. Up to `FEW` readings are solved to rounding. */
 const TOLERANCE = 1e-3;
 const FEW = 500;
+const ROUNDING = 1e-26;
 const MOST_ITERATIONS = 300;
-
-/** Solves K x = b by preconditioned conjugate gradients, until rᵀ M⁻¹ r is below `enough`. `b` becomes the residual. */
-function conjugateGradients(
-  b: Matrix,
-  times: (x: Matrix) => Matrix,
-  precondition: (r: Matrix) => Matrix,
-  enough: number,
-): Matrix {
-  const x = { ...b, data: new Float64Array(b.data.length) };
-  let direction = precondition(b);
-  let size = inner(b.data, direction.data);
-  // Readings that lie very near their mean, or very far, are solved to the same relative precision.
-  const goal = Math.max(1e-26 * size, Math.min(enough, TOLERANCE * size));
-  for (let iteration = 0; iteration < MOST_ITERATIONS && size > goal; iteration++) {
-    const image = times(direction);
-    const step = size / inner(direction.data, image.data);
-    addScaled(x.data, step, direction.data);
-    addScaled(b.data, -step, image.data);
-    const next = precondition(b);
-    const nextSize = inner(b.data, next.data);
-    addScaled(next.data, nextSize / size, direction.data);
-    [direction, size] = [next, nextSize];
-  }
-  return x;
-}
 
 /**
  * The inverse covariance of the readings is the least of xᵀ P x over all ways to fill the cycle's gaps. Filling them
@@ -144,7 +131,7 @@ function interpolating(
   { table, count, inBands }: Observations,
   cycle: Cycle,
   operators: CovarianceOperator[],
-): Record<"weigh" | "precondition", (r: Matrix) => Matrix> {
+): Record<"weigh" | "precondition", (r: Float64Array) => Float64Array> {
   const { cols, data } = table;
   const correlation = correlationOf(
     cycle,
@@ -163,34 +150,28 @@ function interpolating(
     late[g] = weights[1];
     gaps[g++] = e;
   }
-  const fill = (x: Float64Array): void => {
+  const fill = (x: Float64Array): Float64Array => {
     for (let g = 0; g < gaps.length; g++) x[gaps[g]] = early[g] * x[before[g]] + late[g] * x[after[g]];
+    return x;
   };
-  const gather = (x: Float64Array): void => {
+  const gather = (x: Float64Array): Float64Array => {
     for (let g = 0; g < gaps.length; g++) {
       const value = x[gaps[g]];
       x[before[g]] += early[g] * value;
       x[after[g]] += late[g] * value;
       x[gaps[g]] = 0;
     }
+    return x;
   };
-  const weigh = (r: Matrix): Matrix => {
-    const filled = r.data.slice();
-    fill(filled);
-    return filter(cycle, { ...r, data: filled }, (rows, g) => operators[g].solve(rows));
+  const weigh = (r: Float64Array): Float64Array => {
+    const filled = fill(r.slice());
+    return filter(cycle, { ...table, data: filled }, (rows, g) => operators[g].solve(rows)).data;
   };
-  return {
-    weigh,
-    precondition(r) {
-      const z = weigh(r);
-      gather(z.data);
-      return z;
-    },
-  };
+  return { weigh, precondition: (r) => gather(weigh(r)) };
 }
 
-export function conditionalMean(evidence: Observations): Conditioned {
-  const { measured, cycle, slots, table, count, total, patterns } = evidence;
+export function conditionalMean(observations: Observations): Conditioned {
+  const { measured, cycle, slots, table, count, total, patterns } = observations;
   const readings = { ...table, data: table.data.slice() };
   for (let e = 0; e < readings.data.length; e++) readings.data[e] ||= 0;
   if (!cycle) {
@@ -199,15 +180,19 @@ export function conditionalMean(evidence: Observations): Conditioned {
   }
   const operators = cycle.groups.map(({ weights }) => measured.at(weights));
   const covariance = (x: Matrix): Matrix => filter(cycle, x, (rows, g) => operators[g].times(rows));
-  const times = (x: Matrix): Matrix => {
-    const image = covariance(x);
-    for (let e = 0; e < image.data.length; e++) if (Number.isNaN(table.data[e])) image.data[e] = 0;
+  const times = (data: Float64Array): Float64Array => {
+    const image = covariance({ ...table, data }).data;
+    for (let e = 0; e < image.length; e++) if (Number.isNaN(table.data[e])) image[e] = 0;
     return image;
   };
-  const { weigh, precondition } = interpolating(evidence, cycle, operators);
-  const solved = conjugateGradients(readings, times, precondition, count > FEW ? TOLERANCE * count : 0);
+  const { weigh, precondition } = interpolating(observations, cycle, operators);
+  const solved = createMatrix(table.rows, table.cols);
+  // Readings that lie very near their mean, or very far, are solved to the same relative precision.
+  const goal = (first: number): number =>
+    Math.max(ROUNDING * first, TOLERANCE * Math.min(count > FEW ? count : 0, first));
+  conjugateGradients(solved.data, readings.data, { times, precondition }, goal, MOST_ITERATIONS);
   // What is left of the readings may be large beside the error of a well-predicted field. It is interpolated.
-  addScaled(solved.data, 1, weigh(readings).data);
+  addScaled(solved.data, 1, weigh(readings.data));
   const scores = filter(cycle, solved, (rows, g) =>
     multiply(rows, weightedSum(measured.cross, cycle.groups[g].weights)),
   );

@@ -1,26 +1,26 @@
 import { once } from "../../cache";
-import type { Pattern } from "../../gaussian/patterns";
-import { addScaled, weightedSum } from "../../linalg/combine";
-import { inverseOf } from "../../linalg/definite";
-import { createMatrix, type Matrix, pickRows, rowOf, transpose } from "../../linalg/matrix";
+import type { Pattern } from "../../gaussian/conditioning";
+import { inverseOf } from "../../linalg/cholesky";
+import { addScaled, createMatrix, type Matrix, pickRows, rowOf, transpose, weightedSum } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, rowDots, transposeMultiply } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
+import { placesIn } from "../../tensor";
 import { blend, sharesOf, totalOf } from "./bands";
-import { between, correlationOf, type Cycle, distancesToKnown } from "./circulant";
 import type { Observations } from "./conditional-mean";
+import { between, correlationOf, type Cycle, distancesToKnown } from "./lattice";
 
-/** The error variances of the anomalies at pairs of a row of the evidence's table and a node. */
+/** The error variances of the anomalies at pairs of a row of the observations' table and a node. */
 export type Variances = (rows: Int32Array, nodes: Int32Array) => Float64Array;
 
 /** Multiplications that the variances of all entries may take. */
 const WORK = 1e8;
 
-export function affordsExact({ bands, slots, count }: Observations): boolean {
+function affordsExact({ bands, slots, count }: Observations): boolean {
   return slots.length * bands.basis.rows * count * (count + 100) <= WORK;
 }
 
 /** From the joint covariance of all readings. */
-export function exactVariances({ bands, measured, table }: Observations, { length, lags }: Cycle): Variances {
+function exactVariances({ bands, measured, table }: Observations, { length, lags }: Cycle): Variances {
   const known = Int32Array.from(table.data.keys()).filter((e) => !Number.isNaN(table.data[e]));
   const [slots, places] = [known.map((e) => e / table.cols), known.map((e) => e % table.cols)];
   const inBands = measured.cross.map((cross, b) => {
@@ -102,11 +102,10 @@ function timeShares(
  * An entry's variance is what complete readings of the measured places would leave in each band, plus what the gaps
  * of its own step add, less the share of that which other steps make good. It is exact for independent steps.
  */
-function stepwiseVariances(evidence: Observations): Variances {
-  const { bands, measured, cycle, total, inBands, patterns } = evidence;
+function stepwiseVariances(observations: Observations): Variances {
+  const { bands, measured, cycle, total, inBands, patterns } = observations;
   const [shares, { basis, core, noise }] = [sharesOf(bands.centres), totalOf(bands)];
-  const places = new Int32Array(basis.rows).fill(-1);
-  measured.nodes.forEach((node, a) => (places[node] = a));
+  const places = placesIn(measured.nodes, basis.rows);
   const cross = weightedSum(measured.cross, shares);
   const solved = (rows: Matrix, solve: (rows: Matrix) => Matrix): Matrix => transpose(solve(transpose(rows)));
   const weights = once(() => solved(cross, total.solve));
@@ -118,7 +117,7 @@ function stepwiseVariances(evidence: Observations): Variances {
   });
   const explained = formsOf(basis, () => transposeMultiply(cross, weights()));
   const priors = total.variances();
-  const remaining = once(() => (cycle ? timeShares(evidence, cycle) : (): number => 1));
+  const remaining = once(() => (cycle ? timeShares(observations, cycle) : (): number => 1));
 
   /** What a step's gaps add to the variance of nodes, of which the measured ones are among those gaps. */
   function added({ known, gaps, ofGaps, ofKnown }: Pattern, nodes: number[]): Float64Array {
@@ -175,8 +174,8 @@ function stepwiseVariances(evidence: Observations): Variances {
 }
 
 /** For entries without a reading. */
-export function variancesOf(evidence: Observations): Variances {
-  return evidence.cycle && affordsExact(evidence)
-    ? exactVariances(evidence, evidence.cycle)
-    : stepwiseVariances(evidence);
+export function variancesOf(observations: Observations): Variances {
+  return observations.cycle && affordsExact(observations)
+    ? exactVariances(observations, observations.cycle)
+    : stepwiseVariances(observations);
 }

@@ -1,8 +1,7 @@
 import type { Axis } from "../../graph/axis";
-import { embed, squaredDistance } from "../../graph/distance";
-import { addScaled, diagonalOf, inner, sumOf } from "../../linalg/combine";
-import { sharesOfBestFit } from "../../linalg/definite";
-import { createMatrix, type Matrix, pickRows, rowOf } from "../../linalg/matrix";
+import { embed, spreadOf, squaredDistance } from "../../graph/positions";
+import { boundedLeastSquares } from "../../linalg/cholesky";
+import { addScaled, createMatrix, diagonalOf, inner, type Matrix, pickRows, rowOf, sumOf } from "../../linalg/matrix";
 import { gram, multiply } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
 import { range } from "../../tensor";
@@ -19,7 +18,7 @@ export function layoutOf({ points, raster, size }: Axis): Matrix | null {
     ? embed(points).positions
     : raster && createMatrix(size, 2, (i, k) => (k ? raster.cells[i] % width : Math.floor(raster.cells[i] / width)));
   if (!positions?.data.every(Number.isFinite)) return null;
-  const few = sampleOf(range(0, size), 64);
+  const few = spreadOf(positions, range(0, size), 64);
   const squares = few.flatMap((a) => few.map((b) => squaredDistance(positions, a, b))).filter((square) => square > 0);
   const median = Math.sqrt(squares.sort((a, b) => a - b)[squares.length >> 1]);
   return median ? { ...positions, data: positions.data.map((value) => value / median) } : null;
@@ -54,7 +53,7 @@ export function fitDecay(groups: { shapes: Matrix[]; covariance: Matrix }[]): Fl
     addScaled(normal.data, 1, gram(pairs).data);
   }
   const products = createMatrix(count, count, (k, l) => normal.data[k * (count + 1) + l]);
-  const weights = sharesOfBestFit(products, rowOf(normal, count).subarray(0, count));
+  const weights = boundedLeastSquares(products, rowOf(normal, count).subarray(0, count));
   const excess = Math.max(1, sumOf(weights) / (1 - LEAST_OWN));
   return weights.map((weight) => weight / excess);
 }
@@ -69,7 +68,8 @@ export function decayCovariance(shapes: Matrix[], weights: Float64Array, varianc
 }
 
 /** Places × at most `rank` loadings of the decaying correlation, as far as evenly spread landmarks carry it (Nyström). */
-export function decayLoadings(layout: Matrix | null, size: number, weights: Float64Array, rank: number): Matrix {
+export function decayLoadings(layout: Matrix | null, order: number[], weights: Float64Array, rank: number): Matrix {
+  const size = order.length;
   if (!layout) return createMatrix(size, 1, () => Math.sqrt(weights[0]));
   const used = range(0, weights.length).filter((k) => weights[k] > 0);
   const [shares, rates] = [Float64Array.from(used, (k) => weights[k]), Float64Array.from(used, (k) => -1 / REACHES[k])];
@@ -80,7 +80,7 @@ export function decayLoadings(layout: Matrix | null, size: number, weights: Floa
     return sum;
   };
   // Pivoted Cholesky on a sample finds the landmarks, and the inverse of their factor.
-  const sample = sampleOf(range(0, size), 8 * rank);
+  const sample = sampleOf(order, 8 * rank);
   const [factor, inverse] = [createMatrix(sample.length, rank), createMatrix(rank, rank)];
   const left = new Float64Array(sample.length).fill(sumOf(weights));
   const landmarks: number[] = [];

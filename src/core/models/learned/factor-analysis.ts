@@ -1,10 +1,24 @@
-import { addScaled, columnSquares, inner, place, scaleColumns, scaleRows, stack, sumOf } from "../../linalg/combine";
-import { createMatrix, leadingColumns, type Matrix, pickColumns, transpose } from "../../linalg/matrix";
+import {
+  addScaled,
+  columnMoments,
+  columnSquares,
+  createMatrix,
+  inner,
+  leadingColumns,
+  type Matrix,
+  pickColumns,
+  place,
+  scaleColumns,
+  scaleRows,
+  stack,
+  sumOf,
+  transpose,
+} from "../../linalg/matrix";
 import { multiply, transposeMultiply } from "../../linalg/multiply";
 import { type Beliefs, type Mask, maskOf, regress } from "../../linalg/regression";
 import { normalSource, shuffled, uniformSource } from "../../random";
 import { range } from "../../tensor";
-import { columnMoments, forNodeSlabs, principalScores, type Snapshots } from "./snapshots";
+import { forNodeSlabs, principalScores, type Snapshots } from "./snapshots";
 
 /** How large each node's values are, where a node with few of them borrows from the others. */
 export interface Sizes {
@@ -23,7 +37,7 @@ function varianceOf(values: number[]): number {
   return sumOf(values.map((value) => (value - mean) ** 2)) / values.length || 0;
 }
 
-export function sizesOf(tables: Snapshots, means: Float64Array[]): Sizes {
+function sizesOf(tables: Snapshots, means: Float64Array[]): Sizes {
   const size = tables[0].cols;
   const moments = tables.map(columnMoments);
   const [counts, freedom, squares] = range(0, 3).map(() => new Float64Array(size));
@@ -210,9 +224,9 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[]): Facto
   const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
   const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
   for (let round = 0; round < rounds; round++) {
-    const beliefs = updateNodes(core, sizes, scores, prior);
-    prior = priorOf(core, sizes, beliefs, rank);
-    scores = updateScores(core, beliefs, scorePrior);
+    const posteriors = updateNodes(core, sizes, scores, prior);
+    prior = priorOf(core, sizes, posteriors, rank);
+    scores = updateScores(core, posteriors, scorePrior);
   }
   const [all, noise] = [createMatrix(size, width), new Float64Array(size)];
   const finish = (part: NodeBatch): void => {
@@ -227,10 +241,10 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[]): Facto
       0,
     );
     part.nodes.forEach((node, j) => {
-      const doubts = range(0, width).map(
+      const variances = range(0, width).map(
         (k) => (moments.data[(j * width + k) * width + k] - means.data[j * width + k] ** 2) / (k < rank ? 1 : channels),
       );
-      noise[node] = (part.noise[j] + Math.max(0, sumOf(doubts))) * sizes.spread[node] ** 2;
+      noise[node] = (part.noise[j] + Math.max(0, sumOf(variances))) * sizes.spread[node] ** 2;
     });
   };
   if (size <= NODES) finish(core);

@@ -1,10 +1,10 @@
-import { addScaled, rowRange } from "../../linalg/combine";
-import { rootOf } from "../../linalg/definite";
-import { createMatrix, leadingColumns, type Matrix, rowOf } from "../../linalg/matrix";
+import { rootOf } from "../../linalg/cholesky";
+import { addScaled, createMatrix, leadingColumns, type Matrix, rowOf, rowRange } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { normalSource } from "../../random";
+import { placesIn } from "../../tensor";
 import { type FactorAnalysis, factorAnalysis } from "./factor-analysis";
-import type { Snapshots } from "./snapshots";
+import { byLevel, type Snapshots } from "./snapshots";
 
 const MOST_PERSISTENT = 0.995;
 
@@ -27,12 +27,12 @@ function drawScores(
   { scores: { means, moments }, loadings: { cols: rank } }: FactorAnalysis,
   normal: () => number,
 ): Matrix {
-  const [drawn, doubt] = [leadingColumns(means, rank), createMatrix(rank, rank)];
+  const [drawn, covariance] = [leadingColumns(means, rank), createMatrix(rank, rank)];
   for (let t = 0; t < means.rows; t++) {
     const [mean, moment] = [rowOf(means, t), rowOf(moments, t)];
     for (let k = 0; k < rank; k++)
-      for (let l = 0; l < rank; l++) doubt.data[k * rank + l] = moment[k * means.cols + l] - mean[k] * mean[l];
-    const [root, shocks] = [rootOf(doubt).data, new Float64Array(rank).map(normal)];
+      for (let l = 0; l < rank; l++) covariance.data[k * rank + l] = moment[k * means.cols + l] - mean[k] * mean[l];
+    const [root, shocks] = [rootOf(covariance).data, new Float64Array(rank).map(normal)];
     for (let k = 0; k < rank; k++)
       for (let l = 0; l <= k; l++) drawn.data[t * rank + k] += root[k * rank + l] * shocks[l];
   }
@@ -66,8 +66,8 @@ function drawResiduals(series: Float64Array, spread: number, slots: Int32Array |
  */
 export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32Array | null): void {
   const factors = factorAnalysis(tables, levels);
-  const normal = normalSource(1);
-  const scores = drawScores(factors, normal);
+  const scores = drawScores(factors, normalSource(1));
+  const rank = placesIn(byLevel(levels[0]), levels[0].length);
   const { offsets, loadings, noise } = factors;
   const width = 64;
   for (let first = 0; first < loadings.rows; first += width) {
@@ -78,7 +78,7 @@ export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32
       for (let i = first; i < first + rows; i++) {
         const [common, offset] = [rowOf(fitted, i - first).subarray(c * steps), offsets.data[i * offsets.cols + c]];
         for (let t = 0; t < steps; t++) series[t] = data[t * cols + i] - offset - common[t];
-        drawResiduals(series, Math.sqrt(noise[i]), slots, normal);
+        drawResiduals(series, Math.sqrt(noise[i]), slots, normalSource(2 + rank[i] * tables.length + c));
         addScaled(series, 1, common);
         for (let t = 0; t < steps; t++) if (Number.isNaN(data[t * cols + i])) data[t * cols + i] = series[t] + offset;
       }

@@ -1,18 +1,26 @@
-import { addScaled, identity, place, sumOf } from "../../linalg/combine";
-import { createMatrix, type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import {
+  addScaled,
+  columnMoments,
+  createMatrix,
+  identity,
+  type Matrix,
+  pickColumns,
+  place,
+  rowOf,
+  sumOf,
+} from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
 import { range } from "../../tensor";
 import { type Anomalies, learnBands } from "./band-covariance";
 import { type Bands, centresFor } from "./bands";
 import { factorAnalysis } from "./factor-analysis";
-import { meanFitter, termsAt, type Wave } from "./harmonic-mean";
 import { drawGaps } from "./imputation";
 import { type Clock, latticeOf } from "./lattice";
 import { evenSteps } from "./scatter";
-import { candidateSeasons, wavesOf } from "./seasons";
+import { candidateSeasons, meanFitter, termsAt, type Wave, wavesOf } from "./seasons";
 import { type Choices, choose, validationGroups } from "./shrinkage";
-import { columnMoments, type Snapshots, type Standard, standardized } from "./snapshots";
+import { byLevel, type Snapshots, type Standard, standardized } from "./snapshots";
 
 export interface History {
   tables: Snapshots;
@@ -130,14 +138,15 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
 
   const snapshots = tables.length * steps.length;
   const harmonics = Math.max(4, Math.min(HARMONICS, MEAN_WORK / (2 * snapshots * size)));
-  const few = sampleOf(range(0, size), Math.ceil(CYCLE_SAMPLE / tables.length));
+  const order = byLevel(standards[0].means);
+  const few = sampleOf(order, Math.ceil(CYCLE_SAMPLE / tables.length));
   const candidates =
     given?.seasons ??
     (slots ? candidateSeasons(sideBySide(source.read(few)), positions, history.clock, history.period, harmonics) : []);
   if (candidates.length && 1 - known > REDRAWN)
     source = drawn(history, steps, positions, slots, { source, waves: wavesOf(candidates) });
 
-  const groups = validationGroups(size);
+  const groups = validationGroups(order);
   const channels = source.read(groups.flat());
   const even = slots ? evenSteps(slots, channels) : (series: Matrix): Matrix => series;
   const centres = slots ? centresFor(steps.length) : [1];
@@ -160,7 +169,7 @@ export function learn(history: History, steps: number[], given?: Choices): { lea
       }
       return series;
     });
-  const anomalies: Anomalies = { size, snapshots, layout, read, even };
+  const anomalies: Anomalies = { size, order, snapshots, layout, read, even };
   const learned = {
     frequencies: waves.map(({ frequency }) => frequency),
     means,

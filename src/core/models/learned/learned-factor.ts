@@ -1,16 +1,11 @@
 import { derive, once } from "../../cache";
-import { dot } from "../../linalg/combine";
-import { createMatrix, type Matrix } from "../../linalg/matrix";
-import { GOLDEN } from "../../random";
-import { criteria } from "../../selection/criteria";
-import { evenPicks } from "../../selection/even";
-import { covarianceFrame } from "../../selection/frame";
-import { lossOf } from "../../selection/search";
+import { createMatrix, dot, keptLeading, type Matrix } from "../../linalg/matrix";
+import { covarianceFrame } from "../../selection/optimal-design";
+import type { Objective } from "../../selection/select";
 import { channelMeans, channelSpreads, fibresOf, range, type Tensor } from "../../tensor";
-import type { FactorModel, FactorRequest, FactorType, FittedFactor, Objective, Training } from "../model";
-import { leading } from "../separable/bases";
-import { covarianceFiller, covarianceOperator } from "../separable/low-rank";
-import { learnFolds, learnMoments, validateRidge } from "./moments";
+import type { FactorRequest, FactorType, FittedFactor, Training } from "../model";
+import { type LearnedParameters, lowRankFactor } from "../separable/low-rank";
+import { fitSnapshots } from "./spacetime";
 
 /** The most series whose lags are averaged, and the most multiplications for that. */
 const SERIES = 256;
@@ -65,7 +60,7 @@ function spectrum({ rows, cols, data }: Matrix, size: number): Float64Array {
  * Along time itself the past and future nodes differ, so the covariance is taken to depend on the lag alone. Cosines are
  * then nearly its eigenvectors. The `rank` strongest are kept, and the rest count as noise.
  */
-export function learnStationary(
+function learnStationary(
   history: Tensor,
   axis: number,
   size: number,
@@ -89,32 +84,10 @@ export function learnStationary(
   };
 }
 
-/** The covariance is F Fᵀ + ridge · I. */
-export interface LearnedParameters {
-  kind: "learned";
-  /** F: nodes × rank, with orthogonal columns, the longest first. */
-  loadings: Matrix;
-  ridge: number;
-}
-
 /** Along time, the cosines kept: for each pick, at least, at most, and times the steps at most. */
 const RANK = { perPick: 2.5, least: 300, most: 1200, entries: 2 ** 24 };
 /** Where a search along time would take more multiplications than this, spacings are compared instead. */
 const SEARCH_WORK = 5e8;
-
-export function learnedFactor(loadings: Matrix, ridge: number, mean: Matrix | null): FactorModel {
-  const parameters: LearnedParameters = { kind: "learned", loadings, ridge };
-  return {
-    parameters,
-    mean,
-    operator: (selected) => covarianceOperator(loadings, ridge, selected),
-    fillers: (selected) => [covarianceFiller(loadings, ridge, selected)],
-  };
-}
-
-function objectiveOf(loadings: Matrix, ridge: number, count: number): Objective {
-  return { frame: once(() => covarianceFrame(loadings, ridge)), directions: () => leading(loadings, count) };
-}
 
 function alongTime({ values }: Training, { index, axis: { size }, count }: FactorRequest): FittedFactor {
   const wanted = Math.max(RANK.least, Math.ceil(RANK.perPick * count));
@@ -122,40 +95,21 @@ function alongTime({ values }: Training, { index, axis: { size }, count }: Facto
   const { mean, loadings, ridge } = derive(values, `stationary ${index} ${size} ${rank}`, () =>
     learnStationary(values, index, size, rank),
   );
-  const objective = objectiveOf(loadings, ridge, count);
-  objective.best = (rules, picks) => {
-    if (size * rank * picks <= SEARCH_WORK) return null;
+  const objective: Objective = {
+    frame: once(() => covarianceFrame(loadings, ridge)),
+    directions: () => keptLeading(loadings, count),
     // Even spacing is best unless it keeps step with a cycle of the signal.
-    const positions = new Float64Array(size).map((_, step) => step);
-    const designs = [0, 0.5, 1].flatMap((jitter) => {
-      const nodes = evenPicks(positions, rules, picks, (run) => jitter * (((run * GOLDEN) % 1) - 0.5));
-      return nodes ? [{ nodes, loss: lossOf(objective.frame(), criteria["a-optimal"], nodes) }] : [];
-    });
-    return designs.sort((a, b) => a.loss - b.loss)[0]?.nodes ?? null;
+    line: (_, picks) =>
+      size * rank * picks > SEARCH_WORK ? { positions: Float64Array.from(range(0, size)), jitters: [0, 0.5, 1] } : null,
   };
-  return { ...learnedFactor(loadings, ridge, mean), objective };
-}
-
-function acrossNodes({ values, time }: Training, { index, count }: FactorRequest): FittedFactor {
-  const { mean, loadings } = derive(values, `moments ${index}`, () => learnMoments(values, index));
-  const folds = derive(values, `folds ${index}`, () => learnFolds(values, index, time));
-  const ridge = derive(loadings, `ridge ${count}`, () => validateRidge(values, index, time, folds, count));
-  return {
-    ...learnedFactor(loadings, ridge, mean),
-    objective: objectiveOf(loadings, ridge, count),
-    folds: () =>
-      folds.map(({ block, moments }) => ({
-        start: block[0],
-        end: block[0] + block.length,
-        model: learnedFactor(moments.loadings, ridge, moments.mean),
-      })),
-  };
+  return { ...lowRankFactor(loadings, ridge, mean), objective };
 }
 
 /** The mean and the covariance of the history persist. */
 export const learned: FactorType<LearnedParameters> = {
   label: "Learned from the past",
   defaultMethod: "a-optimal",
+  keys: ["period"],
   hasBandwidth: false,
   needsHistory: true,
   lack({ name }, hasHistory) {
@@ -163,8 +117,8 @@ export const learned: FactorType<LearnedParameters> = {
     return hasHistory ? null : { reason, key: "model" };
   },
   fit(request) {
-    const past = request.past as Training;
-    return (request.index === past.time ? alongTime : acrossNodes)(past, request);
+    const training = request.training as Training;
+    return (request.index === training.time ? alongTime : fitSnapshots)(training, request);
   },
-  restore: ({ loadings, ridge }, mean) => learnedFactor(loadings, ridge, mean),
+  restore: ({ loadings, ridge }, mean) => lowRankFactor(loadings, ridge, mean),
 };

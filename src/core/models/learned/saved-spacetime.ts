@@ -1,12 +1,11 @@
 import { InputError } from "../../errors";
 import { createMatrix, type Matrix } from "../../linalg/matrix";
-import type { SavedModel } from "../model";
 import type { Clock } from "./lattice";
 import type { Learned } from "./learn";
 import type { Reporting } from "./residual-gains";
 
 /** Matrices are stored row by row. */
-interface SavedSpacetime extends SavedModel {
+export interface SavedSpacetime {
   type: "spacetime";
   /** The factor along which the history ran, 0 or 1. */
   time: number;
@@ -86,8 +85,7 @@ function isSound({
   );
 }
 
-export function restoredSpacetime(model: SavedModel): Spacetime {
-  const given = model as SavedSpacetime;
+export function restoredSpacetime(given: SavedSpacetime): Spacetime {
   if (!isSound(given)) throw new InputError("the saved model is damaged. Run its study again, and save a new design.");
   const { time, stamps, start, frequencies, channels, basis, bands, chances, weights } = given;
   const [size, rank] = [chances.length, basis.length / chances.length];

@@ -1,6 +1,16 @@
-import { addScaled, diagonalOf, rowRange, scaleRows, sumOf, weightedSum } from "../../linalg/combine";
 import { cosineTransform, fastLengthBelow } from "../../linalg/hartley";
-import { createMatrix, type Matrix, pickColumns, rowOf } from "../../linalg/matrix";
+import {
+  addScaled,
+  createMatrix,
+  diagonalOf,
+  type Matrix,
+  pickColumns,
+  rowOf,
+  rowRange,
+  scaleRows,
+  sumOf,
+  weightedSum,
+} from "../../linalg/matrix";
 import { gram } from "../../linalg/multiply";
 import { uniformSource } from "../../random";
 import { range } from "../../tensor";

@@ -1,13 +1,22 @@
-import { addDiagonal, addScaled, inner, rowRange, sumOf, weightedSum } from "../../linalg/combine";
-import { invert } from "../../linalg/definite";
-import { type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { invert } from "../../linalg/cholesky";
+import {
+  addDiagonal,
+  addScaled,
+  inner,
+  type Matrix,
+  pickColumns,
+  pickRows,
+  rowOf,
+  rowRange,
+  sumOf,
+  weightedSum,
+} from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
-import { randomGroups } from "../../random";
-import { consecutiveBlocks, range } from "../../tensor";
+import { shuffled, uniformSource } from "../../random";
+import { ascending, consecutiveBlocks, range } from "../../tensor";
 import { decayShapes, fitDecay } from "./decay";
-import { meanFitter, termsAt, type Wave } from "./harmonic-mean";
 import { joinScatters, type Mix, mixed, powersOf, type Scatter, scatterOf, scatterWeights } from "./scatter";
-import { type Season, wavesOf } from "./seasons";
+import { meanFitter, type Season, termsAt, type Wave, wavesOf } from "./seasons";
 
 /** A group of places in a block of time, and in the other blocks, both less the mean that those others give. */
 export interface ScatterFold {
@@ -32,12 +41,15 @@ const FOLDS = 4;
 const GROUP = 48;
 const GROUPS = 4;
 
-export function validationGroups(size: number): number[][] {
-  return randomGroups(size, GROUP, GROUPS);
+/** Deals the places at random into groups. */
+export function validationGroups(order: number[]): number[][] {
+  const count = Math.min(GROUPS, Math.ceil(order.length / GROUP));
+  const dealt = shuffled(order, uniformSource(1)).slice(0, count * GROUP);
+  return range(0, count).map((group) => ascending(dealt.filter((_, at) => at % count === group)));
 }
 
 /** `doubted` is as for `meanFitter`. */
-export function scatterFolds(
+function scatterFolds(
   { groups, channels, positions, layout, even }: PlaceSample,
   waves: Wave[],
   centres: number[],
@@ -173,7 +185,7 @@ function validateMixes(folds: ScatterFold[], centres: number[]): Shrinkage {
 }
 
 /** The same mixes, each enlarged to the variance of the held-out blocks. */
-export function inflated(folds: ScatterFold[], { centres, mixes }: Shrinkage): Shrinkage {
+function inflated(folds: ScatterFold[], { centres, mixes }: Shrinkage): Shrinkage {
   return {
     centres,
     mixes: mixes.map((mix, b) => ({ ...mix, inflation: bandDeviance(folds, centres, b, mix).inflation })),
@@ -181,12 +193,12 @@ export function inflated(folds: ScatterFold[], { centres, mixes }: Shrinkage): S
 }
 
 /** −2 log of the likelihood of the held-out blocks, but for a constant. */
-export function heldOutDeviance(folds: ScatterFold[], { centres, mixes }: Shrinkage): number {
+function heldOutDeviance(folds: ScatterFold[], { centres, mixes }: Shrinkage): number {
   return sumOf(mixes.map((mix, b) => bandDeviance(folds, centres, b, mix).loss));
 }
 
 /** How far to trust the history. The bands are kept only if they explain unseen blocks better than independent steps do. */
-export function learnShrinkage(folds: ScatterFold[], centres: number[]): Shrinkage {
+function learnShrinkage(folds: ScatterFold[], centres: number[]): Shrinkage {
   const banded = validateMixes(folds, centres);
   if (centres.length === 1) return banded;
   const pool = ({ sums, counts }: Scatter): Scatter => ({

@@ -1,9 +1,8 @@
-import { scaleColumns } from "../../linalg/combine";
-import { leadingEigen } from "../../linalg/definite";
-import { createMatrix, type Matrix, transpose } from "../../linalg/matrix";
+import { leadingEigen } from "../../linalg/cholesky";
+import { columnMoments, createMatrix, type Matrix, scaleColumns, transpose } from "../../linalg/matrix";
 import { gram, multiply, type Precision } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
-import { fibresOf, range, type Tensor } from "../../tensor";
+import { ascending, fibresOf, range, type Tensor } from "../../tensor";
 
 /** A table of snapshots × nodes for each channel. NaN marks a gap. */
 export type Snapshots = Matrix[];
@@ -16,28 +15,6 @@ export function snapshotsOf({ shape, data }: Tensor, axis: number): Snapshots {
   return range(0, channels).map((c) =>
     createMatrix(starts.length / channels, cols, (t, i) => data[starts[t * channels + c] + i * stride]),
   );
-}
-
-/** For each column, the number of its known entries, their mean (0 if none), and their squared distances from it. */
-export function columnMoments({ rows, cols, data }: Matrix): Record<"counts" | "means" | "squares", Float64Array> {
-  const [counts, means, squares] = range(0, 3).map(() => new Float64Array(cols));
-  // Measured from a value of its own, a constant column has no spread at all, whatever its level.
-  const origins = data.slice(0, cols);
-  for (let t = 0, e = 0; t < rows; t++) {
-    for (let i = 0; i < cols; i++, e++) {
-      if (Number.isNaN(data[e])) continue;
-      if (counts[i]++ === 0) origins[i] = data[e];
-      const value = data[e] - origins[i];
-      means[i] += value;
-      squares[i] += value * value;
-    }
-  }
-  counts.forEach((count, i) => {
-    if (!count) return;
-    squares[i] = Math.max(0, squares[i] - means[i] ** 2 / count);
-    means[i] = origins[i] + means[i] / count;
-  });
-  return { counts, means, squares };
 }
 
 /** A channel's level at each node, and the spread about those levels by which it is divided. */
@@ -87,9 +64,14 @@ const SIDE = 1000;
 /** So many nodes show the leading patterns in time of any number of them. */
 const PRINCIPAL_NODES = 2000;
 
+/** The nodes by their levels. Random choices follow this order, so that the order of a file's columns decides nothing. */
+export function byLevel(levels: Float64Array): number[] {
+  return range(0, levels.length).sort((a, b) => levels[a] - levels[b]);
+}
+
 /** The nodes from which the leading patterns of so many snapshots are found. */
-export function principalSample(snapshots: number, size: number): number[] {
-  return sampleOf(range(0, size), snapshots > SIDE ? SIDE : PRINCIPAL_NODES);
+export function principalSample(snapshots: number, order: number[]): number[] {
+  return ascending(sampleOf(order, snapshots > SIDE ? SIDE : PRINCIPAL_NODES));
 }
 
 /** The leading left singular vectors, as up to `rank` orthonormal columns. */

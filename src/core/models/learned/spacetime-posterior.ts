@@ -1,15 +1,14 @@
 import { once } from "../../cache";
-import { rowRange } from "../../linalg/combine";
-import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { columnMoments, createMatrix, type Matrix, pickColumns, pickRows, rowOf, rowRange } from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
-import { range } from "../../tensor";
+import { placesIn, range } from "../../tensor";
 import type { Posterior, Readings } from "../model";
 import { conditionalMean, observationsOf } from "./conditional-mean";
 import { variancesOf } from "./conditional-variance";
-import { termsAt } from "./harmonic-mean";
 import { type Clock, type Lattice, latticeOf, positionsOf } from "./lattice";
 import type { Learned } from "./learn";
-import { columnMoments, precisionFor, snapshotsOf } from "./snapshots";
+import { termsAt } from "./seasons";
+import { precisionFor, snapshotsOf } from "./snapshots";
 
 interface ChannelPosterior {
   /** The steps from `start` up to `stop` × the places from `first` up to `end`. */
@@ -45,12 +44,10 @@ function conditionChannel(
   const [nodes, values] = [live.map((a) => given.nodes[a]), pickColumns(given.values, live)];
   const anomalies = multiply(pickRows(terms, steps), pickColumns(means[c], nodes));
   anomalies.data.forEach((mean, e) => (anomalies.data[e] = (values.data[e] - mean) / scales[c]));
-  const evidence = observationsOf(bands, lattice, steps, nodes, anomalies);
-  const conditioned = once(() => conditionalMean(evidence));
-  const variances = once(() => variancesOf(evidence));
-  const [rowOfStep, placeOfNode] = [terms.rows, bands.basis.rows].map((size) => new Int32Array(size).fill(-1));
-  steps.forEach((step, row) => (rowOfStep[step] = row));
-  nodes.forEach((node, a) => (placeOfNode[node] = a));
+  const observations = observationsOf(bands, lattice, steps, nodes, anomalies);
+  const conditioned = once(() => conditionalMean(observations));
+  const variances = once(() => variancesOf(observations));
+  const [rowOfStep, placeOfNode] = [placesIn(steps, terms.rows), placesIn(nodes, bands.basis.rows)];
   const reading = (step: number, node: number): number =>
     rowOfStep[step] < 0 || placeOfNode[node] < 0
       ? NaN
@@ -79,7 +76,7 @@ function conditionChannel(
     variances(atSteps, atNodes) {
       const open = atSteps.map((_, q) => q).filter((q) => Number.isNaN(reading(atSteps[q], atNodes[q])));
       const found = variances()(
-        open.map((q) => evidence.slots[atSteps[q]]),
+        open.map((q) => observations.slots[atSteps[q]]),
         open.map((q) => atNodes[q]),
       );
       const result = new Float64Array(atSteps.length);

@@ -1,20 +1,30 @@
+// The learned model: a repeating mean for each place, plus a stationary Gaussian process with a banded cross-spectrum.
 import { derive, fingerprint, once } from "../../cache";
-import { columnSquares, scaleColumns, scaleRows, sumOf } from "../../linalg/combine";
-import { leadingEigen, rootOf } from "../../linalg/definite";
-import { createMatrix, type Matrix } from "../../linalg/matrix";
+import type { Axis } from "../../graph/axis";
+import { leadingEigen, rootOf } from "../../linalg/cholesky";
+import { createMatrix, keptLeading, type Matrix, sumOf } from "../../linalg/matrix";
 import { gram, multiply, transposeMultiply } from "../../linalg/multiply";
-import type { Frame } from "../../selection/frame";
-import { consecutiveBlocks, range } from "../../tensor";
-import type { FitOptions, FittedModel, Fold, Model, Objective, SavedModel, ScoringModel, Training } from "../model";
+import { covarianceFrame } from "../../selection/optimal-design";
+import type { Objective } from "../../selection/select";
+import { consecutiveBlocks, forEachEntry, range, type Tensor } from "../../tensor";
+import type {
+  FactorModel,
+  FactorRequest,
+  FitOptions,
+  FittedFactor,
+  FittedModel,
+  Model,
+  ScoringModel,
+  Training,
+} from "../model";
+import { lowRankFactor } from "../separable/low-rank";
 import { totalOf } from "./bands";
 import { layoutOf } from "./decay";
-import { LEAST_CYCLES } from "./harmonic-mean";
 import { clockOf, positionsOf } from "./lattice";
 import { type History, learn, type Learned } from "./learn";
-import { learnedFactor } from "./learned-factor";
-import { placeFinder } from "./picks";
-import type { Reporting } from "./residual-gains";
-import { restoredSpacetime, savedSpacetime, type Spacetime } from "./saved-spacetime";
+import { type Reporting, residualGains } from "./residual-gains";
+import { restoredSpacetime, savedSpacetime, type SavedSpacetime, type Spacetime } from "./saved-spacetime";
+import { LEAST_CYCLES } from "./seasons";
 import type { Choices } from "./shrinkage";
 import { precisionFor, snapshotsOf, standardOf } from "./snapshots";
 import { spacetimePosterior } from "./spacetime-posterior";
@@ -42,30 +52,32 @@ function momentsOf({ bands, means }: Learned): PlaceMoments {
   };
 }
 
-/** The rows F W^(−½) / σ and the prior W⁻¹, with W = Fᵀ F + σ² I. A place that seldom reports has a larger σ. */
-function frameOf({ loadings, noise, ridge }: PlaceMoments, chances: Float64Array): Frame {
-  const prior = columnSquares(loadings).map((variance) => 1 / (variance + ridge));
-  const trust = noise.map((variance, i) => Math.sqrt(chances[i] / variance));
-  return { rows: scaleRows(scaleColumns(loadings, prior.map(Math.sqrt)), trust), prior };
-}
-
-export function spacetimeModel(knowledge: Spacetime): ScoringModel {
-  const moments = once(() => momentsOf(knowledge));
-  const { time, clock, bands, chances, weights } = knowledge;
-  const best = placeFinder(totalOf(bands), { chances, weights });
-  const places: Objective = {
-    frame: once(() => frameOf(moments(), chances)),
-    directions: () => moments().loadings,
-    best,
-  };
+/** `count` is the number of places measured at once. */
+function spacetimeModel(spacetime: Spacetime, count = Infinity): ScoringModel {
+  const { time, clock, bands, chances, weights } = spacetime;
+  const moments = (): PlaceMoments => derive(bands, "moments", () => momentsOf(spacetime));
+  const objective = (): Objective => ({
+    frame: () =>
+      derive(bands, "frame", () => {
+        const { loadings, ridge, noise } = moments();
+        // A place that seldom reports counts as a noisier one.
+        return covarianceFrame(
+          loadings,
+          ridge,
+          noise.map((variance, i) => variance / chances[i]),
+        );
+      }),
+    directions: () => keptLeading(moments().loadings, count),
+    gains: derive(bands, "gains", () => residualGains(totalOf(bands), { chances, weights })),
+  });
   return {
-    marginal: (axis) => (axis === time ? null : learnedFactor(moments().loadings, moments().ridge, moments().mean)),
+    marginal: (axis) => (axis === time ? null : lowRankFactor(moments().loadings, moments().ridge, moments().mean)),
     objective(axis) {
       if (axis === time) throw new RangeError("The space-time model scores places, not steps.");
-      return places;
+      return objective();
     },
-    estimate: (readings) => spacetimePosterior(knowledge, clock, time, readings),
-    save: () => savedSpacetime(knowledge),
+    condition: (readings) => spacetimePosterior(spacetime, clock, time, readings),
+    save: () => savedSpacetime(spacetime),
   };
 }
 
@@ -74,7 +86,7 @@ function steps(period: number): string {
 }
 
 /** Says what validation chose, and warns of a period that the history is too short to show. */
-export function explainChoices(
+function explainChoices(
   { axes, time }: Training,
   { period, explain, notify }: FitOptions,
   { seasons, shrinkage }: Choices,
@@ -99,7 +111,9 @@ export function explainChoices(
 
 /** The history is cut into this many blocks, and as many of the latest are tried as this many entries allow. */
 const BLOCKS = 4;
-const TRIAL_ENTRIES = 1.5e6;
+const FOLD_ENTRIES = 1.5e6;
+/** Gaps make a fit take this many times as long. */
+const WORK_OF_GAPS = 4;
 /** However short the history, a fit costs as much as this many more steps. */
 const STEPS_A_FIT = 30;
 const LEAST_CHANCE = 1e-3;
@@ -131,70 +145,93 @@ function reportingOf({ tables, standards, hasGaps, positions }: History): Report
   return { chances, weights: positions ? ones : chances };
 }
 
-function historyOf({ axes, values, time }: Training, layout: History["layout"], period: FitOptions["period"]): History {
-  const tables = snapshotsOf(values, 1 - time);
+/** The snapshots of one factor. They have an order only along the axis `time`. */
+function historyOf(
+  values: Tensor,
+  places: number,
+  layout: Matrix | null,
+  time: Axis | null,
+  period: FitOptions["period"],
+): History {
+  const tables = snapshotsOf(values, places);
   const standards = tables.map(standardOf);
-  const clock = { ...clockOf(axes[time], axes[time]), start: 0 };
+  const clock = { stamps: time && clockOf(time, time).stamps, start: 0 };
   return {
     tables,
     standards,
     hasGaps: standards.some(({ counts }) => counts.some((count) => count < tables[0].rows)),
     clock,
-    positions: axes[time].role === "time" ? positionsOf(clock, axes[time]) : null,
+    positions: time?.role === "time" ? positionsOf(clock, time) : null,
     layout,
     period,
   };
 }
 
-function foldsOf(history: History, time: number, { chances, weights }: Reporting, choices: Choices): Fold[] {
-  const { tables, clock, positions } = history;
-  const [{ rows, cols }] = tables;
-  const affordable = Math.max(
-    1,
-    Math.floor(TRIAL_ENTRIES / (tables.length * (rows + STEPS_A_FIT) * cols * (history.hasGaps ? 4 : 1))),
-  );
-  const blocks = rows < 2 ? [] : consecutiveBlocks(rows, BLOCKS).slice(-affordable);
-  return blocks.map(({ start, end }) => {
-    const { learned } = learn(history, [...range(0, start), ...range(end, rows)], choices);
-    return {
-      start,
-      end,
-      model: spacetimeModel({
-        ...learned,
-        chances,
-        weights,
-        time,
-        clock: { ...clock, start: positions?.[start] ?? start },
-      }),
-    };
+/** A model, and the same again without each of the latest blocks of its history. */
+interface SpacetimeFit {
+  spacetime: Spacetime;
+  choices: Choices;
+  folds(): { start: number; end: number; spacetime: Spacetime }[];
+}
+
+/** `steps` lists the snapshots of each step of the history. */
+function fitHistory(history: History, time: number, steps: number[][]): SpacetimeFit {
+  const { tables, clock, positions, hasGaps } = history;
+  const { learned, choices } = learn(history, steps.flat());
+  const common = { ...reportingOf(history), time };
+  const work = tables.length * (tables[0].rows + STEPS_A_FIT) * tables[0].cols * (hasGaps ? WORK_OF_GAPS : 1);
+  const affordable = Math.max(1, Math.floor(FOLD_ENTRIES / work));
+  const blocks = steps.length < 2 ? [] : consecutiveBlocks(steps.length, BLOCKS).slice(-affordable);
+  const without = (start: number, end: number): Spacetime => ({
+    ...learn(history, steps.toSpliced(start, end - start).flat(), choices).learned,
+    ...common,
+    clock: { ...clock, start: positions?.[start] ?? start },
   });
+  return {
+    spacetime: { ...learned, ...common, clock },
+    choices,
+    folds: once(() => blocks.map(({ start, end }) => ({ start, end, spacetime: without(start, end) }))),
+  };
 }
 
 /**
  * Learns how a signal on two factors, the history's and one of places, varies between the places and from step to
- * step. The fit does not depend on the budget, and is kept for as long as `past.values` lives.
+ * step. The fit does not depend on the budget, and is kept for as long as `training.values` lives.
  */
-export function fitSpacetime(past: Training, options: FitOptions): FittedModel {
-  const { axes, time } = past;
+export function fitSpacetime(training: Training, options: FitOptions, count: number): FittedModel {
+  const { axes, values, time } = training;
   const layout = layoutOf(axes[1 - time]);
   const arrays = [layout?.data, axes[time].times].map((array) => (array ? fingerprint(array) : ""));
   const key = ["spacetime", time, axes[time].role, options.period, ...arrays].join("/");
-  const fit = derive(past.values, key, () => {
-    const history = historyOf(past, layout, options.period);
-    const { learned, choices } = learn(history, range(0, axes[time].size));
-    const knowledge = { ...learned, ...reportingOf(history), time, clock: history.clock };
-    return {
-      knowledge,
-      choices,
-      model: spacetimeModel(knowledge),
-      trials: once(() => foldsOf(history, time, knowledge, choices)),
-    };
-  });
-  explainChoices(past, options, fit.choices);
-  const { estimate, save } = spacetimeModel({ ...fit.knowledge, clock: clockOf(axes[time], options.axes[time]) });
-  return { ...fit.model, estimate, save, trials: fit.trials };
+  const steps = (): number[][] => range(0, axes[time].size).map((step) => [step]);
+  const fit = derive(values, key, () =>
+    fitHistory(historyOf(values, 1 - time, layout, axes[time], options.period), time, steps()),
+  );
+  explainChoices(training, options, fit.choices);
+  return {
+    ...spacetimeModel({ ...fit.spacetime, clock: clockOf(axes[time], options.axes[time]) }, count),
+    folds: () => fit.folds().map(({ spacetime, ...block }) => ({ ...block, model: spacetimeModel(spacetime, count) })),
+    ownCalibration: createMatrix(values.shape[2], 1, () => 1),
+    keysRead: (axis) => (axis === time && axes[time].role === "time" ? ["period"] : []),
+  };
 }
 
-export function restoreSpacetime(saved: SavedModel): Model {
+/** The same learner for one factor among several. Each fibre along it is a snapshot by itself, so there is one band. */
+export function fitSnapshots({ axes, values, time }: Training, { index, count }: FactorRequest): FittedFactor {
+  const layout = layoutOf(axes[index]);
+  const fit = derive(values, `snapshots ${index} ${time} ${layout && fingerprint(layout.data)}`, () => {
+    const steps = range(0, axes[time].size).map((): number[] => []);
+    forEachEntry(values.shape.slice(0, -1).with(index, 1), (snapshot, nodes) => steps[nodes[time]].push(snapshot));
+    return fitHistory(historyOf(values, index, layout, null, "auto"), 0, steps);
+  });
+  const marginal = (spacetime: Spacetime): FactorModel => spacetimeModel(spacetime).marginal(1) as FactorModel;
+  return {
+    ...marginal(fit.spacetime),
+    objective: spacetimeModel(fit.spacetime, count).objective(1),
+    folds: () => fit.folds().map(({ spacetime, ...block }) => ({ ...block, model: marginal(spacetime) })),
+  };
+}
+
+export function restoreSpacetime(saved: SavedSpacetime): Model {
   return spacetimeModel(restoredSpacetime(saved));
 }

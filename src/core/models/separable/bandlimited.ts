@@ -1,11 +1,11 @@
-import { components } from "../../graph/build";
-import type { Graph } from "../../graph/graph";
+import { bandBasis } from "../../graph/fourier";
+import { components, type Graph } from "../../graph/graph";
 import { quadraticForms } from "../../linalg/cholesky";
+import type { FactorOperator } from "../../linalg/factor-operator";
 import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, transposeMultiply } from "../../linalg/multiply";
-import { basisCovariance } from "../../selection/frame";
-import type { FactorModel, FactorOperator, FactorRequest, FactorType, Filler } from "../model";
-import { bandBasis } from "./bases";
+import { basisCovariance } from "../../selection/optimal-design";
+import type { FactorModel, FactorRequest, FactorType, Filler } from "../model";
 import { DENSE_PEERS, graphFiller, precisionFiller } from "./fillers";
 import { covarianceFiller } from "./low-rank";
 
@@ -18,7 +18,9 @@ export interface BandlimitedParameters {
 /** Without a graph, the share of a typical node's variance that is taken to lie outside the basis. */
 const OUTSIDE_BAND = 0.05;
 
-function covarianceOf(basis: Matrix, selected: readonly number[]): Matrix {
+const KEYS = ["bandwidth", "basis", "shift", "slack"];
+
+function checkedCovariance(basis: Matrix, selected: readonly number[]): Matrix {
   const covariance = basisCovariance(basis, selected);
   if (!covariance) throw new Error("Least squares was asked of a design that was not checked for singularity.");
   return covariance;
@@ -26,7 +28,7 @@ function covarianceOf(basis: Matrix, selected: readonly number[]): Matrix {
 
 /** U (Ψᵀ Ψ)⁻¹ Ψᵀ, with Ψ the picked rows of the basis U. */
 function leastSquares(basis: Matrix, selected: readonly number[]): FactorOperator {
-  const covariance = covarianceOf(basis, selected);
+  const covariance = checkedCovariance(basis, selected);
   const picked = pickRows(basis, selected);
   return {
     size: basis.rows,
@@ -45,7 +47,7 @@ function leastSquares(basis: Matrix, selected: readonly number[]): FactorOperato
 /** Least squares on the readings that are left. Its precision is the projection I − Ψ (Ψᵀ Ψ)⁻¹ Ψᵀ. */
 function leastSquaresFiller(basis: Matrix, selected: readonly number[]): Filler {
   const picked = pickRows(basis, selected);
-  const { rows, cols, data } = multiplyTransposed(multiply(picked, covarianceOf(basis, selected)), picked);
+  const { rows, cols, data } = multiplyTransposed(multiply(picked, checkedCovariance(basis, selected)), picked);
   const filler = precisionFiller({ rows, cols, data: data.map((fitted, e) => Number(e % (cols + 1) === 0) - fitted) });
   return { without: (missing) => (selected.length - missing.length < basis.cols ? null : filler.without(missing)) };
 }
@@ -61,6 +63,7 @@ function restore(parameters: BandlimitedParameters, _: Matrix | null, graph: Gra
   return {
     parameters,
     mean: null,
+    smoothsReadings: true,
     operator: (selected) => leastSquares(basis, selected),
     fillers: (selected) => [
       ...(selected.length > basis.cols && selected.length <= DENSE_PEERS ? [leastSquaresFiller(basis, selected)] : []),
@@ -89,17 +92,20 @@ function noteTie({ index, axis: { name, graph }, notify }: FactorRequest, bandwi
 export const bandlimited: FactorType<BandlimitedParameters> = {
   label: "A few broad patterns of the graph",
   defaultMethod: "frame-potential",
+  keys: KEYS,
   hasBandwidth: true,
   needsHistory: false,
   lack: ({ name, graph, basis }) =>
     graph || basis ? null : { reason: `${name} has no graph, which a bandlimited model needs. Add a "graph".` },
   fit(request) {
-    const { basis, cutsTie } = bandBasis(request, request.band as number[]);
+    const source = { ...request, shift: request.shift ?? "laplacian", basis: request.basis ?? null };
+    const { basis, cutsTie } = bandBasis(source, request.band as number[]);
     if (cutsTie) noteTie(request, basis.cols);
     const frame = { rows: basis, prior: null };
     return {
       ...restore({ kind: "bandlimited", basis }, null, request.axis.graph),
       objective: { frame: () => frame, directions: () => basis, basis },
+      keysRead: KEYS.filter((key) => key !== "shift" || !request.basis),
     };
   },
   restore,

@@ -1,31 +1,28 @@
+import { conditionGaps, gapPatterns } from "../../gaussian/conditioning";
 import type { Axis } from "../../graph/axis";
-import { pathGraph, symmetrized } from "../../graph/build";
-import type { Graph } from "../../graph/graph";
-import { cholesky, choleskyInverse } from "../../linalg/cholesky";
-import { trace } from "../../linalg/combine";
-import { createMatrix, type Matrix, pickColumns, pickRows, rowOf } from "../../linalg/matrix";
+import { type Graph, pathGraph, symmetrized } from "../../graph/graph";
+import { DENSE_WEIGHTS, type FactorOperator } from "../../linalg/factor-operator";
+import { createMatrix, diagonalOf, type Matrix, pickRows, rowOf, trace } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
-import { range } from "../../tensor";
-import type { FactorOperator, Filler } from "../model";
-import { harmonicOperator } from "./harmonic";
-import { lineOf, sequenceFiller } from "./linear-interpolation";
-import { DENSE_WEIGHTS } from "./operator";
+import { uniformSource } from "../../random";
+import { channelMeans, channelSpreads, fibresOf, gapCount, range, type Tensor } from "../../tensor";
+import type { Filler } from "../model";
+import { harmonicOperator, lineOf, sequenceFiller } from "./harmonic";
 
 /** Among more readings than this no dense precision is formed. */
 export const DENSE_PEERS = 1500;
 /** A missing reading whose variance is this many times that of a lone gap is not determined by the others. */
 const UNDETERMINED = 1e8;
 
-/** Given the precision P among the readings, the missing ones are −P_MM⁻¹ P_MO y, with the covariance P_MM⁻¹. */
+/** Gives the missing readings their conditional mean, under the precision among all readings. */
 export function precisionFiller(precision: Matrix): Filler {
   const typical = trace(precision) / precision.rows;
   return {
     without(missing) {
-      const rows = pickRows(precision, missing);
-      const lower = cholesky(pickColumns(rows, missing));
-      if (!lower) return null;
-      const covariance = choleskyInverse(lower);
-      const variance = new Float64Array(missing.length).map((_, at) => rowOf(covariance, at)[at]);
+      const conditioned = conditionGaps(precision, missing);
+      if (!conditioned) return null;
+      const { rows, covariance } = conditioned;
+      const variance = diagonalOf(covariance);
       if (!variance.every((value) => value * typical < UNDETERMINED)) return null;
       const negated = { ...covariance, data: covariance.data.map((value) => -value) };
       return { variance, fill: (fibres) => multiply(negated, multiply(rows, fibres)) };
@@ -99,4 +96,121 @@ export function graphFiller(given: Graph, selected: readonly number[]): Filler {
 export function plainFiller({ graph, role, size, times }: Axis, nodes: readonly number[]): Filler {
   const joined = graph ?? (role === "time" ? pathGraph(size, times ?? undefined) : null);
   return joined ? graphFiller(joined, nodes) : levelFiller(nodes.length);
+}
+
+/** Readings that are hidden in turn to measure a filler: in all, for each channel at least, and where each try is costly. */
+const PROBES = { total: 400, least: 40, costly: 12 };
+/** A filler that cannot be measured is trusted over the best measured one until it amplifies noise this many times. */
+const TOLERATED_GAIN = 4;
+
+/** A grid of readings, and the error variance of each entry that was filled in; 0 for a reading. */
+export interface Filled {
+  values: Tensor;
+  variances: Float64Array;
+}
+
+interface Way {
+  axis: number;
+  filler: Filler;
+}
+
+function gapsIn({ shape, data }: Tensor, axis: number, start: number, stride: number): number[] {
+  const missing: number[] = [];
+  for (let at = 0; at < shape[axis]; at++) if (Number.isNaN(data[start + at * stride])) missing.push(at);
+  return missing;
+}
+
+function fibresAt(grid: Tensor, axis: number, starts: number[], stride: number): Matrix {
+  return createMatrix(grid.shape[axis], starts.length, (at, f) => grid.data[starts[f] + at * stride] || 0);
+}
+
+/** For each channel: the mean squared error in predicting readings from the others, and what turns the filler's variances into it. */
+export function tryFiller(grid: Tensor, { axis, filler }: Way): { error: number; scale: number }[] {
+  const { starts, stride } = fibresOf(grid.shape, axis);
+  const channels = grid.shape[grid.shape.length - 1];
+  const wanted = filler.costly ? PROBES.costly : Math.max(PROBES.least, PROBES.total / channels);
+  return Array.from({ length: channels }, (_, channel) => {
+    const uniform = uniformSource(1);
+    let [error, scale, count] = [0, 0, 0];
+    for (let tries = 0, used = 0; used < wanted && tries < 50 * wanted; tries++) {
+      const start = starts[channel + channels * Math.floor((uniform() * starts.length) / channels)];
+      const hidden = Math.floor(uniform() * grid.shape[axis]);
+      const reading = grid.data[start + hidden * stride];
+      if (Number.isNaN(reading)) continue;
+      used++;
+      const missing = [...gapsIn(grid, axis, start, stride), hidden].sort((a, b) => a - b);
+      const way = filler.without(missing);
+      if (!way) continue;
+      const fibre = fibresAt(grid, axis, [start], stride);
+      fibre.data[hidden] = 0;
+      const at = missing.indexOf(hidden);
+      const square = (way.fill(fibre).data[at] - reading) ** 2;
+      if (way.variance[at]) [error, scale, count] = [error + square, scale + square / way.variance[at], count + 1];
+    }
+    return { error: error / count, scale: scale / count };
+  });
+}
+
+/** Offers each gap of `from` the filler's estimate, which it takes if that is surer than the one it has. */
+function offer(from: Filled, { axis, filler }: Way, scales: number[], to: Filled): void {
+  const { shape } = from.values;
+  const { starts, stride } = fibresOf(shape, axis);
+  const carried = (start: number): number => {
+    let sum = 0;
+    for (let at = 0; at < shape[axis]; at++) sum += from.variances[start + at * stride];
+    return sum;
+  };
+  for (const { rows, known, gaps: missing } of gapPatterns(from.values.data, starts, shape[axis], stride)) {
+    const way = missing.length ? filler.without(missing) : null;
+    if (!way) continue;
+    const fibres = rows.map((row) => starts[row]);
+    const inherited = fibres.map((start) => carried(start) / Math.max(1, known.length));
+    const estimate = way.fill(fibresAt(from.values, axis, fibres, stride)).data;
+    for (let m = 0, e = 0; m < missing.length; m++) {
+      for (let f = 0; f < fibres.length; f++, e++) {
+        const entry = fibres[f] + missing[m] * stride;
+        const variance = inherited[f] + way.variance[m] * scales[entry % scales.length];
+        if (!Number.isNaN(to.values.data[entry]) && variance >= to.variances[entry]) continue;
+        to.values.data[entry] = estimate[e];
+        to.variances[entry] = variance;
+      }
+    }
+  }
+}
+
+/**
+ * Estimates each missing reading from the other readings along one of the factors. Each way to do so is first tried on
+ * readings that are there, and each gap takes the estimate of least variance. So a short gap is bridged in time, a dead
+ * sensor by its neighbours, and ill-conditioned least squares yields to the graph.
+ */
+export function fillGaps(grid: Tensor, fillers: Filler[][]): Filled {
+  const ways = fillers.flatMap((list, axis) => (grid.shape[axis] > 1 ? list.map((filler) => ({ axis, filler })) : []));
+  const [levels, spreads] = [channelMeans(grid), channelSpreads(grid)];
+  let filled: Filled = { values: grid, variances: new Float64Array(grid.data.length) };
+  for (const costly of [false, true]) {
+    if (!gapCount(filled.values)) break;
+    const chosen = ways.filter(({ filler }) => Boolean(filler.costly) === costly);
+    const trials = chosen.map((way) => tryFiller(grid, way));
+    const least = [...spreads].map((spread, c) =>
+      Math.min(spread ** 2, ...trials.map((trial) => trial[c].error).filter(Number.isFinite)),
+    );
+    const scales = trials.map((trial) =>
+      trial.map(({ scale }, c) => (Number.isFinite(scale) ? scale : least[c] / TOLERATED_GAIN)),
+    );
+    // A gap with no reading along any factor is reached from the gaps that were filled before it.
+    for (let before = Infinity, left = gapCount(filled.values); left && left < before;) {
+      const next = { values: { ...grid, data: filled.values.data.slice() }, variances: filled.variances.slice() };
+      chosen.forEach((way, w) => offer(filled, way, scales[w], next));
+      [filled, before, left] = [next, left, gapCount(next.values)];
+    }
+  }
+  const data = filled.values.data.slice();
+  for (let e = 0; e < data.length; e++) {
+    // No guess does worse than another reading, taken at random.
+    const worst = 2 * spreads[e % spreads.length] ** 2;
+    const unreached = Number.isNaN(data[e]);
+    if (unreached) data[e] = levels[e % levels.length];
+    if (unreached || filled.variances[e] > worst) filled.variances[e] = worst;
+  }
+  return { values: { ...grid, data }, variances: filled.variances };
 }

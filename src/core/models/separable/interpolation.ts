@@ -1,32 +1,42 @@
-import { derive } from "../../cache";
+import { derive, once } from "../../cache";
 import type { Axis } from "../../graph/axis";
-import { pathGraph } from "../../graph/build";
-import { distanceBetween } from "../../graph/distance";
-import type { Points } from "../../graph/graph";
-import { createMatrix, rowOf } from "../../linalg/matrix";
-import type { FactorModel, FactorOperator } from "../model";
+import { pathGraph, type Points } from "../../graph/graph";
+import { distanceBetween, embed, nearestTo } from "../../graph/positions";
+import { DENSE_WEIGHTS, type FactorOperator, levelOperator, weightColumns } from "../../linalg/factor-operator";
+import { createMatrix, type Matrix, mergedRows, rowOf } from "../../linalg/matrix";
+import { multiply } from "../../linalg/multiply";
+import { placesIn, range } from "../../tensor";
+import type { FactorModel } from "../model";
 import { plainFiller } from "./fillers";
 import { harmonicOperator } from "./harmonic";
-import { DENSE_WEIGHTS, keepingReadings, levelOperator, weightedOperator } from "./operator";
 
+/** A node is weighed from this many of the nearest readings. */
+const NEIGHBOURS = 200;
+
+/** Inverse distance weighting (Shepard, 1968), with the power 2. */
 function inverseDistance(points: Points, selected: readonly number[]): FactorOperator {
-  const distance = distanceBetween(points);
-  const weights = createMatrix(points.coordinates.rows, selected.length);
-  for (let node = 0; node < weights.rows; node++) {
-    const row = rowOf(weights, node);
+  const [distance, size] = [distanceBetween(points), points.coordinates.rows];
+  const position = placesIn(selected, size);
+  const others = range(0, size).filter((node) => position[node] < 0);
+  const straight = once(() => embed(points).positions);
+  const weights = createMatrix(others.length, selected.length);
+  others.forEach((node, at) => {
+    const row = rowOf(weights, at);
+    const near = selected.length > NEIGHBOURS ? nearestTo(straight(), selected, node, NEIGHBOURS) : selected;
     let total = 0;
-    for (let at = 0; at < row.length; at++) total += row[at] = 1 / Math.max(distance(node, selected[at]) ** 2, 1e-200);
-    for (let at = 0; at < row.length; at++) row[at] /= total;
-  }
-  return weightedOperator(keepingReadings(weights, selected), selected);
+    for (const other of near) total += row[position[other]] = 1 / Math.max(distance(node, other) ** 2, 1e-200);
+    for (const other of near) row[position[other]] /= total;
+  });
+  const apply = (values: Matrix): Matrix => mergedRows([selected, values], [others, multiply(weights, values)]);
+  return { size, selected, apply, weights: () => weightColumns(apply, selected.length) };
 }
 
 function plainOperator({ graph, points, role, size, times }: Axis, selected: readonly number[]): FactorOperator {
+  const isScattered = points && (graph ? graph.kind === "general" : role === "place");
+  const isAffordable = (size - selected.length) * selected.length <= 4 * DENSE_WEIGHTS;
+  if (isScattered && isAffordable) return inverseDistance(points, selected);
   if (!graph && role !== "time") return levelOperator(size, selected);
-  const scattered = points && graph?.kind === "general" && size * selected.length <= 4 * DENSE_WEIGHTS;
-  return scattered
-    ? inverseDistance(points, selected)
-    : harmonicOperator(graph ?? pathGraph(size, times ?? undefined), selected);
+  return harmonicOperator(graph ?? pathGraph(size, times ?? undefined), selected);
 }
 
 /** Plain interpolation: by inverse squared distance where nodes have positions, else along the edges or in time, else by the readings' mean. */

@@ -1,11 +1,11 @@
 import { once } from "../../cache";
 import { cholesky, choleskyInverse } from "../../linalg/cholesky";
+import { type FactorOperator, keepingReadings, weightedOperator } from "../../linalg/factor-operator";
 import { type Matrix, pickRows } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, rowDots } from "../../linalg/multiply";
-import { errorCovariance } from "../../selection/frame";
-import type { FactorOperator, Filler } from "../model";
+import { errorCovariance } from "../../selection/optimal-design";
+import type { FactorModel, Filler } from "../model";
 import { DENSE_PEERS, operatorFiller, precisionFiller } from "./fillers";
-import { keepingReadings, weightedOperator } from "./operator";
 
 // Estimates under the covariance C = F Fᵀ + σ² I, where F are the loadings and σ² is the ridge.
 
@@ -22,7 +22,7 @@ function precisionAmong(picked: Matrix, ridge: number): Matrix {
 }
 
 /** The least-mean-square estimate C_{·S} C_SS⁻¹. Away from the picked nodes it is F (σ² I + F_Sᵀ F_S)⁻¹ F_Sᵀ, the cheaper form at a low rank. */
-export function covarianceOperator(loadings: Matrix, ridge: number, selected: readonly number[]): FactorOperator {
+function covarianceOperator(loadings: Matrix, ridge: number, selected: readonly number[]): FactorOperator {
   const picked = pickRows(loadings, selected);
   let weights: Matrix;
   let variance: () => Float64Array;
@@ -53,4 +53,22 @@ export function covarianceFiller(loadings: Matrix, ridge: number, selected: read
   return selected.length <= DENSE_PEERS
     ? precisionFiller(precisionAmong(pickRows(loadings, selected), ridge))
     : operatorFiller((nodes) => covarianceOperator(loadings, ridge, nodes), selected);
+}
+
+/** The covariance is F Fᵀ + ridge · I. */
+export interface LearnedParameters {
+  kind: "learned";
+  /** F: nodes × rank, with orthogonal columns, the longest first. */
+  loadings: Matrix;
+  ridge: number;
+}
+
+export function lowRankFactor(loadings: Matrix, ridge: number, mean: Matrix | null): FactorModel {
+  const parameters: LearnedParameters = { kind: "learned", loadings, ridge };
+  return {
+    parameters,
+    mean,
+    operator: (selected) => covarianceOperator(loadings, ridge, selected),
+    fillers: (selected) => [covarianceFiller(loadings, ridge, selected)],
+  };
 }

@@ -1,14 +1,11 @@
 import { derive, once } from "../../cache";
-import { symmetrized } from "../../graph/build";
-import type { Graph } from "../../graph/graph";
-import { createMatrix, type Matrix } from "../../linalg/matrix";
-import { evenPicks } from "../../selection/even";
-import { covarianceFrame, type Frame } from "../../selection/frame";
+import { lowFrequencies, roomForFrequencies } from "../../graph/fourier";
+import { type Graph, symmetrized } from "../../graph/graph";
+import { createMatrix, keptLeading, type Matrix } from "../../linalg/matrix";
+import { covarianceFrame, type Frame } from "../../selection/optimal-design";
 import type { FactorModel, FactorType } from "../model";
-import { leading, lowFrequencies, roomForFrequencies } from "./bases";
 import { graphFiller } from "./fillers";
-import { harmonicOperator } from "./harmonic";
-import { lineOf } from "./linear-interpolation";
+import { harmonicOperator, lineOf } from "./harmonic";
 
 export interface SmoothParameters {
   kind: "smooth";
@@ -46,6 +43,7 @@ function restore(parameters: SmoothParameters): FactorModel {
 export const smooth: FactorType<SmoothParameters> = {
   label: "Neighbours are alike",
   defaultMethod: "a-optimal",
+  keys: [],
   hasBandwidth: false,
   needsHistory: false,
   lack: ({ name, graph }) =>
@@ -58,7 +56,11 @@ export const smooth: FactorType<SmoothParameters> = {
     const width = Math.min(most, Math.max(40, 3 * count));
     const frame = once(() => {
       const { vectors, values } = lowFrequencies(cache, graph, "laplacian", width);
-      return smoothFrame(leading(vectors, width), values.subarray(0, width), weights.reduce((a, b) => a + b, 0) / size);
+      return smoothFrame(
+        keptLeading(vectors, width),
+        values.subarray(0, width),
+        weights.reduce((a, b) => a + b, 0) / size,
+      );
     });
     return {
       ...restore({ kind: "smooth", graph }),
@@ -66,13 +68,13 @@ export const smooth: FactorType<SmoothParameters> = {
         frame,
         directions() {
           const dimension = Math.min(count, most, FREQUENCIES / 3);
-          return leading(lowFrequencies(cache, graph, "laplacian", dimension).vectors, dimension);
+          return keptLeading(lowFrequencies(cache, graph, "laplacian", dimension).vectors, dimension);
         },
-        best(rules, wanted) {
+        line(rules, wanted) {
           if (graph.kind === "general") return null;
           const plain = !rules.include.length && !rules.exclude.length && weights.every((weight) => weight === 1);
           return plain || size * width * wanted > SEARCH_WORK
-            ? evenPicks(lineOf(graph).positions, rules, wanted)
+            ? { positions: lineOf(graph).positions, jitters: [0] }
             : null;
         },
       },

@@ -1,7 +1,14 @@
 import { range } from "../../../core/tensor";
-import { endsIn, type FileGraph, matrixColumns, usualEdgeColumns } from "../../../dataset/edge-list";
-import { keyOf, pairCount, runShare } from "../../../dataset/roles/key";
-import { type Column, isCounter, isNominal, profileOf } from "../../../dataset/roles/profile";
+import { endsIn, type FileGraph, matrixColumns, usualEdgeColumns } from "../../../dataset/graph-file";
+import {
+  type Column,
+  isCounter,
+  isNominal,
+  keyOf,
+  pairCount,
+  profileOf,
+  runShare,
+} from "../../../dataset/roles/profile";
 import { isCalled, says } from "../../../dataset/roles/words";
 import type { Table } from "../../../formats/table/table";
 import { isQuantity } from "../../../formats/table/units";

@@ -1,6 +1,7 @@
+import { median } from "../../../core/linalg/matrix";
 import type { SignalSpec } from "../../../dataset/data-schema";
-import { nodeOf } from "../../../dataset/layouts/grouped";
-import { type Column, median } from "../../../dataset/roles/profile";
+import { nodeOf } from "../../../dataset/layouts/wide";
+import type { Column } from "../../../dataset/roles/profile";
 import { says } from "../../../dataset/roles/words";
 import type { Table } from "../../../formats/table/table";
 import { type Ask, pick } from "../question";

@@ -1,20 +1,25 @@
+import { median } from "../../../core/linalg/matrix";
+import { usualStep } from "../../../core/steps";
 import { range } from "../../../core/tensor";
-import { isConstantWithin, joinedKey, type Key, keyOf, pairCount, runShare } from "../../../dataset/roles/key";
 import type { PositionColumns } from "../../../dataset/roles/place";
 import {
   type Column,
   isConstant,
+  isConstantWithin,
   isCounter,
   isFileColumn,
   isIdNamed,
   isNominal,
   isUnixTime,
-  median,
+  joinedKey,
+  type Key,
+  keyOf,
+  pairCount,
   profileOf,
+  runShare,
 } from "../../../dataset/roles/profile";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
 import type { Table } from "../../../formats/table/table";
-import { usualStep } from "../../../time/clock-changes";
 import { isRating } from "./value-columns";
 
 /** Past this many columns, unnamed numbers are readings. */

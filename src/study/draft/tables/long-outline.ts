@@ -1,17 +1,25 @@
+import { median } from "../../../core/linalg/matrix";
+import { DAY, HOUR, usualStep } from "../../../core/steps";
 import { range } from "../../../core/tensor";
 import type { LabelColumns, SignalSpec } from "../../../dataset/data-schema";
-import { isTimeParts, labelsOf } from "../../../dataset/naming";
-import { isConstantWithin, joinedKey, type Key, keyOf, pairCount, staysWithin } from "../../../dataset/roles/key";
 import { likelyPosition, nameColumn, type PositionColumns } from "../../../dataset/roles/place";
-import { type Column, isFileColumn, median, profileOf } from "../../../dataset/roles/profile";
-import type { TimeColumns } from "../../../dataset/roles/time";
+import {
+  type Column,
+  isConstantWithin,
+  isFileColumn,
+  joinedKey,
+  type Key,
+  keyOf,
+  pairCount,
+  profileOf,
+  staysWithin,
+} from "../../../dataset/roles/profile";
+import type { TimeColumns } from "../../../dataset/roles/time-columns";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import type { Sheet } from "../../../dataset/sheet";
-import { usualStep } from "../../../time/clock-changes";
+import { isTimeParts, labelsOf, type Sheet } from "../../../dataset/sheet";
 import { calendarPlaces } from "../../../time/month-names";
 import { parseUnixTimes, timeReadings } from "../../../time/stamps";
-import { knn, positionKeys } from "../graphs";
-import type { SignalOutline } from "../outline";
+import { knn, positionKeys, type SignalOutline } from "../outline-types";
 import { type Ask, pick } from "../question";
 import { chooseQuantity, sortKeys } from "./quantity";
 import { chooseValues, measuredAmong, wordsIn } from "./value-columns";
@@ -52,7 +60,7 @@ function intervalOf(table: Sheet, time: TimeColumns, stamps: number, node: Key):
   const step = median(own.filter(({ length }) => length > 2).map((times) => usualStep(Float64Array.from(times))));
   const all = usualStep(Float64Array.from(own.flat()));
   // Samples on different days are on one calendar all the same.
-  return step > 1.5 * all && all < 86_400_000 && all % 3_600_000
+  return step > 1.5 * all && all < DAY && all % HOUR
     ? INTERVALS.find((seconds) => 1000 * seconds >= 0.9 * step)
     : undefined;
 }

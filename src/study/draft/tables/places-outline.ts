@@ -7,12 +7,11 @@ import {
   type PositionColumns,
 } from "../../../dataset/roles/place";
 import { type Column, isUnixTime, profileOf } from "../../../dataset/roles/profile";
-import { timeColumns } from "../../../dataset/roles/time";
+import { timeColumns } from "../../../dataset/roles/time-columns";
 import { plainName, says } from "../../../dataset/roles/words";
 import type { Sheet } from "../../../dataset/sheet";
 import { cellsOf, type Table } from "../../../formats/table/table";
-import { knn, positionKeys } from "../graphs";
-import type { Outline } from "../outline";
+import { knn, type Outline, positionKeys } from "../outline-types";
 import { type Ask, pick } from "../question";
 import { measuredAmong, valueOption, wordsIn } from "./value-columns";
 

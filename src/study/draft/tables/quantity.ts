@@ -1,17 +1,21 @@
+import { median } from "../../../core/linalg/matrix";
 import { parseNumber } from "../../../core/numerals";
 import { range } from "../../../core/tensor";
 import type { SignalSpec } from "../../../dataset/data-schema";
 import { labelOrder, looseLabel } from "../../../dataset/labels";
-import { isConstantWithin, type Key, keyOf, pairCount, staysWithin } from "../../../dataset/roles/key";
 import type { PositionColumns } from "../../../dataset/roles/place";
 import {
   type Column,
   isConstant,
+  isConstantWithin,
   isFileColumn,
   isIdNamed,
-  median,
+  type Key,
+  keyOf,
+  pairCount,
   profileOf,
   sampleRows,
+  staysWithin,
 } from "../../../dataset/roles/profile";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
 import { headingOf } from "../../../dataset/sheet";

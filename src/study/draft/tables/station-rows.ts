@@ -1,26 +1,19 @@
+import { evenShare, usualStep } from "../../../core/steps";
 import type { SignalSpec } from "../../../dataset/data-schema";
 import { idColumn, nameColumn, type PositionColumns } from "../../../dataset/roles/place";
-import { type Column, isDayCount, median, profileOf } from "../../../dataset/roles/profile";
+import { type Column, isDayCount, profileOf } from "../../../dataset/roles/profile";
 import { plainName } from "../../../dataset/roles/words";
 import type { Sheet } from "../../../dataset/sheet";
 import { calendarPlaces } from "../../../time/month-names";
 import { isStamp } from "../../../time/stamps";
-import { knn, PATH, positionKeys } from "../graphs";
-import type { SignalOutline } from "../outline";
+import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
 import { wordsIn } from "./value-columns";
 import { refs } from "./wide-outline";
 
 /** Whether headings are a spreadsheet's dates: of that size, and in steps of one day, week or month. */
 function areDayCounts(columns: Column[]): boolean {
   const days = columns.map(({ name }) => Number(name)).sort((a, b) => a - b);
-  const steps = days.slice(1).map((day, i) => day - days[i]);
-  const usual = median(steps);
-  return (
-    days.length > 7 &&
-    days.every(isDayCount) &&
-    usual < 32 &&
-    steps.filter((step) => Math.abs(step / usual - 1) < 0.11).length > 0.9 * steps.length
-  );
+  return days.length > 7 && days.every(isDayCount) && usualStep(days) < 32 && evenShare(days) > 0.9;
 }
 
 /** The columns whose headings are times: stamps, years, months, or, beside a position, one word and a rising number. */

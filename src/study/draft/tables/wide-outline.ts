@@ -1,12 +1,11 @@
 // Columns beside the sensors of a wide table that change what it means.
 import { InputError } from "../../../core/errors";
 import { parseNumber } from "../../../core/numerals";
+import { usualStep } from "../../../core/steps";
 import { range } from "../../../core/tensor";
 import type { SignalSpec } from "../../../dataset/data-schema";
 import { Doubt } from "../../../dataset/doubt";
-import { groupedColumns } from "../../../dataset/layouts/grouped";
-import { annotationsOf, headed, wideColumns } from "../../../dataset/layouts/wide";
-import { columnsOf } from "../../../dataset/naming";
+import { annotationsOf, groupedColumns, headed, wideColumns } from "../../../dataset/layouts/wide";
 import { nameColumn, namedPosition } from "../../../dataset/roles/place";
 import {
   type Column,
@@ -17,14 +16,12 @@ import {
   profileOf,
   sampleRows,
 } from "../../../dataset/roles/profile";
-import { timeColumns } from "../../../dataset/roles/time";
+import { timeColumns } from "../../../dataset/roles/time-columns";
 import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import { headingOf, placeOf, type Sheet } from "../../../dataset/sheet";
-import { usualStep } from "../../../time/clock-changes";
+import { columnsOf, headingOf, placeOf, type Sheet } from "../../../dataset/sheet";
 import { timeReadings } from "../../../time/stamps";
 import type { FactorSpec } from "../../schema";
-import { knn, PATH, positionKeys } from "../graphs";
-import type { SignalOutline } from "../outline";
+import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
 import type { Ask } from "../question";
 import { editsFor } from "../settle";
 import { groupedKeys, likeColumns } from "./groups";
@@ -33,7 +30,7 @@ import { wordsIn } from "./value-columns";
 const ROWS = 20;
 
 /** The first or last of the sensors, if it is the sum or the mean of the others, as in a pivot table. */
-export function summaryAmong(table: Sheet, sensors: Column[]): Column | undefined {
+function summaryAmong(table: Sheet, sensors: Column[]): Column | undefined {
   if (sensors.length < 4) return undefined;
   const valueAt = (row: number, { at }: Column): number => parseNumber(table.cell(row, at)) ?? NaN;
   const isSummary = (column: Column, isMean: boolean): boolean => {
@@ -56,7 +53,7 @@ export function summaryAmong(table: Sheet, sensors: Column[]): Column | undefine
 }
 
 /** Refuses a table in which each sensor follows a time column of its own, unless those agree row by row. */
-export function checkOneClock(table: Sheet): void {
+function checkOneClock(table: Sheet): void {
   const stamps = profileOf(table).filter(({ kind }) => kind === "stamp");
   const stride = stamps[1]?.at - stamps[0]?.at;
   if (!(stride > 1) || stamps[0].at + stamps.length * stride !== table.width) return;

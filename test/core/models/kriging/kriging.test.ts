@@ -1,14 +1,14 @@
 import { determinant, inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { distanceBetween } from "../../../../src/core/graph/distance";
+import { bareAxis } from "../../../../src/core/graph/axis";
+import { distanceBetween, originOf } from "../../../../src/core/graph/positions";
 import { createMatrix, pickRows, rowOf } from "../../../../src/core/linalg/matrix";
-import { leaveStationsOut } from "../../../../src/core/models/kriging/check";
-import { krigeWithGaps } from "../../../../src/core/models/kriging/gaps";
-import { levelsOf } from "../../../../src/core/models/kriging/levels";
-import { covarianceOf, type Kernel, originOf } from "../../../../src/core/models/kriging/matern";
+import { levelsOf } from "../../../../src/core/models/kriging/kriging";
+import { covarianceOf, type Kernel } from "../../../../src/core/models/kriging/matern";
 import {
   krige,
   krigingFiller,
+  krigingOperator,
   systemOf,
   weightSlabs,
   weightsOf,
@@ -16,8 +16,10 @@ import {
 import { deviance, fitKernel, likelihoodData } from "../../../../src/core/models/kriging/reml";
 import { uniformSource } from "../../../../src/core/random";
 import { range } from "../../../../src/core/tensor";
+import { leaveStationsOut } from "../../../../src/core/validation/station-check";
+import { asSnapshots, fitField } from "../../../../src/study/design/field";
+import { largestGap } from "../../../support/datasets";
 import { drawn, plainKernel, scattered, textbookCovariance, textbookKriging } from "../../../support/fields";
-import { largestGap } from "../../../support/problems";
 
 const sites = { ...scattered(14, 1), covariates: { names: ["height"], values: createMatrix(14, 1, uniformSource(2)) } };
 const kernel: Kernel = { ...plainKernel, anisotropy: [0.3, -0.4], effects: [{ centre: 0.5, range: 3, slope: 0.7 }] };
@@ -48,22 +50,25 @@ test.each([0.5, 1.5, 2.5] as const)(
   },
 );
 
-test("each snapshot with gaps is kriged as from its own readings alone", () => {
+test("gaps that are filled first leave each snapshot kriged as from its own readings alone", () => {
   const values = withGaps(drawn(kernel, sites, 8, 3), 0.35);
-  for (const node of range(0, 14)) values.data[node * 8 + 7] = NaN;
-  rowOf(values, 5).fill(NaN);
-  const { mean, variances } = krigeWithGaps(covarianceOf(kernel, sites), values, range(0, 14));
-  for (const t of range(0, 7)) {
-    const measured = range(0, 14).filter((node) => !Number.isNaN(values.data[node * 8 + t]));
-    textbookKriging(textbookCovariance(kernel, sites), measured, range(0, 14)).forEach(
-      ({ weights, variance }, node) => {
-        const estimate = weights.reduce((sum, weight, at) => sum + weight * values.data[measured[at] * 8 + t], 0);
-        expect(mean.data[node * 8 + t]).toBeCloseTo(estimate, 9);
-        expect(variances.data[node * 8 + t]).toBeCloseTo(variance, 9);
-      },
+  const [covariance, stations] = [covarianceOf(kernel, sites), range(0, 11)];
+  for (const t of range(0, 8)) {
+    const snapshot = createMatrix(11, 1, (node) => values.data[node * 8 + t]);
+    const [measured, missing] = [false, true].map((isGap) =>
+      stations.filter((node) => Number.isNaN(snapshot.data[node]) === isGap),
     );
+    for (const node of missing) snapshot.data[node] = 0;
+    const { fill, variance } = krigingFiller(covariance, stations).without(missing)!;
+    fill(snapshot).data.forEach((value, at) => (snapshot.data[missing[at]] = value));
+    const { data } = krigingOperator(covariance, stations).apply(snapshot);
+    const expected = textbookKriging(textbookCovariance(kernel, sites), measured, range(0, 14));
+    expected.forEach(({ weights }, node) => {
+      const estimate = weights.reduce((sum, weight, at) => sum + weight * values.data[measured[at] * 8 + t], 0);
+      expect(data[node]).toBeCloseTo(estimate, 9);
+    });
+    missing.forEach((node, at) => expect(variance[at] * kernel.variance).toBeCloseTo(expected[node].variance, 9));
   }
-  expect([mean.data[7], variances.data[7]]).toEqual([NaN, NaN]);
 });
 
 test("the restricted likelihood is that of the snapshots' differences", () => {
@@ -96,6 +101,12 @@ test.each([0, 0.2])("a fit finds the kernel that drew the data, with a share %s 
     expect(Math.abs(Math.log(fitted[key] / truth[key]))).toBeLessThan(0.25);
 });
 
+/** Fits a kernel, and kriges the first site from all the others. */
+function atFirstSite(places: any, values: any) {
+  const others = range(1, values.rows);
+  return krige(weightSlabs(covarianceOf(fitKernel(places, values), places), others, [0]), 1, pickRows(values, others));
+}
+
 test("no unit of the values, the positions or a covariate changes an estimate", () => {
   const values = drawn(kernel, sites, 5, 7);
   rowOf(values, 0).fill(NaN);
@@ -105,7 +116,7 @@ test("no unit of the values, the positions or a covariate changes an estimate", 
       points: { ...sites.points, coordinates: change(sites.points.coordinates) },
       covariates: { names: ["height"], values: change(sites.covariates.values) },
     };
-    const { mean } = krigeWithGaps(covarianceOf(fitKernel(own, change(values)), own), change(values), [0]);
+    const { mean } = atFirstSite(own, change(values));
     return mean.data.map((x) => x / scale - scale);
   };
   expect(largestGap(estimate(1), estimate(1000))).toBeLessThan(1e-3);
@@ -128,9 +139,9 @@ test("co-located stations, a constant field and a stated range are all fitted", 
   expect(fitted.range).toBe(0.6);
   expect((fitted.nugget * fitted.variance) / 0.2).toBeCloseTo(1, 0);
   const constant = createMatrix(12, 1, (node) => (node ? 7.1 : NaN));
-  const { mean, variances } = krigeWithGaps(covarianceOf(fitKernel(places, constant), places), constant, [0]);
+  const { mean, variances } = atFirstSite(places, constant);
   expect(mean.data[0]).toBeCloseTo(7.1, 6);
-  expect(variances.data[0]).toBe(0);
+  expect(variances[0]).toBe(0);
 });
 
 test("kriging from neighbours stays within a tenth of a deviation of the exact estimate", () => {
@@ -151,7 +162,9 @@ test("kriging from neighbours stays within a tenth of a deviation of the exact e
 
 test("left-out stations have the errors that were expected, and less than inverse distance leaves", () => {
   const places = scattered(50, 12);
-  const check = leaveStationsOut(places, drawn(plainKernel, places, 80, 13), plainKernel)!;
+  const axis = { ...bareAxis("sites", 50, "place"), ...places };
+  const training = asSnapshots(axis, { shape: [50, 80, 1], data: drawn(plainKernel, places, 80, 13).data }, 0);
+  const check = leaveStationsOut(training, fitField)!;
   expect(check.stations).toBe(50);
   expect(check.rmse / check.expectedRmse).toBeCloseTo(1, 1);
   expect(check.coverage).toBeCloseTo(0.95, 1);

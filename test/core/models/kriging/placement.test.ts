@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { distanceBetween } from "../../../../src/core/graph/distance";
+import { distanceBetween } from "../../../../src/core/graph/positions";
 import { covarianceOf } from "../../../../src/core/models/kriging/matern";
-import { bestNodes, expectedErrors, inOrderOfUse } from "../../../../src/core/models/kriging/placement";
+import { expectedErrors, krigingGains } from "../../../../src/core/models/kriging/kriging-gains";
 import { shuffled, uniformSource } from "../../../../src/core/random";
 import { brokenQuotas } from "../../../../src/core/selection/quotas";
-import { roomFor } from "../../../../src/core/selection/room";
-import { noRules } from "../../../../src/core/selection/rules";
+import { noRules, roomFor } from "../../../../src/core/selection/rules";
+import { inOrderOfGain, searchShortlist } from "../../../../src/core/selection/search";
 import { range } from "../../../../src/core/tensor";
+import { largestGap } from "../../../support/datasets";
 import { plainKernel, scattered, textbookCovariance, textbookKriging } from "../../../support/fields";
-import { largestGap } from "../../../support/problems";
 
 const sites = scattered(30, 1);
 const covariance = covarianceOf(plainKernel, sites);
@@ -29,11 +29,11 @@ test.each([[[0, 1, 2]], [[]]])("the expected errors after %j are those of the ex
 
 test("no swap betters the added nodes, and they are ordered by their use", () => {
   const include = [0, 1, 2];
-  const nodes = bestNodes(covariance, { ...noRules(30), include }, 7);
+  const nodes = searchShortlist(krigingGains(covariance), { ...noRules(30), include }, 7);
   const others = all.filter((node) => !nodes.includes(node));
   const swaps = range(3, 7).flatMap((at) => others.map((node) => rmse(nodes.with(at, node))));
   expect(rmse(nodes)).toBeLessThanOrEqual(Math.min(...swaps) * (1 + 1e-6));
-  const order = inOrderOfUse(covariance, include, nodes.slice(3));
+  const order = inOrderOfGain(krigingGains(covariance), include, nodes.slice(3));
   order.forEach((node, k) => {
     const errorWith = (next: number) => rmse([...include, ...order.slice(0, k), next]);
     expect(errorWith(node)).toBe(Math.min(...order.slice(k).map(errorWith)));
@@ -50,7 +50,7 @@ test("no quota, exclusion or spacing is broken", () => {
     const tooClose = (a: number, b: number) => distance(a, b) < 0.2;
     const rules = { ...noRules(30), include: seed % 2 ? [0] : [], exclude: some(0.2), quotas, tooClose };
     if (roomFor(rules, 7) < 7) continue;
-    const nodes = bestNodes(covariance, rules, 7);
+    const nodes = searchShortlist(krigingGains(covariance), rules, 7);
     expect([new Set(nodes).size, brokenQuotas(quotas, nodes)]).toEqual([7, []]);
     expect(nodes.filter((a) => rules.exclude.includes(a) || nodes.some((b) => a !== b && tooClose(a, b)))).toEqual([]);
     tried++;
@@ -71,7 +71,7 @@ test.each([
       .filter((node) => fromHole(node) > 0.28)
       .slice(0, stations);
     const large = covarianceOf({ ...plainKernel, range: 0.4 }, places);
-    const added = bestNodes(large, { ...noRules(size), include }, stations + 3).slice(stations);
+    const added = searchShortlist(krigingGains(large), { ...noRules(size), include }, stations + 3).slice(stations);
     expect(added.map(fromHole).filter((distance) => distance < 0.28).length).toBeGreaterThanOrEqual(2);
     const inHole = shuffled(
       range(0, size).filter((node) => fromHole(node) < 0.28),

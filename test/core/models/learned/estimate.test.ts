@@ -1,8 +1,7 @@
 import { CholeskyDecomposition, Matrix as Oracle } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { rowRange } from "../../../../src/core/linalg/combine";
-import { createMatrix, type Matrix, pickRows } from "../../../../src/core/linalg/matrix";
-import { cycleOf } from "../../../../src/core/models/learned/circulant";
+import { createMatrix, type Matrix, pickRows, rowRange } from "../../../../src/core/linalg/matrix";
+import { cycleOf } from "../../../../src/core/models/learned/lattice";
 import { restoredSpacetime } from "../../../../src/core/models/learned/saved-spacetime";
 import { restoreSpacetime } from "../../../../src/core/models/learned/spacetime";
 import type { Model } from "../../../../src/core/models/model";
@@ -100,9 +99,9 @@ describe.each([
   it.each(patterns)("equals the explicit joint Gaussian given %s", (_, measure) => {
     expect(restoredSpacetime(own.save()).bands.centres.length > 1).toBe(hasBands);
     const readings = measure(rowRange(future, 0, 16));
-    const [belief, expected] = [believe(own, readings), explicit(own, readings)];
-    expectClose(meansOf(belief), expected.means, 1e-7);
-    expectClose(variancesOf(belief), expected.variances, 1e-7);
+    const [posterior, expected] = [believe(own, readings), explicit(own, readings)];
+    expectClose(meansOf(posterior), expected.means, 1e-7);
+    expectClose(variancesOf(posterior), expected.variances, 1e-7);
   });
 });
 
@@ -111,9 +110,9 @@ describe("many readings", () => {
   const own = fit(pastOf(rowRange(long, 0, 400)));
   it.each(patterns.slice(1, 5))("are near the explicit joint Gaussian given %s", (_, measure) => {
     const readings = measure(rowRange(long, 360, 490));
-    const [belief, { means, variances }] = [believe(own, readings), explicit(own, readings)];
+    const [posterior, { means, variances }] = [believe(own, readings), explicit(own, readings)];
     const open = range(0, means.length).filter((e) => Number.isNaN(readings.data[e]));
-    const [found, foundVariances] = [meansOf(belief), variancesOf(belief)];
+    const [found, foundVariances] = [meansOf(posterior), variancesOf(posterior)];
     const offs = open.map((e) => Math.abs(found[e] - means[e]) / Math.sqrt(variances[e]));
     const ratios = open.map((e) => Math.sqrt(foundVariances[e] / variances[e])).sort((a, b) => a - b);
     expect(Math.max(...offs)).toBeLessThan(0.15);
@@ -126,8 +125,8 @@ describe("many readings", () => {
 describe("an estimate", () => {
   it("returns readings as they are, with no variance", () => {
     const readings = withGaps(future, 0.5);
-    const belief = believe(model, readings);
-    const [means, variances] = [meansOf(belief), variancesOf(belief)];
+    const posterior = believe(model, readings);
+    const [means, variances] = [meansOf(posterior), variancesOf(posterior)];
     readings.data.forEach((value, e) => {
       if (Number.isNaN(value)) expect(variances[e]).toBeGreaterThan(0);
       else expect([means[e], variances[e]]).toEqual([value, 0]);
@@ -165,7 +164,7 @@ describe("an estimate", () => {
 
   it("treats a step that is not listed as one without readings", () => {
     const nodes = [range(0, 30).map((k) => 2 * k), [1, 4, 7]];
-    const listed = model.estimate({
+    const listed = model.condition({
       axes: [axis("time", 60), axis("place", 9)],
       nodes,
       values: takeGrid(tensor(future), nodes),
@@ -229,16 +228,16 @@ describe("an estimate", () => {
   });
 
   it("gives the same values by slabs, by rows, and after saving", () => {
-    const belief = believe(model, withGaps(future, 0.2), [0, 3, 8]);
-    const means = meansOf(belief);
+    const posterior = believe(model, withGaps(future, 0.2), [0, 3, 8]);
+    const means = meansOf(posterior);
     expectClose(
-      belief.mean.slab(2, 5).data,
+      posterior.mean.slab(2, 5).data,
       means.filter((_, e) => e % 9 >= 2 && e % 9 < 5),
     );
-    expectClose(belief.mean.rows!(50, 99).data, means.subarray(50 * 9));
+    expectClose(posterior.mean.rows!(50, 99).data, means.subarray(50 * 9));
     const again = believe(restoreSpacetime(structuredClone(model.save())), withGaps(future, 0.2), [0, 3, 8]);
     expect(meansOf(again)).toEqual(means);
-    expect(variancesOf(again)).toEqual(variancesOf(belief));
+    expect(variancesOf(again)).toEqual(variancesOf(posterior));
   });
 
   it.each([{ basis: new Float64Array(5) }, { bands: [] }, { time: 2 }, { channels: [null] }, { chances: undefined }])(

@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import type { Notice } from "../../../../src/core/errors";
-import { rowRange } from "../../../../src/core/linalg/combine";
-import { createMatrix, type Matrix, pickRows, transpose } from "../../../../src/core/linalg/matrix";
+import { createMatrix, type Matrix, pickRows, rowRange, transpose } from "../../../../src/core/linalg/matrix";
 import { sharesOf, weightsBetween } from "../../../../src/core/models/learned/bands";
 import { restoredSpacetime } from "../../../../src/core/models/learned/saved-spacetime";
 import type { Model } from "../../../../src/core/models/model";
 import { noRules } from "../../../../src/core/selection/rules";
+import { select } from "../../../../src/core/selection/select";
 import { range, takeGrid } from "../../../../src/core/tensor";
 import { expectClose } from "../../../support/matrices";
 import {
@@ -24,10 +24,7 @@ import {
 } from "./synthetic";
 
 const picks = (model: Model & { objective: any }, size: number, count: number, place = 1): number[] =>
-  model
-    .objective(place)
-    .best(noRules(size), count)
-    .sort((a: number, b: number) => a - b);
+  select(model.objective(place), "a-optimal", noRules(size), count).nodes;
 const halves = (table: Matrix) => [rowRange(table, 0, table.rows / 2), rowRange(table, table.rows / 2, table.rows)];
 const periodOf = (model: Model) => 1 / restoredSpacetime(model.save()).frequencies[0];
 const cycling = (period: number, steps = 600) =>
@@ -48,9 +45,9 @@ describe("the mean", () => {
 
   it.each([1, 2, 3])("stays constant where nothing repeats, and says so of a given period (seed %i)", (seed) => {
     const notices: Notice[] = [];
-    const past = pastOf(field(400, 20, { seed }), hours(range(0, 400)));
-    expect(restoredSpacetime(fit(past).save()).frequencies).toEqual([]);
-    fit(past, { period: [300], notify: (notice) => notices.push(notice) });
+    const training = pastOf(field(400, 20, { seed }), hours(range(0, 400)));
+    expect(restoredSpacetime(fit(training).save()).frequencies).toEqual([]);
+    fit(training, { period: [300], notify: (notice) => notices.push(notice) });
     expect(notices.map(({ code }) => code)).toEqual(["period-unused"]);
   });
 });
@@ -81,15 +78,15 @@ describe("the bands", () => {
         return pastOf(pickRows(table, steps), hours(steps));
       },
     ],
-  ])("of a history %s carry an estimate between steps, with honest variances", (_, past) => {
+  ])("of a history %s carry an estimate between steps, with honest variances", (_, training) => {
     const [history, future] = halves(field(1600, 18, { memory: 0.95 }));
-    const belief = believe(
-      fit(past(history)),
+    const posterior = believe(
+      fit(training(history)),
       changed(future, (value, t) => (t % 2 ? NaN : value)),
     );
     // Halfway between two steps, the bumps' heights are known to within 0.23, and half the entries are read.
-    expect(rmse(belief, future)).toBeLessThan(0.2);
-    const [means, variances] = [meansOf(belief), variancesOf(belief)];
+    expect(rmse(posterior, future)).toBeLessThan(0.2);
+    const [means, variances] = [meansOf(posterior), variancesOf(posterior)];
     const inside = future.data.filter(
       (value, e) => variances[e] && Math.abs(value - means[e]) < 1.96 * Math.sqrt(variances[e]),
     );
@@ -129,13 +126,14 @@ describe("a fit", () => {
       fit({ axes: pastOf(history).axes.toReversed(), values: tensor(transpose(history)), time: 1 }),
     ];
     const nodes = [picks(swapped, 12, 3, 0), range(0, 200)];
-    const belief = swapped.estimate({
+    const posterior = swapped.condition({
       axes: pastOf(future).axes.toReversed(),
       nodes,
       values: takeGrid(tensor(transpose(future)), nodes),
     });
     const expected = believe(plain, future, picks(plain, 12, 3));
-    for (const of of [meansOf, variancesOf]) expectClose(of(belief), transpose({ ...future, data: of(expected) }).data);
+    for (const of of [meansOf, variancesOf])
+      expectClose(of(posterior), transpose({ ...future, data: of(expected) }).data);
   });
 
   it("lets no channel's unit decide", () => {
@@ -147,37 +145,38 @@ describe("a fit", () => {
       const model = fit({ ...pastOf(history), values: { shape: [200, 12, 2], data: data.subarray(0, 4800) } });
       const nodes = [range(0, 200), picks(model, 12, 6)];
       const truth = { shape: [200, 12, 2], data: data.subarray(4800) };
-      const belief = model.estimate({ axes: pastOf(future).axes, nodes, values: takeGrid(truth, nodes) });
+      const posterior = model.condition({ axes: pastOf(future).axes, nodes, values: takeGrid(truth, nodes) });
       expectClose(
-        belief.mean.slab(3, 8).data,
-        meansOf(belief).filter((_, e) => e % 24 >= 3 && e % 24 < 8),
+        posterior.mean.slab(3, 8).data,
+        meansOf(posterior).filter((_, e) => e % 24 >= 3 && e % 24 < 8),
         1e-6,
       );
-      return meansOf(belief).map((mean, e) => (mean - truth.data[e]) / (e % 2 ? unit : 1));
+      return meansOf(posterior).map((mean, e) => (mean - truth.data[e]) / (e % 2 ? unit : 1));
     });
     expectClose(a, b, 1e-6);
     expect(Math.sqrt(a.reduce((sum, error) => sum + error ** 2, 0) / a.length)).toBeLessThan(0.3);
   });
 
   it("is kept for the same values", () => {
-    const past = pastOf(history);
-    expect(fit(past, { counts: [null, 5] }).trials()).toBe(fit(past).trials());
+    const training = pastOf(history);
+    const [few, many] = [1, 5].map((count) => fit(training, {}, count).folds()[0].model.objective(1).gains);
+    expect(many).toBe(few);
   });
 
   it("has trials that did not learn from their block", () => {
     const shifted = changed(history, (value, t) => (t >= 150 ? value + 100 : value));
-    const { start, end, model } = fit(pastOf(shifted)).trials().at(-1)!;
+    const { start, end, model } = fit(pastOf(shifted)).folds().at(-1)!;
     expect([start, end]).toEqual([150, 200]);
     expect(Math.max(...meansOf(believe(model, rowRange(shifted, start, end), [])))).toBeLessThan(5);
   });
 
   it("covers small and large sensors alike", () => {
-    const [past, truth] = halves(
+    const [training, truth] = halves(
       changed(field(1200, 30, { noise: 0.3, memory: 0.5 }), (value, _, i) => value * 3 ** ((i * 7) % 5)),
     );
-    const model = fit(pastOf(past));
-    const belief = believe(model, truth, picks(model, 30, 6));
-    const [means, variances] = [meansOf(belief), variancesOf(belief)];
+    const model = fit(pastOf(training));
+    const posterior = believe(model, truth, picks(model, 30, 6));
+    const [means, variances] = [meansOf(posterior), variancesOf(posterior)];
     for (const i of range(0, 30).filter((place) => variances[place])) {
       const inside = range(0, 600).filter(
         (t) => (means[t * 30 + i] - truth.data[t * 30 + i]) ** 2 < 3.84 * variances[t * 30 + i],
@@ -188,10 +187,10 @@ describe("a fit", () => {
   });
 
   it.each([400, 2100])("of %i places has low rank, and leans on distance where the history is short", (size) => {
-    const [past, truth] = halves(field(24, size, { bumps: 30, memory: 0, noise: 0.05 }));
+    const [training, truth] = halves(field(24, size, { bumps: 30, memory: 0, noise: 0.05 }));
     const points = { coordinates: createMatrix(size, 1, (i) => i), metric: "euclidean" as const, names: ["x"] };
     const [blind, placed] = [null, points].map((known) =>
-      fit(pastOf(past, undefined, axis("place", size, { points: known }))),
+      fit(pastOf(training, undefined, axis("place", size, { points: known }))),
     );
     expect(restoredSpacetime(placed.save()).bands.basis.cols).toBeLessThan(250);
     const [without, withDistance] = [blind, placed].map((model) =>
@@ -221,14 +220,16 @@ describe("a fit", () => {
   ])("of %s gives finite estimates, in its trials too", (_, table) => {
     for (const role of ["time", "item"] as const) {
       const whole = fit(pastOf(table, axis(role, table.rows)));
-      for (const model of [whole, ...whole.trials().map((trial) => trial.model)]) {
-        const belief = believe(
+      for (const model of [whole, ...whole.folds().map((trial) => trial.model)]) {
+        const posterior = believe(
           model,
           withGaps(field(10, table.cols), 0.2),
           picks(model, table.cols, Math.min(2, table.cols)),
         );
         expect(
-          [...meansOf(belief), ...variancesOf(belief), ...model.objective(1).frame().rows.data].every(Number.isFinite),
+          [...meansOf(posterior), ...variancesOf(posterior), ...model.objective(1).frame().rows.data].every(
+            Number.isFinite,
+          ),
         ).toBe(true);
       }
     }

@@ -1,56 +1,56 @@
 import { covariance } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { rowRange } from "../../../../src/core/linalg/combine";
-import { createMatrix } from "../../../../src/core/linalg/matrix";
-import { gram, multiply, multiplyTransposed } from "../../../../src/core/linalg/multiply";
-import { learnFolds, learnMoments, type Moments, validateRidge } from "../../../../src/core/models/learned/moments";
-import { range, take, unfold } from "../../../../src/core/tensor";
+import { createCache } from "../../../../src/core/cache";
+import { addDiagonal, createMatrix, rowRange, transpose } from "../../../../src/core/linalg/matrix";
+import { multiply, multiplyTransposed } from "../../../../src/core/linalg/multiply";
+import { factorTypes } from "../../../../src/core/models/factor-types";
+import { fold, range, take, unfold } from "../../../../src/core/tensor";
 import { expectClose, oracle, randomMatrix } from "../../../support/matrices";
 import { axis, believe, changed, field, fit, meansOf, pastOf, tensor, withGaps } from "./synthetic";
 
-const covarianceOf = ({ loadings, scales }: Moments) =>
-  multiplyTransposed(loadings, loadings).data.map((value) => value * scales[0] ** 2);
-
-describe("moments", () => {
-  it.each([[[9, 5, 4, 1]], [[3, 30, 2, 1]]])("of the shape %j are the sample's, with orthogonal loadings", (shape) => {
-    const history = { shape, data: randomMatrix(shape[0] * shape[1], shape[2]).data.map((value) => 100 + 3 * value) };
-    const snapshots = oracle(unfold(history, 1)).transpose();
-    const moments = learnMoments(history, 1);
-    expectClose(moments.mean.data, snapshots.mean("column"));
-    expectClose(
-      covarianceOf(moments),
-      covariance(snapshots)
-        .mul(1 - 1 / snapshots.rows)
-        .to1DArray(),
-    );
-    const lengths = oracle(gram(moments.loadings));
-    expect(lengths.norm()).toBeCloseTo(Math.hypot(...lengths.diag()), 9);
-    expect(lengths.diag()).toEqual(lengths.diag().sort((a, b) => b - a));
-  });
-
-  it("of a fold are those of the other steps", () => {
-    const history = { shape: [3, 6, 10, 1], data: randomMatrix(18, 10).data };
-    const { block, moments } = learnFolds(history, 1, 2)[1];
-    const expected = learnMoments(take(history, 2, [0, 1, ...range(4, 10)]), 1);
-    expect(block).toEqual([2, 3]);
-    expectClose(moments.mean.data, expected.mean.data);
-    expectClose(covarianceOf(moments), covarianceOf(expected));
-  });
-
-  it("keep their size when most entries are gaps", () => {
-    const table = field(1500, 24, { memory: 0, noise: 0.5, bumps: 4 });
-    expectClose(
-      covarianceOf(learnMoments(tensor(withGaps(table, 0.6)), 1)),
-      covarianceOf(learnMoments(tensor(table), 1)),
-      0.2,
-    );
-  });
-
-  it("get a larger ridge from a short, noisy history", () => {
-    const [clean, noisy] = [0.001, 1].map((noise) => {
-      const history = tensor(field(30, 60, { memory: 0, noise }));
-      return validateRidge(history, 1, 0, learnFolds(history, 1, 0), 20);
+describe("a learned factor among several", () => {
+  const fitted = (values: any, time = 0) => {
+    const axes = values.shape.slice(0, -1).map((size: number, f: number) => axis(f === time ? "time" : "item", size));
+    return factorTypes.learned.fit({
+      index: 1,
+      axis: axes[1],
+      count: 2,
+      training: { axes, values, time },
+      cache: createCache(),
+      notify() {},
     });
+  };
+  const correlationOf = ({ parameters: { loadings, ridge } }: any) =>
+    addDiagonal(multiplyTransposed(loadings, loadings), ridge).data;
+
+  it("has the sample's mean and, from many snapshots, nearly its covariance", () => {
+    const history = {
+      shape: [300, 6, 4, 1],
+      data: fold(transpose(field(1200, 6, { memory: 0, noise: 0.5 })), [300, 6, 4, 1], 1).data,
+    };
+    const snapshots = oracle(unfold(history, 1)).transpose();
+    const sample = covariance(snapshots);
+    const model = fitted(history);
+    expectClose(model.mean!.data, snapshots.mean("column"));
+    expectClose(correlationOf(model), sample.div(sample.trace() / 6).to1DArray(), 0.1);
+  });
+
+  it("has folds that learned from the other steps alone, wherever time's axis is", () => {
+    const history = { shape: [3, 6, 12, 1], data: randomMatrix(18, 12).data };
+    const { start, end, model } = fitted(history, 2).folds!()[1];
+    expect([start, end]).toEqual([3, 6]);
+    expectClose(model.mean!.data, fitted(take(history, 2, [0, 1, 2, ...range(6, 12)]), 2).mean!.data);
+  });
+
+  it("keeps its covariance when most entries are gaps", () => {
+    const table = field(1500, 24, { memory: 0, noise: 0.5, bumps: 4 });
+    expectClose(correlationOf(fitted(tensor(withGaps(table, 0.6)))), correlationOf(fitted(tensor(table))), 0.2);
+  });
+
+  it("gets a larger ridge from a short, noisy history", () => {
+    const [clean, noisy] = [0.001, 1].map(
+      (noise) => (fitted(tensor(field(30, 60, { memory: 0, noise }))).parameters as any).ridge,
+    );
     expect(clean).toBeLessThan(0.002);
     expect(noisy).toBeGreaterThan(0.2);
   });

@@ -1,11 +1,14 @@
 import { solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { gram } from "../../../../src/core/linalg/multiply";
-import { placeFinder } from "../../../../src/core/models/learned/picks";
+import { residualGains } from "../../../../src/core/models/learned/residual-gains";
+import { candidateRevisits, scheduleOf } from "../../../../src/core/selection/rotation";
 import { noRules } from "../../../../src/core/selection/rules";
 import { sampleCount } from "../../../../src/core/selection/schedule";
+import { searchShortlist } from "../../../../src/core/selection/search";
+import { select } from "../../../../src/core/selection/select";
 import { range } from "../../../../src/core/tensor";
-import { candidateRevisits, chooseRevisit, scheduleOf } from "../../../../src/core/validation/schedule-choice";
+import { chooseRevisit } from "../../../../src/core/validation/schedule-choice";
 import { oracle, randomMatrix } from "../../../support/matrices";
 import { changed, field, fit, pastOf } from "./synthetic";
 
@@ -20,7 +23,11 @@ describe("the picked places", () => {
       const left = covariance.clone().sub(cross.transpose().mmul(solve(covariance.selection(nodes, nodes), cross)));
       return left.diag().reduce((sum, variance, i) => sum + weights[i] * variance, 0);
     };
-    const picked = placeFinder({ basis, core, noise }, { weights, chances: noise.map(() => 1) })(noRules(14), 5)!;
+    const picked = searchShortlist(
+      residualGains({ basis, core, noise }, { weights, chances: noise.map(() => 1) }),
+      noRules(14),
+      5,
+    )!;
     const others = range(0, 14).filter((node) => !picked.includes(node));
     const exchanged = picked.flatMap((_, at) => others.map((other) => error(picked.with(at, other))));
     expect(Math.min(...exchanged)).toBeGreaterThan(error(picked));
@@ -30,7 +37,7 @@ describe("the picked places", () => {
     const tooClose = (a: number, b: number) => Math.abs(a - b) < 3;
     const quotas = [{ name: "east", nodes: range(20, 30), least: 3, most: Infinity }];
     const rules = { ...noRules(30), include: [0], exclude: range(5, 12), tooClose, quotas };
-    const picked = fit(pastOf(field(200, 30))).objective(1).best!(rules, 6)!;
+    const picked = select(fit(pastOf(field(200, 30))).objective(1), "a-optimal", rules, 6).nodes;
     expect(picked).toContain(0);
     expect(picked.filter((node) => node >= 20).length).toBeGreaterThanOrEqual(3);
     expect(picked.filter((a) => rules.exclude.includes(a) || picked.some((b) => a !== b && tooClose(a, b)))).toEqual(
@@ -40,7 +47,7 @@ describe("the picked places", () => {
 
   it("pass over a sensor that seldom reports, but not one that was installed late", () => {
     const table = field(600, 12, { bumps: 3, noise: 0.05 });
-    const best = (history = table) => fit(pastOf(history)).objective(1).best!(noRules(12), 1)![0];
+    const best = (history = table) => select(fit(pastOf(history)).objective(1), "a-optimal", noRules(12), 1).nodes[0];
     const favourite = best();
     expect(best(changed(table, (value, t, i) => (i === favourite && t % 4 ? NaN : value)))).not.toBe(favourite);
     expect(best(changed(table, (value, t, i) => (i === favourite && t < 300 ? NaN : value)))).toBe(favourite);
@@ -51,10 +58,17 @@ describe("schedules", () => {
   it.each([7, 100, 450, 1000, 5000])("spend at most %i samples, and most of them", (samples) => {
     const rules = { ...noRules(30), include: [3] };
     const objective = fit(pastOf(field(100, 30))).objective(1);
-    const paces = candidateRevisits(samples, 100, rules);
-    expect(paces[0].rotation).toBeNull();
-    for (const pace of paces) {
-      const schedule = scheduleOf(pace, objective, rules, 0, 100)!;
+    const revisits = candidateRevisits(samples, 100, rules);
+    expect(revisits[0].rotation).toBeNull();
+    for (const revisit of revisits) {
+      const schedule = scheduleOf(
+        revisit,
+        objective,
+        rules,
+        select(objective, "a-optimal", rules, revisit.count).nodes,
+        0,
+        100,
+      );
       expect(sampleCount(schedule, [100, 30], null)).toBeLessThanOrEqual(samples);
       expect(sampleCount(schedule, [100, 30], null)).toBeGreaterThan(Math.min(samples, 3000) / 2);
       for (const panel of schedule.rotation?.panels ?? [schedule.selected[1]]) expect(panel).toContain(3);
@@ -63,13 +77,13 @@ describe("schedules", () => {
 
   it("move where the signal changes slowly, and stay where it does not", () => {
     const [slow, fast] = [0.98, 0].map((memory) => {
-      const past = pastOf(
+      const training = pastOf(
         changed(field(400, 24, { memory, bumps: 12 }), (value, _, i) => value * (i % 8 === 3 ? 2 : 1)),
       );
-      return chooseRevisit(candidateRevisits(300, 100, noRules(24)), past, fit(past).trials(), noRules(24));
+      return chooseRevisit(candidateRevisits(300, 100, noRules(24)), training, fit(training).folds(), noRules(24));
     });
-    expect(slow.pace.every > 1 || slow.pace.rotation !== null).toBe(true);
+    expect(slow.revisit.every > 1 || slow.revisit.rotation !== null).toBe(true);
     expect(Math.min(...slow.errors)).toBeLessThan(0.6);
-    expect(fast.pace).toEqual({ every: 1, count: 3, rotation: null });
+    expect(fast.revisit).toEqual({ every: 1, count: 3, rotation: null });
   });
 });

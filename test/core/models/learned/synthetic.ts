@@ -56,17 +56,21 @@ export function pastOf(table: Matrix, time = axis("time", table.rows), places = 
   return { axes: [time, places], values: tensor(table), time: 0 };
 }
 
-export function fit(past: Training, options: Partial<FitOptions> = {}): FittedModel {
-  const axes = past.axes.with(past.time, axis(past.axes[past.time].role, 1));
-  return fitSpacetime(past, {
-    axes,
-    counts: [null, 1],
-    period: "auto",
-    cache: createCache(),
-    notify() {},
-    explain() {},
-    ...options,
-  });
+export function fit(training: Training, options: Partial<FitOptions> = {}, count = 1): FittedModel {
+  const axes = training.axes.with(training.time, axis(training.axes[training.time].role, 1));
+  return fitSpacetime(
+    training,
+    {
+      axes,
+
+      period: "auto",
+      cache: createCache(),
+      notify() {},
+      explain() {},
+      ...options,
+    },
+    count,
+  );
 }
 
 /** What a model believes once it has read the given places of a table, gaps and all. */
@@ -77,7 +81,7 @@ export function believe(
   time = axis("time", table.rows),
 ): Posterior {
   const selected = [range(0, table.rows), nodes];
-  return model.estimate({
+  return model.condition({
     axes: [time, axis("place", table.cols)],
     nodes: selected,
     values: takeGrid(tensor(table), selected),
@@ -88,17 +92,17 @@ export function meansOf({ mean }: Posterior): Float64Array {
   return tensorOf(mean).data;
 }
 
-export function variancesOf(belief: Posterior): Float64Array {
-  return belief.variances(
+export function variancesOf(posterior: Posterior): Float64Array {
+  return posterior.variances(
     Int32Array.from(
       range(
         0,
-        belief.mean.shape.reduce((a, b) => a * b),
+        posterior.mean.shape.reduce((a, b) => a * b),
       ),
     ),
   )[0];
 }
 
-export function rmse(belief: Posterior, { data }: Matrix): number {
-  return Math.sqrt(meansOf(belief).reduce((sum, mean, e) => sum + (mean - data[e]) ** 2, 0) / data.length);
+export function rmse(posterior: Posterior, { data }: Matrix): number {
+  return Math.sqrt(meansOf(posterior).reduce((sum, mean, e) => sum + (mean - data[e]) ** 2, 0) / data.length);
 }

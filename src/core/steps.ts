@@ -1,0 +1,34 @@
+// The steps of an axis of time. What counts as the usual step is decided here alone.
+
+export const HOUR = 3_600_000;
+export const DAY = 24 * HOUR;
+/** Steps that differ by less than this share count as equal, as months do. */
+const ALIKE = 0.15;
+
+export function stepsOf(times: ArrayLike<number>): Float64Array {
+  return new Float64Array(Math.max(0, times.length - 1)).map((_, t) => times[t + 1] - times[t]);
+}
+
+export function isLike(step: number, usual: number): boolean {
+  return Math.abs(step - usual) <= ALIKE * usual;
+}
+
+/** The steps between distinct times that are like the lower quartile of them all, ascending. Outages only lengthen steps. */
+export function usualSteps(times: ArrayLike<number>): Float64Array {
+  const steps = stepsOf(Float64Array.from(times).sort())
+    .filter((step) => step > 0)
+    .sort();
+  return steps.filter((step) => isLike(step, steps[(steps.length - 1) >> 2]));
+}
+
+/** The median of the usual steps; infinite where there is none. */
+export function usualStep(times: ArrayLike<number>): number {
+  const steps = usualSteps(times);
+  return steps[(steps.length - 1) >> 1] ?? Infinity;
+}
+
+/** The share of the steps between ascending times that are like the usual one. */
+export function evenShare(times: ArrayLike<number>): number {
+  const [steps, usual] = [stepsOf(times), usualStep(times)];
+  return usual < Infinity ? steps.filter((step) => isLike(step, usual)).length / steps.length : 0;
+}

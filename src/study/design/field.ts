@@ -1,0 +1,92 @@
+// The values over the places as a field, which reaches places without data: for new sensors, estimates elsewhere and maps.
+import { derive } from "../../core/cache";
+import { estimate } from "../../core/estimation/estimate";
+import { type Axis, axisOn, bareAxis } from "../../core/graph/axis";
+import type { Points } from "../../core/graph/graph";
+import { embed, nearestTo } from "../../core/graph/positions";
+import { type Matrix, pickRows, stack } from "../../core/linalg/matrix";
+import type { FactorOptions, FittedModel, Model, Training } from "../../core/models/model";
+import { fitModel, SPATIAL_KIND } from "../../core/models/models";
+import { type Slabs, tensorOf } from "../../core/slabs";
+import { channelSpreads, filledNodes, range, take, type Tensor, unfold } from "../../core/tensor";
+import { type Check, leaveStationsOut } from "../../core/validation/station-check";
+import type { Dataset } from "../../dataset/dataset";
+import { wholeTraining } from "./task";
+
+/** Values along one factor, as places × snapshots × channels. */
+export function asSnapshots(places: Axis, values: Tensor, f: number): Training {
+  const { rows, cols, data } = unfold(values, f);
+  const channels = values.shape[values.shape.length - 1];
+  const axes = [places, bareAxis("snapshots", cols / channels)];
+  return { axes, values: { shape: [rows, cols / channels, channels], data }, time: -1 };
+}
+
+/** The snapshots at the places that have any value, and those places. */
+export function atStations(all: Training): Training & { stations: number[] } {
+  const stations = filledNodes(all.values, 0);
+  return {
+    ...all,
+    axes: all.axes.with(0, axisOn(all.axes[0], stations)),
+    values: take(all.values, 0, stations),
+    stations,
+  };
+}
+
+/** Fits on the stations' snapshots, if there are any, for any places. */
+export function fitField(training: Training | null, places: Axis, own: Partial<FactorOptions> = {}): FittedModel {
+  const factors = [{ kind: SPATIAL_KIND, count: places.size, ...own }, null];
+  return fitModel(training, { axes: [places, bareAxis("snapshots", 1)], factors });
+}
+
+/** How the field does at stations that it has not seen. */
+export function checkField(training: Training, model: Model): Check | null {
+  const like = model.marginal(0)?.parameters;
+  return derive(training.values, "check", () =>
+    leaveStationsOut(training, (rest, places) => fitField(rest, places, { like })),
+  );
+}
+
+/**
+ * Every place's values and deviations, from those at some `nodes`. The errors of those are taken to be alike at
+ * neighbouring nodes, as they are in an outage, and are carried along.
+ */
+export function estimateField(
+  model: FittedModel,
+  places: Axis,
+  nodes: number[],
+  values: Tensor,
+  deviations: Tensor | null,
+): Record<"values" | "deviations", Tensor> {
+  const [, size] = values.shape;
+  const readings = { axes: [places, bareAxis("snapshots", size)], nodes: [nodes, range(0, size)], values };
+  const found = estimate({ model, calibration: model.ownCalibration }, readings, true);
+  const own = tensorOf(found.deviation as Slabs);
+  const carried = deviations && tensorOf(estimate({ model }, { ...readings, values: deviations }, true).mean).data;
+  if (carried) for (let e = 0; e < carried.length; e++) own.data[e] = Math.sqrt(own.data[e] ** 2 + carried[e] ** 2);
+  return { values: tensorOf(found.mean), deviations: own };
+}
+
+/** The places, and some more after them. Each of those takes the covariates of the nearest place. */
+export function withTargets(places: Axis, targets: Matrix): Axis {
+  const { name, role, size, covariates, range: stated } = places;
+  const given = places.points as Points;
+  const points = { ...given, coordinates: stack([given.coordinates, targets]) };
+  const all = { ...bareAxis(name, size + targets.rows, role), points, range: stated };
+  if (!covariates) return all;
+  const [{ positions }, own] = [embed(points), range(0, size)];
+  const nearest = range(size, all.size).map((target) => nearestTo(positions, own, target, 1)[0]);
+  return { ...all, covariates: { ...covariates, values: pickRows(covariates.values, [...own, ...nearest]) } };
+}
+
+/** All of a network's sound values. Several channels count in their own deviations, so that errors are shares of those. */
+export function networkSnapshots(whole: Dataset, f: number): Training | null {
+  const training = wholeTraining(whole);
+  if (!training) return null;
+  return derive(whole.factors[f], "snapshots", () => {
+    const { values } = training;
+    const spreads = channelSpreads(values);
+    const data =
+      spreads.length > 1 ? values.data.map((value, e) => value / (spreads[e % spreads.length] || 1)) : values.data;
+    return atStations(asSnapshots(whole.factors[f], { ...values, data }, f));
+  });
+}

@@ -1,0 +1,119 @@
+import { type Cache, createCache } from "../../core/cache";
+import { InputError, type Notice, type Notify } from "../../core/errors";
+import { type Dataset, placeFactor } from "../../dataset/dataset";
+import { loadTargets } from "../../dataset/places/candidates";
+import { allStudyFiles, loadWithPlaces } from "../../dataset/places/places";
+import { createReader, type Reader } from "../../dataset/source";
+import type { FileSystem } from "../../formats/file-system";
+import { resolveFile } from "../../formats/paths";
+import type { Task } from "../design/task";
+import { withStudyOf } from "../draft/draft";
+import type { Ask } from "../draft/question";
+import type { Study } from "../schema";
+import { type Estimated, estimateDataset, estimatedOn } from "./estimate-dataset";
+
+export interface EstimateOptions {
+  files: FileSystem;
+  /** The study's text, where it differs from the file's or there is no file. */
+  text?: string;
+  /** A table of places, or a GeoJSON area, to estimate in place of the data's own. */
+  at?: string;
+  /** For a data file without a study; by default the likeliest answers are taken. */
+  ask?: Ask;
+  cache?: Cache;
+  onProgress?: (stage: string) => void;
+}
+
+export interface StudyEstimate extends Estimated {
+  notices: Notice[];
+  /** The study's keys that concern a design alone, and so played no part. */
+  designKeys?: string[];
+  /** The files that were read, the study among them. */
+  sources: string[];
+}
+
+/** The keys that say how to pick and test. The budget is not among them, since every study has one. */
+const OF_DESIGNS = {
+  study: ["method", "seed", "noise", "schedule", "horizon", "completion"],
+  factor: ["include", "exclude", "minSpacing", "costs", "groups", "allowed", "forbidden"],
+} as const;
+
+function designKeysOf(study: Study): string[] {
+  return [
+    ...OF_DESIGNS.study.filter((key) => study[key] !== undefined),
+    ...(study.history ? ["history.fraction"] : []),
+    ...OF_DESIGNS.factor.filter((key) => study.factors.some((factor) => factor[key] !== undefined)),
+  ];
+}
+
+/** Nothing is held out, so the task has no history. */
+function taskOf(study: Study, dataset: Dataset, cache: Cache, notify: Notify): Task {
+  return { study, dataset, history: null, cache, notify, explain() {} };
+}
+
+async function estimateAt(reader: Reader, study: Study, at: string, cache: Cache): Promise<Estimated> {
+  const { studyPath, files, notify } = reader;
+  if (!(await files.stat(at))) throw new InputError("there is no such file. Check its path.", { file: at });
+  // The study's own candidates and constraints play no part.
+  const none = {
+    candidates: undefined,
+    covariates: undefined,
+    groups: undefined,
+    allowed: undefined,
+    forbidden: undefined,
+    costs: undefined,
+  };
+  const factors = study.factors.map((factor) => ({ ...factor, ...none, include: [], exclude: [] }));
+  const own = await loadWithPlaces(
+    { ...study, factors },
+    studyPath,
+    files,
+    (notice) => notice.code === "unread-positions" || notify(notice),
+    cache,
+  );
+  const f = placeFactor(own);
+  if (f < 0) {
+    const reason =
+      'the data has no positions, so other places cannot be estimated. Put a table of its stations\' coordinates beside it, or give a factor a "knn" graph from one.';
+    throw new InputError(reason);
+  }
+  const { dataset, nodes, labels } = await loadTargets(reader, study, own, f, at);
+  return estimateDataset(taskOf(study, dataset, cache, notify), (whole) => {
+    const estimated = estimatedOn(whole, f, nodes);
+    return { ...estimated, axes: estimated.axes.with(f, { ...estimated.axes[f], labels, displayNames: null }) };
+  });
+}
+
+/** The table of a snapshot that holds its own positions. Its rows without a value are its gaps. */
+function snapshotTable({ signal, factors: [{ graph }, other] }: Study, studyPath: string): string | undefined {
+  const isOwn = !other && graph?.kind === "knn" && graph.file && graph.file === signal?.file && graph.columns;
+  return isOwn ? resolveFile(studyPath, signal.file) : undefined;
+}
+
+/** Estimates all that the data of a study or a data file lacks, or the places of `at`. The budget plays no part. */
+export async function estimateStudy(input: string, options: EstimateOptions): Promise<StudyEstimate> {
+  const { files, cache = createCache(), onProgress } = options;
+  return withStudyOf(input, { ...options, cache }, async (study, path, reading) => {
+    const own = options.at || study.factors[0].candidates ? undefined : snapshotTable(study, path);
+    const at = options.at ?? own;
+    const notices: Notice[] = [];
+    const notify = (notice: Notice): void => {
+      const isMoot = own && notice.code === "left-out";
+      if (!isMoot && !notices.some(({ text }) => text === notice.text)) notices.push(notice);
+    };
+    const reader = createReader(path, files, notify, cache);
+    onProgress?.("Estimating");
+    const estimated = at
+      ? await estimateAt(reader, study, at, cache)
+      : estimateDataset(taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify));
+    const sources = [path, ...allStudyFiles(study, path), ...(at ? [at] : [])];
+    const quantity = study.signal?.values?.find((column) => typeof column === "string") ?? study.signal?.variable;
+    // The values of a large estimate are worked out when they are read, so it is not copied.
+    return Object.assign(estimated, {
+      quantity,
+      notices,
+      sources,
+      designKeys: reading ? [] : designKeysOf(study),
+    });
+  });
+}

@@ -1,0 +1,171 @@
+// Fills the gaps of places that have data: by the study's model, or by the one that does best on values hidden from it.
+import { inflationFor } from "../../core/estimation/calibration";
+import { calibratedVariances, estimate } from "../../core/estimation/estimate";
+import { bareAxis } from "../../core/graph/axis";
+import { type Graph, productGraph } from "../../core/graph/graph";
+import type { FittedModel, Training } from "../../core/models/model";
+import { factorTypes, fitModel, LEARNED_KIND, type ModelKind, SPATIAL_KIND } from "../../core/models/models";
+import { isOutside } from "../../core/selection/schedule";
+import { type Slabs, tensorOf } from "../../core/slabs";
+import { forEachEntry, range, type Tensor, unfold, unfoldedEntry } from "../../core/tensor";
+import { gapShapedMask, maskedSplit, validate, wholeReadings } from "../../core/validation/hold-out";
+import { figuresOf } from "../../core/validation/measure";
+import { placeFactor } from "../../dataset/dataset";
+import { modelOptions } from "../design/propose";
+import { quiet, type Task, timeFactor } from "../design/task";
+import type { Usage } from "../design/unused-keys";
+import { candidateBands, fixedBand } from "../design/validated-choices";
+
+/** How the gaps were filled. */
+export interface GapCheck {
+  count: number;
+  /** In words that follow "filled". */
+  method: string;
+  /** Known values that were hidden, in gaps of the same shapes, to choose the method and to scale its deviations. */
+  hidden: number;
+  /** The error on those; null where there were none. */
+  rmse: number | null;
+}
+
+/** A model for each factor, or none. */
+interface Candidate {
+  kinds: (ModelKind | null)[];
+  bands: (number[] | null)[];
+}
+
+export interface FilledGaps extends Pick<Usage, "kinds" | "read"> {
+  values: Tensor;
+  deviations: Tensor;
+  check: Omit<GapCheck, "count">;
+}
+
+/** Fewer snapshots show too little of how the nodes vary together. */
+const LEAST_SNAPSHOTS = 12;
+/** Fewer hidden values than this say too little of the deviations to scale them. */
+const LEAST_HIDDEN = 40;
+/** Notices of a fit that concern a design alone. */
+const OF_DESIGNS = ["no-history", "few-places"];
+
+/** The models to try. `time` is -1 where there are too few snapshots to learn from. */
+function candidatesFor(task: Task, time: number, isSparse: boolean): Candidate[] {
+  const { study, dataset } = task;
+  const [{ factors }, place] = [dataset, placeFactor(dataset)];
+  const stated = study.factors.map(({ model }, f) =>
+    model && !factorTypes[model].lack(factors[f], time >= 0) ? model : null,
+  );
+  const plain = stated.map((kind, f) => kind ?? (f === place ? SPATIAL_KIND : null));
+  if (stated.some(Boolean)) {
+    const options = plain.map((kind, f) => {
+      if (!kind || !factorTypes[kind].hasBandwidth) return [null];
+      const band = fixedBand(task, f);
+      return band ? [band] : candidateBands(task, f, factors[f].size - 1);
+    });
+    const count = Math.max(...options.map(({ length }) => length));
+    return range(0, count).map((at) => ({
+      kinds: plain,
+      bands: options.map((own) => own[Math.min(at, own.length - 1)]),
+    }));
+  }
+  const learned = factors.map((_, f) => (f === time ? null : LEARNED_KIND));
+  // Where most values are gaps, as in ratings, each fibre has a pattern of its own, and interpolation is slow and poor.
+  const lists = time < 0 ? [plain] : isSparse ? [learned] : [learned, plain];
+  return lists.map((kinds) => ({ kinds, bands: [] }));
+}
+
+/** Whether all factors but time are learned. They then count as one, so that the model can learn from step to step. */
+function isPooled({ kinds }: Candidate, time: number): boolean {
+  return time >= 0 && kinds.every((kind, f) => kind === (f === time ? null : LEARNED_KIND));
+}
+
+/** The data as steps × all the other factors' nodes. */
+function pooledData({ axes, values, time }: Training): Training {
+  const { rows, cols, data } = unfold(values, time);
+  const graphs = axes.toSpliced(time, 1).map(({ graph }) => graph);
+  const graph = graphs.includes(null) ? null : productGraph(graphs as Graph[], "cartesian");
+  return {
+    axes: [axes[time], { ...bareAxis("nodes", cols), graph }],
+    values: { shape: [rows, cols, 1], data },
+    time: 0,
+  };
+}
+
+function methodText(candidate: Candidate, { axes, time }: Training): string {
+  const others = axes.filter((_, f) => f !== time).map(({ name }) => name);
+  if (isPooled(candidate, time)) return `by what the data shows of how the ${others.join(" × ")} vary together`;
+  const names = new Set(
+    candidate.kinds.map((kind) => (!kind ? "interpolation" : kind === SPATIAL_KIND ? kind : `the ${kind} model`)),
+  );
+  return `by ${[...names].sort().reverse().join(" and ")}`;
+}
+
+/** A candidate's view of the data, and its fit to that or to a part of it. */
+function prepared(
+  task: Task,
+  candidate: Candidate,
+  given: Training,
+): { data: Training; fit(data: Training, task: Task): FittedModel } {
+  const { kinds, bands } = candidate;
+  const isReshaped = isPooled(candidate, given.time) && given.axes.length > 2;
+  const data = isReshaped ? pooledData(given) : given;
+  const allocations = kinds.map((kind, f) => kind && { count: given.axes[f].size, band: bands[f] ?? null });
+  const pooled = { axes: data.axes, factors: [null, { kind: LEARNED_KIND, count: data.axes.at(-1)?.size ?? 0 }] };
+  return {
+    data,
+    fit: (training, own) => fitModel(training, { ...modelOptions(own, allocations, kinds), ...(isReshaped && pooled) }),
+  };
+}
+
+/** Fills one channel's gaps. The task's factors are those of `values`. */
+export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
+  const { study, dataset } = task;
+  const { factors } = dataset;
+  const { shape } = values;
+  const outside = dataset.signal?.outside ?? null;
+  const gaps: number[] = [];
+  forEachEntry(
+    shape,
+    (entry, index) => Number.isNaN(values.data[entry]) && !isOutside(outside, shape, index) && gaps.push(entry),
+  );
+  const named = study.factors.findIndex(({ name }) => name === study.history?.factor);
+  const order = [named, timeFactor(dataset), factors.findIndex((_, f) => f !== placeFactor(dataset)), 0].find(
+    (f) => f >= 0,
+  ) as number;
+  const time = factors.length > 1 && shape[order] >= LEAST_SNAPSHOTS ? order : -1;
+  const whole: Training = { axes: factors, values, time };
+  const isSparse = 2 * gaps.length >= values.data.length;
+  const mask = gapShapedMask(values, order, Int32Array.from(gaps), isSparse);
+  const trials = candidatesFor(task, time, isSparse).map((candidate) => {
+    const { data, fit } = prepared(task, candidate, whole);
+    if (!mask.length) return { candidate, rmse: null, inflation: 1 };
+    const own = data === whole ? mask : mask.map((entry) => unfoldedEntry(shape, time, entry));
+    const split = maskedSplit(data, own, (rest) => fit(rest, quiet(task)));
+    const { channels, splits } = validate([split], Infinity);
+    const [{ posterior, entries, errors }] = splits;
+    const variances = calibratedVariances(posterior, split.model.ownCalibration, entries);
+    return {
+      candidate,
+      rmse: figuresOf(channels).rmse,
+      inflation: mask.length < LEAST_HIDDEN ? 1 : inflationFor(errors, variances),
+    };
+  });
+  const { candidate, rmse, inflation } = trials.reduce((best, trial) =>
+    (trial.rmse ?? 0) < (best.rmse ?? 0) ? trial : best,
+  );
+  const { data, fit } = prepared(task, candidate, whole);
+  const model = fit(data, { ...task, notify: (notice) => OF_DESIGNS.includes(notice.code) || task.notify(notice) });
+  const found = estimate({ model, calibration: model.ownCalibration }, wholeReadings(data.axes, data.values), true);
+  const [means, spreads] = [found.mean, found.deviation as Slabs].map((slabs) => tensorOf(slabs).data);
+  const [filled, deviations] = [values.data.slice(), values.data.map((value) => value * 0)];
+  for (const entry of gaps) {
+    const at = data === whole ? entry : unfoldedEntry(shape, time, entry);
+    filled[entry] = means[at];
+    deviations[entry] = Math.sqrt(inflation) * spreads[at];
+  }
+  return {
+    values: { shape, data: filled },
+    deviations: { shape, data: deviations },
+    check: { method: methodText(candidate, whole), hidden: mask.length, rmse },
+    kinds: candidate.kinds,
+    read: factors.map((_, f) => model.keysRead(data === whole ? f : Number(f !== time))),
+  };
+}
