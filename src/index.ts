@@ -1,3 +1,4 @@
+import { checkFile, type SensorCheck } from "./study/check/check-sensors";
 import { useThreads } from "./core/linalg/kernels";
 import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/signal-arrays";
@@ -29,6 +30,7 @@ export { planCsv } from "./study/output/plan";
 export type { Reconstruction } from "./study/reconstruct";
 export type { Evaluation, FactorResult, Result } from "./study/design/result";
 export { flagsCsv, type NamedSuspect } from "./study/output/flags";
+export { checkSummary, type SensorCheck, type SensorFault } from "./study/check/check-sensors";
 export { summary } from "./study/output/summary";
 export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, Tensor };
 
@@ -43,6 +45,12 @@ export async function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.
 /** How a data file or a study is read. Nothing is designed. */
 export async function inspect(path: string, ask?: Ask): Promise<Inspection> {
   return (await inspectFile(absolutePath(path), nodeFiles, ask)).inspection;
+}
+
+/** Finds the faulty sensors of a data file or a study. */
+export async function checkSensors(data: string | Study, ask?: Ask): Promise<SensorCheck> {
+  const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
+  return (await checkFile(absolutePath(path), { files: nodeFiles, text, ask })).check;
 }
 
 /** Runs a study file, or a study whose paths are relative to the working folder. */
@@ -113,10 +121,10 @@ export async function saveSignal(signal: LabelledSignal, path: string, { overwri
 /** Fills the gaps of a data file or a study, or estimates the places of the table or GeoJSON area `at`. */
 export function estimateStudy(
   data: string | Study,
-  { at, ask }: { at?: string; ask?: Ask } = {},
+  { at, ...options }: { at?: string; ask?: Ask } & readings.ReadingsOptions = {},
 ): Promise<places.StudyEstimate> {
   const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
-  return places.estimateStudy(absolutePath(path), { files: nodeFiles, text, at: at && absolutePath(at), ask });
+  return places.estimateStudy(absolutePath(path), { ...options, files: nodeFiles, text, at: at && absolutePath(at) });
 }
 
 /** Writes a .csv, .npy or .nc file, by the path's extension, and the deviations to `uncertainty`. */

@@ -41,22 +41,22 @@ function sharingNodes(overview: Overview, old?: Overview | null): Overview {
 }
 
 function Page({ state }: { state: PanelState }): VNode {
-  const { title, status, overview, readings, attempt, hasStudy } = state;
+  const { title, status, overview, readings, attempt, hasStudy, opening } = state;
   const shown = useMemo(() => ({ overview, readings }), [overview, readings]);
   const isStuck = !!status && status.type !== "progress";
   // Once the data is on show it stays, while a question's answer or a mended study is tried.
   const [opened] = useState({ data: false });
   opened.data ||= status?.type === "question" || status?.type === "failure";
-  const hasTabs = !!overview || opened.data;
+  const hasTabs = !!overview || opened.data || !isLive;
   // Progress messages must not redraw the charts.
   const results = useMemo(
     () => (
       <main>
         {overview && <Answer />}
-        {hasTabs && <Tabs />}
+        {hasTabs && <Tabs opening={opening} />}
       </main>
     ),
-    [shown, hasTabs],
+    [shown, hasTabs, opening],
   );
   return (
     <ShownContext.Provider value={shown}>

@@ -1,11 +1,13 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
+import type { PanelState } from "../src/views/protocol";
 import { offeredViews, type ViewName } from "../src/views/viewpoint";
 import { Modes } from "./controls/modes";
 import { ShownContext, useRemembered } from "./hooks";
 import { isLive, memory, remember } from "./host";
 import { Compare } from "./views/compare";
 import { Data } from "./views/data";
+import { Health } from "./views/health";
 import { HowMany } from "./views/how-many";
 import { Reconstruction } from "./views/reconstruction";
 import { Schedule } from "./views/schedule";
@@ -19,10 +21,11 @@ const views: Record<ViewName, () => VNode> = {
   Schedule,
   Compare,
   Spectrum,
+  Health,
   Data,
 };
 
-export function Tabs(): VNode {
+export function Tabs({ opening }: Pick<PanelState, "opening">): VNode {
   const { overview, readings } = useContext(ShownContext);
   // New readings open on their reconstruction.
   if (readings && readings.serial !== memory.readings) {
@@ -30,8 +33,12 @@ export function Tabs(): VNode {
     remember("tab", "Reconstruction");
     remember("field", "readings");
   }
+  if (opening && opening.serial !== memory.opening) {
+    remember("opening", opening.serial);
+    remember("tab", opening.view);
+  }
   const [chosen, choose] = useRemembered<ViewName>("tab", "Selection");
-  const offered = overview ? offeredViews(overview, readings, isLive) : (["Data"] as ViewName[]);
+  const offered: ViewName[] = overview ? offeredViews(overview, readings, isLive) : [isLive ? "Data" : "Health"];
   const open = offered.includes(chosen) ? chosen : offered[0];
   const View = views[open];
   const idOf = (name: ViewName): string => `tab-${offered.indexOf(name)}`;

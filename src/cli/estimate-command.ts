@@ -1,9 +1,10 @@
 import { absolutePath, nodeFiles } from "../formats/node-files";
 import { estimateStudy } from "../study/estimate/estimate-study";
 import { ESTIMATE_ENDINGS, estimateFiles, estimateSummary } from "../study/output/estimate-files";
+import type { ReadingsOptions } from "../study/reconstruct";
 import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
 
-interface EstimateFlags extends Overwriting {
+interface EstimateFlags extends Overwriting, ReadingsOptions {
   at?: string;
   out: string;
   uncertainty?: string;
@@ -17,7 +18,13 @@ export async function estimateCommand(input: string, options: EstimateFlags): Pr
   );
   const [out, uncertainty] = names.map((name) => absolutePath(name));
   const at = options.at && absolutePath(options.at);
-  const estimated = await estimateStudy(absolutePath(input), { files: nodeFiles, at, ask, onProgress: progress });
+  const estimated = await estimateStudy(absolutePath(input), {
+    files: nodeFiles,
+    at,
+    ask,
+    trustReadings: options.trustReadings,
+    onProgress: progress,
+  });
   await save(estimateFiles(estimated, out, uncertainty), estimated.sources, options);
   warn(estimated.notices.map((notice) => notice.text));
   console.log(estimateSummary(estimated));

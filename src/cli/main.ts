@@ -7,6 +7,8 @@ import { nodeThreads } from "../formats/node-threads";
 useThreads(nodeThreads());
 
 const FORCE = ["-f, --force", "replace files that exist"] as const;
+const FLAGS = ["--flags <file>", "write the readings that look faulty, by sensor and period (.csv)"] as const;
+const TRUST = ["--trust-readings", "use every reading as it is, however it disagrees with the others"] as const;
 const UNCERTAINTY = ["--uncertainty <file>", "write each entry's standard deviation (.csv or .npy)"] as const;
 
 const program = new Command("graph-sampler")
@@ -31,6 +33,16 @@ program
   .action(async (input, options) => (await import("./inspect-command")).inspect(input, options));
 
 program
+  .command("check")
+  .description("find faulty sensors, by comparing each with the others")
+  .argument("<data>", "a data file, a folder or a NAME.sampler.json")
+  .option("--json", "print every sensor and its faults as JSON")
+  .option(...FLAGS)
+  .option("--report <file>", "write the sensors and their traces as one offline page (.html)")
+  .option(...FORCE)
+  .action(async (data, options) => (await import("./check-command")).checkCommand(data, options));
+
+program
   .command("design")
   .description("pick the nodes to measure, and evaluate the choice")
   .argument("<study>", "a NAME.sampler.json, or a data file")
@@ -53,9 +65,9 @@ program
   .argument("<readings>", "the filled-in plan, a wide table or an array")
   .requiredOption("--out <file>", "write the signal (.csv or .npy)")
   .option(...UNCERTAINTY)
-  .option("--flags <file>", "write the readings that look faulty, by sensor and period (.csv)")
+  .option(...FLAGS)
   .option("--report <file>", "write the estimate and the suspect readings as one offline page (.html)")
-  .option("--trust-readings", "use every reading as it is, however it disagrees with the others")
+  .option(...TRUST)
   .option(...FORCE)
   .action(async (design, readings, options) =>
     (await import("./reconstruct-command")).reconstruct(design, readings, options),
@@ -68,6 +80,7 @@ program
   .option("--at <places>", "a table of places, or a GeoJSON area, to estimate instead")
   .requiredOption("--out <file>", "write the estimate (.csv, .npy or .nc)")
   .option("--uncertainty <file>", "write each entry's standard deviation (.csv, .npy or .nc)")
+  .option(...TRUST)
   .option(...FORCE)
   .action(async (data, options) => (await import("./estimate-command")).estimateCommand(data, options));
 

@@ -51,7 +51,6 @@ const arrayKeys = {
   ),
 };
 
-const nodes = z.array(z.union([z.string(), index], "a label or a 0-based index"));
 const mask = z.strictObject({ file: optional("A path; the signal's own file by default.", text), variable });
 
 const timeParts = z.strictObject({
@@ -71,6 +70,22 @@ const timeParts = z.strictObject({
 const naming = [text, count, z.array(column).check(z.minLength(1)), timeParts] as const;
 const NAMING = 'a column, a list of columns, or the parts of a time such as {"date": "Date", "hour": "Hour"}';
 const labelColumns = z.union(naming, NAMING);
+
+const node = z.union([z.string(), index], "a label or a 0-based index");
+const nodes = z.array(node);
+const period = z.strictObject({
+  node: about(
+    "The sensor; with several factors beside time, a node of each.",
+    z.union([z.string(), index, z.array(node)], "a label, a 0-based index, or a list of them"),
+  ),
+  from: optional("The first step, as a label, a time or a 0-based index; by default the record's first.", node),
+  to: optional("The last step; by default the record's last.", node),
+  channel: optional("The channel's name; by default all.", text),
+  why: optional("A remark.", z.string()),
+});
+
+/** Readings of one sensor that count as gaps. */
+export type Discard = z.infer<typeof period>;
 
 export const signalSchema = z.strictObject({
   file,
@@ -116,6 +131,10 @@ export const signalSchema = z.strictObject({
   stuck: optional(
     "A run of at least this many equal values along time, other than zeros, is a gap.",
     z.int().check(z.gte(2)),
+  ),
+  discard: optional(
+    "Readings that count as gaps, for learning and as truth. A draft lists the faults that its check found. With this key, even if it is empty, the whole record is not checked again.",
+    z.array(period),
   ),
   missing: optional(
     'More tokens or numbers that mean "no value".',

@@ -52,6 +52,8 @@ export interface Places {
 export interface Signal<Values = Tensor | Stream> {
   /** One axis per factor and then always one of channels. NaN where the file has no value. */
   values: Values;
+  /** The values with the readings that the study discards, where it does. */
+  recorded?: Tensor;
   /** The names of the channels, or null where the data has no channel axis (that axis then has length 1). */
   channels: string[] | null;
   /** The unit of each channel; null where it is not known. */
@@ -89,12 +91,13 @@ export function signalOn<Values extends Tensor | Stream>(
   axis: number,
   nodes: number[],
 ): Signal<Values> {
-  const { values, observed, test, outside } = signal;
+  const { values, recorded, observed, test, outside } = signal;
   const mask = (flags: Uint8Array | null): Uint8Array | null => flags && flagsOn(flags, values.shape, axis, nodes);
   const sizes = outside?.axes.map((f) => values.shape[f]) ?? [];
   return {
     ...signal,
     values: (isStream(values) ? streamOn(values, axis, nodes) : take(values, axis, nodes)) as Values,
+    ...(recorded && { recorded: take(recorded, axis, nodes) }),
     observed: mask(observed),
     test: mask(test),
     outside: outside?.axes.includes(axis)

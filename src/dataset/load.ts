@@ -13,7 +13,8 @@ import type { Grid, Spec } from "./layouts/layout";
 import { tableGrid } from "./layouts/layouts";
 import { loadFactor } from "./load-factor";
 import { type Knn, meanPoints } from "./points";
-import { runNotices, withoutStuck } from "./quality/runs";
+import { withoutDiscarded } from "./quality/discard";
+import { withoutStuck, zeroNotices } from "./quality/runs";
 import { sentinelNotices } from "./quality/sentinels";
 import { createReader, type Reader } from "./source";
 
@@ -23,7 +24,7 @@ async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: stri
 
   // A draft loads one file under several studies, which mostly read it alike.
   const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
-  const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined }, orders]);
+  const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined, discard: undefined }, orders]);
   const stored = derive(
     data.kind === "table" ? data.table.cell : data.kind === "container" ? data.container : data,
     String(key),
@@ -64,7 +65,7 @@ async function loadSignal(reader: Reader, spec: Spec, factors: AxisSpec[]): Prom
   const { labels, channels, axes, slabs, outside = null } = grid;
   const units = unitsOf(grid, spec);
   if (slabs && entryCount(slabs.shape) > limits.entries) {
-    const key = (["observed", "test", "stuck"] as const).find((name) => spec[name]);
+    const key = (["observed", "test", "stuck", "discard"] as const).find((name) => spec[name]);
     if (!key) return { signal: { values: slabs, channels, units, outside, observed: null, test: null }, labels, axes };
     const reason = `"${key}" needs the signal in memory, which holds up to ${limits.entries} entries. Remove it, or "select" a part of the data.`;
     throw new InputError(reason, { key: ["signal", key] });
@@ -196,6 +197,6 @@ export async function loadDataset(
     });
   const values = spec.stuck ? withoutStuck(signal.values, time, spec.stuck) : signal.values;
   sentinelNotices(values, spec).forEach(notify);
-  if (time >= 0) runNotices(values, factors, time, spec).forEach(notify);
-  return { factors, signal: { ...signal, values } };
+  if (time >= 0) zeroNotices(values, time, spec).forEach(notify);
+  return withoutDiscarded({ factors, signal: { ...signal, values } }, spec.discard ?? []);
 }

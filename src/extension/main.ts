@@ -1,5 +1,6 @@
 import { commands, type ExtensionContext, Uri, window } from "vscode";
 import type { ExportCommand } from "../views/shown";
+import type { ViewName } from "../views/viewpoint";
 import { estimate, exportOutput, type Given, outputs, reconstruct } from "./exports";
 import { guarded, log } from "./failure";
 import { isSource } from "./files";
@@ -34,16 +35,18 @@ export function activate({ extensionUri: extension, subscriptions }: ExtensionCo
   }
 
   /** Resolves once a data file has its study, or has failed to get one. */
-  async function design(uri: Uri): Promise<void> {
+  async function design(uri: Uri, view?: ViewName): Promise<void> {
     const isData = !(await isSource(uri));
     const wasOpen = panels.has(uri);
     const session = panels.reveal(uri, isData);
+    if (view) session.display.set({ opening: { view, serial: Date.now() } });
     if (wasOpen) void session.run();
     if (isData) await session.current().catch(() => {});
   }
 
   const anyFile = async (inSight?: Uri): Promise<Uri> => inSight ?? askForData();
-  registerOnFile("design", anyFile, design);
+  registerOnFile("design", anyFile, (uri) => design(uri));
+  registerOnFile("check", anyFile, (uri) => design(uri, "Health"));
   registerOnFile("showResults", chooseSource, async (uri) => panels.reveal(uri));
   registerOnFile("reconstruct", chooseSource, (uri, given) => reconstruct(panels.reveal(uri), given));
   registerOnFile("estimate", anyFile, async (uri, given) =>

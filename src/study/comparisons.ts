@@ -1,4 +1,5 @@
 import { InputError, type StudyEdit } from "../core/errors";
+import { quantile } from "../core/linalg/matrix";
 import { factorTypes, modelKinds } from "../core/models/models";
 import { shuffled, uniformSource } from "../core/random";
 import { geometricCounts } from "../core/selection/allocate";
@@ -209,8 +210,7 @@ const BAND_DRAWS = 40;
 const WORK = 6e9;
 
 function quantiles(values: number[]): { low: number; median: number; high: number } {
-  const sorted = Float64Array.from(values).sort();
-  const [low, median, high] = [0.05, 0.5, 0.95].map((share) => sorted[Math.floor(share * sorted.length)]);
+  const [low, median, high] = [0.05, 0.5, 0.95].map((share) => quantile(values, share));
   return { low, median, high };
 }
 

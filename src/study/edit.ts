@@ -48,14 +48,24 @@ function inline(value: unknown): string {
     .replace(/\n */g, " ");
 }
 
-/** A study's text, with a line for each key and for each key of a factor. */
+/** A study's text, with a line for each key, each key of a factor and each discarded period. */
 export function formatStudy(study: Study): string {
+  const signal = (): string => {
+    const { discard = [], ...rest } = study.signal ?? {};
+    return `${inline(rest).slice(0, -2)}, "discard": [\n${discard.map((period) => `    ${inline(period)}`).join(",\n")}\n  ] }`;
+  };
   const block = (object: object, indent: string): string => {
     const lines = Object.entries(object)
       .filter(([, value]) => value !== undefined)
       .map(([key, value]) => {
         const factors = (): string => study.factors.map((factor) => `    ${block(factor, "    ")}`).join(",\n");
-        return `${indent}  "${key}": ${key === "factors" ? `[\n${factors()}\n  ]` : inline(value)}`;
+        const own =
+          key === "factors"
+            ? `[\n${factors()}\n  ]`
+            : key === "signal" && study.signal?.discard?.length
+              ? signal()
+              : inline(value);
+        return `${indent}  "${key}": ${own}`;
       });
     return `{\n${lines.join(",\n")}\n${indent}}`;
   };

@@ -105,7 +105,7 @@ export function reconstructMeasured(
   const [screen, outside] = samePlaces ? [campaign.screen, design.outside] : [null, null];
   const model = restoreModel(campaign.model, campaign.axes);
   const found = estimate({ model, calibration: campaign.calibration, screen, outside }, readings, trustReadings);
-  const suspects = namedSuspects(found.suspects, axes, channels);
+  const suspects = namedSuspects(found.suspects, axes, design);
   const notices = [...earlier, ...lossNotices({ ...design, outside }, readings), ...suspectNotices(suspects)];
   const named = (slabs: Slabs): LabelledSignal => ({
     values: tensorOf(slabs),

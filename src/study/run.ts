@@ -7,6 +7,7 @@ import type { SignalArrays } from "../dataset/signal-arrays";
 import { stampOfFiles } from "../dataset/source";
 import { decodeText } from "../formats/encodings";
 import type { FileSystem } from "../formats/file-system";
+import { healthNotices } from "./check/discard-edits";
 import { checkTask } from "./design/checks";
 import { type Solution, solve, type SolveOptions } from "./design/solve";
 import { splitHistory, type Task } from "./design/task";
@@ -93,7 +94,9 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
   return withStudy(await textOf(path, options), path, async (study) => {
     onProgress?.("Reading the data", 0);
     const { dataset, notices } = await load(study, path, files, cache, options.arrays);
-    return runDataset(study, dataset, path, cache, { onProgress, onFirstAnswer, notices });
+    onProgress?.("Checking the sensors", 0.1);
+    const all = [...healthNotices(study, dataset, cache), ...notices];
+    return runDataset(study, dataset, path, cache, { onProgress, onFirstAnswer, notices: all });
   });
 }
 

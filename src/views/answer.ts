@@ -1,5 +1,7 @@
+import { derive } from "../core/cache";
 import { range } from "../core/tensor";
 import { placeFactor } from "../dataset/dataset";
+import { checkDataset, type CheckedRecord } from "../study/check/check-sensors";
 import { alternativesTo, attempt, compareRandom } from "../study/comparisons";
 import { addSensorsEdits, keepSpotEdits, trySensor } from "../study/design/additions";
 import type { Run } from "../study/run";
@@ -7,6 +9,7 @@ import { standIns } from "../study/stand-ins";
 import { inPlainWords, isEssential } from "./choices";
 import { coastsOf } from "./coasts";
 import { budgetPoint, potentialsOf } from "./curves";
+import { healthView, sensorTrace } from "./health-view";
 import { graphOf } from "./nodes";
 import { placesOf } from "./overview";
 import { spread, stepsPerFilm } from "./reduce";
@@ -23,6 +26,10 @@ function runOf({ run }: Subject): Run {
   return run;
 }
 
+export function recordOf(run: Run): CheckedRecord {
+  return derive(run, "checked", () => checkDataset(run.task.study, run.dataset, run.task.cache));
+}
+
 /** Queries of the data itself need no design, and are answered apart. */
 type QueryKind = Exclude<Query["kind"], "data">;
 
@@ -37,6 +44,8 @@ const answers: {
     return found.map(({ node, weight }) => ({ node, share: Math.abs(weight) / total }));
   },
   steps: ({ design }, { factor }) => planSteps(design, factor),
+  health: (subject) => healthView(recordOf(runOf(subject))),
+  sensor: (subject, { series }) => sensorTrace(recordOf(runOf(subject)), series),
   potentials: ({ design }) => potentialsOf(design),
   random: (subject) => compareRandom(runOf(subject)),
   alternative(subject, { among, index }) {

@@ -1,4 +1,5 @@
 import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
+import { isCheckable } from "../study/check/health";
 import type { Design } from "../study/design/result";
 import { quantityOf } from "../study/inspect/inspect-study";
 import type { NamedSuspect } from "../study/output/flags";
@@ -133,6 +134,7 @@ export function overview(subject: Subject): Overview {
     methods: methodChoices,
     schedule: scheduleView(subject),
     canAdd: place >= 0 && isPlane(factors[place].nodes) && !factors[place].nodes.cells,
+    canCheck: !!run && isCheckable(run.dataset) && run.dataset.factors.length > 1,
     commands: commandsOf(subject, factors),
   };
 }

@@ -1,6 +1,7 @@
 import type { Fix, StudyEdit } from "../core/errors";
 import type { Question } from "../study/draft/question";
 import type { Answer, Command, FieldView, Overview, Query } from "./shown";
+import type { ViewName } from "./viewpoint";
 
 export type Rule = "pinned" | "forbidden" | null;
 
@@ -23,6 +24,8 @@ export interface PanelState {
   readings: FieldView | null;
   /** False for a saved design, and for a data file whose study is not yet drafted. */
   hasStudy: boolean;
+  /** The view that a command asked for. Each request has a higher serial. */
+  opening?: { view: ViewName; serial: number };
   canUndo: boolean;
   canRedo: boolean;
 }

@@ -1,16 +1,20 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { answerQuery } from "./answer";
+import type { CheckedRecord } from "../study/check/check-sensors";
+import { answerQuery, recordOf } from "./answer";
+import { healthView, sensorTrace } from "./health-view";
 import { overview, readingsView } from "./overview";
-import type { Report } from "./protocol";
+import type { PanelState, Report } from "./protocol";
 import { spread, stepsPerFilm } from "./reduce";
 import type { FieldView, Overview, Query } from "./shown";
 import { fieldOf, filmOf, type Subject } from "./subject";
 import { stringifyTyped } from "./typed-json";
 import { axesOf, coastsQuery, firstViewpoint, graphQuery, offeredViews, queriesFrom } from "./viewpoint";
 
+type Assets = Record<"script" | "style", string>;
+
 /** The panel's script and style, which the build puts beside every bundle. */
-export async function bundledAssets(): Promise<{ script: string; style: string }> {
+export async function bundledAssets(): Promise<Assets> {
   const [script, style] = await Promise.all(
     ["js", "css"].map((type) => readFile(join(__dirname, `webview.${type}`), "utf8")),
   );
@@ -45,6 +49,18 @@ function fieldPictures(
   return { films, queries: all.flatMap(({ maps, trace }) => [maps, trace].filter((query) => !!query)) };
 }
 
+/** A report holds this many traces of sensors, the worst first. */
+const TRACES = 60;
+
+function healthAnswers(record: CheckedRecord): Report["answers"] {
+  const view = healthView(record);
+  const all = view.sensors.flatMap(({ series }) => view.channels.map((_, channel) => series + channel));
+  const traces = all
+    .slice(0, TRACES)
+    .map((series): Report["answers"][number] => [{ kind: "sensor", series }, sensorTrace(record, series)]);
+  return [[{ kind: "health" }, view], ...traces];
+}
+
 async function answersOf(subject: Subject, shown: Overview, field: FieldView | null): Promise<Report["answers"]> {
   const pictures = field && fieldPictures(subject, shown, field);
   const answers = pictures?.films ?? [];
@@ -76,26 +92,39 @@ async function answersOf(subject: Subject, shown: Overview, field: FieldView | n
   }
   if (views.includes("How many?")) await store({ kind: "random" });
   if (views.includes("Spectrum")) await store({ kind: "spectrum" });
+  if (views.includes("Health")) answers.push(...healthAnswers(recordOf(subject.run)));
   if (shown.result.added) await store({ kind: "expectedError" });
   return answers;
 }
 
 /**
  * The panel's views as one page that needs no network. With field readings it opens on them, and leaves out the study's
- * own data. The user's text is only ever inside the JSON.
+ * own data.
  */
-export async function reportHtml(given: Subject, assets: { script: string; style: string }): Promise<string> {
+export async function reportHtml(given: Subject, assets: Assets): Promise<string> {
   const subject = given.readings ? { ...given, run: null } : { ...given, abridged: isSlowToVary(given) };
   const shown = overview(subject);
   const { schedule, factors } = shown;
   if (schedule && !schedule.panels && factors[schedule.place].nodes.size > MANY_NODES) schedule.toggle = null;
   const readings = readingsView(subject);
   const title = readings?.title ?? subject.run?.path.replace(/^.*\//, "") ?? "Saved design";
+  const answers = await answersOf(subject, shown, readings ?? shown.field);
+  return pageOf({ title, overview: shown, readings }, answers, assets);
+}
+
+/** The Health view alone. */
+export function healthReportHtml(record: CheckedRecord, title: string, assets: Assets): string {
+  return pageOf({ title, overview: null, readings: null }, healthAnswers(record), assets);
+}
+
+/** The user's text is only ever inside the JSON. */
+function pageOf(
+  shown: Pick<PanelState, "title" | "overview" | "readings">,
+  answers: Report["answers"],
+  assets: Assets,
+): string {
   const fixed = { attempt: 0, status: null, hasStudy: false, canUndo: false, canRedo: false };
-  const report: Report = {
-    state: { source: title, title, overview: shown, readings, ...fixed },
-    answers: await answersOf(subject, shown, readings ?? shown.field),
-  };
+  const report: Report = { state: { source: shown.title, ...shown, ...fixed }, answers };
   // Inside a script element, only these two sequences change how HTML is parsed.
   const script = assets.script.replace(/<(?=\/script|!--)/gi, "\\x3C");
   return `<!doctype html>

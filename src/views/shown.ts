@@ -27,6 +27,8 @@ export interface Overview {
   schedule: ScheduleView | null;
   /** Whether sensors can be added at new places. */
   canAdd: boolean;
+  /** Whether the data has readings in time. */
+  canCheck: boolean;
   /** The commands that apply. */
   commands: Command[];
 }
@@ -167,6 +169,9 @@ export type Query =
   | { kind: "coasts"; box: GeoBox }
   | { kind: "standIns"; factor: number; node: number }
   | { kind: "steps"; factor: number }
+  | { kind: "health" }
+  /** One sensor's channel, by its place among all series. */
+  | { kind: "sensor"; series: number }
   | { kind: "potentials" }
   | { kind: "random" }
   /** Each alternative is a run of its own, so they are asked for one by one, and an edit need not wait for them all. */
@@ -198,6 +203,8 @@ export interface Answers {
   standIns: { node: number; share: number }[];
   /** The steps that the plan covers, and which of them are measured. */
   steps: { steps: Labelled; picked: number[] };
+  health: HealthView;
+  sensor: Film;
   potentials: Potentials;
   random: RandomComparison;
   alternative: Alternative & Annotated & { total: number };
@@ -220,6 +227,36 @@ export interface Annotated {
   hint?: string;
   /** Among schedules. `equal` is the fewest moving sensors found to be as good as the fixed ones. */
   role?: "fixed" | "moving" | "seldom" | "equal";
+}
+
+/** A fault of a sensor, or a period that the study discards for reasons of its own, which has no `kind`. */
+export interface EpisodeView {
+  kind: string | null;
+  channel: number;
+  steps: [number, number];
+  text: string;
+  isDiscarded: boolean;
+  /** What discards it, or restores it. */
+  edits: StudyEdit[];
+}
+
+export interface SensorView {
+  name: string;
+  label: string;
+  /** That of its first channel. */
+  series: number;
+  known: number;
+  needsRepair: boolean;
+  episodes: EpisodeView[];
+}
+
+export interface HealthView extends Pick<FieldView, "channels" | "notices"> {
+  sentence: string;
+  along: Nodes;
+  /** The worst of `total`. */
+  sensors: SensorView[];
+  total: number;
+  discardAll: StudyEdit[];
 }
 
 export interface GraphView {

@@ -38,7 +38,7 @@ export interface Field {
 }
 
 export function testSuspects({ tested, design }: Run): NamedSuspect[] {
-  return namedSuspects(tested?.estimate.suspects ?? [], design.factors, design.channels);
+  return namedSuspects(tested?.estimate.suspects ?? [], design.factors, design);
 }
 
 /** The data as it is, at the places that have any. */

@@ -114,7 +114,8 @@ export function graphQuery({ drawing, digest, hasGraph, cells, size }: Nodes, fa
   return shown ? { kind: "graph", factor, digest } : null;
 }
 
-export type ViewName = "Selection" | "Reconstruction" | "How many?" | "Schedule" | "Compare" | "Spectrum" | "Data";
+export type ViewName =
+  "Selection" | "Reconstruction" | "How many?" | "Schedule" | "Compare" | "Spectrum" | "Health" | "Data";
 
 /** The views that have something to show, in the panel or, without `isLive`, in a report. */
 export function offeredViews(overview: Overview, readings: FieldView | null, isLive: boolean): ViewName[] {
@@ -135,6 +136,10 @@ export function offeredViews(overview: Overview, readings: FieldView | null, isL
     Compare: (hasRun && isSampled) || result.evaluation,
     // A spectrum takes long to compute, so a report has one only where the design rests on it.
     Spectrum: hasRun && !result.added && (hasBand || (isLive && factors.some(({ nodes }) => nodes.hasGraph))),
+    // A report has it where the check was made, and had something to say.
+    Health:
+      overview.canCheck &&
+      (isLive || result.notices.some(({ code }) => ["discarded", "faulty-sensors"].includes(code))),
     Data: hasRun && isLive,
   };
   return (Object.keys(offered) as ViewName[]).filter((name) => offered[name]);

@@ -30,6 +30,22 @@ describe("the built command", { timeout: 60_000 }, () => {
     expect(readdirSync(folder)).toEqual(["a.csv", "sensors.csv"]);
   });
 
+  it("checks the sensors, and writes the faults as JSON, a table and a page", () => {
+    write(
+      "a.csv",
+      wideCsv
+        .split("\n")
+        .map((line, at) => (at > 60 ? line.replace(/[^,]+$/, "4.5") : line))
+        .join("\n"),
+    );
+    const { status, stdout } = sampler("check a.csv --json --flags flags.csv --report health.html");
+    const [sick, sound] = JSON.parse(stdout).sensors;
+    expect([status, sick.label, sick.known, sound.faults]).toEqual([0, "s11", 1, []]);
+    expect(sick.faults).toMatchObject([{ kind: "stuck", from: "2020-01-03T12:00", to: "2020-01-04T23:00" }]);
+    expect(read("flags.csv")).toContain("s11,s11,value,stuck,2020-01-03T12:00,2020-01-04T23:00,36");
+    expect(read("health.html")).toContain("has been stuck at 4.5 since 2020-01-03T12:00");
+  });
+
   it("goes from data to a plan, and from readings alone to the same reconstruction", () => {
     expect(sampler("init a.csv").stdout).toBe("a.sampler.json\n");
     write("a.sampler.json", read("a.sampler.json").replace(/"horizon": \{.*?\},?/, ""));
@@ -79,9 +95,9 @@ describe("the built command", { timeout: 60_000 }, () => {
       );
     };
     const { stderr } = sampler("reconstruct a.design.json plan.csv --out new.csv --flags flags.csv --report r.html");
-    expect(stderr).toContain(`${stuck} was stuck at 85`);
+    expect(stderr).toContain(`${stuck} has been stuck at 85`);
     expect(read("flags.csv")).toContain(`${stuck},value,stuck,2020-01-05T00:00,2020-01-06T05:00,30`);
-    expect(read("r.html")).toContain(`${stuck} was stuck at 85`);
+    expect(read("r.html")).toContain(`${stuck} has been stuck at 85`);
     expect(worstError("new.csv")).toBeLessThan(0.5);
     expect(sampler("reconstruct a.design.json plan.csv --out raw.csv --trust-readings").stderr).not.toContain("stuck");
     expect(worstError("raw.csv")).toBeGreaterThan(5);

@@ -132,11 +132,9 @@ describe("quality", () => {
     ["rain", range(0, 3000).map(() => (random() < 0.7 ? 0 : Math.round(-60 * Math.log(random()) ** 3) / 10))],
   ])("%s holds no sentinel", (_, data) => expect(codesIn(data)).toEqual([]));
 
-  test("a stuck sensor is named, and the remedy makes its run a gap", async () => {
+  test("`stuck` makes a long run of one value a gap", async () => {
     const rows = field(200, (t, s) => (s === 2 && t >= 50 && t < 110 ? 17.77 : value(t, s)));
-    const { warnings } = await wide(rows);
-    expect(warnings).toEqual([expect.stringMatching(/up to 60 steps.*: s2\./)]);
-    const mended = await wide(rows, { stuck: Number(/"stuck": (\d+)/.exec(warnings[0])![1]) });
+    const mended = await wide(rows, { stuck: 12 });
     expect([mended.values, mended.warnings]).toEqual([rows.flat().map((own) => (own === 17.77 ? NaN : own)), []]);
   });
 

@@ -13,6 +13,7 @@ import { data } from "./scenarios/data.js";
 import { design } from "./scenarios/design.js";
 import { explore } from "./scenarios/explore.js";
 import { field } from "./scenarios/field.js";
+import { health } from "./scenarios/health.js";
 import { language } from "./scenarios/language.js";
 import { molene } from "./scenarios/molene.js";
 import { pictures } from "./scenarios/pictures.js";
@@ -26,7 +27,7 @@ const { values: options, positionals: words } = parseArgs({
   options: { pictures: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
   allowPositionals: true,
 });
-const checks = [...molene, ...design, ...data, ...explore, ...field, ...language, ...workspaces];
+const checks = [...molene, ...design, ...data, ...explore, ...field, ...health, ...language, ...workspaces];
 const tests = (options.measure ? timings : options.tour ? tour : options.pictures ? pictures : checks).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );

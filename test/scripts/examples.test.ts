@@ -14,8 +14,9 @@ test.each([
   ["sensors", [336, 80]],
   ["ratings", [200, 300]],
   ["figure", [1502, 573]],
-])("the %s example runs and beats guessing the mean", async (name, sizes) => {
-  const { factors, evaluation } = (await runStudy(join(root, name, `${name}.sampler.json`))).design.result;
+])("the %s example runs without a false alarm, and beats guessing the mean", async (name, sizes) => {
+  const { factors, evaluation, notices } = (await runStudy(join(root, name, `${name}.sampler.json`))).design.result;
   expect(factors.map(({ size }) => size)).toEqual(sizes);
+  expect(notices.map(({ code }) => code).filter((code) => /faulty|suspect|unchecked/.test(code))).toEqual([]);
   expect(evaluation!.rmse).toBeLessThan(evaluation!.baselines.mean!);
 });

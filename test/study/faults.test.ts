@@ -46,7 +46,7 @@ describe.each([
     ["offset", 150, 299, (value: number) => value + 4],
     ["spike", 40, 40, (value: number) => value + 12],
     ["spike", 40, 40, () => 3e9],
-  ])("are named, kept at their own place and kept from spreading: %s from %i", async (kind, from, to, fault) => {
+  ])("are named, and count as gaps, but a spike stays at its own place: %s from %i", async (kind, from, to, fault) => {
     const during = (other: (value: number) => number) => (value: number, t: number) =>
       t >= from && t <= to ? other(value) : value;
     const [faulty, blank] = [await read(during(fault)), await read(during(() => NaN))];
@@ -54,7 +54,9 @@ describe.each([
       { kind, label: site(picked[3]), period: [hour(300 + from), hour(300 + to)] },
     ]);
     expect(distance(faulty.mean, blank.mean, rest)).toBeLessThan(1e-9);
-    expect(faulty.mean[to][picked[3]]).toBe(fault(future[to][picked[3]]));
+    expect(faulty.mean[to][picked[3]]).toBe(
+      kind === "spike" ? fault(future[to][picked[3]]) : blank.mean[to][picked[3]],
+    );
     expect(faulty.warnings.join()).toContain(site(picked[3]));
   });
 

@@ -62,7 +62,7 @@ describe.skipIf(!hasSharedData)("on Molène", () => {
       expect(values.data[300 * 32 + s]).toBeCloseTo(blank.values.data[300 * 32 + s], 9);
       expect(Math.abs(values.data[300 * 32 + s] - truth[s])).toBeLessThan(1.5);
     }
-    expect(notices.map(({ text }) => text).join()).toMatch(/85 at 2014-01-13/);
+    expect(notices.map(({ text }) => text).join()).toMatch(/read 85, which is 7\d too high, at 2014-01-13/);
   });
 
   it.each([{}, { history: undefined }])("add learns nothing from a value of 850, with %j", async (keys) => {

@@ -30,7 +30,9 @@ export async function drafted(record: Record<string, string | Uint8Array>, name:
     );
   });
   const study = JSON.parse(text);
-  const { factors, signal } = await loadDataset(study, path, files, (notice) => notices.push(notice));
+  // As the file has it, whatever the draft discards.
+  const asRead = { ...study, signal: study.signal && { ...study.signal, discard: undefined } };
+  const { factors, signal } = await loadDataset(asRead, path, files, (notice) => notices.push(notice));
   return {
     ...{ study, factors, signal, questions, notices },
     values: signal?.values.data ?? new Float64Array(),

@@ -12,11 +12,13 @@ import { colors } from "../theme";
 export const REACH = 1.96;
 
 /** What a field's true values are called. */
-export const truthOf = ({ of }: FieldView): string => (of === "test" ? "Truth" : "Readings");
+export const truthOf = ({ of }: Pick<FieldView, "of">): string => (of === "test" ? "Truth" : "Readings");
 
 export function TraceChart(props: {
   title: string;
-  field: FieldView;
+  field: Pick<FieldView, "of" | "channels">;
+  /** What the estimate is called. */
+  estimated?: string;
   channel: number;
   along: Nodes;
   trace: Film;
@@ -26,7 +28,7 @@ export function TraceChart(props: {
   step?: number;
   onStep?(step: number): void;
 }): VNode {
-  const { title, field, channel, along, trace, height, suspect = [], step, onStep } = props;
+  const { title, field, channel, along, trace, height, suspect = [], estimated = "Estimate", step, onStep } = props;
   const { steps: x, truth, estimate, deviation, measured, ranges } = trace;
   const { name, unit } = field.channels[channel];
   const places = x.map((_, i) => i);
@@ -42,7 +44,7 @@ export function TraceChart(props: {
       title={title}
       legend={[
         hasTruth && [truthOf(field), "currentColor", "line"],
-        ["Estimate", colors.blue, "line"],
+        [estimated, colors.blue, "line"],
         hasBand && ["95%", colors.blue, "band"],
         dotted.length > 0 && ["Measured", colors.orange, "speck"],
         suspect.length > 0 && ["Suspect", colors.red, "band"],
@@ -91,7 +93,7 @@ export function TraceChart(props: {
       }}
       describe={(pointer) => {
         const i = placeAt(pointer);
-        return `${nameOf(along, x[i])}\n${truthOf(field)}: ${text(truth[i])}\nEstimate: ${text(estimate[i])}`;
+        return `${nameOf(along, x[i])}\n${truthOf(field)}: ${text(truth[i])}\n${estimated}: ${text(estimate[i])}`;
       }}
       onPick={(pointer) => onStep?.(x[placeAt(pointer)])}
     />

@@ -1,5 +1,5 @@
 import { boundedLeastSquares } from "../linalg/cholesky";
-import { addScaled, createMatrix, inner, type Matrix, rowOf } from "../linalg/matrix";
+import { addScaled, createMatrix, inner, type Matrix, quantile, rowOf } from "../linalg/matrix";
 import type { Posterior } from "../models/model";
 import { Z_95 } from "../random";
 import { joined } from "../tensor";
@@ -51,8 +51,7 @@ function byChannel({ posterior, entries, errors }: PosteriorErrors, channels: nu
 
 /** The value that 95% of the finite ones stay under; 0 where there is none. */
 function quantile95(values: Float64Array): number {
-  const finite = values.filter(Number.isFinite).sort();
-  return finite[Math.floor(COVERED * finite.length)] ?? 0;
+  return quantile(values.filter(Number.isFinite), COVERED) || 0;
 }
 
 /** The factor on the weights under which 95% of the errors lie inside their interval. */

@@ -5,7 +5,7 @@ import { isOutside, type Outside } from "../selection/schedule";
 import { edited, type Slabs } from "../slabs";
 import { entryCount, fibresOf, forEachEntry, unfoldedEntry } from "../tensor";
 import type { Screen } from "./screen";
-import { findSuspects, type Suspect } from "./suspects";
+import { findSuspects, spikesOf, type Suspect } from "./suspects";
 
 /** Entries are counted in 32 bits. */
 const MOST_ENTRIES = 2 ** 31 - 1;
@@ -70,17 +70,15 @@ function widened(posterior: Posterior, inflation: Float64Array): Posterior {
   };
 }
 
-/** Puts each suspect reading back at its own place: it may be a real event there. */
-function withSuspects(mean: Slabs, suspects: Suspect[]): Slabs {
+/** Puts each spike back at its own place: it may be a real event there. */
+function withSpikes(mean: Slabs, suspects: Suspect[]): Slabs {
   const { shape, axis } = mean;
   const fibres = entryCount(shape.with(axis, 1));
-  const kept = suspects.flatMap(({ nodes, channel, time, steps, values }) =>
-    steps.map((step, at) => {
-      const index = [...nodes.with(time, step), channel];
-      const entry = index.reduce((sum, node, f) => sum * shape[f] + node, 0);
-      return { node: index[axis], fibre: unfoldedEntry(shape, axis, entry) % fibres, value: values[at] };
-    }),
-  );
+  const kept = spikesOf(suspects, shape).map(([entry, value]) => {
+    const at = unfoldedEntry(shape, axis, entry);
+    return { node: Math.floor(at / fibres), fibre: at % fibres, value };
+  });
+  if (!kept.length) return mean;
   return edited(mean, ({ rows, cols, data }, firstNode, firstFibre) => {
     for (const { node, fibre, value } of kept) {
       const [row, col] = [node - firstNode, fibre - firstFibre];
@@ -110,7 +108,7 @@ export function deviationWithin(posterior: Posterior, calibration: Matrix, outsi
   return withinDomain(deviationOf(posterior, calibration), outside);
 }
 
-/** The one way from readings to an estimate. Unless they are trusted, suspect readings are kept from spreading. */
+/** The one way from readings to an estimate. Unless they are trusted, suspect readings count as gaps. */
 export function estimate(
   { model, calibration = null, screen = null, outside = null }: Estimator,
   readings: Readings,
@@ -123,11 +121,13 @@ export function estimate(
     );
   const { suspects, sound, inflation } = trust
     ? { suspects: [], sound: readings.values, inflation: null }
-    : findSuspects(screen, readings);
+    : // Picked sensors lie far apart, so only a history can tell a spike from a local event.
+      findSuspects(screen, readings, screen !== null);
   const own = model.condition({ ...readings, values: sound });
+
   const posterior = inflation ? widened(own, inflation) : own;
   return {
-    mean: withinDomain(suspects.length ? withSuspects(posterior.mean, suspects) : posterior.mean, outside),
+    mean: withinDomain(withSpikes(posterior.mean, suspects), outside),
     deviation: calibration && deviationWithin(posterior, calibration, outside),
     suspects,
     posterior,

@@ -1,11 +1,13 @@
 import { leaveOneOut } from "../gaussian/conditioning";
-import { cholesky, choleskyInverse } from "../linalg/cholesky";
+import { cholesky, choleskyInverse, inverseOf } from "../linalg/cholesky";
 import { columnMoments, createMatrix, type Matrix, pickRows } from "../linalg/matrix";
 import { gram } from "../linalg/multiply";
 import { channelMeans, channelSpreads, range, type Tensor, unfold } from "../tensor";
+import { closest, type Relations } from "./faults/peers";
+import { repeats } from "./faults/series";
 
 /** The steps at which one series of a record has a value, and those values. */
-export function seriesOf({ rows, cols, data }: Matrix, column: number): { steps: number[]; values: number[] } {
+function seriesOf({ rows, cols, data }: Matrix, column: number): { steps: number[]; values: number[] } {
   const [steps, values]: number[][] = [[], []];
   for (let step = 0; step < rows; step++) {
     if (Number.isNaN(data[step * cols + column])) continue;
@@ -13,22 +15,6 @@ export function seriesOf({ rows, cols, data }: Matrix, column: number): { steps:
     values.push(data[step * cols + column]);
   }
   return { steps, values };
-}
-
-/** The places of a series from `start` up to `end`. */
-export interface Stretch {
-  start: number;
-  end: number;
-}
-
-/** The runs of one repeated value that are at least `least` long. */
-export function repeats(values: number[], least: number): Stretch[] {
-  const runs: Stretch[] = [];
-  for (let start = 0, end = 1; start < values.length; start = end++) {
-    while (end < values.length && values[end] === values[start]) end++;
-    if (end - start >= least) runs.push({ start, end });
-  }
-  return runs;
 }
 
 /** The mean of largest magnitude over `width` values in a row; 0 where there are fewer. */
@@ -41,34 +27,6 @@ export function peakMean(values: number[], width: number): number {
   return peak / width;
 }
 
-/** The stretch that a shift to `level` explains best: that of the largest sum of value / level − ½ (Kadane's scan). */
-export function shiftedStretch(values: number[], level: number): Stretch {
-  let best = { start: 0, end: 0 };
-  for (let at = 0, start = 0, sum = 0, most = 0; at < values.length; at++) {
-    if (sum <= 0) [start, sum] = [at, 0];
-    sum += values[at] / level - 0.5;
-    if (sum > most) [best, most] = [{ start, end: at + 1 }, sum];
-  }
-  return best;
-}
-
-export function meanOf(values: number[], { start, end }: Stretch, power: 1 | 2 = 1): number {
-  let sum = 0;
-  for (let at = start; at < end; at++) sum += power === 1 ? values[at] : values[at] * values[at];
-  return sum / (end - start);
-}
-
-/** The values on either side of a stretch's start that are compared. */
-const ONSET = 24;
-
-/** Whether a stretch begins with the series, or with a step of at least half of its mean. */
-export function isSudden(values: number[], stretch: Stretch): boolean {
-  const { start, end } = stretch;
-  const after = meanOf(values, { start, end: Math.min(end, start + ONSET) });
-  const before = start ? meanOf(values, { start: Math.max(0, start - ONSET), end: start }) : 0;
-  return (after - before) / meanOf(values, stretch) >= 0.5;
-}
-
 /** How some series move together. A record of them has a row for each step and a column for each series. */
 export interface Peers {
   /** NaN for a series that never had a value. */
@@ -78,7 +36,7 @@ export interface Peers {
   precision: Matrix;
 }
 
-export function standardScores({ rows, cols, data }: Matrix, { mean, spread }: Pick<Peers, "mean" | "spread">): Matrix {
+function standardScores({ rows, cols, data }: Matrix, { mean, spread }: Pick<Peers, "mean" | "spread">): Matrix {
   return createMatrix(rows, cols, (t, i) => (data[t * cols + i] - mean[i]) / spread[i]);
 }
 
@@ -106,16 +64,18 @@ export interface Screen extends Peers {
   widths: Float64Array;
   /** For each channel, the mean square of those scores in the sound record. */
   levels: Float64Array;
-  limits: {
-    /** Of a value, in its series' deviations. */
-    value: number;
-    /** Of a single score. */
-    spike: number;
-    /** Of the mean score over each of `WINDOWS`. */
-    offsets: number[];
-    /** Of the length of a run of one value. */
-    run: number;
-  };
+  limits: Limits;
+}
+
+export interface Limits {
+  /** Of a value, in its series' deviations. */
+  value: number;
+  /** Of a single score. */
+  spike: number;
+  /** Of the mean score over each of `WINDOWS`. */
+  offsets: number[];
+  /** Of the length of a run of one value. */
+  run: number;
 }
 
 /** The numbers of readings over which an offset is looked for. */
@@ -138,12 +98,7 @@ export function clipped(scores: number[], width: number, limit: number): number[
 }
 
 /** For each channel, the mean square of the clipped scores; 0 where it has none. */
-export function meanSquares(
-  { cols, data }: Matrix,
-  widths: Float64Array,
-  limit: number,
-  channels: number,
-): Float64Array {
+function meanSquares({ cols, data }: Matrix, widths: Float64Array, limit: number, channels: number): Float64Array {
   const squares = data.map((value, e) => Math.min(Math.abs(value / widths[e % cols]), limit) ** 2);
   return channelMeans({ shape: [data.length / channels, channels], data: squares });
 }
@@ -207,4 +162,24 @@ export function learnScreen(sound: Tensor, time: number): Screen | null {
     levels,
     limits: { value: GROSS * Math.max(1, largest(scaled.data)), spike, offsets, run },
   };
+}
+
+/** The screen as the detector takes it. */
+export function relationsOf({ mean, spread, precision, widths }: Screen, channels: number): Relations {
+  const { cols, data } = inverseOf(precision);
+  const correlation = (a: number, b: number): number =>
+    data[a * cols + b] / Math.sqrt(data[a * (cols + 1)] * data[b * (cols + 1)]);
+  const peers = range(0, cols).map((series) => {
+    const alike = range(0, cols).filter((other) => (other - series) % channels === 0);
+    return closest(series, alike, (at) => correlation(series, alike[at]));
+  });
+  return { levels: mean, scales: spread, widths, peers, correlation, relearn() {} };
+}
+
+/** For each channel, how much harder sound readings are to predict from each other than the history's were, in variance; at least 1. */
+export function inflationOf(screen: Screen, sound: Matrix): Float64Array {
+  const { precision, widths, limits, levels } = screen;
+  const scores = createMatrix(sound.rows, sound.cols);
+  leaveOneOut(precision, standardScores(sound, screen), range(0, sound.rows), scores);
+  return meanSquares(scores, widths, limits.spike, levels.length).map((square, c) => Math.max(1, square / levels[c]));
 }

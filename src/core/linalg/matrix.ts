@@ -152,8 +152,33 @@ export function keptLeading(matrix: Matrix, count: number): Matrix {
   return count >= matrix.cols ? matrix : derive(matrix, `leading ${count}`, () => leadingColumns(matrix, count));
 }
 
-export function median(numbers: number[]): number {
-  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+/** The value that this share of the numbers lies below, NaN aside; NaN where there is none. By Hoare's selection. */
+export function quantile(numbers: ArrayLike<number>, share: number): number {
+  const values = new Float64Array(numbers.length);
+  let count = 0;
+  for (let at = 0; at < numbers.length; at++) if (!Number.isNaN(numbers[at])) values[count++] = numbers[at];
+  if (!count) return NaN;
+  const rank = Math.min(count - 1, Math.floor(share * count));
+  for (let low = 0, high = count - 1; low < high;) {
+    const pivot = values[rank];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const swapped = values[left];
+      values[left++] = values[right];
+      values[right--] = swapped;
+    }
+    if (right < rank) low = left;
+    if (left > rank) high = right;
+  }
+  return values[rank];
+}
+
+export function median(numbers: ArrayLike<number>): number {
+  return quantile(numbers, 0.5);
 }
 
 /** For each column, the number of its known entries, their mean (0 if none), and their squared distances from it. */

@@ -1,14 +1,10 @@
 import { type Notice, valueFixes } from "../../core/errors";
-import { entryCount, fibresOf, type Tensor } from "../../core/tensor";
+import { fibresOf, type Tensor } from "../../core/tensor";
 import type { SignalSpec } from "../data-schema";
-import type { FactorData } from "../dataset";
-import { listed } from "../labels";
 
 /** Of a larger signal, an even sample of its series is looked at. */
 const MOST_ENTRIES = 2_000_000;
-const [SHORTEST_STUCK, SHORTEST_OUTAGE] = [12, 3];
-/** A run is stuck if chance, at the rate at which the signal repeats a value, would give it less often than this. */
-const CHANCE = 1e-9;
+const SHORTEST_OUTAGE = 3;
 
 /** Visits each run of two or more equal values along an axis, by its first entry, in every `every`th series. */
 function forEachRun(
@@ -41,11 +37,8 @@ export function withoutStuck(values: Tensor, axis: number, shortest: number): Te
 }
 
 /** Zeros that a signal drops to from its usual level, unlike rain, or traffic at night. */
-function zeroNotices(
-  { data }: Tensor,
-  runs: { first: number; length: number; stride: number }[],
-  { missing = [] }: SignalSpec,
-): Notice[] {
+export function zeroNotices(values: Tensor, time: number, { missing = [] }: SignalSpec): Notice[] {
+  const { data } = values;
   if (!data.includes(0)) return [];
   const step = 1 + 2 * Math.floor(data.length / 20_000);
   const sample = Float64Array.from({ length: Math.floor(data.length / step) }, (_, at) => data[at * step]).filter(
@@ -60,9 +53,11 @@ function zeroNotices(
     others.every((value) => value <= 10 && Number.isInteger(2 * value))
   )
     return [];
-  const edges = runs
-    .flatMap(({ first, length, stride }) => [data[first - stride], data[first + length * stride]])
-    .filter(Boolean);
+  const edges: number[] = [];
+  forEachRun(values, time, Math.ceil(data.length / MOST_ENTRIES), (first, length, stride) => {
+    if (data[first] === 0 && length >= SHORTEST_OUTAGE)
+      edges.push(...[data[first - stride], data[first + length * stride]].filter(Boolean));
+  });
   const isAbrupt =
     edges.length > 0 && edges.sort((a, b) => a - b)[edges.length >> 1] > 0.7 * median && high < 4 * median;
   if (!isAbrupt && !(low > high - low)) return [];
@@ -75,43 +70,4 @@ function zeroNotices(
       remedies: valueFixes(["signal", "missing"], [["Read 0 as no value", [...missing, 0]]]),
     },
   ];
-}
-
-/** Notices of outages written as zeros, and of sensors that stick, along the axis of time. */
-export function runNotices(values: Tensor, factors: FactorData[], time: number, spec: SignalSpec): Notice[] {
-  const { shape, data } = values;
-  const every = Math.ceil(data.length / MOST_ENTRIES);
-  const zeros: Parameters<typeof zeroNotices>[1] = [];
-  const long: { first: number; length: number }[] = [];
-  let repeats = 0;
-  forEachRun(values, time, every, (first, length, stride) => {
-    if (data[first] === 0) return void (length >= SHORTEST_OUTAGE && zeros.push({ first, length, stride }));
-    repeats += Math.min(length, SHORTEST_STUCK) - 1;
-    if (length >= SHORTEST_STUCK) long.push({ first, length });
-  });
-  const entries = data.length / every;
-  const shortest = Math.max(
-    SHORTEST_STUCK,
-    Math.ceil(Math.log(CHANCE / entries) / Math.log(Math.min(0.99, (2 * repeats + 1) / entries))),
-  );
-  const candidates = long.filter(({ length }) => length >= shortest);
-  // A value at which many sensors rest is the end of a scale, such as a humidity of 100%.
-  const node = factors.findIndex((_, f) => f !== time);
-  const nodeOf = (entry: number): number => Math.floor(entry / entryCount(shape.slice(node + 1))) % shape[node];
-  const resting = new Map<number, Set<number>>();
-  for (const { first } of candidates)
-    resting.set(data[first], (resting.get(data[first]) ?? new Set<number>()).add(nodeOf(first)));
-  const stuck =
-    node < 0 || factors[node].raster ? [] : candidates.filter(({ first }) => (resting.get(data[first])?.size ?? 0) < 3);
-  const nodes = [...new Set(stuck.map(({ first }) => nodeOf(first)))];
-  const notices = zeroNotices(values, zeros, spec);
-  if (!nodes.length || nodes.length > Math.max(1, shape[node] / 2)) return notices;
-  const longest = stuck.reduce((most, { length }) => Math.max(most, length), 0);
-  const names = nodes.map((at) => factors[node].labels?.[at] ?? String(at));
-  return notices.concat({
-    code: "stuck",
-    text: `These ${factors[node].name} repeat one value for up to ${longest} steps, and may be stuck: ${listed(names)}. If so, set "stuck": ${shortest}.`,
-    place: { key: ["signal"] },
-    remedies: valueFixes(["signal", "stuck"], [[`Read runs of ${shortest} or more equal values as gaps`, shortest]]),
-  });
 }

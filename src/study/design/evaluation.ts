@@ -68,7 +68,7 @@ export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "
   const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
   // Without a history, a screen takes these very readings for sound, but for their outliers.
   const screen = task.history || trainingOf(task)?.outliers.length ? screenOf(task, schedule) : null;
-  const found = estimate({ model, screen, outside }, readings);
+  const found = estimate({ model, screen, outside }, readings, !task.history && !screen);
   const truth = isStream(values) ? values : masked(values, mask, 1);
   return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, schedule, residuals) };
 }
@@ -245,13 +245,13 @@ function noteOffset(task: Task, { readings }: Test, { rmse }: Evaluation): void 
 export function noteTest(task: Task, result: Result, tested: Test): void {
   const { study, dataset, notify } = task;
   const { evaluation, uncertainty } = result;
-  const channels = dataset.signal?.channels ?? null;
+
   const gaps = completesSamples(task) && !study.completion && gapCount(heldValues(dataset) as Tensor);
   if (gaps) {
     const text = `The signal has ${gaps} gaps. They were completed by GRALS with default settings, and its estimates stand in where a sample has no value. Errors cover true values only. Add "completion" to choose the settings.`;
     notify({ code: "completed", text, place: { key: ["signal", "test"] } });
   }
-  suspectNotices(namedSuspects(tested.estimate.suspects, dataset.factors, channels)).forEach(notify);
+  suspectNotices(namedSuspects(tested.estimate.suspects, dataset.factors, dataset.signal as Signal)).forEach(notify);
   if (!evaluation) return;
   noteBaselines(task, result, evaluation);
   noteOffset(task, tested, evaluation);

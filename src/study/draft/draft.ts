@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { withoutEnding } from "../../formats/open";
+import { withoutFaults } from "../check/discard-edits";
 import { formatStudy } from "../edit";
 import { isStudy, withStudy } from "../parse";
 import type { Study } from "../schema";
@@ -87,9 +88,12 @@ export async function draftStudy(
   ask: Ask = async () => 0,
   options: DraftOptions = {},
 ): Promise<Draft> {
-  const found = await findReading(dataPath, files, ask, options);
+  const { cache = createCache() } = options;
+  const found = await findReading(dataPath, files, ask, { ...options, cache });
   if ("text" in found) return { ...found, existing: true };
-  const { path, study, dataset } = found;
+  const { path } = found;
+  options.onProgress?.("Checking the sensors");
+  const { study, dataset } = withoutFaults(found.study, found.dataset, cache);
   options.onProgress?.("Trying models");
   return { path, text: formatStudy(chooseSettings(study, dataset, path)), existing: false };
 }

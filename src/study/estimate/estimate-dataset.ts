@@ -2,6 +2,7 @@
 import { once, withFields } from "../../core/cache";
 import { InputError } from "../../core/errors";
 import { LEAST_COVERAGE } from "../../core/estimation/calibration";
+import { spikesOf } from "../../core/estimation/suspects";
 import { type Axis, axisOn } from "../../core/graph/axis";
 import { createMatrix, sumOf } from "../../core/linalg/matrix";
 import { FEWEST_PLACES, type Training } from "../../core/models/model";
@@ -24,9 +25,11 @@ import {
 import type { Check } from "../../core/validation/station-check";
 import { datasetOn, inMemory, isHeld, placeFactor, type Signal, windowLength } from "../../dataset/dataset";
 import { limits } from "../../formats/limits";
+import { findingsOf, needsCheck } from "../check/health";
 import { asSnapshots, checkField, estimateField, fitField } from "../design/field";
 import { noteTraining, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
 import { noteUnusedKeys, type Usage } from "../design/unused-keys";
+import { namedSuspects, suspectNotices } from "../output/flags";
 import { fillGapsOf, type GapCheck } from "./gap-filling";
 
 /** How one channel was estimated, and how well that did on known values. */
@@ -39,7 +42,7 @@ export interface ChannelEstimate {
   places: { count: number; model: string; check: Check | null } | null;
 }
 
-/** Every known value as it is, and an estimate of every other. */
+/** Every sound reading as it is, and an estimate of every other. */
 export interface Estimated {
   axes: Axis[];
   /** An axis per factor, and one of channels. NaN outside the domain. */
@@ -127,8 +130,23 @@ function interleaved(parts: Tensor[]): Tensor {
   };
 }
 
+/** The task with gaps in place of faulty readings, and the spikes among those by their entries: they may be real. */
+function withoutSuspects(task: Task): { task: Task; spikes: [entry: number, value: number][] } {
+  const { study, dataset, cache, notify } = task;
+  if (!needsCheck(study, dataset, notify)) return { task, spikes: [] };
+  const signal = dataset.signal as Signal<Tensor>;
+  const { suspects, sound } = findingsOf(dataset, cache);
+  if (!suspects.length) return { task, spikes: [] };
+  suspectNotices(namedSuspects(suspects, dataset.factors, signal)).forEach(notify);
+  return {
+    task: { ...task, dataset: { ...dataset, signal: { ...signal, values: sound } } },
+    spikes: spikesOf(suspects, sound.shape),
+  };
+}
+
 /** Each channel is a quantity of its own, with its own model. */
-function estimateHeld(task: Task): Estimated {
+function estimateHeld(given: Task): Estimated {
+  const { task, spikes } = withoutSuspects(given);
   const { dataset, notify } = task;
   const { factors } = dataset;
   const signal = dataset.signal as Signal;
@@ -157,13 +175,11 @@ function estimateHeld(task: Task): Estimated {
   }
   const f = placeFactor(dataset);
   const nodes = factors[f]?.places?.grid ?? [];
-  return {
-    axes: factors,
-    values: interleaved(parts.map(({ values }) => values)),
-    deviations: interleaved(parts.map(({ deviations }) => deviations)),
-    channels,
-    grid: nodes.length ? { factor: f, nodes } : null,
-  };
+  const [values, deviations] = (["values", "deviations"] as const).map((part) =>
+    interleaved(parts.map((own) => own[part])),
+  );
+  for (const [entry, value] of spikes) [values.data[entry], deviations.data[entry]] = [value, 0];
+  return { axes: factors, values, deviations, channels, grid: nodes.length ? { factor: f, nodes } : null };
 }
 
 /** The estimate on some nodes of one factor. */

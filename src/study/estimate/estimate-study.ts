@@ -9,10 +9,11 @@ import { resolveFile } from "../../formats/paths";
 import type { Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import type { Ask } from "../draft/question";
+import type { ReadingsOptions } from "../reconstruct";
 import type { Study } from "../schema";
 import { type Estimated, estimateDataset, estimatedOn } from "./estimate-dataset";
 
-export interface EstimateOptions {
+export interface EstimateOptions extends ReadingsOptions {
   files: FileSystem;
   /** The study's text, where it differs from the file's or there is no file. */
   text?: string;
@@ -93,7 +94,9 @@ function snapshotTable({ signal, factors: [{ graph }, other] }: Study, studyPath
 /** Estimates all that the data of a study or a data file lacks, or the places of `at`. The budget plays no part. */
 export async function estimateStudy(input: string, options: EstimateOptions): Promise<StudyEstimate> {
   const { files, cache = createCache(), onProgress } = options;
-  return withStudyOf(input, { ...options, cache }, async (study, path, reading) => {
+  return withStudyOf(input, { ...options, cache }, async (stated, path, reading) => {
+    const study =
+      options.trustReadings && stated.signal ? { ...stated, signal: { discard: [], ...stated.signal } } : stated;
     const own = options.at || study.factors[0].candidates ? undefined : snapshotTable(study, path);
     const at = options.at ?? own;
     const notices: Notice[] = [];

@@ -8,6 +8,7 @@ import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
 import type { FileSystem } from "../../formats/file-system";
 import { splitUnit } from "../../formats/table/units";
+import { healthNotices } from "../check/discard-edits";
 import { withStudyOf } from "../draft/draft";
 import type { Ask } from "../draft/question";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
@@ -212,7 +213,14 @@ export async function inspectFile(
     const notices = reading?.notices ?? [];
     const dataset =
       reading?.dataset ?? (await loadDataset(study, studyPath, files, (notice) => notices.push(notice), cache));
-    const inspection = await inspectDataset(study, dataset, notices, studyPath, files, cache);
+    const inspection = await inspectDataset(
+      study,
+      dataset,
+      [...notices, ...healthNotices(study, dataset, cache)],
+      studyPath,
+      files,
+      cache,
+    );
     return { inspection, dataset, sources: [path, studyPath, ...studyFiles(study, studyPath)] };
   });
 }

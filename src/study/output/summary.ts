@@ -25,7 +25,7 @@ function share(value: number): string {
   return `${figure(100 * value)}%`;
 }
 
-function withUnit(text: string, unit: string | null | undefined): string {
+export function withUnit(text: string, unit: string | null | undefined): string {
   return unit && unit !== "1" ? `${text} ${unit}` : text;
 }
 

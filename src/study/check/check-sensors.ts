@@ -1,0 +1,111 @@
+import { type Cache, createCache } from "../../core/cache";
+import { InputError, type Notice } from "../../core/errors";
+import type { Tensor } from "../../core/tensor";
+import { type Dataset, isHeld } from "../../dataset/dataset";
+import { loadDataset, studyFiles } from "../../dataset/load";
+import { nodeKey } from "../../dataset/quality/discard";
+import type { FileSystem } from "../../formats/file-system";
+import { withStudyOf } from "../draft/draft";
+import type { Ask } from "../draft/question";
+import { withoutKeys } from "../draft/settle";
+import type { NamedSuspect } from "../output/flags";
+import type { Study } from "../schema";
+import { type Episode, type Health, healthOf, healthText, isCheckable, needsRepair } from "./health";
+
+export interface SensorFault {
+  kind: NamedSuspect["kind"];
+  /** The first and the last step: labels, or 0-based indices where the steps have none. */
+  from: string | number;
+  to: string | number;
+  /** In the signal's unit: how much too high it reads (a drift at its end), the deviation of its noise, or how far off a stuck value typically is. */
+  size: number;
+  /** Of an offset that comes from a wrong gain or unit: the factor on the sensor's variations. */
+  gain?: number;
+  /** Null where the data has no channels. */
+  channel: string | null;
+  /** Whether the study's `signal.discard` covers it. */
+  discarded: boolean;
+  text: string;
+}
+
+export interface SensorCheck {
+  /** The verdict, in a sentence or two. */
+  sentence: string;
+  /** The worst first. `known` is the share of the steps that have a reading. */
+  sensors: { label: string; name: string; known: number; needsRepair: boolean; faults: SensorFault[] }[];
+  notices: Notice[];
+}
+
+export interface CheckedRecord {
+  check: SensorCheck;
+  study: Study;
+  dataset: Dataset<Tensor>;
+  health: Health;
+}
+
+/** Checks the sensors of data that is already read. */
+export function checkDataset(study: Study, dataset: Dataset, cache: Cache, notices: Notice[] = []): CheckedRecord {
+  if (!isCheckable(dataset)) {
+    const reason = !isHeld(dataset)
+      ? 'the signal is too large to hold, and so to check. "select" a part of the data.'
+      : "a check needs readings in time. Give a file of sensors × steps.";
+    throw new InputError(reason, { key: dataset.signal ? ["signal"] : undefined });
+  }
+  const health = healthOf(study, dataset, cache);
+  const faultOf = ({ fault, discards }: Episode): SensorFault[] => {
+    if (!fault) return [];
+    const { kind, size = 0, gain, text } = fault;
+    const [from, to] = [fault.from, fault.to].map((step) => nodeKey(dataset.factors[health.time], step));
+    const channel = dataset.signal?.channels?.[fault.channel] ?? null;
+    return [{ kind, from, to, size, ...(gain && { gain }), channel, discarded: discards.length > 0, text }];
+  };
+  const sensors = health.sensors.map((sensor) => {
+    const { label, name, known, episodes } = sensor;
+    return { label, name, known, needsRepair: needsRepair(sensor), faults: episodes.flatMap(faultOf) };
+  });
+  return {
+    check: { sentence: healthText(health), sensors, notices: [...health.notices, ...notices] },
+    study,
+    dataset,
+    health,
+  };
+}
+
+/** Checks the sensors of a study, or of a data file as its study or a draft would read it. */
+export async function checkFile(
+  path: string,
+  options: { files: FileSystem; text?: string; ask?: Ask; onProgress?: (stage: string) => void },
+): Promise<CheckedRecord & { sources: string[] }> {
+  const cache = createCache();
+  return withStudyOf(path, { ...options, cache }, async (study, studyPath, reading) => {
+    const notices = reading?.notices ?? [];
+    const dataset =
+      reading?.dataset ?? (await loadDataset(study, studyPath, options.files, (notice) => notices.push(notice), cache));
+    options.onProgress?.("Checking the sensors");
+    try {
+      return {
+        ...checkDataset(study, dataset, cache, notices),
+        sources: [path, studyPath, ...studyFiles(study, studyPath)],
+      };
+    } catch (error) {
+      throw reading ? withoutKeys(error, path) : error;
+    }
+  });
+}
+
+/** The faults that a terminal lists for one sensor, and the sensors with gaps that it names. */
+const LISTED = 5;
+/** A sensor with readings at fewer than this share of the steps is named. */
+const INCOMPLETE = 0.9;
+
+/** A few lines for a terminal. The notices are not among them. */
+export function checkSummary({ sentence, sensors }: SensorCheck): string {
+  const faults = sensors.flatMap(({ name, faults }) => [
+    ...faults.slice(0, LISTED).map(({ text, discarded }) => `  ${text}${discarded ? " (discarded)" : ""}`),
+    ...(faults.length > LISTED ? [`  ${name} has ${faults.length - LISTED} more`] : []),
+  ]);
+  const sparse = sensors.filter(({ known }) => known < INCOMPLETE).sort((a, b) => a.known - b.known);
+  const shares = sparse.slice(0, LISTED).map(({ name, known }) => `${name} (${Math.floor(100 * known)}%)`);
+  const gaps = `${sparse.length} ${sparse.length > 1 ? "have" : "has"} readings at under ${100 * INCOMPLETE}% of the steps: ${shares.join(", ")}${sparse.length > LISTED ? ", …" : "."}`;
+  return [sentence, ...faults, ...(sparse.length ? [gaps] : [])].join("\n");
+}
