@@ -121,7 +121,7 @@ export async function saveSignal(signal: LabelledSignal, path: string, { overwri
 /** Fills the gaps of a data file or a study, or estimates the places of the table or GeoJSON area `at`. */
 export function estimateStudy(
   data: string | Study,
-  { at, ...options }: { at?: string; ask?: Ask } & readings.ReadingsOptions = {},
+  { at, ...options }: { at?: string; ask?: Ask; longestGap?: number } & readings.ReadingsOptions = {},
 ): Promise<places.StudyEstimate> {
   const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
   return places.estimateStudy(absolutePath(path), { ...options, files: nodeFiles, text, at: at && absolutePath(at) });

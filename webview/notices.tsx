@@ -25,7 +25,7 @@ export function Notices(props: { notices: Notice[]; editable: boolean; brief?: b
   if (!notices.length) return null;
   const shut = brief && !open;
   return (
-    <ul class={shut ? "notices shut" : "notices"} aria-label="Notices">
+    <ul class={shut && !notices[0].serious ? "notices shut" : "notices"} aria-label="Notices">
       {notices.slice(0, shut ? 1 : undefined).map(({ text, remedies = [] }, i) => (
         <li key={text}>
           <span title={shut ? text : undefined}>{text}</span>

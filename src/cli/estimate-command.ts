@@ -6,6 +6,7 @@ import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./ter
 
 interface EstimateFlags extends Overwriting, ReadingsOptions {
   at?: string;
+  longestGap?: number;
   out: string;
   uncertainty?: string;
 }
@@ -23,6 +24,7 @@ export async function estimateCommand(input: string, options: EstimateFlags): Pr
     at,
     ask,
     trustReadings: options.trustReadings,
+    longestGap: options.longestGap,
     onProgress: progress,
   });
   await save(estimateFiles(estimated, out, uncertainty), estimated.sources, options);

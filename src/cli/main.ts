@@ -77,6 +77,7 @@ program
   .command("estimate")
   .description("fill the data's gaps, or estimate at other places")
   .argument("<data>", "a data file, or a NAME.sampler.json")
+  .option("--longest-gap <steps>", "leave runs of more gaps than this empty", Number)
   .option("--at <places>", "a table of places, or a GeoJSON area, to estimate instead")
   .requiredOption("--out <file>", "write the estimate (.csv, .npy or .nc)")
   .option("--uncertainty <file>", "write each entry's standard deviation (.csv, .npy or .nc)")

@@ -45,6 +45,8 @@ export interface Notice {
   text: string;
   place?: Place;
   remedies?: Fix[];
+  /** Whether it puts a design's answer in doubt. */
+  serious?: boolean;
 }
 
 export type Notify = (notice: Notice) => void;

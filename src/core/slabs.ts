@@ -1,6 +1,6 @@
 import { InputError } from "./errors";
 import type { Matrix } from "./linalg/matrix";
-import { MOST_HELD, type Stream } from "./stream";
+import { MOST_HELD, type Stream, stretchesOf } from "./stream";
 import { entryCount, fibresOf, fold, type Tensor, unfold } from "./tensor";
 
 /** Large signals pass through in slabs of about this many entries, and of no fewer fibres than a product needs to be fast. */
@@ -55,6 +55,17 @@ export function streamOf(slabs: Slabs): Stream {
       };
     },
   };
+}
+
+/** The values at the listed entries, from one pass. */
+export function valuesAt(slabs: Slabs, entries: Int32Array): Float64Array {
+  const { shape, read } = streamOf(slabs);
+  const values = new Float64Array(entries.length);
+  for (const [start, end] of stretchesOf(shape)) {
+    const [{ data }, first] = [read(start, end), start * entryCount(shape.slice(1))];
+    entries.forEach((entry, at) => entry >= first && entry < first + data.length && (values[at] = data[entry - first]));
+  }
+  return values;
 }
 
 /** Changes each block of values in place as it is made. `edit` is told the block's first node and first fibre. */

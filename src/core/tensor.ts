@@ -183,3 +183,13 @@ export function joined<T extends Int32Array | Float64Array>(parts: T[], List: ne
   for (let p = 0, at = 0; p < parts.length; at += parts[p++].length) whole.set(parts[p], at);
   return whole;
 }
+
+/** The least and the greatest value of one channel. */
+export function channelExtent({ shape, data }: Tensor, channel: number): [number, number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (let e = channel; e < data.length; e += shape[shape.length - 1]) {
+    if (data[e] < low) low = data[e];
+    if (data[e] > high) high = data[e];
+  }
+  return [low, high];
+}

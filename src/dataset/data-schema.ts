@@ -87,6 +87,8 @@ const period = z.strictObject({
 /** Readings of one sensor that count as gaps. */
 export type Discard = z.infer<typeof period>;
 
+const ends = z.tuple([z.nullable(z.number()), z.nullable(z.number())], "[low, high]");
+
 export const signalSchema = z.strictObject({
   file,
   variable,
@@ -139,6 +141,18 @@ export const signalSchema = z.strictObject({
   missing: optional(
     'More tokens or numbers that mean "no value".',
     z.array(z.union([z.string(), z.number()], "text or a number")),
+  ),
+  range: optional(
+    "The possible values, as `[low, high]` with null for an open end; or one such pair for each channel. Estimates stay inside.",
+    z.union([ends, z.array(ends)], "[low, high], or a list with one per channel"),
+  ),
+  circular: optional(
+    "The values are angles, and this is a full turn, such as 360. `estimate` then averages them round the circle.",
+    positive,
+  ),
+  belowLimit: optional(
+    "What a table's cell such as `<0.5` counts as: `half` of its limit, or a `gap`.",
+    z.enum(["half", "gap"]),
   ),
   unit: optional(
     "The unit of the values, or one per channel; the file's own by default.",

@@ -208,6 +208,7 @@ async function readAsSignal(
     throw new InputError("it has a header but no rows. Add the readings.", { file: path });
   const signal = {
     missing: source?.missing,
+    belowLimit: source?.belowLimit,
     ...(table && layoutOf(table, names, channels, path, source)),
     file: basename(path),
     variable,

@@ -14,6 +14,7 @@ import { tableGrid } from "./layouts/layouts";
 import { loadFactor } from "./load-factor";
 import { type Knn, meanPoints } from "./points";
 import { withoutDiscarded } from "./quality/discard";
+import { rangeNotices } from "./quality/range";
 import { withoutStuck, zeroNotices } from "./quality/runs";
 import { sentinelNotices } from "./quality/sentinels";
 import { createReader, type Reader } from "./source";
@@ -24,7 +25,10 @@ async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: stri
 
   // A draft loads one file under several studies, which mostly read it alike.
   const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
-  const reading = JSON.stringify([{ ...spec, unit: Boolean(spec.unit), stuck: undefined, discard: undefined }, orders]);
+  const reading = JSON.stringify([
+    { ...spec, unit: Boolean(spec.unit), stuck: undefined, discard: undefined, range: undefined, circular: undefined },
+    orders,
+  ]);
   const stored = derive(
     data.kind === "table" ? data.table.cell : data.kind === "container" ? data.container : data,
     String(key),
@@ -196,7 +200,7 @@ export async function loadDataset(
       key: ["signal", "stuck"],
     });
   const values = spec.stuck ? withoutStuck(signal.values, time, spec.stuck) : signal.values;
-  sentinelNotices(values, spec).forEach(notify);
+  [...sentinelNotices(values, spec), ...rangeNotices(values, spec)].forEach(notify);
   if (time >= 0) zeroNotices(values, time, spec).forEach(notify);
   return withoutDiscarded({ factors, signal: { ...signal, values } }, spec.discard ?? []);
 }

@@ -16,6 +16,7 @@ export interface Sheet extends Table {
   key: KeyPath;
   /** The decimal mark that the study states. */
   decimal?: string;
+  belowLimit?: "half" | "gap";
   /** The role of a mark in the whole table, also in a view of some rows. It is cheap enough to ask for each cell. */
   roleOf(mark: "." | ","): ReturnType<typeof roleOf>;
 }
@@ -85,13 +86,24 @@ export function unitOf({ header, units }: Table, column: number): string | null 
   return units?.[column] || splitUnit(header?.[column] ?? "").unit;
 }
 
+/** Whether a cell, such as `<0.5`, gives only a limit of detection. */
+export function isBelowLimit(cell: string): boolean {
+  return /^[<≤] ?\d*[.,]?\d+$/.test(cell);
+}
+
 /** A cell's number, or NaN where it has no value. */
 export function numberAt(sheet: Sheet, row: number, column: number, parse = parseNumber): number {
   const cell = sheet.cell(row, column);
+  if (sheet.belowLimit && isBelowLimit(cell)) {
+    const limit = numberAt({ ...sheet, cell: () => cell.slice(1).trim() }, row, column, parse);
+    return sheet.belowLimit === "half" ? limit / 2 : NaN;
+  }
   const value = parse(cell);
   if (value === null || Math.abs(value) === Infinity) {
     const where = sheet.header?.[column] ? `"${sheet.header[column]}"` : column + 1;
-    const remedy = 'Mend it, or list it under "missing" if it means "no value".';
+    const remedy = isBelowLimit(cell)
+      ? 'Set "belowLimit" to "half" or "gap".'
+      : 'Mend it, or list it under "missing" if it means "no value".';
     throw new NotANumber(`"${cell}" in column ${where} is not a number`, remedy, placeOf(sheet, row));
   }
   const mark = twoWayMark(cell);

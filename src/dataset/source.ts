@@ -18,6 +18,7 @@ export interface Source {
 
 /** The keys with which a study names a file. */
 interface Named {
+  belowLimit?: Sheet["belowLimit"];
   file: string;
   variable?: string;
   decimal?: string;
@@ -118,7 +119,10 @@ export function createReader(studyPath: string, files: FileSystem, notify: Notif
         data.kind === "table"
           ? data.table
           : sheetIn(data.workbook, chosen(data.workbook.sheets, variable, "sheet", key));
-      return { file, data: { kind: "table", table: sheetOf(table, file, decimal, key) } };
+      return {
+        file,
+        data: { kind: "table", table: { ...sheetOf(table, file, decimal, key), belowLimit: spec.belowLimit } },
+      };
     },
   };
 }

@@ -10,6 +10,7 @@ import { type Slabs, tensorOf } from "../core/slabs";
 import { gapCount, range, type Tensor } from "../core/tensor";
 import { loadReadings, readingsOfArrays } from "../dataset/field-readings";
 import { listed, matchLabels } from "../dataset/labels";
+import { statedBounds } from "../dataset/quality/range";
 import type { SignalArrays } from "../dataset/signal-arrays";
 import type { FileSystem } from "../formats/file-system";
 import type { Design } from "./design/result";
@@ -104,7 +105,8 @@ export function reconstructMeasured(
   const samePlaces = axes.every((axis, f) => axis.role === "time" || axis === campaign.axes[f]);
   const [screen, outside] = samePlaces ? [campaign.screen, design.outside] : [null, null];
   const model = restoreModel(campaign.model, campaign.axes);
-  const found = estimate({ model, calibration: campaign.calibration, screen, outside }, readings, trustReadings);
+  const bounds = statedBounds(design.study.signal, design.units.length);
+  const found = estimate({ ...campaign, model, screen, outside, bounds }, readings, trustReadings);
   const suspects = namedSuspects(found.suspects, axes, design);
   const notices = [...earlier, ...lossNotices({ ...design, outside }, readings), ...suspectNotices(suspects)];
   const named = (slabs: Slabs): LabelledSignal => ({

@@ -1,6 +1,6 @@
 import { type Axis, bareAxis } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/graph";
-import { DAY, usualStep } from "../core/steps";
+import { DAY, evenShare, isLike, stepsOf, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
 import { laterModelDates } from "./cf-time";
 import { usualSpelling } from "./stamps";
@@ -10,8 +10,7 @@ const MONTH = 30.436875 * DAY;
 const RECENT = 200;
 
 /** The stamps that follow. Steps of about whole months keep to the calendar, and to the month's end where they were at it. */
-function laterTimes(times: Float64Array, steps: number): Float64Array {
-  const usual = usualStep(times.slice(-RECENT));
+function laterTimes(times: Float64Array, steps: number, usual = usualStep(times.slice(-RECENT))): Float64Array {
   const [step, last] = [usual < Infinity ? usual : DAY, new Date(times[times.length - 1])];
   const months = Math.round(step / MONTH);
   const recent = Array.from(times.slice(-RECENT), (time) => new Date(time));
@@ -68,4 +67,47 @@ export function futureAxis(axis: Axis, steps: number): Axis {
     times,
     graph: graph && (graph.kind === "cycle" ? cycleGraph(steps) : pathGraph(steps)),
   };
+}
+
+/** Steps are even if this share of them is the usual one. */
+const EVEN = 0.85;
+/** A break that comes at the same time of day in this share of the weeks, and at least `least` times, is the data's rhythm: a night or a weekend. */
+const RHYTHM = { share: 0.8, least: 3 };
+
+/**
+ * An axis of even steps with those that it skips put in, and for each of its steps the old one, or -1. Null where none is
+ * absent, or more than are there.
+ */
+export function withAbsentSteps(axis: Axis): { axis: Axis; steps: number[] } | null {
+  const { times, labels, size } = axis;
+  if (!times || !labels || evenShare(times) < EVEN || laterModelDates(labels, times, 1)) return null;
+  const usual = usualStep(times);
+  const breaks = stepsOf(times);
+  const kindOf = (step: number): string => `${times[step] % DAY} ${breaks[step]}`;
+  const counts = new Map<string, number>();
+  breaks.forEach((_, step) => counts.set(kindOf(step), (counts.get(kindOf(step)) ?? 0) + 1));
+  const recurring = Math.max(RHYTHM.least, (RHYTHM.share * (times[size - 1] - times[0])) / (7 * DAY));
+  const absent = Array.from(breaks, (length, step) => {
+    const count = Math.round(length / usual) - 1;
+    const isRhythm = (counts.get(kindOf(step)) ?? 0) >= recurring;
+    return count > 0 && !isRhythm && isLike(length - count * usual, usual) ? count : 0;
+  });
+  const total = absent.reduce((sum, count) => sum + count, 0);
+  if (!total || total > size) return null;
+  const [all, named, steps]: [number[], string[], number[]] = [[], [], []];
+  for (let step = 0; step < size; step++) {
+    all.push(times[step]);
+    named.push(labels[step]);
+    steps.push(step);
+    if (!absent[step]) continue;
+    const later = laterTimes(Float64Array.from(all.slice(-RECENT)), absent[step], usual);
+    for (const [at, label] of stamps(later, labels[step]).entries()) {
+      all.push(later[at]);
+      named.push(label);
+      steps.push(-1);
+    }
+  }
+  const whole = Float64Array.from(all);
+  const graph = axis.graph && pathGraph(all.length, whole);
+  return { axis: { ...bareAxis(axis.name, all.length, axis.role), labels: named, times: whole, graph }, steps };
 }

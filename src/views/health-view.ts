@@ -1,10 +1,10 @@
 import { quantile } from "../core/linalg/matrix";
 import { consecutiveBlocks, range } from "../core/tensor";
 import type { Signal } from "../dataset/dataset";
+import { quantityOf } from "../dataset/quantity-name";
 import type { CheckedRecord } from "../study/check/check-sensors";
 import { discardEdits, keptFaults, restoreEdits } from "../study/check/discard-edits";
 import { needsRepair } from "../study/check/health";
-import { quantityOf } from "../study/inspect/inspect-study";
 import { nodesOf } from "./nodes";
 import type { Film, HealthView } from "./shown";
 

@@ -1,7 +1,8 @@
 import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
+import { statedBounds } from "../dataset/quality/range";
+import { quantityOf } from "../dataset/quantity-name";
 import { isCheckable } from "../study/check/health";
 import type { Design } from "../study/design/result";
-import { quantityOf } from "../study/inspect/inspect-study";
 import type { NamedSuspect } from "../study/output/flags";
 import { headline, howTested } from "../study/output/summary";
 import { methodChoices, modelChoices } from "./choices";
@@ -13,9 +14,14 @@ import { isPlane } from "./viewpoint";
 
 function channelsOf({ study, channels, units, factors }: Design): Pick<FieldView, "channels" | "isCloud"> {
   const names = channels ?? [quantityOf(study) ?? "value"];
+  const bounds = statedBounds(study.signal, units.length);
   const isPoint = /^(x,y,z|\d,\d,\d)$/i.test(names.map((name) => name.slice(-1)).join());
   return {
-    channels: names.map((name, c) => ({ name, unit: units[c] })),
+    channels: names.map((name, c) => ({
+      name,
+      unit: units[c],
+      ...(bounds && { bounds: Float64Array.from(bounds[c]) }),
+    })),
     isCloud:
       isPoint &&
       new Set(units).size === 1 &&

@@ -121,7 +121,8 @@ export interface FieldView {
   serial: number;
   /** Null where an axis has the design's own nodes. */
   axes: (Nodes | null)[];
-  channels: { name: string; unit: string | null }[];
+  /** `bounds` are the least and the greatest possible value. */
+  channels: { name: string; unit: string | null; bounds?: Float64Array }[];
   /** Whether the channels are the x, y and z of moving points. */
   isCloud: boolean;
   suspects: SuspectView[];

@@ -51,7 +51,7 @@ describe("the built command", { timeout: 60_000 }, () => {
     write("a.sampler.json", read("a.sampler.json").replace(/"horizon": \{.*?\},?/, ""));
     const outputs = "--out a.design.json --plan plan.csv --reconstruction own.csv --uncertainty own-sd.csv";
     expect(sampler(`design a.sampler.json ${outputs}`).stdout).toMatch(
-      /^Keep \d of 12 sensors\. The others can be estimated to within 0\.0/,
+      /^Keep \d of 12 sensors\. Estimates of the others are typically off by 0\.0/,
     );
     for (const name of ["a.csv", "sensors.csv", "a.sampler.json"]) rmSync(join(folder, name));
     write("plan.csv", csv(filledPlan(read("plan.csv"))));

@@ -64,7 +64,11 @@ test.each([
   });
   const { estimate, readings } = run.tested!;
   const simple = Object.values(baselines(readings, trainingOf(run.task), readings.values));
-  for (const slabs of [estimate.mean, deviationWithin(estimate.posterior, run.calibration!, null), ...simple]) {
+  for (const slabs of [
+    estimate.mean,
+    deviationWithin(estimate, { calibration: run.calibration!, spread: run.spread }, null),
+    ...simple,
+  ]) {
     const expected = tensorOf(slabs!).data.slice(17 * 20, 31 * 20);
     expect(largestGap(streamOf(slabs!).read(17, 31).data, expected)).toBeLessThan(1e-9);
   }

@@ -186,7 +186,7 @@ describe("exports", () => {
 
   it("give the answer in a sentence", () => {
     expect(headline(thinned.design)).toMatch(
-      /^Measure 4 of 12 sensors at 24 of 48 hours. The rest can be estimated to within 0.0\d+; the best simple method gives 0.\d+.$/,
+      /^Measure 4 of 12 sensors at 24 of 48 hours. Estimates of the rest are typically off by 0.0\d+, and 95% by less than [\d.]+; the best simple method gives 0.\d+.$/,
     );
   });
 });

@@ -93,10 +93,10 @@ test("baselines know the history, and the headline quotes the best of them", asy
   );
   expect(located.result.evaluation!.baselines.interpolation).toBeGreaterThan(15);
   expect(headline(located.run.design)).toMatch(
-    /^Keep 10 of 30 sites\. The others can be estimated to within 0\.99; the best simple method gives 0\.99\.$/,
+    /^This network cannot be thinned so far\. If you keep 10 of 30 sites, .* off by 0\.99, .* usual value alone gives 0\.99\./,
   );
   located.result.evaluation!.rmse = 1.03;
-  expect(headline(located.run.design)).toContain("to within 1.0;");
+  expect(headline(located.run.design)).toContain("off by 1.0,");
 });
 
 test.each([
@@ -252,4 +252,20 @@ test("the summary calls the next node by its name", async () => {
   const { run, result } = await design(wide(field(200, 16).rows), learned(4, { factors: [time, sites] }), names);
   const { node } = result.factors[1].next!;
   expect(summary(run.design)).toContain(`Best to add: Town ${node} (${site(node)})`);
+});
+
+test("error bars follow the level, and hold at both ends of a skewed signal, from a saved design too", async () => {
+  const rows = mapped(field(1200, 20, { reach: 0.5, memory: 0.5 }).rows, (value) => Math.exp(0.7 * value));
+  const { run, others, picked, mean, sigma } = await design(wide(rows), learned(5));
+  const [means, sigmas] = [mean(), sigma()];
+  const entries = means.flatMap((row, t) =>
+    others.map((i) => ({ level: row[i], score: Math.abs(row[i] - rows[600 + t][i]) / sigmas[t][i] })),
+  );
+  entries.sort((a, b) => a.level - b.level);
+  for (const tenth of [entries.slice(0, 900), entries.slice(-900)]) {
+    const covered = tenth.filter(({ score }) => score < 1.96).length / 900;
+    expect([covered > 0.9, covered < 0.995]).toEqual([true, true]);
+  }
+  const again = await inField(run, wide(columnsOf(rows.slice(600), picked), range(600, 1200), picked));
+  expect(distance(again.sigma, sigmas)).toBeLessThan(1e-9);
 });

@@ -14,7 +14,9 @@ export function folderFiles(folder: string): Record<string, Uint8Array> {
       ? folder
       : fileURLToPath(new URL(`../cases/${folder}`, import.meta.url));
   return Object.fromEntries(
-    readdirSync(path).map((name) => [`/${name}`, new Uint8Array(readFileSync(`${path}/${name}`))]),
+    readdirSync(path, { withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ name }) => [`/${name}`, new Uint8Array(readFileSync(`${path}/${name}`))]),
   );
 }
 

@@ -77,7 +77,7 @@ export function NodeCard(props: {
     >
       <p>
         {nodes.displayNames && key !== name ? `${key}, ${standing.text(node)}` : capitalized(standing.text(node))}.
-        {error > 0 && ` Estimated to within ${amount(error, unit)}.`}{" "}
+        {error > 0 && ` Typically off by ${amount(error, unit)}.`}{" "}
         {rank !== undefined && rise !== undefined && (
           <>
             <Term name="Importance" />: number {rank + 1} of {figure(picked.length)}; without it the error rises by{" "}

@@ -30,7 +30,8 @@ export function TraceChart(props: {
 }): VNode {
   const { title, field, channel, along, trace, height, suspect = [], estimated = "Estimate", step, onStep } = props;
   const { steps: x, truth, estimate, deviation, measured, ranges } = trace;
-  const { name, unit } = field.channels[channel];
+  const { name, unit, bounds } = field.channels[channel];
+  const possible = (value: number): number => (bounds ? Math.min(bounds[1], Math.max(bounds[0], value)) : value);
   const places = x.map((_, i) => i);
   const samples = places.filter((i) => measured[i]);
   // Where all is measured, the line says it already.
@@ -52,7 +53,9 @@ export function TraceChart(props: {
       drawnFrom={[trace, height, suspect.join()]}
       cursor={step}
       options={(width) => {
-        const [y1, y2] = [-REACH, REACH].map((side) => estimate.map((mid, i) => mid + side * (deviation?.[i] ?? NaN)));
+        const [y1, y2] = [-REACH, REACH].map((side) =>
+          estimate.map((mid, i) => possible(mid + side * (deviation?.[i] ?? NaN))),
+        );
         const alone = places.filter(
           (i) => !Number.isNaN(truth[i]) && ![truth[i - 1], truth[i + 1]].some(Number.isFinite),
         );

@@ -8,7 +8,7 @@ import { joined } from "../tensor";
 export const RESIDUALS = 40_000;
 /** Error bars that cover less than this bring a warning. */
 export const LEAST_COVERAGE = 0.85;
-const COVERED = 0.95;
+export const COVERED = 0.95;
 
 const STEPS_ALIKE = 4;
 

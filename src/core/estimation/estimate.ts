@@ -2,9 +2,11 @@ import { InputError } from "../errors";
 import type { Matrix } from "../linalg/matrix";
 import type { Model, Posterior, Readings } from "../models/model";
 import { isOutside, type Outside } from "../selection/schedule";
-import { edited, type Slabs } from "../slabs";
+import { edited, type Slabs, streamOf } from "../slabs";
 import { entryCount, fibresOf, forEachEntry, unfoldedEntry } from "../tensor";
-import type { Screen } from "./screen";
+import { type Bounds, withinBounds } from "./bounds";
+import { byEntry, type Screen } from "./screen";
+import { type Spread, spreadFactor } from "./spread";
 import { findSuspects, spikesOf, type Suspect } from "./suspects";
 
 /** Entries are counted in 32 bits. */
@@ -15,9 +17,18 @@ export interface Estimator {
   model: Model;
   /** Channels × parts of the variance: their weights. Null where there was nothing to calibrate on. */
   calibration?: Matrix | null;
+  /** For each channel. Without it, deviations do not depend on the values. */
+  spread?: Spread[] | null;
   /** Null where nothing is known of sound readings. */
   screen?: Screen | null;
   outside?: Outside | null;
+  /** For each channel. */
+  bounds?: Bounds[] | null;
+}
+
+/** What turns a posterior's variances into error bars. */
+export interface ErrorBars extends Pick<Estimator, "spread"> {
+  calibration: Matrix;
 }
 
 export interface Estimate {
@@ -26,6 +37,8 @@ export interface Estimate {
   suspects: Suspect[];
   /** The model's own, from the sound readings. */
   posterior: Posterior;
+  /** How much the readings of an entry's step disagree. */
+  disagreement(entry: number): number;
 }
 
 /** The variance at the listed entries: the posterior's parts under their channel's weights, and its absolute variance. */
@@ -41,22 +54,20 @@ export function calibratedVariances(
   return variances;
 }
 
-function deviationOf(posterior: Posterior, calibration: Matrix): Slabs {
-  const { shape, axis } = posterior.mean;
-  const { starts, stride } = fibresOf(shape, axis);
-  const block = (from: number, to: number, fibres: Int32Array): Matrix => {
-    const entries = new Int32Array((to - from) * fibres.length);
-    for (let node = from, at = 0; node < to; node++) for (const start of fibres) entries[at++] = start + node * stride;
-    const data = calibratedVariances(posterior, calibration, entries);
-    for (let i = 0; i < data.length; i++) data[i] = Math.sqrt(data[i]);
-    return { rows: to - from, cols: fibres.length, data };
-  };
-  return {
-    shape,
-    axis,
-    slab: (first, end) => block(0, shape[axis], starts.subarray(first, Math.min(end, starts.length))),
-    rows: (start, end) => block(start, end, starts),
-  };
+/** The calibrated deviations of the listed entries, whose estimates are `levels`. */
+export function deviationsAt(
+  { posterior, disagreement }: Pick<Estimate, "posterior" | "disagreement">,
+  { calibration, spread }: ErrorBars,
+  entries: Int32Array,
+  levels: () => Float64Array,
+): Float64Array {
+  const deviations = calibratedVariances(posterior, calibration, entries).map(Math.sqrt);
+  if (!spread) return deviations;
+  const own = levels();
+  return deviations.map(
+    (deviation, i) =>
+      deviation * spreadFactor(spread[entries[i] % spread.length], own[i], disagreement(entries[i]), deviation),
+  );
 }
 
 /** Where the readings show a time to be harder than the past, the model's variances grow with it. */
@@ -103,14 +114,29 @@ function withinDomain(slabs: Slabs, outside: Outside | null): Slabs {
   });
 }
 
-/** A posterior's standard deviations, in the slabs of its mean. */
-export function deviationWithin(posterior: Posterior, calibration: Matrix, outside: Outside | null): Slabs {
-  return withinDomain(deviationOf(posterior, calibration), outside);
+/** An estimate's standard deviations, in the slabs of its mean. */
+export function deviationWithin(found: Omit<Estimate, "deviation">, bars: ErrorBars, outside: Outside | null): Slabs {
+  const { mean } = found;
+  const { shape, axis } = mean;
+  const { starts, stride } = fibresOf(shape, axis);
+  const block = (from: number, to: number, fibres: Int32Array, levels: () => Float64Array): Matrix => {
+    const entries = new Int32Array((to - from) * fibres.length);
+    for (let node = from, at = 0; node < to; node++) for (const start of fibres) entries[at++] = start + node * stride;
+    return { rows: to - from, cols: fibres.length, data: deviationsAt(found, bars, entries, levels) };
+  };
+  const slabs: Slabs = {
+    shape,
+    axis,
+    slab: (first, end) =>
+      block(0, shape[axis], starts.subarray(first, Math.min(end, starts.length)), () => mean.slab(first, end).data),
+    rows: (start, end) => block(start, end, starts, () => streamOf(mean).read(start, end).data),
+  };
+  return withinDomain(slabs, outside);
 }
 
 /** The one way from readings to an estimate. Unless they are trusted, suspect readings count as gaps. */
 export function estimate(
-  { model, calibration = null, screen = null, outside = null }: Estimator,
+  { model, calibration = null, spread, screen = null, outside = null, bounds = null }: Estimator,
   readings: Readings,
   trust = false,
 ): Estimate {
@@ -119,17 +145,14 @@ export function estimate(
     throw new InputError(
       `the estimate would have ${entries} entries, and the limit is ${MOST_ENTRIES}. Use a part of the data.`,
     );
-  const { suspects, sound, inflation } = trust
-    ? { suspects: [], sound: readings.values, inflation: null }
+  const { suspects, sound, disagreement } = trust
+    ? { suspects: [], sound: readings.values, disagreement: null }
     : // Picked sensors lie far apart, so only a history can tell a spike from a local event.
       findSuspects(screen, readings, screen !== null);
   const own = model.condition({ ...readings, values: sound });
 
-  const posterior = inflation ? widened(own, inflation) : own;
-  return {
-    mean: withinDomain(withSpikes(posterior.mean, suspects), outside),
-    deviation: calibration && deviationWithin(posterior, calibration, outside),
-    suspects,
-    posterior,
-  };
+  const posterior = disagreement ? widened(own, disagreement.inflation) : own;
+  const mean = withinDomain(withSpikes(withinBounds(posterior.mean, bounds), suspects), outside);
+  const found = { mean, suspects, posterior, disagreement: byEntry(disagreement, readings) };
+  return { ...found, deviation: calibration && deviationWithin(found, { calibration, spread }, outside) };
 }

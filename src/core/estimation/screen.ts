@@ -2,7 +2,8 @@ import { leaveOneOut } from "../gaussian/conditioning";
 import { cholesky, choleskyInverse, inverseOf } from "../linalg/cholesky";
 import { columnMoments, createMatrix, type Matrix, pickRows } from "../linalg/matrix";
 import { gram } from "../linalg/multiply";
-import { channelMeans, channelSpreads, range, type Tensor, unfold } from "../tensor";
+import type { Readings } from "../models/model";
+import { channelMeans, channelSpreads, entryCount, placesIn, range, type Tensor, unfold } from "../tensor";
 import { closest, type Relations } from "./faults/peers";
 import { repeats } from "./faults/series";
 
@@ -176,10 +177,44 @@ export function relationsOf({ mean, spread, precision, widths }: Screen, channel
   return { levels: mean, scales: spread, widths, peers, correlation, relearn() {} };
 }
 
-/** For each channel, how much harder sound readings are to predict from each other than the history's were, in variance; at least 1. */
-export function inflationOf(screen: Screen, sound: Matrix): Float64Array {
+/** How much harder sound readings are to predict from each other than the history's were. */
+export interface Disagreement {
+  /** For each channel, in variance; at least 1. */
+  inflation: Float64Array;
+  /** Steps × channels: the logarithm of what each step adds to that. */
+  steps: Matrix;
+}
+
+/** A step's mean square rests on this many more scores of the usual size, since it may have few of its own. */
+const USUAL_SCORES = 1;
+
+export function disagreementOf(screen: Screen, sound: Matrix): Disagreement {
   const { precision, widths, limits, levels } = screen;
+  const channels = levels.length;
   const scores = createMatrix(sound.rows, sound.cols);
   leaveOneOut(precision, standardScores(sound, screen), range(0, sound.rows), scores);
-  return meanSquares(scores, widths, limits.spike, levels.length).map((square, c) => Math.max(1, square / levels[c]));
+  const inflation = meanSquares(scores, widths, limits.spike, channels).map((square, c) =>
+    Math.max(1, square / levels[c]),
+  );
+  const steps = createMatrix(sound.rows, channels, (step, c) => {
+    let [squares, count] = [USUAL_SCORES, USUAL_SCORES];
+    for (let series = c; series < sound.cols; series += channels) {
+      const score = Math.min(Math.abs(scores.data[step * sound.cols + series] / widths[series]), limits.spike);
+      if (Number.isNaN(score)) continue;
+      squares += score ** 2 / inflation[c];
+      count++;
+    }
+    return Math.log(squares / count);
+  });
+  return { inflation, steps };
+}
+
+/** The disagreement at the step of each entry of the whole signal; 0 where nothing was read. */
+export function byEntry(disagreement: Disagreement | null, { axes, nodes }: Readings): (entry: number) => number {
+  if (!disagreement) return () => 0;
+  const { cols, data } = disagreement.steps;
+  const time = axes.findIndex(({ role }) => role === "time");
+  const stride = cols * entryCount(axes.slice(time + 1).map(({ size }) => size));
+  const rows = placesIn(nodes[time], axes[time].size);
+  return (entry) => data[rows[Math.floor(entry / stride) % rows.length] * cols + (entry % cols)] ?? 0;
 }

@@ -3,7 +3,7 @@ import type { Readings } from "../models/model";
 import { entryCount, fibresOf, range, type Tensor, unfold } from "../tensor";
 import { type Diagnosis, findFaults } from "./faults/faults";
 import type { Fault } from "./faults/residuals";
-import { inflationOf, type Screen } from "./screen";
+import { type Disagreement, disagreementOf, type Screen } from "./screen";
 
 /** A fault, placed in the signal. */
 export interface Suspect extends Omit<Fault, "series"> {
@@ -21,8 +21,8 @@ export interface Findings {
   suspects: Suspect[];
   /** The readings, with gaps in place of the suspect ones. */
   sound: Tensor;
-  /** For each channel, how much harder the sound readings are to predict from each other than the past was, in variance. */
-  inflation: Float64Array | null;
+  /** Null without a screen. */
+  disagreement: Disagreement | null;
   /** For the series of a sensor and channel, counted through the readings without time: what the others predict. */
   expected: Diagnosis["expected"] | null;
 }
@@ -30,7 +30,7 @@ export interface Findings {
 /** Without `withSpikes`, only lasting faults count. */
 export function findSuspects(given: Screen | null, { axes, nodes, values }: Readings, withSpikes = true): Findings {
   const time = axes.findIndex(({ role }) => role === "time");
-  if (time < 0) return { suspects: [], sound: values, inflation: null, expected: null };
+  if (time < 0) return { suspects: [], sound: values, disagreement: null, expected: null };
   const { shape } = values;
   const channels = shape[shape.length - 1];
   const all = transpose(unfold(values, time));
@@ -64,7 +64,7 @@ export function findSuspects(given: Screen | null, { axes, nodes, values }: Read
         fault.kind !== "spike" && later.every((step) => Number.isNaN(sound.data[starts[series] + step * stride])),
     };
   });
-  return { suspects, sound, inflation: screen && inflationOf(screen, unfold(sound, time)), expected };
+  return { suspects, sound, disagreement: screen && disagreementOf(screen, unfold(sound, time)), expected };
 }
 
 /** The readings of the spikes, by their entries in a whole signal of this shape. */

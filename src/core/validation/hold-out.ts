@@ -1,13 +1,15 @@
 // Cross-validation: hide some entries, estimate them from the rest, and measure. The masks differ, and the loop is one.
 import { derive } from "../cache";
-import type { PosteriorErrors } from "../estimation/calibration";
-import { estimate } from "../estimation/estimate";
+import type { PosteriorErrors, Residuals } from "../estimation/calibration";
+import { calibratedVariances, estimate } from "../estimation/estimate";
+import { byEntry, disagreementOf, type Screen } from "../estimation/screen";
+import { fitSpread, type Spread, type SpreadEvidence } from "../estimation/spread";
 import { type Axis, axisOn } from "../graph/axis";
-import { sumOf } from "../linalg/matrix";
+import { type Matrix, sumOf } from "../linalg/matrix";
 import type { FittedModel, Fold, Model, Readings, Training } from "../models/model";
 import { GOLDEN, uniformSource } from "../random";
 import { sample, type Schedule } from "../selection/schedule";
-import { channelSpreads, fibresOf, gapCount, range, take, type Tensor } from "../tensor";
+import { channelSpreads, fibresOf, gapCount, joined, range, take, type Tensor, unfold } from "../tensor";
 import { measure, pooled, type Tally } from "./measure";
 
 /** A model, the readings that it may see, and true values that it has not learned from. */
@@ -23,7 +25,7 @@ export interface Split<Own extends Model = Model> {
 export interface Validation {
   channels: Tally[];
   /** Each split's own tallies, and its errors for calibration. */
-  splits: (PosteriorErrors & { channels: Tally[] })[];
+  splits: (PosteriorErrors & Pick<Split, "readings" | "truth"> & { channels: Tally[] })[];
 }
 
 /** Keeps about `residuals` of the errors in all. */
@@ -32,7 +34,7 @@ export function validate(splits: Split[], residuals = 0): Validation {
     const { mean, posterior } = estimate({ model }, readings, true);
     const nothing = { selected: readings.nodes.map(() => []), rotation: null };
     const errors = measure(mean, truth, sampled ?? nothing, residuals / splits.length);
-    return { posterior, ...errors.residuals, channels: errors.channels };
+    return { posterior, readings, truth, ...errors.residuals, channels: errors.channels };
   });
   const channels = results[0]?.channels.map((_, c) => pooled(results.map((result) => result.channels[c])));
   return { splits: results, channels: channels ?? [] };
@@ -117,4 +119,56 @@ export function gapShapedMask({ shape, data }: Tensor, axis: number, gaps: Int32
   return Int32Array.from(hidden)
     .filter((entry) => left[fibreOf(entry)] > 0)
     .sort();
+}
+
+/** The estimates whose errors these are. */
+export function estimatesOf({ entries, errors }: Residuals, truth: Tensor): Float64Array {
+  return errors.map((error, at) => truth.data[entries[at]] + error);
+}
+
+/** For each channel, how the size of a validation's errors varies. `steps` is how many it covered. */
+export function validatedSpread(
+  { splits }: Validation,
+  calibration: Matrix,
+  screen: Screen | null,
+  steps: number,
+): Spread[] {
+  const parts = splits.map((split) => {
+    const { posterior, readings, truth, entries, errors } = split;
+    const time = readings.axes.findIndex(({ role }) => role === "time");
+    const record = screen && unfold(readings.values, time);
+    const disagreement = byEntry(
+      screen && record?.cols === screen.mean.length ? disagreementOf(screen, record) : null,
+      readings,
+    );
+    const deviations = calibratedVariances(posterior, calibration, entries).map(Math.sqrt);
+    const scores = errors.map((error, at) => Math.abs(error) / deviations[at]);
+    return {
+      entries,
+      scores,
+      deviations,
+      levels: estimatesOf(split, truth),
+      disagreements: Float64Array.from(entries, disagreement),
+    };
+  });
+  return range(0, calibration.rows).map((channel) => {
+    const all = (key: keyof SpreadEvidence): Float64Array =>
+      joined(
+        parts.map((part) =>
+          part[key].filter(
+            (_, at) => part.entries[at] % calibration.rows === channel && Number.isFinite(part.scores[at]),
+          ),
+        ),
+        Float64Array,
+      );
+    return fitSpread(
+      {
+        levels: all("levels"),
+        disagreements: all("disagreements"),
+        deviations: all("deviations"),
+        scores: all("scores"),
+      },
+      steps,
+    );
+  });
 }

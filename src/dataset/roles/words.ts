@@ -33,6 +33,12 @@ const MEANINGS = {
   z: "z",
   elevation:
     "elevation|elev|altitude|alt|altitud|altitudine|altura|quota|height|hohe|hoehe|stationshoehe|hoogte|wysokosc|masl|высота|海拔|標高",
+  amount:
+    "rain|rainfall|precip|precipitation|prcp|pr|niederschlag|pluie|lluvia|snow|counts?|concentration|speed|pm|ozone|nitrate|discharge|humidity|rh|cover|fraction|radiation|passengers",
+  share: "humidity|rh|cover|fraction|occupancy|saturation|feuchte|humidite|humedad",
+  signed:
+    "temp|temperature|temperatur|temperatura|tmax|tmin|tavg|tobs|tas|sst|anomaly|anom|change|difference|trend|level|velocity|component",
+  direction: "direction|dir|wd|wdir|mwd|bearing|azimuth|heading|richtung|windrichtung|direccion|direcao|direzione",
   source: "source|from|src|u|node 1|origin|start|von|quelle|de|desde|origen|origine|da|van|откуда",
   target: "target|to|dst|v|node 2|destination|dest|end|nach|ziel|a|vers|hasta|destino|destinazione|naar|куда",
 };

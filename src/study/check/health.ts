@@ -69,7 +69,15 @@ export function isCheckable(dataset: Dataset): dataset is Dataset<Tensor> {
 export function needsCheck(study: Study, dataset: Dataset, notify: Notify): dataset is Dataset<Tensor> {
   const { factors, signal } = dataset;
   const isNetwork = factors.length > 1 && factors.filter(({ role, raster }) => role === "time" || raster).length === 1;
-  if (!isCheckable(dataset) || !isNetwork || study.signal?.discard || signal?.test || signal?.observed) return false;
+  if (
+    !isCheckable(dataset) ||
+    !isNetwork ||
+    study.signal?.discard ||
+    study.signal?.circular ||
+    signal?.test ||
+    signal?.observed
+  )
+    return false;
   const { values } = signal as Signal<Tensor>;
   const series = columnMoments(unfold(values, timeFactor(dataset))).counts.filter(Boolean);
   if (series.length <= MOST_UNASKED.series && sumOf(series) <= MOST_UNASKED.readings) return true;

@@ -1,7 +1,7 @@
 import { InputError, valueFixes } from "../../core/errors";
 import type { Screen } from "../../core/estimation/screen";
 import { type Axis, axisOn } from "../../core/graph/axis";
-import { type Matrix, sumOf } from "../../core/linalg/matrix";
+import { sumOf } from "../../core/linalg/matrix";
 import type { SavedModel } from "../../core/models/models";
 import { rounded } from "../../core/numerals";
 import { sampleCount, type Schedule, stepsAt } from "../../core/selection/schedule";
@@ -88,14 +88,14 @@ export function horizonResult(
 function campaign(
   task: Task,
   { model, schedule }: Proposal,
-  calibration: Matrix | null,
+  bars: Pick<Campaign, "calibration" | "spread">,
   screen: Screen | null,
 ): Campaign {
   return {
     axes: task.dataset.factors.map(plainAxis),
     schedule,
     model: model.save() as SavedModel,
-    calibration,
+    ...bars,
     screen,
   };
 }
@@ -107,12 +107,12 @@ function campaign(
 export function campaignOf(
   task: Task,
   proposal: Proposal,
-  calibration: Matrix | null,
+  bars: Pick<Campaign, "calibration" | "spread">,
   whole: Dataset,
   screen?: Screen | null,
 ): Campaign {
   const { study } = task;
-  if (!study.horizon) return campaign(task, proposal, calibration, screen ?? screenOf(task, proposal.schedule));
+  if (!study.horizon) return campaign(task, proposal, bars, screen ?? screenOf(task, proposal.schedule));
   const time = horizonAxis(task);
   const { size } = whole.factors[time];
   const steps = {
@@ -128,10 +128,11 @@ export function campaignOf(
     history: whole.signal ? { axis: time, steps: size, dataset: stepsUpTo(whole, time, size) } : null,
   };
   const carried = carriedOver(task, proposal, ahead, time);
+  const later = screenOf(ahead, carried.schedule);
   return campaign(
     ahead,
     carried,
-    ahead.history && calibrateOnHistory(ahead, carried),
-    screenOf(ahead, carried.schedule),
+    ahead.history ? calibrateOnHistory(ahead, carried, later) : { calibration: null },
+    later,
   );
 }

@@ -1,4 +1,5 @@
 import type { Fix } from "../../core/errors";
+import { withinBounds } from "../../core/estimation/bounds";
 import {
   allowingFor,
   calibrate,
@@ -7,24 +8,26 @@ import {
   LEAST_COVERAGE,
   RESIDUALS,
 } from "../../core/estimation/calibration";
-import { calibratedVariances, type Estimate, estimate } from "../../core/estimation/estimate";
+import { deviationsAt, type Estimate, estimate } from "../../core/estimation/estimate";
 import { learnScreen, type Screen } from "../../core/estimation/screen";
-import type { Matrix } from "../../core/linalg/matrix";
+import { quantile } from "../../core/linalg/matrix";
 import type { Readings, Training } from "../../core/models/model";
 import { factorTypes, modelKinds } from "../../core/models/models";
 import { sample, type Schedule } from "../../core/selection/schedule";
 import { select } from "../../core/selection/select";
-import { type Slabs, slabsOf } from "../../core/slabs";
+import { type Slabs, slabsOf, valuesAt } from "../../core/slabs";
 import { isStream, type Stream } from "../../core/stream";
 import { channelMeans, channelSpreads, entryCount, gapCount, range, takeGrid, type Tensor } from "../../core/tensor";
 import { type Baseline, baselines } from "../../core/validation/baselines";
+import { estimatesOf, validatedSpread } from "../../core/validation/hold-out";
 import { importance } from "../../core/validation/importance";
 import { type Errors, figuresOf, measure } from "../../core/validation/measure";
 import type { Signal } from "../../dataset/dataset";
+import { statedBounds } from "../../dataset/quality/range";
 import { namedSuspects, suspectNotices } from "../output/flags";
 import { rulesOf, withStationsLeftOut } from "./constraints";
 import type { Proposal } from "./propose";
-import type { Evaluation, FactorResult, Result } from "./result";
+import type { Campaign, Evaluation, FactorResult, Result } from "./result";
 import {
   addingFactor,
   completedValues,
@@ -40,6 +43,7 @@ import {
   trainingOf,
 } from "./task";
 import { validateOnHistory } from "./validated-choices";
+import { errorRatio } from "./verdict";
 
 /** A proposal, tried as it would be in the field on the part that no model has seen. */
 export interface Test {
@@ -68,7 +72,11 @@ export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "
   const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
   // Without a history, a screen takes these very readings for sound, but for their outliers.
   const screen = task.history || trainingOf(task)?.outliers.length ? screenOf(task, schedule) : null;
-  const found = estimate({ model, screen, outside }, readings, !task.history && !screen);
+  const found = estimate(
+    { model, screen, outside, bounds: statedBounds(task.study.signal, values.shape[factors.length]) },
+    readings,
+    !task.history && !screen,
+  );
   const truth = isStream(values) ? values : masked(values, mask, 1);
   return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, schedule, residuals) };
 }
@@ -81,7 +89,10 @@ export function baselineErrors(
 ): Record<string, Errors | null> {
   const known = completesSamples(task) ? (heldValues(task.dataset) as Tensor) : readings.values;
   const rivals = Object.entries(baselines(readings, trainingOf(task), known));
-  return Object.fromEntries(rivals.map(([name, slabs]) => [name, slabs && measure(slabs, truth, schedule)]));
+  const bounds = statedBounds(task.study.signal, truth.shape[readings.axes.length]);
+  return Object.fromEntries(
+    rivals.map(([name, slabs]) => [name, slabs && measure(withinBounds(slabs, bounds), truth, schedule)]),
+  );
 }
 
 export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Result, "evaluation" | "completion"> {
@@ -92,14 +103,18 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
     Object.fromEntries(
       rivals.map(([name, errors]) => [name, errors && figuresOf(of(errors)).rmse]),
     ) as Evaluation["baselines"];
+  const { entries, errors } = tested.errors.residuals;
+  const absolute95 = (own: Float64Array): number | null => (own.length ? quantile(own.map(Math.abs), 0.95) : null);
   const evaluation: Evaluation = {
     truth: mask ? "test" : history ? "held-out" : "signal",
     ...figuresOf(tested.errors.channels),
+    absolute95: new Set(units).size > 1 ? null : absolute95(errors),
     baselines: rmses(({ channels }) => channels),
     channels: tested.errors.channels.map((tally, c) => ({
       name: names?.[c] ?? "value",
       unit: units[c] ?? null,
       ...figuresOf([tally]),
+      absolute95: absolute95(errors.filter((_, at) => entries[at] % units.length === c)),
       baselines: rmses(({ channels }) => [channels[c]]),
     })),
   };
@@ -126,12 +141,20 @@ function testable(task: Task, proposal: Proposal): Proposal {
   };
 }
 
-/** The weights that make error bars true on blocks of the history. */
-export function calibrateOnHistory(task: Task, proposal: Proposal): Matrix | null {
-  const { splits, channels } = validateOnHistory(quiet(task), testable(task, proposal), RESIDUALS);
+/** What makes error bars true on blocks of the history. */
+export function calibrateOnHistory(
+  task: Task,
+  proposal: Proposal,
+  screen: Screen | null,
+): Pick<Campaign, "calibration" | "spread"> {
+  const validation = validateOnHistory(quiet(task), testable(task, proposal), RESIDUALS);
+  const { splits, channels } = validation;
   const calibration = splits.length ? calibrate(splits, channels.length) : null;
+  if (!calibration) return { calibration };
   const { values, time } = trainingOf(task) as Training;
-  return calibration && allowingFor(values.shape[Math.max(0, time)], calibration);
+  const steps = values.shape[Math.max(0, time)];
+  const spread = time >= 0 ? validatedSpread(validation, calibration, screen, steps) : undefined;
+  return { calibration: allowingFor(steps, calibration), spread };
 }
 
 /**
@@ -141,15 +164,23 @@ export function calibrateOnHistory(task: Task, proposal: Proposal): Matrix | nul
 export function errorBars(
   task: Task,
   proposal: Proposal,
-  { estimate: { posterior }, errors }: Test,
-): { calibration: Matrix | null; uncertainty: Result["uncertainty"] } {
-  const all = { posterior, ...errors.residuals };
+  { estimate: found, errors, screen, truth }: Test,
+): Pick<Campaign, "calibration" | "spread"> & Pick<Result, "uncertainty"> {
+  const all = { posterior: found.posterior, ...errors.residuals };
   const [first, judged] = task.history ? [null, all] : halves(all);
-  const calibration = first ? calibrate([first], errors.channels.length) : calibrateOnHistory(task, proposal);
-  const entries = judged.entries.length;
-  if (!calibration || !entries) return { calibration, uncertainty: undefined };
-  const coverage = coverageOf(judged.errors, calibratedVariances(posterior, calibration, judged.entries));
-  return { calibration, uncertainty: { nominal: 0.95, coverage, entries } };
+  const bars = first
+    ? { calibration: calibrate([first], errors.channels.length) }
+    : calibrateOnHistory(task, proposal, screen);
+  const [{ calibration }, entries] = [bars, judged.entries.length];
+  if (!calibration || !entries) return bars;
+  const deviations = deviationsAt(found, { ...bars, calibration }, judged.entries, () =>
+    isStream(truth) ? valuesAt(found.mean, judged.entries) : estimatesOf(judged, truth),
+  );
+  const coverage = coverageOf(
+    judged.errors,
+    deviations.map((deviation) => deviation ** 2),
+  );
+  return { ...bars, uncertainty: { nominal: 0.95, coverage, entries } };
 }
 
 /** The next node is tried on a signal of up to this many entries. */
@@ -210,11 +241,7 @@ function otherModels(task: Task, { factors }: Result): Fix[] {
 
 function noteBaselines(task: Task, result: Result, { channels }: Evaluation): void {
   for (const [baseline, rival] of Object.entries(RIVALS) as [Baseline, string][]) {
-    const ratios = channels.flatMap(({ rmse, baselines }) =>
-      rmse && baselines[baseline] !== null ? rmse / baselines[baseline] : [],
-    );
-    // Channels count alike, whatever their units.
-    if (!(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length > 1e-3)) continue;
+    if (!(errorRatio(channels, (own) => own[baseline]) > 1.001)) continue;
     const { rmse, relativeError, baselines } = result.evaluation as Evaluation;
     if (relativeError !== null && relativeError < 1e-9) return;
     const text =
@@ -254,6 +281,11 @@ export function noteTest(task: Task, result: Result, tested: Test): void {
   suspectNotices(namedSuspects(tested.estimate.suspects, dataset.factors, dataset.signal as Signal)).forEach(notify);
   if (!evaluation) return;
   noteBaselines(task, result, evaluation);
+  if (study.signal?.circular) {
+    const text =
+      "A design takes angles as plain numbers, so its picks and errors are poor where they pass north. Design on their sines and cosines, as two channels.";
+    notify({ code: "circular-design", text, place: { key: ["signal", "circular"] } });
+  }
   noteOffset(task, tested, evaluation);
   for (const kind of ["relativeError", "rmse"] as const) {
     const [target, found] = [study.budget[kind], evaluation[kind]];

@@ -1,5 +1,6 @@
 import type { Notice } from "../../core/errors";
 import type { Screen } from "../../core/estimation/screen";
+import type { Spread } from "../../core/estimation/spread";
 import type { Axis } from "../../core/graph/axis";
 import type { Matrix } from "../../core/linalg/matrix";
 import type { ModelKind, SavedModel } from "../../core/models/models";
@@ -34,6 +35,8 @@ export interface Result {
   added?: Additions;
   cost?: number;
   evaluation?: Evaluation;
+  /** How much the picks tell beyond each place's usual value, and beside the simple methods. Absent without an error to judge. */
+  verdict?: "good" | "weak" | "poor";
   completion?: { testRmse: number | null };
   /** The RMSE over all entries that the study's `noise` in the readings adds to the reconstruction. */
   predictedNoiseRmse?: number;
@@ -71,13 +74,18 @@ export interface Evaluation {
   /** Over the entries that were not sampled, like the baselines. */
   rmse: number | null;
   rmseAll: number | null;
+  /** 95% of the errors at unsampled entries are smaller. Null over channels of different units; absent in a design saved by 0.2.0 or earlier. */
+  absolute95?: number | null;
   /** The distance to completed values, which are estimates and not the truth. */
   rmseAgainstCompletion?: number;
   baselines: Record<Baseline, number | null>;
   channels: ChannelEvaluation[];
 }
 
-export interface ChannelEvaluation extends Pick<Evaluation, "relativeError" | "rmse" | "rmseAll" | "baselines"> {
+export interface ChannelEvaluation extends Pick<
+  Evaluation,
+  "relativeError" | "rmse" | "rmseAll" | "absolute95" | "baselines"
+> {
   name: string;
   unit: string | null;
 }
@@ -119,6 +127,8 @@ export interface Campaign {
   model: SavedModel;
   /** Channels × parts of the variance: the weights that turn the model's variances into error bars. */
   calibration: Matrix | null;
+  /** For each channel, how the error bars follow the values. Absent without a history, and in designs saved by 0.2.0 or earlier. */
+  spread?: Spread[];
   screen: Screen | null;
 }
 

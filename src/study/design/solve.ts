@@ -1,6 +1,7 @@
 import { once } from "../../core/cache";
 import type { Notice } from "../../core/errors";
 import { RESIDUALS } from "../../core/estimation/calibration";
+import type { Spread } from "../../core/estimation/spread";
 import { noiseWeights } from "../../core/linalg/factor-operator";
 import type { Matrix } from "../../core/linalg/matrix";
 import { sampleCount } from "../../core/selection/schedule";
@@ -14,6 +15,7 @@ import { type Proposal, propose } from "./propose";
 import type { Design, FactorDesign, FactorResult, Result } from "./result";
 import { modelKind, noteTraining, type Task, trainingOf } from "./task";
 import { designUsage, noteUnusedKeys } from "./unused-keys";
+import { bySeverity, verdictOf } from "./verdict";
 
 export interface Solution {
   design: Design;
@@ -22,6 +24,7 @@ export interface Solution {
   tested: Test | null;
   /** The weights of the test's error bars. */
   calibration: Matrix | null;
+  spread?: Spread[];
 }
 
 export interface SolveOptions {
@@ -60,7 +63,9 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     campaignOf(
       given,
       proposal,
-      adding && signal ? calibrateOnHistory(given, proposal) : solution.calibration,
+      adding && signal
+        ? calibrateOnHistory(given, proposal, null)
+        : { calibration: solution.calibration, spread: solution.spread },
       whole,
       solution.tested?.screen,
     ),
@@ -83,11 +88,13 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     onProgress?.("Reconstructing and evaluating", 0.6);
     const tested = (solution.tested = test(task, proposal, brief ? 0 : RESIDUALS));
     Object.assign(result, evaluate(task, tested, proposal.schedule));
+    const verdict = result.evaluation && verdictOf(result.evaluation);
+    if (verdict) result.verdict = verdict;
     design.factors.forEach((factor, f) => (factor.errors = tested.errors.byNode[f]));
     if (!brief) {
       onProgress?.("Calibrating the error bars", 0.8);
-      const { calibration, uncertainty } = errorBars(task, proposal, tested);
-      solution.calibration = calibration;
+      const { uncertainty, ...bars } = errorBars(task, proposal, tested);
+      Object.assign(solution, bars);
       if (uncertainty) result.uncertainty = uncertainty;
       onProgress?.("Ranking the picked nodes", 0.9);
       result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
@@ -95,7 +102,8 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
     noteTest(task, result, tested);
     noteUntestedPicks(task.dataset, proposal.schedule, task.notify);
   }
-  Object.assign(result, { warnings: [...notices.keys()], notices: [...notices.values()], choices: [...choices] });
+  const sorted = bySeverity([...notices.values()]);
+  Object.assign(result, { warnings: sorted.map(({ text }) => text), notices: sorted, choices: [...choices] });
   return solution;
 }
 

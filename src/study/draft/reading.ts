@@ -2,7 +2,7 @@ import { basename, dirname, join } from "node:path/posix";
 import type { InputError } from "../../core/errors";
 import { range, type Tensor } from "../../core/tensor";
 import type { GraphSpec } from "../../dataset/data-schema";
-import { type Dataset, excerptOf, type FactorData, type Signal } from "../../dataset/dataset";
+import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
 import { dataFilesIn } from "../../dataset/folder";
 import { openCached, type Opened } from "../../dataset/source";
 import { areUnordered } from "../../dataset/step-order";
@@ -21,6 +21,7 @@ import {
 } from "./nearby-files";
 import { outlineOf } from "./outline";
 import { knn, PATH, type SignalOutline } from "./outline-types";
+import { possibleValues } from "./possible-values";
 import { type Ask, goOnOrStop, pick } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
 import { HISTORY, historyOf, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
@@ -184,6 +185,9 @@ async function signalReading(
   if (axis >= 0)
     study.history = { factor: study.factors[axis].name, fraction: isRatings ? HISTORY.users : HISTORY.steps };
   const read = await loadSettled(study, settling);
+  // An excerpt does not show the extremes of the whole.
+  if (isHeld(read.dataset) && read.study.signal)
+    Object.assign(read.study.signal, possibleValues(read.study, read.dataset, Boolean(isRatings)));
   // Stamps from another file show only now what the steps are.
   const f = study.factors.findIndex(
     ({ labels, name }, f) => labels && name === "steps" && read.dataset.factors[f].times,

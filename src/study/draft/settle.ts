@@ -7,6 +7,7 @@ import { Doubt, KeyedError, NotANumber } from "../../dataset/doubt";
 import { listed } from "../../dataset/labels";
 import { loadDataset } from "../../dataset/load";
 import { says, wordsOf } from "../../dataset/roles/words";
+import { isBelowLimit } from "../../dataset/sheet";
 import type { CodePage } from "../../formats/data-file";
 import type { FileSystem } from "../../formats/file-system";
 import { editedCopy } from "../edit";
@@ -69,7 +70,9 @@ export async function editsFor({ fault, place, fixes }: Doubt, ask: Ask): Promis
 /** The words among the values, as gaps. A word or two that recur are so without asking; a rare one may be a slip. */
 async function gapEdits(error: NotANumber, counts: Map<string, number>, study: Study, ask: Ask): Promise<StudyEdit[]> {
   const missing = study.signal?.missing ?? [];
-  const words = [...counts.keys()].filter((word) => !missing.includes(word));
+  if (!study.signal?.belowLimit && [...counts.keys()].some(isBelowLimit))
+    return [{ key: ["signal", "belowLimit"], value: "half" }];
+  const words = [...counts.keys()].filter((word) => !missing.includes(word) && !isBelowLimit(word));
   if (!words.length || words.length > MOST_WORDS) throw error;
   const isUsual =
     words.length <= USUAL_WORDS &&

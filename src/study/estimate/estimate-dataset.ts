@@ -1,6 +1,7 @@
 // Estimates all that a data set lacks: the gaps of its stations first, and then, from those, the places without data.
 import { once, withFields } from "../../core/cache";
 import { InputError } from "../../core/errors";
+import { anglesOf, type Bounds, onCircle } from "../../core/estimation/bounds";
 import { LEAST_COVERAGE } from "../../core/estimation/calibration";
 import { spikesOf } from "../../core/estimation/suspects";
 import { type Axis, axisOn } from "../../core/graph/axis";
@@ -12,6 +13,7 @@ import { checkHeld } from "../../core/slabs";
 import {
   consecutiveBlocks,
   emptyNodes,
+  fibresOf,
   filledNodes,
   fold,
   forEachEntry,
@@ -23,8 +25,10 @@ import {
   unfold,
 } from "../../core/tensor";
 import type { Check } from "../../core/validation/station-check";
-import { datasetOn, inMemory, isHeld, placeFactor, type Signal, windowLength } from "../../dataset/dataset";
+import { datasetOn, inMemory, isHeld, placeFactor, type Signal, signalOn, windowLength } from "../../dataset/dataset";
+import { statedBounds } from "../../dataset/quality/range";
 import { limits } from "../../formats/limits";
+import { withAbsentSteps } from "../../time/later-steps";
 import { findingsOf, needsCheck } from "../check/health";
 import { asSnapshots, checkField, estimateField, fitField } from "../design/field";
 import { noteTraining, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
@@ -54,6 +58,8 @@ export interface Estimated {
   parts?(): Iterable<Estimated>;
   /** What the file calls the values, where they have no channels. */
   quantity?: string;
+  /** The headings of the data's table, which a table of the estimate keeps. */
+  headings?: { time?: string; value?: string };
   /** The study's grid of candidates, as nodes of one factor. */
   grid: { factor: number; nodes: number[] } | null;
 }
@@ -121,6 +127,41 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
   return found;
 }
 
+/** Angles are estimated as points on a circle. Their errors on hidden values are those of the points, as arcs. */
+function estimateAngles(task: Task, known: Tensor, turn: number): EstimatedChannel {
+  const [x, y] = onCircle(known, turn).map((part) => estimateChannel(task, part, part));
+  const found = anglesOf([x, y], turn);
+  known.data.forEach((angle, e) => Number.isNaN(angle) || (found.values.data[e] = angle));
+  const rmse = x.gaps?.rmse && y.gaps?.rmse && (Math.hypot(x.gaps.rmse, y.gaps.rmse) * turn) / (2 * Math.PI);
+  return {
+    ...x,
+    ...found,
+    gaps: x.gaps && { ...x.gaps, rmse: rmse ?? null },
+    places: x.places && { ...x.places, check: null },
+  };
+}
+
+/** Keeps a channel's estimates possible, and leaves empty each run of more than `longest` gaps in a series that has data. */
+function limit(found: EstimatedChannel, known: Tensor, [low, high]: Bounds, time: number, longest: number): void {
+  const { values, deviations, gaps } = found;
+  known.data.forEach(
+    (value, e) => Number.isNaN(value) && (values.data[e] = Math.min(high, Math.max(low, values.data[e]))),
+  );
+  if (time < 0 || !gaps || longest === Infinity) return;
+  const { starts, stride } = fibresOf(known.shape, time);
+  const length = known.shape[time];
+  for (const start of starts) {
+    for (let first = 0, end = 0; first < length; first = ++end) {
+      while (end < length && Number.isNaN(known.data[start + end * stride])) end++;
+      if (end - first <= longest || end - first === length) continue;
+      for (let step = first; step < end; step++)
+        values.data[start + step * stride] = deviations.data[start + step * stride] = NaN;
+      gaps.count -= end - first;
+      gaps.leftEmpty = (gaps.leftEmpty ?? 0) + end - first;
+    }
+  }
+}
+
 function interleaved(parts: Tensor[]): Tensor {
   const [{ shape, data }] = parts;
   if (parts.length === 1) return parts[0];
@@ -145,15 +186,20 @@ function withoutSuspects(task: Task): { task: Task; spikes: [entry: number, valu
 }
 
 /** Each channel is a quantity of its own, with its own model. */
-function estimateHeld(given: Task): Estimated {
+function estimateHeld(given: Task, longestGap: number): Estimated {
   const { task, spikes } = withoutSuspects(given);
   const { dataset, notify } = task;
   const { factors } = dataset;
   const signal = dataset.signal as Signal;
   const training = wholeTraining(dataset) as Screened;
+  const [bounds, turn] = [statedBounds(task.study.signal, signal.units.length), task.study.signal?.circular];
   const parts = signal.units.map((_, c) => {
     const [known, sound] = [training.known, training.values].map((values) => take(values, factors.length, [c]));
-    if (gapCount(known) < known.data.length) return estimateChannel(task, known, sound);
+    if (gapCount(known) < known.data.length) {
+      const found = turn ? estimateAngles(task, known, turn) : estimateChannel(task, known, sound);
+      limit(found, known, bounds?.[c] ?? [-Infinity, Infinity], timeFactor(dataset), longestGap);
+      return found;
+    }
     const reason = `${signal.channels?.[c] ?? "the signal"} has no value at all. Leave it out.`;
     throw new InputError(reason, { key: ["signal"] });
   });
@@ -208,7 +254,7 @@ function joinedChannels(parts: ChannelEstimate[][]): ChannelEstimate[] {
 }
 
 /** Estimates a signal that is too large to hold a stretch of time at a time, each when it is first needed. */
-function estimateInStretches(task: Task, narrow: (estimated: Estimated) => Estimated): Estimated {
+function estimateInStretches(task: Task, longestGap: number, narrow: (estimated: Estimated) => Estimated): Estimated {
   const { dataset } = task;
   const { name, size } = dataset.factors[0];
   if (timeFactor(dataset) !== 0) {
@@ -220,7 +266,7 @@ function estimateInStretches(task: Task, narrow: (estimated: Estimated) => Estim
   const text = `The signal is too large to hold, so it is estimated in ${stretches.length} stretches of ${name}, each from its own readings. The errors that are quoted are those of the first.`;
   task.notify({ code: "too-large", text, place: { key: ["signal"] } });
   const at = ({ start, end }: (typeof stretches)[number]): Estimated =>
-    narrow(estimateHeld({ ...task, dataset: inMemory(datasetOn(dataset, 0, range(start, end))) }));
+    narrow(estimateHeld({ ...task, dataset: inMemory(datasetOn(dataset, 0, range(start, end))) }, longestGap));
   const first = at(stretches[0]);
   const channels: ChannelEstimate[][] = [];
   function* parts(): Generator<Estimated> {
@@ -253,9 +299,32 @@ function estimateInStretches(task: Task, narrow: (estimated: Estimated) => Estim
   );
 }
 
+/** The task with gaps at the steps for which the file has no row. Local clocks skip an hour that never was. */
+function withAllSteps(task: Task): Task {
+  const { study, dataset, notify } = task;
+  const time = timeFactor(dataset);
+  const isPlain = time >= 0 && !study.signal?.clockChanges && !dataset.factors[time].basis;
+  const whole = isPlain && withAbsentSteps(dataset.factors[time]);
+  if (!whole) return task;
+  const { axis, steps } = whole;
+  const absent = axis.labels?.filter((_, step) => steps[step] < 0) ?? [];
+  notify({
+    code: "absent-steps",
+    text: `The data has no row for ${absent.length} ${axis.name}, such as ${absent[0]}. They were put in, and estimated.`,
+  });
+  const factors = dataset.factors.with(time, { ...axis, basis: null, costs: null, include: [], exclude: [] });
+  return { ...task, dataset: { factors, signal: signalOn(dataset.signal as Signal, time, steps) } };
+}
+
 /** `narrow` keeps the nodes that are wanted. */
-export function estimateDataset(task: Task, narrow = (estimated: Estimated): Estimated => estimated): Estimated {
+export function estimateDataset(
+  task: Task,
+  longestGap = Infinity,
+  narrow = (estimated: Estimated): Estimated => estimated,
+): Estimated {
   if (!task.dataset.signal)
     throw new InputError('there are no values to estimate from. Give a file of readings, or a study with a "signal".');
-  return isHeld(task.dataset) ? narrow(estimateHeld(task)) : estimateInStretches(task, narrow);
+  return isHeld(task.dataset)
+    ? narrow(estimateHeld(withAllSteps(task), longestGap))
+    : estimateInStretches(task, longestGap, narrow);
 }

@@ -9,6 +9,8 @@ import { resolveFile } from "../../formats/paths";
 import type { Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import type { Ask } from "../draft/question";
+import type { ColumnRole } from "../inspect/inspection";
+import { isTable, previewStudy } from "../inspect/preview";
 import type { ReadingsOptions } from "../reconstruct";
 import type { Study } from "../schema";
 import { type Estimated, estimateDataset, estimatedOn } from "./estimate-dataset";
@@ -19,6 +21,8 @@ export interface EstimateOptions extends ReadingsOptions {
   text?: string;
   /** A table of places, or a GeoJSON area, to estimate in place of the data's own. */
   at?: string;
+  /** Runs of more gaps than this, along time, stay empty. */
+  longestGap?: number;
   /** For a data file without a study; by default the likeliest answers are taken. */
   ask?: Ask;
   cache?: Cache;
@@ -52,7 +56,13 @@ function taskOf(study: Study, dataset: Dataset, cache: Cache, notify: Notify): T
   return { study, dataset, history: null, cache, notify, explain() {} };
 }
 
-async function estimateAt(reader: Reader, study: Study, at: string, cache: Cache): Promise<Estimated> {
+async function estimateAt(
+  reader: Reader,
+  study: Study,
+  at: string,
+  cache: Cache,
+  longestGap?: number,
+): Promise<Estimated> {
   const { studyPath, files, notify } = reader;
   if (!(await files.stat(at))) throw new InputError("there is no such file. Check its path.", { file: at });
   // The study's own candidates and constraints play no part.
@@ -79,7 +89,7 @@ async function estimateAt(reader: Reader, study: Study, at: string, cache: Cache
     throw new InputError(reason);
   }
   const { dataset, nodes, labels } = await loadTargets(reader, study, own, f, at);
-  return estimateDataset(taskOf(study, dataset, cache, notify), (whole) => {
+  return estimateDataset(taskOf(study, dataset, cache, notify), longestGap, (whole) => {
     const estimated = estimatedOn(whole, f, nodes);
     return { ...estimated, axes: estimated.axes.with(f, { ...estimated.axes[f], labels, displayNames: null }) };
   });
@@ -91,9 +101,22 @@ function snapshotTable({ signal, factors: [{ graph }, other] }: Study, studyPath
   return isOwn ? resolveFile(studyPath, signal.file) : undefined;
 }
 
+/** What the data's table calls its one column of times, and its one column of values, where it has such. */
+async function headingsOf(study: Study, path: string, files: FileSystem, cache: Cache): Promise<Estimated["headings"]> {
+  if (!isTable(study)) return {};
+  const columns = (await previewStudy(study, path, files, cache))?.columns ?? [];
+  const sole = (wanted: ColumnRole): string | undefined => {
+    const names = columns.filter(({ role }) => role === wanted).map(({ name }) => name);
+    return names.length === 1 && !/^column \d+$/.test(names[0]) ? names[0] : undefined;
+  };
+  return { time: sole("time"), value: sole("value") };
+}
+
 /** Estimates all that the data of a study or a data file lacks, or the places of `at`. The budget plays no part. */
 export async function estimateStudy(input: string, options: EstimateOptions): Promise<StudyEstimate> {
-  const { files, cache = createCache(), onProgress } = options;
+  const { files, cache = createCache(), onProgress, longestGap } = options;
+  if (longestGap !== undefined && !(Number.isInteger(longestGap) && longestGap >= 0))
+    throw new InputError("the longest gap must be a whole number of steps, such as 24.");
   return withStudyOf(input, { ...options, cache }, async (stated, path, reading) => {
     const study =
       options.trustReadings && stated.signal ? { ...stated, signal: { discard: [], ...stated.signal } } : stated;
@@ -101,19 +124,24 @@ export async function estimateStudy(input: string, options: EstimateOptions): Pr
     const at = options.at ?? own;
     const notices: Notice[] = [];
     const notify = (notice: Notice): void => {
-      const isMoot = own && notice.code === "left-out";
+      // What is never picked is estimated all the same.
+      const isMoot = notice.code === "left-out" && (own || notice.text.includes("never picked"));
       if (!isMoot && !notices.some(({ text }) => text === notice.text)) notices.push(notice);
     };
     const reader = createReader(path, files, notify, cache);
     onProgress?.("Estimating");
     const estimated = at
-      ? await estimateAt(reader, study, at, cache)
-      : estimateDataset(taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify));
+      ? await estimateAt(reader, study, at, cache, longestGap)
+      : estimateDataset(
+          taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify),
+          longestGap,
+        );
     const sources = [path, ...allStudyFiles(study, path), ...(at ? [at] : [])];
     const quantity = study.signal?.values?.find((column) => typeof column === "string") ?? study.signal?.variable;
     // The values of a large estimate are worked out when they are read, so it is not copied.
     return Object.assign(estimated, {
       quantity,
+      headings: await headingsOf(study, path, files, cache),
       notices,
       sources,
       designKeys: reading ? [] : designKeysOf(study),

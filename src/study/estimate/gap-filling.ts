@@ -19,6 +19,8 @@ import { candidateBands, fixedBand } from "../design/validated-choices";
 /** How the gaps were filled. */
 export interface GapCheck {
   count: number;
+  /** The gaps in runs longer than was asked for, which are not counted above. */
+  leftEmpty?: number;
   /** In words that follow "filled". */
   method: string;
   /** Known values that were hidden, in gaps of the same shapes, to choose the method and to scale its deviations. */
@@ -46,6 +48,11 @@ const LEAST_HIDDEN = 40;
 /** Notices of a fit that concern a design alone. */
 const OF_DESIGNS = ["no-history", "few-places"];
 
+/** Every factor but time is learned. A single series is learned too: its cycles, and how long a departure from them lasts. */
+function learnedKinds(factors: number, time: number): Candidate["kinds"] {
+  return range(0, factors).map((f) => (f === time && factors > 1 ? null : LEARNED_KIND));
+}
+
 /** The models to try. `time` is -1 where there are too few snapshots to learn from. */
 function candidatesFor(task: Task, time: number, isSparse: boolean): Candidate[] {
   const { study, dataset } = task;
@@ -66,7 +73,7 @@ function candidatesFor(task: Task, time: number, isSparse: boolean): Candidate[]
       bands: options.map((own) => own[Math.min(at, own.length - 1)]),
     }));
   }
-  const learned = factors.map((_, f) => (f === time ? null : LEARNED_KIND));
+  const learned = learnedKinds(factors.length, time);
   // Where most values are gaps, as in ratings, each fibre has a pattern of its own, and interpolation is slow and poor.
   const lists = time < 0 ? [plain] : isSparse ? [learned] : [learned, plain];
   return lists.map((kinds) => ({ kinds, bands: [] }));
@@ -74,14 +81,14 @@ function candidatesFor(task: Task, time: number, isSparse: boolean): Candidate[]
 
 /** Whether all factors but time are learned. They then count as one, so that the model can learn from step to step. */
 function isPooled({ kinds }: Candidate, time: number): boolean {
-  return time >= 0 && kinds.every((kind, f) => kind === (f === time ? null : LEARNED_KIND));
+  return time >= 0 && String(kinds) === String(learnedKinds(kinds.length, time));
 }
 
 /** The data as steps × all the other factors' nodes. */
 function pooledData({ axes, values, time }: Training): Training {
   const { rows, cols, data } = unfold(values, time);
   const graphs = axes.toSpliced(time, 1).map(({ graph }) => graph);
-  const graph = graphs.includes(null) ? null : productGraph(graphs as Graph[], "cartesian");
+  const graph = !graphs.length || graphs.includes(null) ? null : productGraph(graphs as Graph[], "cartesian");
   return {
     axes: [axes[time], { ...bareAxis("nodes", cols), graph }],
     values: { shape: [rows, cols, 1], data },
@@ -91,6 +98,7 @@ function pooledData({ axes, values, time }: Training): Training {
 
 function methodText(candidate: Candidate, { axes, time }: Training): string {
   const others = axes.filter((_, f) => f !== time).map(({ name }) => name);
+  if (isPooled(candidate, time) && !others.length) return "by the series' own cycles";
   if (isPooled(candidate, time)) return `by what the data shows of how the ${others.join(" × ")} vary together`;
   const names = new Set(
     candidate.kinds.map((kind) => (!kind ? "interpolation" : kind === SPATIAL_KIND ? kind : `the ${kind} model`)),
@@ -105,7 +113,7 @@ function prepared(
   given: Training,
 ): { data: Training; fit(data: Training, task: Task): FittedModel } {
   const { kinds, bands } = candidate;
-  const isReshaped = isPooled(candidate, given.time) && given.axes.length > 2;
+  const isReshaped = isPooled(candidate, given.time) && given.axes.length !== 2;
   const data = isReshaped ? pooledData(given) : given;
   const allocations = kinds.map((kind, f) => kind && { count: given.axes[f].size, band: bands[f] ?? null });
   const pooled = { axes: data.axes, factors: [null, { kind: LEARNED_KIND, count: data.axes.at(-1)?.size ?? 0 }] };
@@ -130,7 +138,7 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
   const order = [named, timeFactor(dataset), factors.findIndex((_, f) => f !== placeFactor(dataset)), 0].find(
     (f) => f >= 0,
   ) as number;
-  const time = factors.length > 1 && shape[order] >= LEAST_SNAPSHOTS ? order : -1;
+  const time = (factors.length > 1 || factors[order].role === "time") && shape[order] >= LEAST_SNAPSHOTS ? order : -1;
   const whole: Training = { axes: factors, values, time };
   const isSparse = 2 * gaps.length >= values.data.length;
   const mask = gapShapedMask(values, order, Int32Array.from(gaps), isSparse);

@@ -1,18 +1,18 @@
 import { basename } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
 import type { Notice } from "../../core/errors";
-import { entryCount, gapCount, range, type Tensor } from "../../core/tensor";
+import { channelExtent, entryCount, gapCount, range, type Tensor } from "../../core/tensor";
 import type { DataSpec } from "../../dataset/data-schema";
 import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
+import { quantityOf } from "../../dataset/quantity-name";
 import type { FileSystem } from "../../formats/file-system";
-import { splitUnit } from "../../formats/table/units";
 import { healthNotices } from "../check/discard-edits";
 import { withStudyOf } from "../draft/draft";
 import type { Ask } from "../draft/question";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
-import { previewStudy } from "./preview";
+import { isTable, previewStudy } from "./preview";
 
 /** The most runs of the picture of gaps, across and down, and the most nodes whose ranges are given. */
 const [ACROSS, DOWN, RANGES] = [240, 120, 400];
@@ -112,30 +112,6 @@ function gapsOf({ values, outside }: Signal<Tensor>): { gaps: number; entries: n
   return { gaps: Math.max(0, gapCount(values) - absent), entries: entryCount(values.shape) - absent };
 }
 
-/** What the study calls its one channel. */
-export function quantityOf({ signal, factors }: DataSpec): string | undefined {
-  const isWide = factors.length > 1 && !signal?.columns;
-  const [value] = isWide || signal?.across ? [] : (signal?.values ?? []);
-  const name =
-    Object.values(signal?.where ?? {})[0]?.[0] ??
-    signal?.channels?.[0] ??
-    (typeof value === "string" ? value : undefined);
-  return name
-    ? splitUnit(name).name
-    : /\.(nc4?|h5|hdf5|mat|npz)$/i.test(signal?.file ?? "")
-      ? signal?.variable
-      : undefined;
-}
-
-function extentOf({ data }: Tensor): [number, number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (let e = 0; e < data.length; e++) {
-    if (data[e] < low) low = data[e];
-    if (data[e] > high) high = data[e];
-  }
-  return [+low.toPrecision(4), +high.toPrecision(4)];
-}
-
 function sentenceOf(study: DataSpec, { factors, signal }: Dataset<Tensor>, channels: Inspection["channels"]): string {
   const axes = factors.map(
     ({ size, name, times, labels }) =>
@@ -151,7 +127,7 @@ function sentenceOf(study: DataSpec, { factors, signal }: Dataset<Tensor>, chann
   });
   if (!signal) return [`${axes.join(" × ")}, without readings.`, ...sources].join(" ");
   const { gaps, entries } = gapsOf(signal);
-  const [low, high] = extentOf(signal.values);
+  const [low, high] = channelExtent(signal.values, 0).map((end) => +end.toPrecision(4));
   const [{ unit }] = channels;
   const what =
     channels.length > 1
@@ -181,8 +157,7 @@ export async function inspectDataset(
   const part = `The signal is too large to hold, so its range and its gaps are those of the first ${excerpt.factors[0].size} ${factors[0].name}.`;
   const channels =
     signal?.units.map((unit, c) => ({ name: signal.channels?.[c] ?? quantityOf(study) ?? "value", unit })) ?? [];
-  // Opening a file of arrays again would show no table, and may take long.
-  const isArray = /\.(npy|npz|mat|mtx|nc4?)$/i.test(study.signal?.file ?? "");
+
   return {
     sentence: sentenceOf(study, { factors, signal }, channels) + (isHeld(dataset) ? "" : ` ${part}`),
     axes: factors.map(({ name, role, size, labels, displayNames, points }) => ({
@@ -196,7 +171,7 @@ export async function inspectDataset(
     channels,
     gaps: signal ? gapsOf(signal).gaps : 0,
     notices,
-    preview: isArray ? null : await previewStudy(study, studyPath, files, cache),
+    preview: isTable(study) ? await previewStudy(study, studyPath, files, cache) : null,
     gapMap: signal && gapMapOf(factors, signal),
     ranges: signal && rangesOf(factors, signal),
   };

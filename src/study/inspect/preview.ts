@@ -124,3 +124,8 @@ export async function previewData(dataPath: string, files: FileSystem, cache = c
   });
   return previewOf(table, roles && ((column) => ({ ...roles(column), choices: [] })));
 }
+
+/** Opening a file of arrays again would show no table, and may take long. */
+export function isTable({ signal }: DataSpec): boolean {
+  return !/\.(npy|npz|mat|mtx|nc4?)$/i.test(signal?.file ?? "");
+}

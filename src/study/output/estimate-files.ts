@@ -149,8 +149,13 @@ function fileOf(estimated: Estimated, part: EstimatePart, path: string): OutputF
     throw new InputError("an estimate is written as .csv, .npy or .nc. Rename it.", { file: path });
   if (/\.csv$/i.test(path) && axes.length === 1 && axes[0].role === "place")
     return { path, data: placesCsv(estimated, estimated[part]) };
-  const [names, labels] = [axes.map(({ name }) => name), axes.map((axis) => axis.labels)];
-  return signalFile({ values: estimated[part], names, labels, channels: channelNames(estimated) }, path);
+  const { time, value } = estimated.headings ?? {};
+  const names = axes.map(({ name, role, times }) => (role === "time" && times && time) || name);
+  const labels = axes.map((axis) => axis.labels);
+  return signalFile(
+    { values: estimated[part], names, labels, channels: channelNames(estimated), quantity: value },
+    path,
+  );
 }
 
 /**
@@ -177,6 +182,7 @@ export function estimateSummary({ channels, designKeys = [] }: Estimated & Pick<
   const paragraphs = channels.map(({ name, unit, gaps, places }) => {
     const lines = channels.length > 1 ? [`${name}:`] : [];
     if (gaps) lines.push(`Filled ${counted(gaps.count, "gap")} ${gaps.method}.`);
+    if (gaps?.leftEmpty) lines.push(`Left ${counted(gaps.leftEmpty, "gap")} empty, in runs that are too long.`);
     if (gaps && gaps.rmse !== null) {
       lines.push(
         `Measured on ${counted(gaps.hidden, "known value")}, hidden in gaps of the same shapes: RMSE ${rounded(gaps.rmse)}${unit ? ` ${unit}` : ""}.`,

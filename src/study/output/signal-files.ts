@@ -13,10 +13,15 @@ import type { Design } from "../design/result";
 import type { Run } from "../run";
 
 /** A run's estimate and its standard deviations, as they are made. */
-export function slabsOfRun({ tested, calibration, design }: Run): Record<"reconstruction" | "deviation", Slabs | null> {
+export function slabsOfRun({
+  tested,
+  calibration,
+  spread,
+  design,
+}: Run): Record<"reconstruction" | "deviation", Slabs | null> {
   return {
     reconstruction: tested && tested.estimate.mean,
-    deviation: tested && calibration && deviationWithin(tested.estimate.posterior, calibration, design.outside),
+    deviation: tested && calibration && deviationWithin(tested.estimate, { calibration, spread }, design.outside),
   };
 }
 
@@ -43,6 +48,8 @@ export interface LabelledSignal {
   names: string[];
   labels: (string[] | null)[];
   channels: string[] | null;
+  /** The heading of the values in a long table, where they have no channels. */
+  quantity?: string;
 }
 
 type Cell = string | number;
@@ -118,11 +125,17 @@ export function roundedValues(signal: Tensor): Float64Array {
 }
 
 /** A wide table for two factors without channels, and otherwise a long one. */
-function* signalRows({ values: { shape, data }, names, labels, channels }: LabelledSignal): Generator<Cell[]> {
+function* signalRows({
+  values: { shape, data },
+  names,
+  labels,
+  channels,
+  quantity,
+}: LabelledSignal): Generator<Cell[]> {
   const nodes = labels.map((list, f) => named(list, range(0, shape[f])));
   const wide = names.length === 2 && !channels;
   const keys = wide ? 1 : names.length;
-  const columns = wide ? nodes[1] : valueColumns(names, channels);
+  const columns = wide ? nodes[1] : quantity && !channels ? [quantity] : valueColumns(names, channels);
   yield [...names.slice(0, keys), ...columns];
   let at = 0;
   for (const key of combinations(nodes.slice(0, keys))) yield [...key, ...data.subarray(at, (at += columns.length))];

@@ -1,7 +1,7 @@
 import { rounded } from "../../core/numerals";
 import type { Baseline } from "../../core/validation/baselines";
 import type { Check } from "../../core/validation/station-check";
-import type { Additions, Design, Evaluation, FactorResult, Result } from "../design/result";
+import type { Additions, Design, Evaluation, FactorResult } from "../design/result";
 
 const LISTED = 12;
 
@@ -56,9 +56,14 @@ function answer({ result: { rotation }, factors }: Design): string {
   return `${times.length ? "Measure" : "Keep"} ${what}.`;
 }
 
+function weakness({ channels }: Evaluation): string {
+  const isBehind = channels.some((own) => (own.rmse ?? 0) > (bestBaseline(own)?.rmse ?? Infinity));
+  return `That is a weak result: ${isBehind ? "the model adds nothing" : "over half of the variation is missed"}.`;
+}
+
 /** The answer in a sentence, and its error beside the best baseline's. */
 export function headline(design: Design): string {
-  const { evaluation, rotation, added } = design.result;
+  const { evaluation, rotation, added, verdict } = design.result;
   if (added) {
     const { name, selected } = design.factors[added.factor];
     return additionsHeadline(added, name, selected.length, commonUnit(design));
@@ -77,8 +82,20 @@ export function headline(design: Design): string {
       .join(", ");
   const rival = listed((part) => bestBaseline(part)?.rmse);
   const isOneFactor = !rotation && design.factors.filter(({ whole }) => !whole).length === 1;
-  const error = `${isOneFactor ? "The others" : "The rest"} can be estimated to within ${listed(({ rmse }) => rmse)}`;
-  return `${answer(design)} ${error}${rival && `; the best simple method gives ${rival}`}.`;
+  const [typical, most] = [listed(({ rmse }) => rmse), listed(({ absolute95 }) => absolute95)];
+  const others = isOneFactor ? "the others" : "the rest";
+  const errors = `estimates of ${others} are typically off by ${typical}${most && `, and 95% by less than ${most}`}`;
+  if (verdict === "poor") {
+    const usual = listed(({ baselines }) => baselines.history ?? baselines.mean);
+    return `This network cannot be thinned so far. If you ${answer(design)
+      .replace(/^./, (first) => first.toLowerCase())
+      .slice(
+        0,
+        -1,
+      )}, ${errors}, while ${evaluation.baselines.history === null ? "the mean" : "each one's usual value"} alone gives ${usual}. Measuring more, a longer history or another model may help.`;
+  }
+  const sentence = `${errors.replace(/^e/, "E")}${rival && `; the best simple method gives ${rival}`}.`;
+  return `${answer(design)} ${sentence}${verdict === "weak" ? ` ${weakness(evaluation)}` : ""}`;
 }
 
 /** A line on what the errors were measured against. */
@@ -105,7 +122,7 @@ export function howTested({
         test: "Tested on the entries of the test mask, which nothing else saw.",
         signal: "Tested on the values that were not picked. Any automatic settings were chosen on the same data.",
       }[evaluation.truth];
-  return [tested, evaluation && "Errors are root mean squares.", ahead].filter(Boolean).join(" ");
+  return [tested, evaluation && "Typical errors are root mean squares.", ahead].filter(Boolean).join(" ");
 }
 
 export function checkText(
@@ -182,7 +199,11 @@ function factorLines(factor: FactorResult, unit: string | null): string[] {
   ];
 }
 
-function figureLines({ evaluation, completion, uncertainty, ...result }: Result, unit: string | null): string[] {
+function figureLines(design: Design): string[] {
+  const { evaluation, completion, uncertainty, ...result } = design.result;
+  const unit = commonUnit(design);
+  // Errors in different units have no sum.
+  const pooled = new Set(design.units).size > 1 ? undefined : evaluation;
   const measured = (value: number): string => withUnit(figure(value), unit);
   type Row = [string, number | null | undefined, ((value: number) => string)?];
   const channels = evaluation && evaluation.channels.length > 1 ? evaluation.channels.slice(0, LISTED) : [];
@@ -193,15 +214,19 @@ function figureLines({ evaluation, completion, uncertainty, ...result }: Result,
     ["  of the new sensors", result.added?.cost],
     ["  of the plan", result.horizon?.cost],
     ["Noise gain", result.noiseGain],
-    ["RMSE, unsampled entries", evaluation?.rmse, measured],
-    ...channels.map((own): Row => [`  of ${own.name}`, own.rmse, (value) => withUnit(figure(value), own.unit)]),
+    ["RMSE, unsampled entries", pooled?.rmse, measured],
+    ...channels.map((own): Row => [
+      `${pooled ? " " : "RMSE"} of ${own.name}`,
+      own.rmse,
+      (value) => withUnit(figure(value), own.unit),
+    ]),
     ...Object.entries(baselineNames).map(([key, name]): Row => [
       `  by ${name}`,
-      evaluation?.baselines[key as Baseline],
+      pooled?.baselines[key as Baseline],
       measured,
     ]),
-    ["RMSE, all entries", evaluation?.rmseAll, measured],
-    ["Relative error", evaluation?.relativeError, share],
+    ["RMSE, all entries", pooled?.rmseAll, measured],
+    ["Relative error", pooled?.relativeError, share],
     ["Distance to completed values", evaluation?.rmseAgainstCompletion],
     ["Completion's test RMSE", completion?.testRmse],
     ["RMSE added by noise", result.predictedNoiseRmse, measured],
@@ -219,7 +244,7 @@ export function summary(design: Design): string {
   const factors = result.added
     ? additionLines(result.added, unit)
     : result.factors.flatMap((factor) => factorLines(factor, unit));
-  return [[headline(design), howTested(design)], factors, figureLines(result, unit), result.choices]
+  return [[headline(design), howTested(design)], factors, figureLines(design), result.choices]
     .flatMap((lines) => (lines.length ? [lines.join("\n")] : []))
     .join("\n\n");
 }

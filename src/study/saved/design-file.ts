@@ -42,7 +42,7 @@ function checksum(saved: Omit<Saved, "sha256">): string {
 
 /** Parsing leaves out every field that the format does not name. */
 function toStored({ study, result, factors, channels, units, outside, campaign }: Design): StoredDesign {
-  const { axes, schedule, model, calibration, screen } = campaign;
+  const { axes, schedule, model, calibration, spread, screen } = campaign;
   return storedDesign.parse({
     study,
     channels,
@@ -56,6 +56,7 @@ function toStored({ study, result, factors, channels, units, outside, campaign }
     schedule,
     model,
     calibration,
+    spread,
     screen,
   } satisfies StoredDesign);
 }

@@ -130,6 +130,10 @@ export const storedDesign = z.object({
   model,
   /** Channels × parts of the variance. */
   calibration: z.nullable(matrix),
+  /** For each channel. A design without it has error bars that do not depend on the values. */
+  spread: z.optional(
+    z.array(z.object({ centre: real, scale: real, typical: real, ends: z.array(real), weights: z.array(real) })),
+  ),
   screen: z.nullable(screen),
 });
 

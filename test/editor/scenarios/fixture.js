@@ -106,6 +106,6 @@ export async function designNetwork(editor, keys = {}, valueAt = temperatureAt) 
 
 /** The design's error and the best simple method's, as a headline gives them. */
 export function errorsIn(headline) {
-  const [, error, baseline] = /within (\d+(?:\.\d+)?).*gives (\d+(?:\.\d+)?)/.exec(headline).map(Number);
+  const [, error, baseline] = /off by (\d+(?:\.\d+)?).*gives (\d+(?:\.\d+)?)/.exec(headline).map(Number);
   return { error, baseline };
 }

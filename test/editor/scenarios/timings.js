@@ -89,7 +89,7 @@ async function timeHeadline(editor, [set, file]) {
   await editor.rightClick(file, "Design Sampler");
   const started = Date.now();
   await editor.acceptDefaults();
-  await editor.headline(/within/);
+  await editor.headline(/off by/);
   console.log(`      ${Date.now() - started} ms`);
 }
 

@@ -28,7 +28,7 @@ export function spikeOf(series: number, steps: number[], errors: Float64Array): 
 }
 
 /** The readings of one series that have a prediction, as parallel lists. */
-export interface Residuals {
+export interface SeriesResiduals {
   steps: Int32Array;
   readings: Float64Array;
   predicted: Float64Array;
@@ -50,16 +50,16 @@ export interface Inquiry {
   dependents: number[][];
   predict(series: number): Prediction;
   /** The same object until a reading of the series or of a peer changes. */
-  residuals(series: number): Residuals;
+  residuals(series: number): SeriesResiduals;
   /** Sets readings aside, and returns what puts them back. */
   setAside(series: number, steps: number[]): () => void;
 }
 
 export function startInquiry(record: Matrix, relations: Relations, limits: Limits | null): Inquiry {
-  const known = new Map<number, Residuals>();
+  const known = new Map<number, SeriesResiduals>();
   const dependents = range(0, record.rows).map((series) => [series]);
   relations.peers.forEach((peers, series) => peers.forEach((peer) => dependents[peer].push(series)));
-  const residualsOf = (series: number): Residuals => {
+  const residualsOf = (series: number): SeriesResiduals => {
     const { mean, deviation } = predict(record, relations, series);
     const own = rowOf(record, series);
     let count = 0;
@@ -83,7 +83,7 @@ export function startInquiry(record: Matrix, relations: Relations, limits: Limit
     predict: (series) => predict(record, relations, series),
     residuals(series) {
       if (!known.has(series)) known.set(series, residualsOf(series));
-      return known.get(series) as Residuals;
+      return known.get(series) as SeriesResiduals;
     },
     setAside(series, steps) {
       const own = rowOf(record, series);

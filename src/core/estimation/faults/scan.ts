@@ -2,7 +2,7 @@
 import { derive } from "../../cache";
 import { median } from "../../linalg/matrix";
 import { bestChange, type Change } from "./change-point";
-import type { Inquiry, Residuals } from "./residuals";
+import type { Inquiry, SeriesResiduals } from "./residuals";
 import { inside, robustSpread, type Stretch } from "./series";
 
 /** A record is cut into so many blocks, and for short faults again into `finer` times as many, down to a length of `steps`. */
@@ -18,7 +18,7 @@ const FINE = { many: 96, widest: 16 };
 
 /** A statistic of a block that is steady for a sound sensor, and near 0 for one that is as it was in a history. */
 interface Trait {
-  of(residuals: Residuals, block: Stretch): number;
+  of(residuals: SeriesResiduals, block: Stretch): number;
   /** A fault changes it by at least this much, and by this many times its own wander. */
   least: number;
   clear: number;
@@ -59,7 +59,7 @@ export interface Scan {
   block: number;
 }
 
-function blocksOf({ steps }: Residuals, length: number, count: number): Stretch[] {
+function blocksOf({ steps }: SeriesResiduals, length: number, count: number): Stretch[] {
   const blocks: Stretch[] = [];
   for (let block = 1, start = 0, end = 0; block <= count; block++, start = end) {
     while (end < steps.length && steps[end] < (block * length) / count) end++;

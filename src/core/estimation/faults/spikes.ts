@@ -1,6 +1,7 @@
 // Single readings that lie far from their prediction, where the peers agree with each other.
 import { derive } from "../../cache";
-import { median, quantile } from "../../linalg/matrix";
+import { median, quantile, rowOf } from "../../linalg/matrix";
+import { range } from "../../tensor";
 import { type Fault, type Inquiry, LASTING, spikeOf, TYPICAL } from "./residuals";
 import { isSwitch, robustSpread } from "./series";
 
@@ -76,10 +77,20 @@ function standsOut(scores: Float64Array, peers: Float64Array[], steps: number[])
   );
 }
 
+/** Sets aside the readings that lie far beyond all that a history held, whether or not any peer can contradict them. */
+function grossFaults(inquiry: Inquiry, series: number, limit: number): Fault[] {
+  const { record, relations } = inquiry;
+  const errors = rowOf(record, series).map((value) => value - relations.levels[series]);
+  const steps = range(0, errors.length).filter((step) => Math.abs(errors[step]) > limit * relations.scales[series]);
+  if (steps.length) inquiry.setAside(series, steps);
+  return inRows(series, steps, errors);
+}
+
 /** Sets the spikes of one channel's series aside. */
 export function spikeFaults(inquiry: Inquiry, members: number[]): Fault[] {
-  const limit = inquiry.limits?.spike ?? limitOf(inquiry, members);
-  const faults: Fault[] = [];
+  const { limits } = inquiry;
+  const faults = limits ? members.flatMap((series) => grossFaults(inquiry, series, limits.value)) : [];
+  const limit = limits?.spike ?? limitOf(inquiry, members);
   for (let round = 0, before = -1; round < ROUNDS && faults.length > before; round++) {
     before = faults.length;
     for (const series of members) {

@@ -3,7 +3,7 @@ import { inner, median, quantile, sumOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { clipped, peakMean, WINDOWS } from "../screen";
 import { heaviestStretch } from "./change-point";
-import { type Fault, type Inquiry, LASTING, type Residuals, spikeOf } from "./residuals";
+import { type Fault, type Inquiry, LASTING, type SeriesResiduals, spikeOf } from "./residuals";
 import { BLOCKS, jumpsOf, type Scan, scan, STILL, type TraitName, traits } from "./scan";
 import { inside, isSwitch, outside, robustSpread, SMOOTH, smoothness, type Stretch } from "./series";
 
@@ -14,7 +14,7 @@ interface Law {
   spread: number;
 }
 
-function lawOf(own: Residuals, part: (values: Float64Array) => Float64Array, hasGain: boolean): Law {
+function lawOf(own: SeriesResiduals, part: (values: Float64Array) => Float64Array, hasGain: boolean): Law {
   const [readings, predicted] = [part(own.readings), part(own.predicted)];
   const gain = hasGain ? robustSpread(readings) / robustSpread(predicted) : 1;
   const errors = readings.map((value, at) => value - gain * predicted[at]);
@@ -26,7 +26,7 @@ function lawOf(own: Residuals, part: (values: Float64Array) => Float64Array, has
 const MOST_NATS = 2;
 
 /** The stretch, to within a reading, that follows the faulty law better than the sound one. */
-function refined({ readings, predicted }: Residuals, { stretch, block }: Scan, sound: Law, faulty: Law): Stretch {
+function refined({ readings, predicted }: SeriesResiduals, { stretch, block }: Scan, sound: Law, faulty: Law): Stretch {
   const loss = ({ level, gain, spread }: Law, at: number): number =>
     ((readings[at] - level - gain * predicted[at]) / spread) ** 2 / 2 + Math.log(spread);
   const bounds = {
@@ -47,7 +47,7 @@ function refined({ readings, predicted }: Residuals, { stretch, block }: Scan, s
 const ONSET = { long: 12, brief: 2 };
 
 /** Whether the errors make at least half of their change within `width` readings, at each end that is not the record's. */
-function isSudden({ errors }: Residuals, { start, end }: Stretch, size: number, width: number): boolean {
+function isSudden({ errors }: SeriesResiduals, { start, end }: Stretch, size: number, width: number): boolean {
   const jumpAt = (edge: number): number =>
     median(errors.subarray(edge, edge + width)) - median(errors.subarray(Math.max(0, edge - width), edge));
   return (!start || jumpAt(start) / size >= 0.5) && (end === errors.length || -jumpAt(end) / size >= 0.5);
@@ -75,7 +75,7 @@ const SHORTEST = { readings: 12, spread: 48, blocks: 3, drift: 100 };
 /** So many blocks are spent on the change itself, which makes the wander that is left too small. */
 const SPENT = 4;
 
-function isBrief({ steps }: Residuals, { start, end }: Stretch): boolean {
+function isBrief({ steps }: SeriesResiduals, { start, end }: Stretch): boolean {
   return end - start < BRIEF.share * steps.length;
 }
 
@@ -90,7 +90,7 @@ export interface Suspicion {
 
 function isLargeEnough(
   { limits }: Inquiry,
-  own: Residuals,
+  own: SeriesResiduals,
   name: TraitName,
   { change, stretch, block }: Scan,
 ): boolean {
@@ -118,7 +118,7 @@ function isLargeEnough(
 }
 
 /** The factor on a sensor's variations in a stretch, where it is far from 1 and the sensor still follows its peers. */
-function gainIn(own: Residuals, stretch: Stretch): number | undefined {
+function gainIn(own: SeriesResiduals, stretch: Stretch): number | undefined {
   const parts = [inside, outside].map((part) => [part(own.readings, stretch), part(own.predicted, stretch)]);
   if (parts.some(([readings]) => readings.length < SHORTEST.spread)) return undefined;
   const [faulty, sound] = parts.map(([readings, predicted]) => robustSpread(readings) / robustSpread(predicted));
@@ -147,7 +147,7 @@ function bends({ relations, residuals }: Inquiry, series: number): boolean {
 }
 
 /** A drift that does not last to the end was mended at once. A wave that ebbs is none, and gives null. */
-function rampStretch(own: Residuals, { change, stretch, block }: Scan): Stretch | null {
+function rampStretch(own: SeriesResiduals, { change, stretch, block }: Scan): Stretch | null {
   if (stretch.end === own.steps.length) return stretch;
   const ends = range(Math.max(stretch.start, stretch.end - block), Math.min(own.steps.length, stretch.end + block));
   const end = ends.find((at) => isSudden(own, { start: 0, end: at }, change.size * own.unit, 1));
@@ -179,14 +179,12 @@ function levelFault(
   const [during, otherwise] = [inside(own.predicted, stretch), outside(own.predicted, stretch)];
   const common = Math.max(Math.abs(median(during) - median(otherwise)), robustSpread(during) - robustSpread(otherwise));
   if (Math.abs(offset.size) < OF_COMMON_CHANGE * common) return null;
+  // A signal that mostly rests comes and goes by nature.
+  if (stretch.end < own.steps.length && rests(own.readings)) return null;
   const isBending = bends(inquiry, series);
-  if (shape === "ramp") return isBending || own.steps.length < SHORTEST.drift ? null : drift;
+  if (shape === "ramp") return isBending || own.steps.length < SHORTEST.drift || steps.length < LASTING ? null : drift;
   const brief = isBrief(own, stretch);
-  if (
-    (brief && rests(own.readings)) ||
-    !isSudden(own, stretch, offset.size, brief || isBending ? ONSET.brief : ONSET.long)
-  )
-    return null;
+  if (!isSudden(own, stretch, offset.size, brief || isBending ? ONSET.brief : ONSET.long)) return null;
   return step === offset ? { ...offset, gain: gainIn(own, stretch) } : step;
 }
 

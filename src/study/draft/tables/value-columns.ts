@@ -42,7 +42,8 @@ export function measuredAmong(table: Table, columns: Column[]): { likely: Column
     says(column, "flag") ||
     (column.whole && isIdNamed(column)) ||
     isCounter(table, column) ||
-    isConstant(table, column) ||
+    // No rain anywhere is a measurement.
+    (isConstant(table, column) && !(column.numbers[0] === 0 && says(column, "amount"))) ||
     (column.whole && column.words !== "t" && isCalled(column, "time"));
   const isCoarse = ({ whole, numbers }: Column): boolean => whole && new Set(numbers).size < 4;
   const plain = numeric
