@@ -115,3 +115,9 @@ it("a flat line with gaps is stuck", async () => {
     { label: "st3", faults: [{ kind: "stuck" }] },
   ]);
 });
+
+it("a short record on a grid is drafted with kriging, which leaves far less error than its graph", async () => {
+  const { study, run } = await drafted(filesOf("short-record-weak-model"), "sst.nc");
+  expect(study.factors[1].model).toBe("kriging");
+  expect((await run()).design.result.evaluation!.rmse).toBeLessThan(1);
+});

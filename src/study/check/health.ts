@@ -5,7 +5,7 @@ import { LEAST_STEPS } from "../../core/estimation/faults/scan";
 import { type Findings, findSuspects } from "../../core/estimation/suspects";
 import type { Axis } from "../../core/graph/axis";
 import { columnMoments, pickColumns, sumOf } from "../../core/linalg/matrix";
-import { forEachEntry, type Tensor, unfold } from "../../core/tensor";
+import { forEachEntry, gapCount, type Tensor, unfold } from "../../core/tensor";
 import { wholeReadings } from "../../core/validation/hold-out";
 import { type Dataset, isHeld, type Signal } from "../../dataset/dataset";
 import { discardedPeriods, nodeKey } from "../../dataset/quality/discard";
@@ -79,8 +79,8 @@ export function needsCheck(study: Study, dataset: Dataset, notify: Notify): data
   )
     return false;
   const { values } = signal as Signal<Tensor>;
-  const series = columnMoments(unfold(values, timeFactor(dataset))).counts.filter(Boolean);
-  if (series.length <= MOST_UNASKED.series && sumOf(series) <= MOST_UNASKED.readings) return true;
+  const series = (): number => columnMoments(unfold(values, timeFactor(dataset))).counts.filter(Boolean).length;
+  if (values.data.length - gapCount(values) <= MOST_UNASKED.readings && series() <= MOST_UNASKED.series) return true;
   const text = `The sensors were not checked for faults, since the data has over ${figure(MOST_UNASKED.series)} series or ${figure(MOST_UNASKED.readings)} readings. The Health view and "graph-sampler check" do that.`;
   notify({
     code: "unchecked",

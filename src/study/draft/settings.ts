@@ -2,7 +2,7 @@ import { createCache } from "../../core/cache";
 import { InputError } from "../../core/errors";
 import { guessedRange } from "../../core/graph/positions";
 import { FEWEST_PLACES } from "../../core/models/model";
-import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds } from "../../core/models/models";
+import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds, SPATIAL_KIND } from "../../core/models/models";
 import { geometricCounts } from "../../core/selection/allocate";
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import { type Dataset, datasetOn, excerptOf, type FactorData, type Signal } from "../../dataset/dataset";
@@ -176,6 +176,8 @@ function tried(
     if (!own) continue;
     trials.push({ kind, rank: standing(own, kind) });
     const { evaluation } = own.design.result;
+    // What a graph does well, distance often does far better.
+    if (!factorTypes[kind].needsHistory && kinds.indexOf(SPATIAL_KIND) > kinds.indexOf(kind)) continue;
     if (evaluation && (evaluation.rmse ?? Infinity) < CLEAR * (bestBaseline(evaluation)?.rmse ?? 0)) break;
   }
   trials.sort((a, b) => a.rank[0] - b.rank[0] || a.rank[1] - b.rank[1]);
