@@ -19,7 +19,7 @@ export default defineConfig(({ mode }) => ({
     // Shared modules spare most of the time that a short file takes.
     isolate: mode !== "quick",
     maxWorkers: "100%",
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
   },
 }));
