@@ -193,3 +193,8 @@ export function channelExtent({ shape, data }: Tensor, channel: number): [number
   }
   return [low, high];
 }
+
+/** The place, in row-major order, of the entry with this index along each axis. */
+export function entryOf(shape: readonly number[], index: readonly number[]): number {
+  return index.reduce((entry, node, axis) => entry * shape[axis] + node, 0);
+}

@@ -1,6 +1,6 @@
 import { pickRows, transpose } from "../linalg/matrix";
 import type { Readings } from "../models/model";
-import { entryCount, fibresOf, range, type Tensor, unfold } from "../tensor";
+import { entryCount, entryOf, fibresOf, range, type Tensor, unfold } from "../tensor";
 import { type Diagnosis, findFaults } from "./faults/faults";
 import type { Fault } from "./faults/residuals";
 import { type Disagreement, disagreementOf, type Screen } from "./screen";
@@ -71,7 +71,7 @@ export function findSuspects(given: Screen | null, { axes, nodes, values }: Read
 export function spikesOf(suspects: Suspect[], shape: number[]): [entry: number, value: number][] {
   return suspects.flatMap(({ kind, nodes, channel, time, steps, values }) =>
     (kind === "spike" ? steps : []).map((step, at): [number, number] => [
-      [...nodes.with(time, step), channel].reduce((entry, node, f) => entry * shape[f] + node, 0),
+      entryOf(shape, [...nodes.with(time, step), channel]),
       values[at],
     ]),
   );

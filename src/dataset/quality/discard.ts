@@ -1,7 +1,7 @@
 import { InputError, type KeyPath } from "../../core/errors";
 import type { Axis } from "../../core/graph/axis";
 import { DAY } from "../../core/steps";
-import { ascending, emptyNodes, entryCount, range, type Tensor } from "../../core/tensor";
+import { ascending, emptyNodes, entryCount, entryOf, range, type Tensor } from "../../core/tensor";
 import { timeReadings } from "../../time/stamps";
 import type { Discard } from "../data-schema";
 import type { Dataset, FactorData } from "../dataset";
@@ -87,7 +87,7 @@ export function withoutDiscarded({ factors, signal }: Dataset<Tensor>, discard: 
   const values = { shape, data: data.slice() };
   for (const { nodes, channel, from, to } of discardedPeriods(discard, factors, signal.channels)) {
     for (const own of channel === null ? range(0, shape[factors.length]) : [channel]) {
-      const first = [...nodes.toSpliced(time, 0, 0), own].reduce((entry, node, f) => entry * shape[f] + node, 0);
+      const first = entryOf(shape, [...nodes.toSpliced(time, 0, 0), own]);
       for (let step = from; step <= to; step++) values.data[first + step * entryCount(shape.slice(time + 1))] = NaN;
     }
   }

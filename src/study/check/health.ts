@@ -1,11 +1,11 @@
-// The health of a whole record: each sensor's completeness and faults, and the edits that discard or restore them.
+// The health of a whole record: each sensor's completeness and faults.
 import { type Cache, cached, derive, fingerprint } from "../../core/cache";
 import { type Notice, type Notify, valueFixes } from "../../core/errors";
 import { LEAST_STEPS } from "../../core/estimation/faults/scan";
 import { type Findings, findSuspects } from "../../core/estimation/suspects";
 import type { Axis } from "../../core/graph/axis";
 import { columnMoments, pickColumns, sumOf } from "../../core/linalg/matrix";
-import { forEachEntry, gapCount, type Tensor, unfold } from "../../core/tensor";
+import { entryOf, forEachEntry, gapCount, type Tensor, unfold } from "../../core/tensor";
 import { wholeReadings } from "../../core/validation/hold-out";
 import { type Dataset, isHeld, type Signal } from "../../dataset/dataset";
 import { discardedPeriods, nodeKey } from "../../dataset/quality/discard";
@@ -110,9 +110,9 @@ export function healthOf(study: Study, dataset: Dataset<Tensor>, cache: Cache): 
   const { counts } = columnMoments(record);
   const others = factors.toSpliced(time, 1);
   const channels = signal.units.length;
-  const placeOf = (nodes: number[]): number => nodes.reduce((place, node, f) => place * others[f].size + node, 0);
+  const sizes = others.map(({ size }) => size);
   const sensors: Sensor[] = [];
-  forEachEntry([...others.map(({ size }) => size), 1], (place, index) => {
+  forEachEntry([...sizes, 1], (place, index) => {
     const [nodes, series] = [Array.from(index.subarray(0, -1)), place * channels];
     const known = sumOf(counts.subarray(series, series + channels)) / (channels * record.rows);
     sensors.push({ ...sensorOf(others, nodes), nodes, series, known, episodes: [] });
@@ -121,7 +121,7 @@ export function healthOf(study: Study, dataset: Dataset<Tensor>, cache: Cache): 
     const fault = named[at];
     const { channel, from, to, period } = fault;
     const text = faultText(suspect, period, signal.units[channel]);
-    sensors[placeOf(suspect.nodes.toSpliced(time, 1))].episodes.push({
+    sensors[entryOf(sizes, suspect.nodes.toSpliced(time, 1))].episodes.push({
       fault,
       channel,
       steps: [from, to],
@@ -130,7 +130,7 @@ export function healthOf(study: Study, dataset: Dataset<Tensor>, cache: Cache): 
     });
   });
   periods.forEach(({ nodes, channel, from, to }, at) => {
-    const { episodes } = sensors[placeOf(nodes)];
+    const { episodes } = sensors[entryOf(sizes, nodes)];
     const covered = episodes.filter(
       (own) => own.fault && own.steps[0] <= to && own.steps[1] >= from && own.channel === (channel ?? own.channel),
     );
