@@ -1,8 +1,9 @@
 // Runs the paper's two experiments and the field studies, and writes docs/results.md.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
 import { parse } from "jsonc-parser";
-import { runStudy } from "../dist/index.js";
+import { estimateStudy, runStudy } from "../dist/index.js";
 
 const data = resolve(process.argv[2] ?? "../shared/data");
 const page = resolve("docs/results.md");
@@ -11,6 +12,8 @@ const folders = [
   "movielens",
   "dancer",
   "molene",
+  "aqi36",
+  "satellite",
   ...["wind", "pm10", "traffic", "ozone", "metro"].map((name) => `networks/${name}`),
 ];
 const absent = folders.filter((folder) => !existsSync(resolve(data, folder)));
@@ -46,6 +49,60 @@ const ten = await result("molene", "learned");
 const five = await result("molene", "learned", { budget: { perFactor: ["all", 5] } });
 
 const newUsers = await result("movielens", "new-users");
+
+/** Estimates beside true values that they never saw, given as [entry, value]. */
+function scores({ values, deviations }, truth) {
+  const mean = (of) =>
+    truth.reduce((sum, [entry, value]) => sum + of(values.data[entry] - value, deviations.data[entry]), 0) /
+    truth.length;
+  return {
+    count: truth.length,
+    rmse: Math.sqrt(mean((error) => error ** 2)),
+    absolute: mean(Math.abs),
+    coverage: percent(mean((error, deviation) => Math.abs(error) <= 1.96 * deviation)),
+  };
+}
+const cells = (file) =>
+  readFileSync(resolve(data, file), "utf8")
+    .trim()
+    .split(/\r?\n/)
+    .slice(1)
+    .map((line) => line.split(","));
+
+const { signal, factors, budget } = parse(readFileSync("paper.sampler.json", "utf8"));
+const bare = {
+  version: 1,
+  signal: { ...signal, range: [1, 5] },
+  factors: factors.map(({ name }) => ({ name })),
+  budget,
+};
+const ratings = (await runStudy("paper.sampler.json")).dataset.signal;
+const completed = scores(
+  await estimateStudy(bare),
+  [...ratings.values.data.entries()].filter(([entry]) => ratings.test[entry]),
+);
+
+const [gappy, ground] = ["aqi36/pm25_missing.txt", "aqi36/truth/pm25_ground.txt"].map(cells);
+const air = scores(
+  await estimateStudy(resolve(data, "aqi36/pm25_missing.txt")),
+  ground.flatMap(([stamp, ...row], step) =>
+    row.flatMap((cell, station) =>
+      cell && !gappy[step][station + 1] && stamp.slice(5, 7) % 3 === 0
+        ? [[step * row.length + station, Number(cell)]]
+        : [],
+    ),
+  ),
+);
+
+// The places to estimate are given without their temperatures.
+const withheld = cells("satellite/truth/withheld.csv");
+const at = join(mkdtempSync(join(tmpdir(), "places-")), "places.csv");
+writeFileSync(at, ["longitude,latitude", ...withheld.map((row) => row.slice(0, 2))].join("\n"));
+const surface = scores(
+  await estimateStudy(resolve(data, "satellite/observed.csv"), { at }),
+  withheld.map((row, place) => [place, Number(row[2])]),
+);
+rmSync(dirname(at), { recursive: true });
 
 /** Each network's folder, the sites kept, and PySensors' error there, as quoted. */
 const networks = [];
@@ -121,6 +178,37 @@ The model learns from 70% of MovieLens's users. The others are asked about 75 mo
 really rated. Their other ratings are predicted with an RMSE of ${fixed(newUsers.evaluation.rmse)} stars. Each movie's mean gives
 ${fixed(newUsers.evaluation.baselines.history)}, and that mean plus how far the user's answers lie above or below the means gives ${fixed(newUsers.evaluation.baselines.anomaly)}.
 
+## Filling gaps: three public benchmarks
+
+\`estimate\` runs with its defaults. The other figures are quoted, and this script does not repeat them.
+
+${table(
+  ["Data", "Measured on", "Here", "Coverage", "Others"],
+  [
+    "MovieLens 100k, split 1, from its 80,000 training ratings and no graph",
+    `RMSE, ${whole(completed.count)} test ratings`,
+    fixed(completed.rmse),
+    completed.coverage,
+    "The paper's table: GMC 0.996, GRALS 0.945, sRGCNN 0.929, GC-MC 0.905",
+  ],
+  [
+    "AQI-36: hourly PM2.5 in Beijing, µg/m³",
+    `Mean absolute error, ${whole(air.count)} withheld readings of March, June, September and December`,
+    digits(air.absolute),
+    air.coverage,
+    "BRITS 14.50, GRIN 12.08 (Cini et al. 2022, trained without those months)",
+  ],
+  [
+    "A day's land surface temperature from MODIS, °C",
+    `RMSE, ${whole(surface.count)} withheld cells`,
+    fixed(surface.rmse),
+    surface.coverage,
+    "gstat 2.1's kriging with 60 neighbours: 1.83",
+  ],
+)}
+
+On AQI-36, \`estimate\` also learns from the known readings of the four test months, which the quoted methods did not.
+
 ## Beside the paper
 
 ${table(
@@ -167,6 +255,8 @@ ${table(
 | \`movielens\` | MovieLens 100k, split 1, with its graphs | GroupLens Research (Harper and Konstan 2016), prepared by Monti et al.: github.com/fmonti/mgcnn |
 | \`dancer\` | A captured samba dancer | Vlasic et al. 2008, through github.com/CraGL/Hyperspectral-Inverse-Skinning |
 | \`molene\` | Hourly temperatures, January 2014 | Météo-France, Licence Ouverte: github.com/bgirault-usc/Molene-Dataset |
+| \`aqi36\` | Hourly PM2.5 at 36 stations | Yi et al. 2016, through github.com/LMZZML/PriSTI |
+| \`satellite\` | Land surface temperatures | Heaton et al. 2019: github.com/finnlindgren/heatoncomparison |
 | \`networks/wind\` | Daily wind speeds | Haslett and Raftery 1989, through github.com/r-spatial/gstat |
 | \`networks/pm10\` | Rural PM10, 2005–2008 | The European Environment Agency's AirBase, through github.com/edzer/spacetime |
 | \`networks/traffic\` | Loop detectors' speeds | Caltrans PeMS, through github.com/lehaifeng/T-GCN and github.com/liyaguang/DCRNN |

@@ -1,5 +1,6 @@
+import { once } from "./cache";
 import { InputError } from "./errors";
-import type { Matrix } from "./linalg/matrix";
+import { type Matrix, weightedSum } from "./linalg/matrix";
 import { MOST_HELD, type Stream, stretchesOf } from "./stream";
 import { entryCount, fibresOf, fold, type Tensor, unfold } from "./tensor";
 
@@ -70,11 +71,10 @@ export function valuesAt(slabs: Slabs, entries: Int32Array): Float64Array {
 
 /** Changes each block of values in place as it is made. `edit` is told the block's first node and first fibre. */
 export function edited(slabs: Slabs, edit: (block: Matrix, node: number, fibre: number) => void): Slabs {
-  const { shape, axis, rows } = slabs;
+  const { rows } = slabs;
   const done = (block: Matrix, node: number, fibre: number): Matrix => (edit(block, node, fibre), block);
   return {
-    shape,
-    axis,
+    ...slabs,
     slab: (first, end) => done(slabs.slab(first, end), 0, first),
     rows: rows && ((start, end) => done(rows(start, end), start, 0)),
   };
@@ -97,10 +97,35 @@ export function along(slabs: Slabs, axis: number): Slabs {
   };
 }
 
+/** The weighted sum of several signals, in the slabs of the first. */
+export function weightedSlabs(parts: Slabs[], weights: number[]): Slabs {
+  const [{ shape, axis, rows }] = parts;
+  const aligned = once(() => parts.map((part) => along(part, axis)));
+  const rowsOf = (part: Slabs, start: number, end: number): Matrix => unfold(streamOf(part).read(start, end), 0);
+  return {
+    shape,
+    axis,
+    slab: (first, end) =>
+      weightedSum(
+        aligned().map((part) => part.slab(first, end)),
+        weights,
+      ),
+    rows:
+      rows &&
+      ((start, end) =>
+        weightedSum(
+          parts.map((part) => rowsOf(part, start, end)),
+          weights,
+        )),
+  };
+}
+
 /** Values of a whole signal, produced a few fibres of one axis at a time. */
 export interface Slabs {
   shape: number[];
   axis: number;
+  /** Where the values are angles, the length of a full turn. */
+  turn?: number;
   /** Nodes × fibres, for the fibres from `first` up to `end`, or up to the last. */
   slab(first: number, end: number): Matrix;
   /** Where `axis` is 0: every fibre, at the nodes from `start` up to `end`. A signal beyond memory is streamed by this. */

@@ -58,6 +58,8 @@ export interface Signal<Values = Tensor | Stream> {
   channels: string[] | null;
   /** The unit of each channel; null where it is not known. */
   units: (string | null)[];
+  /** Where the values are angles, the length of a full turn. */
+  turn?: number;
   /** The cells of a lattice that lie outside the domain: a flag for each combination of the nodes of `axes`. */
   outside: Outside | null;
   /** One 0 or 1 for each entry of `values`. A stream has no masks. */

@@ -187,7 +187,9 @@ export async function loadDataset(
 ): Promise<Dataset> {
   const reader = createReader(studyPath, files, notify, cache);
   const spec = study.signal;
-  const dataset = await joinFactors(study, spec ? await loadSignal(reader, spec, study.factors) : null, reader);
+  const read = spec && (await loadSignal(reader, spec, study.factors));
+  const withTurn = read && spec.circular ? { ...read, signal: { ...read.signal, turn: spec.circular } } : read;
+  const dataset = await joinFactors(study, withTurn ?? null, reader);
   const { factors, signal } = dataset;
   if (!spec || !signal) return dataset;
   if (isStream(signal.values)) {

@@ -1,5 +1,5 @@
 import { InputError, type StudyEdit } from "../core/errors";
-import { quantile } from "../core/linalg/matrix";
+import { quantile, sumOf } from "../core/linalg/matrix";
 import { factorTypes, modelKinds } from "../core/models/models";
 import { shuffled, uniformSource } from "../core/random";
 import { geometricCounts } from "../core/selection/allocate";
@@ -9,11 +9,11 @@ import { admit, allowedNodes } from "../core/selection/rules";
 import { methods } from "../core/selection/select";
 import { entryCount, range } from "../core/tensor";
 import { figuresOf } from "../core/validation/measure";
-import { allocate } from "./design/budget";
 import { checkTask } from "./design/checks";
 import { rulesOf } from "./design/constraints";
 import { baselineErrors, test } from "./design/evaluation";
-import { propose } from "./design/propose";
+import { settle } from "./design/model-choice";
+import { propose, withBlend } from "./design/propose";
 import type { Result } from "./design/result";
 import { solve } from "./design/solve";
 import { isScheduled, quiet } from "./design/task";
@@ -80,7 +80,7 @@ export function alternativesTo(run: Run): Variation[] {
   return [...byMethod, ...byModel];
 }
 
-/** The study with another count of one factor's nodes. Errors cover all entries, so that counts can be compared. */
+/** The study with another count of one factor's nodes. Each count has other unsampled entries, so `rmse` need not fall. */
 export interface CurvePoint {
   count: number;
   edits: StudyEdit[];
@@ -92,6 +92,9 @@ export interface CurvePoint {
   random: number | null;
   /** The `rmseAll` of the best simple method, from the same readings. */
   baseline: number | null;
+  /** The same two over the entries that were not sampled, like `rmse`. */
+  randomRmse: number | null;
+  baselineRmse: number | null;
   noiseGain: number | null;
 }
 
@@ -141,7 +144,7 @@ function editsFor(run: Run, f: number, count: number): StudyEdit[] {
 export function curvePoint(run: Run, count: number, { rivals = true } = {}): CurvePoint {
   const f = curveFactor(run);
   const edits = editsFor(run, f, count);
-  const task = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
+  const edited = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
   const point: CurvePoint = {
     count,
     edits,
@@ -150,11 +153,13 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     rmseAll: null,
     random: null,
     baseline: null,
+    randomRmse: null,
+    baselineRmse: null,
     noiseGain: null,
   };
   try {
-    checkTask(task);
-    const proposal = propose(task, allocate(task));
+    checkTask(edited);
+    const { task, proposal } = settle(edited);
     const { allocations, choices, schedule } = proposal;
     point.samples = schedule.selected.reduce(
       (product, { length }, g) => product * (g === f && schedule.rotation ? count : length),
@@ -165,17 +170,19 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     const tested = test(task, proposal);
     ({ rmse: point.rmse, rmseAll: point.rmseAll } = figuresOf(tested.errors.channels));
     if (!rivals || point.rmseAll === null) return point;
-    const simple = Object.values(baselineErrors(task, tested, schedule));
-    point.baseline = Math.min(
-      ...simple.flatMap((errors) => (errors ? (figuresOf(errors.channels).rmseAll as number) : [])),
+    const simple = Object.values(baselineErrors(task, tested, schedule)).flatMap((errors) =>
+      errors ? figuresOf(errors.channels) : [],
     );
+    point.baseline = Math.min(...simple.map(({ rmseAll }) => rmseAll as number));
+    point.baselineRmse = point.rmse && Math.min(...simple.map(({ rmse }) => rmse as number));
     const fixed = allocations.map((allocation) => allocation && { ...allocation, revisit: undefined });
     const draws = range(0, entryCount(tested.truth.shape) > DRAWS.entries ? DRAWS.large : DRAWS.small).map((draw) => {
       const seeded = { ...task, study: { ...task.study, seed: (task.study.seed ?? 1) + draw } };
       const random = propose(seeded, fixed, { kept: choices.with(f, null), methods: choices.map(() => "random") });
-      return figuresOf(test(seeded, random).errors.channels).rmseAll as number;
+      return figuresOf(test(seeded, withBlend(seeded, random, proposal.blend)).errors.channels);
     });
-    point.random = draws.reduce((a, b) => a + b) / draws.length;
+    point.random = sumOf(draws.map(({ rmseAll }) => rmseAll as number)) / draws.length;
+    point.randomRmse = point.rmse && sumOf(draws.map(({ rmse }) => rmse as number)) / draws.length;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }

@@ -37,7 +37,6 @@ export interface Run extends Solution {
   bands: (number[] | null)[];
   /** All of the data, the history included. */
   dataset: Dataset;
-  task: Task;
 }
 
 interface Loaded {
@@ -81,7 +80,7 @@ export function runDataset(study: Study, whole: Dataset, path: string, cache: Ca
   const truth = solution.tested && isHeld(task.dataset) ? (task.dataset.signal?.values ?? null) : null;
   const samples = solution.tested?.readings.values ?? null;
   const bands = solution.proposal.allocations.map((allocation) => allocation?.band ?? null);
-  return { ...solution, path, sources: allStudyFiles(study, path), truth, samples, bands, dataset: whole, task };
+  return { ...solution, path, sources: allStudyFiles(study, path), truth, samples, bands, dataset: whole };
 }
 
 async function textOf(path: string, { files, text }: RunOptions): Promise<string> {

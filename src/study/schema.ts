@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { modelKinds } from "../core/models/models";
+import { AUTO, modelKinds } from "../core/models/models";
 import { methods } from "../core/selection/select";
 import {
   about,
@@ -22,8 +22,8 @@ const factor = z.strictObject({
     z.enum(["laplacian", "normalized-laplacian", "adjacency"]),
   ),
   model: optional(
-    "How values vary: in a few graph frequencies (`bandlimited`, default), gently along edges (`smooth`), as in the history (`learned`), or with distance (`kriging`, the default under `budget.add`).",
-    z.enum(modelKinds),
+    "How values vary: in a few graph frequencies (`bandlimited`, default), gently along edges (`smooth`), as in the history (`learned`), or with distance (`kriging`, the default under `budget.add`). `auto` takes or blends whichever validates best, the simple methods included.",
+    z.enum([...modelKinds, AUTO]),
   ),
   bandwidth: optional(
     'The frequencies kept: a count of the lowest, `{indices}`, `{energy}` or `"auto"` (default).',

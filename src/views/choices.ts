@@ -1,6 +1,7 @@
-import { factorTypes, type ModelKind, modelKinds } from "../core/models/models";
+import { AUTO, factorTypes, type ModelKind, modelKinds } from "../core/models/models";
 import type { Method } from "../core/selection/select";
 import type { Variation } from "../study/comparisons";
+import { hasTraining } from "../study/design/task";
 import type { Run } from "../study/run";
 import type { Annotated, Choice } from "./shown";
 
@@ -26,8 +27,12 @@ function modelChoice(value: ModelKind): Choice {
 }
 
 /** The models for which a factor lacks nothing. */
-export function modelChoices({ task: { dataset, history } }: Run, f: number): Choice[] {
-  return modelKinds.filter((kind) => !factorTypes[kind].lack(dataset.factors[f], history !== null)).map(modelChoice);
+export function modelChoices({ task, design }: Run, f: number): Choice[] {
+  const kinds = modelKinds.filter((kind) => !factorTypes[kind].lack(task.dataset.factors[f], task.history !== null));
+  const found = design.study.factors[f].model === AUTO ? `: ${design.result.factors[f].model}` : "";
+  const hint = `The study calls it "${AUTO}". Validation chooses, and may blend in the simple methods.`;
+  const auto = { value: AUTO, label: `Whichever does best${found}`, hint };
+  return [...(hasTraining(task) && !design.result.added ? [auto] : []), ...kinds.map(modelChoice)];
 }
 
 /** A variation under the names that the controls use. */

@@ -24,7 +24,7 @@ function addedPoint({ design: { result } }: Run, index: number): Answers["budget
     edits: [{ key: ["budget", "add"], value: count }],
     current: count === sensors.length,
     value: points[count].rmseAll,
-    ...{ typical: null, random: null, baseline: null },
+    ...{ overall: null, random: null, baseline: null },
     total: sensors.length,
     knee: kneeOf(points),
   };
@@ -44,7 +44,7 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
     if (!known.has(count)) known.set(count, curvePoint(run, count));
     return known.get(count) as ReturnType<typeof curvePoint>;
   };
-  const { count, edits, rmse, rmseAll, noiseGain, random, baseline } = pointAt(counts[index]);
+  const { count, edits, rmse, rmseAll, noiseGain, randomRmse, baselineRmse } = pointAt(counts[index]);
   return {
     count,
     counted: factors[f].name,
@@ -52,8 +52,8 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
     edits,
     current: count === present,
     // The noise gains of different bandwidths do not compare.
-    value: result.evaluation ? rmseAll : edits.some(({ key }) => key.includes("bandwidth")) ? null : noiseGain,
-    ...{ typical: rmse, random, baseline },
+    value: result.evaluation ? rmse : edits.some(({ key }) => key.includes("bandwidth")) ? null : noiseGain,
+    ...{ overall: rmseAll, random: randomRmse, baseline: baselineRmse },
     total: counts.length,
     knee: index === counts.length - 1 ? kneeOf(counts.map(pointAt)) : null,
   };

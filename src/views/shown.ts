@@ -293,8 +293,8 @@ export interface BudgetPoint {
   edits: StudyEdit[];
   current: boolean;
   value: number | null;
-  /** The error over the values that were not measured, as the headline has it. */
-  typical: number | null;
+  /** The error over all values. The others cover those that were not measured, as the headline does. */
+  overall: number | null;
   random: number | null;
   baseline: number | null;
 }

@@ -6,6 +6,7 @@ import { estimateStudy } from "../../src/study/estimate/estimate-study";
 import { estimateFiles } from "../../src/study/output/estimate-files";
 import { reconstruction } from "../../src/study/output/signal-files";
 import { reconstructReadings } from "../../src/study/reconstruct";
+import { fromOwnSamples, largestGap } from "../support/datasets";
 import { drafted, folderFiles } from "../support/drafted";
 import { rms } from "../support/field";
 import { memoryFiles } from "../support/files";
@@ -116,8 +117,36 @@ it("a flat line with gaps is stuck", async () => {
   ]);
 });
 
-it("a short record on a grid is drafted with kriging, which leaves far less error than its graph", async () => {
+it("a short record on a grid gets kriging, which leaves far less error than its graph", async () => {
   const { study, run } = await drafted(filesOf("short-record-weak-model"), "sst.nc");
-  expect(study.factors[1].model).toBe("kriging");
-  expect((await run()).design.result.evaluation!.rmse).toBeLessThan(1);
+  const { factors, evaluation } = (await run()).design.result;
+  expect([study.factors[1].model, factors[1].model]).toEqual(["auto", "kriging"]);
+  expect(evaluation!.rmse).toBeLessThan(1);
+});
+
+it("boreholes are kriged with a range of their own in depth, and do not lose to inverse distance", async () => {
+  const files = memoryFiles({
+    ...folderFiles("values/boreholes-3d"),
+    "/at/places.csv": folderFiles("values/boreholes-3d/at")["/places.csv"],
+  });
+  const { values, channels } = await estimateStudy("/samples.csv", { files, at: "/at/places.csv" });
+  expect([...values.data]).toEqual([expect.closeTo(7.05, 1), expect.closeTo(10.25, 1)]);
+  const { rmse, inverseDistance } = channels[0].places!.check!;
+  expect(rmse).toBeLessThan(0.2 * inverseDistance);
+});
+
+it("a design on wind directions measures arcs, and its saved form estimates the same", async () => {
+  const record = filesOf("wind-direction");
+  const { study, run } = await drafted(record, "wind.csv");
+  const tested = await run({ horizon: undefined });
+  const { evaluation, uncertainty } = tested.design.result;
+  const angles = reconstruction(tested)!.data;
+  const arcs = [...angles].map((angle, e) => ((angle - tested.truth!.data[e] + 540) % 360) - 180);
+  expect(study.signal.circular).toBe(360);
+  expect(angles.filter((angle) => !(angle >= 0 && angle <= 360))).toHaveLength(0);
+  expect(evaluation!.rmseAll).toBeCloseTo(rms(arcs.filter((arc) => !Number.isNaN(arc))), 8);
+  expect(Math.max(evaluation!.rmse!, evaluation!.baselines.anomaly!)).toBeLessThan(8);
+  expect(uncertainty!.coverage).toBeGreaterThan(0.88);
+  const { signal } = await fromOwnSamples(tested);
+  expect(largestGap(signal.values.data, angles)).toBeLessThan(1e-6);
 });

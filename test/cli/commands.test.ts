@@ -63,7 +63,7 @@ describe("the built command", { timeout: 60_000 }, () => {
   it("plans the hours after the data, and names a sensor that sticks in them", () => {
     const factors = [
       { name: "hours", graph: { kind: "path" } },
-      { name: "sensors", model: "learned" },
+      { name: "sensors", model: "auto" },
     ];
     const keys = {
       history: { factor: "hours", fraction: 0.5 },

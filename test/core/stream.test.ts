@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { deviationWithin } from "../../src/core/estimation/estimate";
+import { baselines, usualLevels } from "../../src/core/models/models";
 import { normalSource } from "../../src/core/random";
 import { sample } from "../../src/core/selection/schedule";
 import { slabsOf, streamOf, tensorOf } from "../../src/core/slabs";
 import { emptyInStream } from "../../src/core/stream";
 import { range, take, type Tensor } from "../../src/core/tensor";
-import { baselines } from "../../src/core/validation/baselines";
 import { figuresOf, measure } from "../../src/core/validation/measure";
 import { trainingOf } from "../../src/study/design/task";
 import { gaussianField, largestGap, line, runOn, sites } from "../support/datasets";
@@ -63,7 +63,7 @@ test.each([
     budget: { perFactor },
   });
   const { estimate, readings } = run.tested!;
-  const simple = Object.values(baselines(readings, trainingOf(run.task), readings.values));
+  const simple = Object.values(baselines(readings, usualLevels(trainingOf(run.task))));
   for (const slabs of [
     estimate.mean,
     deviationWithin(estimate, { calibration: run.calibration!, spread: run.spread }, null),

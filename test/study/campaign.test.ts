@@ -43,7 +43,7 @@ describe("a saved design", () => {
 
   it.each([
     [/not a saved design/, { "/a.design.json": "{" }],
-    [/newer than this program/, { "/a.design.json": '{"version": 3}' }],
+    [/newer than this program/, { "/a.design.json": '{"version": 4}' }],
     [/changed after it was saved/, { "/a.design.json": String(saved()["/a.design.json"]).replaceAll("=s0", "s") }],
     [
       /changed after it was saved/,

@@ -5,8 +5,11 @@ import { orthonormalize } from "../../src/core/linalg/cholesky";
 import { createMatrix } from "../../src/core/linalg/matrix";
 import { normalSource, uniformSource } from "../../src/core/random";
 import type { FactorData } from "../../src/dataset/dataset";
+import { reconstructMeasured } from "../../src/study/reconstruct";
 import { releasedRun } from "../../src/study/released";
 import { runDataset } from "../../src/study/run";
+import { openDesign, saveDesign } from "../../src/study/saved/design-file";
+import { memoryFiles } from "./files";
 
 export function randomBasis(rows: number, cols: number, seed: number) {
   return orthonormalize(createMatrix(rows, cols, normalSource(seed)))!;
@@ -66,4 +69,12 @@ export function runOn(factors: FactorData[], data: Float64Array | null, specs: o
 
 export function largestGap(a: ArrayLike<number>, b: ArrayLike<number>) {
   return a.length === b.length ? Array.from(a).reduce((most, v, i) => Math.max(most, Math.abs(v - b[i])), 0) : Infinity;
+}
+
+/** Saves a run's design, opens it again, and reconstructs from the run's own samples. */
+export async function fromOwnSamples({ design, samples }: any) {
+  const saved = saveDesign(design, "/a.design.json").map(({ path, data }) => [path, data]);
+  const opened = await openDesign("/a.design.json", memoryFiles(Object.fromEntries(saved)));
+  const [labels, times] = ["labels", "times"].map((key) => design.factors.map((factor: any) => factor[key]));
+  return reconstructMeasured(opened, { values: samples, labels, times });
 }

@@ -53,6 +53,7 @@ it("has the design itself on its curve of budgets", async () => {
   );
   const own = points.filter(({ current }) => current);
   expect(own.map(({ count }) => count)).toEqual([10]);
-  expect(own[0].value).toBeCloseTo(run.design.result.evaluation!.rmseAll!, 10);
+  expect(own[0].value).toBeCloseTo(run.design.result.evaluation!.rmse!, 10);
+  expect(own[0].overall).toBeCloseTo(run.design.result.evaluation!.rmseAll!, 10);
   expect(points.map(({ count }) => count)).toContain(points.at(-1)!.knee);
 });

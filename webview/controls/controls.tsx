@@ -38,7 +38,7 @@ export function Controls(): VNode {
             <ChoiceField
               label={of("Model", f)}
               meaning={glossary.Model}
-              value={model}
+              value={study.factors[f].model === "auto" && !result.added ? "auto" : model}
               choices={factors[f].models}
               onChange={(value) => host.edit([{ key: ["factors", f, "model"], value }])}
             />

@@ -44,18 +44,22 @@ export function layerNames(field: FieldView): Record<Layer, string> {
 /** A node's figures at one step, each with its name. Those that are absent are left out. */
 export function figuresAt(frame: FilmFrame, node: number, field: FieldView, channel: number): [string, string][] {
   const [low, high] = frame.ranges.value;
-  const text = (value: number, sign = ""): string =>
-    withUnit(sign + reading(value, (high - low) / 2), field.channels[channel].unit);
+  const text = (value: number): string => withUnit(reading(value, (high - low) / 2), field.channels[channel].unit);
   const [estimate, truth, error, deviation] = [frame.estimate, frame.truth, frame.error, frame.deviation].map(
     (values) => values[node],
   );
-  const all: [string, number, string?][] = [
+  const all: [string, number][] = [
     ["Estimate", field.of === "data" ? NaN : estimate],
     [field.of === "test" ? "Truth" : "Reading", truth],
     ["Error", field.of === "test" ? error : NaN],
-    ["95% interval", REACH * deviation || NaN, "± "],
   ];
-  return all.flatMap(([name, value, sign]) => (Number.isNaN(value) ? [] : [[name, text(value, sign)]]));
+  const figures = all.flatMap(([name, value]): [string, string][] =>
+    Number.isNaN(value) ? [] : [[name, text(value)]],
+  );
+  if (!deviation) return figures;
+  const [least, most] = field.channels[channel].bounds ?? [-Infinity, Infinity];
+  const [from, to] = [Math.max(least, estimate - REACH * deviation), Math.min(most, estimate + REACH * deviation)];
+  return [...figures, ["95% interval", `${reading(from, (high - low) / 2)} to ${text(to)}`]];
 }
 
 /** The extent of a step's own values, true and estimated, so that both have one scale. */

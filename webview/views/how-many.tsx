@@ -15,19 +15,19 @@ import { Potentials } from "./potential";
 type CurveRow = Answers["budget"];
 
 /** What the curve of budgets measures. */
-function useMeasure(): { name: "Expected error" | "Error over all values" | "Noise gain"; unit: string | null } {
+function useMeasure(): { name: "Expected error" | "Typical error" | "Noise gain"; unit: string | null } {
   const { result, unit } = useOverview();
   if (result.added) return { name: "Expected error", unit: result.added.relative ? null : unit };
-  return result.evaluation ? { name: "Error over all values", unit } : { name: "Noise gain", unit: null };
+  return result.evaluation ? { name: "Typical error", unit } : { name: "Noise gain", unit: null };
 }
 
 function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRow; leading: boolean }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
   const target = useOverview().study.budget.rmse;
-  const has = (key: "random" | "baseline" | "typical"): boolean => rows.some((row) => row[key] !== null);
-  const values = rows.flatMap(({ value, typical, random, baseline }) =>
-    [value, typical, random, baseline].filter((each) => each !== null),
+  const has = (key: "random" | "baseline"): boolean => rows.some((row) => row[key] !== null);
+  const values = rows.flatMap(({ value, random, baseline }) =>
+    [value, random, baseline].filter((each) => each !== null),
   );
   const scale = fittingScale(quantity(name, unit), values, 30);
   const under = (pointer: Pointer): CurveRow | undefined => nearest(rows, pointer, ({ count }) => [count]);
@@ -37,7 +37,6 @@ function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRo
       title={`${name === "Noise gain" ? name : "Error"} against the number of ${rows[0].counted}`}
       legend={[
         ["Chosen picks", colors.blue, "line"],
-        has("typical") && ["Their error at the others", colors.blue, "dashes"],
         has("random") && ["Random picks", colors.grey, "dashes"],
         has("baseline") && ["Best simple method", colors.orange, "line"],
         !!target && ["Target", colors.green, "line"],
@@ -64,7 +63,6 @@ function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRo
         marks: [
           Plot.line(rows, { x, y: "baseline", stroke: colors.orange }),
           Plot.line(rows, { x, y: "random", stroke: colors.grey, strokeDasharray: "4 3" }),
-          Plot.line(rows, { x, y: "typical", stroke: colors.blue, strokeDasharray: "4 3", strokeWidth: 1 }),
           target ? Plot.ruleY([target], { stroke: colors.green }) : null,
           Plot.line(rows, { x, y, stroke: colors.blue, strokeWidth: 2.2, marker: "dot" }),
           Plot.dot(rows, { x, y, filter: "current", stroke: colors.blue, strokeWidth: 2, r: 9 }),
@@ -93,7 +91,7 @@ function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRo
 function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
-  const hasTypical = rows.some(({ typical }) => typical !== null);
+  const hasOverall = rows.some(({ overall }) => overall !== null);
   return (
     <div class="scroll nodes">
       <table aria-label="Budgets">
@@ -101,11 +99,11 @@ function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNo
           <tr>
             <th>{capitalized(rows[0].counted)}</th>
             <th class="number">
-              <Term name={name}>{name === "Error over all values" ? "Over all" : name}</Term>
+              <Term name={name}>{name}</Term>
             </th>
-            {hasTypical && (
+            {hasOverall && (
               <th class="number">
-                <Term name="Typical error">At the others</Term>
+                <Term name="Error over all values">Over all</Term>
               </th>
             )}
             {editable && <th aria-label="Adoption" />}
@@ -118,7 +116,7 @@ function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNo
                 {figure(row.count)} {row === knee && <span class="badge">knee</span>}
               </td>
               <td class="number">{amount(row.value, unit)}</td>
-              {hasTypical && <td class="number">{amount(row.typical, unit)}</td>}
+              {hasOverall && <td class="number">{amount(row.overall, unit)}</td>}
               {editable && (
                 <td class="tight">
                   {!row.current && (

@@ -1,6 +1,6 @@
 import { kriging, type KrigingParameters } from "./kriging/kriging";
 import { learned } from "./learned/learned-factor";
-import type { FactorOptions, FactorType, FitOptions } from "./model";
+import type { Blend, FactorOptions, FactorType, FitOptions } from "./model";
 import { bandlimited, type BandlimitedParameters } from "./separable/bandlimited";
 import type { LearnedParameters } from "./separable/low-rank";
 import { smooth, type SmoothParameters } from "./separable/smooth";
@@ -13,6 +13,10 @@ export type FactorParameters = BandlimitedParameters | SmoothParameters | Learne
 
 export const factorTypes: Record<ModelKind, FactorType> = table;
 export const modelKinds = Object.keys(table) as [ModelKind, ...ModelKind[]];
+/** The one that most often does best comes first. */
+export const kindsByMerit: ModelKind[] = ["learned", "kriging", "smooth", "bandlimited"];
+/** What a study says in place of a kind, to have validation choose. */
+export const AUTO = "auto";
 export const DEFAULT_KIND: ModelKind = "bandlimited";
 export const LEARNED_KIND: ModelKind = "learned";
 /** The model that reaches places without data. */
@@ -22,4 +26,5 @@ export const SPATIAL_KIND: ModelKind = "kriging";
 export interface ModelOptions extends FitOptions {
   /** Null for a factor measured whole. */
   factors: ((FactorOptions & { kind: ModelKind }) | null)[];
+  blend?: Blend;
 }

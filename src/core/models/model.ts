@@ -19,6 +19,8 @@ export interface Training {
   values: Tensor;
   /** The factor along which the snapshots follow each other; -1 where they are not told apart. */
   time: number;
+  /** Where the values are angles, the length of a full turn. */
+  turn?: number;
 }
 
 /** What a study asks of a model. */
@@ -35,6 +37,12 @@ export interface FitOptions {
   /** Receives a sentence on each automatic choice. */
   explain(choice: string): void;
 }
+
+/** A simple method. */
+export type Baseline = "mean" | "interpolation" | "history" | "anomaly";
+
+/** The simple methods' shares of an estimate. The model has the rest. */
+export type Blend = Partial<Record<Baseline, number>>;
 
 /** Values measured on a grid of nodes. An entry of that grid that was not measured, or was lost, is NaN. */
 export interface Readings {
@@ -95,6 +103,13 @@ export interface FittedModel extends ScoringModel {
   ownCalibration: Matrix;
   /** The keys of a factor that the fit read. `period` counts as a key of time. */
   keysRead(axis: number): string[];
+}
+
+/** A fitted model that estimates in another way, in each of its folds too, and picks as it did. */
+export function wrapped(inner: FittedModel, wrap: (model: Model, fold?: Fold) => Model): FittedModel {
+  const folds = (): Fold[] =>
+    inner.folds().map((fold) => ({ ...fold, model: { ...fold.model, ...wrap(fold.model, fold) } }));
+  return { ...inner, ...wrap(inner), folds };
 }
 
 /** A way to estimate some of a factor's readings from its others. */

@@ -1,6 +1,8 @@
 // The table of models. With the interface in model.ts, this is all that the rest of the program knows of them.
 import { createCache, derive } from "../cache";
 import type { Axis } from "../graph/axis";
+import { blended, fitBlend, type SavedBlend } from "./blend";
+import { circular, fitCircular, type SavedCircular } from "./circular";
 import { fitExtended, restoreExtended, type SavedExtended } from "./extended";
 import { LEARNED_KIND, type ModelOptions } from "./factor-types";
 import type { SavedSpacetime } from "./learned/saved-spacetime";
@@ -8,10 +10,13 @@ import { fitSpacetime, restoreSpacetime } from "./learned/spacetime";
 import type { FittedModel, Model, Training } from "./model";
 import { fitSeparable, restoreSeparable, type SavedSeparable } from "./separable/separable";
 
+export { anglesOf, onCircle } from "./circular";
 export {
+  AUTO,
   DEFAULT_KIND,
   type FactorParameters,
   factorTypes,
+  kindsByMerit,
   LEARNED_KIND,
   type ModelKind,
   modelKinds,
@@ -19,9 +24,12 @@ export {
   SPATIAL_KIND,
 } from "./factor-types";
 export { complete, patched } from "./grals";
+export { affordsInverseDistance } from "./separable/interpolation";
 export { sensitivityOf } from "./separable/separable";
+export { baselines, interpolation, usualLevels } from "./simple-methods";
 
-export type SavedModel = SavedSeparable | SavedSpacetime | SavedExtended<SavedModel>;
+export type SavedModel =
+  SavedSeparable | SavedSpacetime | SavedExtended<SavedModel> | SavedBlend<SavedModel> | SavedCircular<SavedModel>;
 
 interface ModelType<Saved> {
   /** Null where the study is not one for this model. */
@@ -31,6 +39,15 @@ interface ModelType<Saved> {
 
 /** The first that takes a study is its model. */
 const modelTypes: { [Saved in SavedModel as Saved["type"]]: ModelType<Saved> } = {
+  circular: {
+    fit: (training, options) =>
+      training?.turn ? fitCircular(training, training.turn, (points) => fitModel(points, options)) : null,
+    restore: ({ inner, turn }, axes) => circular(restoreModel(inner, axes), turn),
+  },
+  blend: {
+    fit: (training, { blend, ...options }) => (blend ? fitBlend(fitModel(training, options), blend, training) : null),
+    restore: ({ inner, shares, levels }, axes) => blended(restoreModel(inner, axes), shares, levels),
+  },
   extended: {
     fit: (training, options) => training && fitExtended(training, options, fitModel),
     restore: (saved, axes) => restoreExtended(saved, axes, restoreModel),
@@ -62,6 +79,3 @@ export function fitModel(
 export function restoreModel(saved: SavedModel, axes: Axis[]): Model {
   return derive(saved, "restored", () => (modelTypes[saved.type] as ModelType<SavedModel>).restore(saved, axes));
 }
-
-/** No model for any factor: plain interpolation of the readings. */
-export const interpolation: Model = restoreSeparable({ type: "separable", factors: [] }, []);

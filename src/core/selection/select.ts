@@ -28,7 +28,7 @@ export interface Objective {
   gains?: ErrorGains;
   /** Where even spacing along a line stands in for a search: the positions, and the jitters worth comparing. */
   line?(rules: Rules, count: number): { positions: Float64Array; jitters: number[] } | null;
-  /** The nodes of whose worth the model knows nothing. */
+  /** The nodes whose worth the model cannot judge. They are picked only where no others are left. */
   unknown?: number[];
 }
 

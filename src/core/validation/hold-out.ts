@@ -20,21 +20,23 @@ export interface Split<Own extends Model = Model> {
   truth: Tensor;
   /** The entries of `truth` that are readings too; null where none is. */
   sampled: Schedule | null;
+  /** The steps of the history that the model did not learn from, where it is a fold's. */
+  block?: { start: number; end: number };
 }
 
 export interface Validation {
   channels: Tally[];
   /** Each split's own tallies, and its errors for calibration. */
-  splits: (PosteriorErrors & Pick<Split, "readings" | "truth"> & { channels: Tally[] })[];
+  splits: (PosteriorErrors & Pick<Split, "readings" | "truth" | "block"> & { channels: Tally[] })[];
 }
 
 /** Keeps about `residuals` of the errors in all. */
 export function validate(splits: Split[], residuals = 0): Validation {
-  const results = splits.map(({ model, readings, truth, sampled }) => {
+  const results = splits.map(({ model, readings, truth, sampled, block }) => {
     const { mean, posterior } = estimate({ model }, readings, true);
     const nothing = { selected: readings.nodes.map(() => []), rotation: null };
     const errors = measure(mean, truth, sampled ?? nothing, residuals / splits.length);
-    return { posterior, readings, truth, ...errors.residuals, channels: errors.channels };
+    return { posterior, readings, truth, block, ...errors.residuals, channels: errors.channels };
   });
   const channels = results[0]?.channels.map((_, c) => pooled(results.map((result) => result.channels[c])));
   return { splits: results, channels: channels ?? [] };
@@ -77,7 +79,7 @@ export function blockSplit(fold: Fold, training: Training, schedule: Schedule, s
     axis,
     steps.map((step) => (step >= start && step < end ? step : -1)),
   );
-  return [{ model, readings, truth, sampled }];
+  return [{ model, readings, truth, sampled, block: { start, end } }];
 }
 
 /** The mean squared error over all entries, with each channel in its own standard deviations, so that units decide nothing. */

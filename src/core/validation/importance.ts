@@ -80,6 +80,7 @@ export function importance(judged: Judged, axis: number): number[] | null {
   const factors = axes.map((_, f) => model.marginal(f));
   const isLinear =
     factors[axis] &&
+    !judged.mean.turn &&
     factors.every((factor, f) => factor || nodes[f].length === axes[f].size) &&
     gapCount(values) <= FEW_GAPS * values.data.length &&
     count * axes[axis].size <= DENSE_WEIGHTS;

@@ -51,6 +51,11 @@ export function joinedResiduals(parts: Residuals[]): Residuals {
 /** For each factor, each node's sum of squared errors and their count. */
 type NodeSums = Record<"squares" | "counts", Float64Array[]>;
 
+/** Moves each angle by whole turns to lie nearest its true value, so that their difference is the shorter arc. */
+export function turnTowards(angles: Float64Array, truth: Float64Array, turn: number): void {
+  angles.forEach((angle, e) => (angles[e] -= turn * Math.round((angle - truth[e]) / turn) || 0));
+}
+
 /** Adds the errors of an estimate to the nodes' sums, one slab at a time, and lists a `share` of the unsampled ones. */
 function addErrors(
   estimate: Slabs,
@@ -59,7 +64,7 @@ function addErrors(
   { squares, counts }: NodeSums,
   share: number,
 ): Omit<Errors, "byNode"> {
-  const { axis, shape } = estimate;
+  const { axis, shape, turn } = estimate;
   const { starts, stride } = fibresOf(shape, axis);
   const fibreKeys = new Int32Array(starts.length);
   forEachEntry(shape.with(axis, 1), (fibre, index) => {
@@ -73,6 +78,7 @@ function addErrors(
     inWorkspace(() => {
       const [guessed, actual] = [upload(data), reserve(data.length)];
       unfold(truth, axis, first, first + width, view(actual, data.length));
+      if (turn) turnTowards(view(guessed, data.length), view(actual, data.length), turn);
       const [ownStarts, ownKeys] = [starts, fibreKeys].map((list) => uploadInts(list.subarray(first, first + cols)));
       const [sampled, sums, totals] = [uploadInts(table), zeros(SUMS.length * cols), reserve(2)];
       const [listedEntries, listedErrors] = [reserve(data.length / 2), reserve(data.length)];
@@ -117,7 +123,7 @@ export function measure(estimate: Slabs, truth: Tensor | Stream, schedule: Sched
       const cut = <T extends Int32Array | Float64Array>(lists: T[]): T[] =>
         lists.with(0, lists[0].subarray(start, end) as T);
       const sums = { squares: cut(squares), counts: cut(counts) };
-      const own = slabsOf(guesses.read(start, end));
+      const own = { ...slabsOf(guesses.read(start, end)), turn: estimate.turn };
       const part = addErrors(own, read(start, end), { keys: cut(keys), table }, sums, residuals / entryCount(shape));
       part.residuals.entries = part.residuals.entries.map((entry) => entry + start * entryCount(shape.slice(1)));
       return part;

@@ -5,10 +5,10 @@ import type { Points } from "../graph/graph";
 import { embed, spreadOf } from "../graph/positions";
 import { sumOf } from "../linalg/matrix";
 import { FEWEST_PLACES, type FittedModel, type Training } from "../models/model";
-import { interpolation } from "../models/models";
+import { anglesOf, interpolation, onCircle } from "../models/models";
 import { slabsOf, tensorOf } from "../slabs";
 import { joined, range, take, takeGrid } from "../tensor";
-import { type Split, validate } from "./hold-out";
+import type { Split, Validation } from "./hold-out";
 import { figuresOf, joinedResiduals, measure, type Tally } from "./measure";
 
 /** How a model did on real readings, at stations that it had not seen. */
@@ -32,27 +32,30 @@ const WORK = 4e6;
 const MANY_STATIONS = 1000;
 
 /** Inverse distance from the readings that are there: the interpolated values over the interpolated flags of having one. */
-function inverseDistanceErrors({ readings, truth }: Split): Tally[] {
-  const [sums, weights] = [(value: number) => value || 0, (value: number) => Number(!Number.isNaN(value))].map((of) => {
-    const values = { ...readings.values, data: readings.values.data.map(of) };
-    return tensorOf(interpolation.condition({ ...readings, values }).mean);
-  });
-  const data = sums.data.map((sum, e) => sum / weights.data[e]);
-  const reached = { ...truth, data: truth.data.map((value, e) => (weights.data[e] ? value : NaN)) };
-  return measure(slabsOf({ ...truth, data }), reached, { selected: readings.nodes, rotation: null }).channels;
+function inverseDistanceErrors({ readings, truth }: Split, turn?: number): Tally[] {
+  const known = turn ? onCircle(readings.values, turn) : readings.values;
+  const [sums, weights] = [(value: number) => value || 0, (value: number) => Number(!Number.isNaN(value))].map((of) =>
+    tensorOf(interpolation.condition({ ...readings, values: { ...known, data: known.data.map(of) } }).mean),
+  );
+  const means = slabsOf({ ...sums, data: sums.data.map((sum, e) => sum / weights.data[e]) });
+  const reached = { ...truth, data: truth.data.map((value, e) => (weights.data[turn ? 2 * e : e] ? value : NaN)) };
+  return measure(turn ? anglesOf(means, turn) : means, reached, { selected: readings.nodes, rotation: null }).channels;
 }
 
 /**
  * Leaves out every fifth station in turn, fits anew on the others, and estimates those left out. The data is of stations ×
- * snapshots. Null where the stations are too few.
+ * snapshots. None where the stations are too few.
  */
-export function leaveStationsOut(data: Training, fit: (rest: Training, places: Axis) => FittedModel): Check | null {
+export function leaveStationsOut(
+  data: Training,
+  fit: (rest: Training, places: Axis) => FittedModel,
+): Split<FittedModel>[] {
   const [stations, snapshots] = data.axes;
-  if (stations.size <= FEWEST_PLACES) return null;
+  if (stations.size <= FEWEST_PLACES) return [];
   const step = Math.ceil((data.values.data.length * Math.min(stations.size, MANY_STATIONS)) / WORK);
   const some = range(0, snapshots.size).filter((snapshot) => snapshot % step === 0);
   const { positions } = embed(stations.points as Points);
-  const splits = range(0, FOLDS).map((fold) => {
+  return range(0, FOLDS).map((fold) => {
     const kept = range(0, stations.size).filter((node) => node % FOLDS !== fold);
     const left = range(0, stations.size).filter((node) => node % FOLDS === fold);
     const nodes = [...kept, ...spreadOf(positions, left, SCORED)];
@@ -65,7 +68,10 @@ export function leaveStationsOut(data: Training, fit: (rest: Training, places: A
     const sampled = { selected: readings.nodes, rotation: null };
     return { model, readings, truth: takeGrid(data.values, [nodes, some]), sampled };
   });
-  const validation = validate(splits, Infinity);
+}
+
+/** `validation` holds every error of the splits. */
+export function checkOf(splits: Split<FittedModel>[], validation: Validation, turn?: number): Check | null {
   const { errors } = joinedResiduals(validation.splits);
   const variances = joined(
     validation.splits.map(({ posterior, entries }, s) =>
@@ -79,7 +85,7 @@ export function leaveStationsOut(data: Training, fit: (rest: Training, places: A
     folds: FOLDS,
     rmse: figuresOf(validation.channels).rmse as number,
     expectedRmse: Math.sqrt(sumOf(variances) / errors.length),
-    inverseDistance: figuresOf(splits.flatMap(inverseDistanceErrors)).rmse ?? NaN,
+    inverseDistance: figuresOf(splits.flatMap((split) => inverseDistanceErrors(split, turn))).rmse ?? NaN,
     coverage: coverageOf(errors, variances),
   };
 }

@@ -5,7 +5,7 @@ import type { Points } from "../../core/graph/graph";
 import { guessedRange } from "../../core/graph/positions";
 import { rowOf, sumOf } from "../../core/linalg/matrix";
 import type { ModelObjective } from "../../core/models/model";
-import { factorTypes } from "../../core/models/models";
+import { AUTO, factorTypes } from "../../core/models/models";
 import { inOrderOfGain } from "../../core/selection/search";
 import { type Dataset, placeFactor, type Region } from "../../dataset/dataset";
 import { containment, coordinatesAt } from "../../dataset/places/geometry";
@@ -66,7 +66,7 @@ export function proposeAdditions(
     proposal: propose(own, allocations, { kept: allocations.map((given) => given && picks) }),
     added: {
       factor: f,
-      relative: whole.signal?.units.length !== 1,
+      relative: whole.signal?.units.length !== 1 || Boolean(whole.signal.turn),
       ...describeSensors(places, objective, kept, added),
       check: checked && training ? checkField(training, field) : null,
       ...(costs && { cost: sumOf(added.map((node) => costs[node])) }),
@@ -112,7 +112,7 @@ export function addSensorsEdits(study: Study, dataset: Dataset, count: number): 
   return [
     { key: ["budget"], value: { add: count } },
     { key: ["schedule"] },
-    ...(model && factorTypes[model].hasBandwidth ? [{ key: ["factors", f, "model"] }] : []),
+    ...(model && model !== AUTO && factorTypes[model].hasBandwidth ? [{ key: ["factors", f, "model"] }] : []),
     { key: ["factors", f, "bandwidth"] },
     ...(dataset.signal || range
       ? []

@@ -1,17 +1,12 @@
 import { InputError, type KeyPath, valueFixes } from "../../core/errors";
 import { guessedRange } from "../../core/graph/positions";
 import { SPATIAL_KIND } from "../../core/models/models";
-import { isHeld } from "../../dataset/dataset";
 import { horizonAxis } from "./campaign";
 import { boundBy, checkBudget, fault, isWhole, rulesOf, statedBand } from "./constraints";
-import { addingFactor, dimensionOf, isScheduled, modelKind, type Task, typeOf } from "./task";
+import { addingFactor, dimensionOf, hasTraining, isScheduled, modelKind, type Task, typeOf } from "./task";
 
 function dataRemedy({ dataset }: Task): string {
   return dataset.signal ? 'This signal is too large to hold: add a "history"' : 'Add a "signal"';
-}
-
-function hasTraining({ history, dataset }: Task): boolean {
-  return history !== null || (dataset.signal !== null && isHeld(dataset));
 }
 
 function checkRange(task: Task, f: number): void {

@@ -11,14 +11,13 @@ import {
 import { deviationsAt, type Estimate, estimate } from "../../core/estimation/estimate";
 import { learnScreen, type Screen } from "../../core/estimation/screen";
 import { quantile } from "../../core/linalg/matrix";
-import type { Readings, Training } from "../../core/models/model";
-import { factorTypes, modelKinds } from "../../core/models/models";
+import type { Baseline, Readings, Training } from "../../core/models/model";
+import { AUTO, baselines, usualLevels } from "../../core/models/models";
 import { sample, type Schedule } from "../../core/selection/schedule";
 import { select } from "../../core/selection/select";
 import { type Slabs, slabsOf, valuesAt } from "../../core/slabs";
 import { isStream, type Stream } from "../../core/stream";
 import { channelMeans, channelSpreads, entryCount, gapCount, range, takeGrid, type Tensor } from "../../core/tensor";
-import { type Baseline, baselines } from "../../core/validation/baselines";
 import { estimatesOf, validatedSpread } from "../../core/validation/hold-out";
 import { importance } from "../../core/validation/importance";
 import { type Errors, figuresOf, measure } from "../../core/validation/measure";
@@ -35,7 +34,6 @@ import {
   completionOf,
   heldValues,
   masked,
-  modelKind,
   quiet,
   sampleSource,
   type Task,
@@ -43,7 +41,7 @@ import {
   trainingOf,
 } from "./task";
 import { validateOnHistory } from "./validated-choices";
-import { errorRatio } from "./verdict";
+import { BEHIND, errorRatio } from "./verdict";
 
 /** A proposal, tried as it would be in the field on the part that no model has seen. */
 export interface Test {
@@ -60,7 +58,7 @@ export interface Test {
 export function screenOf(task: Task, { selected }: Schedule): Screen | null {
   const training = trainingOf(task);
   const time = timeFactor(task.dataset);
-  if (!training || time < 0) return null;
+  if (!training || time < 0 || training.turn) return null;
   const nodes =
     training.time < 0 ? selected : selected.with(training.time, range(0, training.values.shape[training.time]));
   return learnScreen(takeGrid(training.values, nodes), time);
@@ -88,7 +86,7 @@ export function baselineErrors(
   schedule: Schedule,
 ): Record<string, Errors | null> {
   const known = completesSamples(task) ? (heldValues(task.dataset) as Tensor) : readings.values;
-  const rivals = Object.entries(baselines(readings, trainingOf(task), known));
+  const rivals = Object.entries(baselines(readings, usualLevels(trainingOf(task)), task.dataset.signal?.turn, known));
   const bounds = statedBounds(task.study.signal, truth.shape[readings.axes.length]);
   return Object.fromEntries(
     rivals.map(([name, slabs]) => [name, slabs && measure(withinBounds(slabs, bounds), truth, schedule)]),
@@ -151,9 +149,9 @@ export function calibrateOnHistory(
   const { splits, channels } = validation;
   const calibration = splits.length ? calibrate(splits, channels.length) : null;
   if (!calibration) return { calibration };
-  const { values, time } = trainingOf(task) as Training;
+  const { values, time, turn } = trainingOf(task) as Training;
   const steps = values.shape[Math.max(0, time)];
-  const spread = time >= 0 ? validatedSpread(validation, calibration, screen, steps) : undefined;
+  const spread = time >= 0 && !turn ? validatedSpread(validation, calibration, screen, steps) : undefined;
   return { calibration: allowingFor(steps, calibration), spread };
 }
 
@@ -227,27 +225,27 @@ const FEW_READINGS = 1000;
 /** A level of this many standard deviations hides the error: where a relative error is the target, and where it is only shown. */
 const OFFSET = { asked: 5, shown: 30 };
 
-function otherModels(task: Task, { factors }: Result): Fix[] {
-  return factors.flatMap(({ name, method }, f) =>
-    modelKinds
-      .filter((kind) => method && kind !== modelKind(task, f) && !factorTypes[kind].hasBandwidth)
-      .filter((kind) => !factorTypes[kind].lack(task.dataset.factors[f], task.history !== null))
-      .map((kind) => ({
-        title: `Use the ${kind} model for ${name}`,
-        edits: [{ key: ["factors", f, "model"], value: kind }],
-      })),
+/** Leaves the choice of each stated model to validation. */
+function otherModels({ study }: Task, { factors }: Result): Fix[] {
+  const edits = factors.flatMap(({ method }, f) =>
+    method && study.factors[f].model !== AUTO ? { key: ["factors", f, "model"], value: AUTO } : [],
   );
+  return edits.length ? [{ title: "Let validation choose the model", edits }] : [];
 }
 
 function noteBaselines(task: Task, result: Result, { channels }: Evaluation): void {
+  const remedies = otherModels(task, result);
   for (const [baseline, rival] of Object.entries(RIVALS) as [Baseline, string][]) {
-    if (!(errorRatio(channels, (own) => own[baseline]) > 1.001)) continue;
+    // A choice by validation is often a hair behind, and nothing can be done about that.
+    if (!(errorRatio(channels, (own) => own[baseline]) > (remedies.length ? 1.001 : BEHIND))) continue;
     const { rmse, relativeError, baselines } = result.evaluation as Evaluation;
     if (relativeError !== null && relativeError < 1e-9) return;
     const text =
       `The reconstruction is worse than ${rival} (RMSE ${rmse?.toPrecision(3)} against ${baselines[baseline]?.toPrecision(3)}). ` +
-      "Pick more nodes, lower any bandwidth, or try another model.";
-    return task.notify({ code: "worse-than-baseline", text, remedies: otherModels(task, result) });
+      (remedies.length
+        ? 'Pick more nodes, or set "model" to "auto".'
+        : "Validation did not foresee that. Pick more nodes, or use more data.");
+    return task.notify({ code: "worse-than-baseline", text, remedies });
   }
 }
 
@@ -281,11 +279,6 @@ export function noteTest(task: Task, result: Result, tested: Test): void {
   suspectNotices(namedSuspects(tested.estimate.suspects, dataset.factors, dataset.signal as Signal)).forEach(notify);
   if (!evaluation) return;
   noteBaselines(task, result, evaluation);
-  if (study.signal?.circular) {
-    const text =
-      "A design takes angles as plain numbers, so its picks and errors are poor where they pass north. Design on their sines and cosines, as two channels.";
-    notify({ code: "circular-design", text, place: { key: ["signal", "circular"] } });
-  }
   noteOffset(task, tested, evaluation);
   for (const kind of ["relativeError", "rmse"] as const) {
     const [target, found] = [study.budget[kind], evaluation[kind]];

@@ -1,6 +1,6 @@
 import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import type { FittedModel, ModelObjective, Training } from "../../core/models/model";
+import type { Blend, FittedModel, ModelObjective, Training } from "../../core/models/model";
 import { fitModel, type ModelKind, type ModelOptions } from "../../core/models/models";
 import { rounded } from "../../core/numerals";
 import type { PotentialCurve } from "../../core/selection/frame-potential";
@@ -10,7 +10,7 @@ import { type Schedule, stepsAt } from "../../core/selection/schedule";
 import { avoiding, evenGain, type Method, select } from "../../core/selection/select";
 import { emptyNodes, range } from "../../core/tensor";
 import { checkQuotas, rulesOf } from "./constraints";
-import { isScheduled, modelKind, type Task, trainingOf, typeOf } from "./task";
+import { isScheduled, modelKind, quiet, type Task, trainingOf, typeOf } from "./task";
 
 /** How much of one factor to measure at a time. */
 export interface Allocation {
@@ -101,6 +101,8 @@ export type Allocations = (Allocation | null)[];
 export interface Proposal {
   allocations: Allocations;
   model: FittedModel;
+  /** The simple methods' part in the model's estimates. */
+  blend?: Blend;
   choices: (FactorPicks | null)[];
   schedule: Schedule;
 }
@@ -136,8 +138,13 @@ export function modelOptions(task: Task, allocations: Allocations, kinds?: (Mode
   };
 }
 
-export function modelFor(task: Task, allocations: Allocations): FittedModel {
-  return fitModel(trainingOf(task), modelOptions(task, allocations));
+export function modelFor(task: Task, allocations: Allocations, blend?: Blend): FittedModel {
+  return fitModel(trainingOf(task), { ...modelOptions(task, allocations), blend });
+}
+
+/** The same picks, with the simple methods taking a part in the estimates. */
+export function withBlend(task: Task, proposal: Proposal, blend: Blend | undefined): Proposal {
+  return blend ? { ...proposal, blend, model: modelFor(quiet(task), proposal.allocations, blend) } : proposal;
 }
 
 /** The choices of a schedule whose places and steps are settled together. */
@@ -156,7 +163,7 @@ function scheduled(
   return { allocations, model, choices, schedule };
 }
 
-interface ProposeOptions {
+export interface ProposeOptions {
   /** Choices that are already made. */
   kept?: (FactorPicks | null)[];
   /** Methods in place of the study's. */
@@ -218,7 +225,7 @@ export function stretched(
 /** The same places in another stretch of time, `other`'s. */
 export function carriedOver(
   task: Task,
-  { allocations, choices, schedule }: Proposal,
+  { allocations, choices, schedule, blend }: Proposal,
   other: Task,
   time: number,
 ): Proposal {
@@ -226,11 +233,13 @@ export function carriedOver(
   const revisit = allocations[1 - time]?.revisit;
   if (revisit) {
     const selected = schedule.selected.with(time, stepsAt(revisit.every, size));
-    return scheduled(allocations, modelFor(other, allocations), 1 - time, { ...schedule, selected }, size);
+    const model = modelFor(other, allocations, blend);
+    return { ...scheduled(allocations, model, 1 - time, { ...schedule, selected }, size), blend };
   }
   const own = allocations[time];
-  return propose(other, allocations.with(time, own && stretched(task, time, own, size, basis !== null)), {
+  const carried = propose(other, allocations.with(time, own && stretched(task, time, own, size, basis !== null)), {
     kept: choices.with(time, null),
     methods: choices.map((choice) => choice?.method ?? null),
   });
+  return withBlend(other, carried, blend);
 }

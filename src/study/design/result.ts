@@ -3,11 +3,11 @@ import type { Screen } from "../../core/estimation/screen";
 import type { Spread } from "../../core/estimation/spread";
 import type { Axis } from "../../core/graph/axis";
 import type { Matrix } from "../../core/linalg/matrix";
+import type { Baseline, Blend } from "../../core/models/model";
 import type { ModelKind, SavedModel } from "../../core/models/models";
 import type { PotentialCurve } from "../../core/selection/frame-potential";
 import type { Outside, Rotation, Schedule } from "../../core/selection/schedule";
 import type { Method } from "../../core/selection/select";
-import type { Baseline } from "../../core/validation/baselines";
 import type { Check } from "../../core/validation/station-check";
 import type { Study } from "../schema";
 
@@ -24,6 +24,8 @@ export interface Result {
   /** What was chosen automatically, and why. */
   choices: string[];
   factors: FactorResult[];
+  /** Under `"model": "auto"`, the simple methods' shares of the estimate. The model has the rest. */
+  blend?: Blend;
   /** Where places take turns. Their `selected` is then every node that is ever measured. */
   rotation?: Rotation;
   /**

@@ -7,17 +7,19 @@ import type { Matrix } from "../../core/linalg/matrix";
 import { sampleCount } from "../../core/selection/schedule";
 import type { Dataset } from "../../dataset/dataset";
 import { proposeAdditions } from "./additions";
-import { allocate } from "./budget";
 import { campaignOf, costOf, horizonResult, plainAxis } from "./campaign";
 import { noteUntestedPicks } from "./constraints";
-import { calibrateOnHistory, errorBars, evaluate, noteTest, rankNodes, test, type Test } from "./evaluation";
-import { type Proposal, propose } from "./propose";
+import { calibrateOnHistory, errorBars, evaluate, noteTest, rankNodes, type Test, test } from "./evaluation";
+import { settle } from "./model-choice";
+import type { Proposal } from "./propose";
 import type { Design, FactorDesign, FactorResult, Result } from "./result";
 import { modelKind, noteTraining, type Task, trainingOf } from "./task";
 import { designUsage, noteUnusedKeys } from "./unused-keys";
 import { bySeverity, verdictOf } from "./verdict";
 
 export interface Solution {
+  /** The task, with the models that validation chose. */
+  task: Task;
   design: Design;
   proposal: Proposal;
   /** Null without a signal, and where sensors are added. */
@@ -43,28 +45,29 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
   const { onProgress, brief } = options;
   const notices = new Map(options.notices?.map((notice) => [notice.text, notice]));
   const choices = new Set<string>();
-  const task: Task = {
+  const stated: Task = {
     ...given,
     notify: (notice) => notices.set(notice.text, notice),
     explain: (text) => choices.add(text),
   };
-  const signal = task.dataset.signal;
-  onProgress?.("Planning the budget", 0.15);
-  if (!task.study.budget.add) noteTraining(trainingOf(task), whole, task.notify, task.history?.steps);
-  const adding = task.study.budget.add ? proposeAdditions(task, whole, !brief) : null;
-  const allocations = adding?.proposal.allocations ?? allocate(task);
-  onProgress?.("Fitting the model", 0.2);
-  const proposal =
-    adding?.proposal ?? propose(task, allocations, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
+  const { study, dataset } = stated;
+  const { signal } = dataset;
+  onProgress?.("Fitting the model", 0.15);
+  if (!study.budget.add) noteTraining(trainingOf(stated), whole, stated.notify, stated.history?.steps);
+  const adding = study.budget.add ? proposeAdditions(stated, whole, !brief) : null;
+  const { task, proposal } = adding
+    ? { task: stated, proposal: adding.proposal }
+    : settle(stated, { onFactor: (name) => onProgress?.(`Picking ${name}`, 0.5) });
+  const settled = { ...given, chosen: task.chosen };
   const result = describe(task, proposal, whole);
   if (adding) result.added = adding.added;
   noteUnusedKeys(task, designUsage(task, proposal, adding?.keysRead));
   const campaign = once(() =>
     campaignOf(
-      given,
+      settled,
       proposal,
       adding && signal
-        ? calibrateOnHistory(given, proposal, null)
+        ? calibrateOnHistory(settled, proposal, null)
         : { calibration: solution.calibration, spread: solution.spread },
       whole,
       solution.tested?.screen,
@@ -82,7 +85,7 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       return campaign();
     },
   };
-  const solution: Solution = { design, proposal, tested: null, calibration: null };
+  const solution: Solution = { task: settled, design, proposal, tested: null, calibration: null };
   if (signal && !adding) {
     options.onFirstAnswer?.(design);
     onProgress?.("Reconstructing and evaluating", 0.6);
@@ -167,6 +170,7 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     choices: [],
     factors,
   };
+  if (proposal.blend) result.blend = proposal.blend;
   if (cost !== undefined) result.cost = cost;
   if (schedule.rotation) result.rotation = schedule.rotation;
   if (study.noise !== undefined) result.predictedNoiseRmse = study.noise * Math.sqrt(meanNoiseGain(proposal));

@@ -7,7 +7,16 @@ import type { Basis } from "../../core/graph/graph";
 import type { Matrix } from "../../core/linalg/matrix";
 import { rowDots, transposeMultiply } from "../../core/linalg/multiply";
 import type { FactorType, Training } from "../../core/models/model";
-import { complete, DEFAULT_KIND, factorTypes, type ModelKind, patched, SPATIAL_KIND } from "../../core/models/models";
+import {
+  AUTO,
+  complete,
+  DEFAULT_KIND,
+  factorTypes,
+  kindsByMerit,
+  type ModelKind,
+  patched,
+  SPATIAL_KIND,
+} from "../../core/models/models";
 import { rounded } from "../../core/numerals";
 import type { Stream } from "../../core/stream";
 import { entryCount, gapCount, range, type Tensor, unfold } from "../../core/tensor";
@@ -45,6 +54,8 @@ export interface Task {
   dataset: Dataset;
   /** `steps` is the history's whole length, of which `dataset` may hold only the end. */
   history: { axis: number; steps: number; dataset: Dataset<Tensor> } | null;
+  /** For each factor, the model that validation chose, which counts where the study says "auto". */
+  chosen?: ModelKind[];
   cache: Cache;
   notify: Notify;
   /** Receives a sentence on each automatic choice. */
@@ -54,6 +65,11 @@ export interface Task {
 /** The task for a trial, whose notices and choices concern nobody. */
 export function quiet(task: Task): Task {
   return { ...task, notify() {}, explain() {} };
+}
+
+/** Whether there are values in memory to learn from. */
+export function hasTraining({ history, dataset }: Task): boolean {
+  return history !== null || (dataset.signal !== null && isHeld(dataset));
 }
 
 /** Whether the study leaves it to validation when, and in which turns, places are measured. */
@@ -66,8 +82,18 @@ export function addingFactor({ study, dataset }: Task): number {
   return study.budget.add ? placeFactor(dataset) : -1;
 }
 
+/** The models that a factor lacks nothing for, in the order in which they most often do best. */
+export function possibleKinds(task: Task, f: number): ModelKind[] {
+  const factor = task.dataset.factors[f];
+  const kinds = kindsByMerit.filter((kind) => !factorTypes[kind].lack(factor, task.history !== null));
+  return kinds.filter((kind) => kind !== SPATIAL_KIND || hasTraining(task) || factor.range);
+}
+
 export function modelKind(task: Task, f: number): ModelKind {
-  return task.study.factors[f].model ?? (f === addingFactor(task) ? SPATIAL_KIND : DEFAULT_KIND);
+  const { model } = task.study.factors[f];
+  if (model && model !== AUTO) return model;
+  if (f === addingFactor(task)) return SPATIAL_KIND;
+  return (model && (task.chosen?.[f] ?? possibleKinds(task, f)[0])) ?? DEFAULT_KIND;
 }
 
 export function typeOf(task: Task, f: number): FactorType {
@@ -192,8 +218,9 @@ export interface Screened extends Training {
 
 /** The one way from data to what a model learns from: its known values, less the outliers of the series `along` an axis. */
 function screened(dataset: Dataset, time: number, along: number): Screened | null {
-  const known = heldValues(dataset);
-  return known && { axes: dataset.factors, time, known, ...withoutOutliers(known, along) };
+  const [known, turn] = [heldValues(dataset), dataset.signal?.turn];
+  // An angle just short of a turn is no outlier among those just past it.
+  return known && { axes: dataset.factors, time, turn, known, ...withoutOutliers(known, turn ? -1 : along) };
 }
 
 /** All of the data, for the jobs that hold nothing out. A single snapshot is screened across its places. */

@@ -1,8 +1,9 @@
+import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
 import type { Training } from "../../core/models/model";
 import { held } from "../../core/stream";
 import { range, type Tensor } from "../../core/tensor";
-import { blockSplit, scaledError, validate, type Validation } from "../../core/validation/hold-out";
+import { blockSplit, scaledError, type Split, validate, type Validation } from "../../core/validation/hold-out";
 import { statedBand } from "./constraints";
 import { type Allocation, alone, carriedOver, type Proposal, propose } from "./propose";
 import {
@@ -33,14 +34,15 @@ function historyTask(task: Task): Task {
 
 /** Tries a proposal on the history, or on the signal where there is none. */
 export function validateOnHistory(task: Task, proposal: Proposal, residuals = 0): Validation {
+  return derive(proposal, `validation ${residuals}`, () => validate(historySplits(task, proposal), residuals));
+}
+
+function historySplits(task: Task, proposal: Proposal): Split[] {
   const training = trainingOf(task) as Training;
   const isSignal = training.time < 0;
   const { model, schedule } = isSignal ? proposal : carriedOver(task, proposal, historyTask(task), training.time);
   const source = isSignal && completesSamples(task) ? held(sampleSource(task)) : training.values;
-  return validate(
-    model.folds().flatMap((fold) => blockSplit(fold, training, schedule, source)),
-    residuals,
-  );
+  return model.folds().flatMap((fold) => blockSplit(fold, training, schedule, source));
 }
 
 /** The error on the past, were this factor alone sampled; infinite where it cannot be. */

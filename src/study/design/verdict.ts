@@ -19,7 +19,7 @@ export function errorRatio(
 /** The share of the error of guessing each place's usual value above which a design is poor, or weak: it explains under a fifth, or half, of the variance. */
 const LEFT = { poor: 0.9, weak: 0.7 };
 /** A design is weak too where its error is this many times the best simple method's. */
-const BEHIND = 1.03;
+export const BEHIND = 1.03;
 
 export function verdictOf({ channels }: Evaluation): Result["verdict"] {
   const left = errorRatio(channels, ({ history, mean }) =>
@@ -37,7 +37,6 @@ const SERIOUS = [
   "faulty-sensors",
   "sentinel",
   "zero-runs",
-  "circular-design",
   "out-of-range",
   "worse-than-baseline",
   "target-missed",

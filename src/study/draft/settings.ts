@@ -2,62 +2,30 @@ import { createCache } from "../../core/cache";
 import { InputError } from "../../core/errors";
 import { guessedRange } from "../../core/graph/positions";
 import { FEWEST_PLACES } from "../../core/models/model";
-import { DEFAULT_KIND, factorTypes, type ModelKind, modelKinds, SPATIAL_KIND } from "../../core/models/models";
+import { AUTO, type ModelKind } from "../../core/models/models";
 import { geometricCounts } from "../../core/selection/allocate";
 import { entryCount, range, type Tensor } from "../../core/tensor";
-import { type Dataset, datasetOn, excerptOf, type FactorData, type Signal } from "../../dataset/dataset";
+import { type Dataset, excerptOf, type FactorData } from "../../dataset/dataset";
 import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
 import { curvePoint, kneeOf } from "../comparisons";
-import { bestBaseline } from "../output/summary";
+import { onTrialNodes, trialNodes } from "../design/trial-nodes";
 import { type Run, runDataset } from "../run";
-import type { Study } from "../schema";
+import type { FactorSpec, Study } from "../schema";
 import { horizonOf } from "./time-factor";
 
-/** Trials see at most this many nodes of a factor, and about this many entries, but never fewer steps than this. */
-const [NODES, ENTRIES, STEPS] = [300, 60_000, 240];
-/** Below this share of known values, the nodes with the most stand for all. */
-const SPARSE = 0.25;
-const GOLDEN = 0.618034;
-
-function onNodes(whole: Dataset, f: number, nodes: number[], study: Study): Dataset {
-  const { graph } = study.factors[f];
-  const dataset = datasetOn(whole, f, nodes, graph);
-  // The edges among a sample of a graph's nodes are too few to be a graph.
-  if (graph?.kind === "file") dataset.factors[f].graph = null;
-  return dataset;
-}
-
-/** Nodes from all over a factor, at uneven steps so that no row of a grid repeats; or the best known of sparse data. */
-function sampledNodes({ values: { shape, data } }: Signal<Tensor>, f: number): number[] {
-  const [size, inner] = [shape[f], entryCount(shape.slice(f + 1))];
-  const spread = range(0, NODES).map((i) => Math.floor((size / NODES) * (i + ((i * GOLDEN) % 1))));
-  const knownAt = (node: number): number => {
-    let known = 0;
-    for (let start = node * inner; start < data.length; start += size * inner)
-      for (let e = start; e < start + inner; e++) if (!Number.isNaN(data[e])) known++;
-    return known;
-  };
-  if (spread.reduce((sum, node) => sum + knownAt(node), 0) >= (SPARSE * NODES * data.length) / size)
-    return [...new Set(spread)];
-  const known = range(0, size).map(knownAt);
-  return range(0, size)
-    .sort((a, b) => known[b] - known[a])
-    .slice(0, NODES)
-    .sort((a, b) => a - b);
-}
+/** The curve of error against count is drawn on about this many entries, but never on fewer steps than this. */
+const [ENTRIES, STEPS] = [60_000, 240];
 
 /** A part of the data that is quick to try designs on. Of the factor `time`, only the first `past` nodes may be used. */
-function trialData(study: Study, whole: Dataset, time: number, past: number): Dataset {
-  const { shape } = (whole.signal as Signal<Tensor>).values;
-  const width = entryCount(shape.map((size, f) => (f === time ? 1 : Math.min(size, NODES))));
+function trialData(study: Study, whole: Dataset<Tensor>, time: number, past: number): Dataset {
+  const nodes = trialNodes(study, whole, time);
+  if (time < 0) return onTrialNodes(study, whole, nodes);
+  const width = entryCount([
+    ...nodes.map((own, f) => (f === time ? 1 : (own?.length ?? whole.factors[f].size))),
+    whole.signal?.units.length ?? 1,
+  ]);
   const steps = Math.min(past, Math.max(STEPS, Math.floor(ENTRIES / width)));
-  let dataset = time < 0 ? whole : onNodes(whole, time, range(past - steps, past), study);
-  for (const [f, { size }] of whole.factors.entries()) {
-    if (f === time || size <= NODES) continue;
-    const isPath = study.factors[f].graph?.kind === "path";
-    dataset = onNodes(dataset, f, isPath ? range(0, NODES) : sampledNodes(dataset.signal as Signal<Tensor>, f), study);
-  }
-  return dataset;
+  return onTrialNodes(study, whole, nodes.with(time, range(past - steps, past)));
 }
 
 /** The sensors to place: a tenth of the network, or of the sites, within these bounds. */
@@ -78,7 +46,7 @@ function draftPlaces(study: Study, { factors, signal }: Dataset): Study | null {
   }
   if (raster || size > FIELD || !areaOf([hullOf(points)])) {
     const description = `Picks ${add} of the ${name}, from which kriging best rebuilds this snapshot.`;
-    return { ...study, description, factors: [factor], budget: { perFactor: [add] } };
+    return { ...study, description, factors: [{ ...factor, model: AUTO }], budget: { perFactor: [add] } };
   }
   const description = `Keeps the ${name}, and adds ${add} sensors where kriging of this snapshot expects them to help most.`;
   return { ...study, description, factors: [{ ...factor, candidates: { listed: true, grid: {} } }], budget: { add } };
@@ -88,12 +56,10 @@ function draftPlaces(study: Study, { factors, signal }: Dataset): Study | null {
 const [MAX_PICKED, MAX_PICKED_OF_LARGE, LARGE] = [150, 50, 5000];
 /** The curve of error against count has this many points, up to this count. */
 const [CURVE_POINTS, CURVE_END] = [7, 80];
-/** A model with less than this share of the best simple method's error is taken without trying the rest. */
-const CLEAR = 0.9;
+/** It is drawn with the first of these that runs: the quickest of the models that do well. */
+const CURVE_KINDS: ModelKind[] = ["learned", "smooth", "kriging", "bandlimited"];
 /** The share of the error's fall along the curve that a draft's budget reaches. */
 const FALL = 0.75;
-/** A trial learns from half of what the study does, so the error of a model that learns is taken at this share. */
-const MORE_HISTORY = 0.85;
 
 const usable = ({ size, exclude }: FactorData): number => size - exclude.length;
 
@@ -103,23 +69,12 @@ function thirdOf(factor: FactorData): number {
 }
 
 /** The study with one model for every factor that is sampled. A count of null measures a factor whole. */
-function withDesign(study: Study, model: ModelKind, counts: (number | null)[]): Study {
+function withDesign(study: Study, model: FactorSpec["model"], counts: (number | null)[]): Study {
   return {
     ...study,
-    factors: study.factors.map((factor, f) =>
-      counts[f] === null || model === DEFAULT_KIND ? factor : { ...factor, model },
-    ),
+    factors: study.factors.map((factor, f) => (counts[f] === null || !model ? factor : { ...factor, model })),
     budget: { perFactor: counts.map((count) => count ?? "all") },
   };
-}
-
-/** Whether a design's error is above that of interpolation from the same readings, and then that error. */
-function standing({ design }: Run, kind: ModelKind): [loses: number, error: number] {
-  const { rmse, rmseAll, baselines } = design.result.evaluation ?? {};
-  return [
-    Number((rmse ?? 0) > (baselines?.interpolation ?? Infinity)),
-    (rmseAll ?? Infinity) * (factorTypes[kind].needsHistory ? MORE_HISTORY : 1),
-  ];
 }
 
 /**
@@ -140,48 +95,27 @@ function countFor(run: Run, factor: FactorData): number | null {
   return Math.max(knee, Math.round(before.count * (after.count / before.count) ** share));
 }
 
-/** Tries the models on a sample of the history alone, where there is one, so that the rest stays a fair test. */
-function tried(
+/** Draws the curve of the one sampled factor on a sample of the history alone, where there is one, so that the rest stays a fair test. */
+function countsFor(
   study: Study,
-  dataset: Dataset,
+  dataset: Dataset<Tensor>,
   path: string,
   time: number,
-  kinds: ModelKind[],
   thirds: (number | null)[],
-): Study {
+): (number | null)[] {
+  const [f, other] = thirds.flatMap((count, f) => (count === null ? [] : f));
+  if (f === undefined || other !== undefined) return thirds;
   const past = time < 0 ? 0 : Math.floor(dataset.factors[time].size * (study.history?.fraction ?? 1));
   const trial = trialData(study, dataset, time, past);
-  const cache = createCache();
-  const run = (kind: ModelKind, counts: (number | null)[]): Run[] => {
+  for (const kind of CURVE_KINDS) {
     try {
-      return [runDataset(withDesign(study, kind, counts), trial, path, cache, { brief: true })];
+      const run = runDataset(withDesign(study, kind, thirds.with(f, 1)), trial, path, createCache(), { brief: true });
+      return thirds.with(f, countFor(run, trial.factors[f]) ?? thirds[f]);
     } catch (error) {
-      if (error instanceof InputError) return [];
-      throw error;
+      if (!(error instanceof InputError)) throw error;
     }
-  };
-  const sampled = thirds.flatMap((count, f) => (count === null ? [] : f));
-  let counts = thirds;
-  // The curve is drawn with the first model that runs, and the others meet it at its knee.
-  for (const kind of sampled.length === 1 ? kinds : []) {
-    const [first] = run(kind, thirds.with(sampled[0], 1));
-    if (!first) continue;
-    counts = thirds.with(sampled[0], countFor(first, trial.factors[sampled[0]]) ?? thirds[sampled[0]]);
-    break;
   }
-  const fitting = counts.map((count, f) => count && Math.min(count, Math.max(1, usable(trial.factors[f]) - 1)));
-  const trials: { kind: ModelKind; rank: [number, number] }[] = [];
-  for (const kind of kinds.length > 1 ? kinds : []) {
-    const [own] = run(kind, fitting);
-    if (!own) continue;
-    trials.push({ kind, rank: standing(own, kind) });
-    const { evaluation } = own.design.result;
-    // What a graph does well, distance often does far better.
-    if (!factorTypes[kind].needsHistory && kinds.indexOf(SPATIAL_KIND) > kinds.indexOf(kind)) continue;
-    if (evaluation && (evaluation.rmse ?? Infinity) < CLEAR * (bestBaseline(evaluation)?.rmse ?? 0)) break;
-  }
-  trials.sort((a, b) => a.rank[0] - b.rank[0] || a.rank[1] - b.rank[1]);
-  return withDesign(study, trials[0]?.kind ?? kinds[0], counts);
+  return thirds;
 }
 
 function designed(study: Study, whole: Dataset, path: string): Study {
@@ -197,15 +131,8 @@ function designed(study: Study, whole: Dataset, path: string): Study {
       ? times[0]
       : -1;
   const thirds = whole.factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
-  if (!signal || hasMasks) return withDesign(study, DEFAULT_KIND, thirds);
-  const rank = (kind: ModelKind): number =>
-    Number(!factorTypes[kind].needsHistory) + Number(factorTypes[kind].hasBandwidth);
-  const kinds = modelKinds
-    .filter((kind) => factors.every((factor, f) => f === time || !factorTypes[kind].lack(factor, Boolean(history))))
-    .sort((a, b) => rank(a) - rank(b));
-  const chosen = kinds.length
-    ? tried(study, dataset, path, time, kinds, thirds)
-    : withDesign(study, DEFAULT_KIND, thirds);
+  if (!signal || hasMasks) return withDesign(study, undefined, thirds);
+  const chosen = withDesign(study, AUTO, countsFor(study, dataset, path, time, thirds));
   return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(whole.factors[time]) } : chosen;
 }
 

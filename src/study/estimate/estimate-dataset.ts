@@ -1,7 +1,7 @@
 // Estimates all that a data set lacks: the gaps of its stations first, and then, from those, the places without data.
 import { once, withFields } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import { anglesOf, type Bounds, onCircle } from "../../core/estimation/bounds";
+import type { Bounds } from "../../core/estimation/bounds";
 import { LEAST_COVERAGE } from "../../core/estimation/calibration";
 import { spikesOf } from "../../core/estimation/suspects";
 import { type Axis, axisOn } from "../../core/graph/axis";
@@ -30,7 +30,7 @@ import { statedBounds } from "../../dataset/quality/range";
 import { limits } from "../../formats/limits";
 import { withAbsentSteps } from "../../time/later-steps";
 import { findingsOf, needsCheck } from "../check/health";
-import { asSnapshots, checkField, estimateField, fitField } from "../design/field";
+import { asSnapshots, estimateField, validatedField } from "../design/field";
 import { noteTraining, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
 import { noteUnusedKeys, type Usage } from "../design/unused-keys";
 import { namedSuspects, suspectNotices } from "../output/flags";
@@ -109,15 +109,19 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
   if (hasOthers) {
     const places = factors[f];
     const snapshots = (values: Tensor): Training => asSnapshots(own.dataset.factors[f], values, f);
-    const training = snapshots(wanting);
-    const model = fitField(training, places);
+    const training = { ...snapshots(wanting), turn: signal?.turn };
+    const { model, check, description } = validatedField(
+      training,
+      places,
+      task.study.factors[f].model !== SPATIAL_KIND,
+    );
     const [values, deviations] = filled
       ? [filled.values, filled.deviations].map((part) => snapshots(part).values)
       : [training.values];
     const field = estimateField(model, places, stations, values, deviations ?? null);
     for (const part of ["values", "deviations"] as const) found[part] = fold(unfold(field[part], 0), known.shape, f);
     const count = emptyNodes(known, f).length;
-    found.places = { count, model: model.marginal(0)?.description as string, check: checkField(training, model) };
+    found.places = { count, model: description, check };
     found.kinds = found.kinds.with(f, found.kinds[f] ?? SPATIAL_KIND);
     found.read = found.read.with(f, [...found.read[f], ...model.keysRead(0)]);
   }
@@ -125,20 +129,6 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
     (value, e) => Number.isNaN(value) || ([found.values.data[e], found.deviations.data[e]] = [value, 0]),
   );
   return found;
-}
-
-/** Angles are estimated as points on a circle. Their errors on hidden values are those of the points, as arcs. */
-function estimateAngles(task: Task, known: Tensor, turn: number): EstimatedChannel {
-  const [x, y] = onCircle(known, turn).map((part) => estimateChannel(task, part, part));
-  const found = anglesOf([x, y], turn);
-  known.data.forEach((angle, e) => Number.isNaN(angle) || (found.values.data[e] = angle));
-  const rmse = x.gaps?.rmse && y.gaps?.rmse && (Math.hypot(x.gaps.rmse, y.gaps.rmse) * turn) / (2 * Math.PI);
-  return {
-    ...x,
-    ...found,
-    gaps: x.gaps && { ...x.gaps, rmse: rmse ?? null },
-    places: x.places && { ...x.places, check: null },
-  };
 }
 
 /** Keeps a channel's estimates possible, and leaves empty each run of more than `longest` gaps in a series that has data. */
@@ -192,11 +182,11 @@ function estimateHeld(given: Task, longestGap: number): Estimated {
   const { factors } = dataset;
   const signal = dataset.signal as Signal;
   const training = wholeTraining(dataset) as Screened;
-  const [bounds, turn] = [statedBounds(task.study.signal, signal.units.length), task.study.signal?.circular];
+  const bounds = statedBounds(task.study.signal, signal.units.length);
   const parts = signal.units.map((_, c) => {
     const [known, sound] = [training.known, training.values].map((values) => take(values, factors.length, [c]));
     if (gapCount(known) < known.data.length) {
-      const found = turn ? estimateAngles(task, known, turn) : estimateChannel(task, known, sound);
+      const found = estimateChannel(task, known, sound);
       limit(found, known, bounds?.[c] ?? [-Infinity, Infinity], timeFactor(dataset), longestGap);
       return found;
     }

@@ -1,16 +1,17 @@
 // Fills the gaps of places that have data: by the study's model, or by the one that does best on values hidden from it.
 import { inflationFor } from "../../core/estimation/calibration";
 import { calibratedVariances, estimate } from "../../core/estimation/estimate";
+import type { Spread } from "../../core/estimation/spread";
 import { bareAxis } from "../../core/graph/axis";
 import { type Graph, productGraph } from "../../core/graph/graph";
 import type { FittedModel, Training } from "../../core/models/model";
-import { factorTypes, fitModel, LEARNED_KIND, type ModelKind, SPATIAL_KIND } from "../../core/models/models";
+import { AUTO, factorTypes, fitModel, LEARNED_KIND, type ModelKind, SPATIAL_KIND } from "../../core/models/models";
 import { isOutside } from "../../core/selection/schedule";
 import { type Slabs, tensorOf } from "../../core/slabs";
 import { forEachEntry, range, type Tensor, unfold, unfoldedEntry } from "../../core/tensor";
-import { gapShapedMask, maskedSplit, validate, wholeReadings } from "../../core/validation/hold-out";
+import { gapShapedMask, maskedSplit, validate, validatedSpread, wholeReadings } from "../../core/validation/hold-out";
 import { figuresOf } from "../../core/validation/measure";
-import { placeFactor } from "../../dataset/dataset";
+import { placeFactor, type Signal } from "../../dataset/dataset";
 import { modelOptions } from "../design/propose";
 import { quiet, type Task, timeFactor } from "../design/task";
 import type { Usage } from "../design/unused-keys";
@@ -58,7 +59,7 @@ function candidatesFor(task: Task, time: number, isSparse: boolean): Candidate[]
   const { study, dataset } = task;
   const [{ factors }, place] = [dataset, placeFactor(dataset)];
   const stated = study.factors.map(({ model }, f) =>
-    model && !factorTypes[model].lack(factors[f], time >= 0) ? model : null,
+    model && model !== AUTO && !factorTypes[model].lack(factors[f], time >= 0) ? model : null,
   );
   const plain = stated.map((kind, f) => kind ?? (f === place ? SPATIAL_KIND : null));
   if (stated.some(Boolean)) {
@@ -85,7 +86,7 @@ function isPooled({ kinds }: Candidate, time: number): boolean {
 }
 
 /** The data as steps × all the other factors' nodes. */
-function pooledData({ axes, values, time }: Training): Training {
+function pooledData({ axes, values, time, turn }: Training): Training {
   const { rows, cols, data } = unfold(values, time);
   const graphs = axes.toSpliced(time, 1).map(({ graph }) => graph);
   const graph = !graphs.length || graphs.includes(null) ? null : productGraph(graphs as Graph[], "cartesian");
@@ -93,6 +94,7 @@ function pooledData({ axes, values, time }: Training): Training {
     axes: [axes[time], { ...bareAxis("nodes", cols), graph }],
     values: { shape: [rows, cols, 1], data },
     time: 0,
+    turn,
   };
 }
 
@@ -128,7 +130,7 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
   const { study, dataset } = task;
   const { factors } = dataset;
   const { shape } = values;
-  const outside = dataset.signal?.outside ?? null;
+  const { outside, turn } = dataset.signal as Signal;
   const gaps: number[] = [];
   forEachEntry(
     shape,
@@ -139,29 +141,32 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
     (f) => f >= 0,
   ) as number;
   const time = (factors.length > 1 || factors[order].role === "time") && shape[order] >= LEAST_SNAPSHOTS ? order : -1;
-  const whole: Training = { axes: factors, values, time };
+  const whole: Training = { axes: factors, values, time, turn };
   const isSparse = 2 * gaps.length >= values.data.length;
   const mask = gapShapedMask(values, order, Int32Array.from(gaps), isSparse);
   const trials = candidatesFor(task, time, isSparse).map((candidate) => {
     const { data, fit } = prepared(task, candidate, whole);
-    if (!mask.length) return { candidate, rmse: null, inflation: 1 };
+    if (!mask.length) return { candidate, rmse: null, inflation: 1, spread: () => null };
     const own = data === whole ? mask : mask.map((entry) => unfoldedEntry(shape, time, entry));
     const split = maskedSplit(data, own, (rest) => fit(rest, quiet(task)));
-    const { channels, splits } = validate([split], Infinity);
-    const [{ posterior, entries, errors }] = splits;
+    const validation = validate([split], Infinity);
+    const [{ posterior, entries, errors }] = validation.splits;
     const variances = calibratedVariances(posterior, split.model.ownCalibration, entries);
-    return {
-      candidate,
-      rmse: figuresOf(channels).rmse,
-      inflation: mask.length < LEAST_HIDDEN ? 1 : inflationFor(errors, variances),
-    };
+    const spread = (): Spread[] | null =>
+      turn ? null : validatedSpread(validation, split.model.ownCalibration, null, shape[order]);
+    const inflation = mask.length < LEAST_HIDDEN ? 1 : inflationFor(errors, variances);
+    return { candidate, rmse: figuresOf(validation.channels).rmse, inflation, spread };
   });
-  const { candidate, rmse, inflation } = trials.reduce((best, trial) =>
+  const { candidate, rmse, inflation, spread } = trials.reduce((best, trial) =>
     (trial.rmse ?? 0) < (best.rmse ?? 0) ? trial : best,
   );
   const { data, fit } = prepared(task, candidate, whole);
   const model = fit(data, { ...task, notify: (notice) => OF_DESIGNS.includes(notice.code) || task.notify(notice) });
-  const found = estimate({ model, calibration: model.ownCalibration }, wholeReadings(data.axes, data.values), true);
+  const found = estimate(
+    { model, calibration: model.ownCalibration, spread: spread() },
+    wholeReadings(data.axes, data.values),
+    true,
+  );
   const [means, spreads] = [found.mean, found.deviation as Slabs].map((slabs) => tensorOf(slabs).data);
   const [filled, deviations] = [values.data.slice(), values.data.map((value) => value * 0)];
   for (const entry of gaps) {

@@ -1,5 +1,5 @@
+import type { Baseline, Blend } from "../../core/models/model";
 import { rounded } from "../../core/numerals";
-import type { Baseline } from "../../core/validation/baselines";
 import type { Check } from "../../core/validation/station-check";
 import type { Additions, Design, Evaluation, FactorResult } from "../design/result";
 
@@ -11,6 +11,11 @@ const baselineNames: Record<Baseline, string> = {
   history: "past means",
   anomaly: "past means + anomaly",
 };
+
+export function blendText(blend: Blend): string {
+  const parts = Object.entries(blend) as [Baseline, number][];
+  return parts.map(([name, part]) => `${baselineNames[name]} (${Math.round(100 * part)}%)`).join(" and ");
+}
 
 export function figure(value: number, digits = 3, least = 1): string {
   return value.toLocaleString(

@@ -11,9 +11,9 @@ import type { Design, Result } from "../design/result";
 import type { OutputFile } from "../output/signal-files";
 import type { Study } from "../schema";
 import { agrees, type FirstDesign, migrated } from "./format-1";
-import { type StoredDesign, storedDesign } from "./format-2";
+import { type StoredDesign, storedDesign } from "./format-3";
 
-const FORMAT = 2;
+const FORMAT = 3;
 
 /** The result's own keys come first, so that a program reads a saved design as it reads `--json`. */
 interface Saved extends Omit<Result, "version"> {
@@ -132,7 +132,8 @@ export async function openDesign(path: string, files: FileSystem): Promise<Desig
   }
   const content = unpacked(design, (readNpz(bytes, file) as { container: Container }).container);
   const result: Result = { ...stated, version: 1 };
-  if (stated.version === FORMAT) {
+  // Format 3 only adds to format 2.
+  if (stated.version > 1) {
     const stored = storedDesign.safeParse(content);
     if (stored.success) return fromStored(stored.data, result);
     const reason = `its "${stored.error.issues[0].path.join(".")}" is damaged. Run its study again, and save a new design.`;

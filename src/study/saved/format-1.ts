@@ -1,6 +1,7 @@
 import { entryCount } from "../../core/tensor";
 import type { Result } from "../design/result";
-import type { StoredDesign, StoredFactorModel } from "./format-2";
+import type { StoredFactorModel } from "./format-2";
+import type { StoredDesign } from "./format-3";
 
 type StoredFactor = StoredDesign["factors"][number];
 type FirstFactor = Pick<StoredFactor["axis"], "name" | "size" | "labels" | "times" | "graph" | "points"> &

@@ -3,13 +3,13 @@
 import * as z from "zod/mini";
 
 /** JSON writes a number that is not finite as null. */
-const real = z.custom<number>((value) => typeof value === "number" || value === null);
+export const real = z.custom<number>((value) => typeof value === "number" || value === null);
 const index = z.int();
-const nodes = z.array(index);
+export const nodes = z.array(index);
 const texts = z.array(z.string());
 
 // Lists and matrices lie in the .npz beside the JSON.
-const reals = z.custom<Float64Array>((value) => value instanceof Float64Array);
+export const reals = z.custom<Float64Array>((value) => value instanceof Float64Array);
 const integers = z.custom<Int32Array>((value) => value instanceof Int32Array);
 const flags = z.custom<Uint8Array>((value) => value instanceof Uint8Array);
 const matrix = z.custom<{ rows: number; cols: number; data: Float64Array }>(
@@ -64,9 +64,9 @@ const factorModel = z.object({
   mean: z.nullable(matrix),
 });
 
-const separable = z.object({ type: z.literal("separable"), factors: z.array(z.nullable(factorModel)) });
+export const separable = z.object({ type: z.literal("separable"), factors: z.array(z.nullable(factorModel)) });
 
-const spacetime = z.object({
+export const spacetime = z.object({
   type: z.literal("spacetime"),
   time: index,
   stamps: z.nullable(z.object({ first: real, step: real })),
@@ -79,7 +79,7 @@ const spacetime = z.object({
   weights: reals,
 });
 
-const extension = z.object({
+export const extension = z.object({
   type: z.literal("extended"),
   axis: index,
   known: nodes,
@@ -104,7 +104,7 @@ const screen = z.object({
   limits: z.object({ value: real, spike: real, offsets: z.array(real), run: real }),
 });
 
-export const storedDesign = z.object({
+export const secondFormat = z.object({
   /** A study has a version and a schema of its own. */
   study: z.unknown(),
   channels: z.nullable(texts),
@@ -130,12 +130,7 @@ export const storedDesign = z.object({
   model,
   /** Channels × parts of the variance. */
   calibration: z.nullable(matrix),
-  /** For each channel. A design without it has error bars that do not depend on the values. */
-  spread: z.optional(
-    z.array(z.object({ centre: real, scale: real, typical: real, ends: z.array(real), weights: z.array(real) })),
-  ),
   screen: z.nullable(screen),
 });
 
-export type StoredDesign = z.infer<typeof storedDesign>;
 export type StoredFactorModel = z.infer<typeof factorModel>;

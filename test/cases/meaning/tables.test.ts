@@ -303,7 +303,7 @@ describe("ratings", () => {
     const at = ([user, item]: string[]) =>
       values[factors[0].labels!.indexOf(user) * shape[1] + factors[1].labels!.indexOf(item)];
     expect(rows.map(at)).toEqual(rows.map((row) => +row[2]));
-    expect(study).toMatchObject({ history: { factor: "users", fraction: 0.7 }, factors: [{}, { model: "learned" }] });
+    expect(study).toMatchObject({ history: { factor: "users", fraction: 0.7 }, factors: [{}, { model: "auto" }] });
     const { rmse, baselines } = (await run()).design.result.evaluation!;
     expect(rmse).toBeLessThan(1.1 * baselines.mean!);
   });

@@ -64,7 +64,7 @@ export const data = [
       await designNetwork(editor, {
         factors: [
           { name: "hours", graph: { kind: "path" } },
-          { name: "stations", model: "learned" },
+          { name: "stations", model: "auto" },
         ],
       });
       const view = await editor.view("Data");

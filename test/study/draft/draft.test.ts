@@ -35,7 +35,7 @@ describe("drafting a study", () => {
       history: { factor: "hours", fraction: 0.5 },
       factors: [
         { name: "hours", graph: { kind: "path" } },
-        { name: "sensors", model: "learned", graph: { file: "sensors.csv", id: "id", metric: "haversine" } },
+        { name: "sensors", model: "auto", graph: { file: "sensors.csv", id: "id", metric: "haversine" } },
       ],
       horizon: { steps: 96 },
     });
@@ -51,7 +51,7 @@ describe("drafting a study", () => {
 
   it("learns where nothing describes the sensors", async () => {
     const { study } = await draft({ "/a.csv": wideCsv });
-    expect(study.factors[1]).toEqual({ name: "sensors", model: "learned" });
+    expect(study.factors[1]).toEqual({ name: "sensors", model: "auto" });
   });
 
   it("asks only between files that fit equally well", async () => {

@@ -1,10 +1,20 @@
 import { derive, fingerprint, once } from "../../cache";
 import { spreadOf } from "../../graph/positions";
 import { leadingEigen } from "../../linalg/cholesky";
-import { createMatrix, dot, keptLeading, type Matrix, pickRows, scaleColumns, sumOf } from "../../linalg/matrix";
+import {
+  createMatrix,
+  dot,
+  keptLeading,
+  type Matrix,
+  median,
+  pickRows,
+  rowOf,
+  scaleColumns,
+  sumOf,
+} from "../../linalg/matrix";
 import { gram, multiply } from "../../linalg/multiply";
 import { covarianceFrame } from "../../selection/optimal-design";
-import { channelMeans, consecutiveBlocks, entryCount, range, type Tensor, unfold } from "../../tensor";
+import { channelMeans, consecutiveBlocks, entryCount, gapCount, range, type Tensor, unfold } from "../../tensor";
 import { snapshotsOf, standardOf } from "../learned/snapshots";
 import {
   type FactorModel,
@@ -15,6 +25,7 @@ import {
   type ModelObjective,
   type Training,
 } from "../model";
+import { expectedErrors, krigingGains } from "./kriging-gains";
 import {
   covarianceOf,
   type Kernel,
@@ -27,7 +38,6 @@ import {
 } from "./matern";
 import { krigingFiller, krigingOperator } from "./ordinary-kriging";
 import { digestOf, fitKernel, nodesWithData, statedKernel } from "./reml";
-import { expectedErrors, krigingGains } from "./kriging-gains";
 
 /** The fibres along one factor, as nodes × snapshots, with the channels taking turns. */
 export interface ScaledSnapshots {
@@ -223,6 +233,23 @@ function objectiveOf(covariance: KernelCovariance, count: number, scale: number)
   };
 }
 
+/** A place that reports less than this share of the usual is a poor one to rely on. */
+const SELDOM = 0.6;
+/** Such places are passed over only where the others number this many times the picks, and so leave a choice. */
+const CHOICE = 3;
+
+/** The places that seldom report, counted from their first reading. Kriging itself takes every pick to report always. */
+function seldomReporting({ values }: Training, index: number): number[] {
+  const snapshots = scaledSnapshots(values, index).values;
+  const shares = range(0, snapshots.rows).map((node) => {
+    const row = rowOf(snapshots, node);
+    const first = row.findIndex((value) => !Number.isNaN(value));
+    return first < 0 ? NaN : 1 - (gapCount({ shape: [], data: row }) - first) / (row.length - first);
+  });
+  const usual = median(shares.filter((share) => share > 0));
+  return range(0, shares.length).filter((node) => shares[node] < SELDOM * usual);
+}
+
 function fit({ axis, index, training, count, like, notify }: FactorRequest): FittedFactor {
   const sites = sitesOf(axis);
   const fitted = (data: Training): KrigingFit => {
@@ -243,9 +270,14 @@ function fit({ axis, index, training, count, like, notify }: FactorRequest): Fit
     notify({ code: "few-places", text, place: { key: ["factors", index] } });
   }
   const varianceScales = scales.map((scale) => scale ** 2);
+  const seldom =
+    training?.axes[index].size === axis.size ? derive(kernel, "seldom", () => seldomReporting(training, index)) : [];
   const model = {
     ...krigingFactor(kernel, sites, meanWithout && derive(kernel, "mean", () => meanWithout(0, 0))),
-    objective: objectiveOf(covarianceFor({ kernel, sites }), count, Math.sqrt(sumOf(varianceScales) / scales.length)),
+    objective: {
+      ...objectiveOf(covarianceFor({ kernel, sites }), count, Math.sqrt(sumOf(varianceScales) / scales.length)),
+      unknown: axis.size - seldom.length >= CHOICE * count ? seldom : [],
+    },
     keysRead: training ? kriging.keys : ["range"],
     varianceScales,
   };

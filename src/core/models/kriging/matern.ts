@@ -44,7 +44,7 @@ export interface Kernel {
   smoothness: Smoothness;
   /** Where the correlation has fallen to 5%: the geometric mean over the directions. */
   range: number;
-  /** (a, b), for the map exp([[a, b], [b, −a]]) of east and north. */
+  /** (a, b), for the map exp([[a, b], [b, −a]]) of east and north; and then, if there is a height or depth, the logarithm of its stretch. */
   anisotropy: number[];
   /** On the sphere, the latitude and longitude at which east and north are taken. */
   origin: number[] | null;
@@ -70,7 +70,7 @@ export function covarianceOf(kernel: Kernel, { points, covariates }: Sites): Ker
 
 export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matrix | null): KernelCovariance {
   const { smoothness, anisotropy, effects, nugget } = kernel;
-  const [a, b] = anisotropy;
+  const [a, b, vertical = 0] = anisotropy;
   const size = Math.hypot(a, b);
   const [even, odd] = [Math.cosh(size), size ? Math.sinh(size) / size : 0];
   const { rows, cols, data } = straight;
@@ -79,7 +79,7 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
     (covariates as Matrix).data[node * count + k] - effects[k].centre;
   const positions = createMatrix(rows, cols + count, (node, c) => {
     if (c >= cols) return (REACH[smoothness] * centred(node, c - cols)) / effects[c - cols].range;
-    const own = data[node * cols + c];
+    const own = data[node * cols + c] * (c === 2 ? Math.exp(vertical) : 1);
     const mapped = size && c < 2 ? own * (even + (c ? -a : a) * odd) + data[node * cols + 1 - c] * b * odd : own;
     return (REACH[smoothness] * mapped) / kernel.range;
   });
@@ -123,7 +123,7 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
 
 /** A sentence on a fitted kernel. */
 export function kernelText(
-  { smoothness, range, anisotropy: [a, b], nugget }: Kernel,
+  { smoothness, range, anisotropy: [a, b, vertical], nugget }: Kernel,
   { points, covariates }: Sites,
 ): string {
   const sphere = points.metric === "haversine";
@@ -135,6 +135,7 @@ export function kernelText(
     stretch < 1.05
       ? length(range)
       : `${length(range * stretch)} along ${bearing}° from ${sphere ? "north" : "the y axis"} and ${length(range / stretch)} across`;
+  const upright = vertical === undefined ? "" : `, ${length(range / Math.exp(vertical))} along ${points.names[2]}`;
   const helped = covariates ? `, helped by ${covariates.names.join(" and ")}` : "";
-  return `Kriging with a Matérn ${2 * smoothness}/2 covariance${helped}: a range of ${reach}, and a nugget of ${rounded((100 * nugget) / (1 + nugget), 2)}%.`;
+  return `Kriging with a Matérn ${2 * smoothness}/2 covariance${helped}: a range of ${reach}${upright}, and a nugget of ${rounded((100 * nugget) / (1 + nugget), 2)}%.`;
 }

@@ -131,7 +131,7 @@ const LEAST_NUGGET = 1e-6;
 /** Assumed where there is no data. */
 const USUAL = { smoothness: 1.5, nugget: 0.03 } as const;
 /** The standard deviations of the weak priors on the parameters' logarithms. They matter only with a few places. */
-const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, effect: 3 };
+const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, vertical: 3, effect: 3 };
 
 /** The kernel of a field of unit variance of which only the range is known. */
 export function statedKernel(sites: Sites): Kernel {
@@ -162,11 +162,14 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
   const flat = straight.cols < 2 || straight.cols > 3 || points.metric === "cosine";
   const priors = [PRIOR.range, PRIOR.nugget, PRIOR.anisotropy, PRIOR.anisotropy];
   priors.push(...moments.flatMap(() => [PRIOR.effect, PRIOR.effect]));
+  // Values change far faster with height or depth than across the ground.
+  const hasHeight = points.metric === "euclidean" && straight.cols === 3;
+  if (hasHeight) priors.push(PRIOR.vertical);
   const kernelAt = (smoothness: Smoothness, at: Float64Array): Kernel => ({
     smoothness,
     range: sites.range ?? extent * Math.exp(at[0]),
     nugget: LEAST_NUGGET + USUAL.nugget * Math.exp(at[1]),
-    anisotropy: flat ? [0, 0] : [at[2], at[3]],
+    anisotropy: flat ? [0, 0] : [at[2], at[3], ...(hasHeight ? at.slice(-1) : [])],
     origin,
     // A covariate that never varies among the stations can say nothing.
     effects: moments.map(({ centre, spread }, k) =>

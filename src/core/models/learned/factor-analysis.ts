@@ -1,3 +1,4 @@
+import { derive } from "../../cache";
 import {
   addScaled,
   columnMoments,
@@ -13,12 +14,14 @@ import {
   stack,
   sumOf,
   transpose,
+  weightedSum,
 } from "../../linalg/matrix";
 import { multiply, transposeMultiply } from "../../linalg/multiply";
 import { type Beliefs, type Mask, maskOf, regress } from "../../linalg/regression";
-import { normalSource, shuffled, uniformSource } from "../../random";
+import { shuffled, uniformSource } from "../../random";
 import { range } from "../../tensor";
-import { forNodeSlabs, principalScores, type Snapshots } from "./snapshots";
+import { type Features, patternFeatures, ridgeOn } from "./known-pattern";
+import { forNodeSlabs, leadingScores, type Snapshots } from "./snapshots";
 
 /** How large each node's values are, where a node with few of them borrows from the others. */
 export interface Sizes {
@@ -74,6 +77,8 @@ export interface FactorAnalysis {
   noise: Float64Array;
   /** Of the snapshots of one channel after another. After its scores each has a 1 for its channel, and 0 for the others. */
   scores: Beliefs;
+  /** Where the pattern of known entries was used: the scores that it leads one to expect, and their variances about those. */
+  leaning?: { scores: Matrix; variances: Float64Array };
 }
 
 /** Some nodes, each divided by its size. */
@@ -86,6 +91,8 @@ interface NodeBatch {
   byNode: Mask;
   /** As estimated so far. */
   noise: Float64Array;
+  /** Nodes × the features of their known entries, where those are used. */
+  features?: Matrix;
 }
 
 /** What the nodes' loadings and noise have in common, towards which each is drawn. */
@@ -93,6 +100,10 @@ interface Prior {
   centre: number[];
   precision: number[];
   noise: number;
+  /** Features × coefficients: how a node's known entries move its own prior mean. */
+  weights?: Matrix;
+  /** The share of the variance of each channel's levels that those leave. */
+  unexplained?: number[];
 }
 
 /** The more gaps there are, the more rounds it takes: from the least to the most. */
@@ -110,14 +121,22 @@ const LEAST_NOISE = 1e-6;
 /** The precision of what is known for sure. */
 const CERTAIN = 1e18;
 
-function batchOf(tables: Snapshots, { spread }: Sizes, nodes: number[], noise: number): NodeBatch {
+function batchOf(
+  tables: Snapshots,
+  { spread }: Sizes,
+  nodes: number[],
+  noise: number,
+  featuresOf?: Features,
+): NodeBatch {
   const values = scaleColumns(
     stack(tables.map((table) => pickColumns(table, nodes))),
     Float64Array.from(nodes, (node) => 1 / spread[node]),
   );
   const [bySnapshot, byNode] = [values, transpose(values)].map(maskOf);
+  const features = featuresOf?.(transpose(values));
   for (let e = 0; e < values.data.length; e++) values.data[e] ||= 0;
   return {
+    features,
     nodes,
     values,
     squares: columnSquares(values),
@@ -129,7 +148,7 @@ function batchOf(tables: Snapshots, { spread }: Sizes, nodes: number[], noise: n
 
 /** The M step: each node's loadings, then its offsets, given the scores. It updates the noise. */
 function updateNodes(
-  { nodes, values, squares, byNode, noise }: NodeBatch,
+  { nodes, values, squares, byNode, noise, features }: NodeBatch,
   sizes: Sizes,
   scores: Beliefs,
   prior: Prior,
@@ -137,14 +156,17 @@ function updateNodes(
   const [{ spread, levels, counts }, rank] = [sizes, prior.centre.length];
   const table = (entry: (node: number, k: number) => number): Matrix =>
     createMatrix(nodes.length, scores.means.cols, (j, k) => entry(nodes[j], k));
+  const expected = table((node, k) => (k < rank ? prior.centre[k] : levels[k - rank].towards[node] / spread[node]));
+  if (features && prior.weights) addScaled(expected.data, 1, multiply(features, prior.weights).data);
+  const between = levels.map((level, c) => level.between * (prior.unexplained?.[c] ?? 1));
   const { means, moments, explained } = regress({
     mask: byNode,
     moments: scores.moments,
     rowTrust: noise.map((variance) => 1 / variance),
     evidence: transposeMultiply(values, scores.means),
     prior: {
-      means: table((node, k) => (k < rank ? prior.centre[k] : levels[k - rank].towards[node] / spread[node])),
-      precisions: table((node, k) => (k < rank ? prior.precision[k] : spread[node] ** 2 / levels[k - rank].between)),
+      means: expected,
+      precisions: table((node, k) => (k < rank ? prior.precision[k] : spread[node] ** 2 / between[k - rank])),
     },
   });
   nodes.forEach((node, j) => {
@@ -181,12 +203,41 @@ function priorOf({ nodes, noise }: NodeBatch, sizes: Sizes, { means, moments }: 
   return { centre, precision, noise: inner(noise, counts) / (sumOf(counts) || 1) };
 }
 
-/** The leading patterns of the table with its gaps at 0, by a few steps of subspace iteration. */
-function firstScores(values: Matrix, rank: number): Matrix {
-  let scores = createMatrix(values.rows, rank, normalSource(1));
-  for (let step = 0; step < 3; step++)
-    scores = principalScores(multiply(values, transposeMultiply(values, scores)), rank);
-  return scaleColumns(scores, new Float64Array(scores.cols).fill(Math.sqrt(values.rows)));
+/** Regresses uncertain coefficients on features: the weights, the fitted means, and each coefficient's variance about those. */
+function regressedOn(
+  features: Matrix,
+  { means, moments }: Beliefs,
+  centres: Matrix,
+): { weights: Matrix; fitted: Matrix; variances: Float64Array } {
+  const { rows, cols } = means;
+  const departures = weightedSum([means, centres], [1, -1]);
+  const weights = derive(features, "ridge", () => ridgeOn(features))(departures);
+  const fitted = multiply(features, weights);
+  const variances = columnSquares(weightedSum([departures, fitted], [1, -1]));
+  means.data.forEach((mean, e) => (variances[e % cols] += moments.data[e * cols + (e % cols)] - mean ** 2));
+  return { weights, fitted, variances: variances.map((sum) => Math.max(LEAST_NOISE, sum / rows)) };
+}
+
+/** The prior, once the nodes' known entries have explained what they can of their loadings and levels. */
+function leaningPrior(
+  prior: Prior,
+  { nodes, features }: NodeBatch,
+  { spread, levels }: Sizes,
+  beliefs: Beliefs,
+): Prior {
+  if (!features) return prior;
+  const rank = prior.centre.length;
+  const centres = createMatrix(nodes.length, beliefs.means.cols, (j, k) =>
+    k < rank ? prior.centre[k] : levels[k - rank].towards[nodes[j]] / spread[nodes[j]],
+  );
+  const { weights, variances } = regressedOn(features, beliefs, centres);
+  const typical = sumOf(nodes.map((node) => spread[node] ** 2)) / nodes.length;
+  return {
+    ...prior,
+    weights,
+    precision: prior.precision.map((_, k) => 1 / variances[k]),
+    unexplained: levels.map(({ between }, c) => Math.min(1, (typical * variances[rank + c]) / between)),
+  };
 }
 
 function exactly(means: Matrix): Beliefs {
@@ -200,33 +251,49 @@ function exactly(means: Matrix): Beliefs {
 
 /**
  * Factor analysis by variational EM over the known entries alone. The tables are centred on each node's mean, and
- * `levels` holds those means, on the tables' scale.
+ * `levels` holds those means, on the tables' scale. With `usesPattern`, which entries are known moves each prior mean.
  */
-export function factorAnalysis(tables: Snapshots, levels: Float64Array[]): FactorAnalysis {
+export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPattern = false): FactorAnalysis {
   const [{ rows: steps, cols: size }, channels] = [tables[0], tables.length];
   const sizes = sizesOf(tables, levels);
   const best = shuffled(range(0, size), uniformSource(1)).sort((a, b) => sizes.counts[b] - sizes.counts[a]);
-  const core = batchOf(tables, sizes, size > NODES ? best.slice(0, NODES) : range(0, size), 0.5);
+  const nodes = size > NODES ? best.slice(0, NODES) : range(0, size);
+  const known = usesPattern && stack(tables.map((table) => pickColumns(table, nodes)));
+  const features = known && patternFeatures(known)(known);
+  const ofNodes = known ? patternFeatures(transpose(known)) : undefined;
+  const core = batchOf(tables, sizes, nodes, 0.5, ofNodes);
   const { rows, cols } = core.values;
   const work = (r: number): number => (2 * core.byNode.items.length + (rows + cols) * r) * r * r;
   const affordable = RANKS.find((r) => work(r) <= WORK) ?? 4;
-  const first = firstScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
+  const first = leadingScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
   const [rank, width] = [first.cols, first.cols + channels];
+  const length = Math.sqrt(rows);
   const scorePrior = {
     means: createMatrix(rows, width, (t, k) => Number(k - rank === Math.floor(t / steps))),
     precisions: createMatrix(rows, width, (_, k) => (k < rank ? 1 : CERTAIN)),
   };
   let scores = exactly(
-    createMatrix(rows, width, (t, k) => (k < rank ? first.data[t * rank + k] : scorePrior.means.data[t * width + k])),
+    createMatrix(rows, width, (t, k) =>
+      k < rank ? length * first.data[t * rank + k] : scorePrior.means.data[t * width + k],
+    ),
   );
   let prior: Prior = { centre: range(0, rank).fill(0), precision: range(0, rank).fill(1), noise: 0.5 };
   const missing = 1 - sumOf(sizes.counts) / (rows * size);
   const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
   const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
+  let expected = scorePrior;
+  let leaning: FactorAnalysis["leaning"];
   for (let round = 0; round < rounds; round++) {
     const posteriors = updateNodes(core, sizes, scores, prior);
-    prior = priorOf(core, sizes, posteriors, rank);
-    scores = updateScores(core, posteriors, scorePrior);
+    prior = leaningPrior(priorOf(core, sizes, posteriors, rank), core, sizes, posteriors);
+    scores = updateScores(core, posteriors, expected);
+    if (!features) continue;
+    const { fitted, variances } = regressedOn(features, scores, scorePrior.means);
+    expected = {
+      means: weightedSum([scorePrior.means, fitted], [1, 1]),
+      precisions: createMatrix(rows, width, (_, k) => (k < rank ? 1 / variances[k] : CERTAIN)),
+    };
+    leaning = { scores: leadingColumns(fitted, rank), variances: variances.slice(0, rank) };
   }
   const [all, noise] = [createMatrix(size, width), new Float64Array(size)];
   const finish = (part: NodeBatch): void => {
@@ -248,6 +315,6 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[]): Facto
     });
   };
   if (size <= NODES) finish(core);
-  else forNodeSlabs(size, (nodes) => finish(batchOf(tables, sizes, nodes, prior.noise)));
-  return { offsets: pickColumns(all, range(rank, width)), loadings: leadingColumns(all, rank), noise, scores };
+  else forNodeSlabs(size, (some) => finish(batchOf(tables, sizes, some, prior.noise, ofNodes)));
+  return { offsets: pickColumns(all, range(rank, width)), loadings: leadingColumns(all, rank), noise, scores, leaning };
 }

@@ -1,13 +1,14 @@
 import {
+  addDiagonal,
   addScaled,
   columnMoments,
   createMatrix,
-  identity,
   type Matrix,
   pickColumns,
   place,
   rowOf,
   sumOf,
+  unstack,
 } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { sampleOf } from "../../random";
@@ -16,6 +17,7 @@ import { type Anomalies, learnBands } from "./band-covariance";
 import { type Bands, centresFor } from "./bands";
 import { factorAnalysis } from "./factor-analysis";
 import { drawGaps } from "./imputation";
+import { patternOf } from "./known-pattern";
 import { type Clock, latticeOf } from "./lattice";
 import { evenSteps } from "./scatter";
 import { candidateSeasons, meanFitter, termsAt, type Wave, wavesOf } from "./seasons";
@@ -40,6 +42,8 @@ export interface Learned {
   means: Matrix[];
   scales: number[];
   bands: Bands;
+  /** Of a sparse table: for each channel, the scores that each snapshot's known entries suggest, and the digest of that pattern. */
+  leaning?: { channels: { scores: Matrix; pattern: string }[]; core: Matrix };
 }
 
 /** Without an order, a table with this share of gaps says no more than its factors. */
@@ -74,7 +78,9 @@ function centred({ tables, standards }: History, steps: number[]): { tables: Sna
 
 function fromFactors(history: History, steps: number[]): Learned {
   const { tables, levels } = centred(history, steps);
-  const { offsets, loadings, noise } = factorAnalysis(tables, levels);
+  const { offsets, loadings, noise, scores, leaning } = factorAnalysis(tables, levels, true);
+  const rank = loadings.cols;
+  const { means: moments } = columnMoments(scores.moments);
   const scales = history.standards.map(({ scale }) => scale);
   return {
     frequencies: [],
@@ -85,8 +91,15 @@ function fromFactors(history: History, steps: number[]): Learned {
     bands: {
       centres: [1],
       basis: loadings,
-      cores: [identity(loadings.cols)],
+      cores: [createMatrix(rank, rank, (k, l) => moments[k * scores.means.cols + l])],
       noise: { rows: 1, cols: noise.length, data: noise },
+    },
+    leaning: leaning && {
+      channels: unstack(leaning.scores, tables.length).map((own, c) => ({
+        scores: own,
+        pattern: patternOf(tables[c]),
+      })),
+      core: addDiagonal(createMatrix(rank, rank), leaning.variances),
     },
   };
 }

@@ -1,7 +1,7 @@
 import { leadingEigen } from "../../linalg/cholesky";
 import { columnMoments, createMatrix, type Matrix, scaleColumns, transpose } from "../../linalg/matrix";
-import { gram, multiply, type Precision } from "../../linalg/multiply";
-import { sampleOf } from "../../random";
+import { gram, multiply, type Precision, transposeMultiply } from "../../linalg/multiply";
+import { normalSource, sampleOf } from "../../random";
 import { ascending, fibresOf, range, type Tensor } from "../../tensor";
 
 /** A table of snapshots × nodes for each channel. NaN marks a gap. */
@@ -87,4 +87,12 @@ const MANY_NODES = 2000;
 
 export function precisionFor(nodes: number): Precision {
   return nodes < MANY_NODES ? "double" : "single";
+}
+
+/** The table's leading left singular vectors, by a few steps of subspace iteration. */
+export function leadingScores(values: Matrix, rank: number): Matrix {
+  let scores = createMatrix(values.rows, rank, normalSource(1));
+  for (let step = 0; step < 3; step++)
+    scores = principalScores(multiply(values, transposeMultiply(values, scores)), rank);
+  return scores;
 }

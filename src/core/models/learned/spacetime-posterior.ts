@@ -1,10 +1,22 @@
 import { once } from "../../cache";
-import { columnMoments, createMatrix, type Matrix, pickColumns, pickRows, rowOf, rowRange } from "../../linalg/matrix";
+import {
+  columnMoments,
+  createMatrix,
+  type Matrix,
+  pickColumns,
+  pickRows,
+  rowOf,
+  rowRange,
+  stack,
+  transpose,
+  weightedSum,
+} from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
 import { placesIn, range } from "../../tensor";
 import type { Posterior, Readings } from "../model";
 import { conditionalMean, observationsOf } from "./conditional-mean";
 import { variancesOf } from "./conditional-variance";
+import { patternOf } from "./known-pattern";
 import { type Clock, type Lattice, latticeOf, positionsOf } from "./lattice";
 import type { Learned } from "./learn";
 import { termsAt } from "./seasons";
@@ -86,6 +98,15 @@ function conditionChannel(
   };
 }
 
+/** What each snapshot's known entries say of its scores becomes part of its mean, and leaves the scores less to vary. */
+function conditionOnPattern(learned: Learned, c: number, readings: ChannelReadings): ChannelPosterior {
+  const { bands, means, scales, leaning } = learned as Required<Learned>;
+  const terms = transpose(stack([readings.terms, leaning.channels[c].scores].map(transpose)));
+  const mean = stack([means[c], weightedSum([transpose(bands.basis)], [scales[c]])]);
+  const rest = { ...learned, bands: { ...bands, cores: [leaning.core] }, means: means.with(c, mean) };
+  return conditionChannel(rest, c, { ...readings, terms });
+}
+
 /** The signal's distribution given the readings. `time` is 0 or 1, and the other factor holds the places. */
 export function spacetimePosterior(
   learned: Learned,
@@ -95,9 +116,13 @@ export function spacetimePosterior(
 ): Posterior {
   const positions = positionsOf(clock, axes[time]);
   const [lattice, terms] = [latticeOf(positions), termsAt(learned.frequencies, positions)];
-  const channels = snapshotsOf(values, 1 - time).map((table, c) =>
-    conditionChannel(learned, c, { lattice, terms, steps: nodes[time], nodes: nodes[1 - time], values: table }),
-  );
+  const channels = snapshotsOf(values, 1 - time).map((table, c) => {
+    const readings = { lattice, terms, steps: nodes[time], nodes: nodes[1 - time], values: table };
+    // A pattern speaks only where the history's own gaps are filled: a design's gaps say nothing of anyone's taste.
+    const isOwn =
+      learned.leaning && table.rows === terms.rows && patternOf(table) === learned.leaning.channels[c].pattern;
+    return (isOwn ? conditionOnPattern : conditionChannel)(learned, c, readings);
+  });
   const [steps, size, count] = [positions.length, learned.bands.basis.rows, channels.length];
   const shape = time ? [size, steps, count] : [steps, size, count];
   const block = (start: number, stop: number, first: number, end: number): Matrix => {

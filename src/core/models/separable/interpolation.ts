@@ -31,10 +31,13 @@ function inverseDistance(points: Points, selected: readonly number[]): FactorOpe
   return { size, selected, apply, weights: () => weightColumns(apply, selected.length) };
 }
 
+export function affordsInverseDistance(size: number, measured: number): boolean {
+  return (size - measured) * measured <= 4 * DENSE_WEIGHTS;
+}
+
 function plainOperator({ graph, points, role, size, times }: Axis, selected: readonly number[]): FactorOperator {
   const isScattered = points && (graph ? graph.kind === "general" : role === "place");
-  const isAffordable = (size - selected.length) * selected.length <= 4 * DENSE_WEIGHTS;
-  if (isScattered && isAffordable) return inverseDistance(points, selected);
+  if (isScattered && affordsInverseDistance(size, selected.length)) return inverseDistance(points, selected);
   if (!graph && role !== "time") return levelOperator(size, selected);
   return harmonicOperator(graph ?? pathGraph(size, times ?? undefined), selected);
 }

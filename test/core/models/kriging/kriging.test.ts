@@ -16,8 +16,7 @@ import {
 import { deviance, fitKernel, likelihoodData } from "../../../../src/core/models/kriging/reml";
 import { uniformSource } from "../../../../src/core/random";
 import { range } from "../../../../src/core/tensor";
-import { leaveStationsOut } from "../../../../src/core/validation/station-check";
-import { asSnapshots, fitField } from "../../../../src/study/design/field";
+import { asSnapshots, checkField, fitField } from "../../../../src/study/design/field";
 import { largestGap } from "../../../support/datasets";
 import { drawn, plainKernel, scattered, textbookCovariance, textbookKriging } from "../../../support/fields";
 
@@ -164,7 +163,7 @@ test("left-out stations have the errors that were expected, and less than invers
   const places = scattered(50, 12);
   const axis = { ...bareAxis("sites", 50, "place"), ...places };
   const training = asSnapshots(axis, { shape: [50, 80, 1], data: drawn(plainKernel, places, 80, 13).data }, 0);
-  const check = leaveStationsOut(training, fitField)!;
+  const check = checkField(training, fitField(training, axis))!;
   expect(check.stations).toBe(50);
   expect(check.rmse / check.expectedRmse).toBeCloseTo(1, 1);
   expect(check.coverage).toBeCloseTo(0.95, 1);
