@@ -11,7 +11,7 @@ const under = (folder, names) => names.map((name) => `${folder}/${name}`);
 const layers = [
   "src/core/*.ts",
   ...under("src/core", ["linalg", "graph", "gaussian", "selection", "models", "estimation", "validation"]),
-  ...under("src", ["time", "formats", "dataset", "study", "views"]),
+  ...under("src", ["time", "formats", "dataset", "infer", "study", "views"]),
   [...under("src", ["extension", "language", "cli", "index.ts"]), "webview"],
 ];
 const hosts = layers.at(-1);

@@ -2,7 +2,7 @@ import type { Writable } from "node:stream";
 import { InputError } from "../core/errors";
 import { absolutePath, checkTargets, type Output, writeFiles } from "../formats/node-files";
 import { relativePath } from "../formats/paths";
-import type { Ask } from "../study/draft/question";
+import type { Ask } from "../infer/question";
 
 const ERASE = "\r\x1b[K";
 

@@ -7,8 +7,8 @@ import { dataExtensions, openData, withoutEnding } from "../formats/open";
 import { parseDegrees } from "../formats/table/numbers";
 import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
 import { isStamp } from "../time/stamps";
-import { says, wordsOf } from "./roles/words";
 import { findColumn, renamed } from "./sheet";
+import { says, wordsOf } from "./words";
 
 /** The heading of the column that names each row's file. */
 export const FILE_COLUMN = "(file)";

@@ -9,9 +9,9 @@ import { cellsOf, type Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import type { GraphSpec } from "./data-schema";
 import { checkDistinct, matchLabels } from "./labels";
-import { isCalled, wordsOf } from "./roles/words";
 import { columnOf, groupsOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
+import { isCalled, wordsOf } from "./words";
 
 export type Knn = Extract<GraphSpec, { kind: "knn" }>;
 

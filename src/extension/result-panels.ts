@@ -9,7 +9,7 @@ import {
   type WebviewPanelSerializer,
   window,
 } from "vscode";
-import { editStudy } from "../study/edit";
+import { editStudy } from "../formats/jsonc";
 import type { Study } from "../study/schema";
 import { connect } from "../views/channel";
 import type { Panel, View } from "../views/protocol";

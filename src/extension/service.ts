@@ -1,6 +1,6 @@
 import type { MessagePort, Worker } from "node:worker_threads";
 import type { FileSystem } from "../formats/file-system";
-import type { Ask } from "../study/draft/question";
+import type { Ask } from "../infer/question";
 import type { OutputFile } from "../study/output/signal-files";
 import type { Port } from "../views/channel";
 import type { Answer, DataView, ExportCommand, FieldView, Overview, Query } from "../views/shown";

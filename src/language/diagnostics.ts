@@ -1,8 +1,8 @@
 import { type CodeAction, type Diagnostic, DiagnosticSeverity, type Range, type TextEdit } from "vscode-languageserver";
 import { URI } from "vscode-uri";
 import type { Fix, InputError, KeyPath, Notice, Place } from "../core/errors";
+import { editStudy } from "../formats/jsonc";
 import { isWithin, uriOfPath } from "../formats/paths";
-import { editStudy } from "../study/edit";
 import { checkStudy, type RunOptions } from "../study/run";
 import { namedFiles, nameOf, nodeAt, rangeOf, type StudyDocument } from "./document";
 

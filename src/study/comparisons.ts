@@ -9,6 +9,7 @@ import { admit, allowedNodes } from "../core/selection/rules";
 import { methods } from "../core/selection/select";
 import { entryCount, range } from "../core/tensor";
 import { figuresOf } from "../core/validation/measure";
+import { editedCopy } from "../formats/jsonc";
 import { checkTask } from "./design/checks";
 import { rulesOf } from "./design/constraints";
 import { baselineErrors, test } from "./design/evaluation";
@@ -17,7 +18,6 @@ import { propose, withBlend } from "./design/propose";
 import type { Result } from "./design/result";
 import { solve } from "./design/solve";
 import { isScheduled, quiet } from "./design/task";
-import { editedCopy } from "./edit";
 import type { Run } from "./run";
 
 /** The study with a few keys changed. */

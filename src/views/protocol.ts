@@ -1,5 +1,5 @@
 import type { Fix, StudyEdit } from "../core/errors";
-import type { Question } from "../study/draft/question";
+import type { Question } from "../infer/question";
 import type { Answer, Command, FieldView, Overview, Query } from "./shown";
 import type { ViewName } from "./viewpoint";
 

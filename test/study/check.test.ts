@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { range } from "../../src/core/tensor";
+import { editedCopy } from "../../src/formats/jsonc";
 import { checkFile, checkSummary } from "../../src/study/check/check-sensors";
 import { draftStudy } from "../../src/study/draft/draft";
-import { editedCopy } from "../../src/study/edit";
 import { estimateStudy } from "../../src/study/estimate/estimate-study";
 import { runStudy } from "../../src/study/run";
 import { healthView } from "../../src/views/health-view";

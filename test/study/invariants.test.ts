@@ -6,9 +6,9 @@ import { modelKinds } from "../../src/core/models/factor-types";
 import { shuffled, uniformSource } from "../../src/core/random";
 import { methods } from "../../src/core/selection/select";
 import { range, type Tensor } from "../../src/core/tensor";
-import { editedCopy } from "../../src/study/edit";
+import { editedCopy } from "../../src/formats/jsonc";
 import { reconstruction } from "../../src/study/output/signal-files";
-import { changed, designOf, estimateOf, filesOf, LATE, PLACES, studyOf, weather, type Weather } from "../support/jobs";
+import { changed, designOf, estimateOf, filesOf, LATE, PLACES, studyOf, type Weather, weather } from "../support/jobs";
 
 const candidates = { points: range(0, 12).map((at) => [3 + 7 * (at % 4), 2 + 9 * Math.floor(at / 4) + (at % 3)]) };
 

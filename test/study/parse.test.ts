@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { InputError } from "../../src/core/errors";
-import { editStudy, formatStudy } from "../../src/study/edit";
+import { editStudy } from "../../src/formats/jsonc";
+import { formatStudy } from "../../src/study/edit";
 import { locate, parseStudy, studyFaults } from "../../src/study/parse";
 
 const path = "/a.sampler.json";

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { Notice } from "../../src/core/errors";
 import { loadDataset } from "../../src/dataset/load";
+import type { Question } from "../../src/infer/question";
 import { draftStudy } from "../../src/study/draft/draft";
-import type { Question } from "../../src/study/draft/question";
 import { runStudy } from "../../src/study/run";
 import { memoryFiles } from "./files";
 

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import type { ColumnRole, Preview, PreviewColumn } from "../../src/study/inspect/inspection";
+import type { ColumnRole, PreviewColumn } from "../../src/infer/columns/column-roles";
+import type { Preview } from "../../src/study/inspect/inspection";
 import { host } from "../host";
 import { Note } from "../parts";
 import { figure, quantity } from "../text";

@@ -4,14 +4,14 @@ import { InputError } from "../../core/errors";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
 import { withoutEnding } from "../../formats/open";
+import type { Ask } from "../../infer/question";
+import { draftReading, type Reading } from "../../infer/reading";
+import { withoutKeys } from "../../infer/settle";
 import { withoutFaults } from "../check/discard-edits";
 import { formatStudy } from "../edit";
 import { isStudy, withStudy } from "../parse";
 import type { Study } from "../schema";
-import type { Ask } from "./question";
-import { draftReading, type Reading } from "./reading";
 import { chooseSettings } from "./settings";
-import { withoutKeys } from "./settle";
 
 export interface Draft {
   path: string;
@@ -47,7 +47,7 @@ async function findReading(
   ask: Ask,
   options: DraftOptions,
   from?: string,
-): Promise<{ path: string } & ({ text: string } | Reading)> {
+): Promise<{ path: string } & ({ text: string } | (Reading & { study: Study }))> {
   if (/\.(sampler|design)\.json$/i.test(dataPath)) {
     throw new InputError("this is not a data file. Choose the file of measurements, or a graph.", { file: dataPath });
   }
@@ -61,7 +61,11 @@ async function findReading(
   // Drafting afresh must not replace the study of a file that the user did not name.
   return "readings" in read
     ? findReading(read.readings, files, ask, { ...options, afresh: false }, basename(dataPath))
-    : { path, ...read };
+    : {
+        path,
+        ...read,
+        study: { version: 1, ...read.study, budget: { perFactor: read.study.factors.map(() => "all" as const) } },
+      };
 }
 
 /**

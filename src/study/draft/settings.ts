@@ -4,6 +4,7 @@ import { guessedRange } from "../../core/graph/positions";
 import { FEWEST_PLACES } from "../../core/models/model";
 import { AUTO, type ModelKind } from "../../core/models/models";
 import { geometricCounts } from "../../core/selection/allocate";
+import { DAY, usualStep } from "../../core/steps";
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import { type Dataset, excerptOf, type FactorData } from "../../dataset/dataset";
 import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
@@ -11,7 +12,6 @@ import { curvePoint, kneeOf } from "../comparisons";
 import { onTrialNodes, trialNodes } from "../design/trial-nodes";
 import { type Run, runDataset } from "../run";
 import type { FactorSpec, Study } from "../schema";
-import { horizonOf } from "./time-factor";
 
 /** The curve of error against count is drawn on about this many entries, but never on fewer steps than this. */
 const [ENTRIES, STEPS] = [60_000, 240];
@@ -116,6 +116,25 @@ function countsFor(
     }
   }
   return thirds;
+}
+
+/** By the longest step in days, the days that a plan covers: a week of hours, a month of days, a year of months. */
+const PLANS = [
+  [1 / 1440, 1 / 24],
+  [1 / 96, 1],
+  [0.5, 7],
+  [3, 30],
+  [20, 91],
+  [200, 366],
+];
+const [FEW_STEPS, MOST_STEPS] = [5, 100];
+
+/** The steps after the data's end that a plan covers. */
+function horizonOf({ times, size }: FactorData): Study["horizon"] {
+  if (!times) return { steps: Math.min(MOST_STEPS, Math.ceil(size / 2)) };
+  const step = usualStep(times) / DAY;
+  const [, days] = PLANS.find(([longest]) => step <= longest) ?? [0, FEW_STEPS * step];
+  return { steps: Math.max(1, Math.min(size, Math.round(days / step) || 1)) };
 }
 
 function designed(study: Study, whole: Dataset, path: string): Study {

@@ -8,9 +8,9 @@ import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
 import { quantityOf } from "../../dataset/quantity-name";
 import type { FileSystem } from "../../formats/file-system";
+import type { Ask } from "../../infer/question";
 import { healthNotices } from "../check/discard-edits";
 import { withStudyOf } from "../draft/draft";
-import type { Ask } from "../draft/question";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
 import { isTable, previewStudy } from "./preview";
 

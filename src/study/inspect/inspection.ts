@@ -1,18 +1,6 @@
-import type { Notice, StudyEdit } from "../../core/errors";
+import type { Notice } from "../../core/errors";
 import type { Role } from "../../core/graph/axis";
-
-/** What a column of a table is taken for. */
-export type ColumnRole =
-  "time" | "id" | "name" | "position" | "value" | "channel" | "unit" | "counter" | "flag" | "metadata" | "ignored";
-
-export interface PreviewColumn {
-  /** The heading, or `column 3` where there is none. */
-  name: string;
-  unit: string | null;
-  role: ColumnRole;
-  /** The other roles that it can take, each with the edits of the study that give it. Empty where there is no study. */
-  choices: { role: ColumnRole; edits: StudyEdit[] }[];
-}
+import type { PreviewColumn } from "../../infer/columns/column-roles";
 
 /** The first rows and columns of a table, and the size of the whole. */
 export interface Preview {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { editedCopy } from "../../../src/study/edit";
+import { editedCopy } from "../../../src/formats/jsonc";
 import { inspectFile } from "../../../src/study/inspect/inspect-study";
 import { previewData, previewStudy } from "../../../src/study/inspect/preview";
 import { studySchema } from "../../../src/study/schema";

@@ -2,14 +2,26 @@ import type { StudyEdit } from "../../core/errors";
 import type { ColumnRef, DataSpec, LabelColumns, SignalSpec } from "../../dataset/data-schema";
 import { matrixColumns, usualEdgeColumns } from "../../dataset/graph-file";
 import { groupedColumns, wideColumns } from "../../dataset/layouts/wide";
-import { likelyPosition, namedPosition } from "../../dataset/roles/place";
-import { type Column, isConstant, isConstantWithin, isCounter, keyOf, profileOf } from "../../dataset/roles/profile";
-import { says } from "../../dataset/roles/words";
 import { findColumn, refsOf, type Sheet } from "../../dataset/sheet";
 import { isSequence } from "../../dataset/step-order";
-import { knn, positionKeys } from "../draft/outline-types";
-import { unitColumn } from "../draft/tables/quantity";
-import type { ColumnRole, PreviewColumn } from "./inspection";
+import { says } from "../../dataset/words";
+import { knn, positionKeys } from "../outline-types";
+import { unitColumn } from "../tables/quantity";
+import { likelyPosition, namedPosition } from "./place";
+import { type Column, isConstant, isConstantWithin, isCounter, keyOf, profileOf } from "./profile";
+
+/** What a column of a table is taken for. */
+export type ColumnRole =
+  "time" | "id" | "name" | "position" | "value" | "channel" | "unit" | "counter" | "flag" | "metadata" | "ignored";
+
+export interface PreviewColumn {
+  /** The heading, or `column 3` where there is none. */
+  name: string;
+  unit: string | null;
+  role: ColumnRole;
+  /** The other roles that it can take, each with the edits of the study that give it. Empty where there is no study. */
+  choices: { role: ColumnRole; edits: StudyEdit[] }[];
+}
 
 /** The columns that a study reads: those that label each factor's nodes, and those of values. */
 interface Used {

@@ -13,7 +13,7 @@ import { attributeOf, type AxisRef, axisRefOf, type StoredArray, storedOf } from
 import type { GraphSpec } from "../../dataset/data-schema";
 import type { Spec } from "../../dataset/layouts/layout";
 import type { Container, VariableInfo } from "../../formats/data-file";
-import { type Ask, pick } from "./question";
+import { type Ask, pick } from "../question";
 
 /** An array of bare axes is a masked map if this share of its cells never has a value, and the others mostly have one. */
 const [LEAST_MASKED, LEAST_FULL] = [0.02, 0.8];

@@ -1,14 +1,13 @@
 import { basename, dirname, join } from "node:path/posix";
-import type { InputError } from "../../core/errors";
-import { range, type Tensor } from "../../core/tensor";
-import type { GraphSpec } from "../../dataset/data-schema";
-import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
-import { dataFilesIn } from "../../dataset/folder";
-import { openCached, type Opened } from "../../dataset/source";
-import { areUnordered } from "../../dataset/step-order";
-import { isText } from "../../formats/table/heading";
-import { editedCopy } from "../edit";
-import type { FactorSpec, Study } from "../schema";
+import { InputError } from "../core/errors";
+import { range, type Tensor } from "../core/tensor";
+import type { AxisSpec, DataSpec, GraphSpec } from "../dataset/data-schema";
+import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../dataset/dataset";
+import { dataFilesIn } from "../dataset/folder";
+import { openCached, type Opened } from "../dataset/source";
+import { areUnordered } from "../dataset/step-order";
+import { editedCopy } from "../formats/jsonc";
+import { isText } from "../formats/table/heading";
 import {
   bestMatches,
   namesAmong,
@@ -26,13 +25,13 @@ import { type Ask, goOnOrStop, pick } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
 import { HISTORY, historyOf, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
 
-function distinctNames(factors: FactorSpec[]): FactorSpec[] {
+function distinctNames(factors: AxisSpec[]): AxisSpec[] {
   const repeats = (name: string): boolean => factors.filter((other) => other.name === name).length > 1;
   return factors.map((factor, f) => (repeats(factor.name) ? { ...factor, name: `${factor.name} ${f + 1}` } : factor));
 }
 
 /** Whether a factor's own file leaves open what its graph is. */
-function lacksGraph(factor: FactorData, spec: Partial<FactorSpec>): boolean {
+function lacksGraph(factor: FactorData, spec: Partial<AxisSpec>): boolean {
   return !spec.graph && !isTime(factor) && !factor.points;
 }
 
@@ -40,11 +39,11 @@ function lacksGraph(factor: FactorData, spec: Partial<FactorSpec>): boolean {
 async function inferred(
   { factors, signal }: Dataset<Tensor>,
   f: number,
-  spec: FactorSpec,
+  spec: AxisSpec,
   given: string | null,
   neighbours: Neighbour[],
   ask: Ask,
-): Promise<Omit<FactorSpec, "name"> & { name: string | null }> {
+): Promise<Omit<AxisSpec, "name"> & { name: string | null }> {
   const factor = factors[f];
   const { size, times, points, labels } = factor;
   if (isTime(factor)) return { ...spec, name: times ? timeUnit(times) : stepsName(given), graph: spec.graph ?? PATH };
@@ -70,7 +69,7 @@ async function inferred(
 }
 
 /** A name for nodes that nothing names. */
-function usualName({ graph }: Pick<FactorSpec, "graph">, isBesideTime: boolean, otherwise: string): string {
+function usualName({ graph }: Pick<AxisSpec, "graph">, isBesideTime: boolean, otherwise: string): string {
   return graph?.kind === "knn" && graph.metric === "haversine"
     ? "stations"
     : isBesideTime && otherwise !== "nodes"
@@ -102,8 +101,8 @@ async function fallbackGraph(
 /** A study that says how its files are read, and nothing of the design; and what they then hold. */
 export type Reading = Awaited<ReturnType<typeof loadSettled>>;
 
-function studyOf(signal: Study["signal"], factors: FactorSpec[]): Study {
-  return { version: 1, signal, factors: distinctNames(factors), budget: { perFactor: factors.map(() => "all") } };
+function studyOf(signal: DataSpec["signal"], factors: AxisSpec[]): DataSpec {
+  return { signal, factors: distinctNames(factors) };
 }
 
 /** Opens a file, a folder of tables, or a folder of frames. */
@@ -135,7 +134,7 @@ async function signalReading(
   const { names, isRatings } = outline;
   const unnamed = (f: number): string =>
     names.length === 2 && data.kind !== "container" ? ["rows", "columns"][f] : "nodes";
-  const own = names.map((name, f): FactorSpec => ({ name: name ?? unnamed(f), ...outline.factors?.[f] }));
+  const own = names.map((name, f): AxisSpec => ({ name: name ?? unnamed(f), ...outline.factors?.[f] }));
   const bare = await loadSettled(studyOf(outline.signal, own), settling);
   const { factors } = bare.dataset;
   const signal = excerptOf(bare.dataset).signal as Signal<Tensor>;

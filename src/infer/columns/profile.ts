@@ -1,13 +1,13 @@
 import { derive } from "../../core/cache";
 import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
+import type { ColumnRef } from "../../dataset/data-schema";
+import { FILE_COLUMN } from "../../dataset/folder";
+import { groupsOf, refOf, type Sheet, ungrouped, unitOf } from "../../dataset/sheet";
+import { isCalled, plainName, says, wordsOf } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { areQuantities, splitUnit } from "../../formats/table/units";
 import { isStamp } from "../../time/stamps";
-import type { ColumnRef } from "../data-schema";
-import { FILE_COLUMN } from "../folder";
-import { groupsOf, refOf, type Sheet, ungrouped, unitOf } from "../sheet";
-import { isCalled, plainName, says, wordsOf } from "./words";
 
 /** What a sample of its cells shows of a column. */
 export interface Column {

@@ -2,13 +2,13 @@
 import { median } from "../../core/linalg/matrix";
 import { DAY, evenShare, usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
+import type { LabelColumns, TimeParts } from "../../dataset/data-schema";
+import { SERIAL, stampOf, type TimePart } from "../../dataset/sheet";
+import { isCalled, says } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { calendarPlaces } from "../../time/month-names";
 import { isStamp, timeReadings } from "../../time/stamps";
-import type { LabelColumns, TimeParts } from "../data-schema";
-import { SERIAL, stampOf, type TimePart } from "../sheet";
 import { type Column, isConstant, isCounter, isDayCount, isIdNamed, isUnixTime, profileOf } from "./profile";
-import { isCalled, says } from "./words";
 
 export type Parts = Partial<Record<TimePart, Column>>;
 

@@ -1,9 +1,9 @@
-import { median } from "../../../core/linalg/matrix";
-import type { SignalSpec } from "../../../dataset/data-schema";
-import { nodeOf } from "../../../dataset/layouts/wide";
-import type { Column } from "../../../dataset/roles/profile";
-import { says } from "../../../dataset/roles/words";
-import type { Table } from "../../../formats/table/table";
+import { median } from "../../core/linalg/matrix";
+import type { SignalSpec } from "../../dataset/data-schema";
+import { nodeOf } from "../../dataset/layouts/wide";
+import { says } from "../../dataset/words";
+import type { Table } from "../../formats/table/table";
+import type { Column } from "../columns/profile";
 import { type Ask, pick } from "../question";
 import { areUnlike } from "./quantity";
 

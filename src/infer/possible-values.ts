@@ -1,14 +1,13 @@
 // Which values a quantity can take: from how they pile up at an end, and else from their unit or their name.
 
 import { basename } from "node:path/posix";
-import { quantile } from "../../core/linalg/matrix";
-import { GOLDEN } from "../../core/random";
-import { channelExtent, type Tensor } from "../../core/tensor";
-import type { SignalSpec } from "../../dataset/data-schema";
-import type { Dataset } from "../../dataset/dataset";
-import { quantityOf } from "../../dataset/quantity-name";
-import { says, wordsOf } from "../../dataset/roles/words";
-import type { Study } from "../schema";
+import { quantile } from "../core/linalg/matrix";
+import { GOLDEN } from "../core/random";
+import { channelExtent, type Tensor } from "../core/tensor";
+import type { DataSpec, SignalSpec } from "../dataset/data-schema";
+import type { Dataset } from "../dataset/dataset";
+import { quantityOf } from "../dataset/quantity-name";
+import { says, wordsOf } from "../dataset/words";
 
 /** Units of amounts, which are never negative, and those of temperatures, whose zero is no floor. */
 const UNITS = {
@@ -66,7 +65,7 @@ function isDirection(channel: Channel): boolean {
 
 /** The study's `range` or `circular`, where the data shows one. */
 export function possibleValues(
-  study: Study,
+  study: DataSpec,
   { factors, signal }: Dataset<Tensor>,
   isRatings: boolean,
 ): Pick<SignalSpec, "range" | "circular"> {

@@ -1,17 +1,17 @@
 // What a draft asks where the values cannot show it: the code page of a file, and which coordinate is which.
 import { basename } from "node:path/posix";
-import type { Cache } from "../../core/cache";
-import { InputError, type Notice, type StudyEdit } from "../../core/errors";
-import { type Dataset, isHeld } from "../../dataset/dataset";
-import { Doubt, KeyedError, NotANumber } from "../../dataset/doubt";
-import { listed } from "../../dataset/labels";
-import { loadDataset } from "../../dataset/load";
-import { says, wordsOf } from "../../dataset/roles/words";
-import { isBelowLimit } from "../../dataset/sheet";
-import type { CodePage } from "../../formats/data-file";
-import type { FileSystem } from "../../formats/file-system";
-import { editedCopy } from "../edit";
-import type { Study } from "../schema";
+import type { Cache } from "../core/cache";
+import { InputError, type Notice, type StudyEdit } from "../core/errors";
+import type { DataSpec } from "../dataset/data-schema";
+import { type Dataset, isHeld } from "../dataset/dataset";
+import { Doubt, KeyedError, NotANumber } from "../dataset/doubt";
+import { listed } from "../dataset/labels";
+import { loadDataset } from "../dataset/load";
+import { isBelowLimit } from "../dataset/sheet";
+import { says, wordsOf } from "../dataset/words";
+import type { CodePage } from "../formats/data-file";
+import type { FileSystem } from "../formats/file-system";
+import { editedCopy } from "../formats/jsonc";
 import { type Ask, goOnOrStop, pick } from "./question";
 
 /** The lead in nats by which Western text is taken for that without a question. A few words never prove another script. */
@@ -33,7 +33,7 @@ export async function chosenPage(pages: CodePage[], path: string, ask: Ask): Pro
 }
 
 /** Asks which coordinate is the latitude, where neither the headings nor the values show it. */
-export async function coordinateEdits(study: Study, { factors }: Dataset, ask: Ask): Promise<StudyEdit[]> {
+export async function coordinateEdits(study: DataSpec, { factors }: Dataset, ask: Ask): Promise<StudyEdit[]> {
   const edits: StudyEdit[] = [];
   for (const [f, { graph }] of study.factors.entries()) {
     const { points } = factors[f];
@@ -68,7 +68,12 @@ export async function editsFor({ fault, place, fixes }: Doubt, ask: Ask): Promis
 }
 
 /** The words among the values, as gaps. A word or two that recur are so without asking; a rare one may be a slip. */
-async function gapEdits(error: NotANumber, counts: Map<string, number>, study: Study, ask: Ask): Promise<StudyEdit[]> {
+async function gapEdits(
+  error: NotANumber,
+  counts: Map<string, number>,
+  study: DataSpec,
+  ask: Ask,
+): Promise<StudyEdit[]> {
   const missing = study.signal?.missing ?? [];
   if (!study.signal?.belowLimit && [...counts.keys()].some(isBelowLimit))
     return [{ key: ["signal", "belowLimit"], value: "half" }];
@@ -101,9 +106,9 @@ export interface Settling {
 
 /** Loads a draft. Where its files read two ways it asks, and it writes the answers and the sure remedies into the study. */
 export async function loadSettled(
-  draft: Study,
+  draft: DataSpec,
   { path, files, cache, ask, words }: Settling,
-): Promise<{ study: Study; dataset: Dataset; notices: Notice[] }> {
+): Promise<{ study: DataSpec; dataset: Dataset; notices: Notice[] }> {
   let study = draft;
   let wordy: NotANumber | undefined;
   for (let round = 0; ; round++) {

@@ -1,16 +1,10 @@
-import type { SignalSpec } from "../../../dataset/data-schema";
-import {
-  idColumn,
-  likelyPosition,
-  nameColumn,
-  namedPosition,
-  type PositionColumns,
-} from "../../../dataset/roles/place";
-import { type Column, isUnixTime, profileOf } from "../../../dataset/roles/profile";
-import { timeColumns } from "../../../dataset/roles/time-columns";
-import { plainName, says } from "../../../dataset/roles/words";
-import type { Sheet } from "../../../dataset/sheet";
-import { cellsOf, type Table } from "../../../formats/table/table";
+import type { SignalSpec } from "../../dataset/data-schema";
+import type { Sheet } from "../../dataset/sheet";
+import { plainName, says } from "../../dataset/words";
+import { cellsOf, type Table } from "../../formats/table/table";
+import { idColumn, likelyPosition, nameColumn, namedPosition, type PositionColumns } from "../columns/place";
+import { type Column, isUnixTime, profileOf } from "../columns/profile";
+import { timeColumns } from "../columns/time-columns";
 import { knn, type Outline, positionKeys } from "../outline-types";
 import { type Ask, pick } from "../question";
 import { measuredAmong, valueOption, wordsIn } from "./value-columns";

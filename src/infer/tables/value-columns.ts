@@ -1,18 +1,10 @@
-import { InputError } from "../../../core/errors";
-import { parseNumber, twoWayMark } from "../../../core/numerals";
-import { range } from "../../../core/tensor";
-import {
-  type Column,
-  isConstant,
-  isCounter,
-  isIdNamed,
-  isUnixTime,
-  profileOf,
-  sampleRows,
-} from "../../../dataset/roles/profile";
-import { isCalled, says } from "../../../dataset/roles/words";
-import { headingOf, type Sheet } from "../../../dataset/sheet";
-import type { Table } from "../../../formats/table/table";
+import { InputError } from "../../core/errors";
+import { parseNumber, twoWayMark } from "../../core/numerals";
+import { range } from "../../core/tensor";
+import { headingOf, type Sheet } from "../../dataset/sheet";
+import { isCalled, says } from "../../dataset/words";
+import type { Table } from "../../formats/table/table";
+import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, profileOf, sampleRows } from "../columns/profile";
 import { type Ask, pick } from "../question";
 
 /** Up to this many quantities are best kept together, as channels. */

@@ -1,3 +1,4 @@
+import { type Meaning, says } from "../../dataset/words";
 import { parseDegrees, parsePosition } from "../../formats/table/numbers";
 import type { Table } from "../../formats/table/table";
 import {
@@ -10,7 +11,6 @@ import {
   profileOf,
   sampleRows,
 } from "./profile";
-import { type Meaning, says } from "./words";
 
 /** The columns that give a position. Under `haversine` the latitude comes first. */
 export interface PositionColumns {

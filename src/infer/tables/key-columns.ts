@@ -1,7 +1,9 @@
-import { median } from "../../../core/linalg/matrix";
-import { usualStep } from "../../../core/steps";
-import { range } from "../../../core/tensor";
-import type { PositionColumns } from "../../../dataset/roles/place";
+import { median } from "../../core/linalg/matrix";
+import { usualStep } from "../../core/steps";
+import { range } from "../../core/tensor";
+import { isCalled, plainName, says } from "../../dataset/words";
+import type { Table } from "../../formats/table/table";
+import type { PositionColumns } from "../columns/place";
 import {
   type Column,
   isConstant,
@@ -17,9 +19,7 @@ import {
   pairCount,
   profileOf,
   runShare,
-} from "../../../dataset/roles/profile";
-import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import type { Table } from "../../../formats/table/table";
+} from "../columns/profile";
 import { isRating } from "./value-columns";
 
 /** Past this many columns, unnamed numbers are readings. */

@@ -3,9 +3,9 @@ import { entryCount } from "../../core/tensor";
 import { isAngle, kindOf, kindOfName, namesIn } from "../../dataset/arrays/coordinates";
 import { attributeOf, shortName } from "../../dataset/arrays/stored-array";
 import type { Container, VariableInfo } from "../../formats/data-file";
+import type { Outline } from "../outline-types";
+import { type Ask, pick } from "../question";
 import { arrayOutline, MAX_CHANNELS } from "./array-axes";
-import type { Outline } from "./outline-types";
-import { type Ask, pick } from "./question";
 
 /** CF's attributes that name a variable's helpers, and those that only a helper has. */
 const NAMING = [

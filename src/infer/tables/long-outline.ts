@@ -1,8 +1,12 @@
-import { median } from "../../../core/linalg/matrix";
-import { DAY, HOUR, usualStep } from "../../../core/steps";
-import { range } from "../../../core/tensor";
-import type { LabelColumns, SignalSpec } from "../../../dataset/data-schema";
-import { likelyPosition, nameColumn, type PositionColumns } from "../../../dataset/roles/place";
+import { median } from "../../core/linalg/matrix";
+import { DAY, HOUR, usualStep } from "../../core/steps";
+import { range } from "../../core/tensor";
+import type { LabelColumns, SignalSpec } from "../../dataset/data-schema";
+import { isTimeParts, labelsOf, type Sheet } from "../../dataset/sheet";
+import { isCalled, plainName, says } from "../../dataset/words";
+import { calendarPlaces } from "../../time/month-names";
+import { parseUnixTimes, timeReadings } from "../../time/stamps";
+import { likelyPosition, nameColumn, type PositionColumns } from "../columns/place";
 import {
   type Column,
   isConstantWithin,
@@ -13,12 +17,8 @@ import {
   pairCount,
   profileOf,
   staysWithin,
-} from "../../../dataset/roles/profile";
-import type { TimeColumns } from "../../../dataset/roles/time-columns";
-import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import { isTimeParts, labelsOf, type Sheet } from "../../../dataset/sheet";
-import { calendarPlaces } from "../../../time/month-names";
-import { parseUnixTimes, timeReadings } from "../../../time/stamps";
+} from "../columns/profile";
+import type { TimeColumns } from "../columns/time-columns";
 import { knn, positionKeys, type SignalOutline } from "../outline-types";
 import { type Ask, pick } from "../question";
 import { chooseQuantity, sortKeys } from "./quantity";

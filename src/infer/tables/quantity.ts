@@ -1,9 +1,13 @@
-import { median } from "../../../core/linalg/matrix";
-import { parseNumber } from "../../../core/numerals";
-import { range } from "../../../core/tensor";
-import type { SignalSpec } from "../../../dataset/data-schema";
-import { labelOrder, looseLabel } from "../../../dataset/labels";
-import type { PositionColumns } from "../../../dataset/roles/place";
+import { median } from "../../core/linalg/matrix";
+import { parseNumber } from "../../core/numerals";
+import { range } from "../../core/tensor";
+import type { SignalSpec } from "../../dataset/data-schema";
+import { labelOrder, looseLabel } from "../../dataset/labels";
+import { headingOf } from "../../dataset/sheet";
+import { isCalled, plainName, says } from "../../dataset/words";
+import type { Table } from "../../formats/table/table";
+import { isUnit } from "../../formats/table/units";
+import type { PositionColumns } from "../columns/place";
 import {
   type Column,
   isConstant,
@@ -16,11 +20,7 @@ import {
   profileOf,
   sampleRows,
   staysWithin,
-} from "../../../dataset/roles/profile";
-import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import { headingOf } from "../../../dataset/sheet";
-import type { Table } from "../../../formats/table/table";
-import { isUnit } from "../../../formats/table/units";
+} from "../columns/profile";
 import { type Ask, pick } from "../question";
 
 const MOST_QUANTITIES = 60;

@@ -1,26 +1,17 @@
 // Columns beside the sensors of a wide table that change what it means.
-import { InputError } from "../../../core/errors";
-import { parseNumber } from "../../../core/numerals";
-import { usualStep } from "../../../core/steps";
-import { range } from "../../../core/tensor";
-import type { SignalSpec } from "../../../dataset/data-schema";
-import { Doubt } from "../../../dataset/doubt";
-import { annotationsOf, groupedColumns, headed, wideColumns } from "../../../dataset/layouts/wide";
-import { nameColumn, namedPosition } from "../../../dataset/roles/place";
-import {
-  type Column,
-  isConstant,
-  isCounter,
-  isIdNamed,
-  isUnixTime,
-  profileOf,
-  sampleRows,
-} from "../../../dataset/roles/profile";
-import { timeColumns } from "../../../dataset/roles/time-columns";
-import { isCalled, plainName, says } from "../../../dataset/roles/words";
-import { columnsOf, headingOf, placeOf, type Sheet } from "../../../dataset/sheet";
-import { timeReadings } from "../../../time/stamps";
-import type { FactorSpec } from "../../schema";
+import { InputError } from "../../core/errors";
+import { parseNumber } from "../../core/numerals";
+import { usualStep } from "../../core/steps";
+import { range } from "../../core/tensor";
+import type { AxisSpec, SignalSpec } from "../../dataset/data-schema";
+import { Doubt } from "../../dataset/doubt";
+import { annotationsOf, groupedColumns, headed, wideColumns } from "../../dataset/layouts/wide";
+import { columnsOf, headingOf, placeOf, type Sheet } from "../../dataset/sheet";
+import { isCalled, plainName, says } from "../../dataset/words";
+import { timeReadings } from "../../time/stamps";
+import { nameColumn, namedPosition } from "../columns/place";
+import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, profileOf, sampleRows } from "../columns/profile";
+import { timeColumns } from "../columns/time-columns";
 import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
 import type { Ask } from "../question";
 import { editsFor } from "../settle";
@@ -184,7 +175,7 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
 }
 
 /** The positions and names that further rows of the heading give the columns. */
-function annotated(table: Sheet, columns: number[]): Partial<FactorSpec> {
+function annotated(table: Sheet, columns: number[]): Partial<AxisSpec> {
   const notes = annotationsOf(table, columns);
   const position = notes && namedPosition(notes);
   const names =

@@ -1,17 +1,9 @@
-import { range } from "../../../core/tensor";
-import { endsIn, type FileGraph, matrixColumns, usualEdgeColumns } from "../../../dataset/graph-file";
-import {
-  type Column,
-  isCounter,
-  isNominal,
-  keyOf,
-  pairCount,
-  profileOf,
-  runShare,
-} from "../../../dataset/roles/profile";
-import { isCalled, says } from "../../../dataset/roles/words";
-import type { Table } from "../../../formats/table/table";
-import { isQuantity } from "../../../formats/table/units";
+import { range } from "../../core/tensor";
+import { endsIn, type FileGraph, matrixColumns, usualEdgeColumns } from "../../dataset/graph-file";
+import { isCalled, says } from "../../dataset/words";
+import type { Table } from "../../formats/table/table";
+import { isQuantity } from "../../formats/table/units";
+import { type Column, isCounter, isNominal, keyOf, pairCount, profileOf, runShare } from "../columns/profile";
 import { isRating } from "./value-columns";
 
 const GRAPH_FILE = /edge|link|arcs?\b|adj|dist|graph|kanten|arete|arista/i;

@@ -1,9 +1,9 @@
-import { DAY, HOUR, usualStep } from "../../core/steps";
-import { entryCount, fibresOf, type Tensor } from "../../core/tensor";
-import type { Dataset, FactorData } from "../../dataset/dataset";
-import { isCalled, wordsOf } from "../../dataset/roles/words";
-import { TIME_NAME } from "../../dataset/step-order";
-import type { FactorSpec, Study } from "../schema";
+import { HOUR, usualStep } from "../core/steps";
+import { entryCount, fibresOf, type Tensor } from "../core/tensor";
+import type { AxisSpec } from "../dataset/data-schema";
+import type { Dataset, FactorData } from "../dataset/dataset";
+import { TIME_NAME } from "../dataset/step-order";
+import { isCalled, wordsOf } from "../dataset/words";
 
 const FIBRES = 200;
 /** Unordered nodes differ from the next as much as from any other, which gives a ratio near 1. */
@@ -60,19 +60,9 @@ const MIN_STEPS = 24;
 /** With fewer known values than this share in either half, there is too little to learn from or to test on. */
 const MIN_KNOWN = 0.2;
 const PROBES = 20_000;
-/** By the longest step in days, the days that a plan covers: a week of hours, a month of days, a year of months. */
-const PLANS = [
-  [1 / 1440, 1 / 24],
-  [1 / 96, 1],
-  [0.5, 7],
-  [3, 30],
-  [20, 91],
-  [200, 366],
-];
-const [FEW_STEPS, MOST_STEPS] = [5, 100];
 
 /** The factor whose first half can serve as history, or -1: one of time, or else the only one in order. */
-export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset<Tensor>): number {
+export function historyOf(specs: AxisSpec[], { factors, signal }: Dataset<Tensor>): number {
   if (!signal || signal.test || signal.observed || factors.length < 2) return -1;
   const paths = factors.filter((_, f) => specs[f].graph?.kind === "path");
   const [axis] = paths.length === 1 ? paths : paths.filter(isTime).sort((a, b) => b.size - a.size);
@@ -87,12 +77,4 @@ export function historyOf(specs: FactorSpec[], { factors, signal }: Dataset<Tens
   }
   const inside = signal.outside ? 1 - signal.outside.flags.reduce((a, b) => a + b, 0) / signal.outside.flags.length : 1;
   return Math.min(...known) >= (MIN_KNOWN * inside * PROBES) / 2 ? f : -1;
-}
-
-/** The steps after the data's end that a plan covers. */
-export function horizonOf({ times, size }: FactorData): Study["horizon"] {
-  if (!times) return { steps: Math.min(MOST_STEPS, Math.ceil(size / 2)) };
-  const step = usualStep(times) / DAY;
-  const [, days] = PLANS.find(([longest]) => step <= longest) ?? [0, FEW_STEPS * step];
-  return { steps: Math.max(1, Math.min(size, Math.round(days / step) || 1)) };
 }

@@ -1,13 +1,12 @@
-import type { AxisSpec, GraphSpec, SignalSpec } from "../../dataset/data-schema";
-import type { Knn } from "../../dataset/points";
-import type { PositionColumns } from "../../dataset/roles/place";
-import type { FactorSpec } from "../schema";
+import type { AxisSpec, GraphSpec, SignalSpec } from "../dataset/data-schema";
+import type { Knn } from "../dataset/points";
+import type { PositionColumns } from "./columns/place";
 
 export interface SignalOutline {
   signal: SignalSpec;
   /** The factors' names, where the file gives them. */
   names: (string | null)[];
-  factors?: Partial<FactorSpec>[];
+  factors?: Partial<AxisSpec>[];
   /** Whether the first factor's nodes are users, who rate a few of the second's. */
   isRatings?: boolean;
   /** The cells among the values that are no numbers, with the count of each. */
