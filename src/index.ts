@@ -5,6 +5,7 @@ import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-
 import { nodeThreads } from "./formats/node-threads";
 import type { Ask } from "./infer/question";
 import { checkFile, type SensorCheck } from "./study/check/check-sensors";
+import type { StudyChoices } from "./study/choices";
 import { formatStudy } from "./study/edit";
 import { inspectFile } from "./study/inspect/inspect-study";
 import type { Inspection } from "./study/inspect/inspection";
@@ -32,25 +33,25 @@ export type { Evaluation, FactorResult, Result } from "./study/design/result";
 export { flagsCsv, type NamedSuspect } from "./study/output/flags";
 export { checkSummary, type SensorCheck, type SensorFault } from "./study/check/check-sensors";
 export { summary } from "./study/output/summary";
-export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, Tensor };
+export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, StudyChoices, Tensor };
 
 useThreads(nodeThreads());
 
 /** Drafts a study of a data file, and writes nothing. Without `ask`, the likeliest answers are taken. */
-export async function draftStudy(dataPath: string, ask?: Ask): Promise<drafting.Draft> {
-  const draft = await drafting.draftStudy(absolutePath(dataPath), nodeFiles, ask);
+export async function draftStudy(dataPath: string, ask?: Ask, choices?: StudyChoices): Promise<drafting.Draft> {
+  const draft = await drafting.draftStudy(absolutePath(dataPath), nodeFiles, ask, choices);
   return { ...draft, path: nativePath(draft.path) };
 }
 
 /** How a data file or a study is read. Nothing is designed. */
-export async function inspect(path: string, ask?: Ask): Promise<Inspection> {
-  return (await inspectFile(absolutePath(path), nodeFiles, ask)).inspection;
+export async function inspect(path: string, ask?: Ask, choices?: StudyChoices): Promise<Inspection> {
+  return (await inspectFile(absolutePath(path), nodeFiles, ask, choices)).inspection;
 }
 
 /** Finds the faulty sensors of a data file or a study. */
-export async function checkSensors(data: string | Study, ask?: Ask): Promise<SensorCheck> {
+export async function checkSensors(data: string | Study, ask?: Ask, choices?: StudyChoices): Promise<SensorCheck> {
   const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
-  return (await checkFile(absolutePath(path), { files: nodeFiles, text, ask })).check;
+  return (await checkFile(absolutePath(path), { ...choices, files: nodeFiles, text, ask })).check;
 }
 
 /** Runs a study file, or a study whose paths are relative to the working folder. */
@@ -121,7 +122,7 @@ export async function saveSignal(signal: LabelledSignal, path: string, { overwri
 /** Fills the gaps of a data file or a study, or estimates the places of the table or GeoJSON area `at`. */
 export function estimateStudy(
   data: string | Study,
-  { at, ...options }: { at?: string; ask?: Ask; longestGap?: number } & readings.ReadingsOptions = {},
+  { at, ...options }: { at?: string; ask?: Ask; longestGap?: number } & StudyChoices & readings.ReadingsOptions = {},
 ): Promise<places.StudyEstimate> {
   const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
   return places.estimateStudy(absolutePath(path), { ...options, files: nodeFiles, text, at: at && absolutePath(at) });

@@ -1,16 +1,46 @@
 import type { VNode } from "preact";
 import { useContext, useLayoutEffect, useMemo, useState } from "preact/hooks";
+import type { StudyEdit } from "../src/core/errors";
 import type { PanelState } from "../src/views/protocol";
 import type { Overview } from "../src/views/shown";
 import { Actions } from "./controls/actions";
 import { Controls } from "./controls/controls";
 import { AttemptContext, ShownContext, useEditable, useOverview } from "./hooks";
-import { follow, isLive } from "./host";
+import { ask, follow, host, isLive } from "./host";
 import { Notices } from "./notices";
 import { Note } from "./parts";
 import { StatusBar } from "./status";
 import { Tabs } from "./tabs";
 import { ThemeContext, useFollowedTheme } from "./theme";
+import { Dropdown } from "./toolkit";
+
+/** What was read. Where the file has other quantities, the first words are a menu of them. */
+function Reading(): VNode | null {
+  const { result, quantities } = useOverview();
+  const editable = useEditable();
+  const [failure, setFailure] = useState<string | null>(null);
+  if (!result.read) return null;
+  const { names, current } = quantities;
+  if (!editable || names.length < 2) return <p class="reading">{result.read}</p>;
+  const options = [...(current ? [] : [["", "Several"]]), ...names.map((name) => [name, name])] as [string, string][];
+  const choose = (name: string): void =>
+    void ask({ kind: "quantity", name }).then(
+      (edits) => host.edit(edits as StudyEdit[]),
+      (error: Error) => setFailure(error.message),
+    );
+  return (
+    <div class="row reading">
+      <Dropdown
+        label="Quantity"
+        hint="Which of the file's quantities is the signal."
+        value={current ?? ""}
+        options={options}
+        onChange={choose}
+      />
+      <span>{failure ?? result.read}</span>
+    </div>
+  );
+}
 
 function Answer(): VNode {
   const { headline, howTested, notices } = useOverview();
@@ -24,6 +54,7 @@ function Answer(): VNode {
       <h1>
         <strong>{answer}</strong> {error.join(" ")}
       </h1>
+      <Reading />
       <Note>{howTested}</Note>
       <Notices notices={relevant} editable={editable} brief />
       {editable && <Controls />}

@@ -2,10 +2,11 @@ import { basename } from "node:path/posix";
 import { absolutePath, nodeFiles, type Output } from "../formats/node-files";
 import { checkFile, checkSummary } from "../study/check/check-sensors";
 import { faultsOf } from "../study/check/health";
+import type { StudyChoices } from "../study/choices";
 import { flagsCsv } from "../study/output/flags";
-import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
+import { ask, checkOutputs, choicesOf, type Overwriting, progress, save, warn } from "./terminal";
 
-interface CheckFlags extends Overwriting {
+interface CheckFlags extends Overwriting, StudyChoices {
   json?: boolean;
   flags?: string;
   report?: string;
@@ -16,7 +17,7 @@ export async function checkCommand(input: string, options: CheckFlags): Promise<
   if (flags !== undefined) await checkOutputs([[flags, [".csv"]]], options);
   if (report !== undefined) await checkOutputs([[report, [".html", ".htm"]]], options);
   const path = absolutePath(input);
-  const record = await checkFile(path, { files: nodeFiles, ask, onProgress: progress });
+  const record = await checkFile(path, { ...choicesOf(options), files: nodeFiles, ask, onProgress: progress });
   const outputs: Output[] = [];
   if (flags)
     outputs.push({

@@ -1,10 +1,11 @@
 import { absolutePath, nodeFiles } from "../formats/node-files";
+import type { StudyChoices } from "../study/choices";
 import { estimateStudy } from "../study/estimate/estimate-study";
 import { ESTIMATE_ENDINGS, estimateFiles, estimateSummary } from "../study/output/estimate-files";
 import type { ReadingsOptions } from "../study/reconstruct";
-import { ask, checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
+import { ask, checkOutputs, choicesOf, type Overwriting, progress, save, warn } from "./terminal";
 
-interface EstimateFlags extends Overwriting, ReadingsOptions {
+interface EstimateFlags extends Overwriting, StudyChoices, ReadingsOptions {
   at?: string;
   longestGap?: number;
   out: string;
@@ -20,6 +21,7 @@ export async function estimateCommand(input: string, options: EstimateFlags): Pr
   const [out, uncertainty] = names.map((name) => absolutePath(name));
   const at = options.at && absolutePath(options.at);
   const estimated = await estimateStudy(absolutePath(input), {
+    ...choicesOf(options),
     files: nodeFiles,
     at,
     ask,

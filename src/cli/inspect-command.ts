@@ -1,9 +1,10 @@
 import { InputError } from "../core/errors";
 import { isHeld } from "../dataset/dataset";
 import { absolutePath, nodeFiles } from "../formats/node-files";
+import type { StudyChoices } from "../study/choices";
 import { inspectFile } from "../study/inspect/inspect-study";
 import type { Preview } from "../study/inspect/inspection";
-import { ask, checkOutputs, type Overwriting, save, warn } from "./terminal";
+import { ask, checkOutputs, choicesOf, type Overwriting, save, warn } from "./terminal";
 
 /** Of more columns with one role than this, the first few stand for all. */
 const MOST_NAMES = 12;
@@ -20,11 +21,11 @@ function roleLines({ columns, width }: Preview): string[] {
 
 export async function inspect(
   input: string,
-  options: Overwriting & { json?: boolean; values?: string },
+  options: Overwriting & StudyChoices & { json?: boolean; values?: string },
 ): Promise<void> {
   if (options.values !== undefined) await checkOutputs([[options.values, [".npy"]]], options);
   const path = absolutePath(input);
-  const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask);
+  const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask, choicesOf(options));
   if (options.values !== undefined) {
     if (!isHeld(dataset) || !dataset.signal)
       throw new InputError(

@@ -1,4 +1,4 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, InvalidArgumentError } from "commander";
 import { version } from "../../package.json";
 import { InputError } from "../core/errors";
 import { useThreads } from "../core/linalg/kernels";
@@ -10,6 +10,18 @@ const FORCE = ["-f, --force", "replace files that exist"] as const;
 const FLAGS = ["--flags <file>", "write the readings that look faulty, by sensor and period (.csv)"] as const;
 const TRUST = ["--trust-readings", "use every reading as it is, however it disagrees with the others"] as const;
 const UNCERTAINTY = ["--uncertainty <file>", "write each entry's standard deviation (.csv or .npy)"] as const;
+
+/** A value that is no JSON is text, since a shell takes the quotation marks off. */
+function setting(argument: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
+  const [, key, value] = /^([^=]+)=(.+)$/s.exec(argument) ?? [];
+  if (!key) throw new InvalidArgumentError("Write it as KEY=VALUE, such as history.fraction=0.7.");
+  try {
+    return { ...earlier, [key]: JSON.parse(value) };
+  } catch {
+    if (/^[[{"]/.test(value)) throw new InvalidArgumentError("Its value is no JSON. Put it in single quotation marks.");
+    return { ...earlier, [key]: value };
+  }
+}
 
 const program = new Command("graph-sampler")
   .description("Picks a few nodes of each factor of a data set to measure, and reconstructs the rest.")
@@ -84,6 +96,13 @@ program
   .option(...TRUST)
   .option(...FORCE)
   .action(async (data, options) => (await import("./estimate-command")).estimateCommand(data, options));
+
+for (const command of program.commands.filter((own) => own.name() !== "reconstruct")) {
+  command
+    .option("--value <name>", "the quantity to read: a column, a variable, or what a group of headings shares")
+    .option("--keep <count>", "the number of places to keep", Number)
+    .option("--set <key=json>", 'set a key of the study, such as factors.1.model="kriging"; may be repeated', setting);
+}
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -3,6 +3,7 @@ import { InputError } from "../core/errors";
 import { absolutePath, checkTargets, type Output, writeFiles } from "../formats/node-files";
 import { relativePath } from "../formats/paths";
 import type { Ask } from "../infer/question";
+import type { StudyChoices } from "../study/choices";
 
 const ERASE = "\r\x1b[K";
 
@@ -27,6 +28,11 @@ export function statusLine(terminal: Writable & { columns: number }, other: Writ
 
 export interface Overwriting {
   force?: boolean;
+}
+
+/** The flags that stand for edits of a study. */
+export function choicesOf({ value, keep, set }: StudyChoices): StudyChoices {
+  return { value, keep, set };
 }
 
 export function shown(path: string): string {

@@ -1,4 +1,4 @@
-const MISSING = new Set(["", "na", "n/a", "nan", "null", "none", "-", "--", "?", "#n/a", "<na>"]);
+const MISSING = new Set(["", "na", "n/a", "nan", "null", "none", "-", "--", "---", "?", "#n/a", "<na>"]);
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 /** Digits in threes, and perhaps decimals. Four groups with points and no decimals are an IP address. */
 export const GROUPED = /^(?!\d+(?:\.\d+){3}$)[-+]?[1-9]\d{0,2}([\s,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?$/;
@@ -26,6 +26,12 @@ export function wholeLabel(label: string): string {
 export function twoWayMark(cell: string): "." | "," | null {
   const mark = cell[cell.length - 4];
   return (mark === "." || mark === ",") && TWO_WAY.test(cell) ? mark : null;
+}
+
+/** The footnote mark after a cell's number or gap, such as the star of `12.5*`; empty where there is none. */
+export function markOf(cell: string): string {
+  const [, bare, mark] = /^(.+?) ?([*#$†‡§^]+|(?<=\d)[EeP])$/.exec(cell) ?? [];
+  return mark && parseNumber(bare) !== null ? mark : "";
 }
 
 export const rounded = (value: number, digits = 3): number => +value.toPrecision(digits);

@@ -31,7 +31,7 @@ export const Z_95 = 1.959964;
 export const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** At most `count` of the items, in their order. They are drawn at random, since a stride could follow a raster's rows. */
-export function sampleOf(items: number[], count: number): number[] {
+export function sampleOf<T>(items: T[], count: number): T[] {
   if (items.length <= count) return items;
   const uniform = uniformSource(1);
   let wanted = count;

@@ -32,3 +32,12 @@ export function evenShare(times: ArrayLike<number>): number {
   const [steps, usual] = [stepsOf(times), usualStep(times)];
   return usual < Infinity ? steps.filter((step) => isLike(step, usual)).length / steps.length : 0;
 }
+
+/** For each time, the first of its round: of the times that follow each other within `reach`. */
+export function roundStarts(times: Float64Array, reach: number): Float64Array {
+  const starts = new Map<number, number>();
+  times.toSorted().forEach((time, at, sorted) => {
+    starts.set(time, time - sorted[at - 1] <= reach ? (starts.get(sorted[at - 1]) as number) : time);
+  });
+  return times.map((time) => starts.get(time) as number);
+}

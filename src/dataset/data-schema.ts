@@ -102,15 +102,23 @@ export const signalSchema = z.strictObject({
     z.array(labelColumns),
   ),
   values: optional(
-    "The columns of values: one for each channel of a long table, and in a wide table all by default.",
+    "The columns of values: one for each channel of a long table, and in a wide table all by default. In a container, the variables that each hold one node's series.",
     z.array(column),
+  ),
+  quantities: optional(
+    "The file's quantities, with the one that is read first. They fill the panel's menu, and change nothing that is read.",
+    z.array(text),
+  ),
+  subfolders: optional(
+    "Under the `folder` layout, the tables in subfolders are read too, with the names of those in a column `(folder)`.",
+    z.boolean(),
   ),
   ignore: optional("In a wide table, columns that are left out.", z.array(column)),
   dayCounts: optional(
     "In a wide table, the headings are a spreadsheet's counts of days, and become dates.",
     z.boolean(),
   ),
-  skipEmpty: optional("In a wide table, rows without any value, such as a logger's events, are no nodes.", z.boolean()),
+  skipEmpty: optional("Rows of a table without any value, such as a logger's events, name no nodes.", z.boolean()),
   where: optional(
     'Only rows with these cells are read, such as `{"parameter": ["no2"]}`.',
     z.record(z.string(), z.array(z.string())),
@@ -130,6 +138,10 @@ export const signalSchema = z.strictObject({
   ),
   clockChanges: optional("The stamps are local time, in which an hour comes twice as the clocks go back.", z.boolean()),
   interval: optional("In a long table, readings are averaged over intervals of this many seconds.", positive),
+  together: optional(
+    "In a long table, stamps that follow each other within this many seconds are one step, as when a round of visits takes days.",
+    positive,
+  ),
   stuck: optional(
     "A run of at least this many equal values along time, other than zeros, is a gap.",
     z.int().check(z.gte(2)),
@@ -142,12 +154,13 @@ export const signalSchema = z.strictObject({
     'More tokens or numbers that mean "no value".',
     z.array(z.union([z.string(), z.number()], "text or a number")),
   ),
+  marks: optional('Footnote marks after a number, such as `["*"]`, which are passed over.', z.array(text)),
   range: optional(
     "The possible values, as `[low, high]` with null for an open end; or one such pair for each channel. Estimates stay inside.",
     z.union([ends, z.array(ends)], "[low, high], or a list with one per channel"),
   ),
   circular: optional(
-    "The values are angles, and this is a full turn, such as 360. `estimate` then averages them round the circle.",
+    "The values are angles, and this is a full turn, such as 360. They are then averaged round the circle.",
     positive,
   ),
   belowLimit: optional(
@@ -205,6 +218,10 @@ const graph = z.discriminatedUnion("kind", [
   }),
   z.strictObject({
     kind: about("`knn` joins two nodes if either is among the other's k nearest.", z.literal("knn")),
+    aliases: optional(
+      "For labels of the signal that the file spells otherwise, its spelling.",
+      z.record(z.string(), text),
+    ),
     k: about("The number of nearest neighbours.", count),
     file: optional("A table or array with one row of coordinates or features per node.", text),
     variable,

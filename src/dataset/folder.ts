@@ -1,8 +1,8 @@
-import { join } from "node:path/posix";
+import { basename, dirname, join } from "node:path/posix";
 import { InputError } from "../core/errors";
 import type { CodePage } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
-import { checkLimit } from "../formats/limits";
+import { checkLimit, limits } from "../formats/limits";
 import { dataExtensions, openData, withoutEnding } from "../formats/open";
 import { parseDegrees } from "../formats/table/numbers";
 import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
@@ -12,6 +12,8 @@ import { says, wordsOf } from "./words";
 
 /** The heading of the column that names each row's file. */
 export const FILE_COLUMN = "(file)";
+/** And the subfolder that holds it. */
+export const FOLDER_COLUMN = "(folder)";
 
 interface FolderPart {
   name: string;
@@ -19,7 +21,8 @@ interface FolderPart {
 }
 
 /** The names without the words that all of them start and end with. */
-function shortNames(files: string[]): string[] {
+function shortNames(all: string[]): string[] {
+  const files = [...new Set(all)];
   const names = files.map(withoutEnding);
   let words = names.map((name) => name.split(/(?<=[ _.-])(?![ _.-])/));
   const bare = (word: string | undefined): string => word?.replace(/[ _.-]+$/, "") ?? "";
@@ -28,7 +31,9 @@ function shortNames(files: string[]): string[] {
   while (shared(0)) words = words.map((list) => list.slice(1));
   while (shared(-1)) words = words.map((list) => list.slice(0, -1));
   const short = words.map((list) => bare(list.join("")));
-  return new Set(short).size === files.length && short.every(Boolean) ? short : files;
+  if (new Set(short).size < files.length || !short.every(Boolean)) return all;
+  const shortOf = new Map(files.map((file, at) => [file, short[at]]));
+  return all.map((file) => shortOf.get(file) as string);
 }
 
 /** Where each of the model's columns stands in a table, or -1; null where the table is of another kind. */
@@ -48,30 +53,35 @@ function alignment(model: Table, table: Table): number[] | null {
   );
 }
 
-/** The coordinates that every file gives above its readings. */
+/** The coordinates that most files give above their readings. */
 function positionNotes(parts: FolderPart[]): { name: string; cells: string[] }[] {
   const notes = parts.map(({ table }) => table.notes?.() ?? new Map<string, string>());
-  return [...notes[0].keys()]
-    .filter((name) =>
-      (["latitude", "longitude", "elevation"] as const).some((meaning) => says({ words: wordsOf(name) }, meaning)),
-    )
+  const isPosition = (name: string): boolean =>
+    (["latitude", "longitude", "elevation", "x", "y"] as const).some((meaning) =>
+      says({ words: wordsOf(name) }, meaning),
+    );
+  return [...new Set(notes.flatMap((own) => [...own.keys()]))]
+    .filter((name) => isPosition(name) && !parts[0].table.header?.includes(name))
+    .map((name) => ({ name, cells: notes.map((own) => own.get(name) ?? "") }))
     .filter(
-      (name) =>
-        !parts[0].table.header?.includes(name) &&
-        notes.every((own) => parseDegrees(own.get(name) ?? "absent") !== null),
-    )
-    .map((name) => ({ name, cells: notes.map((own) => own.get(name) as string) }));
+      ({ cells }) =>
+        cells.every((cell) => parseDegrees(cell) !== null) && cells.filter(Boolean).length > cells.length / 2,
+    );
 }
 
 function stacked(folder: string, model: Table, parts: (FolderPart & { columns: number[] })[]): Table {
-  const labels = shortNames(parts.map(({ name }) => name));
+  const [labels, folders] = [basename, dirname].map((part) => shortNames(parts.map(({ name }) => part(name))));
   const [starts, linesBefore] = [[0], [0]];
   parts.forEach(({ table }, p) => {
     starts.push(starts[p] + table.height);
     linesBefore.push(linesBefore[p] + table.line(table.height - 1));
   });
   const [height, last] = [starts[parts.length], model.width];
-  const own = [{ name: FILE_COLUMN, cells: labels }, ...positionNotes(parts)];
+  const own = [
+    { name: FILE_COLUMN, cells: labels },
+    ...(new Set(folders).size > 1 ? [{ name: FOLDER_COLUMN, cells: folders }] : []),
+    ...positionNotes(parts),
+  ];
   checkLimit("entries", height * last, folder);
   const partOf = new Int32Array(height);
   parts.forEach((_, p) => partOf.fill(p, starts[p], starts[p + 1]));
@@ -109,26 +119,38 @@ function stacked(folder: string, model: Table, parts: (FolderPart & { columns: n
   };
 }
 
-/** The data files of a folder, without studies and designs. */
-export async function dataFilesIn(files: FileSystem, folder: string): Promise<string[]> {
-  return (await files.list(folder))
-    .flatMap(({ name, isFolder }) => (isFolder || /^[.~]|\.(sampler|design)\.\w+$/i.test(name) ? [] : name))
-    .filter((name) => dataExtensions.some((extension) => name.toLowerCase().endsWith(extension)))
-    .sort();
+/** The data files of a folder, and with `subfolders` their paths below it, without studies, designs and archives. */
+export async function dataFilesIn(files: FileSystem, folder: string, subfolders = false): Promise<string[]> {
+  const found: string[] = [];
+  let seen = 0;
+  const tooMuch = (what: string): InputError =>
+    new InputError(`${what}, which is the limit. Choose a folder inside it.`, { file: folder });
+  async function walk(below: string, depth: number): Promise<void> {
+    if (depth > limits.depth) throw tooMuch(`its subfolders lie more than ${limits.depth} deep`);
+    for (const { name, isFolder } of await files.list(join(folder, below))) {
+      if (subfolders && ++seen > limits.files) throw tooMuch(`it holds more than ${limits.files} files and folders`);
+      if (/^[.~]|^(__MACOSX|node_modules)$|\.(sampler|design)\.\w+$|\.zip$/i.test(name)) continue;
+      if (isFolder && subfolders) await walk(join(below, name), depth + 1);
+      else if (!isFolder && dataExtensions.some((ending) => name.toLowerCase().endsWith(ending)))
+        found.push(join(below, name));
+    }
+  }
+  await walk("", 0);
+  return found.sort();
 }
 
 /** A folder's tables of the commonest kind, one below the other, and the names of its other files. */
 export async function readFolder(
   files: FileSystem,
   folder: string,
-  encoding?: string,
-): Promise<{ table: Table; others: string[]; codePages?: CodePage[] }> {
-  const names = await dataFilesIn(files, folder);
+  { encoding, subfolders }: { encoding?: string; subfolders?: boolean },
+): Promise<{ table: Table; others: string[]; subfolders?: true; codePages?: CodePage[] }> {
+  const names = await dataFilesIn(files, folder, subfolders);
   const parts: FolderPart[] = [];
   let codePages: CodePage[] | undefined;
   for (const name of names) {
     // Notes lie beside the tables under the same endings.
-    if (/^(read.?me|licen[cs]e|notes?)\b/i.test(name)) continue;
+    if (/^(read.?me|licen[cs]e|notes?)\b/i.test(basename(name))) continue;
     let data = await openData(files, join(folder, name));
     // The files that are not Unicode share one code page.
     const page = encoding ?? (codePages ??= data.codePages)?.[0].label;
@@ -152,6 +174,7 @@ export async function readFolder(
   return {
     table: stacked(folder, model, alike),
     codePages,
+    subfolders: subfolders || undefined,
     others: names.filter((name) => !alike.some((part) => part.name === name)),
   };
 }

@@ -155,10 +155,18 @@ export async function loadFactor(
     if (drops) kept = kept.filter((node) => !isGone(node));
     if (drops) for (const label of names) gone.push(label);
   };
+  const aliases = new Map(Object.entries((spec.graph?.kind === "knn" && spec.graph.aliases) || {}));
   const byLabel =
     axis?.labels &&
     described?.labels &&
-    joined(axis, axis.labels, described.labels, Boolean(allTimes), name, at("graph"));
+    joined(
+      axis,
+      axis.labels.map((label) => aliases.get(label) ?? label),
+      described.labels,
+      Boolean(allTimes),
+      name,
+      at("graph"),
+    );
   if (described && !byLabel) checkSize(described.size, "graph");
   const file = spec.graph && "file" in spec.graph && spec.graph.file;
   if (file && given?.labels && !byLabel && !given.indexed && !allTimes)

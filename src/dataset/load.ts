@@ -24,9 +24,18 @@ async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: stri
   const { data } = source;
 
   // A draft loads one file under several studies, which mostly read it alike.
-  const orders = spec.interval || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
+  const orders =
+    spec.interval || spec.together || spec.across ? factors.map(({ dateOrder }) => dateOrder) : factors.length;
   const reading = JSON.stringify([
-    { ...spec, unit: Boolean(spec.unit), stuck: undefined, discard: undefined, range: undefined, circular: undefined },
+    {
+      ...spec,
+      unit: Boolean(spec.unit),
+      stuck: undefined,
+      discard: undefined,
+      range: undefined,
+      circular: undefined,
+      quantities: undefined,
+    },
     orders,
   ]);
   const stored = derive(
@@ -201,6 +210,10 @@ export async function loadDataset(
     throw new InputError('"stuck" needs a factor of time. Remove it, or give that factor a path.', {
       key: ["signal", "stuck"],
     });
+  if (time >= 0 && factors.length === 1 && spec.quantities) {
+    const text = `This is one site, and no network: its ${spec.quantities.length} quantities are not sensors that could stand in for each other. A design can only pick ${factors[0].name}. To thin a network, add the other sites' data.`;
+    notify({ code: "one-site", text });
+  }
   const values = spec.stuck ? withoutStuck(signal.values, time, spec.stuck) : signal.values;
   [...sentinelNotices(values, spec), ...rangeNotices(values, spec)].forEach(notify);
   if (time >= 0) zeroNotices(values, time, spec).forEach(notify);

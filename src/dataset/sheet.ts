@@ -81,9 +81,14 @@ export function headingOf({ header }: Table, column: number): string {
   return header?.[column] || `column ${column + 1}`;
 }
 
-/** The unit that a row of units or the heading gives a column. */
+const COMPASS = /[([](?:[NSEW]|[NS][EW]|north|south|east|west)[)\]]$/i;
+
+/** The unit that a row of units or the heading gives a column. Beside other points of the compass, W is no watt. */
 export function unitOf({ header, units }: Table, column: number): string | null {
-  return units?.[column] || splitUnit(header?.[column] ?? "").unit;
+  const heading = header?.[column] ?? "";
+  const point = COMPASS.exec(heading)?.[0];
+  const isBearing = point && header?.some((other) => COMPASS.test(other) && !other.endsWith(point));
+  return units?.[column] || (isBearing ? null : splitUnit(heading).unit);
 }
 
 /** Whether a cell, such as `<0.5`, gives only a limit of detection. */

@@ -2,6 +2,7 @@ import { join } from "node:path/posix";
 import { type Cache, createCache, derive, remember } from "../core/cache";
 import { InputError, type KeyPath, type Notice, type Notify, valueFixes } from "../core/errors";
 import type { Tensor } from "../core/tensor";
+import { withArchives } from "../formats/archives";
 import type { DataFile, Table, Variable, Workbook } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
 import { checkLimit } from "../formats/limits";
@@ -24,6 +25,7 @@ interface Named {
   decimal?: string;
   encoding?: string;
   layout?: string;
+  subfolders?: boolean;
 }
 
 export interface Reader {
@@ -35,7 +37,7 @@ export interface Reader {
 }
 
 /** A file as it was read. Of a folder of tables, `others` are the files that are no part of it. */
-export type Opened = DataFile & { others?: string[] };
+export type Opened = DataFile & { others?: string[]; subfolders?: true };
 
 /** A text that changes whenever one of the files does; null where that cannot be told. */
 export async function stampOfFiles(files: FileSystem, paths: string[]): Promise<string | null> {
@@ -48,13 +50,13 @@ export async function stampOfFiles(files: FileSystem, paths: string[]): Promise<
 export async function openCached(
   files: FileSystem,
   file: string,
-  { encoding, layout }: Omit<Named, "file">,
+  { encoding, layout, subfolders = false }: Omit<Named, "file">,
   cache: Cache,
 ): Promise<Opened> {
   const isStack = layout === "folder";
-  const paths = isStack ? (await dataFilesIn(files, file)).map((name) => join(file, name)) : [file];
+  const paths = isStack ? (await dataFilesIn(files, file, subfolders)).map((name) => join(file, name)) : [file];
   const stamp = await stampOfFiles(files, paths);
-  const key = `file ${file} ${isStack}`;
+  const key = `file ${file} ${isStack} ${subfolders}`;
   const stored = cache.entries.get(key) as { stamp: typeof stamp; encoding?: string; data: Opened } | undefined;
   if (
     stamp &&
@@ -63,13 +65,14 @@ export async function openCached(
   )
     return stored.data;
   const data: Opened = isStack
-    ? { kind: "table", ...(await readFolder(files, file, encoding)) }
+    ? { kind: "table", ...(await readFolder(files, file, { encoding, subfolders })) }
     : await openData(files, file, { encoding });
   return remember(cache, key, { stamp, encoding, data }).data;
 }
 
 function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notice[] {
   const [guess, others] = [data.codePages?.[0].label, data.others ?? []];
+  const short = (data.kind === "table" && data.table.short) || [];
   const unread = (data.kind === "table" && data.table.unread) || [];
   const notices: (Notice | false)[] = [
     !encoding &&
@@ -83,6 +86,10 @@ function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notic
       code: "other-files",
       text: `These files in ${file} are unlike the others, and are no part of the signal: ${listed(others)}.`,
     },
+    short.length > 0 && {
+      code: "short-rows",
+      text: `These lines of ${file} end early, and their last cells are taken to be empty: ${listed(short.map(String))}.`,
+    },
     unread.length > 0 && {
       code: "text-lines",
       text: `These lines of ${file} are taken for notes or totals, and not for readings: ${listed(unread.map(String))}.`,
@@ -91,7 +98,8 @@ function noticesOf(data: Opened, { file, encoding }: Named, key: KeyPath): Notic
   return notices.filter((notice) => notice !== false);
 }
 
-export function createReader(studyPath: string, files: FileSystem, notify: Notify, cache = createCache()): Reader {
+export function createReader(studyPath: string, given: FileSystem, notify: Notify, cache = createCache()): Reader {
+  const files = withArchives(given);
   const opened = new Map<string, Opened>();
   return {
     notify,

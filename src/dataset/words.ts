@@ -39,6 +39,8 @@ const MEANINGS = {
   signed:
     "temp|temperature|temperatur|temperatura|tmax|tmin|tavg|tobs|tas|sst|anomaly|anom|change|difference|trend|level|velocity|component",
   direction: "direction|dir|wd|wdir|mwd|bearing|azimuth|heading|richtung|windrichtung|direccion|direcao|direzione",
+  auxiliary: "period|duration|std|stdev|sd|deviation|error|battery|batt|vbat|rssi|snr",
+  total: "totals?|sum|summe|gesamt|totaal|totale|somme|suma|всего|итого|合計|合计",
   source: "source|from|src|u|node 1|origin|start|von|quelle|de|desde|origen|origine|da|van|откуда",
   target: "target|to|dst|v|node 2|destination|dest|end|nach|ziel|a|vers|hasta|destino|destinazione|naar|куда",
 };
@@ -56,6 +58,7 @@ const NODES = {
   buoys: "buoys?",
   meters: "meters?",
   markers: "markers?",
+  cities: "city|cities|town|stadt|ville|ciudad|cidade|citta",
   locations: "locations?|places?|ort|lieu|lugar",
   users: "users?|nutzer|benutzer|utilisateur|usuario|utente|customers?|reviewer",
   movies: "movies?|films?|pelicula",
@@ -63,6 +66,29 @@ const NODES = {
   items: "items?|products?|produkt|produit|artikel|article|articulo",
   nodes: "nodes?|knoten",
 };
+
+/** What is commonly measured. A formula counts only as a whole heading, since "No 2" may be a sensor's number. */
+const QUANTITIES = {
+  humidity: "humidity|hum|rh|rhum|relhum|feuchte|luftfeuchte|humidite|humedad|umidita|влажность|湿度",
+  dew: "dew|dewp|dewpoint|taupunkt",
+  temperature: "temp|temperature|temperatur|temperatura|temperatuur|tmax|tmin|tavg|sst|температура|温度|気温",
+  pressure: "pressure|press|pres|baro|druck|luftdruck|pression|presion|давление",
+  rain: "rain|rainfall|precip|precipitation|prcp|niederschlag|regen|pluie|lluvia|neerslag|осадки|降水量",
+  speed: "speed|wspd|wspm|windspeed|geschwindigkeit|vitesse|velocidad",
+  radiation: "radiation|irradiance|irrad|strahlung|lux",
+  voltage: "volts?|voltage|battery|batt|vbat|spannung|batterie|bateria",
+  power: "power|leistung|puissance|potencia",
+  flow: "flow|discharge|abfluss|debit|caudal",
+  level: "head|stand|water level|wasserstand|stage|wave height|significant height",
+  ...Object.fromEntries(
+    ["pm 2 ?5", "pm 10", "no", "no 2", "nox", "nh 3", "co", "co 2", "so 2", "o 3"].map((own) => [own, `^${own}$`]),
+  ),
+};
+
+/** The quantity that a heading speaks of, if it is a common one. */
+export function quantityNamed(words: string): string | undefined {
+  return Object.entries(QUANTITIES).find(([, forms]) => pattern(forms, false).test(words))?.[0];
+}
 
 export type Meaning = keyof typeof MEANINGS;
 
@@ -97,7 +123,7 @@ export function says({ words }: { words: string }, meaning: Meaning): boolean {
 
 /** Whether the words have that meaning and no other, but for a time zone. */
 export function isCalled({ words }: { words: string }, meaning: Meaning): boolean {
-  return pattern(MEANINGS[meaning], true).test(words.replace(/ (utc|gmt|local|lst|cet|mez)$/, ""));
+  return pattern(MEANINGS[meaning], true).test(words.replace(/ (utc|gmt|local|mez|[a-z]{1,2}[sde]t)$/, ""));
 }
 
 /** A plain name for nodes that a heading or a file's name speaks of: "stations" for `numer_sta`. */

@@ -86,7 +86,7 @@ async function compute(source: StudySource): Promise<Subject> {
       });
     },
   });
-  return { design: run.design, run };
+  return { design: run.design, run, files };
 }
 
 async function withReadings(subject: Subject, path: string): Promise<Subject> {

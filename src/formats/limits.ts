@@ -8,6 +8,9 @@ export const limits = {
   characters: 500_000_000,
   nesting: 32,
   variables: 100_000,
+  /** Of a folder that is read with its subfolders: how deep those lie, and how many files and folders they hold. */
+  depth: 6,
+  files: 20_000,
 };
 
 /** Refuses a size that a header claims, before anything is allocated for it. */

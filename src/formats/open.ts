@@ -4,6 +4,7 @@ import type { DataFile, Table } from "./data-file";
 import { decodeText, isUnicode } from "./encodings";
 import { type ByteSource, type FileSystem, openBytes, sourceOf } from "./file-system";
 import { checkLimit } from "./limits";
+import { checkReadable } from "./unread";
 
 /** A file that a reader takes whole, or in the parts that it needs. */
 interface Input {
@@ -28,6 +29,7 @@ function whole(read: ReadBytes): OpenFormat {
 function text(read: ReadBytes): OpenFormat {
   return async ({ file, encoding, ...input }) => {
     const bytes = await input.bytes();
+    if (bytes.subarray(0, 100).includes(0)) checkReadable(file, String.fromCharCode(...bytes.subarray(0, 20)));
     const codePages = encoding || isUnicode(bytes) ? undefined : (await import("./code-pages")).rankedPages(bytes);
     const label = encoding ?? codePages?.[0].label;
     if (!label) return read(bytes, file);
@@ -58,8 +60,9 @@ const hierarchical: OpenFormat = async ({ file, ...input }) => {
   const source = await input.source();
   const start = startOf(source, 6);
   if (start.startsWith("CDF")) return (await import("./netcdf")).readNetCdf(source, file);
-  if (start.startsWith("\x0e\x03\x13\x01") || start.startsWith("GRIB") || start.startsWith("\xcd\xf3"))
-    throw new InputError("it is HDF4, GRIB or NASA's CDF, which are not read. Convert it to NetCDF.", { file });
+  checkReadable(file, start);
+  if (start.startsWith("\x0e\x03\x13\x01") || start.startsWith("\xcd\xf3"))
+    throw new InputError("it is HDF4 or NASA's CDF, which are not read. Convert it to NetCDF.", { file });
   return (await import("./hdf5/read")).readHdf5(source, start === "MATLAB", file);
 };
 
@@ -88,7 +91,7 @@ const formats: Record<string, OpenFormat> = {
   ".mtx": whole(async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file)),
 };
 
-export const dataExtensions = [...Object.keys(formats), ".gz"];
+export const dataExtensions = [...Object.keys(formats), ".gz", ".zip"];
 
 /** A file's name or path without its ending, which is `.csv.gz` for a packed table. */
 export function withoutEnding(path: string): string {
@@ -102,6 +105,7 @@ export async function openData(
   path: string,
   { encoding }: { encoding?: string } = {},
 ): Promise<DataFile> {
+  checkReadable(path);
   const found = await files.stat(path);
   if (found?.isFolder) return (await import("./frames")).readFrames(files, path);
   const inner = path.replace(/\.gz$/i, "");

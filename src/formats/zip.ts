@@ -1,6 +1,7 @@
 import { unzipSync } from "fflate";
+import { InputError } from "../core/errors";
 import { guarded } from "./container";
-import { checkLimit } from "./limits";
+import { checkLimit, limits } from "./limits";
 
 /** The members of an archive by name, each unpacked when it is called for. */
 export function openZip(bytes: Uint8Array, file: string): Map<string, () => Uint8Array> {
@@ -10,7 +11,10 @@ export function openZip(bytes: Uint8Array, file: string): Map<string, () => Uint
   guarded(file, () =>
     unzipSync(bytes, {
       filter({ name, originalSize }) {
-        checkLimit("bytes", (unpacked += originalSize), file);
+        if ((unpacked += originalSize) > limits.bytes) {
+          const reason = `it unpacks to over ${limits.bytes.toLocaleString("en-US")} bytes, which is the limit. Unpack it, and use a part.`;
+          throw new InputError(reason, { file });
+        }
         checkLimit("variables", ++count, file);
         members.set(name, () => guarded(file, () => unpack(name)));
         return false;

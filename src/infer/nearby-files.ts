@@ -5,7 +5,7 @@ import type { FactorData } from "../dataset/dataset";
 import { dataFilesIn } from "../dataset/folder";
 import { listed, matchLabels } from "../dataset/labels";
 import { sheetIn } from "../dataset/source";
-import { plainName } from "../dataset/words";
+import { plainName, wordsOf } from "../dataset/words";
 import type { Container, DataFile } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
 import { openData, withoutEnding } from "../formats/open";
@@ -45,6 +45,7 @@ export function partsOf(file: string, data: DataFile): Neighbour[] {
 const MAX_FILES = 40;
 /** The most bytes of one file, and of all. */
 const [MAX_BYTES, MAX_TOTAL] = [32 * 2 ** 20, 96 * 2 ** 20];
+const MOST_ALIASES = 50;
 const TELLING_NAME = /station|sensor|site|node|coord|position|location|point|graph|edge|adjacen|distan|network|meta/i;
 
 /**
@@ -119,6 +120,31 @@ function bestId(factor: MatchedNodes, table: Table, others: Column[]): { id: Col
     .sort((a, b) => b.score - a.score || Number(a.id.counts) - Number(b.id.counts))[0];
 }
 
+/** Whether two names are the same words, but that one cuts some short, as "Mill St (W)" does "Mill Street (West)". */
+function isShortFor(one: string[], other: string[]): boolean {
+  const fits = (a: string, b: string): boolean =>
+    a === b || (!/\d/.test(a + b) && (a.startsWith(b) || b.startsWith(a)));
+  return (
+    one.length === other.length &&
+    one.length > 2 &&
+    one.every((word, at) => fits(word, other[at])) &&
+    one.filter((word, at) => word !== other[at]).length === 1
+  );
+}
+
+/** For the labels that a list lacks, the one spare name of its own that each is short or long for. */
+function aliasesAmong(labels: string[], cells: string[]): Record<string, string> | undefined {
+  const rows = matchLabels(labels, cells);
+  const [lacking, taken] = [labels.filter((_, at) => rows[at] < 0), new Set(rows)];
+  if (lacking.length > MOST_ALIASES) return undefined;
+  const spare = cells.filter((_, at) => !taken.has(at)).map((cell) => ({ cell, words: wordsOf(cell).split(" ") }));
+  const pairs = lacking.flatMap((label) => {
+    const found = spare.filter(({ words }) => isShortFor(wordsOf(label).split(" "), words));
+    return found.length === 1 ? [[label, found[0].cell]] : [];
+  });
+  return pairs.length ? Object.fromEntries(pairs) : undefined;
+}
+
 function inTable(factor: MatchedNodes, table: Table, file: string, variable?: string): Found[] {
   const found = graphIn(table, file);
   if (found) {
@@ -143,7 +169,8 @@ function inTable(factor: MatchedNodes, table: Table, file: string, variable?: st
   const id = best?.id ?? idColumn(table, position.columns);
   // Rows with labels of their own never go to a labelled factor by position.
   const score = best?.score ?? Number(Boolean(named) && table.height === factor.size && !(factor.labels && id));
-  const graph = knn(factor.size, { file, variable, id: id?.ref, ...positionKeys(position) });
+  const aliases = best && aliasesAmong(factor.labels ?? [], table.coded(best.id.at).cells);
+  const graph = knn(factor.size, { file, variable, id: id?.ref, ...positionKeys(position), aliases });
   return [
     {
       graph,
@@ -196,11 +223,14 @@ function tablesAmong(neighbours: Neighbour[]): { file: string; variable?: string
 }
 
 /** For a factor that no file describes, the faults of the lists of positions that seem meant for it. */
-export function unmatchedAmong({ labels }: MatchedNodes, neighbours: Neighbour[]): InputError[] {
+export function unmatchedAmong({ labels }: MatchedNodes, name: string, neighbours: Neighbour[]): InputError[] {
   return tablesAmong(neighbours).flatMap(({ file, table }) => {
     const position = labels && TELLING_NAME.test(file) && namedPosition(table);
     const id = position && idColumn(table, position.columns);
     if (!id) return [];
+    const placed = matchLabels(labels, table.coded(id.at).cells).filter((at) => at >= 0).length;
+    const reason = `it places only ${placed} of the ${labels.length} ${name}. Add the others, or leave them out of the data.`;
+    if (placed) return new InputError(reason, { file });
     const [theirs, own] = [table.coded(id.at).cells, labels].map((list) => listed(list.slice(0, 3)));
     return new InputError(`its labels (${theirs}) are not the data's (${own}). Use the same in both.`, { file });
   });

@@ -9,6 +9,8 @@ export interface SignalOutline {
   factors?: Partial<AxisSpec>[];
   /** Whether the first factor's nodes are users, who rate a few of the second's. */
   isRatings?: boolean;
+  /** The least and the greatest value that the file calls valid; NaN where it names none. */
+  valid?: number[];
   /** The cells among the values that are no numbers, with the count of each. */
   words?: () => Map<string, number>;
 }

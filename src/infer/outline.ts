@@ -4,21 +4,19 @@ import { type Opened, sheetIn } from "../dataset/source";
 import { plainName } from "../dataset/words";
 import { containerOutline } from "./arrays/array-outline";
 import { idColumn, likelyPosition, type PositionColumns } from "./columns/place";
-import { isCounter, isFileColumn, type Key, keyOf, profileOf } from "./columns/profile";
+import { isConstant, isCounter, isFileColumn, type Key, keyOf, profileOf } from "./columns/profile";
 import { type TimeColumns, timeColumns } from "./columns/time-columns";
 import type { Outline } from "./outline-types";
 import { type Ask, pick } from "./question";
 import { graphIn } from "./tables/edges";
-import { gridKeys, keysBeside, ratingKeys, steadyKey } from "./tables/key-columns";
+import { gridKeys, ratingKeys } from "./tables/key-columns";
+import { keysBeside } from "./tables/key-evidence";
 import { acrossOf, longOutline, rowTimes } from "./tables/long-outline";
 import { placesOutline, positionIn } from "./tables/places-outline";
 import { chooseQuantity, hasSensorsAcross } from "./tables/quantity";
 import { stationRowsOutline, timeHeadings } from "./tables/station-rows";
 import { decimalOf } from "./tables/value-columns";
 import { wideOutline } from "./tables/wide-outline";
-
-/** In a wider table than this, no unnamed column is taken for the stations. */
-const MOST_UNSAID = 16;
 
 /** Finds the files beside this one that hold readings of the given nodes, or of that many. */
 export type ReadingsOf = (nodes: string[] | number) => Promise<string[]>;
@@ -68,9 +66,7 @@ async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readings
   if (time && !(position && isListed(table, time, position))) {
     const { cells, codes } = labelsOf(table, time.naming, []);
     const key = { columns: time.columns, codes, size: cells.length };
-    const said = keysBeside(table, key, position);
-    const timeAt = !said.length && table.width <= MOST_UNSAID && key.size > 0.8 * table.height && rowTimes(table, time);
-    const keys = timeAt ? steadyKey(table, time.columns, timeAt) : said;
+    const keys = await keysBeside(table, key, position, () => rowTimes(table, time), ask);
     const free = profileOf(table).filter((column) => ![key, ...keys].some(({ columns }) => columns.includes(column)));
     if (
       keys.length === 1 &&
@@ -79,7 +75,7 @@ async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readings
       hasSensorsAcross(
         table,
         keys[0],
-        free.filter((column) => column.kind === "number" && !isCounter(table, column)),
+        free.filter((column) => column.kind === "number" && !isCounter(table, column) && !isConstant(table, column)),
       )
     ) {
       const { where, unit } = await chooseQuantity(table, keys[0], ask, false);
@@ -89,7 +85,7 @@ async function tableOutline(table: Sheet, signal: SignalSpec, ask: Ask, readings
       !keys.length || (keys.length === 1 && isFileColumn(keys[0].columns[0]) && arePeriods(table, time, keys[0]));
     return isWide
       ? wideOutline(table, signal, ask)
-      : longOutline(table, signal, { ...time, size: key.size }, keys, position, ask);
+      : longOutline(table, signal, { ...time, ...key }, keys, position, ask);
   }
   const isPlaces =
     position && (keyOf(table, position.columns).size > table.height / 2 || idColumn(table, position.columns));
@@ -113,7 +109,7 @@ export async function outlineOf(
     const table = sheetOf(data.table, path, decimal, []);
     const outline = await tableOutline(
       table,
-      { file: name, layout: table.parts ? "folder" : undefined, decimal, encoding },
+      { file: name, layout: table.parts ? "folder" : undefined, subfolders: data.subfolders, decimal, encoding },
       ask,
       readingsOf,
     );

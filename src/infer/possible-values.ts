@@ -1,4 +1,4 @@
-// Which values a quantity can take: from how they pile up at an end, and else from their unit or their name.
+// Which values a quantity can take: from how they pile up at an end, and else from their unit, their name or CF's attributes.
 
 import { basename } from "node:path/posix";
 import { quantile } from "../core/linalg/matrix";
@@ -8,6 +8,8 @@ import type { DataSpec, SignalSpec } from "../dataset/data-schema";
 import type { Dataset } from "../dataset/dataset";
 import { quantityOf } from "../dataset/quantity-name";
 import { says, wordsOf } from "../dataset/words";
+import type { SignalOutline } from "./outline-types";
+import { isDirection, TURN } from "./quantities";
 
 /** Units of amounts, which are never negative, and those of temperatures, whose zero is no floor. */
 const UNITS = {
@@ -22,7 +24,6 @@ const SKEWED = { reach: 0.25, tail: 2.5 };
 const LEAST_VALUES = 30;
 /** Of more values, a sample shows the shape. */
 const SAMPLE = 50_000;
-const TURN = 360;
 /** A scale of ratings has at most so many marks. */
 const MARKS = 11;
 
@@ -53,21 +54,11 @@ function endsOf(channel: Channel, isRatings: boolean): Ends {
   return [0, high <= whole && (isShare || (high === whole && pilesAt(whole))) ? whole : null];
 }
 
-function isDirection(channel: Channel): boolean {
-  return (
-    says(channel, "direction") &&
-    /^(|°|deg.*)$/i.test(channel.unit) &&
-    channel.low >= 0 &&
-    channel.high <= TURN &&
-    channel.high > TURN / 2
-  );
-}
-
 /** The study's `range` or `circular`, where the data shows one. */
 export function possibleValues(
   study: DataSpec,
   { factors, signal }: Dataset<Tensor>,
-  isRatings: boolean,
+  { isRatings = false, valid }: SignalOutline,
 ): Pick<SignalSpec, "range" | "circular"> {
   if (!signal) return {};
   const { values, units, channels: names } = signal;
@@ -83,8 +74,18 @@ export function possibleValues(
     const name = names?.[c] ?? quantityOf(study) ?? [...shared, basename(study.signal?.file ?? "")].join(" ");
     return { low, high, sample, unit: unit ?? "", words: wordsOf(name) };
   });
-  if (channels.every(isDirection)) return { circular: TURN };
-  const ranges = channels.map((channel) => endsOf(channel, isRatings));
+  if (channels.every(({ words, unit, sample }) => isDirection({ name: words, unit, values: sample })))
+    return { circular: TURN };
+  const ranges = channels.map((channel): Ends => {
+    // A valid range is often only that of the stored type, which no value comes near.
+    const reach = channel.high - channel.low;
+    const [low, high] = (valid ?? [NaN, NaN]).map((end, at) => {
+      const beyond = at ? end - channel.high : channel.low - end;
+      return beyond >= 0 && beyond <= reach ? end : null;
+    });
+    const own = endsOf(channel, isRatings);
+    return [low ?? own[0], high ?? own[1]];
+  });
   if (ranges.flat().every((end) => end === null)) return {};
   return { range: new Set(ranges.map(String)).size === 1 ? ranges[0] : ranges };
 }

@@ -4,10 +4,13 @@ import { range, type Tensor } from "../core/tensor";
 import type { AxisSpec, DataSpec, GraphSpec } from "../dataset/data-schema";
 import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../dataset/dataset";
 import { dataFilesIn } from "../dataset/folder";
+import { listed } from "../dataset/labels";
 import { openCached, type Opened } from "../dataset/source";
 import { areUnordered } from "../dataset/step-order";
+import { withArchives } from "../formats/archives";
 import { editedCopy } from "../formats/jsonc";
 import { isText } from "../formats/table/heading";
+import { checkNotZarr } from "../formats/unread";
 import {
   bestMatches,
   namesAmong,
@@ -21,7 +24,7 @@ import {
 import { outlineOf } from "./outline";
 import { knn, PATH, type SignalOutline } from "./outline-types";
 import { possibleValues } from "./possible-values";
-import { type Ask, goOnOrStop, pick } from "./question";
+import { type Ask, goOnOrStop, type Menu, pick, type Question } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
 import { HISTORY, historyOf, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
 
@@ -33,6 +36,17 @@ function distinctNames(factors: AxisSpec[]): AxisSpec[] {
 /** Whether a factor's own file leaves open what its graph is. */
 function lacksGraph(factor: FactorData, spec: Partial<AxisSpec>): boolean {
   return !spec.graph && !isTime(factor) && !factor.points;
+}
+
+/** Asks before it takes two spellings for one node. */
+async function confirmed(graph: GraphSpec, ask: Ask): Promise<GraphSpec> {
+  if (graph.kind !== "knn" || !graph.aliases) return graph;
+  const pairs = listed(Object.entries(graph.aliases).map(([own, theirs]) => `"${own}" and "${theirs}"`));
+  const options = [
+    { label: "Yes, they are the same", graph },
+    { label: "No, leave them out", graph: { ...graph, aliases: undefined } },
+  ];
+  return (await pick(ask, `Does ${graph.file} only spell these otherwise: ${pairs}?`, options)).graph;
 }
 
 /** The factor with the graph that its own file, the neighbouring files or its values show. Its name is null if none is known. */
@@ -53,7 +67,13 @@ async function inferred(
   const matches = bestMatches(factor, neighbours);
   if (matches.length) {
     const match = await pick(ask, `Which describes the ${size} ${given ?? "nodes"}?`, matches);
-    return { ...spec, name: given ?? match.name ?? null, graph: match.graph, labels: match.labels, names };
+    return {
+      ...spec,
+      name: given ?? match.name ?? null,
+      graph: await confirmed(match.graph, ask),
+      labels: match.labels,
+      names,
+    };
   }
   const stamps = labels ? undefined : timesAmong(factor, neighbours);
   // Beside an axis of time, like neighbours are no sign of a second one.
@@ -105,18 +125,26 @@ function studyOf(signal: DataSpec["signal"], factors: AxisSpec[]): DataSpec {
   return { signal, factors: distinctNames(factors) };
 }
 
+const FEW_FILES = 3;
+
 /** Opens a file, a folder of tables, or a folder of frames. */
 export async function openForDraft(
   dataPath: string,
-  { files, cache }: Pick<Settling, "files" | "cache">,
+  { cache, ...given }: Pick<Settling, "files" | "cache">,
   encoding?: string,
 ): Promise<Opened> {
+  const files = withArchives(given.files);
   const isFolder = (await files.stat(dataPath))?.isFolder;
   const hasFrames = isFolder && (await files.list(dataPath)).some(({ name }) => /\.(obj|ply)$/i.test(name));
+  if (!isFolder || hasFrames) return openCached(files, dataPath, { encoding }, cache);
+  await checkNotZarr(files, dataPath);
+  const own = await dataFilesIn(files, dataPath);
+  // Beside many tables, a subfolder holds old or other things.
+  const subfolders = own.length < FEW_FILES && (await dataFilesIn(files, dataPath, true)).length > 2 * own.length;
   return openCached(
     files,
     dataPath,
-    { encoding, layout: isFolder && !hasFrames && (await dataFilesIn(files, dataPath)).length ? "folder" : undefined },
+    { encoding, subfolders, layout: own.length || subfolders ? "folder" : undefined },
     cache,
   );
 }
@@ -129,7 +157,7 @@ async function signalReading(
   only: string | undefined,
   settling: Settling,
 ): Promise<Reading> {
-  const { files, ask } = settling;
+  const [files, { ask }] = [withArchives(settling.files), settling];
   const [folder, base] = [dirname(dataPath), basename(dataPath)];
   const { names, isRatings } = outline;
   const unnamed = (f: number): string =>
@@ -167,8 +195,8 @@ async function signalReading(
       ),
     );
   }
-  const [unused] = found.flatMap(({ graph }, f) =>
-    graph || isRatings ? [] : [...unread, ...unmatchedAmong(factors[f], neighbours)],
+  const [unused] = found.flatMap(({ graph, name }, f) =>
+    graph || isRatings ? [] : [...unread, ...unmatchedAmong(factors[f], name ?? "sensors", neighbours)],
   );
   if (unused)
     await goOnOrStop(ask, `A file beside the data cannot be used. ${unused.message}`, "Go on without it", unused);
@@ -186,7 +214,7 @@ async function signalReading(
   const read = await loadSettled(study, settling);
   // An excerpt does not show the extremes of the whole.
   if (isHeld(read.dataset) && read.study.signal)
-    Object.assign(read.study.signal, possibleValues(read.study, read.dataset, Boolean(isRatings)));
+    Object.assign(read.study.signal, possibleValues(read.study, read.dataset, outline));
   // Stamps from another file show only now what the steps are.
   const f = study.factors.findIndex(
     ({ labels, name }, f) => labels && name === "steps" && read.dataset.factors[f].times,
@@ -201,9 +229,11 @@ async function signalReading(
 /** Works out how a data file is to be read. It may point to another file instead, which holds the readings at its positions. */
 export async function draftReading(
   dataPath: string,
-  settling: Settling,
+  { value, ...given }: Settling & { value?: string },
   only?: string,
 ): Promise<Reading | { readings: string }> {
+  const menu: Menu = { wanted: value, names: [] };
+  const settling = { ...given, ask: Object.assign((question: Question) => given.ask(question), { menu }) };
   const base = basename(dataPath);
   const guessed = await openForDraft(dataPath, settling);
   const encoding = guessed.codePages && (await chosenPage(guessed.codePages, dataPath, settling.ask));
@@ -212,6 +242,13 @@ export async function draftReading(
     only ? [] : readingsAmong(nodes, await neighboursOf(dirname(dataPath), settling.files, (name) => name !== base)),
   );
   if ("readings" in outline) return { readings: join(dirname(dataPath), outline.readings) };
+  if ("signal" in outline && menu.names.length) outline.signal.quantities = menu.names;
+  if (menu.wanted !== undefined) {
+    const remedy = menu.names.length
+      ? `Use one of: ${menu.names.join(", ")}.`
+      : "It has no choice of quantities, so leave the name out.";
+    throw new InputError(`it holds no quantity called "${value}". ${remedy}`, { file: dataPath });
+  }
   const read = await ("signal" in outline
     ? signalReading(dataPath, data, outline, only, { ...settling, words: outline.words })
     : loadSettled(

@@ -2,7 +2,8 @@
 import { basename } from "node:path/posix";
 import type { Cache } from "../core/cache";
 import { InputError, type Notice, type StudyEdit } from "../core/errors";
-import type { DataSpec } from "../dataset/data-schema";
+import { markOf } from "../core/numerals";
+import { type DataSpec, signalSchema } from "../dataset/data-schema";
 import { type Dataset, isHeld } from "../dataset/dataset";
 import { Doubt, KeyedError, NotANumber } from "../dataset/doubt";
 import { listed } from "../dataset/labels";
@@ -12,7 +13,7 @@ import { says, wordsOf } from "../dataset/words";
 import type { CodePage } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
 import { editedCopy } from "../formats/jsonc";
-import { type Ask, goOnOrStop, pick } from "./question";
+import { type Ask, type Asking, goOnOrStop, pick } from "./question";
 
 /** The lead in nats by which Western text is taken for that without a question. A few words never prove another script. */
 const SURE_LEAD = 5;
@@ -77,7 +78,10 @@ async function gapEdits(
   const missing = study.signal?.missing ?? [];
   if (!study.signal?.belowLimit && [...counts.keys()].some(isBelowLimit))
     return [{ key: ["signal", "belowLimit"], value: "half" }];
-  const words = [...counts.keys()].filter((word) => !missing.includes(word) && !isBelowLimit(word));
+  const marked = [...counts.keys()].filter(markOf);
+  const marks = [...new Set(marked.map(markOf))].sort((a, b) => b.length - a.length);
+  if (marks.length && !study.signal?.marks) return [{ key: ["signal", "marks"], value: marks }];
+  const words = [...counts.keys()].filter((word) => !missing.includes(word) && !isBelowLimit(word) && !markOf(word));
   if (!words.length || words.length > MOST_WORDS) throw error;
   const isUsual =
     words.length <= USUAL_WORDS &&
@@ -100,16 +104,27 @@ export interface Settling {
   path: string;
   files: FileSystem;
   cache: Cache;
-  ask: Ask;
+  ask: Asking;
+  /** Keys of the signal that the user has set. */
+  stated?: StudyEdit[];
   words?: () => Map<string, number>;
+}
+
+/** A key that the signal cannot have is left for the study's own check to report. */
+function withStated(draft: DataSpec, stated: StudyEdit[]): DataSpec {
+  const edited = editedCopy(
+    draft,
+    stated.filter(({ key }) => key.length === 2),
+  );
+  return signalSchema.safeParse(edited.signal).success ? edited : draft;
 }
 
 /** Loads a draft. Where its files read two ways it asks, and it writes the answers and the sure remedies into the study. */
 export async function loadSettled(
   draft: DataSpec,
-  { path, files, cache, ask, words }: Settling,
+  { path, files, cache, ask, words, stated = [] }: Settling,
 ): Promise<{ study: DataSpec; dataset: Dataset; notices: Notice[] }> {
-  let study = draft;
+  let study = draft.signal ? withStated(draft, stated) : draft;
   let wordy: NotANumber | undefined;
   for (let round = 0; ; round++) {
     const notices: Notice[] = [];

@@ -6,8 +6,8 @@ import { TIME_NAME } from "../dataset/step-order";
 import { isCalled, wordsOf } from "../dataset/words";
 
 const FIBRES = 200;
-/** Unordered nodes differ from the next as much as from any other, which gives a ratio near 1. */
-const ORDERED_RATIO = 0.25;
+/** An unordered node is nearer to the next than to any other half of the time. Counting is proof against spikes. */
+const ORDERED_SHARE = 0.7;
 const UNITS: [string, number][] = [
   ["seconds", 1 / 3600],
   ["minutes", 1 / 60],
@@ -45,12 +45,11 @@ export function isOrdered({ shape, data }: Tensor, axis: number): boolean {
     for (let node = 0; node < size - 1; node++) {
       // The distance varies, so that no period of the data can hide the order.
       const [next, distant] = [1, 1 + ((node * 7919) % (size - 1))].map((step) => (at(node + step) - at(node)) ** 2);
-      if (Number.isNaN(next + distant)) continue;
-      near += next;
-      far += distant;
+      near += Number(next < distant);
+      far += Number(next > distant);
     }
   }
-  return near < ORDERED_RATIO * far;
+  return near > ORDERED_SHARE * (near + far);
 }
 
 /** The share of the steps, and of the users in ratings, that is the history. */

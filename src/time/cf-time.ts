@@ -1,6 +1,7 @@
 import { DAY } from "../core/steps";
 import { range } from "../core/tensor";
 import { type Calendar, calendarNamed, type Day, gregorian, hasDay } from "./calendars";
+import { monthOf } from "./month-names";
 
 /** The spellings of UDUNITS, and of common writers, with each one's milliseconds. */
 const UNITS: [RegExp, number][] = [
@@ -51,7 +52,12 @@ function instantsOf(offsets: Float64Array, units: string, calendar: Calendar): F
   if (ABSOLUTE.test(units))
     return offsets.map((date) => DAY * numberOf(Math.floor(date / 1e4), Math.floor(date / 100) % 100, date % 100));
   const [, unit = "", since = ""] = SINCE.exec(units) ?? [];
-  const stamp = STAMPS.map((pattern) => pattern.exec(since)).find(Boolean);
+  // Against the convention, some files name the month: "jan 1899".
+  const numbered = since.replace(
+    /^(?:(\d\d?)[ -])?(\p{L}{3,})[ -](\d{4})/u,
+    (_, day = 1, month, year) => `${year}-${monthOf(month) + 1}-${day}`,
+  );
+  const stamp = STAMPS.map((pattern) => pattern.exec(numbered)).find(Boolean);
   if (!stamp) return null;
   const [, stated, month = 1, day = 1, hour = 0, minute = 0, second = 0, sign, zone = 0, zoneMinute = 0] = stamp;
   const [length = 0, months = 0] = [UNITS, MONTHS].map((table) => table.find(([pattern]) => pattern.test(unit))?.[1]);

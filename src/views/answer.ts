@@ -1,9 +1,11 @@
 import { derive } from "../core/cache";
 import { range } from "../core/tensor";
 import { placeFactor } from "../dataset/dataset";
+import type { FileSystem } from "../formats/file-system";
 import { checkDataset, type CheckedRecord } from "../study/check/check-sensors";
 import { alternativesTo, attempt, compareRandom } from "../study/comparisons";
 import { addSensorsEdits, keepSpotEdits, trySensor } from "../study/design/additions";
+import { quantityEdits } from "../study/draft/draft";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
 import { inPlainWords, isEssential } from "./choices";
@@ -85,6 +87,14 @@ const answers: {
     const edits = [...addSensorsEdits(design.study, dataset, added + 1), ...keepSpotEdits(design.study, f, position)];
     return { ...trial, edits };
   },
+  quantity: (subject, { name }) =>
+    quantityEdits(
+      subject.design.study,
+      runOf(subject).path,
+      subject.files as FileSystem,
+      name,
+      runOf(subject).task.cache,
+    ),
   addSensors: (subject, { count }) => addSensorsEdits(subject.design.study, runOf(subject).dataset, count),
 };
 

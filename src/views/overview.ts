@@ -4,6 +4,7 @@ import { quantityOf } from "../dataset/quantity-name";
 import { isCheckable } from "../study/check/health";
 import type { Design } from "../study/design/result";
 import type { NamedSuspect } from "../study/output/flags";
+import { unusedQuantities } from "../study/output/reading-line";
 import { headline, howTested } from "../study/output/summary";
 import { methodChoices, modelChoices } from "./choices";
 import { nodesOf } from "./nodes";
@@ -121,11 +122,15 @@ export function overview(subject: Subject): Overview {
   const { design, run } = subject;
   const { study, result, units } = design;
   const factors = design.factors.map((_, f) => factorView(subject, f));
+  const names = study.signal?.quantities ?? [];
+  const unused = unusedQuantities(study);
+  const used = names.filter((name) => !unused.includes(name));
   const { rotation } = result;
   const place = run ? placeFactor(run.dataset) : -1;
   return {
     headline: headline(design),
     howTested: howTested(design),
+    quantities: { names, current: used.length === 1 ? used[0] : null },
     study,
     result,
     notices: result.notices,

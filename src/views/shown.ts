@@ -8,6 +8,8 @@ import type { Study } from "../study/schema";
 export interface Overview {
   headline: string;
   howTested: string;
+  /** The file's quantities, and the one that is read, where there is just one. */
+  quantities: { names: string[]; current: string | null };
   study: Study;
   result: Result;
   notices: Notice[];
@@ -188,7 +190,8 @@ export type Query =
   /** The error to expect between the sensors of a design that adds some. */
   | { kind: "expectedError" }
   | { kind: "spot"; position: number[] }
-  | { kind: "addSensors"; count: number };
+  | { kind: "addSensors"; count: number }
+  | { kind: "quantity"; name: string };
 
 /** Whether a query's answer stays right from design to design. */
 export function isLasting({ kind }: Query): boolean {
@@ -219,6 +222,7 @@ export interface Answers {
   expectedError: SurfaceView | null;
   spot: Spot;
   addSensors: StudyEdit[];
+  quantity: StudyEdit[];
 }
 
 export type Answer = Answers[Query["kind"]];

@@ -4,6 +4,7 @@ import type { Readings } from "../core/models/model";
 import { entryCount, filledNodes, type Tensor } from "../core/tensor";
 import { wholeReadings } from "../core/validation/hold-out";
 import { datasetOn, placeFactor, type Signal } from "../dataset/dataset";
+import type { FileSystem } from "../formats/file-system";
 import type { Design } from "../study/design/result";
 import { latestSteps } from "../study/design/task";
 import { type NamedSuspect, namedSuspects } from "../study/output/flags";
@@ -15,6 +16,8 @@ import type { Cut, FieldView, Film, Maps, Picture } from "./shown";
 
 /** What the views show. A saved design has no run. */
 export interface Subject {
+  /** Where the run's data can be read again. */
+  files?: FileSystem;
   design: Design;
   run: Run | null;
   /** Field readings, reconstructed with the design. `name` is their file's. */

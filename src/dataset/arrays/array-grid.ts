@@ -10,6 +10,7 @@ import { axisNodes, cellNodes, usablePicks } from "./axis-nodes";
 import { coordinatesOf, isHorizontal, kindOfAxis, positionsOf } from "./coordinates";
 import { type Arrangement, arrangementOf, filledCells, gather, shapeOf } from "./gather";
 import { withCommonTimes } from "./ragged";
+import { STACKED, withStacked } from "./stacked";
 import { attributeOf, axisRefOf, type StoredArray, storedOf } from "./stored-array";
 
 /** A signal of more entries, which would take 800 MB, is offered in slabs. */
@@ -101,7 +102,15 @@ export function arrayGrid(source: Source, spec: Spec, factors: number, key: KeyP
     const info = container.variables.find((own) => own.name === found.info.name) ?? found.info;
     return { container, array: storedOf(container, info, from.file) };
   };
-  const { container, array: raw } = open(source, spec.variable, key);
+  const series = spec.variable === undefined && spec.values?.map(String);
+  const stacked =
+    series &&
+    source.data.kind === "container" &&
+    source.data.container.variables.length > 1 &&
+    withStacked(source.data.container, series, file, key);
+  const { container, array: raw } = stacked
+    ? open({ file, data: { kind: "container", container: stacked } }, STACKED, key)
+    : open(source, spec.variable, key);
   const array = cleaned(raw, spec.missing, file);
   if (!entryCount(array.shape)) throw new InputError("the signal is empty. Choose another variable.", { file });
   for (const length of array.shape) checkLimit("nodes", length, file);

@@ -37,11 +37,12 @@ export function kindOfName(name: string): AxisKind {
 export function kindOf(info: VariableInfo): AxisKind {
   if (isTimeUnit(attributeOf(info, "units"))) return "time";
   const marked = MARKS.find(([attribute, pattern]) => pattern.test(attributeOf(info, attribute)))?.[2];
-  // With another unit, a name such as rad_long is no longitude.
-  const named =
-    isAngle(kindOfName(info.name)) && !/^(|deg.*|°.*)$/i.test(attributeOf(info, "units"))
-      ? "other"
-      : kindOfName(info.name);
+  // With another unit, a name such as rad_long is no longitude, and T no time.
+  const [said, units] = [kindOfName(info.name), attributeOf(info, "units")];
+  const isBelied = isAngle(said)
+    ? !/^(|deg.*|°.*)$/i.test(units)
+    : said === "time" && /^(°|deg|celsius|kelvin|[CFK]$)/i.test(units);
+  const named = isBelied ? "other" : said;
   const axis = attributeOf(info, "axis").toLowerCase();
   const kind = marked ?? (!isAngle(named) && (axis === "x" || axis === "y") ? axis : named);
   // Text may spell dates, and is otherwise a name.

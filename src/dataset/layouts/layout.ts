@@ -37,10 +37,15 @@ export interface Grid {
 /** One way in which a table holds a signal. */
 export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], notify: Notify) => Grid;
 
-/** Reads cells as numbers, with the study's own words for "no value". */
-export function parserOf({ missing = [] }: Spec): typeof parseNumber {
+/** Reads cells as numbers, with the study's own words for "no value" and its footnote marks. */
+export function parserOf({ missing = [], marks = [] }: Spec): typeof parseNumber {
   const tokens = new Set(missing.map(String));
-  return tokens.size ? (cell) => (tokens.has(cell) ? NaN : parseNumber(cell)) : parseNumber;
+  if (!tokens.size && !marks.length) return parseNumber;
+  return (cell) => {
+    const mark = marks.find((own) => cell.endsWith(own) && cell !== own);
+    const bare = mark ? cell.slice(0, -mark.length).trim() : cell;
+    return tokens.has(cell) || tokens.has(bare) ? NaN : parseNumber(bare);
+  };
 }
 
 /** The numbers that the study lists as meaning "no value". */

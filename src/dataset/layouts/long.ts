@@ -1,5 +1,6 @@
 import { InputError, type Notify } from "../../core/errors";
 import { parseNumber } from "../../core/numerals";
+import { roundStarts } from "../../core/steps";
 import { entryCount, range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
 import { cellsFrom, type Coded, onRows, perColumn } from "../../formats/table/table";
@@ -10,7 +11,7 @@ import type { AxisSpec } from "../data-schema";
 import { labelOrder, listed, looseLabel } from "../labels";
 import { columnOf, headingOf, labelsOf, placeOf, refsOf, renamed, type Sheet, unitOf } from "../sheet";
 import { timesOf } from "../step-order";
-import { type Layout, valueReader } from "./layout";
+import { type Layout, type Spec, valueReader } from "./layout";
 import { placed, withMarks } from "./repeats";
 
 /** The labels with one spelling for each time: the plainest and longest, so that the order of the rows does not matter. */
@@ -41,14 +42,26 @@ export function neededTimes(labels: string[], factor: AxisSpec, f: number): Floa
   return timesOf(labels, { ...factor, graph: { kind: "path" } }, f);
 }
 
-function binned(keys: Coded[], seconds: number, factors: AxisSpec[]): Coded[] {
+/** The keys with each stamp moved to the start of its interval, or of its round. */
+function binned(keys: Coded[], { interval = 0, together = 0 }: Spec, factors: AxisSpec[]): Coded[] {
   for (const f of range(0, factors.length).sort((a, b) => keys[b].cells.length - keys[a].cells.length)) {
     const times = neededTimes(keys[f].cells, factors[f], f);
-    const starts =
-      times && Array.from(times, (time) => formatTime(Math.floor(time / (1000 * seconds)) * 1000 * seconds));
-    if (starts) return keys.with(f, renamed(keys[f], starts));
+    if (!times) continue;
+    if (interval) {
+      const starts = Array.from(times, (time) => formatTime(Math.floor(time / (1000 * interval)) * 1000 * interval));
+      return keys.with(f, renamed(keys[f], starts));
+    }
+    const spellings = new Map(Array.from(times, (time, at) => [time, keys[f].cells[at]]));
+    return keys.with(
+      f,
+      renamed(
+        keys[f],
+        Array.from(roundStarts(times, 1000 * together), (start) => spellings.get(start) as string),
+      ),
+    );
   }
-  throw new InputError('"interval" needs a factor of time stamps. Remove it.', { key: ["signal", "interval"] });
+  const key = interval ? "interval" : "together";
+  throw new InputError(`"${key}" needs a factor of time stamps. Remove it.`, { key: ["signal", key] });
 }
 
 function noteSpellings(labels: string[], notify: Notify): void {
@@ -94,19 +107,20 @@ export const longGrid: Layout = (whole, spec, factors, notify) => {
     labelsOf(whole, name, f < columns.length ? ["signal", "columns", f] : ["signal", "channelColumn"]),
   );
   const read = valueReader(whole, spec, sources);
-  if (keys.some(({ cells }) => cells.includes(""))) {
+  if (spec.skipEmpty || keys.some(({ cells }) => cells.includes(""))) {
     const rows = range(0, whole.height).filter((row) => {
       const blank = keys.findIndex(({ cells, codes }) => !cells[codes[row]]);
-      if (blank < 0 || sources.every((_, c) => Number.isNaN(read(row, c)))) return blank < 0;
+      if (sources.every((_, c) => Number.isNaN(read(row, c)))) return blank < 0 && !spec.skipEmpty;
+      if (blank < 0) return true;
       throw new InputError(
         `this row has no ${refsOf(naming[blank]).join(", ")}. Fill it in, or remove the row.`,
         placeOf(whole, row),
       );
     });
     if (!rows.length) throw new InputError("it holds no readings. Fill them in.", { file: whole.file });
-    return longGrid(onRows(whole, rows), spec, factors, notify);
+    return longGrid(onRows(whole, rows), { ...spec, skipEmpty: false }, factors, notify);
   }
-  if (spec.interval) keys = binned(keys, spec.interval, factors);
+  if (spec.interval ?? spec.together) keys = binned(keys, spec, factors);
   let axes = keys.map(respelt);
   const time = spec.clockChanges ? axes.findIndex(({ cells }) => isStamp(unmarked(cells[0]))) : -1;
   if (time >= 0) axes = axes.with(time, withMarks(axes[time], axes.toSpliced(time, 1), false, notify));

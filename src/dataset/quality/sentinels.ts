@@ -7,6 +7,8 @@ import type { SignalSpec } from "../data-schema";
 const MOST = 4;
 /** A value that no convention names must recur this often, and lie this many ranges of the rest beyond them. */
 const [RECURRENCES, FAR] = [3, 4];
+/** A value piles up if it is this many times as frequent as the next. */
+const PILE = 2;
 /** Nines, the ends of integer types, and the fill values of floats. */
 const isUsual = (value: number): boolean =>
   /^-?(9{2,}(\.9+)?|9{3,}[0-8]|[678]{4,})$|^-9\.9+$|^-?3276[78]$|^6553[45]$|^-?214748364[78]$/.test(
@@ -56,6 +58,17 @@ function codesAt(end: Counted[], sign: number, opposite: number, isRich: boolean
   return 0;
 }
 
+/**
+ * Whether the least value is a lone negative number below values that stop at zero, as -1 is among counts. Were it a
+ * reading, it would be rarer than the values above it, and those rarer than the next.
+ */
+function isBelowFloor([least, next, third]: Counted[], highest: number): boolean {
+  if (!third || !Number.isInteger(least.value) || least.value <= 0 || next.value > 0 || least.count < RECURRENCES)
+    return false;
+  const isPiled = next.value === 0 && next.count > PILE * third.count;
+  return highest > FAR * least.value && (least.count > PILE * next.count + RECURRENCES || isPiled);
+}
+
 /** Values that stand for "no value": lone ones far outside the rest of their channel, and inside no other's. */
 export function sentinelsOf(values: Tensor): (Counted & { isUsual: boolean })[] {
   const channels = Array.from({ length: values.shape[values.shape.length - 1] }, (_, channel) => {
@@ -64,7 +77,9 @@ export function sentinelsOf(values: Tensor): (Counted & { isUsual: boolean })[] 
     const isRich = high.length > MOST && high[MOST].value > -low[MOST].value;
     const inner = (end: Counted[], sign: number): number =>
       -(end.find(({ value }) => !isUsual(sign * value)) ?? end[0])?.value;
-    const [above, below] = [codesAt(high, 1, inner(low, -1), isRich), codesAt(low, -1, inner(high, 1), isRich)];
+    const above = codesAt(high, 1, inner(low, -1), isRich);
+    const far = codesAt(low, -1, inner(high, 1), isRich);
+    const below = far + Number(isRich && isBelowFloor(low.slice(far), high[above].value));
     const codes = [
       ...high.slice(0, above),
       ...low.slice(0, below).map(({ value, count }) => ({ value: -value, count })),

@@ -3,9 +3,11 @@ import { InputError } from "../../core/errors";
 import { range } from "../../core/tensor";
 import { decodeText } from "../encodings";
 import { checkLimit } from "../limits";
+import { alignedTable, MOST_ALIGNED } from "./aligned";
 import { commonLength, findTable, PROBE } from "./find-table";
 import { scan, scannedCells } from "./scan";
-import { type Table, tableOfRows } from "./table";
+import { type Ragged, rowOf, type Table, tableOfRows } from "./table";
+import { isUnit } from "./units";
 
 /** Two nodes and a Python dictionary, as `networkx.write_edgelist` writes an edge by default, with any delimiter. */
 const EDGE = /^([^{]+?)([\t,;|]| (?=["{])) ?"?\{(.*)\}"?\s*(?:#[^}]*)?$/;
@@ -130,6 +132,15 @@ function withPlainSpaces(text: Buffer): Buffer {
   );
 }
 
+/** Whether the rows of numbers differ in length, or stand below a shorter row of units. */
+function isRagged(cells: Ragged): boolean {
+  const rows = range(0, cells.height).filter((row) => !Number.isNaN(cells.plain(row, 0)));
+  const above = rows[0] > 0 ? rowOf({ ...cells, width: cells.length(rows[0] - 1) }, rows[0] - 1) : [];
+  const hasUnits =
+    above.length < cells.length(rows[0]) && above.some(isUnit) && above.filter(isUnit).length >= above.length / 2;
+  return hasUnits || rows.some((row) => cells.length(row) !== cells.length(rows[0]));
+}
+
 /** Reads text whose cells are separated by tabs, semicolons, commas, bars or spaces. */
 export function readDelimited(given: Uint8Array, file: string): Table {
   const text = utf8Of(given, file);
@@ -151,5 +162,8 @@ export function readDelimited(given: Uint8Array, file: string): Table {
       line: cells.line(scanned.unclosed),
     });
   }
-  return { ...findTable(cells, file), origin: separator === ";" ? "semicolons" : "text", commaless: scanned.commaless };
+  const table =
+    (separator === " " && isRagged(cells) && whole.length < MOST_ALIGNED && alignedTable(whole.toString(), file)) ||
+    findTable(cells, file);
+  return { ...table, origin: separator === ";" ? "semicolons" : "text", commaless: scanned.commaless };
 }

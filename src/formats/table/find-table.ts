@@ -7,23 +7,26 @@ import { type Cells, cellsFrom, onColumns, onRows, type Ragged, rowOf, type Tabl
 
 const MOST_NOTES = 100;
 
+const isFigure = (cell: string): boolean => /^[-+]?\.?\d/.test(cell);
+const isHeading = (row: string[], least: number): boolean => row.filter(Boolean).length >= least && !row.some(isFigure);
+
 /**
  * What the rows above a table say of all of it, by name: as `Latitude: 48.1` in one cell or two, or as a row of names
  * above a row of values.
  */
 function notesOf(given: string[][]): Map<string, string> {
-  const rows = given.slice(0, MOST_NOTES).map((row) =>
-    row
-      .slice(0, MOST_NOTES)
-      .map((cell) => cell.replace(/^[#%]+\s*/, ""))
-      .filter(Boolean),
-  );
+  const all = given
+    .slice(0, MOST_NOTES)
+    .map((row) => row.slice(0, MOST_NOTES).map((cell) => cell.replace(/^[#%]+\s*/, "")));
   const notes = new Map<string, string>();
-  rows.forEach((row, at) => {
+  all.forEach((cells, at) => {
+    const [row, next] = [cells.filter(Boolean), all[at + 1] ?? []];
     const [, name, value] = /^([^:=]{1,60})[:=]\s*(.+)$/.exec(row.join(" ")) ?? [];
-    const next = rows[at + 1];
-    if (/^\D+$/.test(row[0] ?? "") && row.length > 1 && next?.length === row.length && /^-?\d/.test(next[0]))
-      row.forEach((cell, c) => notes.set(cell, next[c]));
+    // A line may hold several, as in "Lat 52.1 Lon -4.5".
+    const pairs = [...row.join(" ").matchAll(/(\p{L}+)\.?\s?[:=]?\s*(-?\d+\.\d+(?:°? ?[NSEW]\b)?)/gu)];
+    if (isHeading(row, 2) && next.filter(isFigure).length > 1)
+      cells.forEach((cell, c) => notes.set(cell, next[c] ?? ""));
+    else if (pairs.length > 1) for (const [, word, number] of pairs) notes.set(word, number);
     else if (name) notes.set(name.trim(), value);
     else if (row.length === 2) notes.set(row[0], row[1]);
   });
@@ -203,11 +206,67 @@ function withoutHeadings(grid: Ragged, body: Int32Array, heading: number[], widt
   return body.subarray(0, count);
 }
 
-/** Finds the table among rows of cells: it passes over titles, comments, empty rows, and notes and totals at the foot. */
+/**
+ * Of several tables that empty lines part, each under a heading of its own, the rows of the one that holds the readings:
+ * the last that is about as long as any. A list of stations or periods is short, and comes first.
+ */
+function mainTable(grid: Ragged, filled: Int32Array): { from: number; to: number } {
+  const starts: { at: number; heading: string }[] = [];
+  for (let at = 0; at < filled.length - 1; at++) {
+    if (at && (filled[at - 1] === filled[at] - 1 || usedOf(grid, filled[at] - 1))) continue;
+    const [row, next] = [textOf(grid, filled[at]), textOf(grid, filled[at + 1])];
+    const heading = String(row.slice(0, used(row)));
+    if (isHeading(row, 3) && next.filter(isFigure).length > 1 && heading !== starts.at(-1)?.heading)
+      starts.push({ at, heading });
+  }
+  if (starts.length < 2) return { from: 0, to: filled.length };
+  const tables = starts.map(({ at }, k) => ({ from: at, to: starts[k + 1]?.at ?? filled.length }));
+  const longest = tables.reduce((most, { from, to }) => Math.max(most, to - from), 0);
+  return tables.findLast(({ from, to }) => 2 * (to - from) >= longest) as (typeof tables)[number];
+}
+
+/**
+ * Refuses rows that may have lost or gained a cell in their middle, and gives the lines of the others that end early. Such
+ * rows are sound where the cells that they lack are empty in all rows, or where the writer leaves out every empty last cell.
+ * A row may also end in a remark, if its own cells are of their columns' kinds.
+ */
+function checkLengths(grid: Ragged, body: Int32Array, width: number, file: string): number[] {
+  const odd = body.filter((row) => grid.length(row) < width || (grid.length(row) > width && usedOf(grid, row) > width));
+  if (!odd.length) return [];
+  const odds = new Set(odd);
+  const whole = body.filter((row) => !odds.has(row));
+  const reach = body.reduce((most, row) => Math.max(most, Math.min(width, usedOf(grid, row))), 0);
+  const early = odd.filter((row) => grid.length(row) < reach);
+  const isTrimmed = early.length >= LEAST_SHORT && whole.every((row) => usedOf(grid, row) === width);
+  const model = textOf(grid, whole[0] ?? body[0], width);
+  for (const row of odd) {
+    const cells = textOf(grid, row);
+    if (cells.length < width && cells.length >= reach) continue;
+    const isInPlace = model.every((cell, c) => !cell || !cells[c] || isText(cell) === isText(cells[c]));
+    const isSound =
+      cells.length < width
+        ? isTrimmed && cells.length > 1
+        : isText(cells[width]) && !isFigure(cells[width]) && !isText(cells[width - 1]);
+    if (!isInPlace || !isSound) throw misfit(grid, row, width, file);
+  }
+  return Array.from(early, grid.line);
+}
+
+/** Fewer short rows than this are more likely damaged than written so. */
+const LEAST_SHORT = 3;
+
+/** Finds the table among rows of cells: it passes over titles, comments, other tables, and notes and totals at the foot. */
 export function findTable(grid: Ragged, file: string): Table {
-  const filled = filledRows(grid);
-  if (!filled.length) throw new InputError("it holds no rows. Choose the file of measurements.", { file });
-  const stated = commonLength(Array.from(filled.subarray(0, PROBE), grid.length)).width;
+  const all = filledRows(grid);
+  if (!all.length) throw new InputError("it holds no rows. Choose the file of measurements.", { file });
+  const { from, to } = mainTable(grid, all);
+  const filled = all.subarray(from, to);
+  const lengths = Array.from(filled.subarray(0, PROBE), grid.length);
+  const common = commonLength(lengths).width;
+  // Most rows may be short, below a heading that some rows fill.
+  const top = lengths.findIndex((length) => length >= common);
+  const isWider = isHeading(textOf(grid, filled[top]), common + 1) && lengths.slice(top + 1).includes(lengths[top]);
+  const stated = isWider ? lengths[top] : common;
   const isNote = (row: number): boolean => isTitle(textOf(grid, row), stated);
   const start = Math.max(
     0,
@@ -227,15 +286,12 @@ export function findTable(grid: Ragged, file: string): Table {
   let end = filled.length;
   while (end > first + 1 && isFoot(filled.subarray(first, end))) end--;
   if (first === end) throw new InputError("it has a header but no rows. Add the data.", { file });
-  const unread = [...(heading.unread ?? []), ...Array.from(filled.subarray(end), grid.line)];
+  const unread = [...(heading.unread ?? []), ...Array.from(all.subarray(from + end), grid.line)];
   const above = Array.from(filled.subarray(start, first)).filter((row) => grid.length(row) >= width);
   const body = above.length
     ? withoutHeadings(grid, filled.subarray(first, end), above, width)
     : filled.subarray(first, end);
-  for (let at = 0; at < body.length; at++) {
-    const length = grid.length(body[at]);
-    if (length < width || (length > width && usedOf(grid, body[at]) > width)) throw misfit(grid, body[at], width, file);
-  }
+  const short = checkLengths(grid, body, width, file);
   // Without a header, an empty column may be a node with no readings.
   const columns = range(0, width).filter((c) => heading.header?.[c] !== "" || body.some((row) => grid.lead(row, c)));
   const narrowed = (row: string[]): string[] => columns.map((c) => row[c]);
@@ -248,7 +304,7 @@ export function findTable(grid: Ragged, file: string): Table {
       units: units && narrowed(units),
       statistics: statistics && narrowed(statistics),
     },
-    ...{ annotations: annotations?.map(narrowed), unread, origin: "text" },
+    ...{ annotations: annotations?.map(narrowed), unread, short, origin: "text" },
     notes: () => notesOf(range(0, Math.min(PROBE, body[0])).map((row) => textOf(grid, row))),
   };
 }

@@ -35,6 +35,8 @@ export interface Table extends Cells {
   parts?: { file: string; linesBefore: number }[];
   /** The lines of notes or totals between the names and the readings, or below the table. */
   unread?: number[];
+  /** The lines with too few cells for a column that has values elsewhere. */
+  short?: number[];
   /** A hint at the decimal mark. A typed file stores numbers as such, and semicolons go with decimal commas. */
   origin: "text" | "semicolons" | "typed";
   /** True where no cell holds a comma, which settles what a point means. */

@@ -8,7 +8,9 @@ const WORD = new RegExp(`^(?:${WORDS})$`, "i");
 export function isUnit(text: string): boolean {
   if (!text || text.length > 32) return false;
   if (/^[°º%‰℃℉]|^[µμu]g\b/.test(text) || WORD.test(text)) return true;
-  const [first, ...others] = text.split(/\s*[/·*]\s*| per |\s+/).map((part) => part.replace(/\^?[-⁻]?[\d¹²³]$/, ""));
+  const [first, ...others] = text
+    .split(/\s*[/·*]\s*| per |\s+/)
+    .map((part) => part.replace(/\^?([-⁻][\d¹²³]|[23²³])$/, ""));
   return (
     (SYMBOL.test(first) || WORD.test(first)) &&
     (!others.length || /\/| per |\d$|[¹²³]/.test(text)) &&

@@ -1,13 +1,14 @@
 import { derive } from "../../core/cache";
-import { parseNumber } from "../../core/numerals";
+import { markOf, parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import type { ColumnRef } from "../../dataset/data-schema";
-import { FILE_COLUMN } from "../../dataset/folder";
-import { groupsOf, refOf, type Sheet, ungrouped, unitOf } from "../../dataset/sheet";
+import { FILE_COLUMN, FOLDER_COLUMN } from "../../dataset/folder";
+import { groupsOf, headingOf, refOf, type Sheet, ungrouped, unitOf } from "../../dataset/sheet";
 import { isCalled, plainName, says, wordsOf } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { areQuantities, splitUnit } from "../../formats/table/units";
 import { isStamp } from "../../time/stamps";
+import type { Series } from "../likeness";
 
 /** What a sample of its cells shows of a column. */
 export interface Column {
@@ -47,13 +48,27 @@ export function sampleRows(height: number, spread = SPREAD): number[] {
 /** Whether a number may be a spreadsheet's date, from 1949 to 2050. */
 export const isDayCount = (value: number): boolean => value > 18_000 && value < 55_000;
 
+/** A cell's number without any thousands separator or footnote mark; NaN for a gap, and null for a word. */
+function guessedNumber(table: Table, row: number, at: number): number | null {
+  const cell = table.cell(row, at);
+  // With a letter after it, a number is rather an ID.
+  const mark = markOf(cell).replace(/\w/, "");
+  return parseNumber(ungrouped(table, cell.slice(0, cell.length - mark.length).trim()));
+}
+
+/** A column's values at some rows, with NaN wherever it has no number. */
+export function seriesOf(table: Table, column: Column, rows: number[]): Series & { column: Column } {
+  const values = Float64Array.from(rows, (row) => guessedNumber(table, row, column.at) ?? NaN);
+  return { column, name: column.name || headingOf(table, column.at), unit: column.unit, values };
+}
+
 function columnOf(table: Table, at: number, rows: number[]): Column {
   const numbers: number[] = [];
   const texts: string[] = [];
   const arePointsDecimal = table.commaless && table.origin !== "semicolons";
   for (const row of rows) {
     const plain = arePointsDecimal ? table.plain(row, at) : NaN;
-    const value = Number.isNaN(plain) ? parseNumber(ungrouped(table, table.cell(row, at))) : plain;
+    const value = Number.isNaN(plain) ? guessedNumber(table, row, at) : plain;
     if (value === null) texts.push(table.cell(row, at));
     else if (Number.isFinite(value)) numbers.push(value);
   }
@@ -108,7 +123,7 @@ export function profileOf(table: Table & Pick<Sheet, "decimal">): Column[] {
 }
 
 export function isFileColumn({ ref }: Column): boolean {
-  return ref === FILE_COLUMN;
+  return ref === FILE_COLUMN || ref === FOLDER_COLUMN;
 }
 
 /** Whether a column's heading speaks of nodes or of IDs. */

@@ -191,11 +191,16 @@ function earliestYear(table: Table, { at, numbers }: Column): number | undefined
 }
 
 /** Whether numbers are a spreadsheet's dates: by their size, and by their heading or their fractions of a day. */
-function isSerial(column: Column): boolean {
+function isSerial(column: Column, next?: Column): boolean {
   const { kind, numbers, whole } = column;
   if (kind !== "number" || !numbers.every(isDayCount)) return false;
   const isMinutes = numbers.every((value) => Math.abs(1440 * value - Math.round(1440 * value)) < 0.02);
+  // A period ends within a year of its start, as the two ends of an edge seldom all do.
+  const isStart =
+    says(column, "source") &&
+    numbers.every((day, at) => (next?.numbers[at] ?? 0) > day && (next?.numbers[at] ?? 0) < day + 367);
   return (
+    isStart ||
     says(column, "date") ||
     (says(column, "time") && !whole && isMinutes && numbers.some((value) => /\.\d{4}/.test(String(value))))
   );
@@ -237,7 +242,7 @@ export function timeColumns(table: Table): TimeColumns | null {
       .cells.slice(0, 50)
       .some((cell) => /\d[:h]\d|\d[T ]\d|^\d{10}/.test(cell.replace(/[T ]00:00(:00)?Z?$/, "")));
   const stamps = all
-    .filter((column) => column.kind === "stamp" || isSerial(column))
+    .filter((column) => column.kind === "stamp" || isSerial(column, all[column.at + 1]))
     .slice(0, 4)
     .map((date) =>
       (date.kind === "stamp" ? hasClock(date) : !date.whole) ? { date } : withClock(table, { date }, columns),
@@ -266,6 +271,13 @@ export function timeColumns(table: Table): TimeColumns | null {
   const isOrdered = ({ numbers }: Column): boolean =>
     numbers.slice(1, 40).filter((value, i) => value < numbers[i]).length < numbers.slice(0, 40).length / 4;
   const own = columns.filter((column) => column.kind !== "empty" && !isConstant(table, column)).slice(0, 8);
+  const pair = [
+    own.find((column) => column.whole && isCalled(column, "day")),
+    own.find(({ kind }) => kind === "clock"),
+  ];
+  // Numbered days and their times of day make steps, though no dates.
+  if (pair.every((column) => column !== undefined))
+    return { naming: pair.map(({ ref }) => ref), columns: pair, stamped: false };
   const column =
     own.find((column) => isUnixTime(column) && (says(column, "time") || (isOrdered(column) && !isIdNamed(column)))) ??
     own.find((column) => column.kind === "clock") ??

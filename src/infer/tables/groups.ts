@@ -2,17 +2,12 @@ import { median } from "../../core/linalg/matrix";
 import type { SignalSpec } from "../../dataset/data-schema";
 import { nodeOf } from "../../dataset/layouts/wide";
 import { says } from "../../dataset/words";
-import type { Table } from "../../formats/table/table";
 import type { Column } from "../columns/profile";
-import { type Ask, pick } from "../question";
+import { type Ask, pickQuantity } from "../question";
 import { areUnlike } from "./quantity";
 
 const MOST_CHANNELS = 12;
 type Keys = Pick<SignalSpec, "layout" | "channels" | "values">;
-
-function addTo(groups: Map<string, Column[]>, key: string, column: Column): void {
-  if (!groups.get(key)?.push(column)) groups.set(key, [column]);
-}
 
 /** The ways to cut a heading in two, as the part that may name a channel. */
 function affixesOf(name: string): { channel: string; atEnd: boolean }[] {
@@ -33,7 +28,7 @@ function channelsAmong(columns: Column[]): Map<string, Column[]> | null {
     const groups = new Map<string, Column[]>();
     for (const column of columns) {
       for (const { channel } of affixesOf(column.name).filter((affix) => affix.atEnd === atEnd)) {
-        if (nodeOf(column.name, channel, atEnd) !== null) addTo(groups, channel, column);
+        if (nodeOf(column.name, channel, atEnd) !== null) groups.set(channel, [...(groups.get(channel) ?? []), column]);
       }
     }
     const nodesOf = (channel: string, own: Column[]): string =>
@@ -78,32 +73,9 @@ export async function groupedKeys(columns: Column[], ask: Ask): Promise<Keys | n
   if (!names.length) return null;
   if (isSpace(names)) return { layout: "grouped", channels: names.filter((name) => /^[xyz]$/i.test(name)).sort() };
   const each = names.map((label) => ({ label, detail: groups.get(label)?.[0].unit ?? undefined, channels: [label] }));
-  const options = each.length > 1 ? [...each, { label: "All of them, as channels", channels: names }] : each;
+  const all = { label: "All of them, as channels", detail: undefined, channels: names };
   return {
     layout: "grouped",
-    channels: (await pick(ask, "Each node has several quantities. Which is the signal?", options)).channels,
+    channels: (await pickQuantity(ask, "Each node has several quantities. Which is the signal?", each, all)).channels,
   };
-}
-
-/** The columns of one unit and one statistic, where they have several: one error over all would mean little. */
-export async function likeColumns({ statistics }: Table, columns: Column[], ask: Ask): Promise<Column[]> {
-  const groups = new Map<string, Column[]>();
-  for (const column of columns) {
-    const kind = [column.unit, statistics?.[column.at]].filter(Boolean).join(", ");
-    addTo(groups, kind, column);
-  }
-  const options = [...groups].map(([kind, own]) => ({
-    label: `${own.length === 1 ? "The column" : `The ${own.length} columns`} ${kind ? `in ${kind}` : "without a unit"}`,
-    detail:
-      own
-        .slice(0, 6)
-        .map(({ name }) => name)
-        .join(", ") + (own.length > 6 ? ", …" : ""),
-    own,
-  }));
-  options.sort((a, b) => b.own.length - a.own.length);
-  const all = { label: "All of them", detail: "though one error over several units means little", own: columns };
-  return options.length < 2
-    ? columns
-    : (await pick(ask, "The columns differ in unit. Which are the sensors?", [...options, all])).own;
 }

@@ -1,5 +1,6 @@
-import { median } from "../../core/linalg/matrix";
-import { DAY, HOUR, usualStep } from "../../core/steps";
+import { median, sumOf } from "../../core/linalg/matrix";
+import { parseNumber } from "../../core/numerals";
+import { DAY, HOUR, roundStarts, usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
 import type { LabelColumns, SignalSpec } from "../../dataset/data-schema";
 import { isTimeParts, labelsOf, type Sheet } from "../../dataset/sheet";
@@ -27,6 +28,9 @@ import { chooseValues, measuredAmong, wordsIn } from "./value-columns";
 /** The intervals, in seconds, over which readings that share no stamps may be averaged. */
 const INTERVALS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400, 604_800];
 
+/** Within a round, visits follow each other by less than this share of the time between rounds. */
+const ROUND = 0.25;
+
 const namingOf = (columns: Column[]): LabelColumns =>
   columns.length > 1 ? columns.map(({ ref }) => ref) : columns[0].ref;
 
@@ -51,18 +55,37 @@ export function rowTimes(table: Sheet, time: TimeColumns): ((row: number) => num
   return times && ((row) => times[codes[row]]);
 }
 
-/** The interval to average over, where the nodes report at moments of their own. */
-function intervalOf(table: Sheet, time: TimeColumns, stamps: number, node: Key): number | undefined {
-  const at = table.height < 0.5 * stamps * node.size && table.height < 1.5 * stamps ? rowTimes(table, time) : null;
-  if (!at) return undefined;
+/** How to bring onto common steps nodes that report at moments of their own: by rounds of visits, or by even intervals. */
+function commonSteps(
+  table: Sheet,
+  time: TimeColumns,
+  stamps: number,
+  node: Key,
+): Pick<SignalSpec, "interval" | "together"> {
+  const at = table.height < 0.6 * stamps * node.size && rowTimes(table, time);
+  if (!at) return {};
   const own = range(0, node.size).map((): number[] => []);
   for (let row = 0; row < table.height; row++) own[node.codes[row]].push(at(row));
   const step = median(own.filter(({ length }) => length > 2).map((times) => usualStep(Float64Array.from(times))));
-  const all = usualStep(Float64Array.from(own.flat()));
-  // Samples on different days are on one calendar all the same.
-  return step > 1.5 * all && all < DAY && all % HOUR
-    ? INTERVALS.find((seconds) => 1000 * seconds >= 0.9 * step)
-    : undefined;
+  const sorted = Float64Array.from(new Set(own.flat())).sort();
+  const all = usualStep(sorted);
+  if (!(step > 1.5 * all)) return {};
+  if (all < DAY && all % HOUR && table.height < 1.5 * stamps)
+    return { interval: INTERVALS.find((seconds) => 1000 * seconds >= 0.9 * step) };
+  // Samples on different days are on one calendar all the same, unless they come in rounds that each visit every node once.
+  const rounds = new Set(roundStarts(sorted, ROUND * step)).size;
+  const visits = own.map((times) => new Set(times).size);
+  const isDense = Math.max(...visits) <= rounds && sumOf(visits) > 0.8 * rounds * node.size;
+  return isDense && rounds < 0.7 * stamps ? { together: (ROUND * step) / 1000 } : {};
+}
+
+/** Whether the table is of occasional samples, some of whose times have none of these values. Those are then no steps. */
+function hasIdleTimes(table: Sheet, time: TimeColumns & Key, node: Key, values: Column[]): boolean {
+  if (table.height > 0.5 * time.size * node.size) return false;
+  const filled = time.codes.filter((_, row) =>
+    values.some(({ at }) => !Number.isNaN(parseNumber(table.cell(row, at)))),
+  );
+  return new Set(filled).size < time.size;
 }
 
 /** Columns that are the 24 hours of a row's day, the 31 days of its month or the 12 months of its year. */
@@ -111,7 +134,7 @@ async function takesFirstPosition(table: Sheet, node: Key, moving: Column[], ask
 export async function longOutline(
   table: Sheet,
   signal: SignalSpec,
-  time: (TimeColumns & { size: number }) | null,
+  time: (TimeColumns & Key) | null,
   keys: Key[],
   named: PositionColumns | null,
   ask: Ask,
@@ -154,6 +177,7 @@ export async function longOutline(
       table,
       measured.some(({ kind }) => kind === "number") || moving.length ? measured : free,
       moving,
+      { node: axes[0], time },
       ask,
     ));
   const quantity = await chooseQuantity(table, sorted.quantity, ask);
@@ -182,7 +206,8 @@ export async function longOutline(
       columns: [...(time ? [time.naming] : []), ...axes.map(({ columns }) => namingOf(columns))],
       values: values.map(({ ref }) => ref),
       across: spread?.across,
-      interval: time && !spread ? intervalOf(table, time, time.size, axes[0]) : undefined,
+      ...(time && !spread && commonSteps(table, time, time.size, axes[0])),
+      skipEmpty: (time && !spread && hasIdleTimes(table, time, axes[0], values)) || undefined,
       ...quantity,
       // A column of units speaks of one column of values.
       ...(values.length > 1 && !spread && { unit: undefined }),

@@ -6,8 +6,8 @@ import { idColumn, likelyPosition, nameColumn, namedPosition, type PositionColum
 import { type Column, isUnixTime, profileOf } from "../columns/profile";
 import { timeColumns } from "../columns/time-columns";
 import { knn, type Outline, positionKeys } from "../outline-types";
-import { type Ask, pick } from "../question";
-import { measuredAmong, valueOption, wordsIn } from "./value-columns";
+import { type Ask, pick, pickQuantity } from "../question";
+import { measuredAmong, optionNamed, valueOption, wordsIn } from "./value-columns";
 
 const PLACES_FILE = /stat|stn|site|sensor|node|coord|koord|posi|loc|point|meta|standort|estac|stazion/i;
 /** A list of places has few columns, unlike a table of sensors. */
@@ -55,10 +55,14 @@ export async function placesOutline(
   const options: { label: string; detail?: string; values?: Column[]; readings?: string }[] = [
     ...readings.map((file) => ({ label: `The readings in ${file}`, detail: "at these positions", readings: file })),
     ...likely.map((column) => valueOption(table, column)),
-    { label: "Nothing: use the positions alone" },
   ];
   const isPlain = !readings.length && likely.length === 1 && says(likely[0], "value");
-  const chosen = isPlain ? options[0] : await pick(ask, "What is measured at these places?", options);
+  const title = "What is measured at these places?";
+  const none = { label: "Nothing: use the positions alone" };
+  const chosen: (typeof options)[number] =
+    !readings.length && (isPlain || likely.length > 1)
+      ? await pickQuantity<(typeof options)[number]>(ask, title, options, none, (name) => optionNamed(table, name))
+      : await pick(ask, title, [...options, none]);
   if (chosen.readings) return { readings: chosen.readings };
   const { file, variable } = signal;
   const graph = knn(table.height, { file, variable, id: id?.ref, ...positionKeys(position) });

@@ -4,7 +4,7 @@ import { range } from "../../core/tensor";
 import type { SignalSpec } from "../../dataset/data-schema";
 import { labelOrder, looseLabel } from "../../dataset/labels";
 import { headingOf } from "../../dataset/sheet";
-import { isCalled, plainName, says } from "../../dataset/words";
+import { isCalled, plainName, quantityNamed, says, wordsOf } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { isUnit } from "../../formats/table/units";
 import type { PositionColumns } from "../columns/place";
@@ -19,9 +19,12 @@ import {
   pairCount,
   profileOf,
   sampleRows,
+  seriesOf,
   staysWithin,
 } from "../columns/profile";
-import { type Ask, pick } from "../question";
+import { sampleSteps } from "../likeness";
+import { quantitiesAmong } from "../quantities";
+import { type Ask, pickQuantity, type Question } from "../question";
 
 const MOST_QUANTITIES = 60;
 
@@ -29,14 +32,14 @@ const MOST_QUANTITIES = 60;
 export function unitColumn(table: Table): Column | undefined {
   const texts = profileOf(table).filter(({ kind }) => kind === "text");
   const isUnits = ({ at }: Column): boolean =>
-    sampleRows(table.height, 20).every((row) => /[^A-Z]/.test(table.cell(row, at)) && isUnit(table.cell(row, at)));
+    sampleRows(table.height).every((row) => /[^A-Z]/.test(table.cell(row, at)) && isUnit(table.cell(row, at)));
   return (
     texts.find(
       (column) =>
         says(column, "unit") &&
         !isIdNamed(column) &&
         new Set(sampleRows(table.height).map((row) => table.cell(row, column.at))).size < 20,
-    ) ?? texts.find(isUnits)
+    ) ?? texts.find((column) => !isIdNamed(column) && isUnits(column))
   );
 }
 
@@ -59,21 +62,36 @@ function valuesBy(table: Table, { codes, size }: Key, { at }: Column): number[][
   return groups.map((values) => values.filter(Number.isFinite));
 }
 
-/** Whether a table's only key names quantities, so that its columns, which are alike, are the sensors. */
+/** Whether the cells of a key name quantities: by its heading, by their units, or by what they are called. */
+function namesQuantities(table: Table, key: Key): boolean {
+  const [units, [column]] = [unitColumn(table), key.columns];
+  if (key.size > MOST_QUANTITIES || plainName(column.name)) return false;
+  if (says(column, "parameter") || (units && !isConstant(table, units) && isConstantWithin(table, key, units)))
+    return true;
+  const kinds = new Set(table.coded(column.at).cells.flatMap((cell) => quantityNamed(wordsOf(cell)) ?? []));
+  return kinds.size > Math.max(1, key.size / 2);
+}
+
+/** Whether a table's only key names quantities, so that its columns are the sensors, or that it is of one site. */
 export function hasSensorsAcross(table: Table, key: Key, values: Column[]): boolean {
-  const [column] = key.columns;
+  if (isFileColumn(key.columns[0]) || !values.length) return false;
+  if (namesQuantities(table, key)) return true;
   if (
     values.length < 3 ||
     key.size > MOST_QUANTITIES ||
-    isFileColumn(column) ||
-    plainName(column.name) ||
-    new Set(values.map(({ unit }) => unit)).size > 1
+    plainName(key.columns[0].name) ||
+    key.columns[0].kind !== "text"
   )
     return false;
-  const isQuantity =
-    says(column, "parameter") || (column.kind === "text" && areUnlike(valuesBy(table, key, values[0])));
-  const first = values.slice(0, 12).map((value) => valuesBy(table, key, value)[0]);
-  return isQuantity && (values.length > 12 || !areUnlike(first));
+  const own = range(0, table.height).filter((row) => key.codes[row] === 0);
+  const series = values.map((column) =>
+    seriesOf(
+      table,
+      column,
+      sampleSteps(own.length).map((at) => own[at]),
+    ),
+  );
+  return areUnlike(valuesBy(table, key, values[0])) && quantitiesAmong(series).length === 1;
 }
 
 /** What the keys of a long table stand for: the nodes, any further factors, and the quantity that a row measures. */
@@ -90,7 +108,7 @@ export function sortKeys(
   const isCrossed = (a: Key, b: Key): boolean => pairCount(a, b) >= 0.75 * a.size * b.size;
   const isQuantity = (key: Key): boolean => {
     if (key.size > MOST_QUANTITIES || isPlace(key)) return false;
-    if (says(key.columns[0], "parameter") || (varies && isConstantWithin(table, key, units))) return true;
+    if (says(key.columns[0], "parameter") || namesQuantities(table, key)) return true;
     const isLesser = keys.some(
       (other) => other !== key && (other.size > key.size || isStation(other) || isFileColumn(other.columns[0])),
     );
@@ -118,13 +136,15 @@ export function sortKeys(
   return { node: [main, ...others.filter(isPart)], further: others.filter((key) => !isPart(key)), quantity };
 }
 
+type SignalKeys = Pick<SignalSpec, "where" | "channelColumn" | "unit">;
+
 /** Asks which quantity to read, and gives the keys that say so, with the units. */
 export async function chooseQuantity(
   table: Table,
   quantity: Key | undefined,
   ask: Ask,
   asChannels = true,
-): Promise<Pick<SignalSpec, "where" | "channelColumn" | "unit">> {
+): Promise<SignalKeys> {
   const units = unitColumn(table);
   if (!quantity) return { unit: (units && isConstant(table, units) && table.cell(0, units.at)) || undefined };
   const [{ ref, at }] = quantity.columns;
@@ -145,11 +165,8 @@ export async function chooseQuantity(
       keys: { where: { [ref]: own.map((code) => cells[code]) }, unit: unitOf(own[0]) || undefined },
     }));
   const all = { label: "All of them, as channels", keys: { channelColumn: ref, unit: units && order.map(unitOf) } };
+  const title = `"${headingOf(table, at)}" names several quantities. Which is the signal?`;
   return (
-    await pick(
-      ask,
-      `"${headingOf(table, at)}" names several quantities. Which is the signal?`,
-      asChannels ? [...each, all] : each,
-    )
+    await pickQuantity<Question["options"][number] & { keys: SignalKeys }>(ask, title, each, asChannels ? all : null)
   ).keys;
 }

@@ -1,11 +1,25 @@
+import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
+import { median } from "../../core/linalg/matrix";
 import { parseNumber, twoWayMark } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { headingOf, type Sheet } from "../../dataset/sheet";
+import { findColumn, headingOf, type Sheet } from "../../dataset/sheet";
 import { isCalled, says } from "../../dataset/words";
-import type { Table } from "../../formats/table/table";
-import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, profileOf, sampleRows } from "../columns/profile";
-import { type Ask, pick } from "../question";
+import { onRows, type Table } from "../../formats/table/table";
+import {
+  type Column,
+  isConstant,
+  isCounter,
+  isIdNamed,
+  isUnixTime,
+  type Key,
+  profileOf,
+  sampleRows,
+  seriesOf,
+} from "../columns/profile";
+import { correlation, kindNamed, sampleSteps, traitsOf } from "../likeness";
+import { isSecondary, likeliestFirst } from "../quantities";
+import { type Ask, offer, pick, pickQuantity, type Question } from "../question";
 
 /** Up to this many quantities are best kept together, as channels. */
 const FEW = 2;
@@ -15,10 +29,10 @@ export function isRating({ kind, numbers }: Column): boolean {
   return kind === "number" && numbers.every((value) => value >= 0 && value <= 10 && Number.isInteger(2 * value));
 }
 
-/** Whether one column only restates another, as an index of air quality does a concentration. */
-function restates(table: Table, column: Column, other: Column): boolean {
+/** Whether one column only restates another, as an index of air quality does a concentration, or with the `sign` -1 a depth a level. */
+function restates(table: Table, column: Column, other: Column, sign = 1): boolean {
   const pairs = sampleRows(table.height)
-    .map((row) => [other, column].map(({ at }) => parseNumber(table.cell(row, at)) ?? NaN))
+    .map((row) => [other, column].map(({ at }, k) => (k ? sign : 1) * (parseNumber(table.cell(row, at)) ?? NaN)))
     .filter((pair) => pair.every(Number.isFinite))
     .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
   return (
@@ -27,8 +41,42 @@ function restates(table: Table, column: Column, other: Column): boolean {
   );
 }
 
-/** The columns that may hold measurements: the likely ones, and then counts, flags and the like. */
-export function measuredAmong(table: Table, columns: Column[]): { likely: Column[]; others: Column[] } {
+/** The keys of a long table. */
+export interface Entries {
+  node: Key;
+  time: Key | null;
+}
+
+/** Series move together if they correlate by this much. */
+const TOGETHER = 0.25;
+const COMPARED = 4;
+const MOST_ROWS = 100_000;
+
+/** Whether a column's values at some nodes move together, as weather does and batteries and serial numbers do not. */
+function movesTogether(table: Table, column: Column, { node, time }: Entries): boolean {
+  if (!time || time.size < 50) return true;
+  const rows = derive(node, "first nodes", () => {
+    const counts = new Int32Array(node.size);
+    for (const code of node.codes) counts[code]++;
+    const fullest = range(0, node.size)
+      .sort((a, b) => counts[b] - counts[a])
+      .slice(0, COMPARED);
+    const byTime = fullest.map(() => new Int32Array(time.size).fill(-1));
+    node.codes.forEach((code, row) => fullest.includes(code) && (byTime[fullest.indexOf(code)][time.codes[row]] = row));
+    const shared = range(0, time.size).filter((step) => byTime.every((own) => own[step] >= 0));
+    return byTime.map((own) => sampleSteps(shared.length).map((at) => own[shared[at]]));
+  });
+  const series = rows.map((own) => traitsOf(seriesOf(table, column, own).values).values);
+  const pairs = series.flatMap((one, at) => series.slice(0, at).map((other) => correlation(one, other)));
+  return !(median(pairs.filter(Number.isFinite)) < TOGETHER);
+}
+
+/** The columns that may hold measurements: the likely ones, those that restate the first, and counts, flags and the like. */
+export function measuredAmong(
+  table: Table,
+  columns: Column[],
+  entries?: Entries,
+): Record<"likely" | "followers" | "others", Column[]> {
   const numeric = columns.filter((column) => column.kind === "number" && !isUnixTime(column));
   const isAside = (column: Column): boolean =>
     says(column, "flag") ||
@@ -37,24 +85,39 @@ export function measuredAmong(table: Table, columns: Column[]): { likely: Column
     // No rain anywhere is a measurement.
     (isConstant(table, column) && !(column.numbers[0] === 0 && says(column, "amount"))) ||
     (column.whole && column.words !== "t" && isCalled(column, "time"));
-  const isCoarse = ({ whole, numbers }: Column): boolean => whole && new Set(numbers).size < 4;
-  const plain = numeric
-    .filter((column) => !isAside(column))
-    .sort(
-      (a, b) =>
-        Number(isCalled(b, "value")) - Number(isCalled(a, "value")) || Number(isCoarse(a)) - Number(isCoarse(b)),
-    );
+  const rows = sampleRows(table.height, 2000);
+  const plain = likeliestFirst(
+    numeric.filter((column) => !isAside(column)),
+    (column) => {
+      const series = seriesOf(table, column, rows);
+      const filled = rows.filter((_, at) => !Number.isNaN(series.values[at]));
+      return { ...series, places: new Set(filled.map((row) => entries?.node.codes[row])).size, fill: filled.length };
+    },
+  );
+  // Each place may have its own datum, so one place is looked at.
+  const place = entries
+    ? onRows(
+        table,
+        range(0, Math.min(table.height, MOST_ROWS)).filter((row) => !entries.node.codes[row]),
+      )
+    : table;
+  const mirrors = (column: Column, other: Column): boolean => restates(place, column, other, -1);
   // Of a value and an index that follows it, the value is the one with fractions.
-  const source = plain.find((column) => plain[0].whole && !column.whole && restates(table, plain[0], column));
+  // Of a depth and the level that it mirrors, it is the one with a familiar name.
+  const source =
+    plain.find((column) => plain[0].whole && !column.whole && restates(table, plain[0], column)) ??
+    plain.find((column) => !kindNamed(plain[0]) && kindNamed(column) && mirrors(plain[0], column));
   const [first] = source && !isCalled(plain[0], "value") ? [source] : plain;
-  const likely = first ? [first, ...plain.filter((column) => column !== first && !restates(table, column, first))] : [];
-  return { likely, others: numeric.filter((column) => !likely.includes(column)) };
+  const followers = plain.filter(
+    (column) => column !== first && (restates(table, column, first) || mirrors(column, first)),
+  );
+  const likely = first ? [first, ...plain.filter((column) => column !== first && !followers.includes(column))] : [];
+  return { likely, followers, others: numeric.filter(isAside) };
 }
 
-export function valueOption(
-  table: Table,
-  column: Column,
-): { label: string; detail?: string; column: string; values: Column[] } {
+type ValueOption = Question["options"][number] & { values: Column[] };
+
+export function valueOption(table: Table, column: Column): ValueOption {
   const heading = headingOf(table, column.at);
   const sorted = column.numbers.toSorted((a, b) => a - b);
   const [low, high] = [0.05, 0.95].map((share) => +sorted[Math.floor(share * sorted.length)].toPrecision(4));
@@ -67,27 +130,44 @@ export function valueOption(
 }
 
 /** Asks which columns of a long table hold the values. */
-export async function chooseValues(table: Sheet, columns: Column[], spare: Column[], ask: Ask): Promise<Column[]> {
-  const { likely, others } = measuredAmong(table, columns);
+export async function chooseValues(
+  table: Sheet,
+  columns: Column[],
+  spare: Column[],
+  entries: Entries,
+  ask: Ask,
+): Promise<Column[]> {
+  const { likely, followers, others } = measuredAmong(table, columns, entries);
   // Where nothing else is measured, the coordinates are: the table follows things that move.
   if (!likely.length && spare.length) return spare;
   const candidates = likely.length ? likely : others;
   if (!candidates.length)
     throw new InputError("it has no column of numbers. Choose the file of measurements.", { file: table.file });
-  const each = candidates.map((column) => valueOption(table, column));
+  const each = [...candidates, ...followers].map((column) => valueOption(table, column));
+  const belongs = (column: Column): boolean =>
+    !says(column, "value") &&
+    !says(column, "auxiliary") &&
+    !isSecondary(seriesOf(table, column, sampleRows(table.height))) &&
+    movesTogether(table, column, entries);
   const all = {
     label: "All of them, as channels",
-    detail: each.map(({ label }) => label).join(", "),
+    detail: candidates.map(({ at }) => headingOf(table, at)).join(", "),
     values: candidates,
+    isFirst: candidates.length <= FEW && likely.length > 1 && candidates.every(belongs),
   };
-  const isPair = candidates.length <= FEW && likely.length > 0 && !candidates.some((column) => says(column, "value"));
-  return (
-    await pick(
-      ask,
-      "Which column holds the values?",
-      each.length === 1 ? each : isPair ? [all, ...each] : [...each, all],
-    )
-  ).values;
+  // A value and its restatements need no question.
+  const asked = candidates.length > 1 ? each : each.slice(0, 1);
+  const chosen = await pickQuantity(ask, "Which column holds the values?", asked, all, (name) =>
+    optionNamed(table, name),
+  );
+  if (followers.length && chosen !== all) offer(ask, [chosen, ...each]);
+  return chosen.values;
+}
+
+/** Any column of numbers may be asked for by name. */
+export function optionNamed(table: Table, name: string): ValueOption | undefined {
+  const column = profileOf(table)[findColumn(table, name)] as Column | undefined;
+  return column?.kind === "number" ? valueOption(table, column) : undefined;
 }
 
 /** Between semicolons, points that always stand before three digits, beside whole numbers, may separate thousands. */

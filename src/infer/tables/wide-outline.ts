@@ -1,46 +1,89 @@
 // Columns beside the sensors of a wide table that change what it means.
 import { InputError } from "../../core/errors";
-import { parseNumber } from "../../core/numerals";
+import { sumOf } from "../../core/linalg/matrix";
 import { usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
 import type { AxisSpec, SignalSpec } from "../../dataset/data-schema";
 import { Doubt } from "../../dataset/doubt";
+import { rowsWhere } from "../../dataset/layouts/layout";
 import { annotationsOf, groupedColumns, headed, wideColumns } from "../../dataset/layouts/wide";
 import { columnsOf, headingOf, placeOf, type Sheet } from "../../dataset/sheet";
 import { isCalled, plainName, says } from "../../dataset/words";
 import { timeReadings } from "../../time/stamps";
 import { nameColumn, namedPosition } from "../columns/place";
-import { type Column, isConstant, isCounter, isIdNamed, isUnixTime, profileOf, sampleRows } from "../columns/profile";
+import {
+  type Column,
+  isConstant,
+  isCounter,
+  isFileColumn,
+  isIdNamed,
+  isUnixTime,
+  profileOf,
+  seriesOf,
+} from "../columns/profile";
 import { timeColumns } from "../columns/time-columns";
+import { sampleSteps } from "../likeness";
 import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
+import { chooseSeries, quantitiesAmong, type SeriesGroup } from "../quantities";
 import type { Ask } from "../question";
 import { editsFor } from "../settle";
-import { groupedKeys, likeColumns } from "./groups";
+import { groupedKeys } from "./groups";
 import { wordsIn } from "./value-columns";
 
-const ROWS = 20;
+type Sensor = ReturnType<typeof seriesOf>;
 
-/** The first or last of the sensors, if it is the sum or the mean of the others, as in a pivot table. */
-function summaryAmong(table: Sheet, sensors: Column[]): Column | undefined {
-  if (sensors.length < 4) return undefined;
-  const valueAt = (row: number, { at }: Column): number => parseNumber(table.cell(row, at)) ?? NaN;
-  const isSummary = (column: Column, isMean: boolean): boolean => {
-    const rows = sampleRows(table.height, ROWS).filter((row) => !Number.isNaN(valueAt(row, column)));
-    const decimals = Math.max(...rows.map((row) => /[.,](\d*)/.exec(table.cell(row, column.at))?.[1].length ?? 0));
-    const rounding = 0.5 * 10 ** -Math.min(decimals, 6) + 1e-9;
-    let telling = 0;
-    const fits = rows.every((row) => {
-      const others = sensors.flatMap((other) => (other === column ? [] : valueAt(row, other))).filter(Number.isFinite);
-      const sum = others.reduce((a, b) => a + b, 0);
-      // Sensors that agree with each other also agree with their mean.
-      if (others.filter((value) => Math.abs(value - valueAt(row, column)) > 10 * rounding).length > 1) telling++;
-      return Math.abs(valueAt(row, column) - (isMean ? sum / others.length : sum)) <= rounding;
-    });
-    return fits && telling >= ROWS / 2;
-  };
-  return [sensors[sensors.length - 1], sensors[0]].find(
-    (column) => isSummary(column, false) || isSummary(column, true),
+/** A total must fit this share of the rows, and so many of them must show that it is one. */
+const TOTAL = { share: 0.9, rows: 10 };
+/** Of a table wider than this, fewer rows are compared. */
+const WIDE = { columns: 300, rows: 100 };
+
+/** Whether a series is the sum or the mean of the others, but for rounding. */
+function sumsUp({ values }: Sensor, others: Sensor[], isMean: boolean): boolean {
+  const rows = range(0, values.length).filter((row) => !Number.isNaN(values[row]));
+  const decimals = Math.max(...rows.map((row) => String(values[row]).split(".")[1]?.length ?? 0));
+  const rounding =
+    0.5 * 10 ** -Math.min(decimals, 6) * (decimals && !isMean ? Math.sqrt(others.length + 1) * 2 : 1) + 1e-9;
+  let [misses, telling] = [0, 0];
+  for (const row of rows) {
+    const parts = others.map((other) => other.values[row]).filter(Number.isFinite);
+    const fits = Math.abs(values[row] - sumOf(parts) / (isMean ? parts.length : 1)) <= rounding;
+    if (!fits && ++misses > (1 - TOTAL.share) * rows.length) return false;
+    // Sensors that agree with each other also agree with their mean.
+    if (fits && parts.filter((part) => part && Math.abs(part - values[row]) > 10 * rounding).length > 1) telling++;
+  }
+  return telling >= TOTAL.rows;
+}
+
+/** The series that sum up a quantity's other series, or all the others, as in a pivot table. */
+function totalsAmong(all: Sensor[], quantities: SeriesGroup<Sensor>[]): Sensor[] {
+  const groups = [all, ...quantities.map(({ members }) => members)];
+  const candidates = all.length > WIDE.columns ? [all[0], all[all.length - 1]] : all;
+  return candidates.filter((total) =>
+    groups.some((group) => {
+      const others = group.filter((other) => other !== total);
+      return others.length > 1 && (sumsUp(total, others, false) || (others.length > 2 && sumsUp(total, others, true)));
+    }),
   );
+}
+
+/** The columns that are no totals, and those of them that hold the quantity to read. */
+async function sensorsAmong(
+  table: Sheet,
+  columns: Column[],
+  isOverTime: boolean,
+  ask: Ask,
+): Promise<Record<"sensors" | "values", Column[]>> {
+  const rows = sampleSteps(table.height, columns.length > WIDE.columns ? WIDE.rows : undefined);
+  const all = columns.map((column) => seriesOf(table, column, rows));
+  const sorted = (series: Sensor[]): SeriesGroup<Sensor>[] =>
+    isOverTime
+      ? quantitiesAmong(series, ({ column }) => table.statistics?.[column.at] ?? "")
+      : [{ name: "", members: series }];
+  const first = sorted(all);
+  const totals = totalsAmong(all, first);
+  const rest = totals.length < all.length ? all.filter((own) => !totals.includes(own)) : all;
+  const values = await chooseSeries(rest, totals.length ? sorted(rest) : first, ask);
+  return { sensors: rest.map(({ column }) => column), values: values.map(({ column }) => column) };
 }
 
 /** Refuses a table in which each sensor follows a time column of its own, unless those agree row by row. */
@@ -78,6 +121,11 @@ async function settled<T>(signal: SignalSpec, ask: Ask, step: () => T): Promise<
     for (const { key, value } of await editsFor(error, ask)) Object.assign(signal, { [key[1]]: value });
     return step();
   }
+}
+
+/** The columns that a folder adds to its tables: the files' names, and what their headings say. */
+function isOfFile(table: Sheet, { at }: Column): boolean {
+  return at >= (profileOf(table).find(isFileColumn)?.at ?? Infinity);
 }
 
 /** Whether a column of a table of sensors is none of them: text, another time, a counter, a flag or a logger's ID. */
@@ -134,16 +182,18 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
       words: () => wordsIn(table, read),
     };
   }
-  const hasUnits = free.filter(({ unit }) => unit).length > free.length / 2;
+  const hasUnits = free.filter(({ unit }) => unit).length > free.filter(({ kind }) => kind === "number").length / 2;
+  const own = rowsWhere(table, signal);
   const aside = free.filter((column) =>
-    (signal.where && column.ref in signal.where) || table.header
-      ? isAside(table, column, hasUnits)
-      : time && (column.counts || column.kind === "text"),
+    isOfFile(table, column)
+      ? true
+      : (signal.where && column.ref in signal.where) || table.header
+        ? isAside(table, column, hasUnits) || (own !== table && column.whole && isConstant(own, column))
+        : time && (column.counts || column.kind === "text"),
   );
   const rest = aside.length < free.length ? free.filter((column) => !aside.includes(column)) : free;
-  const summary = summaryAmong(table, rest);
-  const sensors = rest.filter((column) => column !== summary);
-  const values = await likeColumns(table, sensors, ask);
+  // Without a header or a time, a table is a matrix, whose columns need be nothing alike.
+  const { sensors, values } = await sensorsAmong(own, rest, Boolean(table.header ?? time), ask);
   Object.assign(
     signal,
     values.length < sensors.length

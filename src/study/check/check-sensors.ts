@@ -7,8 +7,10 @@ import { nodeKey } from "../../dataset/quality/discard";
 import type { FileSystem } from "../../formats/file-system";
 import type { Ask } from "../../infer/question";
 import { withoutKeys } from "../../infer/settle";
+import type { StudyChoices } from "../choices";
 import { withStudyOf } from "../draft/draft";
 import type { NamedSuspect } from "../output/flags";
+import { readingLine } from "../output/reading-line";
 import type { Study } from "../schema";
 import { type Episode, type Health, healthOf, healthText, isCheckable, needsRepair } from "./health";
 
@@ -31,6 +33,8 @@ export interface SensorFault {
 export interface SensorCheck {
   /** The verdict, in a sentence or two. */
   sentence: string;
+  /** What was read, in a line. */
+  read: string;
   /** The worst first. `known` is the share of the steps that have a reading. */
   sensors: { label: string; name: string; known: number; needsRepair: boolean; faults: SensorFault[] }[];
   notices: Notice[];
@@ -64,7 +68,12 @@ export function checkDataset(study: Study, dataset: Dataset, cache: Cache, notic
     return { label, name, known, needsRepair: needsRepair(sensor), faults: episodes.flatMap(faultOf) };
   });
   return {
-    check: { sentence: healthText(health), sensors, notices: [...health.notices, ...notices] },
+    check: {
+      sentence: healthText(health),
+      read: readingLine(study, dataset),
+      sensors,
+      notices: [...health.notices, ...notices],
+    },
     study,
     dataset,
     health,
@@ -74,7 +83,7 @@ export function checkDataset(study: Study, dataset: Dataset, cache: Cache, notic
 /** Checks the sensors of a study, or of a data file as its study or a draft would read it. */
 export async function checkFile(
   path: string,
-  options: { files: FileSystem; text?: string; ask?: Ask; onProgress?: (stage: string) => void },
+  options: StudyChoices & { files: FileSystem; text?: string; ask?: Ask; onProgress?: (stage: string) => void },
 ): Promise<CheckedRecord & { sources: string[] }> {
   const cache = createCache();
   return withStudyOf(path, { ...options, cache }, async (study, studyPath, reading) => {
@@ -99,7 +108,7 @@ const LISTED = 5;
 const INCOMPLETE = 0.9;
 
 /** A few lines for a terminal. The notices are not among them. */
-export function checkSummary({ sentence, sensors }: SensorCheck): string {
+export function checkSummary({ sentence, read, sensors }: SensorCheck): string {
   const faults = sensors.flatMap(({ name, faults }) => [
     ...faults.slice(0, LISTED).map(({ text, discarded }) => `  ${text}${discarded ? " (discarded)" : ""}`),
     ...(faults.length > LISTED ? [`  ${name} has ${faults.length - LISTED} more`] : []),
@@ -107,5 +116,5 @@ export function checkSummary({ sentence, sensors }: SensorCheck): string {
   const sparse = sensors.filter(({ known }) => known < INCOMPLETE).sort((a, b) => a.known - b.known);
   const shares = sparse.slice(0, LISTED).map(({ name, known }) => `${name} (${Math.floor(100 * known)}%)`);
   const gaps = `${sparse.length} ${sparse.length > 1 ? "have" : "has"} readings at under ${100 * INCOMPLETE}% of the steps: ${shares.join(", ")}${sparse.length > LISTED ? ", …" : "."}`;
-  return [sentence, ...faults, ...(sparse.length ? [gaps] : [])].join("\n");
+  return [sentence, ...faults, ...(sparse.length ? [gaps] : []), read].join("\n");
 }

@@ -21,6 +21,8 @@ export interface Result {
   /** The texts of the notices. */
   warnings: string[];
   notices: Notice[];
+  /** What was read, in a line. Absent in a design saved by 0.2.0 or earlier. */
+  read?: string;
   /** What was chosen automatically, and why. */
   choices: string[];
   factors: FactorResult[];

@@ -6,6 +6,7 @@ import { noiseWeights } from "../../core/linalg/factor-operator";
 import type { Matrix } from "../../core/linalg/matrix";
 import { sampleCount } from "../../core/selection/schedule";
 import type { Dataset } from "../../dataset/dataset";
+import { readingLine } from "../output/reading-line";
 import { proposeAdditions } from "./additions";
 import { campaignOf, costOf, horizonResult, plainAxis } from "./campaign";
 import { noteUntestedPicks } from "./constraints";
@@ -167,6 +168,7 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
     noiseGain: gains.reduce((a, b) => (a === null || b === null ? null : a * b), 1),
     warnings: [],
     notices: [],
+    read: readingLine(study, whole),
     choices: [],
     factors,
   };

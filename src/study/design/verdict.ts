@@ -34,6 +34,7 @@ export function verdictOf({ channels }: Evaluation): Result["verdict"] {
 
 /** The notices that put the answer itself in doubt, the gravest first. */
 const SERIOUS = [
+  "one-site",
   "faulty-sensors",
   "sentinel",
   "zero-runs",

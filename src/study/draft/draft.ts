@@ -1,15 +1,19 @@
 import { basename, dirname, join, parse } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
-import { InputError } from "../../core/errors";
+import { InputError, type StudyEdit } from "../../core/errors";
+import { loadDataset } from "../../dataset/load";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
+import { editedCopy, editStudy } from "../../formats/jsonc";
 import { withoutEnding } from "../../formats/open";
+import { resolveFile } from "../../formats/paths";
 import type { Ask } from "../../infer/question";
 import { draftReading, type Reading } from "../../infer/reading";
 import { withoutKeys } from "../../infer/settle";
 import { withoutFaults } from "../check/discard-edits";
+import { settingEdits, type StudyChoices, withChoices } from "../choices";
 import { formatStudy } from "../edit";
-import { isStudy, withStudy } from "../parse";
+import { isStudy, parseStudy, withStudy } from "../parse";
 import type { Study } from "../schema";
 import { chooseSettings } from "./settings";
 
@@ -20,7 +24,7 @@ export interface Draft {
   existing: boolean;
 }
 
-interface DraftOptions {
+interface DraftOptions extends StudyChoices {
   /** Drafts anew, even where the data has a study. */
   afresh?: boolean;
   /** Keeps the files that were read, for a run of the draft. */
@@ -51,13 +55,16 @@ async function findReading(
   if (/\.(sampler|design)\.json$/i.test(dataPath)) {
     throw new InputError("this is not a data file. Choose the file of measurements, or a graph.", { file: dataPath });
   }
-  const { afresh, cache = createCache(), onProgress } = options;
+  const { afresh, value, cache = createCache(), onProgress } = options;
   const { path, text } = await placeFor(dataPath, files);
-  if (text !== undefined && !afresh) return { path, text };
+  if (text !== undefined && !afresh && value === undefined) return { path, text };
   onProgress?.("Reading the data");
-  const read = await draftReading(dataPath, { path, files, cache, ask }, from).catch((error: unknown) => {
-    throw withoutKeys(error, dataPath);
-  });
+  const stated = settingEdits(options.set).filter(({ key }) => key[0] === "signal");
+  const read = await draftReading(dataPath, { path, files, cache, ask, value, stated }, from).catch(
+    (error: unknown) => {
+      throw withoutKeys(error, dataPath);
+    },
+  );
   // Drafting afresh must not replace the study of a file that the user did not name.
   return "readings" in read
     ? findReading(read.readings, files, ask, { ...options, afresh: false }, basename(dataPath))
@@ -77,12 +84,65 @@ export async function withStudyOf<T>(
   { files, ask = async () => 0, text, ...options }: DraftOptions & { files: FileSystem; ask?: Ask; text?: string },
   work: (study: Study, path: string, reading?: Reading) => Promise<T>,
 ): Promise<T> {
-  const found =
-    text !== undefined || (await isStudy(path, files))
-      ? { path, text: text ?? decodeText(await files.read(path), path) }
-      : await findReading(path, files, ask, options);
-  if (!("text" in found)) return work(found.study, found.path, found);
-  return withStudy(found.text, found.path, (study) => work(study, found.path));
+  const isStated = text !== undefined || (await isStudy(path, files));
+  const found = isStated
+    ? await statedStudy(path, files, { ...options, text })
+    : await findReading(path, files, ask, options);
+  if ("text" in found) {
+    const edited = isStated ? found.text : withChoices(found.text, found.path, options);
+    return withStudy(edited, found.path, (study) => work(study, found.path));
+  }
+  if (!options.set && options.keep === undefined) return work(found.study, found.path, found);
+  return withStudy(withChoices(formatStudy(found.study), found.path, options), found.path, (study) =>
+    work(study, found.path),
+  );
+}
+
+/** The edits that turn a study to another of its file's quantities. Its own settings stay, as far as the nodes do. */
+export async function quantityEdits(
+  study: Study,
+  path: string,
+  files: FileSystem,
+  value: string,
+  cache = createCache(),
+): Promise<StudyEdit[]> {
+  if (!study.signal)
+    throw new InputError('it has no "signal", and so no quantities. Leave the name out.', { file: path });
+  const { file } = study.signal;
+  const draft = await draftStudy(resolveFile(path, file), files, undefined, { value, cache });
+  const other = parseStudy(draft.text, draft.path);
+  const signal = { ...other.signal, file };
+  const edits = [{ key: ["signal"], value: signal }];
+  const nodesOf = async (own: Study): Promise<string> =>
+    JSON.stringify(
+      (await loadDataset(own, path, files, () => {}, cache)).factors.map(
+        ({ role, size, labels }) => role === "time" || [size, labels],
+      ),
+    );
+  const [before, after] = [study, editedCopy(study, edits)];
+  const keepsNodes = await Promise.all([before, after].map(nodesOf)).then(
+    ([one, next]) => one === next,
+    (error: unknown) => (error instanceof InputError ? false : Promise.reject(error)),
+  );
+  // An error to reach, like the noise, was in the other quantity's unit.
+  const stale = keepsNodes
+    ? study.budget.rmse === undefined
+      ? []
+      : (["budget"] as const)
+    : (["factors", "history", "horizon", "schedule", "budget"] as const);
+  return [...edits, { key: ["noise"] }, ...stale.map((key) => ({ key: [key], value: other[key] }))];
+}
+
+/** The text of a study file, with a script's choices. */
+export async function statedStudy(
+  path: string,
+  files: FileSystem,
+  options: DraftOptions & { text?: string },
+): Promise<{ path: string; text: string }> {
+  const { value, cache } = options;
+  const text = options.text ?? decodeText(await files.read(path), path);
+  const edits = value === undefined ? [] : await quantityEdits(parseStudy(text, path), path, files, value, cache);
+  return { path, text: withChoices(editStudy(text, edits), path, options) };
 }
 
 /** Drafts a study of a data file and writes nothing. Without `ask`, the likeliest answers are taken. */
@@ -94,10 +154,11 @@ export async function draftStudy(
 ): Promise<Draft> {
   const { cache = createCache() } = options;
   const found = await findReading(dataPath, files, ask, { ...options, cache });
-  if ("text" in found) return { ...found, existing: true };
+  if ("text" in found) return { path: found.path, text: withChoices(found.text, found.path, options), existing: true };
   const { path } = found;
   options.onProgress?.("Checking the sensors");
   const { study, dataset } = withoutFaults(found.study, found.dataset, cache);
   options.onProgress?.("Trying models");
-  return { path, text: formatStudy(chooseSettings(study, dataset, path)), existing: false };
+  const text = formatStudy(chooseSettings(study, dataset, path, options.keep));
+  return { path, text: withChoices(text, path, options), existing: false };
 }

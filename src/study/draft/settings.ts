@@ -137,7 +137,7 @@ function horizonOf({ times, size }: FactorData): Study["horizon"] {
   return { steps: Math.max(1, Math.min(size, Math.round(days / step) || 1)) };
 }
 
-function designed(study: Study, whole: Dataset, path: string): Study {
+function designed(study: Study, whole: Dataset, path: string, keep?: number): Study {
   const dataset = excerptOf(whole);
   const { factors, signal } = dataset;
   const { history } = study;
@@ -151,13 +151,13 @@ function designed(study: Study, whole: Dataset, path: string): Study {
       : -1;
   const thirds = whole.factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
   if (!signal || hasMasks) return withDesign(study, undefined, thirds);
-  const chosen = withDesign(study, AUTO, countsFor(study, dataset, path, time, thirds));
+  const chosen = withDesign(study, AUTO, keep ? thirds : countsFor(study, dataset, path, time, thirds));
   return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(whole.factors[time]) } : chosen;
 }
 
-/** Given the signal, the graphs and the history, settles the models, the budget and the horizon. */
-export function chooseSettings(study: Study, dataset: Dataset, path: string): Study {
+/** Given the signal, the graphs and the history, settles the models, the budget and the horizon. With a count to `keep`, none is sought. */
+export function chooseSettings(study: Study, dataset: Dataset, path: string, keep?: number): Study {
   const { version, description, signal, history, horizon, factors, budget } =
-    draftPlaces(study, dataset) ?? designed(study, dataset, path);
+    draftPlaces(study, dataset) ?? designed(study, dataset, path, keep);
   return { version, description, signal, history, horizon, factors, budget };
 }

@@ -34,6 +34,7 @@ import { asSnapshots, estimateField, validatedField } from "../design/field";
 import { noteTraining, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
 import { noteUnusedKeys, type Usage } from "../design/unused-keys";
 import { namedSuspects, suspectNotices } from "../output/flags";
+import { readingLine } from "../output/reading-line";
 import { fillGapsOf, type GapCheck } from "./gap-filling";
 
 /** How one channel was estimated, and how well that did on known values. */
@@ -56,6 +57,8 @@ export interface Estimated {
   channels: ChannelEstimate[];
   /** The same in parts along the first axis, where the signal is too large to hold. */
   parts?(): Iterable<Estimated>;
+  /** What was read, in a line. */
+  read?: string;
   /** What the file calls the values, where they have no channels. */
   quantity?: string;
   /** The headings of the data's table, which a table of the estimate keeps. */
@@ -314,7 +317,8 @@ export function estimateDataset(
 ): Estimated {
   if (!task.dataset.signal)
     throw new InputError('there are no values to estimate from. Give a file of readings, or a study with a "signal".');
-  return isHeld(task.dataset)
+  const estimated = isHeld(task.dataset)
     ? narrow(estimateHeld(withAllSteps(task), longestGap))
     : estimateInStretches(task, longestGap, narrow);
+  return Object.assign(estimated, { read: readingLine(task.study, task.dataset) });
 }

@@ -8,6 +8,7 @@ import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
 import type { ColumnRole } from "../../infer/columns/column-roles";
 import type { Ask } from "../../infer/question";
+import type { StudyChoices } from "../choices";
 import type { Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import { isTable, previewStudy } from "../inspect/preview";
@@ -15,7 +16,7 @@ import type { ReadingsOptions } from "../reconstruct";
 import type { Study } from "../schema";
 import { type Estimated, estimateDataset, estimatedOn } from "./estimate-dataset";
 
-export interface EstimateOptions extends ReadingsOptions {
+export interface EstimateOptions extends ReadingsOptions, StudyChoices {
   files: FileSystem;
   /** The study's text, where it differs from the file's or there is no file. */
   text?: string;

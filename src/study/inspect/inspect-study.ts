@@ -10,7 +10,9 @@ import { quantityOf } from "../../dataset/quantity-name";
 import type { FileSystem } from "../../formats/file-system";
 import type { Ask } from "../../infer/question";
 import { healthNotices } from "../check/discard-edits";
+import type { StudyChoices } from "../choices";
 import { withStudyOf } from "../draft/draft";
+import { unusedQuantities } from "../output/reading-line";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
 import { isTable, previewStudy } from "./preview";
 
@@ -139,7 +141,9 @@ function sentenceOf(study: DataSpec, { factors, signal }: Dataset<Tensor>, chann
   const codes = study.signal?.missing?.length
     ? `; ${listed(study.signal.missing.map((code) => JSON.stringify(code)))} counts as none`
     : "";
-  return [`${axes.join(" × ")}${what}.`, `${lacking}${codes}.`, ...sources].join(" ");
+  const unused = unusedQuantities(study);
+  const others = unused.length ? [`Not used: ${listed(unused)}.`] : [];
+  return [`${axes.join(" × ")}${what}.`, `${lacking}${codes}.`, ...sources, ...others].join(" ");
 }
 
 /** What a loaded study holds, and how its files were read. */
@@ -182,9 +186,10 @@ export async function inspectFile(
   path: string,
   files: FileSystem,
   ask?: Ask,
+  choices?: StudyChoices,
 ): Promise<{ inspection: Inspection; dataset: Dataset; sources: string[] }> {
   const cache = createCache();
-  return withStudyOf(path, { files, ask, cache }, async (study, studyPath, reading) => {
+  return withStudyOf(path, { ...choices, files, ask, cache }, async (study, studyPath, reading) => {
     const notices = reading?.notices ?? [];
     const dataset =
       reading?.dataset ?? (await loadDataset(study, studyPath, files, (notice) => notices.push(notice), cache));

@@ -176,7 +176,11 @@ export function estimateFiles(estimated: Estimated, out: string, uncertainty?: s
 }
 
 /** What was estimated, how, and how well that did on known values. */
-export function estimateSummary({ channels, designKeys = [] }: Estimated & Pick<StudyEstimate, "designKeys">): string {
+export function estimateSummary({
+  channels,
+  read,
+  designKeys = [],
+}: Estimated & Pick<StudyEstimate, "designKeys">): string {
   const counted = (count: number, noun: string): string =>
     `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
   const paragraphs = channels.map(({ name, unit, gaps, places }) => {
@@ -195,5 +199,5 @@ export function estimateSummary({ channels, designKeys = [] }: Estimated & Pick<
   });
   const keys = designKeys.map((key) => `"${key}"`).join(", ");
   if (keys) paragraphs.push(`Nothing is picked or held out here, so these keys of the study play no part: ${keys}.`);
-  return paragraphs.join("\n\n");
+  return [...paragraphs, ...(read ? [read] : [])].join("\n\n");
 }

@@ -249,7 +249,12 @@ export function summary(design: Design): string {
   const factors = result.added
     ? additionLines(result.added, unit)
     : result.factors.flatMap((factor) => factorLines(factor, unit));
-  return [[headline(design), howTested(design)], factors, figureLines(design), result.choices]
+  return [
+    [headline(design), ...(result.read ? [result.read] : []), howTested(design)],
+    factors,
+    figureLines(design),
+    result.choices,
+  ]
     .flatMap((lines) => (lines.length ? [lines.join("\n")] : []))
     .join("\n\n");
 }

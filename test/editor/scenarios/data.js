@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { eventually } from "../workbench.js";
 import { copyShared, designNetwork, signalCsv, stations, temperatureAt, withoutShared } from "./fixture.js";
@@ -45,6 +45,22 @@ export const data = [
     },
   },
   {
+    name: "the line under the headline says what was read, and its menu turns to another quantity",
+    async run(editor) {
+      editor.write(
+        "house.csv",
+        readFileSync(new URL("../../cases/reading/mixed-quantities-wide/house.csv", import.meta.url)),
+      );
+      await editor.open();
+      await editor.rightClick("house.csv", "Design Sampler");
+      await answer(editor, /^T\b/);
+      await editor.panel.getByText(/^T at 5 sensors, hourly, .* 2 other quantities not used/).waitFor();
+      await editor.choose("Quantity", "RH");
+      await editor.panel.getByText(/^RH at 5 sensors/).waitFor();
+      await eventually(() => assert.match(editor.read("house.sampler.json"), /"values": \["RH_1"/));
+    },
+  },
+  {
     name: "the Pacific's grid ends in a map of its sea cells, across the date line",
     skip: withoutShared,
     async run(editor) {
@@ -64,7 +80,7 @@ export const data = [
       await designNetwork(editor, {
         factors: [
           { name: "hours", graph: { kind: "path" } },
-          { name: "stations", model: "auto" },
+          { name: "stations", model: "learned" },
         ],
       });
       const view = await editor.view("Data");

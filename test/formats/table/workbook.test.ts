@@ -61,5 +61,5 @@ test("a workbook has limits on nesting, on its cells and on what it unpacks", as
   const member = bytes.indexOf("PK\x01\x02");
   bytes.writeUInt16LE(0, member + 10);
   bytes.writeUInt32LE(2 ** 32 - 2, member + 24);
-  await expect(open("a.xlsx", bytes)).rejects.toThrow(/bytes, and the limit/);
+  await expect(open("a.xlsx", bytes)).rejects.toThrow(/unpacks to over .* bytes, which is the limit/);
 });
