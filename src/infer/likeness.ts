@@ -27,6 +27,7 @@ export interface Traits {
   /** Whether it takes only a few whole values, as a state, a class or a flag does. */
   isState: boolean;
   distinct: number;
+  isWhole: boolean;
   /** Whether it has too few values, or too little change, to show anything. */
   isMute: boolean;
 }
@@ -56,7 +57,8 @@ export function traitsOf(sample: Float64Array): Traits {
     const codes = sentinelsOf({ shape: [sample.length, 1], data: sample }).map(({ value }) => value);
     const known = sample.map((value) => (codes.includes(value) ? NaN : value));
     const levels = new Set(known.filter(Number.isFinite));
-    const isState = levels.size <= MOST_STATES && [...levels].every(Number.isInteger) && known.length >= LEAST_VALUES;
+    const isWhole = [...levels].every(Number.isInteger);
+    const isState = levels.size <= MOST_STATES && isWhole && known.length >= LEAST_VALUES;
     const clean = isState ? known : withoutStuck({ shape: [known.length, 1], data: known }, 0, STUCK).data;
     const sorted = clean.filter(Number.isFinite).sort();
     const cut = Math.floor(WILD * sorted.length);
@@ -65,7 +67,7 @@ export function traitsOf(sample: Float64Array): Traits {
     const { means, squares } = columnMoments({ rows: values.length, cols: 1, data: values });
     const [mean, spread] = [means[0], Math.sqrt(squares[0] / sorted.length)];
     return {
-      ...{ values, mean, spread, isState, distinct: levels.size },
+      ...{ values, mean, spread, isState, isWhole, distinct: levels.size },
       isAmount: low > -0.05 * high && spread > AMOUNT * mean,
       smoothness: correlation(values, values, 1) || 0,
       isMute: sorted.length < LEAST_VALUES || !(high > low),
@@ -95,8 +97,11 @@ const evidence: Record<string, (a: Traits, b: Traits) => number> = {
 };
 
 /** NaN where either shows nothing. */
-function ofValues(...samples: Float64Array[]): number {
-  const [a, b] = samples.map(traitsOf);
+function ofValues(samples: Float64Array[], areNamedApart: boolean): number {
+  // By day, volts, amperes and watts are all multiples of the sunshine.
+  const [a, b] = samples
+    .map(traitsOf)
+    .map((own) => (areNamedApart && !own.isWhole ? { ...own, isAmount: false } : own));
   return a.isMute || b.isMute ? NaN : sumOf(Object.values(evidence).map((weigh) => weigh(a, b)));
 }
 
@@ -109,14 +114,16 @@ function endOf({ values }: Series, end: number): Float64Array {
 }
 
 /** What the values and the headings say for one quantity: above 0, it is likelier than two. */
-export function likeness(a: Series, b: Series): number {
+export function likeness(a: Series, b: Series, areNamedApart = false): number {
   // A sensor that went wrong, or was mended, is like the others at one end of the record.
   const ends =
-    a.values.length < ENDS * 2 * LEAST_VALUES ? [] : [0, 1].map((end) => ofValues(endOf(a, end), endOf(b, end)) - 1);
-  const whole = ofValues(a.values, b.values);
+    areNamedApart || a.values.length < ENDS * 2 * LEAST_VALUES
+      ? []
+      : [0, 1].map((end) => ofValues([endOf(a, end), endOf(b, end)], areNamedApart) - 1);
+  const whole = ofValues([a.values, b.values], areNamedApart);
   const best = Number.isNaN(whole) ? 0 : Math.max(whole, ...ends.filter(Number.isFinite));
   const [first, second] = [a, b].map(kindNamed);
-  const ofNames = first === second ? 0 : first && second ? -6 : -1.5;
+  const ofNames = first === second ? 0 : (first && second) || areNamedApart ? -6 : -1.5;
   return PRIOR + best + ofNames - Number(a.unit !== b.unit);
 }
 

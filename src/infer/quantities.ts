@@ -32,9 +32,9 @@ function groupedBy<T>(items: T[], keyOf: (item: T, at: number) => string | numbe
 }
 
 /** The weight for two groups being one. Each family that has a name of its own counts a little against it. */
-function link(a: Series[], b: Series[]): number {
+function link(a: Series[], b: Series[], areNamedApart: boolean): number {
   const [left, right] = [a, b].map((group) => sampleOf(group.filter(speaks), DELEGATES));
-  const weights = left.flatMap((one) => right.map((other) => likeness(one, other)));
+  const weights = left.flatMap((one) => right.map((other) => likeness(one, other, areNamedApart)));
   const families = Number(a.length > 1) + Number(b.length > 1);
   return (
     (families > 1 ? median(weights) : Math.max(...weights)) +
@@ -48,7 +48,8 @@ const speaks = (series: Series): boolean => !traitsOf(series.values).isMute || k
 function clustered<T extends Series>(series: T[]): T[][] {
   const families = groupedBy(series, (own) => `${stemOf(own.name)} ${kindNamed(own)} ${own.unit}`);
   // Where there is only one family, its headings may be no more than the columns' numbers.
-  const isTelling = families.filter(({ length }) => length > 1).length > 1;
+  const numbered = families.filter(({ length }) => length > 1);
+  const isTelling = numbered.length > 1 && numbered.flat().length > series.length / 2;
   const seeds = families.flatMap((own) => (isTelling || kindNamed(own[0]) ? [own] : own.map((one) => [one])));
   const spreadOf = (seed: T[]): number => traitsOf(seed[0].values).spread || 0;
   const heard = seeds.filter((seed) => seed.some(speaks)).sort((a, b) => spreadOf(a) - spreadOf(b));
@@ -56,7 +57,7 @@ function clustered<T extends Series>(series: T[]): T[][] {
   const rootOf = (at: number): number => (roots[at] === at ? at : (roots[at] = rootOf(roots[at])));
   for (let apart = 1; apart <= NEIGHBOURS; apart++) {
     for (let at = apart; at < heard.length; at++) {
-      if (rootOf(at) !== rootOf(at - apart) && link(heard[at], heard[at - apart]) > 0)
+      if (rootOf(at) !== rootOf(at - apart) && link(heard[at], heard[at - apart], isTelling) > 0)
         roots[rootOf(at)] = rootOf(at - apart);
     }
   }

@@ -26,7 +26,7 @@ import { knn, PATH, type SignalOutline } from "./outline-types";
 import { possibleValues } from "./possible-values";
 import { type Ask, goOnOrStop, type Menu, pick, type Question } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
-import { HISTORY, historyOf, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
+import { HISTORY, historyOf, historyShare, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
 
 function distinctNames(factors: AxisSpec[]): AxisSpec[] {
   const repeats = (name: string): boolean => factors.filter((other) => other.name === name).length > 1;
@@ -210,7 +210,10 @@ async function signalReading(
     for (const [f, spec] of specs.entries()) spec.graph ??= await fallbackGraph(factors[f], spec.name, signal, ask);
   const study = studyOf(bare.study.signal, specs);
   if (axis >= 0)
-    study.history = { factor: study.factors[axis].name, fraction: isRatings ? HISTORY.users : HISTORY.steps };
+    study.history = {
+      factor: study.factors[axis].name,
+      fraction: isRatings ? HISTORY.users : historyShare(signal.values, axis),
+    };
   const read = await loadSettled(study, settling);
   // An excerpt does not show the extremes of the whole.
   if (isHeld(read.dataset) && read.study.signal)

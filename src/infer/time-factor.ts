@@ -1,5 +1,7 @@
+import { sumOf } from "../core/linalg/matrix";
+import { sampleOf } from "../core/random";
 import { HOUR, usualStep } from "../core/steps";
-import { entryCount, fibresOf, type Tensor } from "../core/tensor";
+import { entryCount, fibresOf, range, type Tensor } from "../core/tensor";
 import type { AxisSpec } from "../dataset/data-schema";
 import type { Dataset, FactorData } from "../dataset/dataset";
 import { TIME_NAME } from "../dataset/step-order";
@@ -76,4 +78,24 @@ export function historyOf(specs: AxisSpec[], { factors, signal }: Dataset<Tensor
   }
   const inside = signal.outside ? 1 - signal.outside.flags.reduce((a, b) => a + b, 0) / signal.outside.flags.length : 1;
   return Math.min(...known) >= (MIN_KNOWN * inside * PROBES) / 2 ? f : -1;
+}
+
+/** Where more than this share of the places start after the middle of the record, the history is made longer, up to `most`. */
+const LATE = { share: 0.2, most: 0.8 };
+
+/** The share of the steps that is the history: half, or where many places start late, the steps with half of the readings. */
+export function historyShare({ shape, data }: Tensor, axis: number): number {
+  const { starts, stride } = fibresOf(shape, axis);
+  const size = shape[axis];
+  const counts = new Float64Array(size);
+  const firsts = sampleOf([...starts], FIBRES).flatMap((start) => {
+    const known = range(0, size).filter((step) => !Number.isNaN(data[start + step * stride]));
+    for (const step of known) counts[step]++;
+    return known.slice(0, 1);
+  });
+  if (firsts.filter((first) => first >= HISTORY.steps * size).length <= LATE.share * firsts.length)
+    return HISTORY.steps;
+  let left = sumOf(counts) / 2;
+  const middle = counts.findIndex((count) => (left -= count) <= 0) / size;
+  return Math.min(LATE.most, Math.max(HISTORY.steps, Math.round(20 * middle) / 20));
 }

@@ -152,6 +152,11 @@ describe.skipIf(!hasSharedData)("published files", () => {
     expect([sizes, factors[1].points?.metric]).toEqual([[430, 162], "haversine"]);
   });
 
+  it("a solar plant's default is temperatures alone", async () => {
+    const { labels } = await published("solar/Baseline6kW_2015_11_11.dat");
+    expect(labels!.filter((label) => !label.includes("Temp"))).toEqual([]);
+  });
+
   it("one site is no network", async () => {
     expect((await published("one-site/airnowtech_example_reference_data.csv")).codes).toContain("one-site");
   });

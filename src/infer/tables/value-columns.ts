@@ -170,18 +170,19 @@ export function optionNamed(table: Table, name: string): ValueOption | undefined
   return column?.kind === "number" ? valueOption(table, column) : undefined;
 }
 
-/** Between semicolons, points that always stand before three digits, beside whole numbers, may separate thousands. */
+/** Between semicolons, points that always stand before three digits, beside whole numbers or millions, may separate thousands. */
 export async function decimalOf(table: Sheet, ask: Ask): Promise<"." | "," | undefined> {
   if (table.origin !== "semicolons" || table.roleOf(".") !== "decimal") return undefined;
   const columns = profileOf(table)
     .slice(0, 100)
     .filter(({ kind }) => kind === "number");
   const cells = columns.map(({ at }) => sampleRows(table.height).map((row) => table.cell(row, at)));
-  const pointed = cells.flat().filter((cell) => cell.includes("."));
+  const isGrouped = (cell: string): boolean => /^[1-9]\d{0,2}(\.\d{3}){2}$/.test(cell);
+  const pointed = cells.flat().filter((cell) => cell.includes(".") && !isGrouped(cell));
   const isMixed = cells.some(
-    (own) => own.some(twoWayMark) && own.filter((cell) => /^[1-9]\d\d$/.test(cell)).length > 1,
+    (own) => (own.some(twoWayMark) && own.filter((cell) => /^[1-9]\d\d$/.test(cell)).length > 1) || own.some(isGrouped),
   );
-  if (!isMixed || !pointed.every(twoWayMark)) return undefined;
+  if (!isMixed || !pointed.length || !pointed.every(twoWayMark)) return undefined;
   const [cell] = pointed;
   const options = [
     { label: `Read ${cell} as ${cell.replace(".", "")}`, mark: "," as const },
