@@ -1,11 +1,11 @@
-import { useThreads } from "./core/linalg/kernels";
 import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/signal-arrays";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
-import { nodeThreads } from "./formats/node-threads";
+import { useNodeEngine } from "./formats/node-threads";
 import type { Ask } from "./infer/question";
 import { checkFile, type SensorCheck } from "./study/check/check-sensors";
 import type { StudyChoices } from "./study/choices";
+import type { Progress } from "./study/design/task";
 import { formatStudy } from "./study/edit";
 import { inspectFile } from "./study/inspect/inspect-study";
 import type { Inspection } from "./study/inspect/inspection";
@@ -35,7 +35,7 @@ export { checkSummary, type SensorCheck, type SensorFault } from "./study/check/
 export { summary } from "./study/output/summary";
 export type { Ask, Design, Inspection, LabelledSignal, Run, SignalArrays, Study, StudyChoices, Tensor };
 
-useThreads(nodeThreads());
+useNodeEngine();
 
 /** Drafts a study of a data file, and writes nothing. Without `ask`, the likeliest answers are taken. */
 export async function draftStudy(dataPath: string, ask?: Ask, choices?: StudyChoices): Promise<drafting.Draft> {
@@ -55,10 +55,7 @@ export async function checkSensors(data: string | Study, ask?: Ask, choices?: St
 }
 
 /** Runs a study file, or a study whose paths are relative to the working folder. */
-export async function runStudy(
-  study: string | Study,
-  onProgress?: (stage: string, share?: number) => void,
-): Promise<Run> {
+export async function runStudy(study: string | Study, onProgress?: Progress): Promise<Run> {
   const [path, text] = typeof study === "string" ? [study] : ["study", formatStudy(study)];
   return releasedRun(await pipeline.runStudy(absolutePath(path), { files: nodeFiles, text, onProgress }));
 }
@@ -67,7 +64,7 @@ export async function runStudy(
 export async function runArrays(
   arrays: SignalArrays,
   study: Omit<Study, "version" | "signal">,
-  onProgress?: (stage: string, share?: number) => void,
+  onProgress?: Progress,
 ): Promise<Run> {
   const text = formatStudy({ version: 1, ...study });
   return releasedRun(await pipeline.runStudy(absolutePath("study"), { files: nodeFiles, text, arrays, onProgress }));
@@ -122,7 +119,11 @@ export async function saveSignal(signal: LabelledSignal, path: string, { overwri
 /** Fills the gaps of a data file or a study, or estimates the places of the table or GeoJSON area `at`. */
 export function estimateStudy(
   data: string | Study,
-  { at, ...options }: { at?: string; ask?: Ask; longestGap?: number } & StudyChoices & readings.ReadingsOptions = {},
+  {
+    at,
+    ...options
+  }: { at?: string; ask?: Ask; longestGap?: number; onProgress?: Progress } & StudyChoices &
+    readings.ReadingsOptions = {},
 ): Promise<places.StudyEstimate> {
   const [path, text] = typeof data === "string" ? [data] : ["study", formatStudy(data)];
   return places.estimateStudy(absolutePath(path), { ...options, files: nodeFiles, text, at: at && absolutePath(at) });

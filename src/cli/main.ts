@@ -1,10 +1,9 @@
 import { Command, CommanderError, InvalidArgumentError } from "commander";
 import { version } from "../../package.json";
 import { InputError } from "../core/errors";
-import { useThreads } from "../core/linalg/kernels";
-import { nodeThreads } from "../formats/node-threads";
+import { useNodeEngine } from "../formats/node-threads";
 
-useThreads(nodeThreads());
+useNodeEngine();
 
 const FORCE = ["-f, --force", "replace files that exist"] as const;
 const FLAGS = ["--flags <file>", "write the readings that look faulty, by sensor and period (.csv)"] as const;

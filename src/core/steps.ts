@@ -6,7 +6,9 @@ export const DAY = 24 * HOUR;
 const ALIKE = 0.15;
 
 export function stepsOf(times: ArrayLike<number>): Float64Array {
-  return new Float64Array(Math.max(0, times.length - 1)).map((_, t) => times[t + 1] - times[t]);
+  const steps = new Float64Array(Math.max(0, times.length - 1));
+  for (let t = 0; t < steps.length; t++) steps[t] = times[t + 1] - times[t];
+  return steps;
 }
 
 export function isLike(step: number, usual: number): boolean {
@@ -15,10 +17,11 @@ export function isLike(step: number, usual: number): boolean {
 
 /** The steps between distinct times that are like the lower quartile of them all, ascending. Outages only lengthen steps. */
 export function usualSteps(times: ArrayLike<number>): Float64Array {
-  const steps = stepsOf(Float64Array.from(times).sort())
-    .filter((step) => step > 0)
-    .sort();
-  return steps.filter((step) => isLike(step, steps[(steps.length - 1) >> 2]));
+  let steps = stepsOf(times).sort();
+  if (steps[0] < 0) steps = stepsOf(Float64Array.from(times).sort()).sort();
+  const [first, last] = [steps.findIndex((step) => step > 0), steps.findLastIndex((step) => step > 0)];
+  const isUsual = (step: number): boolean => isLike(step, steps[first + ((last - first) >> 2)]);
+  return steps.subarray(steps.findIndex(isUsual), steps.findLastIndex(isUsual) + 1);
 }
 
 /** The median of the usual steps; infinite where there is none. */

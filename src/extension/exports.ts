@@ -87,7 +87,7 @@ async function save(
   const { engine } = session;
   const source = await session.current();
   const work = (): ReturnType<Write> => engine.use((service) => write(service, source, pathOfUri(target)));
-  const made = await withProgress(title, engine, work);
+  const made = await withProgress(title, session, work);
   const { files, remarks } = Array.isArray(made) ? { files: made, remarks: [] } : made;
   await deliver(target, files, [...(await engine.use((service) => service.inputs(source))), ...alsoRead], remarks);
 }
@@ -111,7 +111,7 @@ export async function exportOutput(session: Session, kind: ExportCommand, given:
 export async function reconstruct(session: Session, given: Given): Promise<void> {
   await session.current();
   const path = await chooseFile(session, "Choose the Readings", given.readings);
-  await withProgress("Reconstruct from Readings", session.engine, () => session.showReadings(path));
+  await withProgress("Reconstruct from Readings", session, () => session.showReadings(path));
   if (given.target) await exportReadings(session, "table", given.target);
 }
 

@@ -2,6 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type Disposable, type Uri, workspace } from "vscode";
 import { InputError } from "../core/errors";
 import { pathOfUri, uriOfPath } from "../formats/paths";
+import type { Progress } from "../study/design/task";
 import type { PanelState } from "../views/protocol";
 import { type Answer, isLasting, type Query } from "../views/shown";
 import { Display } from "./display";
@@ -25,6 +26,8 @@ export class Session {
   readonly display: Display;
   /** Answers the question on show. */
   choose: (option: number) => void = () => {};
+  /** Follows the work that is not the panel's own run. */
+  onProgress?: Progress;
   /** Counts runs and cancellations. Work that finds a higher count than its own is stale. */
   private revision = 0;
   private running: Promise<void> = Promise.resolve();
@@ -47,7 +50,8 @@ export class Session {
     const display = (this.display = new Display({ ...this.identity(), attempt: 0, ...nothing }, post));
     const isRunning = (revision: number): boolean => revision === this.revision && !!display.state.status;
     this.engine = createEngine(extension, uri, {
-      progress: (revision, stage, share) => isRunning(revision) && display.report({ type: "progress", stage, share }),
+      progress: (revision, stage, share) =>
+        isRunning(revision) ? display.report({ type: "progress", stage, share }) : this.onProgress?.(stage, share ?? 0),
       firstAnswer: (revision, overview) => {
         // An earlier design says more than picks that are not yet tested.
         if (!isRunning(revision) || display.state.overview?.hasRun) return;

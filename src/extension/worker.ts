@@ -2,12 +2,11 @@
 import { basename } from "node:path/posix";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { createCache } from "../core/cache";
-import { useThreads } from "../core/linalg/kernels";
 import { checkHeld } from "../core/slabs";
 import { allStudyFiles } from "../dataset/places/places";
 import type { FileSystem } from "../formats/file-system";
 import { nodeFiles, type Output } from "../formats/node-files";
-import { nodeThreads } from "../formats/node-threads";
+import { useNodeEngine } from "../formats/node-threads";
 import { draftStudy } from "../study/draft/draft";
 import { estimateStudy } from "../study/estimate/estimate-study";
 import { estimateFiles, estimateSummary } from "../study/output/estimate-files";
@@ -61,7 +60,7 @@ export async function estimateOutput(
 /** A run that has lasted this long, in milliseconds, shows its picks before it tests them. */
 const PATIENCE = 500;
 
-useThreads(nodeThreads());
+useNodeEngine();
 
 const cache = createCache();
 let latest:

@@ -1,4 +1,5 @@
 import { ProgressLocation, Uri, window } from "vscode";
+import type { Progress } from "../study/design/task";
 import { Cancelled, Engine } from "./engine";
 import { filesAt } from "./files";
 import type { Host, Listener, Service } from "./service";
@@ -17,10 +18,19 @@ export function createEngine(extension: Uri, anchor: Uri, listener: Listener): E
   return new Engine<Service>(Uri.joinPath(extension, "dist", "worker.js").fsPath, host, { workerData });
 }
 
-/** Shows a notification, whose Cancel stops the worker, for as long as the work lasts. */
-export async function withProgress<T>(title: string, engine: Engine<Service>, work: () => Promise<T>): Promise<T> {
-  return window.withProgress({ location: ProgressLocation.Notification, title, cancellable: true }, (_, token) => {
-    token.onCancellationRequested(() => engine.stop());
-    return work();
+/** Shows a notification of the work's stage and share, whose Cancel stops the worker, for as long as the work lasts. */
+export async function withProgress<T>(
+  title: string,
+  owner: { engine: Engine<Service>; onProgress?: Progress },
+  work: () => Promise<T>,
+): Promise<T> {
+  return window.withProgress({ location: ProgressLocation.Notification, title, cancellable: true }, (bar, token) => {
+    token.onCancellationRequested(() => owner.engine.stop());
+    let shown = 0;
+    owner.onProgress = (message, share = 0) => {
+      bar.report({ message, increment: 100 * Math.max(0, share - shown) });
+      shown = Math.max(shown, share);
+    };
+    return work().finally(() => (owner.onProgress = undefined));
   });
 }

@@ -1,5 +1,7 @@
 import { availableParallelism } from "node:os";
+import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
+import { chooseKernels, useThreads } from "../core/linalg/kernels";
 import type { Threads } from "../core/linalg/threads";
 
 /** Node's worker threads: one for each core, or as many as GRAPH_SAMPLER_THREADS says. */
@@ -18,4 +20,13 @@ export function nodeThreads(): Threads {
       }
     },
   };
+}
+
+/** Gives the kernels Node's threads, and fused multiply-add. Node 20 has that behind a flag, which is set only while they compile. */
+export function useNodeEngine(): void {
+  useThreads(nodeThreads());
+  if (process.versions.electron || !process.versions.node.startsWith("20.")) return;
+  setFlagsFromString("--experimental-wasm-relaxed-simd");
+  chooseKernels();
+  setFlagsFromString("--no-experimental-wasm-relaxed-simd");
 }

@@ -1,8 +1,8 @@
 // Where the benchmark's inputs come from. Synthetic ones are made once, and kept until their script changes.
 import { execFileSync, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, delimiter, dirname, join } from "node:path";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -37,6 +37,11 @@ export function python(module = "scipy") {
   return interpreters.get(module);
 }
 
+export function rscript(library) {
+  if (spawnSync("Rscript", ["-e", `library(${library})`]).status !== 0) throw new Absent(`no R has ${library}`);
+  return "Rscript";
+}
+
 export function inputsIn(cache, scratch) {
   function made(set, script, ...args) {
     const folder = join(cache, set);
@@ -59,8 +64,9 @@ export function inputsIn(cache, scratch) {
     /** A copy of a file with the files beside it but without their studies, as before a first right-click. */
     undrafted(path) {
       const folder = mkdtempSync(join(scratch, "data-"));
-      cpSync(dirname(path), folder, { recursive: true, filter: (file) => !file.endsWith(".sampler.json") });
-      return join(folder, basename(path));
+      const from = statSync(path).isDirectory() ? path : dirname(path);
+      cpSync(from, folder, { recursive: true, filter: (file) => !file.endsWith(".sampler.json") });
+      return join(folder, relative(from, path));
     },
   };
 }

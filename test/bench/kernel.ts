@@ -1,7 +1,11 @@
+import { useThreads } from "../../src/core/linalg/kernels";
 import { createMatrix } from "../../src/core/linalg/matrix";
 import { multiply } from "../../src/core/linalg/multiply";
 import { uniformSource } from "../../src/core/random";
+import { useNodeEngine } from "../../src/formats/node-threads";
 
+useNodeEngine();
+useThreads({ count: 1, start() {} });
 const size = 768;
 const matrix = createMatrix(size, size, uniformSource(1));
 const times = Array.from({ length: 7 }, () => {

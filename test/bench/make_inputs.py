@@ -87,6 +87,19 @@ def candidates():
     study("add", [TIME, sites], {"add": 20}, signal={"file": "values.csv"})
 
 
+def gaps():
+    """Hourly tables with gaps and positions, each alone in a folder: a sparse one, and one size with ten times each part."""
+    sizes = {"sparse": (152, 90, 0.57), "base": (2000, 50, 0.1), "steps": (20_000, 50, 0.1), "places": (2000, 500, 0.1), "few": (2000, 50, 0.01)}
+    for name, (steps, places, share) in sizes.items():
+        os.mkdir(name)
+        points = random.random((places, 2))
+        values = 10 + np.vstack(list(field(points, steps, 0.8)))
+        hours = np.datetime64("2020-01-01T00:00") + np.arange(steps) * np.timedelta64(1, "h")
+        rows = ([hour, *("" if random.random() < share else f"{value:.3f}" for value in row)] for hour, row in zip(hours, values))
+        table(f"{name}/readings.csv", ",".join(["time", *(f"S{i}" for i in range(places))]), rows)
+        table(f"{name}/stations.csv", "station,lat,lon", ([f"S{i}", 45 + 3 * y, 5 + 4 * x] for i, (x, y) in enumerate(points)))
+
+
 def huge():
     """53,688 steps at 20,000 sites: just over 4 GiB in single precision."""
     points, steps = random.random((20_000, 2)), 53_688
@@ -106,4 +119,4 @@ def huge():
 
 name, folder = sys.argv[1:]
 os.chdir(folder)
-{make.__name__: make for make in (tables, slow, readings, candidates, huge)}[name]()
+{make.__name__: make for make in (tables, slow, readings, candidates, gaps, huge)}[name]()

@@ -1,5 +1,6 @@
-// Usage: node test/bench/run.js [--runs N] [--limit SECONDS] [--cache FOLDER] [--list] [NAME...]
+// Usage: node test/bench/run.js [--runs N] [--limit SECONDS] [--cache FOLDER] [--before DIST] [--list] [NAME...]
 // Times the built command and its NumPy or pandas peer in turn, as whole processes, and prints the medians.
+// With --before, the command of an earlier build takes turns too.
 // A name is a row's, its part before the slash, "kernel" or "editor". The exit status is 1 if a row fails to run.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -16,6 +17,7 @@ const { values: options, positionals: asked } = parseArgs({
     runs: { type: "string", default: "5" },
     limit: { type: "string", default: "600" },
     cache: { type: "string", default: join(caches, "product-graph-sampler", "bench") },
+    before: { type: "string" },
     list: { type: "boolean" },
   },
   allowPositionals: true,
@@ -43,8 +45,8 @@ const inputs = inputsIn(resolve(options.cache), scratch);
 function measured(command, figure) {
   const { output, ...cost } = JSON.parse(run(python(), here("measure.py"), options.limit, ...command));
   if (!figure) return cost;
-  const result = JSON.parse(output);
-  return { ...cost, value: typeof result === "number" ? result : (figure.of(result) ?? NaN) };
+  const result = /^[\d{]/.test(output) ? JSON.parse(output) : null;
+  return { ...cost, value: typeof result === "number" ? result : (figure.of(result, inputs) ?? NaN) };
 }
 
 function median(values) {
@@ -53,18 +55,22 @@ function median(values) {
 }
 
 /** The commands take turns, so that a change in the machine's load reaches both. */
-function medians({ commands, figure }) {
-  const turns = commands(inputs);
-  const runs = Array.from({ length: Number(options.runs) }, () => turns.map((command) => measured(command, figure)));
-  return runs[0].map((first, c) =>
-    Object.fromEntries(Object.keys(first).map((key) => [key, median(runs.map((round) => round[c][key]))])),
+function medians({ commands, figure, aims }) {
+  const [ours, peer] = commands(inputs);
+  const before = options.before && aims?.before && ours.with(1, resolve(options.before, "cli.js"));
+  const turns = Object.entries({ ours, peer, before }).filter(([, command]) => command);
+  const runs = Array.from({ length: Number(options.runs) }, () =>
+    turns.map(([, command]) => measured(command, figure)),
   );
+  const middle = (c) => Object.keys(runs[0][c]).map((key) => [key, median(runs.map((round) => round[c][key]))]);
+  return Object.fromEntries(turns.map(([name], c) => [name, Object.fromEntries(middle(c))]));
 }
 
 const short = (value) => (value >= 1000 ? value.toFixed(0) : value.toPrecision(3));
 
-function cellsOf({ figure, aims = {} }, [ours, peer]) {
-  const both = (key) => short(ours[key]) + (peer ? ` (${short(peer[key])})` : "");
+function cellsOf({ figure, aims = {} }, { ours, peer, before }) {
+  const both = (key) =>
+    short(ours[key]) + (peer ? ` (${short(peer[key])})` : "") + (before ? ` [${short(before[key])}]` : "");
   const ratio = (key) => ours[key] / peer?.[key];
   const judged = {
     seconds: ["seconds", ours.seconds],
@@ -73,8 +79,11 @@ function cellsOf({ figure, aims = {} }, [ours, peer]) {
     time: ["time ratio", ratio("seconds")],
     memory: ["memory ratio", ratio("mebibytes")],
     figure: [`${figure?.name} ratio`, ratio("value")],
+    before: before && ["share of the earlier time", ours.seconds / before.seconds],
+    figureBefore: before && [`share of the earlier ${figure?.name}`, ours.value / before.value],
   };
-  const verdicts = Object.entries(aims).map(([aim, most]) => {
+  const verdicts = Object.entries(aims).flatMap(([aim, most]) => {
+    if (!judged[aim]) return [];
     const [label, value] = judged[aim];
     return `${label} ${short(value)} ${value <= most ? `≤ ${most}` : `MISSES ${most}`}`;
   });
@@ -92,7 +101,9 @@ function failure(error) {
 function printRows(chosen) {
   const print = (cells) => console.log(`| ${cells.join(" | ")} |`);
   const head = ["Row", "Seconds", "CPU seconds", "Peak MiB", "Result", "Aims"];
-  console.log(`\nMedians of ${options.runs} runs. The peer's figures are in brackets.\n`);
+  console.log(
+    `\nMedians of ${options.runs} runs. The peer's figures are in round brackets, an earlier build's in square ones.\n`,
+  );
   print(head);
   print(head.map(() => "---"));
   for (const row of chosen) {

@@ -8,6 +8,7 @@ export * from "./errors";
 export * from "./forms";
 export * from "./hartley";
 export * from "./householder";
+export * from "./matern";
 export * from "./neighbours";
 export * from "./ordering";
 export * from "./panel";

@@ -8,8 +8,14 @@ export function integer(list: usize, index: usize): usize {
   return load<u32>(list + (index << 2));
 }
 
+/** sum + a · b, in one rounding where the kernels are built for engines that fuse the two. */
+export function plusIn<T>(sum: v128, a: v128, b: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return v128.relaxed_madd<T>(a, b, sum);
+  return v128.add<T>(sum, v128.mul<T>(a, b));
+}
+
 export function plus(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
+  return plusIn<f64>(sum, a, b);
 }
 
 export function total(pair: v128): f64 {

@@ -1,10 +1,6 @@
 // Products of doubles. `T` is the precision on the way: rounding to `f32` doubles their speed.
-import { at } from "./lanes";
+import { at, plusIn } from "./lanes";
 import { corner, DEPTH, HEIGHT, packedLeft, packedRight, WIDTH } from "./scratch";
-
-function plus<T>(sum: v128, a: v128, b: v128): v128 {
-  return v128.add<T>(sum, v128.mul<T>(a, b));
-}
 
 /** Adds the lanes of `sums`, times the factor, to the doubles at `c`. Returns the address after them. */
 function addLanes<T>(c: usize, factor: v128, sums: v128): usize {
@@ -32,17 +28,17 @@ export function tile<T>(depth: usize, factor: f64, a: usize, b: usize, c: usize,
     const low = v128.load(b),
       high = v128.load(b, 16);
     let entry = v128.load_splat<T>(a);
-    l0 = plus<T>(l0, entry, low);
-    h0 = plus<T>(h0, entry, high);
+    l0 = plusIn<T>(l0, entry, low);
+    h0 = plusIn<T>(h0, entry, high);
     entry = v128.load_splat<T>(a, 1 * sizeof<T>());
-    l1 = plus<T>(l1, entry, low);
-    h1 = plus<T>(h1, entry, high);
+    l1 = plusIn<T>(l1, entry, low);
+    h1 = plusIn<T>(h1, entry, high);
     entry = v128.load_splat<T>(a, 2 * sizeof<T>());
-    l2 = plus<T>(l2, entry, low);
-    h2 = plus<T>(h2, entry, high);
+    l2 = plusIn<T>(l2, entry, low);
+    h2 = plusIn<T>(h2, entry, high);
     entry = v128.load_splat<T>(a, 3 * sizeof<T>());
-    l3 = plus<T>(l3, entry, low);
-    h3 = plus<T>(h3, entry, high);
+    l3 = plusIn<T>(l3, entry, low);
+    h3 = plusIn<T>(h3, entry, high);
   }
   const lanes = v128.splat<T>(<T>factor);
   addLanes<T>(addLanes<T>(c, lanes, l0), lanes, h0);

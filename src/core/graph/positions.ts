@@ -1,7 +1,8 @@
-import { createMatrix, type Matrix, rowOf } from "../linalg/matrix";
+import { derive } from "../cache";
+import { createMatrix, type Matrix, pickColumns, quantile, rowOf } from "../linalg/matrix";
 import { multiplyTransposed } from "../linalg/multiply";
 import { rounded } from "../numerals";
-import { range } from "../tensor";
+import { placesIn, range } from "../tensor";
 import type { Points } from "./graph";
 
 const EARTH_RADIUS_KM = 6371.0088;
@@ -80,7 +81,9 @@ export interface Tile {
   others: number[];
 }
 
-export function boundsOf({ cols, data }: Matrix, nodes: readonly number[]): { low: number[]; high: number[] } {
+type Box = Record<"low" | "high", number[]>;
+
+export function boundsOf({ cols, data }: Matrix, nodes: readonly number[]): Box {
   const [low, high] = [Infinity, -Infinity].map((start) => new Array<number>(cols).fill(start));
   for (const node of nodes) {
     for (let c = 0; c < cols; c++) {
@@ -91,6 +94,20 @@ export function boundsOf({ cols, data }: Matrix, nodes: readonly number[]): { lo
   return { low, high };
 }
 
+/** A stable sort by one coordinate. Each node's rank and place make one number, and numbers sort far faster than pairs compare. */
+function sortedAlong(positions: Matrix, axis: number, nodes: readonly number[]): number[] {
+  const ranks = derive(positions, `ranks ${axis}`, () => {
+    const values = pickColumns(positions, [axis]).data;
+    const rankOf = new Map<number, number>();
+    values.toSorted().forEach((value, rank) => rankOf.set(value, rank));
+    return values.map((value) => rankOf.get(value) as number);
+  });
+  const keys = new Float64Array(nodes.length);
+  for (let at = 0; at < keys.length; at++) keys[at] = ranks[nodes[at]] * keys.length + at;
+  keys.sort();
+  return nodes.map((_, at) => nodes[keys[at] % keys.length]);
+}
+
 /** Cuts the nodes into `count` tiles of equal numbers, each time across the widest extent. */
 export function tilesOf(positions: Matrix, nodes: readonly number[], count: number, others: number[] = []): Tile[] {
   if (count <= 1) return [{ nodes: [...nodes], others }];
@@ -98,7 +115,7 @@ export function tilesOf(positions: Matrix, nodes: readonly number[], count: numb
   const widths = high.map((end, c) => end - low[c]);
   const axis = widths.indexOf(Math.max(...widths));
   const along = (node: number): number => positions.data[node * positions.cols + axis];
-  const sorted = nodes.toSorted((a, b) => along(a) - along(b));
+  const sorted = sortedAlong(positions, axis, nodes);
   const first = count >> 1;
   const cut = Math.round((sorted.length * first) / count);
   const border = (along(sorted[cut - 1]) + along(sorted[cut])) / 2;
@@ -116,24 +133,53 @@ export function spreadOf(positions: Matrix, nodes: readonly number[], count: num
   return tilesOf(positions, nodes, count).map((tile) => {
     const { low, high } = boundsOf(positions, tile.nodes);
     const centre = low.map((start, c) => (start + high[c]) / 2);
-    return nearestToBox(positions, tile.nodes, centre, centre, 1)[0];
+    return least(tile.nodes, 1, distanceFrom(positions, { low: centre, high: centre }))[0];
   });
 }
 
-export function nearestToBox(
+/** Returns what gives a node's squared distance from a box. */
+function distanceFrom({ cols, data }: Matrix, { low, high }: Box): (node: number) => number {
+  return (node) => {
+    let sum = 0;
+    for (let c = 0; c < cols; c++) {
+      const gap = Math.max(0, low[c] - data[node * cols + c], data[node * cols + c] - high[c]);
+      sum += gap * gap;
+    }
+    return sum;
+  };
+}
+
+const TILE_SEARCHED = 128;
+
+/** Returns what finds the `count` of the nodes that lie nearest to a box, in their given order. It looks only in near tiles. */
+export function nearestAmong(
   positions: Matrix,
   nodes: readonly number[],
-  low: number[],
-  high: number[],
-  count: number,
-): number[] {
-  const { cols, data } = positions;
-  return least(nodes, count, (node) => {
-    let sum = 0;
-    for (let c = 0; c < cols; c++)
-      sum += Math.max(0, low[c] - data[node * cols + c], data[node * cols + c] - high[c]) ** 2;
-    return sum;
-  });
+  tiles = tilesOf(positions, nodes, Math.ceil(nodes.length / TILE_SEARCHED)),
+): (box: Box, count: number) => number[] {
+  const [boxes, all] = [tiles.map((tile) => boundsOf(positions, tile.nodes)), range(0, tiles.length)];
+  const order = placesIn(nodes, positions.rows);
+  const nodesOf = (some: number[]): number[] => ([] as number[]).concat(...some.map((tile) => tiles[tile].nodes));
+  return (box, count) => {
+    const distance = distanceFrom(positions, box);
+    const gaps = boxes.map(({ low, high }) => {
+      let sum = 0;
+      for (let c = 0; c < low.length; c++) {
+        const gap = Math.max(0, low[c] - box.high[c], box.low[c] - high[c]);
+        sum += gap * gap;
+      }
+      return sum;
+    });
+    // The nearest tiles hold enough nodes to show how far the search must reach.
+    const first = nodesOf(least(all, Math.ceil((2 * count * tiles.length) / nodes.length), (tile) => gaps[tile]));
+    const reach = quantile(first.map(distance), count / first.length);
+    const near = nodesOf(all.filter((tile) => gaps[tile] <= reach)).filter((node) => distance(node) <= reach);
+    return least(
+      near.sort((a, b) => order[a] - order[b]),
+      count,
+      distance,
+    );
+  };
 }
 
 /** The `count` of the nodes that lie nearest to one node, in their given order. */

@@ -1,10 +1,18 @@
-import { inWorkspace, kernels, reserve, upload, view } from "./kernels";
+import { cached, createCache } from "../cache";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view } from "./kernels";
 import { createMatrix, type Matrix, pickRows } from "./matrix";
 
 /** A transform's cost grows with the sum of its length's prime factors. */
 const LARGEST_FACTOR = 61;
 
-let circle = new Float64Array(0);
+const circles = createCache();
+
+/** The cosine and the sine of `count` angles, from `start` on in equal steps. */
+function circleOf(count: number, step: number, start = 0): Float64Array {
+  return cached(circles, `${count} ${step} ${start}`, () =>
+    new Float64Array(2 * count).map((_, e) => (e & 1 ? Math.sin : Math.cos)(start + step * (e >> 1))),
+  );
+}
 
 function primeFactors(n: number): number[] {
   const factors: number[] = [];
@@ -29,14 +37,22 @@ export function fastLengthBelow(n: number): number {
  * matrix: rows k and n − k both belong to k cycles.
  */
 export function hartley({ rows, cols, data }: Matrix): Matrix {
-  if (circle.length !== 2 * rows) {
-    circle = new Float64Array(2 * rows).map((_, e) => (e & 1 ? Math.sin : Math.cos)((2 * Math.PI * (e >> 1)) / rows));
-  }
   return inWorkspace(() => {
-    const angles = upload(circle);
+    const angles = upload(circleOf(rows, (2 * Math.PI) / rows));
     let [from, to, part] = [upload(data), reserve(data.length), 1];
     for (const radix of primeFactors(rows)) {
-      kernels.hartleyStage(part, radix, data.length / (part * radix), rows, angles, from, to);
+      const [work, run] = [2 * radix * data.length, data.length / (part * radix)];
+      overRuns("hartleyStage", work, part, partsFor(work), (first, count) => [
+        first,
+        count,
+        part,
+        radix,
+        run,
+        rows,
+        angles,
+        from,
+        to,
+      ]);
       [from, to, part] = [to, from, part * radix];
     }
     kernels.scale(data.length, 1 / Math.sqrt(rows), from);
@@ -48,13 +64,14 @@ export function hartley({ rows, cols, data }: Matrix): Matrix {
 export function cosineTransform(a: Matrix): Matrix {
   const { rows, cols } = a;
   // Makhoul's order: the even rows, then the odd ones backwards.
-  const order = Array.from({ length: rows }, (_, t) => (2 * t < rows ? 2 * t : 2 * (rows - t) - 1));
+  const order = new Int32Array(rows);
+  for (let t = 0; t < rows; t++) order[t] = 2 * t < rows ? 2 * t : 2 * (rows - t) - 1;
+  const circle = circleOf(rows, Math.PI / (2 * rows), Math.PI / 4);
   const { data } = hartley(pickRows(a, order));
   const result = createMatrix(rows, cols);
   result.data.set(data.subarray(0, cols));
   for (let k = 1; k < rows; k++) {
-    const angle = (Math.PI * k) / (2 * rows) + Math.PI / 4;
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const [cos, sin] = [circle[2 * k], circle[2 * k + 1]];
     for (let j = 0; j < cols; j++) {
       result.data[k * cols + j] = cos * data[k * cols + j] + sin * data[(rows - k) * cols + j];
     }

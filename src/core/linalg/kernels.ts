@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { binary, type KernelName } from "./kernels.generated";
+import { fused, type KernelName, plain } from "./kernels.generated";
 import { Crew, MOST_CALLS, MOST_THREADS, type Threads } from "./threads";
 
 /** The functions of `../assembly`, where each is described. They take numbers and addresses in the workspace. */
@@ -15,8 +15,6 @@ const MOST_BYTES = 2 ** 32;
 const SHARED_WORK = 2e5;
 const STARTING_WORK = 3e8;
 
-const compiled = new WebAssembly.Module(decoded(atob(binary)));
-
 function decoded(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
@@ -24,6 +22,7 @@ function decoded(text: string): Uint8Array<ArrayBuffer> {
 }
 
 export let kernels: Kernels;
+let compiled: WebAssembly.Module;
 let memory: WebAssembly.Memory;
 let buffer: ArrayBufferLike;
 let crew: Crew | null = null;
@@ -41,7 +40,16 @@ function attach(given?: WebAssembly.Memory): void {
   kernels = new WebAssembly.Instance(compiled, imports).exports as Kernels;
   top = kernels.scratchOf(MOST_THREADS);
 }
-attach();
+
+/** Takes the kernels with fused multiply-add if they are wanted and the engine has it, or else the plain ones. Returns which. */
+export function chooseKernels(wanted: "fused" | "plain" = "fused"): "fused" | "plain" {
+  const bytes = wanted === "fused" && decoded(atob(fused));
+  const isFused = bytes && WebAssembly.validate(bytes);
+  compiled = new WebAssembly.Module(isFused ? bytes : decoded(atob(plain)));
+  attach(memory);
+  return isFused ? "fused" : "plain";
+}
+chooseKernels();
 
 function release(): void {
   if (buffer.byteLength <= KEPT_BYTES) return;

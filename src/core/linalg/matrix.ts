@@ -18,9 +18,18 @@ export function rowOf(matrix: Matrix, row: number): Float64Array {
   return matrix.data.subarray(row * matrix.cols, (row + 1) * matrix.cols);
 }
 
+/** A view costs more than copying this many entries one by one. */
+const SHORT_RUN = 64;
+
+export function copyRun(from: Float64Array, start: number, length: number, to: Float64Array, at: number): void {
+  if (length > SHORT_RUN) to.set(from.subarray(start, start + length), at);
+  else for (let k = 0; k < length; k++) to[at + k] = from[start + k];
+}
+
 export function pickRows(matrix: Matrix, rows: ArrayLike<number>): Matrix {
   const result = createMatrix(rows.length, matrix.cols);
-  for (let i = 0; i < rows.length; i++) result.data.set(rowOf(matrix, rows[i]), i * matrix.cols);
+  for (let i = 0; i < rows.length; i++)
+    copyRun(matrix.data, rows[i] * matrix.cols, matrix.cols, result.data, i * matrix.cols);
   return result;
 }
 
@@ -34,7 +43,7 @@ export function pickColumns({ rows, cols, data }: Matrix, columns: ArrayLike<num
 
 export function leadingColumns({ rows, cols, data }: Matrix, count: number): Matrix {
   const result = createMatrix(rows, count);
-  for (let i = 0; i < rows; i++) result.data.set(data.subarray(i * cols, i * cols + count), i * count);
+  for (let i = 0; i < rows; i++) copyRun(data, i * cols, count, result.data, i * count);
   return result;
 }
 
@@ -66,6 +75,13 @@ export function weightedSum(terms: Matrix[], weights: ArrayLike<number>): Matrix
   const sum = createMatrix(terms[0].rows, terms[0].cols);
   terms.forEach(({ data }, k) => addScaled(sum.data, weights[k], data));
   return sum;
+}
+
+export function sumOfMatrices(terms: Matrix[]): Matrix {
+  return weightedSum(
+    terms,
+    terms.map(() => 1),
+  );
 }
 
 export function diagonalOf({ rows, data }: Matrix): Float64Array {
@@ -116,10 +132,17 @@ export function stack(parts: Matrix[]): Matrix {
   return result;
 }
 
+export function sideBySide(parts: Matrix[]): Matrix {
+  const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
+  parts.forEach((part, c) => place(result, part, 0, c * part.cols));
+  return result;
+}
+
 /** One matrix of several, each given with the rows that it fills. */
 export function mergedRows(...parts: [rows: readonly number[], values: Matrix][]): Matrix {
   const result = createMatrix(sumOf(parts.map(([rows]) => rows.length)), parts[0][1].cols);
-  for (const [rows, values] of parts) rows.forEach((row, at) => result.data.set(rowOf(values, at), row * result.cols));
+  for (const [rows, values] of parts)
+    rows.forEach((row, at) => copyRun(values.data, at * result.cols, result.cols, result.data, row * result.cols));
   return result;
 }
 
@@ -130,9 +153,7 @@ export function unstack(a: Matrix, count: number): Matrix[] {
 
 /** Writes `part` into `a`, with its first entry at the given row and column. */
 export function place(a: Matrix, part: Matrix, row: number, col: number): void {
-  for (let i = 0; i < part.rows; i++) {
-    a.data.set(part.data.subarray(i * part.cols, (i + 1) * part.cols), (row + i) * a.cols + col);
-  }
+  for (let i = 0; i < part.rows; i++) copyRun(part.data, i * part.cols, part.cols, a.data, (row + i) * a.cols + col);
 }
 
 export function dot(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {

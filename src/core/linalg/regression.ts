@@ -1,5 +1,6 @@
-import { inWorkspace, kernels, reserve, upload, uploadInts, view, zeros } from "./kernels";
-import type { Matrix } from "./matrix";
+import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, uploadInts, view, zeros } from "./kernels";
+import { createMatrix, type Matrix, scaleRows } from "./matrix";
+import { forSlabs, uploadRows } from "./multiply";
 
 /** For each row of a table, its known columns or, where the table has fewer of those, its gaps. */
 export interface Mask {
@@ -52,32 +53,44 @@ export function regress({
   prior,
 }: Regressions): Beliefs & { explained: Float64Array } {
   const { rows, cols } = evidence;
-  const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
+  const area = cols * cols;
   return inWorkspace(() => {
-    const [means, squares, explained] = [upload(prior.means.data), zeros(rows * cols * cols), reserve(rows)];
-    const lists = [mask.offsets, mask.items].map(uploadInts);
-    const given = [
-      moments.data,
-      columnTrust ?? ones(moments.rows),
-      rowTrust ?? ones(rows),
+    const [means, squares, explained] = [upload(prior.means.data), reserve(rows * area), reserve(rows)];
+    const [offsets, items] = [mask.offsets, mask.items].map(uploadInts);
+    const [table, trust, pulls, precisions] = [
+      (columnTrust ? scaleRows(moments, columnTrust) : moments).data,
+      rowTrust ?? new Float64Array(rows).fill(1),
       evidence.data,
       prior.precisions.data,
-    ];
-    kernels.regress(
-      rows,
-      cols,
-      moments.rows,
-      ...lists,
-      Number(mask.listsGaps),
-      ...given.map(upload),
-      means,
-      squares,
-      explained,
-    );
+    ].map(upload);
+    const all = zeros(area);
+    for (let j = 0; mask.listsGaps && j < moments.rows; j++) kernels.addScaled(area, 1, table + 8 * j * area, all);
+    const work = (mask.items.length + rows * cols) * area;
+    overRuns("regress", work, rows, partsFor(work), (start, length) => {
+      const room = reserve(4 * area);
+      view(room, area).set(view(all, area));
+      const own = [pulls, precisions, means].map((address) => address + 8 * start * cols);
+      // prettier-ignore
+      return [
+        length, cols, offsets + 4 * start, items, mask.listsGaps ? -1 : 1, table, trust + 8 * start,
+        ...own, squares + 8 * start * area, explained + 8 * start, room,
+      ];
+    });
     return {
       means: { rows, cols, data: view(means, rows * cols).slice() },
       moments: { rows, cols: cols * cols, data: view(squares, rows * cols * cols).slice() },
       explained: view(explained, rows).slice(),
     };
   });
+}
+
+/** One draw of the first `rank` entries of each vector. */
+export function drawFrom({ means, moments }: Beliefs, rank: number, normal: () => number): Matrix {
+  const drawn = createMatrix(means.rows, rank, normal);
+  forSlabs(means.rows, moments.cols, (start, end) => {
+    const given = [means, moments, drawn].map((part) => uploadRows(part, start, end));
+    kernels.drawEach(end - start, means.cols, rank, ...given);
+    drawn.data.set(view(given[2], (end - start) * rank), start * rank);
+  });
+  return drawn;
 }

@@ -30,6 +30,8 @@ const SCORED = 200;
 const WORK = 4e6;
 /** Beyond this many stations, a snapshot's work grows no faster than their number. */
 const MANY_STATIONS = 1000;
+/** Among so many stations every fifth is like any other, and a few turns say enough. */
+const VERY_MANY = { stations: 10_000, folds: 2 };
 
 /** Inverse distance from the readings that are there: the interpolated values over the interpolated flags of having one. */
 function inverseDistanceErrors({ readings, truth }: Split, turn?: number): Tally[] {
@@ -55,7 +57,7 @@ export function leaveStationsOut(
   const step = Math.ceil((data.values.data.length * Math.min(stations.size, MANY_STATIONS)) / WORK);
   const some = range(0, snapshots.size).filter((snapshot) => snapshot % step === 0);
   const { positions } = embed(stations.points as Points);
-  return range(0, FOLDS).map((fold) => {
+  return range(0, stations.size > VERY_MANY.stations ? VERY_MANY.folds : FOLDS).map((fold) => {
     const kept = range(0, stations.size).filter((node) => node % FOLDS !== fold);
     const left = range(0, stations.size).filter((node) => node % FOLDS === fold);
     const nodes = [...kept, ...spreadOf(positions, left, SCORED)];
@@ -82,7 +84,7 @@ export function checkOf(splits: Split<FittedModel>[], validation: Validation, tu
   if (!errors.length) return null;
   return {
     stations: sumOf(splits.map(({ readings }) => readings.axes[0].size - readings.nodes[0].length)),
-    folds: FOLDS,
+    folds: splits.length,
     rmse: figuresOf(validation.channels).rmse as number,
     expectedRmse: Math.sqrt(sumOf(variances) / errors.length),
     inverseDistance: figuresOf(splits.flatMap((split) => inverseDistanceErrors(split, turn))).rmse ?? NaN,

@@ -8,6 +8,7 @@ import type { FileSystem } from "../../formats/file-system";
 import type { Ask } from "../../infer/question";
 import { withoutKeys } from "../../infer/settle";
 import type { StudyChoices } from "../choices";
+import type { Progress } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import type { NamedSuspect } from "../output/flags";
 import { readingLine } from "../output/reading-line";
@@ -83,14 +84,14 @@ export function checkDataset(study: Study, dataset: Dataset, cache: Cache, notic
 /** Checks the sensors of a study, or of a data file as its study or a draft would read it. */
 export async function checkFile(
   path: string,
-  options: StudyChoices & { files: FileSystem; text?: string; ask?: Ask; onProgress?: (stage: string) => void },
+  options: StudyChoices & { files: FileSystem; text?: string; ask?: Ask; onProgress?: Progress },
 ): Promise<CheckedRecord & { sources: string[] }> {
   const cache = createCache();
   return withStudyOf(path, { ...options, cache }, async (study, studyPath, reading) => {
     const notices = reading?.notices ?? [];
     const dataset =
       reading?.dataset ?? (await loadDataset(study, studyPath, options.files, (notice) => notices.push(notice), cache));
-    options.onProgress?.("Checking the sensors");
+    options.onProgress?.("Checking the sensors", 0.3);
     try {
       return {
         ...checkDataset(study, dataset, cache, notices),

@@ -14,7 +14,7 @@ import { calibrateOnHistory, errorBars, evaluate, noteTest, rankNodes, type Test
 import { settle } from "./model-choice";
 import type { Proposal } from "./propose";
 import type { Design, FactorDesign, FactorResult, Result } from "./result";
-import { modelKind, noteTraining, type Task, trainingOf } from "./task";
+import { modelKind, noteTraining, type Progress, type Task, trainingOf } from "./task";
 import { designUsage, noteUnusedKeys } from "./unused-keys";
 import { bySeverity, verdictOf } from "./verdict";
 
@@ -31,8 +31,7 @@ export interface Solution {
 }
 
 export interface SolveOptions {
-  /** `share` is the part of the work that is done, from 0 to 1. */
-  onProgress?: (stage: string, share?: number) => void;
+  onProgress?: Progress;
   /** Receives the picks as soon as there are any, before they are tested. */
   onFirstAnswer?: (design: Design) => void;
   /** What was noticed while the files were read. */

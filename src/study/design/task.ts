@@ -60,11 +60,20 @@ export interface Task {
   notify: Notify;
   /** Receives a sentence on each automatic choice. */
   explain(choice: string): void;
+  onProgress?: Progress;
+}
+
+/** Receives a job's stage, and the part of its work that is done, from 0 to 1. */
+export type Progress = (stage: string, share?: number) => void;
+
+/** The progress of a part of a job, which lies between two shares of the whole. */
+export function partOf(whole: Progress | undefined, from: number, to: number): Progress {
+  return (stage, share = 0) => whole?.(stage, from + (to - from) * share);
 }
 
 /** The task for a trial, whose notices and choices concern nobody. */
 export function quiet(task: Task): Task {
-  return { ...task, notify() {}, explain() {} };
+  return { ...task, notify() {}, explain() {}, onProgress: undefined };
 }
 
 /** Whether there are values in memory to learn from. */

@@ -12,6 +12,7 @@ import { draftReading, type Reading } from "../../infer/reading";
 import { withoutKeys } from "../../infer/settle";
 import { withoutFaults } from "../check/discard-edits";
 import { settingEdits, type StudyChoices, withChoices } from "../choices";
+import type { Progress } from "../design/task";
 import { formatStudy } from "../edit";
 import { isStudy, parseStudy, withStudy } from "../parse";
 import type { Study } from "../schema";
@@ -29,7 +30,7 @@ interface DraftOptions extends StudyChoices {
   afresh?: boolean;
   /** Keeps the files that were read, for a run of the draft. */
   cache?: Cache;
-  onProgress?: (stage: string) => void;
+  onProgress?: Progress;
 }
 
 /** `NAME.sampler.json` beside the data, or `NAME-2…` where that is a study of other data. */
@@ -58,7 +59,7 @@ async function findReading(
   const { afresh, value, cache = createCache(), onProgress } = options;
   const { path, text } = await placeFor(dataPath, files);
   if (text !== undefined && !afresh && value === undefined) return { path, text };
-  onProgress?.("Reading the data");
+  onProgress?.("Reading the data", 0);
   const stated = settingEdits(options.set).filter(({ key }) => key[0] === "signal");
   const read = await draftReading(dataPath, { path, files, cache, ask, value, stated }, from).catch(
     (error: unknown) => {
@@ -156,9 +157,9 @@ export async function draftStudy(
   const found = await findReading(dataPath, files, ask, { ...options, cache });
   if ("text" in found) return { path: found.path, text: withChoices(found.text, found.path, options), existing: true };
   const { path } = found;
-  options.onProgress?.("Checking the sensors");
+  options.onProgress?.("Checking the sensors", 0.25);
   const { study, dataset } = withoutFaults(found.study, found.dataset, cache);
-  options.onProgress?.("Trying models");
+  options.onProgress?.("Finding how many to keep", 0.5);
   const text = formatStudy(chooseSettings(study, dataset, path, options.keep));
   return { path, text: withChoices(text, path, options), existing: false };
 }

@@ -31,7 +31,7 @@ import { limits } from "../../formats/limits";
 import { withAbsentSteps } from "../../time/later-steps";
 import { findingsOf, needsCheck } from "../check/health";
 import { asSnapshots, estimateField, validatedField } from "../design/field";
-import { noteTraining, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
+import { noteTraining, partOf, type Screened, type Task, timeFactor, wholeTraining } from "../design/task";
 import { noteUnusedKeys, type Usage } from "../design/unused-keys";
 import { namedSuspects, suspectNotices } from "../output/flags";
 import { readingLine } from "../output/reading-line";
@@ -103,7 +103,8 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
     : task;
   const outside = own.dataset.signal?.outside ?? null;
   const [given, wanting] = [known, sound].map((values) => (hasOthers ? take(values, f, stations) : values));
-  const filled = gapsInside(wanting, outside) ? fillGapsOf(own, wanting) : null;
+  const onProgress = partOf(task.onProgress, 0, hasOthers ? 0.4 : 1);
+  const filled = gapsInside(wanting, outside) ? fillGapsOf({ ...own, onProgress }, wanting) : null;
   if (filled) {
     const { check, ...rest } = filled;
     const count = gapsInside(given, outside);
@@ -113,6 +114,7 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
     const places = factors[f];
     const snapshots = (values: Tensor): Training => asSnapshots(own.dataset.factors[f], values, f);
     const training = { ...snapshots(wanting), turn: signal?.turn };
+    task.onProgress?.("Testing at stations left out", 0.4);
     const { model, check, description } = validatedField(
       training,
       places,
@@ -121,6 +123,7 @@ function estimateChannel(task: Task, known: Tensor, sound: Tensor): EstimatedCha
     const [values, deviations] = filled
       ? [filled.values, filled.deviations].map((part) => snapshots(part).values)
       : [training.values];
+    task.onProgress?.(`Estimating the ${places.name} without data`, 0.7);
     const field = estimateField(model, places, stations, values, deviations ?? null);
     for (const part of ["values", "deviations"] as const) found[part] = fold(unfold(field[part], 0), known.shape, f);
     const count = emptyNodes(known, f).length;
@@ -180,16 +183,22 @@ function withoutSuspects(task: Task): { task: Task; spikes: [entry: number, valu
 
 /** Each channel is a quantity of its own, with its own model. */
 function estimateHeld(given: Task, longestGap: number): Estimated {
+  given.onProgress?.("Checking the sensors", 0);
   const { task, spikes } = withoutSuspects(given);
   const { dataset, notify } = task;
   const { factors } = dataset;
   const signal = dataset.signal as Signal;
   const training = wholeTraining(dataset) as Screened;
   const bounds = statedBounds(task.study.signal, signal.units.length);
-  const parts = signal.units.map((_, c) => {
+  const ofChannels = partOf(given.onProgress, 0.1, 1);
+  const parts = signal.units.map((_, c, { length }) => {
     const [known, sound] = [training.known, training.values].map((values) => take(values, factors.length, [c]));
     if (gapCount(known) < known.data.length) {
-      const found = estimateChannel(task, known, sound);
+      const found = estimateChannel(
+        { ...task, onProgress: partOf(ofChannels, c / length, (c + 1) / length) },
+        known,
+        sound,
+      );
       limit(found, known, bounds?.[c] ?? [-Infinity, Infinity], timeFactor(dataset), longestGap);
       return found;
     }
@@ -258,8 +267,12 @@ function estimateInStretches(task: Task, longestGap: number, narrow: (estimated:
   const stretches = consecutiveBlocks(size, Math.ceil(size / windowLength(dataset.signal as Signal, 0)));
   const text = `The signal is too large to hold, so it is estimated in ${stretches.length} stretches of ${name}, each from its own readings. The errors that are quoted are those of the first.`;
   task.notify({ code: "too-large", text, place: { key: ["signal"] } });
-  const at = ({ start, end }: (typeof stretches)[number]): Estimated =>
-    narrow(estimateHeld({ ...task, dataset: inMemory(datasetOn(dataset, 0, range(start, end))) }, longestGap));
+  const at = ({ start, end }: (typeof stretches)[number]): Estimated => {
+    const onProgress = partOf(task.onProgress, start / size, end / size);
+    return narrow(
+      estimateHeld({ ...task, onProgress, dataset: inMemory(datasetOn(dataset, 0, range(start, end))) }, longestGap),
+    );
+  };
   const first = at(stretches[0]);
   const channels: ChannelEstimate[][] = [];
   function* parts(): Generator<Estimated> {

@@ -9,7 +9,7 @@ import { resolveFile } from "../../formats/paths";
 import type { ColumnRole } from "../../infer/columns/column-roles";
 import type { Ask } from "../../infer/question";
 import type { StudyChoices } from "../choices";
-import type { Task } from "../design/task";
+import { partOf, type Progress, type Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import { isTable, previewStudy } from "../inspect/preview";
 import type { ReadingsOptions } from "../reconstruct";
@@ -27,7 +27,7 @@ export interface EstimateOptions extends ReadingsOptions, StudyChoices {
   /** For a data file without a study; by default the likeliest answers are taken. */
   ask?: Ask;
   cache?: Cache;
-  onProgress?: (stage: string) => void;
+  onProgress?: Progress;
 }
 
 export interface StudyEstimate extends Estimated {
@@ -53,8 +53,8 @@ function designKeysOf(study: Study): string[] {
 }
 
 /** Nothing is held out, so the task has no history. */
-function taskOf(study: Study, dataset: Dataset, cache: Cache, notify: Notify): Task {
-  return { study, dataset, history: null, cache, notify, explain() {} };
+function taskOf(study: Study, dataset: Dataset, cache: Cache, notify: Notify, { onProgress }: EstimateOptions): Task {
+  return { study, dataset, history: null, cache, notify, explain() {}, onProgress: partOf(onProgress, 0.1, 1) };
 }
 
 async function estimateAt(
@@ -62,7 +62,7 @@ async function estimateAt(
   study: Study,
   at: string,
   cache: Cache,
-  longestGap?: number,
+  options: EstimateOptions,
 ): Promise<Estimated> {
   const { studyPath, files, notify } = reader;
   if (!(await files.stat(at))) throw new InputError("there is no such file. Check its path.", { file: at });
@@ -90,7 +90,7 @@ async function estimateAt(
     throw new InputError(reason);
   }
   const { dataset, nodes, labels } = await loadTargets(reader, study, own, f, at);
-  return estimateDataset(taskOf(study, dataset, cache, notify), longestGap, (whole) => {
+  return estimateDataset(taskOf(study, dataset, cache, notify, options), options.longestGap, (whole) => {
     const estimated = estimatedOn(whole, f, nodes);
     return { ...estimated, axes: estimated.axes.with(f, { ...estimated.axes[f], labels, displayNames: null }) };
   });
@@ -130,11 +130,11 @@ export async function estimateStudy(input: string, options: EstimateOptions): Pr
       if (!isMoot && !notices.some(({ text }) => text === notice.text)) notices.push(notice);
     };
     const reader = createReader(path, files, notify, cache);
-    onProgress?.("Estimating");
+    onProgress?.("Reading the data", 0);
     const estimated = at
-      ? await estimateAt(reader, study, at, cache, longestGap)
+      ? await estimateAt(reader, study, at, cache, options)
       : estimateDataset(
-          taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify),
+          taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify, options),
           longestGap,
         );
     const sources = [path, ...allStudyFiles(study, path), ...(at ? [at] : [])];

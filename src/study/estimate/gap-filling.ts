@@ -144,7 +144,8 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
   const whole: Training = { axes: factors, values, time, turn };
   const isSparse = 2 * gaps.length >= values.data.length;
   const mask = gapShapedMask(values, order, Int32Array.from(gaps), isSparse);
-  const trials = candidatesFor(task, time, isSparse).map((candidate) => {
+  const trials = candidatesFor(task, time, isSparse).map((candidate, at, { length }) => {
+    task.onProgress?.("Trying ways to fill the gaps", (0.6 * at) / length);
     const { data, fit } = prepared(task, candidate, whole);
     if (!mask.length) return { candidate, rmse: null, inflation: 1, spread: () => null };
     const own = data === whole ? mask : mask.map((entry) => unfoldedEntry(shape, time, entry));
@@ -160,8 +161,10 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
   const { candidate, rmse, inflation, spread } = trials.reduce((best, trial) =>
     (trial.rmse ?? 0) < (best.rmse ?? 0) ? trial : best,
   );
+  task.onProgress?.("Fitting the model", 0.6);
   const { data, fit } = prepared(task, candidate, whole);
   const model = fit(data, { ...task, notify: (notice) => OF_DESIGNS.includes(notice.code) || task.notify(notice) });
+  task.onProgress?.("Filling the gaps", 0.75);
   const found = estimate(
     { model, calibration: model.ownCalibration, spread: spread() },
     wholeReadings(data.axes, data.values),

@@ -2,8 +2,9 @@
 import { derive } from "../../cache";
 import { nearestTo, spreadOf } from "../../graph/positions";
 import { inWorkspace } from "../../linalg/kernels";
-import { addScaled, createMatrix, inner, type Matrix, rowOf, sumOf } from "../../linalg/matrix";
+import { addScaled, createMatrix, type Matrix, rowOf, sumOf } from "../../linalg/matrix";
 import { multiplyTransposed, rowDots } from "../../linalg/multiply";
+import { Resident } from "../../linalg/resident";
 import { freeNodes } from "../../selection/rules";
 import type { ErrorGains } from "../../selection/search";
 import { type ErrorCovariance, VarianceReduction } from "../../selection/variance-reduction";
@@ -17,10 +18,10 @@ interface Neighbourhood {
   /** The covariance of the members' errors with those of the given nodes. */
   errorsWith(nodes: number[]): Matrix;
   /** R: members × targets, with Q = R Rᵀ. */
-  reach: Matrix;
+  reach: Resident;
 }
 
-/** The errors of kriging a pool of candidates from the fixed nodes, and the sum of the targets' error variances. */
+/** The errors of kriging a pool of candidates from the fixed nodes, and the sum of the targets' error variances. They hold until `inWorkspace` ends. */
 function krigingErrors(
   covariance: KernelCovariance,
   fixed: readonly number[],
@@ -54,10 +55,15 @@ function krigingErrors(
       }
       return { rows: nodes.length, cols, data };
     };
-    const part = { members: nodes.map((node) => place[node]), errorsWith, reach: errorsWith(served) };
+    const reach = errorsWith(served);
     const column = new Map(served.map((node, at) => [node, at]));
-    nodes.forEach((node, i) => column.has(node) && (rowOf(part.reach, i)[column.get(node) as number] -= foreign));
-    rowDots(part.reach).forEach((effect, i) => {
+    nodes.forEach((node, i) => column.has(node) && (rowOf(reach, i)[column.get(node) as number] -= foreign));
+    const part = {
+      members: nodes.map((node) => place[node]),
+      errorsWith,
+      reach: new Resident(reach.rows, reach.cols, reach.data),
+    };
+    rowDots(reach).forEach((effect, i) => {
       const c = part.members[i];
       [neighbourhoods[c], effects[c], variances[c]] = [part, effect, own.variances[i]];
     });
@@ -65,9 +71,9 @@ function krigingErrors(
   });
   const columnsOf = (c: number): Float64Array[] => {
     const { members, reach, errorsWith } = neighbourhoods[c];
-    const [errors, own] = [errorsWith([pool[c]]).data, rowOf(reach, members.indexOf(c))];
+    const [errors, effects] = [errorsWith([pool[c]]).data, reach.times(reach.row(members.indexOf(c)))];
     const [ofC, ofQ] = [new Float64Array(pool.length), new Float64Array(pool.length)];
-    members.forEach((member, i) => ([ofC[member], ofQ[member]] = [errors[i], inner(rowOf(reach, i), own)]));
+    members.forEach((member, i) => ([ofC[member], ofQ[member]] = [errors[i], effects[i]]));
     return [ofC, ofQ];
   };
   const known: Float64Array[][] = [];
@@ -112,9 +118,10 @@ export function expectedErrors(
   if (!fixed.length)
     return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1), size) : [])];
   const targets = targetsOf(covariance, fixed.length, size);
-  const errors = krigingErrors(covariance, fixed, added, targets);
-  const totals = [errors.total()];
+  const totals: number[] = [];
   inWorkspace(() => {
+    const errors = krigingErrors(covariance, fixed, added, targets);
+    totals.push(errors.total());
     const reduction = new VarianceReduction(errors, added.length);
     for (const at of added.keys()) {
       totals.push(totals[at] - reduction.gain(at));
@@ -150,9 +157,10 @@ export function krigingGains(covariance: KernelCovariance): ErrorGains {
       return free.length > size ? added.flatMap((node) => nearestTo(positions, free, node, each)) : [];
     },
     exchangeWork: (candidates, free) => 8 * free ** 2 * candidates,
-    over(candidates, measured, count, use) {
-      const errors = krigingErrors(covariance, measured, candidates, targetsOf(covariance, measured.length));
-      return inWorkspace(() => use(new VarianceReduction(errors, count - measured.length)));
-    },
+    over: (candidates, measured, count, use) =>
+      inWorkspace(() => {
+        const errors = krigingErrors(covariance, measured, candidates, targetsOf(covariance, measured.length));
+        return use(new VarianceReduction(errors, count - measured.length));
+      }),
   };
 }

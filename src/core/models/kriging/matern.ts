@@ -2,7 +2,9 @@
 import type { Axis } from "../../graph/axis";
 import type { Points } from "../../graph/graph";
 import { straightened } from "../../graph/positions";
-import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
+import { inWorkspace, overRuns, partsFor, reserve, upload, view } from "../../linalg/kernels";
+import { createMatrix, dot, type Matrix, pickRows, place, transpose } from "../../linalg/matrix";
+import { forSlabs, uploadRows } from "../../linalg/multiply";
 import { rounded } from "../../numerals";
 
 /** What kriging knows of the nodes. */
@@ -59,14 +61,15 @@ export interface KernelCovariance {
   /** Coordinates in which the correlation depends on the plain distance alone. */
   positions: Matrix;
   between(rows: readonly number[], cols: readonly number[]): Matrix;
-  /** Between the nodes and themselves, at half the cost. */
-  among(nodes: readonly number[]): Matrix;
   own(node: number): number;
 }
 
 export function covarianceOf(kernel: Kernel, { points, covariates }: Sites): KernelCovariance {
   return covarianceOn(kernel, straightened(points, kernel.origin), covariates?.values ?? null);
 }
+
+/** An entry takes as long as this many multiplications. */
+const ENTRY_WORK = 25;
 
 export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matrix | null): KernelCovariance {
   const { smoothness, anisotropy, effects, nugget } = kernel;
@@ -83,41 +86,43 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
     const mapped = size && c < 2 ? own * (even + (c ? -a : a) * odd) + data[node * cols + 1 - c] * b * odd : own;
     return (REACH[smoothness] * mapped) / kernel.range;
   });
-  const trends = createMatrix(rows, count, (node, k) => centred(node, k) * effects[k].slope).data;
-  const [width, scaled] = [positions.cols, positions.data];
-  const [linear, square] = [smoothness > 1 ? 1 : 0, smoothness > 2 ? 1 / 3 : 0];
-
-  function entry(i: number, j: number): number {
-    let squared = 0;
-    let sum = i === j ? nugget : 0;
-    for (let c = 0; c < width; c++) {
-      const step = scaled[i * width + c] - scaled[j * width + c];
-      squared += step * step;
-    }
-    for (let k = 0; k < count; k++) sum += trends[i * count + k] * trends[j * count + k];
-    const h = Math.sqrt(squared);
-    return sum + (1 + linear * h + square * squared) * Math.exp(-h);
-  }
-
+  const width = positions.cols;
+  const places = createMatrix(rows, 1 + width + count);
+  place(places, positions, 0, 1);
+  place(
+    places,
+    createMatrix(rows, count, (node, k) => centred(node, k) * effects[k].slope),
+    0,
+    1 + width,
+  );
+  for (let node = 0; node < rows; node++) places.data[node * places.cols] = node;
+  const shape = [width, count, smoothness > 1 ? 1 : 0, smoothness > 2 ? 1 / 3 : 0, nugget];
   return {
     kernel,
     positions,
-    own: (node) => entry(node, node),
-    between(left, right) {
-      const block = createMatrix(left.length, right.length);
-      for (let i = 0, at = 0; i < left.length; i++) {
-        for (let j = 0; j < right.length; j++) block.data[at++] = entry(left[i], right[j]);
-      }
-      return block;
+    own(node) {
+      const trends = node * places.cols + 1 + width;
+      return 1 + nugget + dot(places.data, trends, places.data, trends, count);
     },
-    among(nodes) {
-      const n = nodes.length;
-      const block = createMatrix(n, n);
-      for (let i = 0; i < n; i++) {
-        for (let j = 0; j <= i; j++) block.data[i * n + j] = block.data[j * n + i] = entry(nodes[i], nodes[j]);
-      }
-      return block;
-    },
+    between: (left, right) =>
+      inWorkspace(() => {
+        const [block, across] = [createMatrix(left.length, right.length), pickRows(places, left)];
+        const along = upload(transpose(pickRows(places, right)).data);
+        forSlabs(block.rows, block.cols, (first, end) => {
+          const [own, entries] = [uploadRows(across, first, end), (end - first) * block.cols];
+          const [out, work] = [reserve(entries), ENTRY_WORK * entries];
+          overRuns("matern", work, end - first, partsFor(work), (start, length) => [
+            length,
+            block.cols,
+            ...shape,
+            own + 8 * start * places.cols,
+            along,
+            out + 8 * start * block.cols,
+          ]);
+          block.data.set(view(out, entries), first * block.cols);
+        });
+        return block;
+      }),
   };
 }
 

@@ -1,9 +1,9 @@
 // Ordinary kriging (Matheron, 1963): the best linear unbiased estimate of a field whose mean is unknown.
 import { once } from "../../cache";
-import { boundsOf, nearestToBox, tilesOf } from "../../graph/positions";
+import { boundsOf, nearestAmong, tilesOf } from "../../graph/positions";
 import { inverseOf } from "../../linalg/cholesky";
 import { type FactorOperator, keepingReadings } from "../../linalg/factor-operator";
-import { createMatrix, dot, type Matrix, mergedRows, pickRows, rowOf } from "../../linalg/matrix";
+import { createMatrix, dot, type Matrix, mergedRows, pickRows, rowOf, sumOf } from "../../linalg/matrix";
 import { multiply, rowDots } from "../../linalg/multiply";
 import { placesIn, range } from "../../tensor";
 import type { Filler } from "../model";
@@ -25,9 +25,9 @@ export interface KrigingSystem {
 }
 
 export function systemOf(covariance: KernelCovariance, measured: readonly number[]): KrigingSystem {
-  const precision = inverseOf(covariance.among(measured));
+  const precision = inverseOf(covariance.between(measured, measured));
   const n = measured.length;
-  const sums = new Float64Array(n).map((_, i) => rowOf(precision, i).reduce((a, b) => a + b));
+  const sums = new Float64Array(n).map((_, i) => sumOf(rowOf(precision, i)));
   const meanVariance = 1 / sums.reduce((a, b) => a + b, 0);
   const mean = sums.map((sum) => sum * meanVariance);
   for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) precision.data[i * n + j] -= sums[i] * mean[j];
@@ -106,7 +106,8 @@ function keptSlabs(
     let [slabs, count]: [WeightSlab[], number] = [[], 0];
     for (const slab of weightSlabs(covariance, measured, targets)) {
       count += slab.weights.data.length;
-      slabs = count <= KEPT_WEIGHTS ? [...slabs, slab] : [];
+      if (count <= KEPT_WEIGHTS) slabs.push(slab);
+      else slabs = [];
       yield slab;
     }
     if (count <= KEPT_WEIGHTS) kept = slabs;
@@ -146,14 +147,17 @@ export interface Patch {
 /** Every target is in one patch, and a measured target is among that patch's measured nodes. */
 export function patchesOf(positions: Matrix, measured: readonly number[], targets: readonly number[]): Patch[] {
   if (measured.length <= EXACT_NODES) return [{ measured: [...measured], targets: [...targets] }];
-  const [known, wanted] = [new Set(measured), new Set(targets)];
-  const unknown = targets.filter((node) => !known.has(node));
-  return tilesOf(positions, measured, Math.ceil(measured.length / TILE_NODES), unknown).flatMap(({ nodes, others }) => {
-    const served = [...nodes.filter((node) => wanted.has(node)), ...others];
+  const [known, wanted] = [measured, targets].map((nodes) => placesIn(nodes, positions.rows));
+  const unknown = targets.filter((node) => known[node] < 0);
+  const tiles = tilesOf(positions, measured, Math.ceil(measured.length / TILE_NODES), unknown);
+  const nearest = nearestAmong(positions, measured, tiles);
+  return tiles.flatMap(({ nodes, others }) => {
+    const served = [...nodes.filter((node) => wanted[node] >= 0), ...others];
     if (!served.length) return [];
-    const { low, high } = boundsOf(positions, nodes);
-    const around = nearestToBox(positions, measured, low, high, 3 * TILE_NODES);
-    return { measured: [...new Set([...nodes, ...around])], targets: served };
+    return {
+      measured: [...new Set([...nodes, ...nearest(boundsOf(positions, nodes), 3 * TILE_NODES)])],
+      targets: served,
+    };
   });
 }
 

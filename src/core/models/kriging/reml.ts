@@ -107,7 +107,7 @@ export function deviance(
 ): { deviance: number; variance: number } {
   let [logs, squares, freedom] = [0, 0, 0];
   for (const { nodes, patterns } of blocks) {
-    const whole = covariance.among(nodes);
+    const whole = covariance.between(nodes, nodes);
     for (const { present, count, columns } of patterns) {
       const lower = cholesky(present.length < nodes.length ? pickColumns(pickRows(whole, present), present) : whole);
       if (!lower) return { deviance: Infinity, variance: NaN };
@@ -191,6 +191,8 @@ export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [
     const found = minimize(loss, start);
     if (!best || found.value < best.value) best = { ...found, smoothness };
     start = best.at;
+    // The likelihood has one peak along the orders.
+    if (smoothness < orders[0] && best.smoothness === smoothness) break;
   }
   const kernel = kernelAt(best?.smoothness ?? orders[0], start);
   return { ...kernel, variance: score(kernel).variance };

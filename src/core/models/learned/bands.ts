@@ -1,3 +1,4 @@
+import { derive } from "../../cache";
 import { addScaled, createMatrix, type Matrix, rowOf, weightedSum } from "../../linalg/matrix";
 
 /**
@@ -70,9 +71,11 @@ export function weightsBetween(centres: number[], low: number, high: number, spa
 
 /** The weights of the bands at each frequency of a path of this length: frequencies × bands. */
 export function pathWeights(centres: number[], steps: number): Matrix {
-  const weights = createMatrix(steps, centres.length);
-  for (let k = 0; k < steps; k++) rowOf(weights, k).set(weightsBetween(centres, k / steps, (k + 1) / steps));
-  return weights;
+  return derive(centres, `path ${steps}`, () => {
+    const weights = createMatrix(steps, centres.length);
+    for (let k = 0; k < steps; k++) rowOf(weights, k).set(weightsBetween(centres, k / steps, (k + 1) / steps));
+    return weights;
+  });
 }
 
 export function blend({ basis, cores, noise }: Bands, weights: ArrayLike<number>): PlaceCovariance {

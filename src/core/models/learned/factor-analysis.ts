@@ -7,7 +7,9 @@ import {
   inner,
   leadingColumns,
   type Matrix,
+  median,
   pickColumns,
+  pickRows,
   place,
   scaleColumns,
   scaleRows,
@@ -17,9 +19,9 @@ import {
   weightedSum,
 } from "../../linalg/matrix";
 import { multiply, transposeMultiply } from "../../linalg/multiply";
-import { type Beliefs, type Mask, maskOf, regress } from "../../linalg/regression";
-import { shuffled, uniformSource } from "../../random";
-import { range } from "../../tensor";
+import { type Beliefs, type Mask, maskOf, regress, type Regressions } from "../../linalg/regression";
+import { sampleOf, shuffled, uniformSource } from "../../random";
+import { ascending, range } from "../../tensor";
 import { type Features, patternFeatures, ridgeOn } from "./known-pattern";
 import { forNodeSlabs, leadingScores, type Snapshots } from "./snapshots";
 
@@ -86,6 +88,8 @@ interface NodeBatch {
   nodes: number[];
   /** Snapshots × nodes, with 0 in the gaps. */
   values: Matrix;
+  /** Of each node's known values. */
+  counts: Float64Array;
   squares: Float64Array;
   bySnapshot: Mask;
   byNode: Mask;
@@ -112,6 +116,8 @@ const ROUNDS = { least: 8, most: 24 };
 const CHEAP = { rounds: 60, work: 1e7 };
 /** The scores are learned from this many of the best-known nodes. */
 const NODES = 2000;
+/** Of a long table, the rounds run on a sample of the snapshots that gives a typical node about this many values. */
+const VALUES = 600;
 const RANKS = [32, 24, 16, 12, 8, 6];
 /** Multiplications in a round, beyond which the rank is lowered. */
 const WORK = 6e7;
@@ -132,13 +138,16 @@ function batchOf(
     stack(tables.map((table) => pickColumns(table, nodes))),
     Float64Array.from(nodes, (node) => 1 / spread[node]),
   );
-  const [bySnapshot, byNode] = [values, transpose(values)].map(maskOf);
-  const features = featuresOf?.(transpose(values));
+  const turned = transpose(values);
+  const [bySnapshot, byNode] = [values, turned].map(maskOf);
+  const features = featuresOf?.(turned);
+  const { counts } = columnMoments(values);
   for (let e = 0; e < values.data.length; e++) values.data[e] ||= 0;
   return {
     features,
     nodes,
     values,
+    counts,
     squares: columnSquares(values),
     bySnapshot,
     byNode,
@@ -148,12 +157,12 @@ function batchOf(
 
 /** The M step: each node's loadings, then its offsets, given the scores. It updates the noise. */
 function updateNodes(
-  { nodes, values, squares, byNode, noise, features }: NodeBatch,
+  { nodes, values, counts, squares, byNode, noise, features }: NodeBatch,
   sizes: Sizes,
   scores: Beliefs,
   prior: Prior,
 ): Beliefs {
-  const [{ spread, levels, counts }, rank] = [sizes, prior.centre.length];
+  const [{ spread, levels }, rank] = [sizes, prior.centre.length];
   const table = (entry: (node: number, k: number) => number): Matrix =>
     createMatrix(nodes.length, scores.means.cols, (j, k) => entry(nodes[j], k));
   const expected = table((node, k) => (k < rank ? prior.centre[k] : levels[k - rank].towards[node] / spread[node]));
@@ -169,8 +178,8 @@ function updateNodes(
       precisions: table((node, k) => (k < rank ? prior.precision[k] : spread[node] ** 2 / between[k - rank])),
     },
   });
-  nodes.forEach((node, j) => {
-    const variance = (squares[j] - explained[j] + NOISE_PULL * prior.noise) / (counts[node] + NOISE_PULL);
+  counts.forEach((count, j) => {
+    const variance = (squares[j] - explained[j] + NOISE_PULL * prior.noise) / (count + NOISE_PULL);
     noise[j] = Math.max(LEAST_NOISE, variance);
   });
   return { means, moments };
@@ -180,7 +189,7 @@ function updateNodes(
 function updateScores(
   { values, bySnapshot, noise }: NodeBatch,
   { means, moments }: Beliefs,
-  prior: { means: Matrix; precisions: Matrix },
+  prior: Regressions["prior"],
 ): Beliefs {
   const columnTrust = noise.map((variance) => 1 / variance);
   return regress({
@@ -193,8 +202,7 @@ function updateScores(
 }
 
 /** The prior that best explains the loadings. It closes in on a factor that the data do not need, which sets the rank. */
-function priorOf({ nodes, noise }: NodeBatch, sizes: Sizes, { means, moments }: Beliefs, rank: number): Prior {
-  const counts = Float64Array.from(nodes, (node) => sizes.counts[node]);
+function priorOf({ counts, noise }: NodeBatch, { means, moments }: Beliefs, rank: number): Prior {
   const average = (table: Matrix, column: number): number => sumOf(pickColumns(table, [column]).data) / table.rows;
   const centre = range(0, rank).map((k) => average(means, k));
   const precision = centre.map(
@@ -261,32 +269,51 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPa
   const known = usesPattern && stack(tables.map((table) => pickColumns(table, nodes)));
   const features = known && patternFeatures(known)(known);
   const ofNodes = known ? patternFeatures(transpose(known)) : undefined;
-  const core = batchOf(tables, sizes, nodes, 0.5, ofNodes);
+  const whole = batchOf(tables, sizes, nodes, 0.5, ofNodes);
+  const wanted = usesPattern ? steps : Math.ceil((steps * VALUES) / median(whole.counts));
+  const some = 2 * wanted < steps && ascending(sampleOf(range(0, steps), wanted));
+  const core = some
+    ? batchOf(
+        tables.map((table) => pickRows(table, some)),
+        sizes,
+        nodes,
+        0.5,
+      )
+    : whole;
   const { rows, cols } = core.values;
-  const work = (r: number): number => (2 * core.byNode.items.length + (rows + cols) * r) * r * r;
+  const work = (r: number): number => (2 * whole.byNode.items.length + (whole.values.rows + cols) * r) * r * r;
   const affordable = RANKS.find((r) => work(r) <= WORK) ?? 4;
   const first = leadingScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
   const [rank, width] = [first.cols, first.cols + channels];
   const length = Math.sqrt(rows);
-  const scorePrior = {
-    means: createMatrix(rows, width, (t, k) => Number(k - rank === Math.floor(t / steps))),
-    precisions: createMatrix(rows, width, (_, k) => (k < rank ? 1 : CERTAIN)),
+  const priorOfScores = (count: number): Regressions["prior"] => {
+    const [means, precisions] = [createMatrix(count, width), createMatrix(count, width)];
+    for (let t = 0; t < count; t++) {
+      means.data[t * width + rank + Math.floor((t * channels) / count)] = 1;
+      precisions.data.fill(1, t * width, t * width + rank).fill(CERTAIN, t * width + rank, (t + 1) * width);
+    }
+    return { means, precisions };
   };
+  const scorePrior = priorOfScores(rows);
   let scores = exactly(
     createMatrix(rows, width, (t, k) =>
       k < rank ? length * first.data[t * rank + k] : scorePrior.means.data[t * width + k],
     ),
   );
   let prior: Prior = { centre: range(0, rank).fill(0), precision: range(0, rank).fill(1), noise: 0.5 };
-  const missing = 1 - sumOf(sizes.counts) / (rows * size);
+  const missing = 1 - sumOf(sizes.counts) / (steps * channels * size);
   const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
   const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
   let expected = scorePrior;
   let leaning: FactorAnalysis["leaning"];
   for (let round = 0; round < rounds; round++) {
     const posteriors = updateNodes(core, sizes, scores, prior);
-    prior = leaningPrior(priorOf(core, sizes, posteriors, rank), core, sizes, posteriors);
+    prior = leaningPrior(priorOf(core, posteriors, rank), core, sizes, posteriors);
     scores = updateScores(core, posteriors, expected);
+    if (some && round + 1 >= rounds) {
+      whole.noise.set(core.noise);
+      scores = updateScores(whole, posteriors, priorOfScores(steps * channels));
+    }
     if (!features) continue;
     const { fitted, variances } = regressedOn(features, scores, scorePrior.means);
     expected = {
@@ -314,7 +341,7 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPa
       noise[node] = (part.noise[j] + Math.max(0, sumOf(variances))) * sizes.spread[node] ** 2;
     });
   };
-  if (size <= NODES) finish(core);
+  if (size <= NODES) finish(whole);
   else forNodeSlabs(size, (some) => finish(batchOf(tables, sizes, some, prior.noise, ofNodes)));
   return { offsets: pickColumns(all, range(rank, width)), loadings: leadingColumns(all, rank), noise, scores, leaning };
 }

@@ -1,9 +1,9 @@
-import { rootOf } from "../../linalg/cholesky";
-import { addScaled, createMatrix, leadingColumns, type Matrix, rowOf, rowRange } from "../../linalg/matrix";
+import { addScaled, rowOf, rowRange } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
+import { drawFrom } from "../../linalg/regression";
 import { normalSource } from "../../random";
 import { placesIn } from "../../tensor";
-import { type FactorAnalysis, factorAnalysis } from "./factor-analysis";
+import { factorAnalysis } from "./factor-analysis";
 import { byLevel, type Snapshots } from "./snapshots";
 
 const MOST_PERSISTENT = 0.995;
@@ -21,22 +21,6 @@ export function bridge(before: number, after: number): [number, number, number] 
 /** The correlation from one step to the next, given the sums over such pairs of the product and of both squares. */
 export function persistence(products: number, squares: number): number {
   return Math.min(MOST_PERSISTENT, Math.max(0, (2 * products) / squares || 0));
-}
-
-function drawScores(
-  { scores: { means, moments }, loadings: { cols: rank } }: FactorAnalysis,
-  normal: () => number,
-): Matrix {
-  const [drawn, covariance] = [leadingColumns(means, rank), createMatrix(rank, rank)];
-  for (let t = 0; t < means.rows; t++) {
-    const [mean, moment] = [rowOf(means, t), rowOf(moments, t)];
-    for (let k = 0; k < rank; k++)
-      for (let l = 0; l < rank; l++) covariance.data[k * rank + l] = moment[k * means.cols + l] - mean[k] * mean[l];
-    const [root, shocks] = [rootOf(covariance).data, new Float64Array(rank).map(normal)];
-    for (let k = 0; k < rank; k++)
-      for (let l = 0; l <= k; l++) drawn.data[t * rank + k] += root[k * rank + l] * shocks[l];
-  }
-  return drawn;
 }
 
 /** Fills the gaps in one node's residuals with draws that join up with the known ones around them. */
@@ -66,7 +50,7 @@ function drawResiduals(series: Float64Array, spread: number, slots: Int32Array |
  */
 export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32Array | null): void {
   const factors = factorAnalysis(tables, levels);
-  const scores = drawScores(factors, normalSource(1));
+  const scores = drawFrom(factors.scores, factors.loadings.cols, normalSource(1));
   const rank = placesIn(byLevel(levels[0]), levels[0].length);
   const { offsets, loadings, noise } = factors;
   const width = 64;

@@ -1,6 +1,6 @@
 import type { Axis } from "../../graph/axis";
 import { fastLengthAbove, hartley } from "../../linalg/hartley";
-import { createMatrix, type Matrix, pickRows, rowOf, sumOf } from "../../linalg/matrix";
+import { copyRun, createMatrix, type Matrix, pickRows, rowOf, sumOf } from "../../linalg/matrix";
 import { isLike, stepsOf, usualSteps } from "../../steps";
 import { range } from "../../tensor";
 import { weightsBetween } from "./bands";
@@ -101,7 +101,7 @@ export function filter(
   groups.forEach(({ rows }, g) => {
     const mapped = map(pickRows(spectrum, rows), g);
     const target = (result ??= createMatrix(length, mapped.cols));
-    rows.forEach((row, at) => target.data.set(rowOf(mapped, at), row * mapped.cols));
+    rows.forEach((row, at) => copyRun(mapped.data, at * mapped.cols, mapped.cols, target.data, row * mapped.cols));
   });
   return hartley(result ?? spectrum);
 }

@@ -5,8 +5,8 @@ import {
   createMatrix,
   type Matrix,
   pickColumns,
-  place,
   rowOf,
+  sideBySide,
   sumOf,
   unstack,
 } from "../../linalg/matrix";
@@ -55,12 +55,6 @@ const HARMONICS = 64;
 const MEAN_WORK = 5e8;
 /** Series from which the cycles are chosen. */
 const CYCLE_SAMPLE = 96;
-
-function sideBySide(parts: Matrix[]): Matrix {
-  const result = createMatrix(parts[0].rows, parts.length * parts[0].cols);
-  parts.forEach((part, c) => place(result, part, 0, c * part.cols));
-  return result;
-}
 
 /** The standardised tables at some steps, with each place centred on its own mean over those. */
 function centred({ tables, standards }: History, steps: number[]): { tables: Snapshots; levels: Float64Array[] } {

@@ -9,7 +9,7 @@ import {
   rowRange,
   scaleRows,
   sumOf,
-  weightedSum,
+  sumOfMatrices,
 } from "../../linalg/matrix";
 import { gram } from "../../linalg/multiply";
 import { uniformSource } from "../../random";
@@ -84,14 +84,8 @@ export function bandRows(series: Matrix, centres: number[]): { rows: Matrix; cou
 }
 
 export function joinScatters(parts: Scatter[]): Scatter {
-  const ones = parts.map(() => 1);
   return {
-    sums: parts[0].sums.map((_, b) =>
-      weightedSum(
-        parts.map(({ sums }) => sums[b]),
-        ones,
-      ),
-    ),
+    sums: parts[0].sums.map((_, b) => sumOfMatrices(parts.map(({ sums }) => sums[b]))),
     counts: parts[0].counts.map((_, b) => sumOf(parts.map(({ counts }) => counts[b]))),
   };
 }

@@ -12,7 +12,7 @@ import {
   rowOf,
   scaleRows,
   sumOf,
-  transpose,
+  sumOfMatrices,
   weightedSum,
 } from "../../linalg/matrix";
 import { gram, multiply, multiplyTransposed, rowDots, transposeMultiply } from "../../linalg/multiply";
@@ -37,11 +37,34 @@ const LEAST_GAIN = 0.1;
 /** A cycle can be validated once this much of it has been seen. */
 export const LEAST_CYCLES = 1.5;
 
+/** A step's terms are those of the step before, turned. So that rounding cannot build up, one in this many starts afresh. */
+const TURNED = 64;
+
 /** Steps × terms: a constant, then each wave's cosine and sine. */
 export function termsAt(frequencies: number[], positions: ArrayLike<number>): Matrix {
-  return createMatrix(positions.length, 1 + 2 * frequencies.length, (t, k) =>
-    k ? (k % 2 ? Math.cos : Math.sin)(2 * Math.PI * ((frequencies[(k - 1) >> 1] * positions[t]) % 1)) : 1,
-  );
+  const terms = createMatrix(positions.length, 1 + 2 * frequencies.length);
+  const { rows, cols, data } = terms;
+  const write = (position: number, to: Float64Array, start: number): void => {
+    for (let w = 0; w < frequencies.length; w++) {
+      const angle = 2 * Math.PI * ((frequencies[w] * position) % 1);
+      to[start + 2 * w + 1] = Math.cos(angle);
+      to[start + 2 * w + 2] = Math.sin(angle);
+    }
+  };
+  const [stride, turn] = [positions[1] - positions[0], new Float64Array(cols)];
+  write(stride, turn, 0);
+  for (let t = 0; t < rows; t++) {
+    data[t * cols] = 1;
+    if (t % TURNED === 0 || positions[t] - positions[t - 1] !== stride) {
+      write(positions[t], data, t * cols);
+      continue;
+    }
+    for (let k = 1, e = t * cols + 1; k < cols; k += 2, e += 2) {
+      data[e] = data[e - cols] * turn[k] - data[e - cols + 1] * turn[k + 1];
+      data[e + 1] = data[e - cols + 1] * turn[k] + data[e - cols] * turn[k + 1];
+    }
+  }
+  return terms;
 }
 
 function ridged(products: Matrix): Matrix {
@@ -59,29 +82,48 @@ function centre({ rows, cols, data }: Matrix): Matrix {
 }
 
 /**
- * Returns what splits series at these positions into the mean's coefficients and, in place, the anomalies. Waves seen n
- * times may come back at another strength: if `doubted`, 1 / n of their variance is left to the anomalies.
+ * The mean's coefficients, from the terms' `products` with each other and their `moments` with the series, over a `span` of
+ * steps. Waves seen n times may come back at another strength: if `doubted`, the coefficients that are `removed` leave 1 / n
+ * of their variance to the anomalies.
  */
+export function meanSolver(
+  waves: Wave[],
+  products: Matrix,
+  span: number,
+  doubted: boolean,
+): (moments: Matrix) => Record<"coefficients" | "removed", Matrix> {
+  const [terms, steps] = [range(0, products.cols), products.data[0]];
+  const solver = scaleRows(
+    ridged(products),
+    terms.map((k) => (k ? waves[(k - 1) >> 1].gain : 0)),
+  );
+  /** Moves a share of the waves' averages into the constant. */
+  const level = (rows: Matrix, share: number, from = rows): void =>
+    terms.slice(1).forEach((k) => addScaled(rowOf(rows, 0), (share * products.data[k]) / steps, rowOf(from, k)));
+  // The constant is the mean of what the waves leave.
+  solver.data[0] = 1 / steps;
+  level(solver, -1);
+  const left = doubted && waves.length ? Math.min(1, 1 / Math.sqrt(span * waves[0].frequency)) : 0;
+  return (moments) => {
+    const coefficients = multiply(solver, moments);
+    const removed = scaleRows(
+      coefficients,
+      terms.map((k) => (k ? 1 - left : 1)),
+    );
+    level(removed, left, coefficients);
+    return { coefficients, removed };
+  };
+}
+
+/** Returns what splits series at these positions into the mean's coefficients and, in place, the anomalies. */
 export function meanFitter(waves: Wave[], positions: ArrayLike<number>, doubted = false): (series: Matrix) => Matrix {
   if (!waves.length) return centre;
   const frequencies = waves.map(({ frequency }) => frequency);
   const terms = termsAt(frequencies, positions);
-  const products = gram(terms);
-  const gains = range(0, terms.cols).map((k) => (k ? waves[(k - 1) >> 1].gain : 0));
-  const solver = multiplyTransposed(scaleRows(ridged(products), gains), terms);
-  // The constant is the mean of what the waves leave.
-  const constant = rowOf(solver, 0).fill(1 / terms.rows);
-  for (let k = 1; k < terms.cols; k++) addScaled(constant, -products.data[k] / terms.rows, rowOf(solver, k));
-  const weights = transpose(solver);
-  const span = positions[positions.length - 1] - positions[0] + 1;
-  const left = doubted && waves.length ? Math.min(1, 1 / Math.sqrt(span * waves[0].frequency)) : 0;
-  const removed = createMatrix(terms.rows, terms.cols, (t, k) => {
-    const share = k ? left : 0;
-    return terms.data[t * terms.cols + k] * (1 - share) + (share * products.data[k]) / terms.rows;
-  });
+  const solve = meanSolver(waves, gram(terms), positions[positions.length - 1] - positions[0] + 1, doubted);
   return (series) => {
-    const coefficients = transposeMultiply(weights, series);
-    addScaled(series.data, -1, multiply(removed, coefficients).data);
+    const { coefficients, removed } = solve(transposeMultiply(terms, series));
+    addScaled(series.data, -1, multiply(terms, removed).data);
     return coefficients;
   };
 }
@@ -114,11 +156,14 @@ function validateWaves(
       range(0, series.rows).filter((t) => Math.floor((positions[t] - positions[0]) / run) % FOLDS === fold),
     )
     .filter((rows) => rows.length && rows.length < series.rows);
-  const [products, moments] = [gram(terms), transposeMultiply(terms, series)];
-  const [normal, right] = [createMatrix(count, count), new Float64Array(count)];
-  for (const rows of folds) {
+  const parts = folds.map((rows) => {
     const own = pickRows(terms, rows);
-    const [ownProducts, ownMoments] = [gram(own), transposeMultiply(own, pickRows(series, rows))];
+    return [gram(own), transposeMultiply(own, pickRows(series, rows))];
+  });
+  if (!parts.length) return { waves: [], saved: 0 };
+  const [products, moments] = [0, 1].map((k) => sumOfMatrices(parts.map((part) => part[k])));
+  const [normal, right] = [createMatrix(count, count), new Float64Array(count)];
+  for (const [ownProducts, ownMoments] of parts) {
     const coefficients = multiply(
       ridged(weightedSum([products, ownProducts], [1, -1])),
       weightedSum([moments, ownMoments], [1, -1]),

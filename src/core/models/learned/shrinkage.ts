@@ -6,17 +6,18 @@ import {
   type Matrix,
   pickColumns,
   pickRows,
-  rowOf,
   rowRange,
+  sideBySide,
   sumOf,
+  sumOfMatrices,
   weightedSum,
 } from "../../linalg/matrix";
-import { multiply } from "../../linalg/multiply";
+import { gram, multiply, transposeMultiply } from "../../linalg/multiply";
 import { shuffled, uniformSource } from "../../random";
 import { ascending, consecutiveBlocks, range } from "../../tensor";
 import { decayShapes, fitDecay } from "./decay";
 import { joinScatters, type Mix, mixed, powersOf, type Scatter, scatterOf, scatterWeights } from "./scatter";
-import { meanFitter, type Season, termsAt, type Wave, wavesOf } from "./seasons";
+import { meanSolver, type Season, termsAt, type Wave, wavesOf } from "./seasons";
 
 /** A group of places in a block of time, and in the other blocks, both less the mean that those others give. */
 export interface ScatterFold {
@@ -48,48 +49,62 @@ export function validationGroups(order: number[]): number[][] {
   return range(0, count).map((group) => ascending(dealt.filter((_, at) => at % count === group)));
 }
 
-/** `doubted` is as for `meanFitter`. */
-function scatterFolds(
+/**
+ * Returns what gives the folds under some of the `candidates`, with `doubted` as for `meanSolver`. The sums of each block
+ * are taken once, and a fold's mean comes from those of the other blocks.
+ */
+function scatterFolder(
   { groups, channels, positions, layout, even }: PlaceSample,
-  waves: Wave[],
-  centres: number[],
-  doubted = false,
-): ScatterFold[] {
+  candidates: Wave[],
+): (waves: Wave[], centres: number[], doubted?: boolean) => ScatterFold[] {
   const terms = termsAt(
-    waves.map(({ frequency }) => frequency),
+    candidates.map(({ frequency }) => frequency),
     positions,
   );
+  const series = sideBySide(channels);
   const shapes = groups.map((nodes) => decayShapes(layout, nodes));
-  return consecutiveBlocks(positions.length, FOLDS).flatMap(({ start, end }, f, blocks) => {
-    const rest = blocks.length > 1 ? [...range(0, start), ...range(end, positions.length)] : range(start, end);
-    const fit = meanFitter(
-      waves,
-      rest.map((t) => positions[t]),
-      doubted,
-    );
-    const anomalies = channels.map((series) => {
-      const result = { ...series, data: series.data.slice() };
-      const learned = pickRows(series, rest);
-      addScaled(result.data, -1, multiply(terms, fit(learned)).data);
-      rest.forEach((step, t) => rowOf(result, step).set(rowOf(learned, t)));
-      return even(result);
-    });
-    return groups.map((nodes, g) => {
-      const first = groups.slice(0, g).flat().length;
-      const own = anomalies.map((series) => pickColumns(series, range(first, first + nodes.length)));
-      const scatters = consecutiveBlocks(own[0].rows, blocks.length).map((block) =>
-        scatterOf(
-          own.map((series) => rowRange(series, block.start, block.end)),
-          centres,
-        ),
-      );
-      return {
-        shapes: shapes[g],
-        train: joinScatters(blocks.length > 1 ? scatters.toSpliced(f, 1) : scatters),
-        test: scatters[f],
-      };
-    });
+  const blocks = consecutiveBlocks(positions.length, FOLDS);
+  const sums = blocks.map(({ start, end }) => {
+    const own = rowRange(terms, start, end);
+    return { products: gram(own), moments: transposeMultiply(own, rowRange(series, start, end)) };
   });
+  const others = <T>(list: T[], f: number): T[] => (list.length > 1 ? list.toSpliced(f, 1) : list);
+  const anomaliesOf = (f: number, waves: Wave[], doubted: boolean): Matrix => {
+    const used = [0, ...waves.flatMap((wave) => [1, 2].map((k) => 2 * candidates.indexOf(wave) + k))];
+    const [products, moments] = (["products", "moments"] as const).map((key) =>
+      pickRows(sumOfMatrices(others(sums, f).map((own) => own[key])), used),
+    );
+    const rest = others(blocks, f);
+    const span = positions[rest[rest.length - 1].end - 1] - positions[rest[0].start] + 1;
+    const { coefficients, removed } = meanSolver(waves, pickColumns(products, used), span, doubted)(moments);
+    const anomalies = { ...series, data: series.data.slice() };
+    for (const block of blocks) {
+      const own = rowRange(terms, block.start, block.end);
+      const mean = multiply(
+        used.length < terms.cols ? pickColumns(own, used) : own,
+        rest.includes(block) ? removed : coefficients,
+      );
+      addScaled(rowRange(anomalies, block.start, block.end).data, -1, mean.data);
+    }
+    return even(anomalies);
+  };
+  return (waves, centres, doubted = false) =>
+    blocks.flatMap((_, f) => {
+      const anomalies = anomaliesOf(f, waves, doubted);
+      return groups.map((nodes, g) => {
+        const first = groups.slice(0, g).flat().length;
+        const own = channels.map(({ cols }, c) =>
+          pickColumns(anomalies, range(c * cols + first, c * cols + first + nodes.length)),
+        );
+        const scatters = consecutiveBlocks(anomalies.rows, blocks.length).map((block) =>
+          scatterOf(
+            own.map((part) => rowRange(part, block.start, block.end)),
+            centres,
+          ),
+        );
+        return { shapes: shapes[g], train: joinScatters(others(scatters, f)), test: scatters[f] };
+      });
+    });
 }
 
 export interface Shrinkage {
@@ -202,12 +217,7 @@ function learnShrinkage(folds: ScatterFold[], centres: number[]): Shrinkage {
   const banded = validateMixes(folds, centres);
   if (centres.length === 1) return banded;
   const pool = ({ sums, counts }: Scatter): Scatter => ({
-    sums: [
-      weightedSum(
-        sums,
-        counts.map(() => 1),
-      ),
-    ],
+    sums: [sumOfMatrices(sums)],
     counts: [sumOf(counts)],
   });
   const pooled = folds.map(({ shapes, train, test }) => ({ shapes, train: pool(train), test: pool(test) }));
@@ -232,19 +242,19 @@ export function choose(
   centres: number[],
   unasked: boolean,
 ): Choices & { shrinkage: Shrinkage } {
-  let [seasons, folds] = [candidates, scatterFolds(sample, wavesOf(candidates), centres)];
+  const scatterFolds = scatterFolder(sample, wavesOf(candidates));
+  let [seasons, folds] = [candidates, scatterFolds(wavesOf(candidates), centres)];
   let shrinkage = learnShrinkage(folds, centres);
   const bands = shrinkage.centres;
-  if (bands !== centres) folds = scatterFolds(sample, wavesOf(seasons), bands);
+  if (bands !== centres) folds = scatterFolds(wavesOf(seasons), bands);
   for (const season of candidates.toReversed()) {
     const fewer = seasons.filter((other) => other !== season);
-    const without = scatterFolds(sample, wavesOf(fewer), bands);
+    const without = scatterFolds(wavesOf(fewer), bands);
     if (heldOutDeviance(without, shrinkage) < heldOutDeviance(folds, shrinkage) + (unasked ? UNASKED_MARGIN : 0))
       [seasons, folds] = [fewer, without];
   }
   if (seasons !== candidates)
-    shrinkage = learnShrinkage(bands === centres ? folds : scatterFolds(sample, wavesOf(seasons), centres), centres);
-  if (seasons.length || shrinkage.centres !== bands)
-    folds = scatterFolds(sample, wavesOf(seasons), shrinkage.centres, true);
+    shrinkage = learnShrinkage(bands === centres ? folds : scatterFolds(wavesOf(seasons), centres), centres);
+  if (seasons.length || shrinkage.centres !== bands) folds = scatterFolds(wavesOf(seasons), shrinkage.centres, true);
   return { seasons, shrinkage: inflated(folds, shrinkage) };
 }

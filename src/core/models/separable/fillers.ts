@@ -5,7 +5,7 @@ import { DENSE_WEIGHTS, type FactorOperator } from "../../linalg/factor-operator
 import { createMatrix, diagonalOf, type Matrix, pickRows, rowOf, trace } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { uniformSource } from "../../random";
-import { channelMeans, channelSpreads, fibresOf, gapCount, range, type Tensor } from "../../tensor";
+import { ascending, channelMeans, channelSpreads, fibresOf, gapCount, range, type Tensor } from "../../tensor";
 import type { Filler } from "../model";
 import { harmonicOperator, lineOf, sequenceFiller } from "./harmonic";
 
@@ -100,6 +100,8 @@ export function plainFiller({ graph, role, size, times }: Axis, nodes: readonly 
 
 /** Readings that are hidden in turn to measure a filler: in all, for each channel at least, and where each try is costly. */
 const PROBES = { total: 400, least: 40, costly: 12 };
+/** One in so many of a fibre's places is hidden at once, which leaves the others nearly as they are. */
+const APART = 16;
 /** A filler that cannot be measured is trusted over the best measured one until it amplifies noise this many times. */
 const TOLERATED_GAIN = 4;
 
@@ -129,23 +131,27 @@ export function tryFiller(grid: Tensor, { axis, filler }: Way): { error: number;
   const { starts, stride } = fibresOf(grid.shape, axis);
   const channels = grid.shape[grid.shape.length - 1];
   const wanted = filler.costly ? PROBES.costly : Math.max(PROBES.least, PROBES.total / channels);
+  const together = Math.ceil(Math.min(grid.shape[axis], wanted) / APART);
   return Array.from({ length: channels }, (_, channel) => {
     const uniform = uniformSource(1);
     let [error, scale, count] = [0, 0, 0];
     for (let tries = 0, used = 0; used < wanted && tries < 50 * wanted; tries++) {
       const start = starts[channel + channels * Math.floor((uniform() * starts.length) / channels)];
-      const hidden = Math.floor(uniform() * grid.shape[axis]);
-      const reading = grid.data[start + hidden * stride];
-      if (Number.isNaN(reading)) continue;
-      used++;
-      const missing = [...gapsIn(grid, axis, start, stride), hidden].sort((a, b) => a - b);
+      const reading = (at: number): number => grid.data[start + at * stride];
+      const drawn = range(0, together).map(() => Math.floor(uniform() * grid.shape[axis]));
+      const hidden = [...new Set(drawn)].filter((at) => !Number.isNaN(reading(at)));
+      if (!hidden.length) continue;
+      used += hidden.length;
+      const missing = ascending([...gapsIn(grid, axis, start, stride), ...hidden]);
       const way = filler.without(missing);
       if (!way) continue;
       const fibre = fibresAt(grid, axis, [start], stride);
-      fibre.data[hidden] = 0;
-      const at = missing.indexOf(hidden);
-      const square = (way.fill(fibre).data[at] - reading) ** 2;
-      if (way.variance[at]) [error, scale, count] = [error + square, scale + square / way.variance[at], count + 1];
+      for (const at of hidden) fibre.data[at] = 0;
+      const guesses = way.fill(fibre).data;
+      for (const at of hidden.map((own) => missing.indexOf(own))) {
+        const square = (guesses[at] - reading(missing[at])) ** 2;
+        if (way.variance[at]) [error, scale, count] = [error + square, scale + square / way.variance[at], count + 1];
+      }
     }
     return { error: error / count, scale: scale / count };
   });

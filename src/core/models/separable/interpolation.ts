@@ -1,7 +1,7 @@
-import { derive, once } from "../../cache";
+import { derive } from "../../cache";
 import type { Axis } from "../../graph/axis";
 import { pathGraph, type Points } from "../../graph/graph";
-import { distanceBetween, embed, nearestTo } from "../../graph/positions";
+import { boundsOf, distanceBetween, embed, nearestAmong } from "../../graph/positions";
 import { DENSE_WEIGHTS, type FactorOperator, levelOperator, weightColumns } from "../../linalg/factor-operator";
 import { createMatrix, type Matrix, mergedRows, rowOf } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
@@ -18,11 +18,12 @@ function inverseDistance(points: Points, selected: readonly number[]): FactorOpe
   const [distance, size] = [distanceBetween(points), points.coordinates.rows];
   const position = placesIn(selected, size);
   const others = range(0, size).filter((node) => position[node] < 0);
-  const straight = once(() => embed(points).positions);
+  const { positions } = embed(points);
+  const nearest = selected.length > NEIGHBOURS && nearestAmong(positions, selected);
   const weights = createMatrix(others.length, selected.length);
   others.forEach((node, at) => {
     const row = rowOf(weights, at);
-    const near = selected.length > NEIGHBOURS ? nearestTo(straight(), selected, node, NEIGHBOURS) : selected;
+    const near = nearest ? nearest(boundsOf(positions, [node]), NEIGHBOURS) : selected;
     let total = 0;
     for (const other of near) total += row[position[other]] = 1 / Math.max(distance(node, other) ** 2, 1e-200);
     for (const other of near) row[position[other]] /= total;
