@@ -73,8 +73,12 @@ const bundles = [
   { ...common, entryPoints: [{ in: "webview/main.tsx", out: "webview" }], target: "es2022", minify: true },
 ];
 
+const announce = (stage) => asked.length || console.error(`${stage}…`);
+
 if (asked.length === 0) rmSync("dist", { recursive: true, force: true });
+announce("Compiling the kernels");
 node("scripts/build-kernels.js");
+announce("Bundling");
 const results = await Promise.all(
   bundles
     .map((options) => ({ ...options, entryPoints: options.entryPoints.filter(({ out }) => wanted(out.split("/")[0])) }))
@@ -94,9 +98,11 @@ if (wanted("cli")) {
 writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 if (wanted("vendor")) for (const name of atlases) cpSync(`node_modules/world-atlas/${name}`, `dist/vendor/${name}`);
 if (wanted("types")) {
+  announce("Writing the library's types");
   // The declarations infer `Study` from zod, which is why it alone is not a devDependency.
   tool("typescript", "tsc", "--project", "scripts/tsconfig.types.json");
 }
+announce("Making the examples");
 if (wanted("examples")) await (await importTypeScript("scripts/examples/examples.ts")).writeExamples("dist/examples");
 if (asked.length === 0) {
   output(process.execPath, ["scripts/cache-code.js"], { stdio: "ignore" });

@@ -12,5 +12,7 @@ const isCurrent = (name) => {
 };
 
 // No dependency needs its install script, and the caller builds next.
-if (!Object.keys({ ...dependencies, ...devDependencies }).every(isCurrent))
+if (!Object.keys({ ...dependencies, ...devDependencies }).every(isCurrent)) {
+  console.error("Installing the dependencies, which takes a minute or two…");
   npm(["ci", "--include=dev", "--ignore-scripts"]);
+}

@@ -10,6 +10,7 @@ function prepared(page, options) {
   return `build/vsix/${page}`;
 }
 
+console.error("Packaging the extension…");
 await createVSIX({
   packagePath: "product-graph-sampler.vsix",
   readmePath: prepared("README.md", { follow: true }),

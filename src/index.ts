@@ -1,9 +1,10 @@
+import { tensorOf } from "./core/slabs";
 import type { Tensor } from "./core/tensor";
 import type { SignalArrays } from "./dataset/signal-arrays";
 import { absolutePath, nativePath, nodeFiles, writeFiles } from "./formats/node-files";
 import { useNodeEngine } from "./formats/node-threads";
 import type { Ask } from "./infer/question";
-import { checkFile, type SensorCheck } from "./study/check/check-sensors";
+import { checkFile, checkReadings, type SensorCheck } from "./study/check/check-sensors";
 import type { StudyChoices } from "./study/choices";
 import type { Progress } from "./study/design/task";
 import { formatStudy } from "./study/edit";
@@ -89,6 +90,17 @@ export function deviation(run: Run): LabelledSignal | null {
   return values && labelled(run.design, values);
 }
 
+/** The chance of an event at each entry of `reconstruction`; null without a `threshold` or a deviation. */
+export function chance(run: Run): LabelledSignal | null {
+  const slabs = estimate.slabsOfRun(innerRun(run)).chance;
+  return slabs && labelled(run.design, tensorOf(slabs));
+}
+
+/** Whether a design still holds, by later readings that include places it did not pick, and which of its sensors are at fault. */
+export async function checkDesign(design: Design, source: string | SignalArrays): Promise<SensorCheck> {
+  return checkReadings(design, await reconstructReadings(design, source));
+}
+
 /** Fills in the whole signal from a filled-in plan, a wide table or an array, in a file or in memory. */
 export function reconstructReadings(
   design: Design,
@@ -129,12 +141,17 @@ export function estimateStudy(
   return places.estimateStudy(absolutePath(path), { ...options, files: nodeFiles, text, at: at && absolutePath(at) });
 }
 
-/** Writes a .csv, .npy or .nc file, by the path's extension, and the deviations to `uncertainty`. */
+/** Writes a .csv, .npy or .nc file, by the path's extension, the deviations to `uncertainty`, and the chances of an event to `chance`. */
 export async function saveEstimate(
   estimated: places.StudyEstimate,
   path: string,
-  { uncertainty, overwrite = false }: { uncertainty?: string; overwrite?: boolean } = {},
+  { uncertainty, chance, overwrite = false }: { uncertainty?: string; chance?: string; overwrite?: boolean } = {},
 ): Promise<void> {
-  const outputs = estimateFiles(estimated, absolutePath(path), uncertainty && absolutePath(uncertainty));
+  const outputs = estimateFiles(
+    estimated,
+    absolutePath(path),
+    uncertainty && absolutePath(uncertainty),
+    chance && absolutePath(chance),
+  );
   await writeFiles(outputs, { overwrite, inputs: estimated.sources });
 }

@@ -8,7 +8,7 @@ import { Controls } from "./controls/controls";
 import { AttemptContext, ShownContext, useEditable, useOverview } from "./hooks";
 import { ask, follow, host, isLive } from "./host";
 import { Notices } from "./notices";
-import { Note } from "./parts";
+import { Link, Note } from "./parts";
 import { StatusBar } from "./status";
 import { Tabs } from "./tabs";
 import { ThemeContext, useFollowedTheme } from "./theme";
@@ -43,22 +43,30 @@ function Reading(): VNode | null {
 }
 
 function Answer(): VNode {
-  const { headline, howTested, notices } = useOverview();
+  const { headline, howTested, notices, findings } = useOverview();
+  const [unfolded, setUnfolded] = useState(false);
   const editable = useEditable();
   const { readings } = useContext(ShownContext);
   // Beside readings from the field, the faults of the test on the past would be taken for theirs.
   const relevant = notices.filter(({ code }) => !readings || code !== "suspect-readings");
   const [answer, ...error] = headline.split(/(?<=\.) /);
   return (
-    <>
+    <div class={unfolded ? undefined : "folded"}>
       <h1>
         <strong>{answer}</strong> {error.join(" ")}
       </h1>
-      <Reading />
-      <Note>{howTested}</Note>
-      <Notices notices={relevant} editable={editable} brief />
+      <div class="further">
+        <Reading />
+        <Note>{howTested}</Note>
+      </div>
+      {isLive && findings.money && <p>{findings.money}</p>}
+      {/* A report's summary lists them as its risks. */}
+      {(isLive || readings) && <Notices notices={relevant} editable={editable} brief />}
       {editable && <Controls />}
-    </>
+      <span class="narrow">
+        <Link onClick={() => setUnfolded(!unfolded)}>{unfolded ? "Fewer Details" : "Details and Settings"}</Link>
+      </span>
+    </div>
   );
 }
 

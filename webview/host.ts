@@ -1,8 +1,10 @@
 /// <reference types="vscode-webview" />
+import type { StudyEdit } from "../src/core/errors";
 import { connect, type Remote } from "../src/views/channel";
 import type { Panel, PanelState, Report, View } from "../src/views/protocol";
 import { type Answer, isLasting, type Query } from "../src/views/shown";
 import { parseTyped } from "../src/views/typed-json";
+import type { ViewName } from "../src/views/viewpoint";
 import { reportPanel } from "./report-panel";
 
 const report = document.getElementById("report")?.textContent;
@@ -60,4 +62,10 @@ export function ask(query: Query): Promise<Answer> {
   if (asked.size > KEPT) asked.delete(asked.keys().next().value as string);
   answer.catch(() => asked.get(key) === answer && asked.delete(key));
   return answer;
+}
+
+/** Edits the study, and opens a view once its design is there. */
+export function editAndShow(edits: StudyEdit[], view: ViewName): void {
+  remember("tab", view);
+  void host.edit(edits);
 }

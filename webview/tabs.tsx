@@ -9,17 +9,21 @@ import { Compare } from "./views/compare";
 import { Data } from "./views/data";
 import { Health } from "./views/health";
 import { HowMany } from "./views/how-many";
+import { Potentials } from "./views/potential";
 import { Reconstruction } from "./views/reconstruction";
 import { Schedule } from "./views/schedule";
 import { Selection } from "./views/selection";
 import { Spectrum } from "./views/spectrum";
+import { Summary } from "./views/summary";
 
 const views: Record<ViewName, () => VNode> = {
+  Summary,
   Selection,
   Reconstruction,
   "How many?": HowMany,
   Schedule,
   Compare,
+  "Frame potential": Potentials,
   Spectrum,
   Health,
   Data,
@@ -37,9 +41,9 @@ export function Tabs({ opening }: Pick<PanelState, "opening">): VNode {
     remember("opening", opening.serial);
     remember("tab", opening.view);
   }
-  const [chosen, choose] = useRemembered<ViewName>("tab", "Selection");
+  const [chosen, choose] = useRemembered<ViewName | null>("tab", null);
   const offered: ViewName[] = overview ? offeredViews(overview, readings, isLive) : [isLive ? "Data" : "Health"];
-  const open = offered.includes(chosen) ? chosen : offered[0];
+  const open = chosen && offered.includes(chosen) ? chosen : offered[0];
   const View = views[open];
   const idOf = (name: ViewName): string => `tab-${offered.indexOf(name)}`;
   const onKeyDown = (event: KeyboardEvent): void => {

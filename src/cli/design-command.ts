@@ -17,6 +17,7 @@ const outputs = {
   gexf: ["exportGraphs", ".gexf"],
   reconstruction: ["exportReconstruction", ".csv", ".npy"],
   uncertainty: ["exportUncertainty", ".csv", ".npy"],
+  chance: ["exportChance", ".csv", ".npy"],
   report: ["exportReport", ".html", ".htm"],
 } satisfies Record<string, [ExportCommand, ...string[]]>;
 

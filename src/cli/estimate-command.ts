@@ -10,15 +10,16 @@ interface EstimateFlags extends Overwriting, StudyChoices, ReadingsOptions {
   longestGap?: number;
   out: string;
   uncertainty?: string;
+  chance?: string;
 }
 
 export async function estimateCommand(input: string, options: EstimateFlags): Promise<void> {
-  const names = options.uncertainty ? [options.out, options.uncertainty] : [options.out];
+  const names = [options.out, options.uncertainty, options.chance];
   await checkOutputs(
-    names.map((file) => [file, ESTIMATE_ENDINGS]),
+    names.flatMap((file) => (file === undefined ? [] : [[file, ESTIMATE_ENDINGS]])),
     options,
   );
-  const [out, uncertainty] = names.map((name) => absolutePath(name));
+  const [, uncertainty, chance] = names.map((name) => name && absolutePath(name));
   const at = options.at && absolutePath(options.at);
   const estimated = await estimateStudy(absolutePath(input), {
     ...choicesOf(options),
@@ -27,9 +28,10 @@ export async function estimateCommand(input: string, options: EstimateFlags): Pr
     ask,
     trustReadings: options.trustReadings,
     longestGap: options.longestGap,
+    needsThreshold: Boolean(chance),
     onProgress: progress,
   });
-  await save(estimateFiles(estimated, out, uncertainty), estimated.sources, options);
+  await save(estimateFiles(estimated, absolutePath(options.out), uncertainty, chance), estimated.sources, options);
   warn(estimated.notices.map((notice) => notice.text));
   console.log(estimateSummary(estimated));
 }

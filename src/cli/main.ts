@@ -9,6 +9,10 @@ const FORCE = ["-f, --force", "replace files that exist"] as const;
 const FLAGS = ["--flags <file>", "write the readings that look faulty, by sensor and period (.csv)"] as const;
 const TRUST = ["--trust-readings", "use every reading as it is, however it disagrees with the others"] as const;
 const UNCERTAINTY = ["--uncertainty <file>", "write each entry's standard deviation (.csv or .npy)"] as const;
+const CHANCE = [
+  "--chance <file>",
+  "write each entry's chance of passing the study's threshold, in the estimate's formats",
+] as const;
 
 /** A value that is no JSON is text, since a shell takes the quotation marks off. */
 function setting(argument: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
@@ -45,13 +49,14 @@ program
 
 program
   .command("check")
-  .description("find faulty sensors, by comparing each with the others")
-  .argument("<data>", "a data file, a folder or a NAME.sampler.json")
+  .description("find faulty sensors, by comparing each with the others; with a design, also whether it still holds")
+  .argument("<data>", "a data file, a folder, a NAME.sampler.json, or a NAME.design.json")
+  .argument("[readings]", "after a design, later readings: of its picks, and of any other places")
   .option("--json", "print every sensor and its faults as JSON")
   .option(...FLAGS)
   .option("--report <file>", "write the sensors and their traces as one offline page (.html)")
   .option(...FORCE)
-  .action(async (data, options) => (await import("./check-command")).checkCommand(data, options));
+  .action(async (data, readings, options) => (await import("./check-command")).checkCommand(data, readings, options));
 
 program
   .command("design")
@@ -62,6 +67,7 @@ program
   .option("--plan <file>", "write the entries to measure, to be filled in (.csv)")
   .option("--reconstruction <file>", "write the reconstructed signal (.csv or .npy)")
   .option(...UNCERTAINTY)
+  .option(...CHANCE)
   .option("--report <file>", "write the results as one offline page (.html)")
   .option("--nodes <file>", "write the picked nodes, with names, positions and importance (.csv or .geojson)")
   .option("--gexf <file>", "write each factor's graph, as NAME.FACTOR.gexf")
@@ -76,6 +82,7 @@ program
   .argument("<readings>", "the filled-in plan, a wide table or an array")
   .requiredOption("--out <file>", "write the signal (.csv or .npy)")
   .option(...UNCERTAINTY)
+  .option(...CHANCE)
   .option(...FLAGS)
   .option("--report <file>", "write the estimate and the suspect readings as one offline page (.html)")
   .option(...TRUST)
@@ -92,6 +99,7 @@ program
   .option("--at <places>", "a table of places, or a GeoJSON area, to estimate instead")
   .requiredOption("--out <file>", "write the estimate (.csv, .npy or .nc)")
   .option("--uncertainty <file>", "write each entry's standard deviation (.csv, .npy or .nc)")
+  .option(...CHANCE)
   .option(...TRUST)
   .option(...FORCE)
   .action(async (data, options) => (await import("./estimate-command")).estimateCommand(data, options));

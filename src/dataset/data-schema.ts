@@ -72,7 +72,7 @@ const NAMING = 'a column, a list of columns, or the parts of a time such as {"da
 const labelColumns = z.union(naming, NAMING);
 
 const node = z.union([z.string(), index], "a label or a 0-based index");
-const nodes = z.array(node);
+export const nodes = z.array(node);
 const period = z.strictObject({
   node: about(
     "The sensor; with several factors beside time, a node of each.",
@@ -286,6 +286,16 @@ export const axisSchema = z.strictObject({
   costs: optional(
     "The cost of measuring each node.",
     z.strictObject({ file, variable, decimal, encoding, column: about("The column of costs.", column) }),
+  ),
+  weights: optional(
+    'How much each node\'s error counts, in the picks and in the errors: a column of a table or, on a grid, `"area"`.',
+    z.union(
+      [
+        z.literal("area"),
+        z.strictObject({ file, variable, decimal, encoding, column: about("The column of weights.", column) }),
+      ],
+      '"area", or {"file": …, "column": …}',
+    ),
   ),
 });
 

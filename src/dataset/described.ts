@@ -154,8 +154,8 @@ export function costAt(table: Sheet, row: number, column: number): number {
   return cost;
 }
 
-/** `kept` is each node's row among the `whole` of a table without labels. A node with -1 there may lack a cost, and has NaN. */
-export async function loadCosts(
+/** The costs or the weights, as the `key` ends. `kept` is each node's row among the `whole` of a table without labels. A node with -1 there may lack its amount, and has NaN. */
+export async function loadAmounts(
   reader: Reader,
   spec: NonNullable<AxisSpec["costs"]>,
   labels: string[] | null,
@@ -169,9 +169,12 @@ export async function loadCosts(
   return Float64Array.from(rows, (row, node) => {
     const cost = row < 0 ? NaN : numberAt(table, row, column);
     if (cost >= 0 || (kept[node] < 0 && Number.isNaN(cost))) return cost;
-    throw new InputError(`${labels?.[node] ?? `node ${node}`} needs a cost of 0 or more. Add it.`, {
-      file: table.file,
-      line: row < 0 ? undefined : table.line(row),
-    });
+    throw new InputError(
+      `${labels?.[node] ?? `node ${node}`} needs a ${String(key.at(-1)).slice(0, -1)} of 0 or more. Add it.`,
+      {
+        file: table.file,
+        line: row < 0 ? undefined : table.line(row),
+      },
+    );
   });
 }

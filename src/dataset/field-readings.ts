@@ -2,9 +2,10 @@ import { basename } from "node:path/posix";
 import { createCache } from "../core/cache";
 import { InputError, type Notify } from "../core/errors";
 import { held } from "../core/stream";
-import { entryCount, forEachEntry, range, type Tensor } from "../core/tensor";
+import { entryCount, forEachEntry, placesIn, range, type Tensor } from "../core/tensor";
 import type { Container, Table } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
+import { limits } from "../formats/limits";
 import { isText } from "../formats/table/heading";
 import { rowOf } from "../formats/table/table";
 import { timeReadings } from "../time/stamps";
@@ -60,11 +61,12 @@ function positionsOf(labels: string[], times: Float64Array | null, found: Factor
   return matchLabels(labels, found.labels ?? []).map((at, i) => (at < 0 ? (byTime.get(times?.[i] ?? NaN) ?? -1) : at));
 }
 
-function pickedPositions(factor: ExpectedFactor, found: FactorData, file: string, notify: Notify): number[] {
+/** Where each of a factor's nodes stands among the readings, or -1. */
+function nodePositions(factor: ExpectedFactor, found: FactorData, file: string, notify: Notify): number[] {
   const { name, size, selected } = factor;
   if (!found.labels) {
-    if (found.size === selected.length) return range(0, found.size);
-    if (found.size === size) return selected;
+    if (found.size === selected.length) return [...placesIn(selected, size)];
+    if (found.size === size) return range(0, size);
     const reason = `it has ${found.size} ${name} without labels. Give the ${selected.length} that were picked, or all ${size}.`;
     throw new InputError(reason, { file });
   }
@@ -73,20 +75,20 @@ function pickedPositions(factor: ExpectedFactor, found: FactorData, file: string
     factor.times,
     found,
   );
-  const positions = selected.map((node) => all[node]);
-  const used = new Set(positions);
-  const unused = found.labels.filter((_, at) => !used.has(at));
-  if (unused.length === found.size) {
+  if (selected.every((node) => all[node] < 0)) {
     const picked = listed(selected.map((node) => labelOf(factor, node)));
-    const reason = `it names none of the picked ${name} (${picked}), but ${listed(unused)}. Use the labels of the design's plan.`;
+    const reason = `it names none of the picked ${name} (${picked}), but ${listed(found.labels)}. Use the labels of the design's plan.`;
     throw new InputError(reason, { file });
   }
+  const used = new Set(selected.map((node) => all[node]));
+  const unused = found.labels.filter((_, at) => !used.has(at));
+  const isKnown = all.filter((at) => at >= 0).length > selected.filter((node) => all[node] >= 0).length;
   if (unused.length)
     notify({
       code: "unpicked-readings",
-      text: `The design did not pick ${unused.length} ${name} of the readings, so they are not used: ${listed(unused)}.`,
+      text: `The design did not pick ${unused.length} ${name} of the readings, so they are not used${isKnown ? " but to test it" : ""}: ${listed(unused)}.`,
     });
-  return positions;
+  return all;
 }
 
 /** The readings' own nodes, in an order that does not depend on that of the rows. */
@@ -116,6 +118,8 @@ function gathered({ shape, data }: Tensor, positions: number[][]): Tensor {
 
 interface LoadedReadings {
   values: Tensor;
+  /** The readings at all of the design's nodes, where there are any beside the picked. */
+  everywhere?: Tensor;
   labels: (string[] | null)[];
   times: (Float64Array | null)[];
 }
@@ -302,11 +306,19 @@ function atPicks(
   if (given !== needed) {
     throw new InputError(`it has ${given} channels, and the design ${needed}. Give a value for each.`, { file: path });
   }
-  const positions = factors.map((factor, f) =>
-    factor.whole ? wholePositions(factor, found[f]) : pickedPositions(factor, found[f], path, notify),
+  const all = factors.map((factor, f) =>
+    factor.whole ? wholePositions(factor, found[f]) : nodePositions(factor, found[f], path, notify),
   );
+  const positions = factors.map(({ whole, selected }, f) => (whole ? all[f] : selected.map((node) => all[f][node])));
+  const present = (list: number[]): number => list.filter((at) => at >= 0).length;
+  const hasOthers =
+    all.some((own, f) => present(own) > present(positions[f])) &&
+    entryCount(all.map(({ length }) => length)) * needed <= limits.entries;
+  const at = (lists: number[][], tell: Notify): Tensor =>
+    withoutSentinels(gathered(values, [...lists, range(0, needed)]), path, tell);
   return {
-    values: withoutSentinels(gathered(values, [...positions, range(0, needed)]), path, notify),
+    values: at(positions, notify),
+    everywhere: hasOthers ? at(all, () => {}) : undefined,
     labels: found.map(({ labels }, f) => labels && positions[f].map((at) => labels[at])),
     times: found.map(({ times }, f) => times && Float64Array.from(positions[f], (at) => times[at] ?? NaN)),
   };

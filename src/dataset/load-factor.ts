@@ -12,7 +12,7 @@ import {
   checkNullIsland,
   describe,
   type Described,
-  loadCosts,
+  loadAmounts,
   loadLabels,
   loadNames,
   type SignalAxis,
@@ -22,6 +22,7 @@ import { listed, matchLabels, noteStrays } from "./labels";
 import { numberReader } from "./sheet";
 import { denseOf, type Reader, variableOf } from "./source";
 import { isSequence, noteTextOrder, sortingNumbers, timesOf, unevenTimes } from "./step-order";
+import { cellAreas, normalized } from "./weights";
 
 const TRANSPOSED = "The signal seems transposed: swap the factors.";
 
@@ -208,9 +209,17 @@ export async function loadFactor(
         ? rows.map((row) => described.displayNames?.[row] ?? "")
         : null,
     basis: basis && pickRows(basis, kept),
-    costs: spec.costs ? await loadCosts(reader, spec.costs, labels, kept, whole, at("costs")) : null,
+    costs: spec.costs ? await loadAmounts(reader, spec.costs, labels, kept, whole, at("costs")) : null,
     include: ascending(nodesOf("include")),
     exclude: ascending([...nodesOf("exclude"), ...kept.flatMap((node, i) => (axis?.empty.has(node) ? i : []))]),
   };
+  if (spec.weights) {
+    const key = at("weights");
+    const given =
+      spec.weights === "area"
+        ? cellAreas(factor, key)
+        : await loadAmounts(reader, spec.weights, labels, kept, whole, key);
+    factor.weights = normalized(given, key);
+  }
   return { factor, kept };
 }

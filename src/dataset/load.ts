@@ -122,7 +122,14 @@ export function studyFiles({ signal, factors }: DataSpec, studyPath: string): st
     signal,
     signal?.observed,
     signal?.test,
-    ...factors.flatMap(({ graph, labels, names, basis, costs }) => [graph, labels, names, basis, costs]),
+    ...factors.flatMap(({ graph, labels, names, basis, costs, weights }) => [
+      graph,
+      labels,
+      names,
+      basis,
+      costs,
+      weights === "area" ? undefined : weights,
+    ]),
   ];
   return [
     ...new Set(

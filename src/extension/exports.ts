@@ -71,6 +71,7 @@ export const outputs: Record<ExportCommand, FileKind> = {
   exportProductGraph: { title: "Export Product Graph", suffix: ".product.gexf", filters: gexf },
   exportReconstruction: { title: "Export Reconstruction", suffix: ".reconstruction.csv", filters: signal },
   exportUncertainty: { title: "Export Uncertainty", suffix: ".deviation.csv", filters: signal },
+  exportChance: { title: "Export Chances", suffix: ".chance.csv", filters: signal },
   exportReport: { title: "Export Report", suffix: ".report.html", filters: { HTML: ["html"] } },
   saveDesign: { title: "Save Design", suffix: ".design.json", filters: { Design: ["json"] } },
 };

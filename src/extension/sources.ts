@@ -34,6 +34,9 @@ interface Example {
   study: string;
 }
 
+/** An empty file that tells a copy of an example from a user's own folder of the same name. */
+const MARK = ".graph-sampler-example";
+
 async function destination(): Promise<Uri> {
   const roots = workspace.workspaceFolders ?? [];
   const title = "Choose a Folder for the Example";
@@ -41,6 +44,14 @@ async function destination(): Promise<Uri> {
   if (roots.length) return (await answered(window.showWorkspaceFolderPick({ placeHolder: title }))).uri;
   const [folder] = await answered(window.showOpenDialog({ title, canSelectFolders: true, canSelectFiles: false }));
   return folder;
+}
+
+/** `NAME`, or `NAME-2` and so on where a folder of that name is there that is no earlier copy. */
+async function folderFor(root: Uri, name: string): Promise<Uri> {
+  for (let n = 1; ; n++) {
+    const folder = Uri.joinPath(root, n > 1 ? `${name}-${n}` : name);
+    if (!(await stat(folder)) || (await stat(Uri.joinPath(folder, MARK)))) return folder;
+  }
 }
 
 /** Copies a bundled example into the workspace, keeping any file of an earlier copy. Returns its study. */
@@ -54,8 +65,9 @@ export async function copyExample(extension: Uri, name?: string): Promise<Uri> {
   const { folder, study } =
     examples.find((example) => example.folder === name) ??
     (await answered(window.showQuickPick(examples, { title: "Open Example" })));
-  const copy = Uri.joinPath(await destination(), folder);
+  const copy = await folderFor(await destination(), folder);
   await workspace.fs.createDirectory(copy);
+  await workspace.fs.writeFile(Uri.joinPath(copy, MARK), new Uint8Array());
   for (const [file] of await workspace.fs.readDirectory(Uri.joinPath(bundled, folder))) {
     const target = Uri.joinPath(copy, file);
     if (!(await stat(target))) await workspace.fs.copy(Uri.joinPath(bundled, folder, file), target);

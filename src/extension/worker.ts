@@ -31,18 +31,21 @@ function wholeFile({ path, data }: Output): OutputFile {
 }
 
 async function designOutput(subject: Subject, kind: ExportCommand, path: string): Promise<OutputFile[]> {
-  const isSignal = kind === "exportReconstruction" || kind === "exportUncertainty";
+  const isSignal = ["exportReconstruction", "exportUncertainty", "exportChance"].includes(kind);
   if (isSignal && subject.run?.tested) checkHeld(subject.run.tested.estimate.mean.shape);
   return (await writers[kind](subject, path)).map(wholeFile);
 }
 
-const besideOf = (path: string): string => path.replace(/\.[^./]*$/, ".deviation$&");
+const besideOf = (path: string, part: string): string => path.replace(/\.[^./]*$/, `.${part}$&`);
 
-/** A report or, by the path's ending, the full signal with its standard deviations beside it. */
+/** A report or, by the path's ending, the full signal with its standard deviations and any chances beside it. */
 export async function readingsOutput(subject: Subject, path: string): Promise<OutputFile[]> {
   if (/\.html?$/i.test(path)) return designOutput(subject, "exportReport", path);
-  const { signal, deviation } = (subject.readings as NonNullable<Subject["readings"]>).reconstruction;
-  return [signalFile(signal, path), ...(deviation ? [signalFile(deviation, besideOf(path))] : [])];
+  const { signal, deviation, chance } = (subject.readings as NonNullable<Subject["readings"]>).reconstruction;
+  const beside = Object.entries({ deviation, chance }).flatMap(([part, own]) =>
+    own ? signalFile(own, besideOf(path, part)) : [],
+  );
+  return [signalFile(signal, path), ...beside];
 }
 
 export async function estimateOutput(
@@ -53,7 +56,13 @@ export async function estimateOutput(
   const estimated = await estimateStudy(study, options);
   checkHeld(estimated.axes.map(({ size }) => size));
   // A NetCDF file holds the deviations too.
-  const files = estimateFiles(estimated, path, /\.nc$/i.test(path) ? undefined : besideOf(path)).map(wholeFile);
+  const deviation = /\.nc$/i.test(path) ? undefined : besideOf(path, "deviation");
+  const files = estimateFiles(
+    estimated,
+    path,
+    deviation,
+    estimated.threshold ? besideOf(path, "chance") : undefined,
+  ).map(wholeFile);
   return { files, remarks: [estimateSummary(estimated), ...estimated.notices.map(({ text }) => text)] };
 }
 

@@ -12,6 +12,7 @@ import { figuresOf } from "../core/validation/measure";
 import { editedCopy } from "../formats/jsonc";
 import { checkTask } from "./design/checks";
 import { rulesOf } from "./design/constraints";
+import { eventsOf, keptAmong } from "./design/decisions";
 import { baselineErrors, test } from "./design/evaluation";
 import { settle } from "./design/model-choice";
 import { propose, withBlend } from "./design/propose";
@@ -96,6 +97,8 @@ export interface CurvePoint {
   randomRmse: number | null;
   baselineRmse: number | null;
   noiseGain: number | null;
+  /** The share of the events that are caught, where the study has a threshold and any happened. */
+  caught?: number;
 }
 
 const POINTS = 12;
@@ -104,12 +107,6 @@ const REACH = { times: 4, least: 60 };
 /** Random designs drawn for a point: for a small signal, and for one of more than so many entries. */
 const DRAWS = { small: 3, large: 1, entries: 3e5 };
 
-/** The factor whose count the curve varies: the first sampled one that is not time, if there is one. */
-export function curveFactor({ design: { factors } }: Pick<Run, "design">): number {
-  const rank = ({ whole, role }: (typeof factors)[number]): number => 2 * Number(whole) + Number(role === "time");
-  return factors.indexOf(factors.reduce((a, b) => (rank(b) < rank(a) ? b : a)));
-}
-
 /** How many nodes of a factor are measured at a time. */
 export function presentCount({ design: { factors, result } }: Run, f: number): number {
   return result.rotation?.place === f ? result.rotation.panels[0].length : factors[f].selected.length;
@@ -117,7 +114,7 @@ export function presentCount({ design: { factors, result } }: Run, f: number): n
 
 /** The counts worth trying, ascending, the present one among them. */
 export function curveCounts(run: Run): number[] {
-  const f = curveFactor(run);
+  const f = keptAmong(run.design.factors);
   const { size, include, exclude } = run.design.factors[f];
   const present = presentCount(run, f);
   const low = Math.max(1, include.length, Math.floor(present / 20));
@@ -142,7 +139,7 @@ function editsFor(run: Run, f: number, count: number): StudyEdit[] {
 
 /** `rivals: false` leaves out the random picks and the baseline, which take most of the time. */
 export function curvePoint(run: Run, count: number, { rivals = true } = {}): CurvePoint {
-  const f = curveFactor(run);
+  const f = keptAmong(run.design.factors);
   const edits = editsFor(run, f, count);
   const edited = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
   const point: CurvePoint = {
@@ -170,6 +167,8 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     const tested = test(task, proposal);
     ({ rmse: point.rmse, rmseAll: point.rmseAll } = figuresOf(tested.errors.channels));
     if (!rivals || point.rmseAll === null) return point;
+    const events = eventsOf(task, proposal, tested);
+    if (events?.events) point.caught = events.caught / events.events;
     const simple = Object.values(baselineErrors(task, tested, schedule)).flatMap((errors) =>
       errors ? figuresOf(errors.channels) : [],
     );

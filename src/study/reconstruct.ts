@@ -13,6 +13,8 @@ import { listed, matchLabels } from "../dataset/labels";
 import { statedBounds } from "../dataset/quality/range";
 import type { SignalArrays } from "../dataset/signal-arrays";
 import type { FileSystem } from "../formats/file-system";
+import { checkDesign, type DesignCheck, outdatedNotices, UNTESTED } from "./check/design-check";
+import { chanceSlabs, thresholdOf } from "./design/events";
 import type { Design } from "./design/result";
 import { type NamedSuspect, namedSuspects, suspectNotices } from "./output/flags";
 import type { LabelledSignal } from "./output/signal-files";
@@ -20,8 +22,14 @@ import type { LabelledSignal } from "./output/signal-files";
 export interface Reconstruction {
   signal: LabelledSignal;
   deviation: LabelledSignal | null;
-  /** The same two as they are made, for a signal too large to hold. */
-  slabs: { signal: Slabs; deviation: Slabs | null };
+  /** Of an event, where the design's study has a threshold. */
+  chance: LabelledSignal | null;
+  /** The same three as they are made, for a signal too large to hold. */
+  slabs: { signal: Slabs; deviation: Slabs | null; chance: Slabs | null };
+  /** Whether the design still holds, by the readings from places that it did not pick. */
+  design: DesignCheck;
+  /** All readings, those included; null where there are none beside the picked. */
+  everywhere: Tensor | null;
   /** The texts of the notices. */
   warnings: string[];
   notices: Notice[];
@@ -38,6 +46,7 @@ export interface ReadingsOptions {
 /** Values at a design's picked nodes. Along a factor measured whole they have nodes of their own. */
 export interface MatchedReadings {
   values: Tensor;
+  everywhere?: Tensor;
   labels: (string[] | null)[];
   times: (Float64Array | null)[];
 }
@@ -91,7 +100,7 @@ function lossNotices(design: Design, { axes, nodes, values }: Readings): Notice[
 /** Fills in the whole signal from readings that are already matched to a design's nodes. */
 export function reconstructMeasured(
   design: Design,
-  { values, labels, times }: MatchedReadings,
+  { values, everywhere, labels, times }: MatchedReadings,
   { trustReadings = false }: ReadingsOptions = {},
   earlier: Notice[] = [],
 ): Reconstruction {
@@ -108,14 +117,23 @@ export function reconstructMeasured(
   const bounds = statedBounds(design.study.signal, design.units.length);
   const found = estimate({ ...campaign, model, screen, outside, bounds }, readings, trustReadings);
   const suspects = namedSuspects(found.suspects, axes, design);
-  const notices = [...earlier, ...lossNotices({ ...design, outside }, readings), ...suspectNotices(suspects)];
+  const check = everywhere ? checkDesign(design, readings, everywhere, found.mean, found.deviation) : UNTESTED;
+  const notices = [
+    ...outdatedNotices(check),
+    ...earlier,
+    ...lossNotices({ ...design, outside }, readings),
+    ...suspectNotices(suspects),
+  ];
   const named = (slabs: Slabs): LabelledSignal => ({
     values: tensorOf(slabs),
     names: axes.map(({ name }) => name),
     labels: axes.map((axis, f) => (factors[f].whole ? labels[f] : axis.labels)),
     channels,
   });
-  const [signal, deviation] = [once(() => named(found.mean)), once(() => found.deviation && named(found.deviation))];
+  const threshold = thresholdOf(design.study, design);
+  const chances = threshold && found.deviation && chanceSlabs(threshold, found.mean, found.deviation);
+  const [deviation, chance] = [found.deviation, chances].map((slabs) => once(() => slabs && named(slabs)));
+  const signal = once(() => named(found.mean));
   return {
     get signal() {
       return signal();
@@ -123,7 +141,12 @@ export function reconstructMeasured(
     get deviation() {
       return deviation();
     },
-    slabs: { signal: found.mean, deviation: found.deviation },
+    get chance() {
+      return chance();
+    },
+    slabs: { signal: found.mean, deviation: found.deviation, chance: chances },
+    design: check,
+    everywhere: everywhere ?? null,
     warnings: notices.map(({ text }) => text),
     notices,
     readings,

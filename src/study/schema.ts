@@ -6,6 +6,7 @@ import {
   axisSchema,
   count,
   index,
+  nodes,
   nonNegative,
   optional,
   positive,
@@ -79,6 +80,27 @@ export const studySchema = z.strictObject({
   seed: optional("The seed of the `random` method and of the random comparison; 1 by default.", z.int()),
   slack: optional("Each factor keeps at least its bandwidth plus this many nodes; 0 by default.", index),
   noise: optional("The standard deviation of a reading's noise, for the predicted error.", nonNegative),
+  threshold: optional(
+    "The events that matter, such as frost. Give `above` or `below`.",
+    z.strictObject({
+      above: optional("An event is a value above this.", z.number()),
+      below: optional("An event is a value below this.", z.number()),
+      chance: optional(
+        "An alarm is raised where an event has at least this chance; 0.5 by default.",
+        positive.check(z.lt(1)),
+      ),
+      channel: optional("The channel that is meant; all by default, where they have one unit.", text),
+    }),
+  ),
+  alternatives: optional(
+    "Your own sets of places, tested beside the design with the same model.",
+    z.array(
+      z.strictObject({
+        name: about("What the set is called.", text),
+        picks: about("Its places: labels, or 0-based indices where there are no labels.", nodes.check(z.minLength(1))),
+      }),
+    ),
+  ),
   history: optional(
     "The first part of the data, from which models learn. The rest is held out, and the design is tested on it.",
     z.strictObject({

@@ -1,6 +1,9 @@
-import { derive } from "../core/cache";
+import { createCache, derive } from "../core/cache";
 import { range } from "../core/tensor";
-import { placeFactor } from "../dataset/dataset";
+import { datasetOn, placeFactor } from "../dataset/dataset";
+import { nodeColumns } from "../dataset/node-columns";
+import { coastsOf } from "../dataset/places/land";
+import { createReader } from "../dataset/source";
 import type { FileSystem } from "../formats/file-system";
 import { checkDataset, type CheckedRecord } from "../study/check/check-sensors";
 import { alternativesTo, attempt, compareRandom } from "../study/comparisons";
@@ -9,11 +12,10 @@ import { quantityEdits } from "../study/draft/draft";
 import type { Run } from "../study/run";
 import { standIns } from "../study/stand-ins";
 import { inPlainWords, isEssential } from "./choices";
-import { coastsOf } from "./coasts";
 import { budgetPoint, potentialsOf } from "./curves";
 import { healthView, sensorTrace } from "./health-view";
 import { graphOf } from "./nodes";
-import { placesOf } from "./overview";
+import { dataFieldView, placesOf } from "./overview";
 import { spread, stepsPerFilm } from "./reduce";
 import { otherSchedules, planSteps } from "./schedule-view";
 import type { Answer, Answers, Query } from "./shown";
@@ -46,6 +48,20 @@ const answers: {
     return found.map(({ node, weight }) => ({ node, share: Math.abs(weight) / total }));
   },
   steps: ({ design }, { factor }) => planSteps(design, factor),
+  history: dataFieldView,
+  columns(subject, { factor }) {
+    const { path, task, dataset } = runOf(subject);
+    const reader = createReader(path, subject.files as FileSystem, () => {}, createCache());
+    const stations = range(0, dataset.factors[factor].size).filter(
+      (node) => !placesOf(subject, factor)?.grid.includes(node),
+    );
+    return nodeColumns(
+      reader,
+      task.study,
+      factor,
+      datasetOn({ ...dataset, signal: null }, factor, stations).factors[factor],
+    );
+  },
   health: (subject) => healthView(recordOf(runOf(subject))),
   sensor: (subject, { series }) => sensorTrace(recordOf(runOf(subject)), series),
   potentials: ({ design }) => potentialsOf(design),

@@ -1,6 +1,7 @@
 import { derive } from "../core/cache";
 import { jointCurve, potentialBound } from "../core/selection/frame-potential";
-import { curveCounts, curveFactor, curvePoint, kneeOf, presentCount } from "../study/comparisons";
+import { curveCounts, curvePoint, kneeOf, presentCount } from "../study/comparisons";
+import { keptAmong } from "../study/design/decisions";
 import type { Design } from "../study/design/result";
 import type { Run } from "../study/run";
 import { spread } from "./reduce";
@@ -34,7 +35,7 @@ function addedPoint({ design: { result } }: Run, index: number): Answers["budget
 export function budgetPoint(run: Run, index: number, abridged = false): Answers["budget"] {
   const { factors, result } = run.design;
   if (result.added) return addedPoint(run, index);
-  const f = curveFactor(run);
+  const f = keptAmong(run.design.factors);
   const present = presentCount(run, f);
   const counts = curveCounts(run).filter(
     (count, at) => count === present || (Math.abs(count - present) > NEAR * present && !(abridged && at % 2)),
@@ -44,7 +45,7 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
     if (!known.has(count)) known.set(count, curvePoint(run, count));
     return known.get(count) as ReturnType<typeof curvePoint>;
   };
-  const { count, edits, rmse, rmseAll, noiseGain, randomRmse, baselineRmse } = pointAt(counts[index]);
+  const { count, edits, rmse, rmseAll, noiseGain, randomRmse, baselineRmse, caught } = pointAt(counts[index]);
   return {
     count,
     counted: factors[f].name,
@@ -53,7 +54,7 @@ export function budgetPoint(run: Run, index: number, abridged = false): Answers[
     current: count === present,
     // The noise gains of different bandwidths do not compare.
     value: result.evaluation ? rmse : edits.some(({ key }) => key.includes("bandwidth")) ? null : noiseGain,
-    ...{ overall: rmseAll, random: randomRmse, baseline: baselineRmse },
+    ...{ overall: rmseAll, random: randomRmse, baseline: baselineRmse, caught },
     total: counts.length,
     knee: index === counts.length - 1 ? kneeOf(counts.map(pointAt)) : null,
   };

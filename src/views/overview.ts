@@ -2,12 +2,16 @@ import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
 import { statedBounds } from "../dataset/quality/range";
 import { quantityOf } from "../dataset/quantity-name";
 import { isCheckable } from "../study/check/health";
+import { keptAmong } from "../study/design/decisions";
+import { thresholdOf } from "../study/design/events";
 import type { Design } from "../study/design/result";
+import { eventName, findingsIn } from "../study/output/findings";
 import type { NamedSuspect } from "../study/output/flags";
 import { unusedQuantities } from "../study/output/reading-line";
 import { headline, howTested } from "../study/output/summary";
 import { methodChoices, modelChoices } from "./choices";
 import { nodesOf } from "./nodes";
+import { paperEdits } from "./paper";
 import { scheduleView } from "./schedule-view";
 import type { Command, FactorView, FieldView, Overview, RegionView, SuspectView } from "./shown";
 import { fieldOf, type Subject, testSuspects } from "./subject";
@@ -37,7 +41,7 @@ function suspectView({ factor, node, channel, text, from, to }: NamedSuspect): S
 
 export function readingsView({ design, readings }: Subject): FieldView | null {
   if (!readings) return null;
-  const { suspects, notices, readings: given } = readings.reconstruction;
+  const { suspects, notices, readings: given, design: check } = readings.reconstruction;
   return {
     ...channelsOf(design),
     of: "readings",
@@ -47,18 +51,23 @@ export function readingsView({ design, readings }: Subject): FieldView | null {
       design.factors[f].whole || design.result.horizon?.factor === f ? nodesOf(axis, 0) : null,
     ),
     suspects: suspects.map(suspectView),
-    notices: notices.filter(({ code }) => code !== "suspect-readings"),
+    notices: notices.filter(({ code }) => code !== "suspect-readings" && code !== "design-outdated"),
+    check,
   };
+}
+
+/** All of the data as it is. */
+export function dataFieldView(subject: Subject): FieldView {
+  const axes = fieldOf(subject, "data").axes.map((axis) => nodesOf(axis, 0));
+  return { ...channelsOf(subject.design), of: "data", title: "Data", serial: 0, axes, suspects: [], notices: [] };
 }
 
 /** The study's own signal: as reconstructed in its test or, where it has no test, as it is. */
 function ownField(subject: Subject): FieldView | null {
   const { design, run } = subject;
-  const common = { ...channelsOf(design), serial: 0, suspects: [], notices: [] };
-  if (run?.tested)
-    return { ...common, of: "test", title: "Test", axes: [], suspects: testSuspects(run).map(suspectView) };
-  if (!run?.dataset.signal || !design.result.added) return null;
-  return { ...common, of: "data", title: "Data", axes: fieldOf(subject, "data").axes.map((axis) => nodesOf(axis, 0)) };
+  if (!run?.tested) return run?.dataset.signal && design.result.added ? dataFieldView(subject) : null;
+  const suspects = testSuspects(run).map(suspectView);
+  return { ...channelsOf(design), of: "test", title: "Test", serial: 0, axes: [], suspects, notices: [] };
 }
 
 export function placesOf({ run }: Subject, f: number): Places | undefined {
@@ -111,6 +120,7 @@ function commandsOf({ design, run }: Subject, factors: FactorView[]): Command[] 
     exportProductGraph: design.factors.length > 1 && design.factors.every(({ graph }) => graph),
     exportReconstruction: run?.tested,
     exportUncertainty: run?.calibration,
+    exportChance: run?.calibration && design.study.threshold,
     estimate: run?.dataset.signal,
     saveDesign: run,
   };
@@ -126,10 +136,15 @@ export function overview(subject: Subject): Overview {
   const unused = unusedQuantities(study);
   const used = names.filter((name) => !unused.includes(name));
   const { rotation } = result;
+  const threshold = thresholdOf(study, design);
   const place = run ? placeFactor(run.dataset) : -1;
   return {
     headline: headline(design),
     howTested: howTested(design),
+    findings: findingsIn(design),
+    threshold: threshold && { ...threshold, name: eventName(design) },
+    kept: keptAmong(design.factors),
+    paper: run && paperEdits(run),
     quantities: { names, current: used.length === 1 ? used[0] : null },
     study,
     result,

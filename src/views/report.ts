@@ -79,7 +79,7 @@ async function answersOf(subject: Subject, shown: Overview, field: FieldView | n
     }
   }
   const views = offeredViews(shown, null, false);
-  if (views.includes("How many?")) await store({ kind: "potentials" });
+  if (views.includes("Frame potential")) await store({ kind: "potentials" });
   if (shown.schedule) await store({ kind: "steps", factor: shown.schedule.time });
   if (!subject.run) return answers;
   const lists: [offered: unknown, query: (index: number) => Query][] = [
@@ -90,7 +90,7 @@ async function answersOf(subject: Subject, shown: Overview, field: FieldView | n
   for (const [offered, query] of lists) {
     for (let index = 0, total = offered ? 1 : 0; index < total; index++) total = await store(query(index));
   }
-  if (views.includes("How many?")) await store({ kind: "random" });
+  if (views.includes("Frame potential")) await store({ kind: "random" });
   if (views.includes("Spectrum")) await store({ kind: "spectrum" });
   if (views.includes("Health")) answers.push(...healthAnswers(recordOf(subject.run)));
   if (shown.result.added) await store({ kind: "expectedError" });

@@ -1,13 +1,25 @@
 import type { Notice, StudyEdit } from "../core/errors";
+import type { Threshold } from "../core/estimation/chance";
+import type { NodeColumn } from "../dataset/node-columns";
+import type { Coasts, GeoBox } from "../dataset/places/land";
+import type { DesignCheck } from "../study/check/design-check";
 import type { Alternative, RandomComparison } from "../study/comparisons";
 import type { Result } from "../study/design/result";
 import type { Inspection, Preview } from "../study/inspect/inspection";
+import type { Findings } from "../study/output/findings";
 import type { Study } from "../study/schema";
 
 /** What the panel shows at once. All else it asks for when it is needed. */
 export interface Overview {
   headline: string;
   howTested: string;
+  findings: Findings;
+  /** The study's events; null without a threshold. */
+  threshold: (Threshold & { name: string }) | null;
+  /** The factor whose nodes are kept or dropped. */
+  kept: number;
+  /** The edits that run the paper's method; null where it cannot be run, or runs already. */
+  paper: StudyEdit[] | null;
   /** The file's quantities, and the one that is read, where there is just one. */
   quantities: { names: string[]; current: string | null };
   study: Study;
@@ -129,6 +141,8 @@ export interface FieldView {
   isCloud: boolean;
   suspects: SuspectView[];
   notices: Notice[];
+  /** Of readings: whether the design still holds. */
+  check?: DesignCheck;
 }
 
 /** How the data was read. Where it could not be, only its first rows, if it has any. */
@@ -150,6 +164,7 @@ export type ExportCommand =
   | "exportProductGraph"
   | "exportReconstruction"
   | "exportUncertainty"
+  | "exportChance"
   | "exportReport"
   | "saveDesign";
 
@@ -163,15 +178,16 @@ export interface Cut {
   channel: number;
 }
 
-/** West, south, east and north, in degrees. */
-export type GeoBox = [number, number, number, number];
-
 export type Query =
   | { kind: "data" }
   | { kind: "graph"; factor: number; digest: string }
   | { kind: "coasts"; box: GeoBox }
   | { kind: "standIns"; factor: number; node: number }
   | { kind: "steps"; factor: number }
+  /** All of the data as it was read, the history included. */
+  | { kind: "history" }
+  /** The columns that could be a factor's costs or weights. */
+  | { kind: "columns"; factor: number }
   | { kind: "health" }
   /** One sensor's channel, by its place among all series. */
   | { kind: "sensor"; series: number }
@@ -207,6 +223,8 @@ export interface Answers {
   standIns: { node: number; share: number }[];
   /** The steps that the plan covers, and which of them are measured. */
   steps: { steps: Labelled; picked: number[] };
+  history: FieldView;
+  columns: NodeColumn[];
   health: HealthView;
   sensor: Film;
   potentials: Potentials;
@@ -271,12 +289,6 @@ export interface GraphView {
   positions: Float64Array | null;
 }
 
-/** SVG paths in which x is the longitude and y the latitude with its sign reversed. */
-export interface Coasts {
-  land: string;
-  borders: string;
-}
-
 export interface Curve {
   kept: number[];
   potential: number[];
@@ -301,6 +313,8 @@ export interface BudgetPoint {
   overall: number | null;
   random: number | null;
   baseline: number | null;
+  /** The share of the events that are caught. */
+  caught?: number;
 }
 
 /** Values step by step, and within a step node by node. NaN means "no value". */

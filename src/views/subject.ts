@@ -57,8 +57,8 @@ function dataField({ dataset }: Run): Field {
 export function fieldOf({ design, run, readings }: Subject, of: FieldView["of"]): Field {
   const history = run?.task.history?.dataset.signal?.values ?? null;
   if (of === "readings" && readings) {
-    const { signal, deviation, readings: given, suspects } = readings.reconstruction;
-    const estimated = { estimate: signal.values, deviation: deviation?.values ?? null, truth: null, judged: null };
+    const { signal, deviation, readings: given, suspects, everywhere: truth } = readings.reconstruction;
+    const estimated = { estimate: signal.values, deviation: deviation?.values ?? null, truth, judged: null };
     return derive(readings, "field", () => ({ ...estimated, axes: given.axes, readings: given, suspects, history }));
   }
   if (of === "data" && run) return derive(run.dataset, "field", () => dataField(run));

@@ -1,5 +1,6 @@
+import type { GeoBox } from "../dataset/places/land";
 import { stepsPerFilm } from "./reduce";
-import type { FactorView, FieldView, GeoBox, Nodes, Overview, Query } from "./shown";
+import type { FactorView, FieldView, Nodes, Overview, Query } from "./shown";
 
 // The panel and the report both work out their queries here, so that a report holds the answers that it is asked for.
 
@@ -115,7 +116,16 @@ export function graphQuery({ drawing, digest, hasGraph, cells, size }: Nodes, fa
 }
 
 export type ViewName =
-  "Selection" | "Reconstruction" | "How many?" | "Schedule" | "Compare" | "Spectrum" | "Health" | "Data";
+  | "Summary"
+  | "Selection"
+  | "Reconstruction"
+  | "How many?"
+  | "Frame potential"
+  | "Schedule"
+  | "Compare"
+  | "Spectrum"
+  | "Health"
+  | "Data";
 
 /** The views that have something to show, in the panel or, without `isLive`, in a report. */
 export function offeredViews(overview: Overview, readings: FieldView | null, isLive: boolean): ViewName[] {
@@ -123,9 +133,10 @@ export function offeredViews(overview: Overview, readings: FieldView | null, isL
   const isSampled = factors.some(({ whole }) => !whole);
   const hasBand = result.factors.some(({ bandwidth }) => bandwidth !== null);
   const offered: Record<ViewName, unknown> = {
+    Summary: !isLive && !readings,
     Selection: true,
     Reconstruction: field ?? readings,
-    "How many?": isSampled,
+    "How many?": isSampled && hasRun,
     Schedule:
       schedule &&
       (!factors[schedule.time].whole ||
@@ -134,6 +145,7 @@ export function offeredViews(overview: Overview, readings: FieldView | null, isL
         result.horizon ||
         (isLive && schedule.canPlanAhead)),
     Compare: (hasRun && isSampled) || result.evaluation,
+    "Frame potential": isSampled && !result.added && !result.rotation,
     // A spectrum takes long to compute, so a report has one only where the design rests on it.
     Spectrum: hasRun && !result.added && (hasBand || (isLive && factors.some(({ nodes }) => nodes.hasGraph))),
     // A report has it where the check was made, and had something to say.

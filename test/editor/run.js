@@ -10,6 +10,7 @@ import { parseArgs } from "node:util";
 import { chromium } from "playwright-core";
 import { install } from "./install.js";
 import { data } from "./scenarios/data.js";
+import { decisions } from "./scenarios/decisions.js";
 import { design } from "./scenarios/design.js";
 import { explore } from "./scenarios/explore.js";
 import { field } from "./scenarios/field.js";
@@ -27,7 +28,17 @@ const { values: options, positionals: words } = parseArgs({
   options: { pictures: { type: "boolean" }, measure: { type: "boolean" }, tour: { type: "string" } },
   allowPositionals: true,
 });
-const checks = [...molene, ...design, ...data, ...explore, ...field, ...health, ...language, ...workspaces];
+const checks = [
+  ...molene,
+  ...decisions,
+  ...design,
+  ...data,
+  ...explore,
+  ...field,
+  ...health,
+  ...language,
+  ...workspaces,
+];
 const tests = (options.measure ? timings : options.tour ? tour : options.pictures ? pictures : checks).filter(
   ({ name }) => words.length === 0 || words.some((word) => name.includes(word)),
 );

@@ -1,7 +1,7 @@
 import { polygonContains } from "d3";
 import { expect, it } from "vitest";
 import { createMatrix } from "../../src/core/linalg/matrix";
-import { coastsOf } from "../../src/views/coasts";
+import { coastsOf } from "../../src/dataset/places/land";
 import { nodesOf } from "../../src/views/nodes";
 import { coastsQuery } from "../../src/views/viewpoint";
 import { line } from "../support/datasets";

@@ -13,6 +13,7 @@ const more: [Command, string][] = [
   ["exportPlaces", "Export Picks as GeoJSON"],
   ["exportReconstruction", "Export Reconstruction"],
   ["exportUncertainty", "Export Uncertainty"],
+  ["exportChance", "Export Chances"],
   ["exportGraphs", "Export Graphs"],
   ["saveDesign", "Save Design"],
 ];

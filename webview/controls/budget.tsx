@@ -7,6 +7,7 @@ import { useOverview } from "../hooks";
 import { host } from "../host";
 import { capitalized, figure, glossary } from "../text";
 import { Dropdown } from "../toolkit";
+import { ColumnChoice } from "./columns";
 import { NumberField } from "./numbers";
 
 type BudgetKind = keyof Budget;
@@ -61,33 +62,33 @@ export function BudgetControls(): VNode {
   const kind = viewed?.instead === stated ? viewed.kind : stated;
   const budgets = equivalentBudgets(overview);
   const counts = budgets.perFactor ?? [];
-  const offered = (Object.keys(kinds) as BudgetKind[]).filter((key) => budgets[key] !== undefined);
+  const offered = (Object.keys(kinds) as BudgetKind[]).filter((key) => key === "cost" || budgets[key] !== undefined);
   return (
     <>
-      {kind === "perFactor" ? (
-        factorOrder(factors.map((factor) => ({ ...factor, whole: false }))).map((f) => (
-          <NumberField
-            key={f}
-            label={capitalized(factors[f].nodes.name)}
-            hint={kinds.perFactor.hint}
-            after={`of ${figure(factors[f].nodes.size)}`}
-            value={counts[f]}
-            whole
-            most={factors[f].nodes.size}
-            word="all"
-            onEnter={(count) => setBudget(overview, { perFactor: counts.with(f, count as number) })}
-          />
-        ))
-      ) : (
-        <NumberField
-          key={kind}
-          {...kinds[kind]}
-          size={7}
-          after={kind === "rmse" ? unit : null}
-          value={budgets[kind]}
-          onEnter={(value) => setBudget(overview, { [kind]: value })}
-        />
-      )}
+      {kind === "perFactor"
+        ? factorOrder(factors.map((factor) => ({ ...factor, whole: false }))).map((f) => (
+            <NumberField
+              key={f}
+              label={capitalized(factors[f].nodes.name)}
+              hint={kinds.perFactor.hint}
+              after={`of ${figure(factors[f].nodes.size)}`}
+              value={counts[f]}
+              whole
+              most={factors[f].nodes.size}
+              word="all"
+              onEnter={(count) => setBudget(overview, { perFactor: counts.with(f, count as number) })}
+            />
+          ))
+        : budgets[kind] !== undefined && (
+            <NumberField
+              key={kind}
+              {...kinds[kind]}
+              size={7}
+              after={kind === "rmse" ? unit : null}
+              value={budgets[kind]}
+              onEnter={(value) => setBudget(overview, { [kind]: value })}
+            />
+          )}
       <Dropdown
         label="Limit"
         hint={glossary.Limit}
@@ -95,6 +96,12 @@ export function BudgetControls(): VNode {
         options={offered.map((key) => [key, kinds[key].name])}
         onChange={(key) => view({ kind: key as BudgetKind, instead: stated })}
       />
+      {kind === "cost" && (
+        <ColumnChoice
+          amount="costs"
+          without={stated === "cost" ? [{ key: ["budget"], value: { perFactor: counts } }] : []}
+        />
+      )}
     </>
   );
 }

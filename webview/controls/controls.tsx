@@ -30,51 +30,53 @@ export function Controls(): VNode {
   return (
     <div class="row controls" role="group" aria-label="Settings">
       <BudgetControls />
-      {sampled.map((f) => {
-        const { model, bandwidth } = result.factors[f];
-        const given = study.factors[f].bandwidth ?? "auto";
-        return (
-          <Fragment key={f}>
-            <ChoiceField
-              label={of("Model", f)}
-              meaning={glossary.Model}
-              value={study.factors[f].model === "auto" && !result.added ? "auto" : model}
-              choices={factors[f].models}
-              onChange={(value) => host.edit([{ key: ["factors", f, "model"], value }])}
-            />
-            {bandwidth !== null && (
-              <NumberField
-                label={of("Patterns", f)}
-                hint={glossary.Patterns}
-                value={typeof given === "object" ? bandwidth : given}
-                after={given === "auto" ? `= ${bandwidth}` : null}
-                whole
-                most={factors[f].nodes.size}
-                word="auto"
-                onEnter={(value) => host.edit([{ key: ["factors", f, "bandwidth"], value }])}
+      <div class="further">
+        {sampled.map((f) => {
+          const { model, bandwidth } = result.factors[f];
+          const given = study.factors[f].bandwidth ?? "auto";
+          return (
+            <Fragment key={f}>
+              <ChoiceField
+                label={of("Model", f)}
+                meaning={glossary.Model}
+                value={study.factors[f].model === "auto" && !result.added ? "auto" : model}
+                choices={factors[f].models}
+                onChange={(value) => host.edit([{ key: ["factors", f, "model"], value }])}
               />
-            )}
-          </Fragment>
-        );
-      })}
-      {sampled.length > 0 && (
-        <ChoiceField
-          label="Method"
-          meaning={glossary.Method}
-          value={used.size > 1 ? "" : String([...used][0])}
-          choices={used.size > 1 ? [mixed, ...methods] : methods}
-          onChange={(value) => host.edit([{ key: ["method"], value: value || undefined }])}
-        />
-      )}
-      {field?.channels.length === 1 && !unit && (
-        <TextField
-          label="Unit of the values"
-          hint="The file states none. It is shown with every value and error; nothing is converted."
-          value=""
-          size={8}
-          onEnter={(value) => void (value && host.edit([{ key: ["signal", "unit"], value }]))}
-        />
-      )}
+              {bandwidth !== null && (
+                <NumberField
+                  label={of("Patterns", f)}
+                  hint={glossary.Patterns}
+                  value={typeof given === "object" ? bandwidth : given}
+                  after={given === "auto" ? `= ${bandwidth}` : null}
+                  whole
+                  most={factors[f].nodes.size}
+                  word="auto"
+                  onEnter={(value) => host.edit([{ key: ["factors", f, "bandwidth"], value }])}
+                />
+              )}
+            </Fragment>
+          );
+        })}
+        {sampled.length > 0 && (
+          <ChoiceField
+            label="Method"
+            meaning={glossary.Method}
+            value={used.size > 1 ? "" : String([...used][0])}
+            choices={used.size > 1 ? [mixed, ...methods] : methods}
+            onChange={(value) => host.edit([{ key: ["method"], value: value || undefined }])}
+          />
+        )}
+        {field?.channels.length === 1 && !unit && (
+          <TextField
+            label="Unit of the values"
+            hint="The file states none. It is shown with every value and error; nothing is converted."
+            value=""
+            size={8}
+            onEnter={(value) => void (value && host.edit([{ key: ["signal", "unit"], value }]))}
+          />
+        )}
+      </div>
     </div>
   );
 }

@@ -1,16 +1,16 @@
 import type { VNode } from "preact";
 import type { Answers } from "../../src/views/shown";
 import { useEditable, useOverview } from "../hooks";
-import { ask, host } from "../host";
+import { ask, editAndShow, host } from "../host";
 import { Link } from "../parts";
 import { Checkbox } from "../toolkit";
 
 /** The sensors that "Add Sensors" begins with. */
 const FIRST_ADDED = 3;
 
-/** Turns the study to another question: sensors that move, or sensors at new places. */
+/** Turns the study to another question: sensors that move, sensors at new places, or the paper's own method. */
 export function Modes(): VNode | null {
-  const { schedule, canAdd, result } = useOverview();
+  const { schedule, canAdd, result, paper } = useOverview();
   if (!useEditable()) return null;
   const add = async (): Promise<void> =>
     host.edit((await ask({ kind: "addSensors", count: FIRST_ADDED })) as Answers["addSensors"]);
@@ -24,6 +24,7 @@ export function Modes(): VNode | null {
         />
       )}
       {canAdd && !result.added && <Link onClick={add}>Add Sensors</Link>}
+      {paper && <Link onClick={() => editAndShow(paper, "Frame potential")}>Paper's Method</Link>}
     </div>
   );
 }

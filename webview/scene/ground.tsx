@@ -1,7 +1,8 @@
 // What lies under and around the nodes of a scene.
 import { ticks } from "d3";
 import type { VNode } from "preact";
-import type { Coasts, Nodes, RegionView } from "../../src/views/shown";
+import type { Coasts } from "../../src/dataset/places/land";
+import type { Nodes, RegionView } from "../../src/views/shown";
 import type { Point } from "../charts/figure";
 import { textWidth } from "../charts/text-width";
 import { degrees, figure, shortened, wrapped } from "../text";

@@ -19,7 +19,8 @@ interface NodeMapProps extends Omit<Caption, "ramp"> {
   factor: number;
   nodes: Nodes;
   look: Look;
-  leading: boolean;
+  /** In pixels. By default it reaches down to the foot of the first screen. */
+  height?: number;
   regions?: RegionView[];
   /** Shaded as the nodes are. */
   surface?: { grid: SurfaceView; values: Float32Array } | null;
@@ -41,7 +42,7 @@ function Drawing(props: NodeMapProps & { positions: Float64Array; graph: GraphVi
   const {
     nodes,
     look,
-    leading,
+    height,
     regions = [],
     surface,
     spot,
@@ -53,7 +54,7 @@ function Drawing(props: NodeMapProps & { positions: Float64Array; graph: GraphVi
     graph,
   } = props;
   const extent = useMemo(() => extentOf(positions, nodes), [positions]);
-  const stage = useStage(extent, leading ? undefined : 380);
+  const stage = useStage(extent, height);
   const { viewport } = stage;
   const coasts = useAnswer(useMemo(() => coastsQuery(nodes), [nodes]));
   const pixels = useMemo(() => viewport && placed(positions, extent.middle.length, viewport), [viewport]);

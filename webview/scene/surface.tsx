@@ -1,7 +1,8 @@
 import { ticks } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Coasts, Nodes, SurfaceView } from "../../src/views/shown";
+import type { Coasts } from "../../src/dataset/places/land";
+import type { Nodes, SurfaceView } from "../../src/views/shown";
 import { canvasOf, pixelsOf, type Ramp } from "../charts/ramp";
 import { Canvas } from "./canvas";
 import { matrixOf } from "./ground";

@@ -46,7 +46,9 @@ export function Alternatives({
         ? result.evaluation.rmseAll
         : (result?.added?.sensors.at(-1)?.expectedRmse ?? result?.noiseGain)) ?? Infinity,
   );
-  const best = rows.length < rows[0].total ? Infinity : Math.min(...scores);
+  const least = rows.length < rows[0].total ? Infinity : Math.min(...scores);
+  // Rows that are equal, as where every pick is pinned, have no best among them.
+  const best = scores.filter((score) => score === least).length > 1 ? Infinity : least;
   return (
     <div class="scroll choices">
       <table aria-label={label}>

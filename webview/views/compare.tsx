@@ -1,9 +1,11 @@
 import type { VNode } from "preact";
 import { Bars } from "../charts/bars";
-import { useOverview, useRows } from "../hooks";
+import { ColumnChoice } from "../controls/columns";
+import { useEditable, useOverview, useRows } from "../hooks";
 import { Await, Figures, Note } from "../parts";
 import { amount, figure, percent, quantity } from "../text";
 import { Alternatives } from "./alternatives";
+import { OwnSets } from "./own-sets";
 
 const baselines: Record<string, [name: string, hint: string]> = {
   anomaly: [
@@ -57,11 +59,13 @@ function OtherMethods(): VNode {
 }
 
 export function Compare(): VNode {
-  const { result, unit, hasRun, factors } = useOverview();
+  const { result, unit, hasRun, factors, findings } = useOverview();
+  const editable = useEditable();
   const { evaluation } = result;
   const channels = evaluation?.channels ?? [];
   return (
     <>
+      <OwnSets />
       <div class="grid">
         <Baselines />
         <Figures
@@ -72,6 +76,8 @@ export function Compare(): VNode {
               amount(each.rmse, each.unit),
             ]),
             ["Error over all values", amount(evaluation?.rmseAll, unit)],
+            ["Error of the mean", amount(evaluation?.mean?.rmse, unit)],
+            ["Worst place", amount(evaluation?.worst?.rmse, unit)],
             ["Relative error", percent(evaluation?.relativeError)],
             ["Inside the error bars", percent(result.uncertainty?.coverage)],
             ["Distance to completed values", amount(evaluation?.rmseAgainstCompletion, unit)],
@@ -82,6 +88,14 @@ export function Compare(): VNode {
           ]}
         />
       </div>
+      {evaluation && (
+        <div class="row toolbar">
+          <p>
+            {findings.mean} {findings.worst}
+          </p>
+          {editable && <ColumnChoice amount="weights" />}
+        </div>
+      )}
       {hasRun && factors.some(({ whole }) => !whole) && <OtherMethods />}
     </>
   );

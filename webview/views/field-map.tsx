@@ -1,6 +1,7 @@
 import { bisectCenter, extent } from "d3";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { chanceOf } from "../../src/core/estimation/chance";
 import type { FieldView, Film, Nodes, SurfaceView } from "../../src/views/shown";
 import { rampOf } from "../charts/ramp";
 import { useOverview } from "../hooks";
@@ -9,10 +10,10 @@ import { nameOf, quantity, reading, withUnit } from "../text";
 import { colors, useTheme } from "../theme";
 import { REACH, truthOf } from "./trace";
 
-export type Layer = "estimate" | "truth" | "error" | "deviation";
+export type Layer = "estimate" | "truth" | "error" | "deviation" | "chance";
 
 /** One step of a film. */
-export interface FilmFrame extends Record<Layer, Float32Array> {
+export interface FilmFrame extends Record<Exclude<Layer, "chance">, Float32Array> {
   step: number;
   measured: number[];
   ranges: Film["ranges"];
@@ -38,7 +39,7 @@ export function frameOf(film: Film, wanted: number): FilmFrame {
 }
 
 export function layerNames(field: FieldView): Record<Layer, string> {
-  return { estimate: "Estimate", truth: truthOf(field), error: "Error", deviation: "Uncertainty" };
+  return { estimate: "Estimate", truth: truthOf(field), error: "Error", deviation: "Uncertainty", chance: "Chance" };
 }
 
 /** A node's figures at one step, each with its name. Those that are absent are left out. */
@@ -84,19 +85,30 @@ export function FieldMap(props: {
   onChoose(node: number): void;
 }): VNode {
   const { field, factor, nodes, when, channel, frame, layer, fixedScale, surface, chosen, onChoose } = props;
-  const { candidates, regions } = useOverview().factors[factor];
+  const { factors, threshold } = useOverview();
+  const { candidates, regions } = factors[factor];
+  const percents = (estimate: Float32Array, deviation: Float32Array): Float32Array =>
+    estimate.map((value, at) => (threshold ? 100 * chanceOf(threshold, value, deviation[at]) : NaN));
+  const values = useMemo(
+    () => (layer === "chance" ? percents(frame.estimate, frame.deviation) : frame[layer]),
+    [frame, layer, threshold],
+  );
   const { name, unit } = field.channels[channel];
   const theme = useTheme();
   const own = useMemo(() => ownRange(frame), [frame]);
   const ramp =
     {
+      chance: rampOf("size", theme, `Chance of ${threshold?.name} (%)`, [0, 100]),
       error: rampOf("signed", theme, quantity("Estimate − truth", unit), frame.ranges.error),
       deviation: rampOf("deviation", theme, quantity("Standard deviation", unit), [
         0,
         Math.max(frame.ranges.deviation[1], extent(surface?.deviation ?? [])[1] ?? 0),
       ]),
     }[layer as string] ?? rampOf("value", theme, quantity(name, unit), fixedScale ? frame.ranges.value : own);
-  const between = layer === "estimate" ? surface?.estimate : layer === "deviation" ? surface?.deviation : null;
+  const between = useMemo(() => {
+    if (layer === "chance") return surface?.estimate && percents(surface.estimate, surface.deviation);
+    return layer === "estimate" || layer === "deviation" ? surface?.[layer] : null;
+  }, [surface, layer, threshold]);
   const suspects = field.suspects.filter(
     (suspect) =>
       suspect.factor === factor &&
@@ -109,15 +121,14 @@ export function FieldMap(props: {
       title={`${layerNames(field)[layer]}${when ? `: ${when}` : ""}`}
       legend={[frame.measured.length > 0 && ["Measured", "currentColor", "ring"]]}
       {...{ factor, nodes, regions }}
-      leading
       look={{
         strong: frame.measured,
         faint: field.of === "data" ? [] : candidates.filter((node) => !frame.measured.includes(node)),
-        shading: { values: frame[layer], ramp },
+        shading: { values, ramp },
         shadeStrong: true,
         marked: [{ nodes: suspects.map(({ node }) => node), key: ["Suspect", colors.red, "triangle"] }],
         chosen,
-        note: (node) => (Number.isNaN(frame[layer][node]) ? "" : reading(frame[layer][node], 10 * width)),
+        note: (node) => (Number.isNaN(values[node]) ? "" : reading(values[node], 10 * width)),
       }}
       surface={surface && between && { grid: surface, values: between }}
       describe={(node) =>

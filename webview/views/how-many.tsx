@@ -8,9 +8,8 @@ import { NumberField } from "../controls/numbers";
 import { useEditable, useOverview, useRows } from "../hooks";
 import { host } from "../host";
 import { Await, Link, Note, Remaining, Term } from "../parts";
-import { amount, capitalized, figure, glossary, quantity } from "../text";
+import { amount, capitalized, figure, glossary, percent, quantity } from "../text";
 import { colors } from "../theme";
-import { Potentials } from "./potential";
 
 type CurveRow = Answers["budget"];
 
@@ -21,7 +20,7 @@ function useMeasure(): { name: "Expected error" | "Typical error" | "Noise gain"
   return result.evaluation ? { name: "Typical error", unit } : { name: "Noise gain", unit: null };
 }
 
-function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRow; leading: boolean }): VNode {
+function BudgetChart({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
   const target = useOverview().study.budget.rmse;
@@ -43,7 +42,7 @@ function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRo
         ["This design", colors.blue, "ring"],
       ]}
       options={(width, below) => ({
-        height: leading ? Math.max(260, Math.min(below - 14, 0.75 * width)) : 300,
+        height: Math.max(260, Math.min(below - 14, 0.75 * width)),
         x: {
           ...fittingScale(
             capitalized(rows[0].counted),
@@ -91,6 +90,7 @@ function BudgetChart({ rows, knee, leading }: { rows: CurveRow[]; knee?: CurveRo
 function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNode {
   const editable = useEditable();
   const { name, unit } = useMeasure();
+  const hasCaught = rows.some(({ caught }) => caught !== undefined);
   const hasOverall = rows.some(({ overall }) => overall !== null);
   return (
     <div class="scroll nodes">
@@ -106,6 +106,11 @@ function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNo
                 <Term name="Error over all values">Over all</Term>
               </th>
             )}
+            {hasCaught && (
+              <th class="number">
+                <Term name="Caught" />
+              </th>
+            )}
             {editable && <th aria-label="Adoption" />}
           </tr>
         </thead>
@@ -117,6 +122,7 @@ function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNo
               </td>
               <td class="number">{amount(row.value, unit)}</td>
               {hasOverall && <td class="number">{amount(row.overall, unit)}</td>}
+              {hasCaught && <td class="number">{percent(row.caught)}</td>}
               {editable && (
                 <td class="tight">
                   {!row.current && (
@@ -134,7 +140,7 @@ function BudgetTable({ rows, knee }: { rows: CurveRow[]; knee?: CurveRow }): VNo
   );
 }
 
-function Budgets({ leading }: { leading: boolean }): VNode {
+function Budgets(): VNode {
   const overview = useOverview();
   const { study, result, unit } = overview;
   const editable = useEditable();
@@ -152,7 +158,7 @@ function Budgets({ leading }: { leading: boolean }): VNode {
           );
         return (
           <div class="beside">
-            <BudgetChart rows={rows} knee={knee} leading={leading} />
+            <BudgetChart rows={rows} knee={knee} />
             <div class="side">
               {editable && result.evaluation && !result.added && (
                 <div class="row controls">
@@ -183,9 +189,11 @@ function Budgets({ leading }: { leading: boolean }): VNode {
 }
 
 export function HowMany(): VNode {
-  const { result, hasRun } = useOverview();
-  const potentials = <Potentials key="potentials" />;
-  const isThinned = result.factors.some(({ method }) => method === "frame-potential");
-  const budgets = hasRun && <Budgets key="budgets" leading={!isThinned} />;
-  return <>{isThinned ? [potentials, budgets] : [budgets, potentials]}</>;
+  const { findings } = useOverview();
+  return (
+    <>
+      {findings.channels && <p>{findings.channels}</p>}
+      <Budgets />
+    </>
+  );
 }

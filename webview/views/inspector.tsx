@@ -10,7 +10,7 @@ import { amount, capitalized, figure, keyOf, nameOf, percent, positionText, titl
 import { RuleButtons, standingOf } from "./rules";
 import { TraceChart } from "./trace";
 
-function Card(props: {
+export function Card(props: {
   title: string;
   actions?: ComponentChildren;
   onClose(): void;

@@ -105,8 +105,7 @@ export function NodeTable({ factor, only, chosen, hovered, onChoose, onHover }: 
                 onClick={() => onChoose(node)}
               >
                 <td class="name" title={`${keyOf(nodes, node)}: ${standing.text(node)}`}>
-                  <button>{nameOf(nodes, node)}</button>{" "}
-                  {importance && rule && <span class={`badge ${rule}`}>{rule}</span>}
+                  <button class={rule ?? undefined}>{nameOf(nodes, node)}</button>
                 </td>
                 {importance ? (
                   <td class="number">{rise?.replace(/^(?!-)/, "+")}</td>

@@ -1,7 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import { cellOf } from "../../src/views/reduce";
 import type { Answers, Curve } from "../../src/views/shown";
+import { factorOrder } from "../../src/views/viewpoint";
 import { Chart, nearest } from "../charts/chart";
+import { HeatMap } from "../charts/heat-map";
 import { fittingScale } from "../charts/ticks";
 import { useAnswer, useOverview } from "../hooks";
 import { Await, Note, Term } from "../parts";
@@ -64,6 +68,38 @@ function RandomDesigns({ random: { draws, singularShare, noiseGain } }: { random
   );
 }
 
+const blue = (): string => colors.blue;
+const MOST_CELLS = 400;
+
+/** The picked grid on the product of two factors. */
+function ProductGrid(): VNode | null {
+  const { factors } = useOverview();
+  const [rows, cols] = factorOrder(factors).map((f) => factors[f]);
+  const picture = useMemo(() => {
+    if (!cols) return null;
+    const [height, width] = [rows, cols].map(({ nodes }) => Math.min(MOST_CELLS, nodes.size));
+    const values = new Float32Array(height * width).fill(NaN);
+    const across = new Set(cols.picked.map((node) => cellOf(node, cols.nodes.size, width)));
+    for (const node of rows.picked)
+      for (const col of across) values[cellOf(node, rows.nodes.size, height) * width + col] = 1;
+    return { height, width, values };
+  }, [factors]);
+  return (
+    picture && (
+      <HeatMap
+        title={`The picked grid on ${rows.nodes.name} × ${cols.nodes.name}`}
+        rows={rows.nodes}
+        cols={cols.nodes}
+        picture={picture}
+        legend={[["Measured", colors.blue, "dot"]]}
+        ramp={{ label: "", domain: [0, 1], colorAt: blue }}
+        tallest={198}
+        detail={(cell) => (picture.values[cell] ? "Measured" : "Not measured")}
+      />
+    )
+  );
+}
+
 /** The paper's measure of a design, as nodes are removed down to it. */
 export function Potentials(): VNode {
   const { result, hasRun } = useOverview();
@@ -75,11 +111,8 @@ export function Potentials(): VNode {
       {({ factors, joint }) =>
         hasCurve && (
           <>
-            <Note>
-              The <Term name="Redundancy">redundancy</Term> of the picks falls as nodes that repeat others are removed.
-              Near the <Term name="Lower bound">lower bound</Term>, little is left to gain by this measure.
-            </Note>
-            <div class="grid">
+            <div class="grid thirds">
+              <ProductGrid />
               {factors.map(
                 (curve, f) =>
                   curve && (
@@ -94,6 +127,11 @@ export function Potentials(): VNode {
               )}
               {joint && <PotentialChart title="Joint frame potential" curve={joint} />}
             </div>
+            <Note>
+              The <Term name="Redundancy">redundancy</Term> of the picks falls as nodes that repeat others are removed.
+              Near the <Term name="Lower bound">lower bound</Term>, little is left to gain by this measure. It is that
+              of Ortiz-Jiménez et al., “Sampling and Reconstruction of Signals on Product Graphs”.
+            </Note>
             <Await reply={random}>{(answer) => <RandomDesigns random={answer} />}</Await>
           </>
         )

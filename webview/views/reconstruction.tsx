@@ -1,12 +1,13 @@
 import type { VNode } from "preact";
-import { useContext, useMemo } from "preact/hooks";
+import { useContext, useMemo, useState } from "preact/hooks";
 import type { FieldView, Film } from "../../src/views/shown";
 import { axesOf, isSpatial, queriesFrom } from "../../src/views/viewpoint";
 import { ShownContext, useAnswer, useOverview, useRemembered } from "../hooks";
-import { isLive } from "../host";
+import { ask, isLive } from "../host";
 import { Await, Figures, Switch } from "../parts";
 import { titleOf } from "../text";
 import { Checkbox } from "../toolkit";
+import { Events } from "./events";
 import { FieldMap, figuresAt, frameOf, type Layer, layerNames } from "./field-map";
 import { HeatMaps } from "./heat-maps";
 import { Player } from "./player";
@@ -15,10 +16,19 @@ import { Findings } from "./suspects";
 import { TraceChart } from "./trace";
 import { useViewpoint, ViewpointControls } from "./viewpoint";
 
-function FieldPictures({ field, source }: { field: FieldView; source: VNode | null }): VNode {
+interface PicturesProps {
+  field: FieldView;
+  source: VNode | null;
+  /** The time at which to begin. */
+  time?: number;
+  /** Shows a time before the field's first, where there is data of it. */
+  onEarlier?(time: number): Promise<boolean>;
+}
+
+function FieldPictures({ field, source, time, onEarlier }: PicturesProps): VNode {
   const overview = useOverview();
   const axes = axesOf(overview, field);
-  const camera = useViewpoint(field);
+  const camera = useViewpoint(field, time);
   const { viewpoint, look, moveTo } = camera;
   const { along, place, at, channel } = viewpoint;
   const queries = queriesFrom(viewpoint, field, axes);
@@ -31,12 +41,14 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
   const offered = Object.entries({ ...(field.isCloud && { points: "Points" }), ...layerNames(field) }).filter(
     ([key]) => {
       if (key !== "points" && drawn !== null && !isSpatial(axes[drawn])) return false;
+      if (key === "chance")
+        return field.of !== "data" && overview.threshold?.channels.includes(channel) && film.answer?.deviation !== null;
       if (key === "deviation") return film.answer?.deviation !== null || (isLive && !!queries.surface);
       return field.of === "test" || (key !== "error" && (key !== "truth" || field.of === "readings"));
     },
   ) as [Layer | "points", string][];
   const layer = offered.some(([key]) => key === wanted) ? wanted : offered[0][0];
-  const canSmooth = isLive && !!queries.surface && (layer === "estimate" || layer === "deviation");
+  const canSmooth = isLive && !!queries.surface && ["estimate", "deviation", "chance"].includes(layer);
   const surface = useAnswer(canSmooth && smooth ? queries.surface : null);
   const trace = useAnswer(queries.trace);
   const maps = useAnswer(queries.maps);
@@ -78,7 +90,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
           {...{ field, channel, suspect }}
           along={axes[along]}
           trace={answer}
-          height={field.of === "test" ? 320 : 220}
+          height={220}
           step={drawn === null ? undefined : step}
           onStep={(next) => moveTo(along, next)}
         />
@@ -95,6 +107,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
       }}
     />
   );
+  const events = field.of === "test" && <Events {...{ field, channel }} onSet={() => setLayer("chance")} />;
   const picture = (): VNode | null => {
     if (drawn === null || !frame) return null;
     const choice = { field, chosen: at[drawn], onChoose: (node: number) => moveTo(drawn, node) };
@@ -119,13 +132,13 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
           <Switch label="Layer" value={layer} options={offered} onChange={setLayer} />
         )}
         <ViewpointControls
-          {...{ field, camera, drawn }}
+          {...{ field, camera, drawn, onEarlier }}
           steps={film.answer?.steps ?? null}
           ready={!film.pending && !surface.pending}
         />
       </div>
       {drawn === null ? (
-        [findings, traceChart]
+        [findings, events, traceChart]
       ) : (
         <div class="beside">
           <div aria-busy={film.pending || surface.pending || films.some(({ pending }) => pending)} class="undimmed">
@@ -133,6 +146,7 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
           </div>
           <div class="side">
             {findings}
+            {events}
             {traceChart || <h3>{who}</h3>}
             {frame && (
               <Figures items={figuresAt(frame, at[drawn], field, channel).map(([name, text]) => [<>{name}</>, text])} />
@@ -156,8 +170,20 @@ function FieldPictures({ field, source }: { field: FieldView; source: VNode | nu
 export function Reconstruction(): VNode {
   const { overview, readings } = useContext(ShownContext);
   const [wanted, setWanted] = useRemembered<FieldView["of"]>("field", "readings");
-  const fields = [readings, overview?.field].filter((field) => !!field);
+  const [past, setPast] = useState<{ field: FieldView; time: number } | null>(null);
+  const showEarlier = async (time: number): Promise<boolean> => {
+    const data = (await ask({ kind: "history" })) as FieldView;
+    if (!data.axes.some((axis) => axis?.times && axis.times[0] <= time)) return false;
+    setPast({ field: data, time });
+    setWanted("data");
+    return true;
+  };
+  const fields = [readings, overview?.field, past?.field].filter((field) => !!field);
   const field = fields.find(({ of }) => of === wanted) ?? fields[0];
+  const travel =
+    field === past?.field
+      ? { time: past.time }
+      : { onEarlier: isLive && field.of === "test" ? showEarlier : undefined };
   const source =
     fields.length > 1 ? (
       <Switch
@@ -167,5 +193,5 @@ export function Reconstruction(): VNode {
         onChange={setWanted}
       />
     ) : null;
-  return <FieldPictures key={`${field.of} ${field.serial}`} field={field} source={source} />;
+  return <FieldPictures key={`${field.of} ${field.serial}`} {...{ field, source }} {...travel} />;
 }

@@ -4,7 +4,7 @@ import { factorOrder, isPlane, isSpatial } from "../../src/views/viewpoint";
 import { Bars } from "../charts/bars";
 import type { Caption } from "../charts/figure";
 import { useAnswer, useChosen, useEditable, useOverview, useRemembered } from "../hooks";
-import { Note } from "../parts";
+import { Link, Note } from "../parts";
 import type { Look } from "../scene/marks";
 import { NodeMap } from "../scene/node-map";
 import { amount, capitalized, figure, nameOf, quantity } from "../text";
@@ -13,6 +13,7 @@ import { Checkbox } from "../toolkit";
 import { Additions } from "./additions";
 import { BoxCard, type Boxed, NodeCard, SpotCard } from "./inspector";
 import { NodeTable, useMatches } from "./node-table";
+import { OwnSetCard } from "./own-sets";
 import { standingOf } from "./rules";
 import { useShading } from "./shading";
 import { Timeline } from "./timeline";
@@ -30,14 +31,14 @@ const BARS = 20;
 
 function FactorSelection({ factor, leading }: { factor: number; leading: boolean }): VNode {
   const overview = useOverview();
-  const { factors, unit, result, canAdd } = overview;
+  const { factors, unit, result, canAdd, kept } = overview;
   const view = factors[factor];
   const { nodes, picked, importance, candidates, whole } = view;
   const standing = standingOf(view);
   const editable = useEditable() && !whole;
   const [chosen, setChosen] = useChosen(factor);
   const [hovered, setHovered] = useState<number | null>(null);
-  const [other, setOther] = useState<{ box?: Boxed; spot?: number[] }>({});
+  const [other, setOther] = useState<{ box?: Boxed; spot?: number[]; own?: number[] }>({});
   const [sought, seek] = useState("");
   const matches = useMatches(factor, sought);
   const [byError, setByError] = useRemembered(`byError ${nodes.name}`, !!nodes.cells);
@@ -48,6 +49,10 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
   const isAdding = result.added?.factor === factor;
   const { shading, expected, hasErrors } = useShading(factor, byError);
   const choose = (node: number | null): void => {
+    const { own } = other;
+    if (own && node !== null)
+      setOther({ own: own.includes(node) ? own.filter((each) => each !== node) : [...own, node] });
+    if (own) return;
     setChosen(node);
     setOther({});
   };
@@ -68,8 +73,8 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
       { nodes: view.pinned, key: ["Pinned", colors.green, "ring"] },
       { nodes: view.forbidden, key: ["Forbidden", colors.red, "cross"] },
       {
-        nodes: other.box?.nodes.filter((node) => !standing.isCandidate(node)) ?? matches ?? [],
-        key: [other.box ? "In the box" : "Found", colors.orange, "ring"],
+        nodes: other.own ?? other.box?.nodes.filter((node) => !standing.isCandidate(node)) ?? matches ?? [],
+        key: [other.own ? "My own set" : other.box ? "In the box" : "Found", colors.orange, "ring"],
       },
     ],
   };
@@ -103,12 +108,12 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
     <NodeMap
       {...drawn}
       factor={factor}
-      leading={leading}
+      height={leading ? undefined : 380}
       regions={view.regions}
       surface={expected && { grid: expected, values: expected.deviation }}
       spot={other.spot}
       onPick={(node, spot) =>
-        node === null && spot && editable && canAdd && isPlane(nodes) ? open({ spot }) : choose(node)
+        node === null && spot && !other.own && editable && canAdd && isPlane(nodes) ? open({ spot }) : choose(node)
       }
       onBox={editable ? (boxed, corners) => open({ box: { nodes: boxed, corners } }) : undefined}
     />
@@ -148,6 +153,9 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
           {hasErrors && !isAdding && nodes.drawing !== "list" && (
             <Checkbox label="Colour by error" checked={byError} onChange={setByError} />
           )}
+          {editable && factor === kept && result.evaluation && !other.own && (
+            <Link onClick={() => open({ own: [] })}>Try My Own Set</Link>
+          )}
         </div>
         {isAdding && !matches ? (
           <Additions chosen={chosen} onChoose={choose} onHover={setHovered} />
@@ -162,6 +170,7 @@ function FactorSelection({ factor, leading }: { factor: number; leading: boolean
           />
         )}
         {chosen !== null && <NodeCard factor={factor} node={chosen} standIns={links} onChoose={choose} />}
+        {other.own && <OwnSetCard nodes={other.own} onClose={() => open({})} />}
         {other.box && <BoxCard factor={factor} box={other.box} onClose={() => open({})} />}
         {other.spot && <SpotCard factor={factor} position={other.spot} onClose={() => open({})} />}
       </div>

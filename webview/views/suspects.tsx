@@ -6,7 +6,7 @@ import { Link } from "../parts";
 
 /** What looked wrong in field readings, and their exports. */
 export function Findings({ field, onShow }: { field: FieldView; onShow(suspect: SuspectView): void }): VNode {
-  const { suspects, notices } = field;
+  const { suspects, notices, check } = field;
   return (
     <section class="scroll" aria-label="Findings">
       <div class="row">
@@ -14,6 +14,7 @@ export function Findings({ field, onShow }: { field: FieldView; onShow(suspect: 
         {isLive && <Link onClick={() => host.exportReadings("table")}>Export Values</Link>}
         {isLive && <Link onClick={() => host.exportReadings("report")}>Export Report</Link>}
       </div>
+      {check && <p class={check.holds === null ? "note" : check.holds ? undefined : "failure"}>{check.text}</p>}
       <ul class="notices suspects">
         {suspects.map((suspect, i) => (
           <li key={i}>

@@ -8,18 +8,18 @@ import { Button } from "../toolkit";
 
 const FRAME_MILLISECONDS = 120;
 
-/** The node that a text names: by its label, by the beginning of its name, or as the nearest time. */
-function nodeNamed(nodes: Nodes, text: string): number | undefined {
-  const sought = text
-    .trim()
-    .replace(/(?<=\d)T(?=\d)/, " ")
-    .toLowerCase();
+const timeOf = (text: string): number => Date.parse(`${text} UTC`);
+
+/** The node that a text names: by its label, by the beginning of its name, or as the nearest time within their span. */
+function nodeNamed(nodes: Nodes, sought: string): number | undefined {
   const all = range(nodes.size);
   const named =
     all.find((node) => String(keyOf(nodes, node)).toLowerCase() === sought) ??
     all.find((node) => nameOf(nodes, node).toLowerCase().startsWith(sought));
-  const time = Date.parse(`${sought} UTC`);
-  return named ?? (nodes.times && !Number.isNaN(time) ? bisectCenter(nodes.times, time) : undefined);
+  const [time, { times }] = [timeOf(sought), nodes];
+  return (
+    named ?? (times && time >= times[0] && time <= times[times.length - 1] ? bisectCenter(times, time) : undefined)
+  );
 }
 
 /** Moves through a factor's nodes: by a slider, by playing them, or by typing one's name. */
@@ -31,8 +31,10 @@ export function Transport(props: {
   /** Whether the picture has caught up, so that playing may go on. */
   ready?: boolean;
   onChange(node: number): void;
+  /** Resolves to whether it could show a time before the first. */
+  onEarlier?(time: number): Promise<boolean>;
 }): VNode {
-  const { nodes, offered, node, ready, onChange } = props;
+  const { nodes, offered, node, ready, onChange, onEarlier } = props;
   const [playing, setPlaying] = useState(false);
   const [typed, setTyped] = useState<{ text: string; unknown?: boolean } | null>(null);
   const count = offered?.length ?? nodes.size;
@@ -53,21 +55,27 @@ export function Transport(props: {
         type="search"
         aria-label={`Go to ${nodes.name}`}
         aria-invalid={typed?.unknown}
-        title={
-          typed?.unknown
-            ? `None of the ${nodes.name} has this name.`
-            : `Type one of the ${nodes.name}, and press Enter.`
-        }
+        title={`Type one of the ${nodes.name}, and press Enter.`}
         value={typed?.text ?? nameOf(nodes, node)}
         onInput={(event) => setTyped({ text: event.currentTarget.value })}
         onBlur={() => setTyped(null)}
-        onKeyDown={({ key }) => {
+        onKeyDown={async ({ key }) => {
           if (key !== "Enter" || !typed) return;
-          const found = nodeNamed(nodes, typed.text);
-          if (found === undefined) setTyped({ ...typed, unknown: true });
-          else go(placeOf(found));
+          const sought = typed.text
+            .trim()
+            .replace(/(?<=\d)T(?=\d)/, " ")
+            .toLowerCase();
+          const found = nodeNamed(nodes, sought);
+          if (found !== undefined) return go(placeOf(found));
+          const isShown = nodes.times && timeOf(sought) < nodes.times[0] && (await onEarlier?.(timeOf(sought)));
+          if (!isShown) setTyped({ ...typed, unknown: true });
         }}
       />
+      {typed?.unknown && (
+        <span class="refusal" role="alert">
+          There is none of that name{nodes.times && ` from ${nameOf(nodes, 0)} to ${nameOf(nodes, nodes.size - 1)}`}.
+        </span>
+      )}
     </div>
   );
 }

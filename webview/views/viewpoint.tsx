@@ -1,3 +1,4 @@
+import { bisectCenter } from "d3";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { FieldView } from "../../src/views/shown";
@@ -13,10 +14,16 @@ export interface Camera {
   moveTo(factor: number | null, node: number): void;
 }
 
-/** It begins at a suspect sensor, or else at the node that was last chosen in any view. */
-export function useViewpoint(field: FieldView): Camera {
+/** It begins at a suspect sensor, or else at the node that was last chosen in any view; and at the given `time`. */
+export function useViewpoint(field: FieldView, time?: number): Camera {
   const overview = useOverview();
-  const start = useMemo(() => firstViewpoint(overview, field), []);
+  const start = useMemo(() => {
+    const first = firstViewpoint(overview, field);
+    const stamped = axesOf(overview, field).map(({ times }, f) =>
+      times && time !== undefined ? bisectCenter(times, time) : first.at[f],
+    );
+    return { ...first, at: stamped };
+  }, []);
   const [lastChosen, remember] = useChosen(start.place ?? 0);
   const shared = start.place === null || field.axes[start.place] ? null : start.place;
   const [viewpoint, setViewpoint] = useState(() =>
@@ -43,8 +50,9 @@ export function ViewpointControls(props: {
   /** The steps of the film on show, which in a report are all that there are. */
   steps: number[] | null;
   ready: boolean;
+  onEarlier?(time: number): Promise<boolean>;
 }): VNode {
-  const { field, camera, drawn, steps, ready } = props;
+  const { field, camera, drawn, steps, ready, onEarlier } = props;
   const { viewpoint, look, moveTo } = camera;
   const { along, place, at, channel } = viewpoint;
   const axes = axesOf(useOverview(), field);
@@ -84,6 +92,7 @@ export function ViewpointControls(props: {
               node={at[f]}
               ready={plays && nodes.drawing === "timeline" ? ready : undefined}
               onChange={(node) => moveTo(f, node)}
+              onEarlier={onEarlier}
             />
           )
         );

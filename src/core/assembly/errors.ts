@@ -8,7 +8,7 @@ function scatter(entry: u32): f64 {
 }
 
 /**
- * Adds one node's squared errors along `count` fibres. `sums` holds five numbers a fibre: the squared errors, their count,
+ * Adds one node's squared errors, times its weight, along `count` fibres. `sums` holds five numbers a fibre: the squared errors, their count,
  * the truth's energy, and the first two again for the sampled entries. `totals` gets the node's own first two. An entry is
  * sampled if `key` plus its fibre's is a place of `table` that is set. A `share` of the others is listed from `listed` on.
  * Returns the list's new length. A true value of NaN is passed over.
@@ -20,6 +20,7 @@ export function addErrors(
   starts: Ints,
   offset: i32,
   key: i32,
+  weight: f64,
   fibreKeys: Ints,
   table: Ints,
   sums: Doubles,
@@ -39,12 +40,12 @@ export function addErrors(
       place = key + fibreKeys[f];
     sum += square;
     known++;
-    sums[at] += square;
-    sums[at + 1] += 1;
-    sums[at + 2] += value * value;
+    sums[at] += weight * square;
+    sums[at + 1] += weight;
+    sums[at + 2] += weight * value * value;
     if (place >= 0 && table[place]) {
-      sums[at + 3] += square;
-      sums[at + 4] += 1;
+      sums[at + 3] += weight * square;
+      sums[at + 4] += weight;
     } else if (share > 0 && scatter(starts[f] + offset) < share) {
       entries[listed] = starts[f] + offset;
       errors[listed] = error;

@@ -94,12 +94,12 @@ export function calibrate(evidence: PosteriorErrors[], channels: number): Matrix
 }
 
 /**
- * Widens a calibration for the shortness of the history that it rests on, as Student's t widens a normal interval:
+ * The factor on a variance for the shortness of the history that it rests on, as Student's t widens a normal interval:
  * (t / z)² is about 1 + 2.4 / ν + 5 / ν², with a degree of freedom ν for every few steps, since neighbours are alike.
  */
-export function allowingFor(steps: number, calibration: Matrix): Matrix {
+export function shortHistoryFactor(steps: number): number {
   const freedom = Math.max(2, steps / STEPS_ALIKE);
-  return { ...calibration, data: calibration.data.map((weight) => weight * (1 + 2.4 / freedom + 5 / freedom ** 2)) };
+  return 1 + 2.4 / freedom + 5 / freedom ** 2;
 }
 
 /** The share of the errors that lie inside their nominal 95% interval. */

@@ -22,6 +22,8 @@ export interface Axis {
   covariates?: { names: string[]; values: Matrix };
   /** The stated distance at which values are no longer alike. */
   range?: number;
+  /** How much each node's error counts. Absent where all count alike. */
+  weights?: Float64Array;
 }
 
 /** The grid of which an axis's nodes are cells. A cell that is no node lies outside the domain. */
@@ -39,7 +41,7 @@ export function bareAxis(name: string, size: number, role: Role = "item"): Axis 
 
 /** The axis of the given nodes, and of nothing that a wider type adds. */
 export function axisOn(axis: Axis, nodes: readonly number[]): Axis {
-  const { name, role, labels, displayNames, times, graph, points, raster, covariates, range } = axis;
+  const { name, role, labels, displayNames, times, graph, points, raster, covariates, range, weights } = axis;
   return {
     name,
     role,
@@ -52,6 +54,7 @@ export function axisOn(axis: Axis, nodes: readonly number[]): Axis {
     raster: rasterOn(raster, nodes),
     ...(covariates && { covariates: { ...covariates, values: pickRows(covariates.values, nodes) } }),
     ...(range !== undefined && { range }),
+    ...(weights && { weights: Float64Array.from(nodes, (node) => weights[node]) }),
   };
 }
 

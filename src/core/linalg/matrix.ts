@@ -64,6 +64,10 @@ export function inner(x: Float64Array, y: Float64Array): number {
   return sum;
 }
 
+export function rootMeanSquare(x: Float64Array): number {
+  return Math.sqrt(inner(x, x) / x.length);
+}
+
 export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
   for (let e = 0; e < values.length; e++) sum += values[e];

@@ -60,12 +60,35 @@ export function noiseGain(basis: Matrix, nodes: readonly number[]): number {
   return covariance ? trace(covariance) : Infinity;
 }
 
+/** The same span in columns that are orthogonal under the rows' weights, with their weighted sums of squares. */
+function weightedAxes(matrix: Matrix, weights: Float64Array): { columns: Matrix; squares: Float64Array } {
+  const { values, vectors } = symmetricEigen(gram(scaleRows(matrix, weights.map(Math.sqrt))), matrix.cols);
+  const least = 1e-6 * values[values.length - 1];
+  return { columns: multiply(matrix, vectors), squares: values.map((value) => Math.max(value, least)) };
+}
+
+/** The design problem for least squares in an orthonormal basis. With `weights`, the trace is the weighted error. */
+export function basisFrame(basis: Matrix, weights?: Float64Array): Frame {
+  if (!weights) return { rows: basis, prior: null };
+  const { columns, squares } = weightedAxes(basis, weights);
+  return {
+    rows: scaleColumns(
+      columns,
+      squares.map((square) => 1 / Math.sqrt(square)),
+    ),
+    prior: null,
+  };
+}
+
 /**
  * The design problem for the covariance F Fᵀ + σ² I. Its expected error is a constant plus tr(W (I + F_Sᵀ F_S / σ²)⁻¹),
  * with the diagonal W = FᵀF + σ² I. So the rows are F W^(−½) / σ and the prior is W⁻¹. With `noise`, each row has its own σ².
+ * With `weights` on the nodes' errors, F is first turned so that its columns are orthogonal under those.
  */
-export function covarianceFrame(loadings: Matrix, ridge: number, noise?: Float64Array): Frame {
-  const prior = columnSquares(loadings).map((variance) => 1 / (variance + ridge));
+export function covarianceFrame(given: Matrix, ridge: number, weights?: Float64Array, noise?: Float64Array): Frame {
+  const turned = weights && weightedAxes(given, weights);
+  const loadings = turned?.columns ?? given;
+  const prior = (turned?.squares ?? columnSquares(loadings)).map((variance) => 1 / (variance + ridge));
   const trust = (noise ?? new Float64Array(loadings.rows).fill(ridge)).map((variance) => 1 / Math.sqrt(variance));
   return { rows: scaleRows(scaleColumns(loadings, prior.map(Math.sqrt)), trust), prior };
 }

@@ -10,7 +10,7 @@ import type { FittedModel, Fold, Model, Readings, Training } from "../models/mod
 import { GOLDEN, uniformSource } from "../random";
 import { sample, type Schedule } from "../selection/schedule";
 import { channelSpreads, fibresOf, gapCount, joined, range, take, type Tensor, unfold } from "../tensor";
-import { measure, pooled, type Tally } from "./measure";
+import { type Errors, measure, pooled, type Tally } from "./measure";
 
 /** A model, the readings that it may see, and true values that it has not learned from. */
 export interface Split<Own extends Model = Model> {
@@ -27,7 +27,7 @@ export interface Split<Own extends Model = Model> {
 export interface Validation {
   channels: Tally[];
   /** Each split's own tallies, and its errors for calibration. */
-  splits: (PosteriorErrors & Pick<Split, "readings" | "truth" | "block"> & { channels: Tally[] })[];
+  splits: (PosteriorErrors & Pick<Split, "readings" | "truth" | "block"> & Pick<Errors, "channels" | "regional">)[];
 }
 
 /** Keeps about `residuals` of the errors in all. */
@@ -35,8 +35,16 @@ export function validate(splits: Split[], residuals = 0): Validation {
   const results = splits.map(({ model, readings, truth, sampled, block }) => {
     const { mean, posterior } = estimate({ model }, readings, true);
     const nothing = { selected: readings.nodes.map(() => []), rotation: null };
-    const errors = measure(mean, truth, sampled ?? nothing, residuals / splits.length);
-    return { posterior, readings, truth, block, ...errors.residuals, channels: errors.channels };
+    const errors = measure(mean, truth, readings.axes, sampled ?? nothing, residuals / splits.length);
+    return {
+      posterior,
+      readings,
+      truth,
+      block,
+      ...errors.residuals,
+      channels: errors.channels,
+      regional: errors.regional,
+    };
   });
   const channels = results[0]?.channels.map((_, c) => pooled(results.map((result) => result.channels[c])));
   return { splits: results, channels: channels ?? [] };

@@ -7,7 +7,7 @@ import { sensitivityOf } from "../models/models";
 import { along, type Slabs } from "../slabs";
 import { entryCount, fold, gapCount, range, type Tensor, unfold } from "../tensor";
 import { validate } from "./hold-out";
-import { figuresOf } from "./measure";
+import { fibreWeights, figuresOf, type Tally } from "./measure";
 
 /** Beyond this many picked nodes, none matters much by itself. */
 const MOST_NODES = 256;
@@ -27,15 +27,17 @@ export interface Judged {
   rmseAll: number;
 }
 
-function byRepeating({ model, readings, truth }: Judged, axis: number): number[] {
+/** The errors over all entries where the readings of some picked nodes are lost, given by their places among the picks. */
+export function errorsWithout(
+  { model, readings, truth }: Pick<Judged, "model" | "readings" | "truth">,
+  axis: number,
+  lost: number[],
+): Tally[] {
   const grid = unfold(readings.values, axis);
-  return range(0, grid.rows).map((lost) => {
-    const rest = { ...grid, data: grid.data.slice() };
-    rowOf(rest, lost).fill(NaN);
-    const values = fold(rest, readings.values.shape, axis);
-    const { channels } = validate([{ model, readings: { ...readings, values }, truth, sampled: null }]);
-    return figuresOf(channels).rmseAll as number;
-  });
+  const rest = { ...grid, data: grid.data.slice() };
+  for (const at of lost) rowOf(rest, at).fill(NaN);
+  const values = fold(rest, readings.values.shape, axis);
+  return validate([{ model, readings: { ...readings, values }, truth, sampled: null }]).channels;
 }
 
 /** Losing node j adds wⱼ dⱼᵀ to the errors E, with wⱼ its weights and dⱼ the change of its readings. So no estimate is made again. */
@@ -47,6 +49,7 @@ function byOperator(
   const { weights, changes: change } = sensitivityOf(factors, readings, axis);
   const squared = once(() => ({ ...weights, data: weights.data.map((weight) => weight * weight) }));
   const whole = columnSquares(weights);
+  const [ofNodes, ofFibres] = [readings.axes[axis].weights, fibreWeights(readings.axes, truth.shape, axis)];
   const slabs = along(mean, axis);
   const step = Math.ceil(change.cols / SAMPLE.runs);
   const width = Math.min(step, Math.max(SAMPLE.least, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs)));
@@ -54,13 +57,15 @@ function byOperator(
   let count = 0;
   for (let first = 0; first < change.cols; first += step) {
     const [errors, known] = [slabs.slab(first, first + width), unfold(truth, axis, first, first + width)];
-    for (let e = 0; e < known.data.length; e++) {
-      const isKnown = !Number.isNaN(known.data[e]);
-      errors.data[e] = isKnown ? errors.data[e] - known.data[e] : 0;
-      count += known.data[e] = Number(isKnown);
+    for (let node = 0, e = 0; node < known.rows; node++) {
+      for (let fibre = first; fibre < first + known.cols; fibre++, e++) {
+        const weight = Number.isNaN(known.data[e]) ? 0 : (ofNodes?.[node] ?? 1) * ofFibres[fibre];
+        errors.data[e] = weight && weight * (errors.data[e] - known.data[e]);
+        count += known.data[e] = weight;
+      }
     }
     const aligned = transposeMultiply(weights, errors).data;
-    const lengths = known.data.includes(0) ? transposeMultiply(squared(), known).data : null;
+    const lengths = known.data.some((weight) => weight !== 1) ? transposeMultiply(squared(), known).data : null;
     for (let j = 0, e = 0; j < change.rows; j++) {
       for (const d of rowOf(change, j).subarray(first, first + errors.cols)) {
         added[j] += d * (2 * aligned[e] + d * (lengths ? lengths[e] : whole[j]));
@@ -87,5 +92,7 @@ export function importance(judged: Judged, axis: number): number[] | null {
   if (isLinear) return byOperator(judged, factors, axis);
   // Gaps along time are solved for in rounds, which cost more than the entries do.
   const rounds = axes.some(({ role }) => role === "time") ? SOLVER_ROUNDS * values.data.length + count ** 3 / 2 : 0;
-  return count * (entryCount(truth.shape) + rounds) <= REPEATED_WORK ? byRepeating(judged, axis) : null;
+  return count * (entryCount(truth.shape) + rounds) <= REPEATED_WORK
+    ? range(0, count).map((lost) => figuresOf(errorsWithout(judged, axis, [lost])).rmseAll as number)
+    : null;
 }

@@ -41,7 +41,10 @@ function inverseDistanceErrors({ readings, truth }: Split, turn?: number): Tally
   );
   const means = slabsOf({ ...sums, data: sums.data.map((sum, e) => sum / weights.data[e]) });
   const reached = { ...truth, data: truth.data.map((value, e) => (weights.data[turn ? 2 * e : e] ? value : NaN)) };
-  return measure(turn ? anglesOf(means, turn) : means, reached, { selected: readings.nodes, rotation: null }).channels;
+  return measure(turn ? anglesOf(means, turn) : means, reached, readings.axes, {
+    selected: readings.nodes,
+    rotation: null,
+  }).channels;
 }
 
 /**

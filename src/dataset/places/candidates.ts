@@ -12,6 +12,7 @@ import { listed, matchLabels } from "../labels";
 import type { Reader } from "../source";
 import { checkMapped, loadShapes } from "./areas";
 import { gridIn, hullOf } from "./geometry";
+import { landTest } from "./land";
 import type { CandidatesSpec, PlaceSpec, PlacesSpec } from "./place-schema";
 import { type Batch, batchAt, batchOn, loadCovariates, networkBatches, pointLabel, readBatch } from "./place-tables";
 
@@ -36,12 +37,13 @@ function withoutStations(batch: Batch, earlier: Batch[], reader: Reader, key: Ke
   );
 }
 
-/** Appends the study's candidates to `batches`. Returns the places of the grid among them, and its area. */
+/** Appends the study's candidates to `batches`. Returns the places of the grid among them, and its area. One that is `named` stays, even at sea. */
 export async function addCandidates(
   reader: Reader,
   spec: CandidatesSpec,
   network: Points,
   batches: Batch[],
+  named: (string | number)[],
   key: KeyPath,
 ): Promise<{ grid: number[]; regions: Region[] }> {
   const { file, grid, points } = spec;
@@ -55,13 +57,16 @@ export async function addCandidates(
   if (grid) {
     const polygons = shapes?.flatMap((shape) => shape.polygons) ?? [hullOf(checkMapped(network, [...key, "grid"]))];
     const places = gridIn(polygons, network, grid, [...key, "grid"]);
-    batches.push(
-      batchAt(
-        network,
-        places,
-        places.map((_, at) => `grid ${at + 1}`),
-      ),
+    const all = batchAt(
+      network,
+      places,
+      places.map((_, at) => `grid ${at + 1}`),
     );
+    const isAshore = (grid.ashore ?? !shapes) && (await landTest(network, places, grid.ashore));
+    const kept = range(0, places.length).filter(
+      (at) => !isAshore || isAshore(places[at]) || named.includes(all.labels[at]),
+    );
+    batches.push(kept.length ? batchOn(all, kept) : all);
   }
   const found = {
     grid: range(first, count()),
@@ -98,6 +103,7 @@ export function grownFactor(factor: FactorData, { graph }: PlaceSpec, batches: B
   return {
     ...factor,
     ...{ size: labels.length, labels, points, raster: null },
+    weights: factor.weights && Float64Array.from(labels, (_, node) => factor.weights?.[node] ?? 1),
     displayNames: factor.displayNames && [...factor.displayNames, ...labels.slice(factor.size)],
     graph: graph?.kind === "knn" ? knnGraph(points, graph.k, graph.weights ?? "gaussian") : null,
   };

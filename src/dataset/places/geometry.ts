@@ -40,7 +40,7 @@ function holds(polygon: Polygon, x: number, y: number): boolean {
   return inside;
 }
 
-function boxOf(positions: Position[]): Record<"low" | "high", Position> {
+export function boxOf(positions: Position[]): Record<"low" | "high", Position> {
   const [low, high] = [Math.min, Math.max].map((pick) =>
     [0, 1].map((c) => positions.reduce((end, position) => pick(end, position[c]), positions[0]?.[c])),
   );

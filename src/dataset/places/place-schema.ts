@@ -36,6 +36,10 @@ const candidates = z.strictObject({
       within: optional("The area to cover; the network's convex hull by default.", area),
       spacing: optional("The distance between neighbours: km under `haversine`, else the coordinates' unit.", positive),
       count: optional("About how many places to make, where there is no `spacing`.", count),
+      ashore: optional(
+        "Whether only places on land are kept. By default they are, in the hull of a network whose stations are ashore.",
+        z.boolean(),
+      ),
       pickable: optional(
         "`false` makes the grid only the area to be known, with sensors at the other candidates.",
         z.boolean(),

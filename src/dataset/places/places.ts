@@ -6,12 +6,13 @@ import { ascending, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
 import type { Dataset, FactorData } from "../dataset";
-import { costAt, loadCosts } from "../described";
+import { costAt, loadAmounts } from "../described";
 import { listed } from "../labels";
 import { loadDataset, studyFiles } from "../load";
 import { listedNodes } from "../load-factor";
 import { datasetOf, type SignalArrays } from "../signal-arrays";
 import { createReader, type Reader } from "../source";
+import { normalized } from "../weights";
 import { loadRegions } from "./areas";
 import { addCandidates, grownFactor, grownSignal } from "./candidates";
 import { placeKeys, type PlaceSpec, type PlacesSpec } from "./place-schema";
@@ -37,20 +38,24 @@ function noticeUnread({ labels }: Batch, { name }: FactorData, f: number, notify
   });
 }
 
-/** A place's cost is in the table of costs, or in its own table of candidates, or else is the one that all others share. */
-async function candidateCosts(
+/** A place's cost or weight is in the study's table of those, or in its own table of candidates, or else is NaN. */
+async function candidateAmounts(
   reader: Reader,
-  spec: PlaceSpec,
-  { labels, name }: FactorData,
+  table: NonNullable<PlaceSpec["costs"]>,
+  { labels }: FactorData,
   batches: Batch[],
-  f: number,
+  key: KeyPath,
 ): Promise<Float64Array> {
-  const table = spec.costs as NonNullable<PlaceSpec["costs"]>;
   const stations = batches[0].labels.length;
   const rows = (labels as string[]).map((_, node) => (node < stations ? node : -1));
-  const given = await loadCosts(reader, table, labels, rows, stations, ["factors", f, "costs"]);
+  const given = await loadAmounts(reader, table, labels, rows, stations, key);
   const own = typeof table.column === "string" ? columnValues(batches, table.column, NaN, costAt) : [];
-  const costs = given.map((cost, node) => (Number.isNaN(cost) ? (own[node] ?? NaN) : cost));
+  return given.map((amount, node) => (Number.isNaN(amount) ? (own[node] ?? NaN) : amount));
+}
+
+/** The candidates without a cost of their own share one. */
+function withUsualCost(reader: Reader, spec: PlaceSpec, costs: Float64Array, f: number): Float64Array {
+  const { name } = spec;
   const known = costs.filter((cost) => !Number.isNaN(cost));
   const usual = spec.candidates?.cost ?? median([...known]);
   const key = ["factors", f, "candidates", "cost"];
@@ -85,7 +90,15 @@ async function placed(reader: Reader, dataset: Dataset, study: PlacesSpec, f: nu
   if (unread && !candidates?.listed) noticeUnread(unread, factor, f, reader.notify);
   if (!used) return dataset;
   const batches = unread && candidates?.listed ? [own, unread] : [own];
-  const { grid, regions } = await addCandidates(reader, candidates ?? {}, factor.points, batches, at("candidates"));
+  const named = [...(spec.include ?? []), ...(spec.exclude ?? [])];
+  const { grid, regions } = await addCandidates(
+    reader,
+    candidates ?? {},
+    factor.points,
+    batches,
+    named,
+    at("candidates"),
+  );
   const dead = signal ? nodesWithoutValues(signal.values, f) : range(0, factor.size);
   const empty = signal && !candidates?.listed ? dead : [];
   if (batches.length > 1) {
@@ -95,7 +108,19 @@ async function placed(reader: Reader, dataset: Dataset, study: PlacesSpec, f: nu
     }
     factor = grownFactor(factor, spec, batches);
     signal = signal && grownSignal(signal, f, factor.size);
-    if (spec.costs) factor.costs = await candidateCosts(reader, spec, factor, batches, f);
+    const { costs, weights } = spec;
+    if (costs)
+      factor.costs = withUsualCost(
+        reader,
+        spec,
+        await candidateAmounts(reader, costs, factor, batches, at("costs")),
+        f,
+      );
+    if (weights && weights !== "area")
+      factor.weights = normalized(
+        await candidateAmounts(reader, weights, factor, batches, at("weights")),
+        at("weights"),
+      );
   }
   if (candidates) {
     // These lists may name candidates, so they are looked up once those are there.

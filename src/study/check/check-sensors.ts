@@ -1,6 +1,8 @@
 import { type Cache, createCache } from "../../core/cache";
 import { InputError, type Notice } from "../../core/errors";
-import type { Tensor } from "../../core/tensor";
+import type { Axis } from "../../core/graph/axis";
+import { columnMoments, sumOf } from "../../core/linalg/matrix";
+import { forEachEntry, range, type Tensor, unfold } from "../../core/tensor";
 import { type Dataset, isHeld } from "../../dataset/dataset";
 import { loadDataset, studyFiles } from "../../dataset/load";
 import { nodeKey } from "../../dataset/quality/discard";
@@ -8,11 +10,15 @@ import type { FileSystem } from "../../formats/file-system";
 import type { Ask } from "../../infer/question";
 import { withoutKeys } from "../../infer/settle";
 import type { StudyChoices } from "../choices";
+import type { Design } from "../design/result";
 import type { Progress } from "../design/task";
 import { withStudyOf } from "../draft/draft";
-import type { NamedSuspect } from "../output/flags";
+import { figure } from "../output/figures";
+import { type NamedSuspect, repairText, sensorOf, suspectsText } from "../output/flags";
 import { readingLine } from "../output/reading-line";
+import type { Reconstruction } from "../reconstruct";
 import type { Study } from "../schema";
+import type { DesignCheck } from "./design-check";
 import { type Episode, type Health, healthOf, healthText, isCheckable, needsRepair } from "./health";
 
 export interface SensorFault {
@@ -39,6 +45,8 @@ export interface SensorCheck {
   /** The worst first. `known` is the share of the steps that have a reading. */
   sensors: { label: string; name: string; known: number; needsRepair: boolean; faults: SensorFault[] }[];
   notices: Notice[];
+  /** Where readings were checked against a design. */
+  design?: DesignCheck;
 }
 
 export interface CheckedRecord {
@@ -46,6 +54,45 @@ export interface CheckedRecord {
   study: Study;
   dataset: Dataset<Tensor>;
   health: Health;
+}
+
+function sensorFault(fault: NamedSuspect, steps: Axis, channels: string[] | null, discarded: boolean): SensorFault {
+  const { kind, size = 0, gain, text } = fault;
+  const [from, to] = [fault.from, fault.to].map((step) => nodeKey(steps, step));
+  return { kind, from, to, size, ...(gain && { gain }), channel: channels?.[fault.channel] ?? null, discarded, text };
+}
+
+/** What a design makes of field readings: whether it still holds, and which of its sensors are at fault. */
+export function checkReadings(
+  { channels }: Design,
+  { readings, suspects, notices, design }: Reconstruction,
+): SensorCheck {
+  const { axes, nodes, values } = readings;
+  const time = axes.findIndex(({ role }) => role === "time");
+  const others = range(0, axes.length).filter((f) => f !== time);
+  const series = time < 0 ? { rows: 1, cols: values.data.length, data: values.data } : unfold(values, time);
+  const [{ counts }, width] = [columnMoments(series), values.shape[axes.length]];
+  const sensors: SensorCheck["sensors"] = [];
+  forEachEntry(
+    others.map((f) => nodes[f].length),
+    (sensor, index) => {
+      const { label, name } = sensorOf(
+        others.map((f) => axes[f]),
+        others.map((f, at) => nodes[f][index[at]]),
+      );
+      const own = suspects.filter((suspect) => suspect.label === label);
+      const known = sumOf(counts.subarray(sensor * width, (sensor + 1) * width)) / (width * series.rows);
+      const faults = own.map((fault) => sensorFault(fault, axes[time], channels, false));
+      sensors.push({ label, name, known, needsRepair: own.some(({ ongoing }) => ongoing), faults });
+    },
+  );
+  return {
+    sentence: `${design.text} ${suspects.length ? `${suspectsText(suspects)} ${repairText(suspects)}`.trim() : "No picked sensor looks faulty."}`,
+    read: `Readings of ${axes.map(({ name }, f) => `${figure(nodes[f].length)} ${name}`).join(" × ")} were used.`,
+    sensors: sensors.sort((a, b) => b.faults.length - a.faults.length),
+    notices: notices.filter(({ code }) => !["suspect-readings", "design-outdated"].includes(code)),
+    design,
+  };
 }
 
 /** Checks the sensors of data that is already read. */
@@ -57,13 +104,10 @@ export function checkDataset(study: Study, dataset: Dataset, cache: Cache, notic
     throw new InputError(reason, { key: dataset.signal ? ["signal"] : undefined });
   }
   const health = healthOf(study, dataset, cache);
-  const faultOf = ({ fault, discards }: Episode): SensorFault[] => {
-    if (!fault) return [];
-    const { kind, size = 0, gain, text } = fault;
-    const [from, to] = [fault.from, fault.to].map((step) => nodeKey(dataset.factors[health.time], step));
-    const channel = dataset.signal?.channels?.[fault.channel] ?? null;
-    return [{ kind, from, to, size, ...(gain && { gain }), channel, discarded: discards.length > 0, text }];
-  };
+  const faultOf = ({ fault, discards }: Episode): SensorFault[] =>
+    fault
+      ? [sensorFault(fault, dataset.factors[health.time], dataset.signal?.channels ?? null, discards.length > 0)]
+      : [];
   const sensors = health.sensors.map((sensor) => {
     const { label, name, known, episodes } = sensor;
     return { label, name, known, needsRepair: needsRepair(sensor), faults: episodes.flatMap(faultOf) };

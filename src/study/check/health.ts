@@ -10,8 +10,8 @@ import { wholeReadings } from "../../core/validation/hold-out";
 import { type Dataset, isHeld, type Signal } from "../../dataset/dataset";
 import { discardedPeriods, nodeKey } from "../../dataset/quality/discard";
 import { timeFactor } from "../design/task";
+import { figure } from "../output/figures";
 import { faultText, type NamedSuspect, namedSuspects, repairText, sensorOf } from "../output/flags";
-import { figure } from "../output/summary";
 import type { Study } from "../schema";
 
 /** A fault that the check found, or a period that the study discards by its own choice. */

@@ -8,7 +8,7 @@ import { sampleCount, type Schedule, stepsAt } from "../../core/selection/schedu
 import { range } from "../../core/tensor";
 import { type Dataset, stepsUpTo } from "../../dataset/dataset";
 import { futureAxis } from "../../time/later-steps";
-import { figure } from "../output/summary";
+import { figure } from "../output/figures";
 import { calibrateOnHistory, screenOf } from "./evaluation";
 import { carriedOver, type Proposal, stretched } from "./propose";
 import type { Campaign, Result } from "./result";

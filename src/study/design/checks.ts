@@ -3,6 +3,8 @@ import { guessedRange } from "../../core/graph/positions";
 import { SPATIAL_KIND } from "../../core/models/models";
 import { horizonAxis } from "./campaign";
 import { boundBy, checkBudget, fault, isWhole, rulesOf, statedBand } from "./constraints";
+import { ownPicks } from "./decisions";
+import { thresholdOf } from "./events";
 import { addingFactor, dimensionOf, hasTraining, isScheduled, modelKind, type Task, typeOf } from "./task";
 
 function dataRemedy({ dataset }: Task): string {
@@ -114,6 +116,8 @@ export function checkTask(task: Task): void {
     const reason = `one RMSE cannot be in ${units.join(" and ")} at once. Keep one channel, or use "relativeError".`;
     throw fault(["budget", "rmse"], reason);
   }
+  thresholdOf(task.study, task.dataset.signal ?? { channels: null, units: [null] });
+  ownPicks(task);
   if (isScheduled(task)) checkSchedule(task);
   if (task.study.horizon) horizonAxis(task);
   if (budget.add) checkAdding(task);

@@ -1,16 +1,16 @@
 import type { Fix } from "../../core/errors";
 import { withinBounds } from "../../core/estimation/bounds";
 import {
-  allowingFor,
   calibrate,
   coverageOf,
   halves,
   LEAST_COVERAGE,
   RESIDUALS,
+  shortHistoryFactor,
 } from "../../core/estimation/calibration";
 import { deviationsAt, type Estimate, estimate } from "../../core/estimation/estimate";
 import { learnScreen, type Screen } from "../../core/estimation/screen";
-import { quantile } from "../../core/linalg/matrix";
+import { quantile, weightedSum } from "../../core/linalg/matrix";
 import type { Baseline, Readings, Training } from "../../core/models/model";
 import { AUTO, baselines, usualLevels } from "../../core/models/models";
 import { sample, type Schedule } from "../../core/selection/schedule";
@@ -76,7 +76,7 @@ export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "
     !task.history && !screen,
   );
   const truth = isStream(values) ? values : masked(values, mask, 1);
-  return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, schedule, residuals) };
+  return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, factors, schedule, residuals) };
 }
 
 /** The errors of the simple methods, from the same readings. */
@@ -89,7 +89,10 @@ export function baselineErrors(
   const rivals = Object.entries(baselines(readings, usualLevels(trainingOf(task)), task.dataset.signal?.turn, known));
   const bounds = statedBounds(task.study.signal, truth.shape[readings.axes.length]);
   return Object.fromEntries(
-    rivals.map(([name, slabs]) => [name, slabs && measure(withinBounds(slabs, bounds), truth, schedule)]),
+    rivals.map(([name, slabs]) => [
+      name,
+      slabs && measure(withinBounds(slabs, bounds), truth, readings.axes, schedule),
+    ]),
   );
 }
 
@@ -120,7 +123,7 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
   const completion = known && completionOf(study, known, dataset);
   if (!completion) return { evaluation };
   const distance = (slabs: Slabs, to: Tensor | Stream): number | null =>
-    figuresOf(measure(slabs, to, schedule).channels).rmseAll;
+    figuresOf(measure(slabs, to, dataset.factors, schedule).channels).rmseAll;
   const completed = masked(completedValues(study, dataset) as Tensor, mask, 1);
   evaluation.rmseAgainstCompletion = distance(tested.estimate.mean, completed) ?? undefined;
   return { evaluation, completion: { testRmse: mask ? distance(slabsOf(completion), tested.truth) : null } };
@@ -152,7 +155,7 @@ export function calibrateOnHistory(
   const { values, time, turn } = trainingOf(task) as Training;
   const steps = values.shape[Math.max(0, time)];
   const spread = time >= 0 && !turn ? validatedSpread(validation, calibration, screen, steps) : undefined;
-  return { calibration: allowingFor(steps, calibration), spread };
+  return { calibration: weightedSum([calibration], [shortHistoryFactor(steps)]), spread };
 }
 
 /**

@@ -109,7 +109,9 @@ export function withTargets(places: Axis, targets: Matrix): Axis {
   const { name, role, size, covariates, range: stated } = places;
   const given = places.points as Points;
   const points = { ...given, coordinates: stack([given.coordinates, targets]) };
-  const all = { ...bareAxis(name, size + targets.rows, role), points, range: stated };
+  const weights =
+    places.weights && Float64Array.from(range(0, size + targets.rows), (node) => places.weights?.[node] ?? 0);
+  const all = { ...bareAxis(name, size + targets.rows, role), points, range: stated, weights };
   if (!covariates) return all;
   const [{ positions }, own] = [embed(points), range(0, size)];
   const nearest = range(size, all.size).map((target) => nearestTo(positions, own, target, 1)[0]);

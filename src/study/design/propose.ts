@@ -56,10 +56,15 @@ export function pickNodes(
   const seed = (task.study.seed ?? 1) + SEED_STRIDE * f;
   const { nodes, gain, repairedFrom, curve } = select(objective, method, rules, count, seed);
   const place = { key: ["factors", f] };
+  const remedies = [{ title: "Use the a-optimal method", edits: [{ key: ["method"], value: "a-optimal" }] }];
   if (nodes.length < count) {
     // A count that a joint budget or a target arrived at may be one that the quotas rule out.
     checkQuotas(rules, count, name, f, null);
     throw new InputError(`the constraints leave no room for ${count} ${name}. Relax them, or ask for fewer.`, place);
+  }
+  if (task.dataset.factors[f].weights && method !== "a-optimal" && method !== "min-eigenvalue") {
+    const text = `The ${method} method picks the ${name} whatever their weights, which count only in the errors.`;
+    task.notify({ code: "unweighted-picks", text, place, remedies });
   }
   const picks = { method, selected: nodes, gain, objective, curve };
   if (gain === null || !objective.basis) return picks;
@@ -71,7 +76,6 @@ export function pickNodes(
     );
   }
   const shown = (value: number): string => (Number.isFinite(value) ? String(rounded(value)) : "infinite");
-  const remedies = [{ title: "Use the a-optimal method", edits: [{ key: ["method"], value: "a-optimal" }] }];
   if (repairedFrom !== null) {
     const text =
       `The ${method} design of ${name} was badly conditioned (noise gain ${shown(repairedFrom)}) and was repaired by ` +

@@ -38,7 +38,11 @@ export interface Result {
   /** Under `budget.add`. Nothing is known of the new places, so there is then no `evaluation`. */
   added?: Additions;
   cost?: number;
+  /** What measuring every node that has data costs, and how much of that the design spares. */
+  saving?: { fullCost: number; saved: number };
   evaluation?: Evaluation;
+  /** The study's own sets of places, on the same test. */
+  alternatives?: OwnSet[];
   /** How much the picks tell beyond each place's usual value, and beside the simple methods. Absent without an error to judge. */
   verdict?: "good" | "weak" | "poor";
   completion?: { testRmse: number | null };
@@ -84,14 +88,50 @@ export interface Evaluation {
   rmseAgainstCompletion?: number;
   baselines: Record<Baseline, number | null>;
   channels: ChannelEvaluation[];
+  /** The place of the largest error. Absent over channels of different units. */
+  worst?: { label: string; name: string; rmse: number };
+  /** Of the weighted mean over all places at each step. Absent over channels of different units, and for angles. */
+  mean?: RegionalMean;
+  threshold?: Events;
+}
+
+export interface RegionalMean {
+  rmse: number;
+  /** Half the width of the mean's 95% interval, from its errors on data that was not evaluated; null where those are too few. */
+  within95: number | null;
+  /** The share of the steps at which the true mean lies inside it. */
+  coverage: number | null;
+}
+
+/** The true events among the entries that were not sampled, and the alarms that a `chance` raises. */
+export interface Events {
+  events: number;
+  chance: number;
+  caught: number;
+  falseAlarms: number;
+  /** The mean squared distance of the chances from what happened; and that of taking each estimate as certain. */
+  brier: number;
+  bareBrier: number;
+  /** The same counts at other chances. */
+  byChance: Pick<Events, "chance" | "caught" | "falseAlarms">[];
+}
+
+/** A set of places that the user chose. Its errors are null where the model cannot work with it. */
+export interface OwnSet extends Pick<Evaluation, "rmse" | "rmseAll" | "worst" | "threshold"> {
+  name: string;
+  factor: number;
+  selected: number[];
+  cost?: number;
 }
 
 export interface ChannelEvaluation extends Pick<
   Evaluation,
-  "relativeError" | "rmse" | "rmseAll" | "absolute95" | "baselines"
+  "relativeError" | "rmse" | "rmseAll" | "absolute95" | "baselines" | "mean"
 > {
   name: string;
   unit: string | null;
+  /** How many of the picks, the most useful first, make this channel as well known as all of them make the hardest one. */
+  needs?: number;
 }
 
 /** Sensors to add to a network. Their errors are what the model expects; only `check` is measured. */

@@ -10,10 +10,11 @@ import { readingLine } from "../output/reading-line";
 import { proposeAdditions } from "./additions";
 import { campaignOf, costOf, horizonResult, plainAxis } from "./campaign";
 import { noteUntestedPicks } from "./constraints";
+import { addNeeds, addRegionalMean, eventsOf, savingOf, testOwnSets, worstOf } from "./decisions";
 import { calibrateOnHistory, errorBars, evaluate, noteTest, rankNodes, type Test, test } from "./evaluation";
 import { settle } from "./model-choice";
 import type { Proposal } from "./propose";
-import type { Design, FactorDesign, FactorResult, Result } from "./result";
+import type { Design, Evaluation, FactorDesign, FactorResult, Result } from "./result";
 import { modelKind, noteTraining, type Progress, type Task, trainingOf } from "./task";
 import { designUsage, noteUnusedKeys } from "./unused-keys";
 import { bySeverity, verdictOf } from "./verdict";
@@ -36,7 +37,7 @@ export interface SolveOptions {
   onFirstAnswer?: (design: Design) => void;
   /** What was noticed while the files were read. */
   notices?: Notice[];
-  /** Leaves out the error bars and the nodes' worth, which a comparison does not show. */
+  /** Leaves out the error bars, the nodes' worth and the figures for a decision, which a comparison does not show. */
   brief?: boolean;
 }
 
@@ -101,6 +102,12 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       if (uncertainty) result.uncertainty = uncertainty;
       onProgress?.("Ranking the picked nodes", 0.9);
       result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
+      const evaluation = result.evaluation as Evaluation;
+      evaluation.worst = worstOf(task, tested);
+      evaluation.threshold = eventsOf(task, proposal, tested, bars);
+      addRegionalMean(task, proposal, tested, evaluation);
+      addNeeds(task, proposal, tested, evaluation, result);
+      if (study.alternatives) result.alternatives = testOwnSets(task, proposal);
     }
     noteTest(task, result, tested);
     noteUntestedPicks(task.dataset, proposal.schedule, task.notify);
@@ -173,6 +180,7 @@ function describe(task: Task, proposal: Proposal, whole: Dataset): Result {
   };
   if (proposal.blend) result.blend = proposal.blend;
   if (cost !== undefined) result.cost = cost;
+  if (cost !== undefined && !study.budget.add) result.saving = savingOf(dataset, cost);
   if (schedule.rotation) result.rotation = schedule.rotation;
   if (study.noise !== undefined) result.predictedNoiseRmse = study.noise * Math.sqrt(meanNoiseGain(proposal));
   if (study.horizon) result.horizon = horizonResult(task, proposal, whole, study.horizon.steps);

@@ -25,6 +25,11 @@ export function designUsage(task: Task, { model, allocations, schedule }: Propos
     [!allocations.some(Boolean), "method", "every factor is measured whole"],
     [study.schedule === "rotating" && !schedule.rotation, "schedule", "no place is left to take turns"],
     [study.budget.add, "completion", "nothing is tested where sensors are added"],
+    [
+      study.budget.add || !dataset.signal,
+      "alternatives",
+      "nothing is tested without data, nor where sensors are added",
+    ],
     [!known || !gapCount(known), "completion", "there are no gaps in memory to complete"],
   ];
   return {

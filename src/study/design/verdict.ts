@@ -21,10 +21,13 @@ const LEFT = { poor: 0.9, weak: 0.7 };
 /** A design is weak too where its error is this many times the best simple method's. */
 export const BEHIND = 1.03;
 
+/** The error of guessing each place's usual value. */
+export function usualError({ history, mean }: Evaluation["baselines"]): number | null {
+  return history === null ? mean : Math.min(history, mean ?? history);
+}
+
 export function verdictOf({ channels }: Evaluation): Result["verdict"] {
-  const left = errorRatio(channels, ({ history, mean }) =>
-    history === null ? mean : Math.min(history, mean ?? history),
-  );
+  const left = errorRatio(channels, usualError);
   if (Number.isNaN(left)) return undefined;
   if (left > LEFT.poor) return "poor";
   return left > LEFT.weak || errorRatio(channels, (baselines) => bestBaseline({ baselines })?.rmse ?? null) > BEHIND

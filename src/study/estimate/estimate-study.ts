@@ -1,5 +1,6 @@
 import { type Cache, createCache } from "../../core/cache";
-import { InputError, type Notice, type Notify } from "../../core/errors";
+import { InputError, type Notice } from "../../core/errors";
+import type { Threshold } from "../../core/estimation/chance";
 import { type Dataset, placeFactor } from "../../dataset/dataset";
 import { loadTargets } from "../../dataset/places/candidates";
 import { allStudyFiles, loadWithPlaces } from "../../dataset/places/places";
@@ -9,6 +10,7 @@ import { resolveFile } from "../../formats/paths";
 import type { ColumnRole } from "../../infer/columns/column-roles";
 import type { Ask } from "../../infer/question";
 import type { StudyChoices } from "../choices";
+import { neededThreshold, thresholdOf } from "../design/events";
 import { partOf, type Progress, type Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import { isTable, previewStudy } from "../inspect/preview";
@@ -24,6 +26,8 @@ export interface EstimateOptions extends ReadingsOptions, StudyChoices {
   at?: string;
   /** Runs of more gaps than this, along time, stay empty. */
   longestGap?: number;
+  /** Refuses a study without a threshold, before the work starts. */
+  needsThreshold?: boolean;
   /** For a data file without a study; by default the likeliest answers are taken. */
   ask?: Ask;
   cache?: Cache;
@@ -34,13 +38,15 @@ export interface StudyEstimate extends Estimated {
   notices: Notice[];
   /** The study's keys that concern a design alone, and so played no part. */
   designKeys?: string[];
+  /** Null where the study states none. */
+  threshold: Threshold | null;
   /** The files that were read, the study among them. */
   sources: string[];
 }
 
 /** The keys that say how to pick and test. The budget is not among them, since every study has one. */
 const OF_DESIGNS = {
-  study: ["method", "seed", "noise", "schedule", "horizon", "completion"],
+  study: ["method", "seed", "noise", "schedule", "horizon", "completion", "alternatives"],
   factor: ["include", "exclude", "minSpacing", "costs", "groups", "allowed", "forbidden"],
 } as const;
 
@@ -52,18 +58,13 @@ function designKeysOf(study: Study): string[] {
   ];
 }
 
-/** Nothing is held out, so the task has no history. */
-function taskOf(study: Study, dataset: Dataset, cache: Cache, notify: Notify, { onProgress }: EstimateOptions): Task {
-  return { study, dataset, history: null, cache, notify, explain() {}, onProgress: partOf(onProgress, 0.1, 1) };
-}
-
-async function estimateAt(
+/** The data with the places of a table or an area among its nodes, and what narrows an estimate to those. */
+async function withTargetsAt(
   reader: Reader,
   study: Study,
   at: string,
   cache: Cache,
-  options: EstimateOptions,
-): Promise<Estimated> {
+): Promise<{ dataset: Dataset; narrow(whole: Estimated): Estimated }> {
   const { studyPath, files, notify } = reader;
   if (!(await files.stat(at))) throw new InputError("there is no such file. Check its path.", { file: at });
   // The study's own candidates and constraints play no part.
@@ -74,6 +75,7 @@ async function estimateAt(
     allowed: undefined,
     forbidden: undefined,
     costs: undefined,
+    weights: undefined,
   };
   const factors = study.factors.map((factor) => ({ ...factor, ...none, include: [], exclude: [] }));
   const own = await loadWithPlaces(
@@ -90,10 +92,11 @@ async function estimateAt(
     throw new InputError(reason);
   }
   const { dataset, nodes, labels } = await loadTargets(reader, study, own, f, at);
-  return estimateDataset(taskOf(study, dataset, cache, notify, options), options.longestGap, (whole) => {
+  const narrow = (whole: Estimated): Estimated => {
     const estimated = estimatedOn(whole, f, nodes);
     return { ...estimated, axes: estimated.axes.with(f, { ...estimated.axes[f], labels, displayNames: null }) };
-  });
+  };
+  return { dataset, narrow };
 }
 
 /** The table of a snapshot that holds its own positions. Its rows without a value are its gaps. */
@@ -131,17 +134,28 @@ export async function estimateStudy(input: string, options: EstimateOptions): Pr
     };
     const reader = createReader(path, files, notify, cache);
     onProgress?.("Reading the data", 0);
-    const estimated = at
-      ? await estimateAt(reader, study, at, cache, options)
-      : estimateDataset(
-          taskOf(study, await loadWithPlaces(study, path, files, notify, cache), cache, notify, options),
-          longestGap,
-        );
+    const { dataset, narrow } = at
+      ? await withTargetsAt(reader, study, at, cache)
+      : { dataset: await loadWithPlaces(study, path, files, notify, cache), narrow: undefined };
+    const signal = dataset.signal ?? { channels: null, units: [null] };
+    const threshold = (options.needsThreshold ? neededThreshold : thresholdOf)(study, signal);
+    // Nothing is held out, so the task has no history.
+    const task: Task = {
+      study,
+      dataset,
+      history: null,
+      cache,
+      notify,
+      explain() {},
+      onProgress: partOf(onProgress, 0.1, 1),
+    };
+    const estimated = estimateDataset(task, longestGap, narrow);
     const sources = [path, ...allStudyFiles(study, path), ...(at ? [at] : [])];
     const quantity = study.signal?.values?.find((column) => typeof column === "string") ?? study.signal?.variable;
     // The values of a large estimate are worked out when they are read, so it is not copied.
     return Object.assign(estimated, {
       quantity,
+      threshold,
       headings: await headingsOf(study, path, files, cache),
       notices,
       sources,

@@ -1,4 +1,5 @@
 import { InputError } from "../../core/errors";
+import type { Threshold } from "../../core/estimation/chance";
 import type { Axis, Raster } from "../../core/graph/axis";
 import { createMatrix, pickColumns, rowOf } from "../../core/linalg/matrix";
 import { rounded } from "../../core/numerals";
@@ -7,6 +8,7 @@ import { isMapped } from "../../dataset/places/geometry";
 import { netcdfNames, type NetcdfVariable, writeNetcdf } from "../../formats/netcdf-writer";
 import type { Output } from "../../formats/node-files";
 import { writeCsv } from "../../formats/table/write";
+import { chanceTensor, NO_THRESHOLD } from "../design/events";
 import { type Estimated, estimatedOn } from "../estimate/estimate-dataset";
 import type { StudyEstimate } from "../estimate/estimate-study";
 import { npyParts, type OutputFile, roundedValues, signalFile } from "./signal-files";
@@ -110,20 +112,23 @@ function netcdfOf(axes: Axis[], quantities: Quantity[]): Uint8Array {
 
 export const ESTIMATE_ENDINGS = [".csv", ".npy", ".nc"];
 
-type EstimatePart = "values" | "deviations";
+/** What follows a quantity's name in that of each part. */
+const PARTS = { values: "", deviations: " deviation", chances: " chance" };
+type EstimatePart = keyof typeof PARTS;
+type PartReader = (estimated: Estimated, part: EstimatePart) => Tensor;
 
 function channelNames({ channels }: Estimated): string[] | null {
   return channels[0].name === null ? null : channels.map(({ name }) => name as string);
 }
 
 /** Where the study has a grid of candidates, the file is that grid. */
-function netcdfFile(whole: Estimated, parts: EstimatePart[], path: string): OutputFile {
+function netcdfFile(whole: Estimated, parts: EstimatePart[], tensorIn: PartReader, path: string): OutputFile {
   const estimated = whole.grid ? estimatedOn(whole, whole.grid.factor, whole.grid.nodes) : whole;
   const quantities = estimated.channels.flatMap(({ name, unit }, c) =>
     parts.map((part) => ({
-      name: `${name ?? whole.quantity ?? "value"}${part === "deviations" ? " deviation" : ""}`,
-      unit,
-      values: take(estimated[part], estimated.axes.length, [c]),
+      name: `${name ?? whole.quantity ?? "value"}${PARTS[part]}`,
+      unit: part === "chances" ? "1" : unit,
+      values: take(tensorIn(estimated, part), estimated.axes.length, [c]),
     })),
   );
   return { path, data: netcdfOf(estimated.axes, quantities) };
@@ -142,37 +147,47 @@ function placesCsv(estimated: Estimated, values: Tensor): string {
   return writeCsv([[...keys, ...(channelNames(estimated) ?? [estimated.quantity ?? "value"])], ...rows]);
 }
 
-function fileOf(estimated: Estimated, part: EstimatePart, path: string): OutputFile {
+function fileOf(estimated: Estimated, part: EstimatePart, tensorIn: PartReader, path: string): OutputFile {
   const { axes } = estimated;
-  if (/\.nc$/i.test(path)) return netcdfFile(estimated, part === "values" ? ["values", "deviations"] : [part], path);
+  if (/\.nc$/i.test(path))
+    return netcdfFile(estimated, part === "values" ? ["values", "deviations"] : [part], tensorIn, path);
   if (!/\.(csv|npy)$/i.test(path))
     throw new InputError("an estimate is written as .csv, .npy or .nc. Rename it.", { file: path });
   if (/\.csv$/i.test(path) && axes.length === 1 && axes[0].role === "place")
-    return { path, data: placesCsv(estimated, estimated[part]) };
+    return { path, data: placesCsv(estimated, tensorIn(estimated, part)) };
   const { time, value } = estimated.headings ?? {};
   const names = axes.map(({ name, role, times }) => (role === "time" && times && time) || name);
   const labels = axes.map((axis) => axis.labels);
   return signalFile(
-    { values: estimated[part], names, labels, channels: channelNames(estimated), quantity: value },
+    { values: tensorIn(estimated, part), names, labels, channels: channelNames(estimated), quantity: value },
     path,
   );
 }
 
 /**
- * The estimate and, if wanted, its deviations, each in the format of its path's ending. A .nc of the estimate holds both.
+ * The estimate and, if wanted, its deviations and the chances of an event, each in the format of its path's ending. A .nc of the estimate holds both.
  * An estimate that is made in parts goes into a .npy file part by part.
  */
-export function estimateFiles(estimated: Estimated, out: string, uncertainty?: string): Output[] {
+export function estimateFiles(
+  estimated: Estimated & Partial<Pick<StudyEstimate, "threshold">>,
+  out: string,
+  uncertainty?: string,
+  chance?: string,
+): Output[] {
+  if (chance && !estimated.threshold) throw new InputError(NO_THRESHOLD, { file: chance });
   const output = (part: EstimatePart, path: string): Output => {
-    const { parts, axes } = estimated;
-    if (!parts || !/\.npy$/i.test(path)) return fileOf(estimated, part, path);
+    const { parts, axes, threshold } = estimated;
+    const tensorIn = (own: Estimated, wanted: EstimatePart): Tensor =>
+      wanted === "chances" ? chanceTensor(threshold as Threshold, own.values, own.deviations) : own[wanted];
+    if (!parts || !/\.npy$/i.test(path)) return fileOf(estimated, part, tensorIn, path);
     const [first] = parts();
     const tensors = (function* (): Generator<Tensor> {
-      for (const own of parts()) yield own[part];
+      for (const own of parts()) yield tensorIn(own, part);
     })();
     return { path, data: npyParts(first.values.shape.with(0, axes[0].size), channelNames(first) !== null, tensors) };
   };
-  return [output("values", out), ...(uncertainty ? [output("deviations", uncertainty)] : [])];
+  const paths = Object.entries({ values: out, deviations: uncertainty, chances: chance });
+  return paths.flatMap(([part, path]) => (path ? output(part as EstimatePart, path) : []));
 }
 
 /** What was estimated, how, and how well that did on known values. */

@@ -7,7 +7,7 @@ import type { Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
 import { nodeKey } from "../../dataset/quality/discard";
 import { writeCsv } from "../../formats/table/write";
-import { figure, withUnit } from "./summary";
+import { figure, withUnit } from "./figures";
 
 /** Readings of one sensor, in a row, that the other readings contradict. */
 export interface NamedSuspect {

@@ -9,19 +9,23 @@ import { writeGexf } from "../../formats/gexf-writer";
 import type { Output } from "../../formats/node-files";
 import { writeNpy } from "../../formats/npy";
 import { writeCsv } from "../../formats/table/write";
+import { chanceSlabs, thresholdOf } from "../design/events";
 import type { Design } from "../design/result";
 import type { Run } from "../run";
 
-/** A run's estimate and its standard deviations, as they are made. */
+/** A run's estimate, its standard deviations and the chances of an event, as they are made. */
 export function slabsOfRun({
   tested,
   calibration,
   spread,
   design,
-}: Run): Record<"reconstruction" | "deviation", Slabs | null> {
+}: Run): Record<"reconstruction" | "deviation" | "chance", Slabs | null> {
+  const deviation = tested && calibration && deviationWithin(tested.estimate, { calibration, spread }, design.outside);
+  const threshold = thresholdOf(design.study, design);
   return {
     reconstruction: tested && tested.estimate.mean,
-    deviation: tested && calibration && deviationWithin(tested.estimate, { calibration, spread }, design.outside),
+    deviation,
+    chance: tested && deviation && threshold && chanceSlabs(threshold, tested.estimate.mean, deviation),
   };
 }
 

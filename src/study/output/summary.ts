@@ -1,7 +1,10 @@
 import type { Baseline, Blend } from "../../core/models/model";
 import { rounded } from "../../core/numerals";
+import type { Method } from "../../core/selection/select";
 import type { Check } from "../../core/validation/station-check";
 import type { Additions, Design, Evaluation, FactorResult } from "../design/result";
+import { commonUnit, figure, withUnit } from "./figures";
+import { findingsIn } from "./findings";
 
 const LISTED = 12;
 
@@ -17,21 +20,8 @@ export function blendText(blend: Blend): string {
   return parts.map(([name, part]) => `${baselineNames[name]} (${Math.round(100 * part)}%)`).join(" and ");
 }
 
-export function figure(value: number, digits = 3, least = 1): string {
-  return value.toLocaleString(
-    "en-US",
-    value >= 10 ** digits
-      ? { maximumFractionDigits: 0 }
-      : { minimumSignificantDigits: least, maximumSignificantDigits: digits },
-  );
-}
-
 function share(value: number): string {
   return `${figure(100 * value)}%`;
-}
-
-export function withUnit(text: string, unit: string | null | undefined): string {
-  return unit && unit !== "1" ? `${text} ${unit}` : text;
 }
 
 /** The simple method of least error. */
@@ -40,11 +30,6 @@ export function bestBaseline({ baselines }: Pick<Evaluation, "baselines">): { na
     rmse === null ? [] : [{ name: name as Baseline, rmse }],
   );
   return known.sort((a, b) => a.rmse - b.rmse)[0] ?? null;
-}
-
-/** The channels' unit, where they share one. */
-function commonUnit({ units }: Design): string | null {
-  return new Set(units).size === 1 ? units[0] : null;
 }
 
 function answer({ result: { rotation }, factors }: Design): string {
@@ -182,10 +167,23 @@ function additionsHeadline(
     : `Add ${sensors.length} to the ${total - sensors.length} ${name}. The expected error falls from ${shown(expectedBefore)} to ${shown(after)}${measure}.`;
 }
 
+const AIMS: Record<Method, string> = {
+  "a-optimal": "for the least average error",
+  "frame-potential": "for the least redundancy (frame potential)",
+  "log-det": "for the most information",
+  "min-eigenvalue": "for the best worst case",
+  random: "at random",
+};
+
 function factorLines(factor: FactorResult, unit: string | null): string[] {
   const { name, model, method, bandwidth, noiseGain, labels, displayNames, selected, importance, next } = factor;
   if (!method) return [`${name}: measured whole`];
-  const traits = [model, bandwidth && `bandwidth ${bandwidth}`, method, noiseGain && `noise gain ${figure(noiseGain)}`];
+  const traits = [
+    `${model} model`,
+    bandwidth && `bandwidth ${bandwidth}`,
+    `picked ${AIMS[method]}`,
+    noiseGain && `noise gain ${figure(noiseGain)}`,
+  ];
   const more = selected.length > LISTED ? `, and ${figure(selected.length - LISTED)} more` : "";
   const calledBy = (label: string, own?: string): string => (own && own !== label ? `${own} (${label})` : label);
   const called = selected.map((node, at) => calledBy(labels?.[at] ?? String(node), displayNames?.[at]));
@@ -246,11 +244,13 @@ function figureLines(design: Design): string[] {
 export function summary(design: Design): string {
   const { result } = design;
   const unit = commonUnit(design);
+  const { ownSets, ...findings } = findingsIn(design);
   const factors = result.added
     ? additionLines(result.added, unit)
     : result.factors.flatMap((factor) => factorLines(factor, unit));
   return [
     [headline(design), ...(result.read ? [result.read] : []), howTested(design)],
+    [...Object.values(findings).filter((text) => text !== undefined), ...ownSets],
     factors,
     figureLines(design),
     result.choices,

@@ -175,6 +175,7 @@ export const explore = [
     async run(editor) {
       const labels = ["<img src=x onerror=alert(1)>", "</script><b>bold</b>", ...stations.slice(2)];
       const showsText = async (root) => {
+        await root.getByRole("tab", { name: "Selection" }).click();
         for (const label of labels)
           await root.getByRole("table", { name: "Nodes of stations" }).getByText(label, { exact: true }).waitFor();
         assert.equal(await root.locator('img[src="x"], b:text("bold")').count(), 0);

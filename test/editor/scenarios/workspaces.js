@@ -64,7 +64,7 @@ export const workspaces = [
       await editor.page.getByRole("tab", { name: "kept: Results", selected: true }).waitFor();
       await editor.panel.getByText("kept.design.json").waitFor();
       await editor.headline("4 of 8 stations");
-      assert.match(await (await editor.view("How many?")).innerText(), /Frame potential of stations/);
+      assert.match(await (await editor.view("Frame potential")).innerText(), /Frame potential of stations/);
     },
   },
   {

@@ -2,7 +2,7 @@
 import { derive } from "../../cache";
 import { nearestTo, spreadOf } from "../../graph/positions";
 import { inWorkspace } from "../../linalg/kernels";
-import { addScaled, createMatrix, type Matrix, rowOf, sumOf } from "../../linalg/matrix";
+import { addScaled, createMatrix, inner, type Matrix, rowOf, scaleColumns, sumOf } from "../../linalg/matrix";
 import { multiplyTransposed, rowDots } from "../../linalg/multiply";
 import { Resident } from "../../linalg/resident";
 import { freeNodes } from "../../selection/rules";
@@ -21,12 +21,13 @@ interface Neighbourhood {
   reach: Resident;
 }
 
-/** The errors of kriging a pool of candidates from the fixed nodes, and the sum of the targets' error variances. They hold until `inWorkspace` ends. */
+/** The errors of kriging a pool of candidates from the fixed nodes, and the weighted sum of the targets' error variances. They hold until `inWorkspace` ends. */
 function krigingErrors(
   covariance: KernelCovariance,
   fixed: readonly number[],
   pool: readonly number[],
   targets: readonly number[],
+  weights?: Float64Array,
 ): ErrorCovariance & { total(): number } {
   const { nugget } = covariance.kernel;
   const [variances, effects] = [new Float64Array(pool.length), new Float64Array(pool.length)];
@@ -55,9 +56,11 @@ function krigingErrors(
       }
       return { rows: nodes.length, cols, data };
     };
-    const reach = errorsWith(served);
+    const counts = Float64Array.from(served, (node) => weights?.[node] ?? 1);
+    const plain = errorsWith(served);
     const column = new Map(served.map((node, at) => [node, at]));
-    nodes.forEach((node, i) => column.has(node) && (rowOf(reach, i)[column.get(node) as number] -= foreign));
+    nodes.forEach((node, i) => column.has(node) && (rowOf(plain, i)[column.get(node) as number] -= foreign));
+    const reach = weights ? scaleColumns(plain, counts.map(Math.sqrt)) : plain;
     const part = {
       members: nodes.map((node) => place[node]),
       errorsWith,
@@ -67,7 +70,7 @@ function krigingErrors(
       const c = part.members[i];
       [neighbourhoods[c], effects[c], variances[c]] = [part, effect, own.variances[i]];
     });
-    return () => sumOf(weigh(served).variances);
+    return () => inner(weigh(served).variances, counts);
   });
   const columnsOf = (c: number): Float64Array[] => {
     const { members, reach, errorsWith } = neighbourhoods[c];
@@ -114,13 +117,14 @@ export function expectedErrors(
   fixed: readonly number[],
   added: readonly number[],
   size?: number,
+  weights?: Float64Array,
 ): number[] {
   if (!fixed.length)
-    return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1), size) : [])];
+    return [Infinity, ...(added.length ? expectedErrors(covariance, [added[0]], added.slice(1), size, weights) : [])];
   const targets = targetsOf(covariance, fixed.length, size);
   const totals: number[] = [];
   inWorkspace(() => {
-    const errors = krigingErrors(covariance, fixed, added, targets);
+    const errors = krigingErrors(covariance, fixed, added, targets, weights);
     totals.push(errors.total());
     const reduction = new VarianceReduction(errors, added.length);
     for (const at of added.keys()) {
@@ -128,10 +132,11 @@ export function expectedErrors(
       reduction.add(at);
     }
   });
-  return totals.map((total) => Math.sqrt((covariance.kernel.variance * Math.max(0, total)) / targets.length));
+  const count = sumOf(targets.map((node) => weights?.[node] ?? 1));
+  return totals.map((total) => Math.sqrt((covariance.kernel.variance * Math.max(0, total)) / count));
 }
 
-export function krigingGains(covariance: KernelCovariance): ErrorGains {
+export function krigingGains(covariance: KernelCovariance, weights?: Float64Array): ErrorGains {
   const { positions } = covariance;
   const poolSize = (count: number): number => Math.max(POOL, 2 * count);
   return {
@@ -159,7 +164,7 @@ export function krigingGains(covariance: KernelCovariance): ErrorGains {
     exchangeWork: (candidates, free) => 8 * free ** 2 * candidates,
     over: (candidates, measured, count, use) =>
       inWorkspace(() => {
-        const errors = krigingErrors(covariance, measured, candidates, targetsOf(covariance, measured.length));
+        const errors = krigingErrors(covariance, measured, candidates, targetsOf(covariance, measured.length), weights);
         return use(new VarianceReduction(errors, count - measured.length));
       }),
   };

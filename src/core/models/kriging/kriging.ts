@@ -221,15 +221,21 @@ function lowRank(covariance: KernelCovariance, rank: number): { loadings: Matrix
   return { loadings, ridge: Math.max(nugget, (total - explained) / all.length) };
 }
 
-function objectiveOf(covariance: KernelCovariance, count: number, scale: number): ModelObjective {
+function objectiveOf(
+  covariance: KernelCovariance,
+  count: number,
+  scale: number,
+  weights?: Float64Array,
+): ModelObjective {
   const size = covariance.positions.rows;
   const rank = Math.min(size, Math.max(RANK.least, 3 * count), RANK.most, Math.ceil(RANK.entries / size));
   const reduced = (): ReturnType<typeof lowRank> => derive(covariance, `rank ${rank}`, () => lowRank(covariance, rank));
   return {
-    frame: once(() => covarianceFrame(reduced().loadings, reduced().ridge)),
+    frame: once(() => covarianceFrame(reduced().loadings, reduced().ridge, weights)),
     directions: () => keptLeading(reduced().loadings, count),
-    gains: krigingGains(covariance),
-    expectedErrors: (...nodes) => expectedErrors(covariance, ...nodes).map((error) => scale * error),
+    gains: krigingGains(covariance, weights),
+    expectedErrors: (fixed, added, size) =>
+      expectedErrors(covariance, fixed, added, size, weights).map((error) => scale * error),
   };
 }
 
@@ -275,7 +281,12 @@ function fit({ axis, index, training, count, like, notify }: FactorRequest): Fit
   const model = {
     ...krigingFactor(kernel, sites, meanWithout && derive(kernel, "mean", () => meanWithout(0, 0))),
     objective: {
-      ...objectiveOf(covarianceFor({ kernel, sites }), count, Math.sqrt(sumOf(varianceScales) / scales.length)),
+      ...objectiveOf(
+        covarianceFor({ kernel, sites }),
+        count,
+        Math.sqrt(sumOf(varianceScales) / scales.length),
+        axis.weights,
+      ),
       unknown: axis.size - seldom.length >= CHOICE * count ? seldom : [],
     },
     keysRead: training ? kriging.keys : ["range"],

@@ -89,14 +89,14 @@ const RANK = { perPick: 2.5, least: 300, most: 1200, entries: 2 ** 24 };
 /** Where a search along time would take more multiplications than this, spacings are compared instead. */
 const SEARCH_WORK = 5e8;
 
-function alongTime({ values }: Training, { index, axis: { size }, count }: FactorRequest): FittedFactor {
+function alongTime({ values }: Training, { index, axis: { size, weights }, count }: FactorRequest): FittedFactor {
   const wanted = Math.max(RANK.least, Math.ceil(RANK.perPick * count));
   const rank = Math.min(size, wanted, RANK.most, Math.ceil(RANK.entries / size));
   const { mean, loadings, ridge } = derive(values, `stationary ${index} ${size} ${rank}`, () =>
     learnStationary(values, index, size, rank),
   );
   const objective: Objective = {
-    frame: once(() => covarianceFrame(loadings, ridge)),
+    frame: once(() => covarianceFrame(loadings, ridge, weights)),
     directions: () => keptLeading(loadings, count),
     // Even spacing is best unless it keeps step with a cycle of the signal.
     line: (_, picks) =>

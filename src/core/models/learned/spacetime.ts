@@ -23,7 +23,7 @@ import { layoutOf } from "./decay";
 import { clockOf, positionsOf } from "./lattice";
 import { type History, learn, type Learned } from "./learn";
 import { type Reporting, residualGains } from "./residual-gains";
-import { restoredSpacetime, savedSpacetime, type SavedSpacetime, type Spacetime } from "./saved-spacetime";
+import { restoredSpacetime, type SavedSpacetime, savedSpacetime, type Spacetime } from "./saved-spacetime";
 import { LEAST_CYCLES } from "./seasons";
 import type { Choices } from "./shrinkage";
 import { precisionFor, snapshotsOf, standardOf } from "./snapshots";
@@ -52,23 +52,26 @@ function momentsOf({ bands, means }: Learned): PlaceMoments {
   };
 }
 
-/** `count` is the number of places measured at once. */
-function spacetimeModel(spacetime: Spacetime, count = Infinity): ScoringModel {
-  const { time, clock, bands, chances, weights } = spacetime;
+/** `count` is the number of places measured at once, and `stated` holds the study's weights of their errors. */
+function spacetimeModel(spacetime: Spacetime, count = Infinity, stated?: Float64Array): ScoringModel {
+  const { time, clock, bands, chances } = spacetime;
+  const weights = stated?.map((weight, i) => weight * spacetime.weights[i]) ?? spacetime.weights;
+  const key = stated ? fingerprint(stated) : "";
   const moments = (): PlaceMoments => derive(bands, "moments", () => momentsOf(spacetime));
   const objective = (): Objective => ({
     frame: () =>
-      derive(bands, "frame", () => {
+      derive(bands, `frame ${key}`, () => {
         const { loadings, ridge, noise } = moments();
         // A place that seldom reports counts as a noisier one.
         return covarianceFrame(
           loadings,
           ridge,
+          stated,
           noise.map((variance, i) => variance / chances[i]),
         );
       }),
     directions: () => keptLeading(moments().loadings, count),
-    gains: derive(bands, "gains", () => residualGains(totalOf(bands), { chances, weights })),
+    gains: derive(bands, `gains ${key}`, () => residualGains(totalOf(bands), { chances, weights })),
   });
   return {
     marginal: (axis) => (axis === time ? null : lowRankFactor(moments().loadings, moments().ridge, moments().mean)),
@@ -97,8 +100,7 @@ function explainChoices(
   if (history.role !== "time") return;
   const periods = seasons.map((season) => season.period);
   const repeats = periods.length ? `repeats every ${periods.map(steps).join(" and ")} steps` : "is constant";
-  const bands = shrinkage.centres.length;
-  const memory = bands > 1 ? `${bands} bands of frequency each have a covariance` : "each step is taken alone";
+  const memory = shrinkage.centres.length > 1 ? "slow and quick changes are learned apart" : "each step is taken alone";
   explain(`For ${places}, the mean ${repeats} and ${memory}: that did best inside the history.`);
   for (const unused of period === "auto" ? [] : period.filter((given) => !periods.includes(given))) {
     notify({
@@ -208,9 +210,11 @@ export function fitSpacetime(training: Training, options: FitOptions, count: num
     fitHistory(historyOf(values, 1 - time, layout, axes[time], options.period), time, steps()),
   );
   explainChoices(training, options, fit.choices);
+  const { weights } = options.axes[1 - time];
   return {
-    ...spacetimeModel({ ...fit.spacetime, clock: clockOf(axes[time], options.axes[time]) }, count),
-    folds: () => fit.folds().map(({ spacetime, ...block }) => ({ ...block, model: spacetimeModel(spacetime, count) })),
+    ...spacetimeModel({ ...fit.spacetime, clock: clockOf(axes[time], options.axes[time]) }, count, weights),
+    folds: () =>
+      fit.folds().map(({ spacetime, ...block }) => ({ ...block, model: spacetimeModel(spacetime, count, weights) })),
     ownCalibration: createMatrix(values.shape[2], 1, () => 1),
     keysRead: (axis) => (axis === time && axes[time].role === "time" ? ["period"] : []),
   };
@@ -227,7 +231,7 @@ export function fitSnapshots({ axes, values, time }: Training, { index, count }:
   const marginal = (spacetime: Spacetime): FactorModel => spacetimeModel(spacetime).marginal(1) as FactorModel;
   return {
     ...marginal(fit.spacetime),
-    objective: spacetimeModel(fit.spacetime, count).objective(1),
+    objective: spacetimeModel(fit.spacetime, count, axes[index].weights).objective(1),
     folds: () => fit.folds().map(({ spacetime, ...block }) => ({ ...block, model: marginal(spacetime) })),
   };
 }

@@ -4,7 +4,7 @@ import { quadraticForms } from "../../linalg/cholesky";
 import type { FactorOperator } from "../../linalg/factor-operator";
 import { createMatrix, type Matrix, pickRows } from "../../linalg/matrix";
 import { multiply, multiplyTransposed, transposeMultiply } from "../../linalg/multiply";
-import { basisCovariance } from "../../selection/optimal-design";
+import { basisCovariance, basisFrame } from "../../selection/optimal-design";
 import type { FactorModel, FactorRequest, FactorType, Filler } from "../model";
 import { DENSE_PEERS, graphFiller, precisionFiller } from "./fillers";
 import { covarianceFiller } from "./low-rank";
@@ -101,7 +101,7 @@ export const bandlimited: FactorType<BandlimitedParameters> = {
     const source = { ...request, shift: request.shift ?? "laplacian", basis: request.basis ?? null };
     const { basis, cutsTie } = bandBasis(source, request.band as number[]);
     if (cutsTie) noteTie(request, basis.cols);
-    const frame = { rows: basis, prior: null };
+    const frame = basisFrame(basis, request.axis.weights);
     return {
       ...restore({ kind: "bandlimited", basis }, null, request.axis.graph),
       objective: { frame: () => frame, directions: () => basis, basis },

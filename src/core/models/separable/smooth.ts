@@ -21,12 +21,17 @@ const SEARCH_WORK = 1e9;
  * A smooth signal has the variance 1 / λ at the Laplacian's frequency λ. The frequencies beyond those given act as
  * noise, with λ taken to be the mean degree.
  */
-function smoothFrame({ rows, cols, data }: Matrix, values: Float64Array, meanDegree: number): Frame {
+function smoothFrame(
+  { rows, cols, data }: Matrix,
+  values: Float64Array,
+  meanDegree: number,
+  weights?: Float64Array,
+): Frame {
   const degree = meanDegree || 1;
   const lowest = values.find((value) => value > 1e-9 * degree) ?? degree;
   const scale = values.map((value) => 1 / Math.sqrt(Math.max(value, lowest / 100)));
   const loadings = createMatrix(rows, cols, (i, k) => data[i * cols + k] * scale[k]);
-  return covarianceFrame(loadings, Math.max(1 - cols / rows, 1e-3) / degree);
+  return covarianceFrame(loadings, Math.max(1 - cols / rows, 1e-3) / degree, weights);
 }
 
 function restore(parameters: SmoothParameters): FactorModel {
@@ -60,6 +65,7 @@ export const smooth: FactorType<SmoothParameters> = {
         keptLeading(vectors, width),
         values.subarray(0, width),
         weights.reduce((a, b) => a + b, 0) / size,
+        axis.weights,
       );
     });
     return {
@@ -72,7 +78,8 @@ export const smooth: FactorType<SmoothParameters> = {
         },
         line(rules, wanted) {
           if (graph.kind === "general") return null;
-          const plain = !rules.include.length && !rules.exclude.length && weights.every((weight) => weight === 1);
+          const plain =
+            !axis.weights && !rules.include.length && !rules.exclude.length && weights.every((weight) => weight === 1);
           return plain || size * width * wanted > SEARCH_WORK
             ? { positions: lineOf(graph).positions, jitters: [0] }
             : null;

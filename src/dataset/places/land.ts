@@ -1,7 +1,20 @@
 import { geoArea, geoEquirectangular, geoPath } from "d3-geo";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import type { Coasts, GeoBox } from "./shown";
+import type { Points } from "../../core/graph/graph";
+import { sampleOf } from "../../core/random";
+import { range } from "../../core/tensor";
+import type { Position } from "../../formats/geojson";
+import { boxOf, containment, positionOf } from "./geometry";
+
+/** West, south, east and north, in degrees. */
+export type GeoBox = [number, number, number, number];
+
+/** SVG paths in which x is the longitude and y the latitude with its sign reversed. */
+export interface Coasts {
+  land: string;
+  borders: string;
+}
 
 type World = Topology<{ land: GeometryCollection; countries: GeometryCollection }>;
 
@@ -46,4 +59,27 @@ export async function coastsOf(box: GeoBox): Promise<Coasts> {
     land: path({ type: "MultiPolygon", coordinates: polygons }) ?? "",
     borders: path({ type: "MultiLineString", coordinates: borders.filter((line) => reaches(line, box)) }) ?? "",
   };
+}
+
+/** So many stations of a coastal network lie on piers and islets that the atlas lacks. */
+const MOSTLY = 0.6;
+/** In degrees: across a smaller area, the atlas's coasts are too rough to tell. */
+const NARROWEST = 0.2;
+
+/** Returns a test of whether a position near these `places` is on land. Unless that is `stated`, only for a network that is ashore. */
+export async function landTest(
+  network: Points,
+  places: Position[],
+  stated = false,
+): Promise<((position: Position) => boolean) | null> {
+  if (network.metric !== "haversine") return null;
+  const { low, high } = boxOf(places);
+  if (!stated && Math.max(high[0] - low[0], high[1] - low[1]) < NARROWEST) return null;
+  const { land } = await coastsOf([low[0] - 1, Math.max(-90, low[1] - 1), high[0] + 1, Math.min(90, high[1] + 1)]);
+  const rings = (land.match(/[^MZ]+/g) ?? []).map((ring) =>
+    ring.split("L").map((corner) => corner.split(",").map((value, c) => (c ? -value : +value))),
+  );
+  const isAshore = containment([rings], network);
+  const stations = sampleOf(range(0, network.coordinates.rows), 200).map((node) => positionOf(network, node));
+  return stated || stations.filter(isAshore).length >= MOSTLY * stations.length ? isAshore : null;
 }
