@@ -2,7 +2,6 @@ import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { PanelState } from "../src/views/protocol";
 import { offeredViews, type ViewName } from "../src/views/viewpoint";
-import { Modes } from "./controls/modes";
 import { ShownContext, useRemembered } from "./hooks";
 import { isLive, memory, remember } from "./host";
 import { Compare } from "./views/compare";
@@ -74,7 +73,6 @@ export function Tabs({ opening }: Pick<PanelState, "opening">): VNode {
             </button>
           ))}
         </div>
-        {overview && <Modes />}
       </nav>
       <div role="tabpanel" aria-labelledby={idOf(open)}>
         <View key={factors} />

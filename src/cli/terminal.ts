@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
 import { InputError } from "../core/errors";
-import { absolutePath, checkTargets, type Output, writeFiles } from "../formats/node-files";
+import { abandonWrites, absolutePath, checkTargets, type Output, writeFiles } from "../formats/node-files";
 import { relativePath } from "../formats/paths";
 import type { Ask } from "../infer/question";
 import type { StudyChoices } from "../study/choices";
@@ -69,7 +69,15 @@ export async function checkOutputs(wanted: [string, string[]][], { force = false
 
 /** Writes all the files or none. Not even --force replaces an input. */
 export async function save(outputs: Output[], inputs: string[], { force = false }: Overwriting): Promise<void> {
-  await writeFiles(outputs, { overwrite: force, inputs });
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  const stop = (signal: (typeof signals)[number]): void => {
+    abandonWrites();
+    process.kill(process.pid, signal);
+  };
+  for (const signal of signals) process.once(signal, stop);
+  await writeFiles(outputs, { overwrite: force, inputs }).finally(() =>
+    signals.forEach((signal) => process.off(signal, stop)),
+  );
   for (const { path } of outputs) console.error(`Wrote ${shown(path)}`);
 }
 

@@ -240,6 +240,10 @@ const graph = z.discriminatedUnion("kind", [
       'Numbers that mean "no position" where every coordinate is one of them, as in 0, 0.',
       z.array(z.number()),
     ),
+    crs: optional(
+      "The map projection of x and y: a code such as `EPSG:32632`, a PROJ string or WKT. By default the file's own, if it states one.",
+      text,
+    ),
     metric: optional("The distance; `euclidean` by default.", z.enum(["euclidean", "haversine", "cosine"])),
     weights: optional(
       "`gaussian` (default) is exp(-(d/σ)²), with σ the mean neighbour distance; `binary` is 1.",

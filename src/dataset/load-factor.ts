@@ -19,6 +19,7 @@ import {
 } from "./described";
 import { Doubt, KeyedError } from "./doubt";
 import { listed, matchLabels, noteStrays } from "./labels";
+import { inStatedSystem } from "./places/systems";
 import { numberReader } from "./sheet";
 import { denseOf, type Reader, variableOf } from "./source";
 import { isSequence, noteTextOrder, sortingNumbers, timesOf, unevenTimes } from "./step-order";
@@ -190,7 +191,7 @@ export async function loadFactor(
   const labels = allLabels && kept.map(labelOf);
   const times = allTimes && Float64Array.from(kept, (node) => allTimes[node]);
   const rows = kept.map((node) => rowOf[node]);
-  const points = pointsOf(described, axis, rows, kept);
+  const points = inStatedSystem(pointsOf(described, axis, rows, kept), spec.graph, at("graph"));
   const names = spec.names
     ? await loadNames(reader, spec.names, axis, allLabels, whole, at("names"))
     : axis?.displayNames;
@@ -213,6 +214,7 @@ export async function loadFactor(
     include: ascending(nodesOf("include")),
     exclude: ascending([...nodesOf("exclude"), ...kept.flatMap((node, i) => (axis?.empty.has(node) ? i : []))]),
   };
+  if (axis?.calendar) factor.calendar = axis.calendar;
   if (spec.weights) {
     const key = at("weights");
     const given =

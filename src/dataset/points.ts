@@ -9,6 +9,7 @@ import { cellsOf, type Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import type { GraphSpec } from "./data-schema";
 import { checkDistinct, matchLabels } from "./labels";
+import { isInDegrees } from "./places/systems";
 import { columnOf, groupsOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
 import { isCalled, wordsOf } from "./words";
@@ -102,7 +103,12 @@ export function pointsIn(
   });
   checkLimit("entries", table.height * features.length, table.file);
   const coordinates = createMatrix(table.height, features.length, (row, c) => features[c].at(row));
-  const points = { coordinates, metric, names: features.map(({ name }) => name) };
+  const points = {
+    coordinates,
+    metric,
+    names: features.map(({ name }) => name),
+    ...(metric === "euclidean" && table.crs && !isInDegrees(table.crs) && { crs: table.crs }),
+  };
   return { points, unplaced: unplacedRows(points, spec, isLabelled, (row) => placeOf(table, row), key) };
 }
 

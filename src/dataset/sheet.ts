@@ -270,12 +270,22 @@ export function columnsOf(table: Table, naming: LabelColumns, key: KeyPath): num
   return refsOf(naming).map((ref) => columnOf(table, ref, key));
 }
 
+/** A name that occurs in several Unicode forms takes the first of them. */
+function inOneForm(labels: Coded): Coded {
+  if (!labels.cells.some((cell) => /\p{M}/u.test(cell))) return labels;
+  const firsts = new Map(labels.cells.toReversed().map((cell) => [cell.normalize(), cell]));
+  return renamed(
+    labels,
+    labels.cells.map((cell) => firsts.get(cell.normalize()) as string),
+  );
+}
+
 /** Each row's label. It is empty where the row gives none. */
 export function labelsOf(table: Sheet, naming: LabelColumns, key: KeyPath): Coded {
   const columns = columnsOf(table, naming, key);
   if (isTimeParts(naming) && naming.date === undefined && naming.year === undefined)
     throw new InputError('a time needs a "date" or a "year". Add one.', { key });
-  if (!isTimeParts(naming) && columns.length === 1) return table.coded(columns[0]);
+  if (!isTimeParts(naming) && columns.length === 1) return inOneForm(table.coded(columns[0]));
   const groups = groupsOf(columns.map((column) => table.coded(column).codes));
   const parts = isTimeParts(naming) ? partsOf(naming) : [];
   const names = groups.firsts.map((row) => {
@@ -286,5 +296,5 @@ export function labelsOf(table: Sheet, naming: LabelColumns, key: KeyPath): Code
     const given = parts.map(([part], at) => `${part} "${cells[at]}"`).join(", ");
     throw new InputError(`${given} is not a time. Mend or remove this row.`, placeOf(table, row));
   });
-  return renamed(groups, names);
+  return inOneForm(renamed(groups, names));
 }

@@ -138,7 +138,11 @@ export async function estimate(session: Session, given: Given): Promise<void> {
   const elsewhere =
     given.places ?? (given.target ? false : (await answered(window.showQuickPick(choices, { title }))).elsewhere);
   const places = elsewhere ? await chooseFile(session, "Choose the Places", given.places) : null;
-  const kind = { title: "Save the Estimate", suffix: ".estimate.csv", filters: { ...signal, NetCDF: ["nc"] } };
+  const kind = {
+    title: "Save the Estimate",
+    suffix: ".estimate.csv",
+    filters: { ...signal, NetCDF: ["nc"], GeoTIFF: ["tif"] },
+  };
   const target = given.target ?? (await askTarget(session.uri, stemOf(session.uri), kind));
   await save(
     session,

@@ -9,7 +9,7 @@ import { nodeFiles, type Output } from "../formats/node-files";
 import { useNodeEngine } from "../formats/node-threads";
 import { draftStudy } from "../study/draft/draft";
 import { estimateStudy } from "../study/estimate/estimate-study";
-import { estimateFiles, estimateSummary } from "../study/output/estimate-files";
+import { estimateFiles, estimateSummary, holdsDeviations } from "../study/output/estimate-files";
 import { type OutputFile, signalFile } from "../study/output/signal-files";
 import { parseStudy } from "../study/parse";
 import { reconstructReadings } from "../study/reconstruct";
@@ -55,8 +55,7 @@ export async function estimateOutput(
 ): Promise<Made> {
   const estimated = await estimateStudy(study, options);
   checkHeld(estimated.axes.map(({ size }) => size));
-  // A NetCDF file holds the deviations too.
-  const deviation = /\.nc$/i.test(path) ? undefined : besideOf(path, "deviation");
+  const deviation = holdsDeviations(path) ? undefined : besideOf(path, "deviation");
   const files = estimateFiles(
     estimated,
     path,

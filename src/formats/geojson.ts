@@ -21,13 +21,15 @@ export interface Features {
   features: Feature[];
   /** Whether positions are x and y in a map projection, and not degrees. */
   projected: boolean;
+  /** The system's name: the file's own, or WGS 84 where its numbers may be degrees. */
+  crs?: string;
 }
 
 type Json = Record<string, unknown>;
 type GeoJsonFault = (reason: string) => InputError;
 
 /** The names, in a `crs` member of GeoJSON 2008, of systems in degrees. RFC 7946 has no others. */
-const DEGREES = /CRS:?8[34]|\D(4\d{3}|6318|6668|6706|7844)$/;
+const DEGREES = /CRS:?8[34]|\D(4\d{3}|6318|6668|6697|6706|7844)$/;
 
 const objectOf = (value: unknown): Json => (typeof value === "object" && value ? (value as Json) : {});
 
@@ -96,12 +98,12 @@ export function readFeatures(bytes: Uint8Array, file: string): Features {
   const projected =
     (typeof system === "string" && !DEGREES.test(system)) ||
     !features.every(({ points, polygons }) => points.every(isAngle) && polygons.flat(2).every(isAngle));
-  return { features, projected };
+  return { features, projected, crs: !projected ? "EPSG:4326" : typeof system === "string" ? system : undefined };
 }
 
 /** A row for each point: its properties, and then its position. A row's line is its feature's number. */
 export function readPoints(bytes: Uint8Array, file: string): Table {
-  const { features, projected } = readFeatures(bytes, file);
+  const { features, projected, crs } = readFeatures(bytes, file);
   const all = features.flatMap(({ points }) => points);
   if (!all.length) throw new InputError("it holds no points. Choose a file of Point features.", { file });
   const axes: [string, number][] = projected
@@ -120,5 +122,5 @@ export function readPoints(bytes: Uint8Array, file: string): Table {
       lines.push(at + 1);
     }
   });
-  return tableOfRows([...keys, ...axes.map(([name]) => name)], rows, "typed", lines);
+  return { ...tableOfRows([...keys, ...axes.map(([name]) => name)], rows, "typed", lines), crs };
 }

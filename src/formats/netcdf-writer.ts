@@ -1,11 +1,12 @@
 // NetCDF's classic format with 64-bit offsets (CDF-2): a header, then each variable whole. All numbers are big-endian.
+import type { DataView } from "../views/shown";
 
 export interface NetcdfVariable {
   name: string;
   dimensions: string[];
   /** Text is written as characters, along a further dimension. */
   data: Float64Array | string[];
-  attributes: Record<string, string | number>;
+  attributes: Record<string, string | number | number[]>;
 }
 
 export interface Netcdf {
@@ -50,7 +51,9 @@ function attributeList(attributes: NetcdfVariable["attributes"]): Uint8Array {
   const items = Object.entries(attributes).map(([name, value]) =>
     joined([
       text(name),
-      ...(typeof value === "string" ? [ints(TYPE.char), text(value)] : [ints(TYPE.double, 1), doubles([value])]),
+      ...(typeof value === "string"
+        ? [ints(TYPE.char), text(value)]
+        : [ints(TYPE.double, [value].flat().length), doubles([value].flat())]),
     ]),
   );
   return list(TAG.attributes, items);

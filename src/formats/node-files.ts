@@ -1,5 +1,5 @@
 // Which file a name leads to. Paths are the system's own here.
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync, rmSync } from "node:fs";
 import {
   chmod,
   chown,
@@ -69,6 +69,8 @@ const REASONS: Record<string, string> = {
   EPERM: DENIED,
   EROFS: "its disk is read-only. Choose another place.",
   EBUSY: "another program holds it. Close it there.",
+  EDQUOT: "your quota on its disk is used up. Free some space, or choose another place.",
+  EFBIG: "it would be larger than a file may be here (ulimit -f). Raise that limit, or write a part of the data.",
   ENOSPC: "the disk is full. Free some space.",
 };
 
@@ -199,6 +201,14 @@ async function stage({ path, data }: Output, target: string, folder: string, kee
   return { path, target, draft, backup };
 }
 
+/** The hidden folders whose files are being written. */
+const unfinished = new Set<string>();
+
+/** Removes what is being written, for a program that is about to end. */
+export function abandonWrites(): void {
+  for (const folder of unfinished) rmSync(folder, { recursive: true, force: true });
+}
+
 /** Writes all the files or none. A file that is replaced keeps its permissions, and a link to it stays a link. */
 export async function writeFiles(outputs: Output[], permission: Permission): Promise<void> {
   await checkTargets(
@@ -215,6 +225,7 @@ export async function writeFiles(outputs: Output[], permission: Permission): Pro
         const target = await destinationOf(native);
         const folder = join(dirname(target), hidden);
         folders.add(folder);
+        unfinished.add(folder);
         staged.push(await stage(output, target, folder, output !== outputs.at(-1)));
       });
     }
@@ -229,6 +240,7 @@ export async function writeFiles(outputs: Output[], permission: Permission): Pro
     }
     throw error;
   } finally {
+    for (const folder of folders) unfinished.delete(folder);
     await Promise.allSettled([...folders].map((folder) => rm(folder, { recursive: true, force: true })));
   }
 }

@@ -55,6 +55,8 @@ const workbook = whole(async (bytes, file) => {
 });
 const network = whole(async (bytes, file) => (await import("./network")).readNetwork(bytes, file));
 
+const geotiff = whole(async (bytes, file) => (await import("./geotiff")).readGeoTiff(bytes, file));
+
 /** The endings of NetCDF and HDF5 do not tell which of the two a file is. */
 const hierarchical: OpenFormat = async ({ file, ...input }) => {
   const source = await input.source();
@@ -86,10 +88,15 @@ const formats: Record<string, OpenFormat> = {
   ...{ ".h5": hierarchical, ".hdf5": hierarchical, ".hdf": hierarchical, ".mat": matlab },
   ...{ ".nc": hierarchical, ".nc4": hierarchical, ".cdf": hierarchical },
   ...{ ".graphml": network, ".gexf": network },
+  ...{ ".tif": geotiff, ".tiff": geotiff },
   ".npy": async ({ source, file }) => (await import("./npy")).readNpy(await source(), file),
   ".npz": whole(async (bytes, file) => (await import("./npz")).readNpz(bytes, file)),
   ".mtx": whole(async (bytes, file) => (await import("./matrix-market")).readMatrixMarket(bytes, file)),
 };
+
+export function isGeoTiff(name: string): boolean {
+  return /(^|\/)[^./][^/]*\.tiff?$/i.test(name);
+}
 
 export const dataExtensions = [...Object.keys(formats), ".gz", ".zip"];
 
@@ -97,6 +104,12 @@ export const dataExtensions = [...Object.keys(formats), ".gz", ".zip"];
 export function withoutEnding(path: string): string {
   const inner = path.replace(/\.gz$/i, "");
   return extname(inner).toLowerCase() in formats ? inner.slice(0, -extname(inner).length) : inner;
+}
+
+/** A file's bytes, unpacked where its name ends in .gz. */
+export async function unpacked(files: FileSystem, path: string): Promise<Uint8Array> {
+  const bytes = await files.read(path);
+  return /\.gz$/i.test(path) ? (await import("./gzip")).gunzip(bytes, path) : bytes;
 }
 
 /** `encoding` is the code page of a text table. Without it, one that is not Unicode is guessed. */
@@ -107,14 +120,18 @@ export async function openData(
 ): Promise<DataFile> {
   checkReadable(path);
   const found = await files.stat(path);
-  if (found?.isFolder) return (await import("./frames")).readFrames(files, path);
+  if (found?.isFolder) {
+    const names = (await files.list(path)).map(({ name }) => name).filter(isGeoTiff);
+    return names.length
+      ? (await import("./geotiff")).readDatedTiffs(files, path, names)
+      : (await import("./frames")).readFrames(files, path);
+  }
   const inner = path.replace(/\.gz$/i, "");
   // Archives of station files often give no ending but .gz.
   const read = formats[extname(inner).toLowerCase()] ?? (inner === path ? null : table);
   if (!read)
     throw new InputError(`this kind of file is not read. Use one of: ${dataExtensions.join(", ")}.`, { file: path });
-  const bytes = async (): Promise<Uint8Array> =>
-    inner === path ? files.read(path) : (await import("./gzip")).gunzip(await files.read(path), path);
+  const bytes = (): Promise<Uint8Array> => unpacked(files, path);
   const source = async (): Promise<ByteSource> =>
     inner === path ? openBytes(files, path, found?.size ?? 0) : sourceOf(await bytes(), path);
   return read({ file: path, encoding, bytes, source });

@@ -9,6 +9,7 @@ import { openCached, type Opened } from "../dataset/source";
 import { areUnordered } from "../dataset/step-order";
 import { withArchives } from "../formats/archives";
 import { editedCopy } from "../formats/jsonc";
+import { isGeoTiff } from "../formats/open";
 import { isText } from "../formats/table/heading";
 import { checkNotZarr } from "../formats/unread";
 import {
@@ -135,7 +136,8 @@ export async function openForDraft(
 ): Promise<Opened> {
   const files = withArchives(given.files);
   const isFolder = (await files.stat(dataPath))?.isFolder;
-  const hasFrames = isFolder && (await files.list(dataPath)).some(({ name }) => /\.(obj|ply)$/i.test(name));
+  const hasFrames =
+    isFolder && (await files.list(dataPath)).some(({ name }) => /\.(obj|ply)$/i.test(name) || isGeoTiff(name));
   if (!isFolder || hasFrames) return openCached(files, dataPath, { encoding }, cache);
   await checkNotZarr(files, dataPath);
   const own = await dataFilesIn(files, dataPath);

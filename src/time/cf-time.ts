@@ -1,7 +1,10 @@
-import { DAY } from "../core/steps";
+import type { Axis } from "../core/graph/axis";
+import { DAY, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
 import { type Calendar, calendarNamed, type Day, gregorian, hasDay } from "./calendars";
+import { unmarked } from "./clock-changes";
 import { monthOf } from "./month-names";
+import { formatTime, timeReadings } from "./stamps";
 
 /** The spellings of UDUNITS, and of common writers, with each one's milliseconds. */
 const UNITS: [RegExp, number][] = [
@@ -174,13 +177,53 @@ export function modelTimes(labels: string[]): Float64Array | null {
   return extra.size > 1 ? (decodeTimes(found.seconds, UNIX_SECONDS, found.name)?.times ?? null) : null;
 }
 
-/** The dates that follow a model's, in its own calendar; null where the labels are the real dates of their times. */
-export function laterModelDates(labels: string[], times: Float64Array, steps: number): string[] | null {
-  const last = labels[labels.length - 1];
-  const isReal = secondsIn(calendarNamed("") as Calendar, last) === times[times.length - 1] / 1000;
-  const found = STAMP.test(last) && !isReal ? calendarOf(labels) : undefined;
-  if (!found || labels.length < 2) return null;
-  const [before, end] = found.seconds.slice(-2);
-  const later = Float64Array.from(range(1, steps + 1), (ahead) => end + ahead * (end - before));
-  return decodeTimes(later, UNIX_SECONDS, found.name)?.labels ?? null;
+type Dated = Pick<Axis, "labels" | "times" | "calendar">;
+
+/** The model's calendar that an axis' labels are dates of, with their seconds in it; undefined where they are real dates. */
+export function modelCalendarOf({ labels, times, calendar: name }: Dated): ReturnType<typeof calendarOf> {
+  const last = labels?.at(-1) ?? "";
+  if (!labels || !times || !STAMP.test(last)) return undefined;
+  const stated = calendarNamed(name ?? "");
+  if (name && stated?.idealized)
+    return { name, seconds: Float64Array.from(labels, (label) => secondsIn(stated, label)) };
+  const isReal = (at: number): boolean => secondsIn(calendarNamed("") as Calendar, labels[at]) === times[at] / 1000;
+  return isReal(labels.length - 1) && !labels.some((label) => label.includes("-02-30"))
+    ? undefined
+    : calendarOf(labels);
+}
+
+/** The dates that follow a model's, in its own calendar; null where the labels are real dates. */
+export function laterModelDates(axis: Dated, steps: number): string[] | null {
+  const found = modelCalendarOf(axis);
+  if (!found || found.seconds.length < 2) return null;
+  const [step, last] = [usualStep(found.seconds), (axis.labels as string[]).at(-1) as string];
+  const months = step < 28 * 86_400 ? 0 : Math.round(step / 86_400 / 30.4);
+  const offsets = Float64Array.from(range(1, steps + 1), (ahead) => ahead * (months || step));
+  const later = decodeTimes(offsets, `${months ? "months" : "seconds"} since ${last}`, found.name);
+  return later?.labels.map((label) => label.replace("T", last[10]).slice(0, last.length)) ?? null;
+}
+
+/** An axis' times as CF stores them: whole numbers of the longest unit, since its first label, in its calendar. */
+export function encodeTimes(axis: Dated): { offsets: Float64Array; units: string; calendar: string } {
+  const [model, { labels }] = [modelCalendarOf(axis), axis];
+  const times = model?.seconds.map((seconds) => 1000 * seconds) ?? (axis.times as Float64Array);
+  const offsets = times.map((time) => Math.round(time - times[0]));
+  const lengths = { days: DAY, hours: 36e5, minutes: 6e4, seconds: 1e3, milliseconds: 1 };
+  const [unit, length] = Object.entries(lengths).find(([, own]) => offsets.every((offset) => offset % own === 0)) as [
+    string,
+    number,
+  ];
+  // Where clocks went back, the times before were moved to keep their order.
+  const isMoved = labels?.some((label) => label !== unmarked(label));
+  const own = isMoved
+    ? timeReadings([unmarked(labels?.[0] ?? "")]).flatMap(([time]) =>
+        Math.abs(time - times[0]) < DAY / 4 ? time : [],
+      )[0]
+    : undefined;
+  const start = model ? (labels as string[])[0] : formatTime(own ?? times[0]);
+  return {
+    offsets: offsets.map((offset) => offset / length),
+    units: `${unit} since ${start.replace("T", " ")}`,
+    calendar: model?.name ?? "proleptic_gregorian",
+  };
 }

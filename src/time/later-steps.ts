@@ -1,41 +1,76 @@
 import { type Axis, bareAxis } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/graph";
+import { sampleOf } from "../core/random";
 import { DAY, evenShare, isLike, stepsOf, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
-import { laterModelDates } from "./cf-time";
-import { usualSpelling } from "./stamps";
+import { gregorian } from "./calendars";
+import { laterModelDates, modelCalendarOf } from "./cf-time";
+import { unmarked } from "./clock-changes";
+import { RECENT, type Rhythm, rhythmOf } from "./rhythm";
+import { spelt, type Stamp } from "./spelling";
+import { offsetOf, zoneOf } from "./zones";
 
-const MONTH = 30.436875 * DAY;
-/** The usual step is taken from this many of the latest ones. */
-const RECENT = 200;
+/** A rhythm and a zone are taken from this many of the latest steps. */
+const REMEMBERED = 20_000;
 
-/** The stamps that follow. Steps of about whole months keep to the calendar, and to the month's end where they were at it. */
-function laterTimes(times: Float64Array, steps: number, usual = usualStep(times.slice(-RECENT))): Float64Array {
-  const [step, last] = [usual < Infinity ? usual : DAY, new Date(times[times.length - 1])];
-  const months = Math.round(step / MONTH);
-  const recent = Array.from(times.slice(-RECENT), (time) => new Date(time));
-  const atEnd = recent.every((date) => new Date(date.getTime() + DAY).getUTCDate() === 1);
-  // Monthly means are often stamped at the middle of each month.
-  const sameDay = recent.every((date) => Math.abs(date.getUTCDate() - last.getUTCDate()) <= 2);
-  const isMonthly = months > 0 && (atEnd || sameDay);
-  return Float64Array.from(range(1, steps + 1), (ahead) => {
-    if (!isMonthly) return last.getTime() + ahead * step;
-    const date = new Date(last);
-    date.setUTCMonth(last.getUTCMonth() + ahead * months + 1, 0);
-    return atEnd ? date.getTime() : date.setUTCDate(Math.min(last.getUTCDate(), date.getUTCDate()));
-  });
+/** What continues a series of stamps, and spells other times as its own are. */
+function styleOf(
+  all: Float64Array,
+  allLabels: string[] | null,
+): { next: Rhythm; spell(times: ArrayLike<number>): string[] } {
+  const [times, labels] = [all.slice(-REMEMBERED), allLabels?.slice(-REMEMBERED).map(unmarked) ?? []];
+  const isZoned =
+    labels.length > 0 &&
+    [0, labels.length >> 1, labels.length - 1, labels.length >> 2].some((at) => offsetOf(labels[at]));
+  const offsets = Array.from(times, (_, at) => (isZoned ? offsetOf(labels[at]) : 0));
+  const [clocks, zone] = [times.map((time, at) => time + offsets[at]), zoneOf(times, offsets)];
+  // Where clocks changed unannounced, the earlier times are an hour off their labels, and only the latest show the spelling.
+  const isMoved = allLabels?.some((label) => label !== unmarked(label));
+  const shown = isMoved ? [...labels.keys()].slice(-12) : sampleOf([...labels.keys()], RECENT);
+  const known = shown.map((at) => ({ clock: clocks[at], offset: offsets[at] }));
+  const stampOf = (time: number): Stamp => ({ clock: time + zone.offsetAt(time), offset: zone.offsetAt(time) });
+  return {
+    next: rhythmOf(clocks, zone),
+    spell: (wanted) =>
+      spelt(
+        Array.from(wanted, stampOf),
+        shown.map((at) => labels[at]),
+        known,
+      ),
+  };
 }
 
-/** ISO stamps, as short as they can be, and spelt as the data's last one where that is ISO too. */
-function stamps(times: Float64Array, last: string): string[] {
-  const whole = (unit: number): boolean => times.every((time) => time % unit === 0);
-  const hasZone = /\d:\d\d.*(Z|[+-]\d\d(:?\d\d)?)$/.test(usualSpelling(last));
-  const needed = whole(DAY) && !hasZone ? 10 : whole(60_000) ? 16 : whole(1000) ? 19 : 23;
-  const own = /^\d{4}(-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?)?/.exec(last)?.[0].length ?? 0;
-  const length = own === last.length && own < 10 ? own : Math.max(needed, own < 10 ? 0 : own);
-  return Array.from(times, (time) => {
-    const stamp = new Date(time).toISOString().slice(0, length);
-    return (last[10] === "T" ? stamp : stamp.replace("T", " ")) + (hasZone ? "Z" : "");
+function following(next: Rhythm, last: number, steps: number): Float64Array {
+  return new Float64Array(steps).map(() => (last = next(last)));
+}
+
+const YEAR = String.raw`^((?:18|19|20|21)\d\d)`;
+/** Dates that pass for numbers: 202312 and 2023.12 count months, and 2023365 days. */
+const CODES = [
+  {
+    pattern: new RegExp(String.raw`${YEAR}(\.?)(0[1-9]|1[0-2])$`),
+    count: (year: number, month: number): number => 12 * year + month - 1,
+    parts: (count: number): number[] => [Math.floor(count / 12), (count % 12) + 1],
+  },
+  {
+    pattern: new RegExp(String.raw`${YEAR}([-.]?)((?!000)[0-2]\d\d|3[0-5]\d|36[0-6])$`),
+    count: (year: number, day: number): number => gregorian.numberOf(year, 1, day),
+    parts: (count: number): number[] => [
+      gregorian.dayOf(count)[0],
+      count - gregorian.numberOf(gregorian.dayOf(count)[0], 1, 0),
+    ],
+  },
+];
+
+function laterCodes(labels: string[], steps: number): string[] | null {
+  const code = labels.length > 1 && CODES.find(({ pattern }) => labels.every((label) => pattern.test(label)));
+  if (!code) return null;
+  const recent = labels.slice(-RECENT).map((label) => code.pattern.exec(label) as string[]);
+  const counts = recent.map(([, year, , part]) => code.count(+year, +part));
+  const [step, [, , mark, { length }]] = [usualStep(counts), recent[0]];
+  return range(1, steps + 1).map((ahead) => {
+    const [year, part] = code.parts(counts[counts.length - 1] + ahead * step);
+    return `${year}${mark}${String(part).padStart(length, "0")}`;
   });
 }
 
@@ -53,17 +88,18 @@ function laterNumbers({ labels, times }: Axis, steps: number): string[] | null {
   return range(1, steps + 1).map((ahead) => String(+(last + ahead * step).toPrecision(14)));
 }
 
-/** The steps that follow the end of an axis of time, at its usual step. */
+/** The steps that follow the end of an axis of time: in its calendar and zone, at its rhythm, and spelt as its own. */
 export function futureAxis(axis: Axis, steps: number): Axis {
   const { name, role, labels, graph } = axis;
-  const times = axis.times && laterTimes(axis.times, steps);
+  const style = axis.times && styleOf(axis.times, labels);
+  const times = style && following(style.next, axis.times?.at(-1) as number, steps);
   return {
     ...bareAxis(name, steps, role),
     labels:
+      (labels && !times ? laterCodes(labels, steps) : null) ??
       laterNumbers(axis, steps) ??
-      (labels && axis.times && laterModelDates(labels, axis.times, steps)) ??
-      (times && stamps(times, labels?.at(-1) ?? "")),
-
+      laterModelDates(axis, steps) ??
+      (style && times && style.spell(times)),
     times,
     graph: graph && (graph.kind === "cycle" ? cycleGraph(steps) : pathGraph(steps)),
   };
@@ -80,7 +116,7 @@ const RHYTHM = { share: 0.8, least: 3 };
  */
 export function withAbsentSteps(axis: Axis): { axis: Axis; steps: number[] } | null {
   const { times, labels, size } = axis;
-  if (!times || !labels || evenShare(times) < EVEN || laterModelDates(labels, times, 1)) return null;
+  if (!times || !labels || evenShare(times) < EVEN || modelCalendarOf(axis)) return null;
   const usual = usualStep(times);
   const breaks = stepsOf(times);
   const kindOf = (step: number): string => `${times[step] % DAY} ${breaks[step]}`;
@@ -94,19 +130,22 @@ export function withAbsentSteps(axis: Axis): { axis: Axis; steps: number[] } | n
   });
   const total = absent.reduce((sum, count) => sum + count, 0);
   if (!total || total > size) return null;
+  const { next, spell } = styleOf(times, labels);
   const [all, named, steps]: [number[], string[], number[]] = [[], [], []];
   for (let step = 0; step < size; step++) {
     all.push(times[step]);
     named.push(labels[step]);
     steps.push(step);
     if (!absent[step]) continue;
-    const later = laterTimes(Float64Array.from(all.slice(-RECENT)), absent[step], usual);
-    for (const [at, label] of stamps(later, labels[step]).entries()) {
-      all.push(later[at]);
-      named.push(label);
+    for (let time = next(times[step]); time < times[step + 1] - usual / 2; time = next(time)) {
+      all.push(time);
+      named.push("");
       steps.push(-1);
     }
   }
+  const added = [...steps.keys()].filter((at) => steps[at] < 0);
+  if (!added.length) return null;
+  spell(added.map((at) => all[at])).forEach((label, at) => (named[added[at]] = label));
   const whole = Float64Array.from(all);
   const graph = axis.graph && pathGraph(all.length, whole);
   return { axis: { ...bareAxis(axis.name, all.length, axis.role), labels: named, times: whole, graph }, steps };

@@ -6,6 +6,7 @@ import type { Axis, Raster } from "../core/graph/axis";
 import type { Graph } from "../core/graph/graph";
 import { uniformSource } from "../core/random";
 import { range } from "../core/tensor";
+import { unwrapped } from "../dataset/places/geometry";
 import { spread } from "./reduce";
 import type { GraphView, Labelled, Nodes } from "./shown";
 
@@ -53,19 +54,6 @@ function drawingOf({ points, graph, size, role }: Axis): Nodes["drawing"] {
   if (points?.metric === "euclidean" && points.coordinates.cols === 3) return "cloud";
   if (graph?.kind === "general") return size <= MOST_IN_NETWORK ? "network" : "list";
   return graph || role === "time" ? "timeline" : "list";
-}
-
-/** Longitudes in one unbroken range, which begins after the widest stretch without a node. */
-function unwrapped(longitudes: Float64Array): Float64Array {
-  const around = longitudes.map((longitude) => ((longitude % 360) + 360) % 360);
-  const sorted = around.toSorted();
-  // A grid that circles the globe has no such stretch, and is cut at the date line.
-  let [start, widest] = [180, 10];
-  sorted.forEach((longitude, i) => {
-    const gap = i ? longitude - sorted[i - 1] : longitude + 360 - sorted[sorted.length - 1];
-    if (gap > widest) [start, widest] = [longitude, gap];
-  });
-  return around.map((longitude) => longitude + (longitude < start ? 360 : 0) - (start >= 180 ? 360 : 0));
 }
 
 function positionsOf({ points, size }: Axis): Float64Array {

@@ -5,6 +5,7 @@ import { host } from "../host";
 import { glossary } from "../text";
 import { Dropdown, TextField } from "../toolkit";
 import { BudgetControls } from "./budget";
+import { Modes } from "./modes";
 import { NumberField } from "./numbers";
 
 function ChoiceField(props: {
@@ -76,6 +77,7 @@ export function Controls(): VNode {
             onEnter={(value) => void (value && host.edit([{ key: ["signal", "unit"], value }]))}
           />
         )}
+        <Modes />
       </div>
     </div>
   );

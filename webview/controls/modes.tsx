@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Answers } from "../../src/views/shown";
-import { useEditable, useOverview } from "../hooks";
+import { useOverview } from "../hooks";
 import { ask, editAndShow, host } from "../host";
 import { Link } from "../parts";
 import { Checkbox } from "../toolkit";
@@ -9,13 +9,12 @@ import { Checkbox } from "../toolkit";
 const FIRST_ADDED = 3;
 
 /** Turns the study to another question: sensors that move, sensors at new places, or the paper's own method. */
-export function Modes(): VNode | null {
+export function Modes(): VNode {
   const { schedule, canAdd, result, paper } = useOverview();
-  if (!useEditable()) return null;
   const add = async (): Promise<void> =>
     host.edit((await ask({ kind: "addSensors", count: FIRST_ADDED })) as Answers["addSensors"]);
   return (
-    <div class="row">
+    <div class="row modes">
       {schedule?.toggle && (
         <Checkbox
           label="Sensors can move"

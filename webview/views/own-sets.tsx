@@ -93,6 +93,7 @@ export function OwnSets(): VNode | null {
           <SetPicture key={at} set={set} onRemove={editable ? remove(at) : undefined} />
         ))}
       </div>
+      <h3>This design, in detail</h3>
     </>
   );
 }

@@ -15,6 +15,8 @@ export interface Axis {
   displayNames: string[] | null;
   /** Milliseconds since 1970, ascending, where the labels are time stamps. */
   times: Float64Array | null;
+  /** The name that the file gives the calendar of its labels. */
+  calendar?: string;
   graph: Graph | null;
   points: Points | null;
   raster: Raster | null;
@@ -26,10 +28,19 @@ export interface Axis {
   weights?: Float64Array;
 }
 
+export interface RasterSide {
+  name: string;
+  coordinates: Float64Array;
+  /** What its file says that the coordinates are, such as `units`. */
+  attributes?: Record<string, string>;
+}
+
 /** The grid of which an axis's nodes are cells. A cell that is no node lies outside the domain. */
 export interface Raster {
-  rows: { name: string; coordinates: Float64Array };
-  cols: { name: string; coordinates: Float64Array };
+  rows: RasterSide;
+  cols: RasterSide;
+  /** The attributes of the file's grid mapping (CF, section 5.6). */
+  mapping?: Record<string, string>;
   /** Each node's cell, counted row by row. */
   cells: Int32Array;
 }
@@ -41,7 +52,7 @@ export function bareAxis(name: string, size: number, role: Role = "item"): Axis 
 
 /** The axis of the given nodes, and of nothing that a wider type adds. */
 export function axisOn(axis: Axis, nodes: readonly number[]): Axis {
-  const { name, role, labels, displayNames, times, graph, points, raster, covariates, range, weights } = axis;
+  const { name, role, labels, displayNames, times, graph, points, raster, covariates, range, weights, calendar } = axis;
   return {
     name,
     role,
@@ -54,6 +65,7 @@ export function axisOn(axis: Axis, nodes: readonly number[]): Axis {
     raster: rasterOn(raster, nodes),
     ...(covariates && { covariates: { ...covariates, values: pickRows(covariates.values, nodes) } }),
     ...(range !== undefined && { range }),
+    ...(calendar && { calendar }),
     ...(weights && { weights: Float64Array.from(nodes, (node) => weights[node]) }),
   };
 }

@@ -29,6 +29,8 @@ export interface Points {
   metric: Metric;
   /** The name of each column of `coordinates`. */
   names: string[];
+  /** The map projection of x and y, as an EPSG code, a PROJ string or WKT; absent where it is not known. */
+  crs?: string;
 }
 
 export interface Basis extends Eigenpairs {

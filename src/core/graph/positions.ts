@@ -138,7 +138,7 @@ export function spreadOf(positions: Matrix, nodes: readonly number[], count: num
 }
 
 /** Returns what gives a node's squared distance from a box. */
-function distanceFrom({ cols, data }: Matrix, { low, high }: Box): (node: number) => number {
+export function distanceFrom({ cols, data }: Matrix, { low, high }: Box): (node: number) => number {
   return (node) => {
     let sum = 0;
     for (let c = 0; c < cols; c++) {

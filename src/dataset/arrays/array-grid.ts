@@ -123,7 +123,7 @@ export function arrayGrid(source: Source, spec: Spec, factors: number, key: KeyP
     if (stated && other === undefined) picks[axis] = usablePicks(array, selection, axis, notify);
   const pair = arrangement.factors.find((axes) => axes.length > 1);
   if (pair) checkLimit("entries", picks[pair[0]].length * picks[pair[1]].length, file);
-  const map = pair && cellNodes(array, selection, pair, filledCells(array, picks, pair));
+  const map = pair && cellNodes(array, selection, pair, filledCells(array, picks, pair), container.variables);
   if (map && !map.cells.length)
     throw new InputError(`"${array.name}" has no value in the part that is read. Select another.`, { key });
   const nodes = arrangement.factors.map(

@@ -31,12 +31,20 @@ export function cellNodes(
   { picks, coordinates }: ArraySelection,
   axes: number[],
   filled: Uint8Array,
+  variables: VariableInfo[],
 ): { cells: Int32Array; labels: string[]; facts: AxisFacts } {
   const [rows, cols] = axes.map((axis, at) => {
     const main = mainCoordinate(coordinates, axis);
     const own = axisRefOf(array, axis);
     const name = main ? shortName(main.info.name) : typeof own === "string" ? own : "yx"[at];
-    return { name, coordinates: Float64Array.from(picks[axis], (index) => main?.numbers[index] ?? index) };
+    const described = [...(main?.info.attributes ?? [])].filter(([key]) =>
+      /^(standard_name|long_name|units|axis)$/.test(key),
+    );
+    return {
+      name,
+      coordinates: Float64Array.from(picks[axis], (index) => main?.numbers[index] ?? index),
+      attributes: Object.fromEntries(described),
+    };
   });
   const width = cols.coordinates.length;
   const placeOf = (cell: number, c: number): number => (c ? cell % width : Math.floor(cell / width));
@@ -69,7 +77,14 @@ export function cellNodes(
     return count === 1 ? label : `${label} (${count})`;
   });
   const points = cellPoints(names, inDegrees, cells.length, (node, c) => position(cells[node], c));
-  return { cells, labels, facts: { role: "place", points, raster: { rows, cols, cells } } };
+  const mapped = variables.find(({ name }) => shortName(name) === attributeOf(array, "grid_mapping"))?.attributes;
+  const mapping = mapped && Object.fromEntries([...mapped].filter(([key]) => !/^_|^GeoTransform$/.test(key)));
+  const crs = inDegrees ? undefined : (mapping?.crs_wkt ?? mapping?.spatial_ref);
+  return {
+    cells,
+    labels,
+    facts: { role: "place", points: { ...points, ...(crs && { crs }) }, raster: { rows, cols, cells, mapping } },
+  };
 }
 
 const textsAt = ({ texts, numbers }: Coordinate, picks: number[]): string[] =>
@@ -163,6 +178,7 @@ export function axisNodes(
       role: kind === "time" ? "time" : isPlaced || kind !== "other" ? "place" : undefined,
       displayNames: shown && textsAt(shown, picks),
       times: times && Float64Array.from(picks, (index) => times[index]),
+      calendar: times ? attributeOf(naming.info, "calendar") : undefined,
       points: isPlaced ? points : null,
       indexed: !stated && Boolean(naming?.texts),
     },

@@ -12,7 +12,7 @@ import type { Source } from "../source";
 
 export type Spec = NonNullable<DataSpec["signal"]>;
 
-export type AxisFacts = Partial<Pick<Axis, "role" | "displayNames" | "times" | "points" | "raster">> & {
+export type AxisFacts = Partial<Pick<Axis, "role" | "displayNames" | "times" | "calendar" | "points" | "raster">> & {
   /** What a table says of the nodes beside their values, with a row for each. */
   table?: Sheet;
   /** Whether a number that is no label counts as an index. */

@@ -2,6 +2,7 @@ import { InputError, type KeyPath } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
 import { range } from "../../core/tensor";
 import type { Polygon } from "../../formats/geojson";
+import { unpacked } from "../../formats/open";
 import { resolveFile } from "../../formats/paths";
 import type { Places } from "../dataset";
 import { listed, matchLabels } from "../labels";
@@ -9,10 +10,13 @@ import type { Reader } from "../source";
 import { containment, isMapped, positionOf } from "./geometry";
 import type { AreaSpec, GroupSpec, PlaceSpec } from "./place-schema";
 import { type Batch, checkColumn, columnValues } from "./place-tables";
+import { intoNetwork, mixText, systemOfPoints } from "./systems";
 
 export interface Shape {
   name: string;
   polygons: Polygon[];
+  /** The map projection that its file states, where the places have none of their own. */
+  crs?: string;
 }
 
 export function checkMapped(points: Points | null, key: KeyPath): Points {
@@ -22,7 +26,7 @@ export function checkMapped(points: Points | null, key: KeyPath): Points {
 }
 
 async function shapesIn(
-  { studyPath, files }: Reader,
+  { studyPath, files, notify }: Reader,
   name: string,
   points: Points,
   key: KeyPath,
@@ -33,13 +37,15 @@ async function shapesIn(
     const reason = `there is no file "${name}". Check its path, which is relative to the study.`;
     throw new InputError(reason, { key: [...key, "file"] });
   }
-  const read = (await import("../../formats/geojson")).readFeatures(await files.read(file), file);
+  const read = (await import("../../formats/geojson")).readFeatures(await unpacked(files, file), file);
   const features = read.features.filter(({ polygons }) => polygons.length);
   if (!features.length) throw new InputError("it holds no polygon. Choose a file of Polygon features.", { file });
-  if (read.projected && points.metric === "haversine") {
-    const reason = "its polygons are in a map projection, and the places in degrees. Export it in WGS 84 (EPSG:4326).";
-    throw new InputError(reason, { file });
-  }
+  const convert = intoNetwork(read.crs, points, file);
+  // An area that only bars or groups places lies beside them all, which is no reason to refuse a study.
+  if (!convert && (points.metric === "haversine" || !key.length || key.includes("within")))
+    throw new InputError(mixText(points), { file });
+  if (!convert) notify({ code: "mixed-systems", text: `${name} is of no use: ${mixText(points)}`, place: { key } });
+  const crs = read.projected && !systemOfPoints(points) ? read.crs : undefined;
   const keys = [...new Set(features.flatMap(({ properties }) => [...properties.keys()]))];
   if (property && !keys.includes(property)) {
     throw new InputError(`no polygon has the property "${property}". Use one of: ${listed(keys)}.`, { file });
@@ -51,7 +57,8 @@ async function shapesIn(
     property ?? distinct.find((name) => valuesOf(name).every((value) => /\p{L}/u.test(value))) ?? distinct[0];
   return features.map(({ properties, polygons }, at) => ({
     name: properties.get(naming) || `polygon ${at + 1}`,
-    polygons,
+    polygons: convert ? polygons.map((rings) => rings.map((ring) => ring.map(convert))) : polygons,
+    crs,
   }));
 }
 
@@ -70,7 +77,7 @@ export async function loadShapes(
   const shapes = new Map<string, Polygon[]>();
   for (const shape of [...read, ...drawn])
     shapes.set(shape.name, [...(shapes.get(shape.name) ?? []), ...shape.polygons]);
-  return [...shapes].map(([name, parts]) => ({ name, polygons: parts }));
+  return [...shapes].map(([name, parts]) => ({ name, polygons: parts, crs: read[0]?.crs }));
 }
 
 /** A factor's nodes, with the tables that describe them. */

@@ -1,12 +1,13 @@
-import { InputError, type KeyPath } from "../../core/errors";
+import { InputError, type KeyPath, type Notify } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
 import { knnGraph } from "../../core/graph/knn";
+import { boundsOf, distanceFrom, extentOf, originOf, straightened } from "../../core/graph/positions";
 import { createMatrix, rowOf } from "../../core/linalg/matrix";
 import { isStream } from "../../core/stream";
 import { entryCount, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/file-system";
-import type { Polygon } from "../../formats/geojson";
 import { checkLimit } from "../../formats/limits";
+import { unpacked } from "../../formats/open";
 import { type Dataset, type FactorData, type Region, type Signal, signalOn } from "../dataset";
 import { listed, matchLabels } from "../labels";
 import type { Reader } from "../source";
@@ -57,11 +58,7 @@ export async function addCandidates(
   if (grid) {
     const polygons = shapes?.flatMap((shape) => shape.polygons) ?? [hullOf(checkMapped(network, [...key, "grid"]))];
     const places = gridIn(polygons, network, grid, [...key, "grid"]);
-    const all = batchAt(
-      network,
-      places,
-      places.map((_, at) => `grid ${at + 1}`),
-    );
+    const all = { ...batchAt(network, places), crs: shapes?.[0].crs };
     const isAshore = (grid.ashore ?? !shapes) && (await landTest(network, places, grid.ashore));
     const kept = range(0, places.length).filter(
       (at) => !isAshore || isAshore(places[at]) || named.includes(all.labels[at]),
@@ -99,7 +96,8 @@ export function grownFactor(factor: FactorData, { graph }: PlaceSpec, batches: B
   const old = factor.points as Points;
   const coordinates = createMatrix(labels.length, old.coordinates.cols);
   batches.reduce((at, { coordinates: { data } }) => (coordinates.data.set(data, at), at + data.length), 0);
-  const points = { ...old, coordinates };
+  const crs = old.crs ?? batches.find((batch) => batch.crs)?.crs;
+  const points = { ...old, coordinates, ...(crs && { crs }) };
   return {
     ...factor,
     ...{ size: labels.length, labels, points, raster: null },
@@ -130,19 +128,34 @@ const AREA_PLACES = 10_000;
 const UNNAMED = "place ";
 
 async function isArea(file: string, files: FileSystem): Promise<boolean> {
-  if (!/\.(geo)?json$/i.test(file)) return false;
-  return /"type"\s*:\s*"(Multi)?Polygon"/.test(new TextDecoder().decode(await files.read(file)));
+  if (!/\.(geo)?json(\.gz)?$/i.test(file)) return false;
+  return /"type"\s*:\s*"(Multi)?Polygon"/.test(new TextDecoder().decode(await unpacked(files, file)));
 }
 
 async function targetBatch(reader: Reader, file: string, network: Points): Promise<Batch> {
   if (!(await isArea(file, reader.files))) return readBatch(reader, { file }, network, UNNAMED, []);
-  const polygons: Polygon[] = (await loadShapes(reader, { file }, network, [])).flatMap((shape) => shape.polygons);
-  const places = gridIn(polygons, checkMapped(network, []), { count: AREA_PLACES }, []);
-  return batchAt(
-    network,
-    places,
-    places.map((_, at) => `grid ${at + 1}`),
+  const shapes = await loadShapes(reader, { file }, network, []);
+  const places = gridIn(
+    shapes.flatMap((shape) => shape.polygons),
+    checkMapped(network, []),
+    { count: AREA_PLACES },
+    [],
   );
+  return { ...batchAt(network, places), crs: shapes[0].crs };
+}
+
+/** A place lies far outside the network beyond this share of its extent. */
+const FAR = 0.5;
+
+function noteFarPlaces({ coordinates, labels }: Batch, network: Points, file: string, notify: Notify): void {
+  const origin = originOf(network);
+  const [stations, places] = [network, { ...network, coordinates }].map((points) => straightened(points, origin));
+  const distance = distanceFrom(places, boundsOf(stations, range(0, stations.rows)));
+  const reach = FAR * extentOf(stations);
+  const far = labels.filter((_, at) => distance(at) > reach ** 2);
+  if (!far.length) return;
+  const text = `${far.length} of ${labels.length} places lie far outside the network, such as ${far[0]}. Their estimates are little more than its mean. Check that both use the same coordinates, in the same order.`;
+  notify({ code: "far-outside", text, place: { file } });
 }
 
 /**
@@ -160,6 +173,7 @@ export async function loadTargets(
   const graph = spec.graph?.kind === "knn" ? spec.graph : null;
   const { own } = await networkBatches(reader, graph, study.signal, factor, ["factors", f, "graph"]);
   const batch = await targetBatch(reader, file, factor.points as Points);
+  noteFarPlaces(batch, factor.points as Points, file, reader.notify);
   const spot = ({ coordinates }: Batch, at: number): string => rowOf(coordinates, at).join();
   const stationAt = new Map<string, number>();
   own.labels.forEach((_, node) => stationAt.set(spot(own, node), stationAt.has(spot(own, node)) ? -1 : node));
@@ -175,14 +189,11 @@ export async function loadTargets(
     ),
   ];
   const grown = grownFactor(factor, { name: spec.name }, batches);
-  const covariates = loadCovariates(
-    spec.covariates ?? [],
-    batches,
-    grown.points as Points,
-    ["factors", f, "covariates"],
-    reader.notify,
-  );
-
+  const covariates = await loadCovariates(reader, spec.covariates ?? [], batches, grown.points as Points, [
+    "factors",
+    f,
+    "covariates",
+  ]);
   let next = factor.size;
   return {
     dataset: {

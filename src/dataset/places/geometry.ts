@@ -27,17 +27,35 @@ export function coordinatesAt({ coordinates, metric }: Points, positions: Positi
   return createMatrix(positions.length, 2, (i, c) => (c ? wrapped(positions[i][0]) : positions[i][1]));
 }
 
+/** Longitudes in one unbroken range, which begins after the widest stretch without a node. */
+export function unwrapped(longitudes: Float64Array): Float64Array {
+  const around = longitudes.map((longitude) => ((longitude % 360) + 360) % 360);
+  const sorted = around.toSorted();
+  // A grid that circles the globe has no such stretch, and is cut at the date line.
+  let [start, widest] = [180, 10];
+  sorted.forEach((longitude, i) => {
+    const gap = i ? longitude - sorted[i - 1] : longitude + 360 - sorted[sorted.length - 1];
+    if (gap > widest) [start, widest] = [longitude, gap];
+  });
+  return around.map((longitude) => longitude + (longitude < start ? 360 : 0) - (start >= 180 ? 360 : 0));
+}
+
 /** The even-odd rule over all rings, so that holes are left out. A border belongs to just one of its two sides. */
-function holds(polygon: Polygon, x: number, y: number): boolean {
-  let inside = false;
+function holds(crossings: number[], x: number): boolean {
+  return crossings.filter((crossing) => x < crossing).length % 2 === 1;
+}
+
+/** The x at which the polygon's edges cross the given y. */
+function crossingsOf(polygon: Polygon, y: number): number[] {
+  const crossings: number[] = [];
   for (const ring of polygon) {
     for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
       const a = ring[i];
       const b = ring[j];
-      if (a[1] > y !== b[1] > y && x < a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1])) inside = !inside;
+      if (a[1] > y !== b[1] > y) crossings.push(a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1]));
     }
   }
-  return inside;
+  return crossings;
 }
 
 export function boxOf(positions: Position[]): Record<"low" | "high", Position> {
@@ -49,14 +67,20 @@ export function boxOf(positions: Position[]): Record<"low" | "high", Position> {
 
 /** Returns a test of whether a position lies in any of the polygons. */
 export function containment(polygons: Polygon[], { metric }: Points): (position: Position) => boolean {
-  const boxed = polygons.map((polygon) => ({ polygon, ...boxOf(polygon.flat()) }));
+  const boxed = polygons.map((polygon) => {
+    // A grid is tested row by row, so the latest row's crossings are kept.
+    let row = { y: NaN, crossings: [] as number[] };
+    const crossingsAt = (y: number): number[] =>
+      (row.y === y ? row : (row = { y, crossings: crossingsOf(polygon, y) })).crossings;
+    return { crossingsAt, ...boxOf(polygon.flat()) };
+  });
   const shifts = metric === "haversine" ? [0, -TURN, TURN] : [0];
   return ([x, y]) =>
     boxed.some(
-      ({ polygon, low, high }) =>
+      ({ crossingsAt, low, high }) =>
         y >= low[1] &&
         y <= high[1] &&
-        shifts.some((shift) => x + shift >= low[0] && x + shift <= high[0] && holds(polygon, x + shift, y)),
+        shifts.some((shift) => x + shift >= low[0] && x + shift <= high[0] && holds(crossingsAt(y), x + shift)),
     );
 }
 
@@ -102,6 +126,16 @@ function unitLengths(points: Points, y: number): number[] {
   return [degree * Math.cos((y * Math.PI) / 180), degree];
 }
 
+/** The corners of polygons, with those west of Greenwich moved a turn east where that brings them together. */
+function joinedAtSeam(polygons: Polygon[]): Position[] {
+  const moved = polygons.map((polygon) =>
+    boxOf(polygon[0]).high[0] < 0 ? polygon[0].map(([x, y]) => [x + TURN, y]) : polygon[0],
+  );
+  const [plain, joined] = [polygons.flat(2), moved.flat()];
+  const widthOf = (corners: Position[]): number => boxOf(corners).high[0] - boxOf(corners).low[0];
+  return widthOf(joined) < widthOf(plain) - 1 ? joined : plain;
+}
+
 const USUAL_COUNT = 1000;
 const MOST_PLACES = 250_000;
 /** Of the box around the area, which may be far larger than the area itself. */
@@ -114,7 +148,7 @@ export function gridIn(
   { spacing, count = USUAL_COUNT }: { spacing?: number; count?: number },
   key: KeyPath,
 ): Position[] {
-  const { low, high } = boxOf(polygons.flat(2));
+  const { low, high } = boxOf(points.metric === "haversine" ? joinedAtSeam(polygons) : polygons.flat(2));
   const units = unitLengths(points, (low[1] + high[1]) / 2);
   const area = areaOf(polygons) * units[0] * units[1];
   if (!(area > 0)) {

@@ -25,7 +25,10 @@ const area = z.strictObject({
 
 const candidates = z.strictObject({
   listed: optional("Take the rows of the positions file that have no readings.", z.boolean()),
-  file: optional("A table of places, with the columns of the positions file.", text),
+  file: optional(
+    "A table of places, with the columns of the positions file; or a GeoTIFF, whose cells other than 0 are the places.",
+    text,
+  ),
   variable,
   decimal,
   columns: optional("The table's columns of coordinates, where they have other names.", z.array(text)),
@@ -67,7 +70,10 @@ const group = z.strictObject({
 
 /** The keys of a factor whose nodes are places. */
 export const placeKeys = {
-  covariates: optional("Columns of the positions file that help kriging, such as the altitude.", z.array(text)),
+  covariates: optional(
+    "Columns of the positions file, or GeoTIFF files, that help kriging, such as the altitude.",
+    z.array(text),
+  ),
   range: optional(
     "For kriging, the distance at which correlation has fallen to 5%: km under `haversine`, else the coordinates' unit. Fitted by default; needed without data.",
     positive,

@@ -1,19 +1,23 @@
-import { InputError, type KeyPath, type Notify } from "../../core/errors";
+import { InputError, type KeyPath } from "../../core/errors";
 import type { Axis } from "../../core/graph/axis";
 import type { Points } from "../../core/graph/graph";
 import { embed, nearestTo } from "../../core/graph/positions";
 import { createMatrix, type Matrix, pickRows } from "../../core/linalg/matrix";
+import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import type { Position } from "../../formats/geojson";
+import { isGeoTiff } from "../../formats/open";
 import { cellsOf } from "../../formats/table/table";
 import type { SignalSpec } from "../data-schema";
 import type { FactorData } from "../dataset";
 import { listed, matchLabels } from "../labels";
-import { type Knn, labelColumn, loadPoints } from "../points";
+import { type Knn, labelColumn, loadPoints, type Located } from "../points";
 import { columnOf, findColumn, numberAt, type Sheet } from "../sheet";
 import type { Reader } from "../source";
-import { coordinatesAt } from "./geometry";
+import { coordinatesAt, isMapped, positionOf } from "./geometry";
+import { cellsOfMask, sampledImage } from "./images";
 import type { CandidatesSpec } from "./place-schema";
+import { intoNetwork, mixText, systemOfPoints } from "./systems";
 
 /** Places from one source. */
 export interface Batch {
@@ -21,20 +25,28 @@ export interface Batch {
   coordinates: Matrix;
   /** The table that describes them, and each one's row in it, or -1. */
   table: { sheet: Sheet; rows: number[] } | null;
+  /** The map projection that their file states, where the network has none of its own. */
+  crs?: string;
 }
 
 /** Where a table does not use the positions file's own headings. */
 const USUAL_HEADINGS = { haversine: [/^lat/i, /^(lon|lng)/i], plane: [/^x$|^east/i, /^y$|^north/i] };
 
-export function batchOn({ labels, coordinates, table }: Batch, places: number[]): Batch {
+export function batchOn({ labels, coordinates, table, crs }: Batch, places: number[]): Batch {
   return {
+    crs,
     labels: places.map((at) => labels[at]),
     coordinates: pickRows(coordinates, places),
     table: table && { ...table, rows: places.map((at) => table.rows[at]) },
   };
 }
 
-export function batchAt(points: Points, positions: Position[], labels: string[]): Batch {
+/** Without labels, they are a grid's. */
+export function batchAt(
+  points: Points,
+  positions: Position[],
+  labels = positions.map((_, at) => `grid ${at + 1}`),
+): Batch {
   return { labels, coordinates: coordinatesAt(points, positions), table: null };
 }
 
@@ -55,7 +67,38 @@ function coordinateColumns(sheet: Sheet, { names, metric }: Points): string[] | 
   });
 }
 
-/** The places of a table or an array. Only labels and coordinates are read. */
+/** The network as a table that has positions of the other kind would give it: in degrees for x and y, or the reverse. */
+function asTableHasIt(sheet: Sheet, network: Points): Points {
+  const has = (kind: keyof typeof USUAL_HEADINGS): boolean =>
+    USUAL_HEADINGS[kind].every((pattern) => sheet.header?.some((heading) => pattern.test(heading)));
+  const isDegrees = network.metric === "haversine";
+  if (
+    !isMapped(network) ||
+    network.names.every((name) => findColumn(sheet, name) >= 0) ||
+    has(isDegrees ? "haversine" : "plane")
+  )
+    return network;
+  if (!has(isDegrees ? "plane" : "haversine")) return network;
+  return {
+    ...network,
+    ...(isDegrees
+      ? { metric: "euclidean", names: ["x", "y"] }
+      : { metric: "haversine", names: ["latitude", "longitude"] }),
+  };
+}
+
+/** A column of distinct names, the one that is called so first. */
+function nameColumn(sheet: Sheet, used: string[]): string | undefined {
+  const names = (sheet.header ?? []).filter((heading, column) => {
+    const { cells } = sheet.coded(column);
+    return (
+      !used.includes(heading) && cells.length === sheet.height && cells.every((cell) => parseNumber(cell) === null)
+    );
+  });
+  return names.find((heading) => /name/i.test(heading)) ?? names[0];
+}
+
+/** The places of a table, an array or a mask. Only labels and coordinates are read. */
 export async function readBatch(
   reader: Reader,
   spec: CandidatesSpec & { file: string },
@@ -63,16 +106,29 @@ export async function readBatch(
   prefix: string,
   key: KeyPath,
 ): Promise<Batch> {
+  if (isGeoTiff(spec.file)) {
+    const { places, crs } = await cellsOfMask(reader, spec.file, network);
+    return { ...batchAt(network, places), crs };
+  }
   const source = await reader.open(spec, key);
   const sheet = source.data.kind === "table" ? source.data.table : null;
-  const columns = spec.columns ?? (sheet ? coordinateColumns(sheet, network) : undefined);
-  const { points, labels, unplaced } = loadPoints(
-    source,
-    { kind: "knn", k: 1, id: spec.id, variable: spec.variable, columns, metric: network.metric },
-    null,
-    key,
-  );
-  const { coordinates } = points;
+  const given = sheet && !spec.columns ? asTableHasIt(sheet, network) : network;
+  const columns = spec.columns ?? (sheet ? coordinateColumns(sheet, given) : undefined);
+  const read = (id?: string): Located =>
+    loadPoints(source, { kind: "knn", k: 1, id, variable: spec.variable, columns, metric: given.metric }, null, key);
+  const first = read(spec.id);
+  const named = !first.labels && sheet && columns && nameColumn(sheet, columns);
+  const { points, labels, unplaced } = named ? read(named) : first;
+  const crs = systemOfPoints(points);
+  let { coordinates } = points;
+  if (given !== network || (points.crs && network.crs && isMapped(points))) {
+    const convert = intoNetwork(crs, network, source.file);
+    if (!convert) throw new InputError(mixText(network), { file: source.file });
+    coordinates = coordinatesAt(
+      network,
+      range(0, coordinates.rows).map((row) => (unplaced.has(row) ? [NaN, NaN] : convert(positionOf(points, row)))),
+    );
+  }
   const rows = range(0, coordinates.rows);
   if (coordinates.cols !== network.coordinates.cols) {
     const reason = `its places have ${coordinates.cols} coordinates, and the network's have ${network.coordinates.cols}. Make them agree.`;
@@ -83,7 +139,12 @@ export async function readBatch(
     const place = { file: source.file, line: sheet?.line(blank) };
     throw new InputError("this place has no position. Fill it in, or remove its row.", place);
   }
-  return { labels: labels ?? rows.map((row) => `${prefix}${row + 1}`), coordinates, table: sheet && { sheet, rows } };
+  return {
+    labels: labels ?? rows.map((row) => `${prefix}${row + 1}`),
+    coordinates,
+    table: sheet && { sheet, rows },
+    crs: systemOfPoints(network) ? undefined : points.crs,
+  };
 }
 
 /** The factor's own nodes, and the other rows of its positions file. */
@@ -151,23 +212,24 @@ export function columnValues<T>(
 }
 
 /** The covariates of all the batches' places, whose positions are `points`. */
-export function loadCovariates(
+export async function loadCovariates(
+  reader: Reader,
   names: string[],
   batches: Batch[],
   points: Points,
   key: KeyPath,
-  notify: Notify,
-): Axis["covariates"] {
+): Promise<Axis["covariates"]> {
+  const sampled = await Promise.all(names.map((name) => (isGeoTiff(name) ? sampledImage(reader, name, points) : null)));
   const labels = batches.flatMap((batch) => batch.labels);
   const all = range(0, labels.length);
   const kept = names.flatMap((name, at) => {
-    checkColumn(batches, name, [...key, at]);
-    const values = columnValues(batches, name, NaN, numberAt);
+    if (!sampled[at]) checkColumn(batches, name, [...key, at]);
+    const values = sampled[at] ?? columnValues(batches, name, NaN, numberAt);
     const [known, missing] = [false, true].map((lacks) => all.filter((node) => Number.isNaN(values[node]) === lacks));
     if (!missing.length) return [{ name, values }];
     const dropped = missing.length > MOST_MISSING * all.length;
     const lack = `${missing.length} of ${all.length} places have no ${name} (${listed(missing.slice(0, 3).map((node) => labels[node]))}${missing.length > 3 ? ", …" : ""})`;
-    notify({
+    reader.notify({
       code: dropped ? "covariate-left-out" : "covariate-borrowed",
       text: dropped
         ? `${lack}, so kriging does without it. To use it, list the places in a table with that column.`

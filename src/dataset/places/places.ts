@@ -4,6 +4,7 @@ import { median } from "../../core/linalg/matrix";
 import { nodesWithoutValues } from "../../core/stream";
 import { ascending, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/file-system";
+import { isGeoTiff } from "../../formats/open";
 import { resolveFile } from "../../formats/paths";
 import type { Dataset, FactorData } from "../dataset";
 import { costAt, loadAmounts } from "../described";
@@ -20,7 +21,8 @@ import { type Batch, columnValues, loadCovariates, networkBatches } from "./plac
 
 /** All the files that a study names, those of its candidates and areas included. */
 export function allStudyFiles(study: PlacesSpec, studyPath: string): string[] {
-  const holders = study.factors.flatMap(({ candidates, groups = [], allowed, forbidden }) => [
+  const holders = study.factors.flatMap(({ candidates, groups = [], allowed, forbidden, covariates = [] }) => [
+    ...covariates.filter(isGeoTiff).map((file) => ({ file })),
     ...[candidates, candidates?.grid?.within, allowed, forbidden],
     ...groups.map(({ area }) => area),
   ]);
@@ -148,7 +150,7 @@ async function placed(reader: Reader, dataset: Dataset, study: PlacesSpec, f: nu
     ...factor,
     exclude: ascending([...exclude, ...barred]),
     covariates: points
-      ? loadCovariates(spec.covariates ?? [], batches, points, at("covariates"), reader.notify)
+      ? await loadCovariates(reader, spec.covariates ?? [], batches, points, at("covariates"))
       : undefined,
     range: spec.range,
     places: { ...found, barred, regions: [...regions, ...found.regions], candidates: without, grid },

@@ -94,8 +94,8 @@ function filledRows(grid: Ragged): Int32Array {
   let count = 0;
   for (let row = 0; row < grid.height; row++) {
     const lead = grid.lead(row, 0);
-    if (lead === HASH || lead === PERCENT ? !isComment(textOf(grid, row)) : lead || usedOf(grid, row))
-      rows[count++] = row;
+    const isMarked = (lead === HASH || lead === PERCENT) && !(grid.isQuoted?.(row) && usedOf(grid, row) > 1);
+    if (isMarked ? !isComment(textOf(grid, row)) : lead || usedOf(grid, row)) rows[count++] = row;
   }
   return rows.subarray(0, count);
 }

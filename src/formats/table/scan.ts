@@ -1,3 +1,4 @@
+import type { DataView } from "../../views/shown";
 import { checkLimit } from "../limits";
 import { type Coded, PLAIN, type Ragged, tidy } from "./table";
 
@@ -182,6 +183,7 @@ export function scannedCells(bytes: Uint8Array, { ends, starts, breaks }: Scan):
   }
 
   return {
+    isQuoted: (row) => (find(row, 0), quoted),
     ...{ height, width: Infinity, plain, coded },
     length: (row) => starts[row + 1] - starts[row],
     line: (row) => row + 1 + countBelow(breaks, row),

@@ -18,6 +18,8 @@ export interface Cells {
 
 /** Cells for the reader of a column to interpret. */
 export interface Table extends Cells {
+  /** The coordinate system of its positions, where its file states one. */
+  crs?: string;
   /** Null where the file has no header row. */
   header: string[] | null;
   headerLine?: number;
@@ -142,6 +144,8 @@ export interface Ragged extends Cells {
   length(row: number): number;
   /** The code of a cell's first character, or 0 where it is empty. */
   lead(row: number, column: number): number;
+  /** Whether a row begins with a quotation mark. */
+  isQuoted?(row: number): boolean;
 }
 
 /** Takes off the apostrophe that keeps a label from running as a formula, and narrows full-width digits. */

@@ -36,7 +36,13 @@ export function checkDesign(
   deviation: Slabs | null,
 ): DesignCheck {
   const { evaluation, rotation } = design.result;
-  const all = measure(mean, truth, axes, { selected: nodes, rotation: null }, RESIDUALS);
+  const all = measure(
+    mean,
+    truth,
+    axes.map((axis) => ({ ...axis, weights: undefined })),
+    { selected: nodes, rotation: null },
+    RESIDUALS,
+  );
   const { entries, errors } = all.residuals;
   const count = design.units.length;
   const f = design.factors.findIndex(({ whole, role }) => !whole && role !== "time");
@@ -59,7 +65,7 @@ export function checkDesign(
   const { unit, name, rmse, expected, sample } = channels.reduce((a, b) =>
     b.rmse / b.expected > a.rmse / a.expected ? b : a,
   );
-  const readings = Math.round(all.channels.reduce((sum, own) => sum + own.count - own.sampledCount, 0));
+  const readings = all.channels.reduce((sum, own) => sum + own.count - own.sampledCount, 0);
   const [now, before] = [rmse, expected].map((error) => withUnit(figure(error, 2, 2), unit));
   const found = `At ${figure(readings)} readings from places that it did not pick, its estimates${count > 1 ? ` of ${name}` : ""} are typically off by ${now}`;
   if (Number.isNaN(expected))

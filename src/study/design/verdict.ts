@@ -39,6 +39,7 @@ export function verdictOf({ channels }: Evaluation): Result["verdict"] {
 const SERIOUS = [
   "one-site",
   "faulty-sensors",
+  "mixed-systems",
   "sentinel",
   "zero-runs",
   "out-of-range",

@@ -8,6 +8,7 @@ import { DAY, usualStep } from "../../core/steps";
 import { entryCount, range, type Tensor } from "../../core/tensor";
 import { type Dataset, excerptOf, type FactorData } from "../../dataset/dataset";
 import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
+import { followsLatitude } from "../../dataset/weights";
 import { curvePoint, kneeOf } from "../comparisons";
 import { onTrialNodes, trialNodes } from "../design/trial-nodes";
 import { type Run, runDataset } from "../run";
@@ -159,5 +160,8 @@ function designed(study: Study, whole: Dataset, path: string, keep?: number): St
 export function chooseSettings(study: Study, dataset: Dataset, path: string, keep?: number): Study {
   const { version, description, signal, history, horizon, factors, budget } =
     draftPlaces(study, dataset) ?? designed(study, dataset, path, keep);
-  return { version, description, signal, history, horizon, factors, budget };
+  const weighted = factors.map((factor, f) =>
+    followsLatitude(dataset.factors[f]) ? { ...factor, weights: "area" as const } : factor,
+  );
+  return { version, description, signal, history, horizon, factors: weighted, budget };
 }

@@ -3,6 +3,7 @@ import type { Axis } from "../../core/graph/axis";
 import { rowOf } from "../../core/linalg/matrix";
 import { forEachSelected, sampleCount } from "../../core/selection/schedule";
 import { valueColumns } from "../../dataset/labels";
+import { converter, DEGREES, systemOfPoints } from "../../dataset/places/systems";
 import { writeCsv } from "../../formats/table/write";
 import type { Design } from "../design/result";
 import { checkCells } from "./signal-files";
@@ -58,19 +59,24 @@ export function nodesCsv(design: Design): string {
   return writeCsv([["factor", "index", "label", ...columns, ...extras], ...rows]);
 }
 
-/** The picked places as GeoJSON points. Coordinates that are no latitude and longitude are written as they are. */
+const UNKNOWN_SYSTEM = { type: "name", properties: { name: 'LOCAL_CS["The places\' own x and y, not WGS 84"]' } };
+
+/** The picked places as GeoJSON points in WGS 84. Those in a system that is not known are written as they are, and the file says so. */
 export function nodesGeoJson(design: Design): string {
+  let system = "";
   const features = design.factors.flatMap(({ points, role }, f) => {
     if (role !== "place" || !points || ![2, 3].includes(points.names.length)) return [];
+    if (!systemOfPoints(points)) system = `"crs":${JSON.stringify(UNKNOWN_SYSTEM)},`;
+    const toDegrees = converter(points.crs ?? DEGREES, DEGREES, { key: ["factors", f, "graph", "crs"] });
     return pickedOf(design, f).map(({ position, ...properties }) => {
-      const coordinates = [...position.values()];
+      const coordinates = toDegrees([...position.values()]);
       if (points.metric === "haversine") coordinates.reverse()[0] -= 360 * Math.round(coordinates[0] / 360.000001);
       const geometry = { type: "Point", coordinates: coordinates.map((value) => +value.toPrecision(12)) };
       return { type: "Feature", geometry, properties: { ...properties, name: properties.name ?? properties.label } };
     });
   });
   if (!features.length) throw new InputError("no factor has positions, which GeoJSON needs. Export the nodes as .csv.");
-  return `{"type":"FeatureCollection","features":[\n${features.map((feature) => JSON.stringify(feature)).join(",\n")}\n]}\n`;
+  return `{"type":"FeatureCollection",${system}"features":[\n${features.map((feature) => JSON.stringify(feature)).join(",\n")}\n]}\n`;
 }
 
 interface PlanColumn {

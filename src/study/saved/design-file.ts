@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join } from "node:path/posix";
 import { InputError } from "../../core/errors";
+import type { Axis } from "../../core/graph/axis";
 import type { Matrix } from "../../core/linalg/matrix";
 import type { Tensor } from "../../core/tensor";
 import type { Container } from "../../formats/data-file";
@@ -58,18 +59,31 @@ function toStored({ study, result, factors, channels, units, outside, campaign }
     calibration,
     spread,
     screen,
+    systems: factors.map(({ points }) => points?.crs ?? null),
   } satisfies StoredDesign);
 }
 
 function fromStored(
-  { study, channels, units, outside, factors, horizon, ...campaign }: StoredDesign,
+  { study, channels, units, outside, factors, horizon, systems, ...campaign }: StoredDesign,
   result: Result,
 ): Design {
-  const axes = factors.map(({ axis }, f) => (horizon && f === result.horizon?.factor ? horizon : axis));
+  const own = factors.map(({ axis }, f): Axis => {
+    const crs = systems?.[f];
+    return crs && axis.points ? { ...axis, points: { ...axis.points, crs } } : axis;
+  });
+  const axes = own.map((axis, f) => (horizon && f === result.horizon?.factor ? horizon : axis));
   return {
     study: study as Study,
     result,
-    factors: factors.map(({ axis, ...rest }, f) => ({ ...axis, ...rest, selected: result.factors[f].selected })),
+    factors: factors.map(({ include, exclude, whole, curve, errors }, f) => ({
+      ...own[f],
+      include,
+      exclude,
+      whole,
+      curve,
+      errors,
+      selected: result.factors[f].selected,
+    })),
     channels,
     units,
     outside,

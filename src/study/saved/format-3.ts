@@ -1,4 +1,4 @@
-// Format 3 of a saved design: format 2, with error bars that follow the values, blended models and angles. Like that
+// Format 3 of a saved design: format 2, with error bars that follow the values, blended models, angles and map projections. Like that
 // one it borrows no type from the program, and a change here needs a new format once this one is released.
 import * as z from "zod/mini";
 import { extension, nodes, real, reals, secondFormat, separable, spacetime } from "./format-2";
@@ -25,6 +25,8 @@ const model: z.ZodMiniType<StoredModel> = z.union([
 
 export const storedDesign = z.extend(secondFormat, {
   model,
+  /** For each factor, the map projection of its positions. */
+  systems: z.optional(z.array(z.nullable(z.string()))),
   /** For each channel. A design without it has error bars that do not depend on the values. */
   spread: z.optional(
     z.array(z.object({ centre: real, scale: real, typical: real, ends: z.array(real), weights: z.array(real) })),

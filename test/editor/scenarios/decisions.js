@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { designMolene, designNetwork, rowsOf, withoutShared } from "./fixture.js";
+import {
+  designMolene,
+  designNetwork,
+  designSmall,
+  rowsOf,
+  stations as names,
+  temperatureAt,
+  withoutShared,
+} from "./fixture.js";
 
 /** With EDITOR_SHOTS set to a folder, each answer is pictured there. */
 const shoot = (editor, name) =>
@@ -75,6 +83,7 @@ export const decisions = [
       await shoot(editor, "holds");
 
       // What do I give my manager?
+      await editor.view("Selection");
       await editor.save("Export Report", "Export Report", "report.html");
       await editor.page.goto(pathToFileURL(join(editor.folder, "report.html")).href);
       const summary = editor.page.getByRole("tabpanel", { name: "Summary" });
@@ -83,6 +92,37 @@ export const decisions = [
       const path = process.env.EDITOR_SHOTS && join(process.env.EDITOR_SHOTS, "report.pdf");
       const pdf = await editor.page.pdf({ path, format: "A4", margin: { top: 40, bottom: 40, left: 40, right: 40 } });
       assert.equal(pdf.toString("latin1").match(/\/Type \/Page\b/g).length, 1);
+    },
+  },
+  {
+    name: "each of two instruments has its own error, and the count that it needs",
+    async run(editor) {
+      const stamps = Array.from({ length: 240 }, (_, hour) =>
+        new Date(Date.UTC(2024, 5, 1, hour)).toISOString().slice(0, 16),
+      );
+      const rows = stamps.flatMap((stamp, hour) =>
+        names.map((name) => [stamp, name, temperatureAt(stamp, name), (1010 + 8 * Math.sin(hour / 11)).toFixed(1)]),
+      );
+      const study = {
+        version: 1,
+        signal: {
+          file: "signal.csv",
+          layout: "long",
+          columns: ["time", "site"],
+          values: ["air", "pressure"],
+          unit: ["°C", "hPa"],
+        },
+        history: { factor: "hours", fraction: 0.5 },
+        factors: [{ name: "hours" }, { name: "stations", model: "learned" }],
+        budget: { perFactor: ["all", 3] },
+      };
+      await designSmall(editor, {
+        study: JSON.stringify(study),
+        signal: ["time,site,air,pressure", ...rows].join("\n"),
+      });
+      const curve = await editor.view("How many?");
+      await curve.getByText(/air \(off by [\d.]+ °C\) at \d; pressure \(off by [\d.]+ hPa\) at \d\./).waitFor();
+      await shoot(editor, "channels");
     },
   },
   {
@@ -98,7 +138,7 @@ export const decisions = [
         const { y, height } = await panel.getByRole("img", { name }).boundingBox();
         assert.ok(height > 100 && y + height < page.viewportSize().height, String(name));
       }
-      await editor.useTheme("Default Dark Modern");
+      await editor.useTheme("Dark Modern");
       await shoot(editor, "paper");
       await editor.view("Selection");
       for (const where of ["Right", "Below", "Left"]) {
@@ -112,7 +152,7 @@ export const decisions = [
         await shoot(editor, "narrow");
         assert.ok(y < page.viewportSize().height / 2, `The views begin at ${y}`);
       }
-      await editor.useTheme("Default Light Modern");
+      await editor.useTheme("Light Modern");
     },
   },
 ];
