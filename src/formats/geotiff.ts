@@ -13,7 +13,7 @@ export interface GeoImage {
   /** The middles of the columns and of the rows. */
   x: Float64Array;
   y: Float64Array;
-  /** Absent where the file names no EPSG code. */
+  /** The map projection; absent in degrees, and where the file names no EPSG code. */
   crs?: string;
   inDegrees: boolean;
   /** Row by row, with NaN for "no value". */
@@ -56,7 +56,7 @@ async function imageOf(bytes: Uint8Array, file: string): Promise<GeoImage> {
     return new Float64Array(length).map((_, at) => origin + (at + half) * steps[c]);
   });
   const inDegrees = keys.GTModelTypeGeoKey === GEOGRAPHIC;
-  const code = Number(inDegrees ? keys.GeographicTypeGeoKey : keys.ProjectedCSTypeGeoKey);
+  const code = Number(inDegrees ? NaN : keys.ProjectedCSTypeGeoKey);
   const [rasters, none] = [await image.readRasters(), image.getGDALNoData()];
   const bands = range(0, count).map(async (band) => {
     const { DESCRIPTION = "", UNITTYPE = "", SCALE = 1, OFFSET = 0 } = (await image.getGDALMetadata(band)) ?? {};

@@ -21,6 +21,16 @@ export function definitionOf(crs: string): string | undefined {
   return known ?? (/^\+|\[/.test(crs) ? crs : undefined);
 }
 
+/** A projection as WKT, which NetCDF asks for. GDAL and PROJ take the PROJ string inside it for the whole. */
+export function wktOf(crs: string): string {
+  if (crs.includes("[")) return crs;
+  const code = codeOf(crs);
+  const earth =
+    'GEOGCS["unknown",DATUM["unknown",SPHEROID["unknown",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]';
+  const named = code ? `,AUTHORITY["EPSG","${code}"]` : "";
+  return `PROJCS["${code ? `EPSG:${code}` : "unknown"}",${earth},PROJECTION["custom_proj4"],EXTENSION["PROJ4","${definitionOf(crs)?.trim()}"]${named}]`;
+}
+
 export function isInDegrees(crs: string): boolean {
   return /\+proj=longlat|^GEOGC/.test(definitionOf(crs) ?? "");
 }

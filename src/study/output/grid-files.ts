@@ -4,11 +4,12 @@ import { type Axis, nodeName, type Raster, type RasterSide } from "../../core/gr
 import { createMatrix, pickColumns, rowOf, transpose } from "../../core/linalg/matrix";
 import { fold, forEachEntry, range, type Tensor, unfold } from "../../core/tensor";
 import { isMapped, unwrapped } from "../../dataset/places/geometry";
-import { codeOf, definitionOf, systemOfPoints } from "../../dataset/places/systems";
+import { codeOf, definitionOf, systemOfPoints, wktOf } from "../../dataset/places/systems";
 import { followsLatitude } from "../../dataset/weights";
 import { writeGeoTiff } from "../../formats/geotiff-writer";
 import { netcdfNames, type NetcdfVariable, writeNetcdf } from "../../formats/netcdf-writer";
 import { encodeTimes } from "../../time/cf-time";
+import { unmarked } from "../../time/clock-changes";
 
 /** One channel's values on the axes. */
 export interface Quantity {
@@ -83,10 +84,7 @@ function mappingOf({ raster, points }: Axis): Attributes | null {
     return [key, text && numbers.every(Number.isFinite) ? numbers : text];
   });
   const crs = points?.metric === "euclidean" && points.crs;
-  const own = crs && {
-    spatial_ref: codeOf(crs) && !crs.includes("[") ? `EPSG:${codeOf(crs)}` : crs,
-    proj4: definitionOf(crs) ?? crs,
-  };
+  const own = crs && definitionOf(crs) && { crs_wkt: wktOf(crs), spatial_ref: wktOf(crs) };
   return stated.length || own ? { ...Object.fromEntries(stated), ...own } : null;
 }
 
@@ -133,7 +131,9 @@ export function netcdfOf(axes: Axis[], quantities: Quantity[]): Uint8Array {
         });
     } else if (times) {
       const { offsets, ...attributes } = encodeTimes(axis);
-      dimension(name, offsets, { standard_name: "time", ...attributes });
+      const own = dimension(name, offsets, { standard_name: "time", ...attributes });
+      // CF has no clock that goes back, so the times run on, and the labels stand beside them.
+      if (labels?.some((label) => label !== unmarked(label))) coordinate(`${name} label`, [own], labels);
     } else {
       // The labels of a lattice's side are its coordinates, while those of stations only look like numbers.
       const numeric =
