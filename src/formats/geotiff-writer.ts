@@ -1,5 +1,4 @@
 // GeoTIFF (TIFF 6.0 and OGC 19-008): bands of single precision, each one strip, with GDAL's tags for names and gaps.
-import type { DataView } from "../views/shown";
 import type { GeoImage } from "./geotiff";
 
 const TYPES = { text: [2, 1], short: [3, 2], long: [4, 4], double: [12, 8] } as const;

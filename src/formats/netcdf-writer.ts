@@ -1,5 +1,4 @@
 // NetCDF's classic format with 64-bit offsets (CDF-2): a header, then each variable whole. All numbers are big-endian.
-import type { DataView } from "../views/shown";
 
 export interface NetcdfVariable {
   name: string;

@@ -1,4 +1,3 @@
-import type { DataView } from "../../views/shown";
 import { checkLimit } from "../limits";
 import { type Coded, PLAIN, type Ragged, tidy } from "./table";
 

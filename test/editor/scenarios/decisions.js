@@ -141,12 +141,12 @@ export const decisions = [
       await editor.useTheme("Dark Modern");
       await shoot(editor, "paper");
       await editor.view("Selection");
-      for (const where of ["Right", "Below", "Left"]) {
+      for (const where of ["Right Group", "Group Below", "Left Group"]) {
         await editor.openFile("small.sampler.json");
         await page.getByRole("tab", { name: /small: Results/ }).click();
-        await editor.command(`View: Move Editor into Group ${where}`);
+        await editor.command(`View: Move Editor into ${where}`);
         await editor.headline("hours");
-        if (where !== "Right") continue;
+        if (where !== "Right Group") continue;
         await editor.button("Details and Settings").waitFor();
         const { y } = await panel.getByRole("tabpanel").boundingBox();
         await shoot(editor, "narrow");
