@@ -6,7 +6,7 @@ import type { Zone } from "./zones";
 /** Gives the step after a step. Both are times since 1970, in milliseconds. */
 export type Rhythm = (time: number) => number;
 
-export const MONTH = 30.436875 * DAY;
+const MONTH = 30.436875 * DAY;
 /** The usual step, and a rule of months, are taken from this many of the latest steps. */
 export const RECENT = 200;
 

@@ -69,7 +69,7 @@ export function inStatedSystem(points: Points | null, graph: GraphSpec | undefin
 }
 
 /** Whether some x or y is too large for an angle. */
-export function areProjected({ metric, coordinates }: Points): boolean {
+function areProjected({ metric, coordinates }: Points): boolean {
   return (
     metric === "euclidean" && coordinates.data.some((value, e) => e % coordinates.cols < 2 && Math.abs(value) > 360)
   );
