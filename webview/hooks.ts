@@ -1,5 +1,6 @@
 import { createContext, type RefObject } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
+import type { Evaluation, Result } from "../src/study/design/result";
 import type { PanelState } from "../src/views/protocol";
 import { type Answers, isLasting, type Overview, type Query } from "../src/views/shown";
 import { ask, isLive, memory, remember } from "./host";
@@ -7,11 +8,22 @@ import { ask, isLive, memory, remember } from "./host";
 /** The part of the panel's state that its views draw. Progress is not in it, and so redraws no chart. */
 export type Shown = Pick<PanelState, "overview" | "readings">;
 
+export type Errors = Pick<Evaluation, "rmse" | "rmseAll" | "relativeError" | "baselines">;
+
 export const ShownContext = createContext<Shown>({ overview: null, readings: null });
 export const AttemptContext = createContext(0);
 
 export function useOverview(): Overview {
   return useContext(ShownContext).overview as Overview;
+}
+
+/** The errors to show of a result, and their unit: over all channels, or the lead channel's where units differ. */
+export function useErrors(): { unit: string | null; errorsOf(result?: Result | null): Errors | undefined } {
+  const { lead, unit } = useOverview();
+  return {
+    unit: lead?.unit ?? unit,
+    errorsOf: (result) => (lead ? result?.evaluation?.channels[lead.channel] : (result?.evaluation ?? undefined)),
+  };
 }
 
 /** Whether a control may change the study. */

@@ -8,7 +8,7 @@ import { noiseGain } from "../core/selection/optimal-design";
 import { admit, allowedNodes } from "../core/selection/rules";
 import { methods } from "../core/selection/select";
 import { entryCount, range } from "../core/tensor";
-import { figuresOf } from "../core/validation/measure";
+import { figuresOf, type Tally } from "../core/validation/measure";
 import { editedCopy } from "../formats/jsonc";
 import { checkTask } from "./design/checks";
 import { rulesOf } from "./design/constraints";
@@ -19,6 +19,7 @@ import { propose, withBlend } from "./design/propose";
 import type { Result } from "./design/result";
 import { solve } from "./design/solve";
 import { isScheduled, quiet } from "./design/task";
+import { leadChannel } from "./design/verdict";
 import type { Run } from "./run";
 
 /** The study with a few keys changed. */
@@ -97,6 +98,8 @@ export interface CurvePoint {
   randomRmse: number | null;
   baselineRmse: number | null;
   noiseGain: number | null;
+  /** Where the channels' units differ, the one whose errors these are. */
+  channel?: number;
   /** The share of the events that are caught, where the study has a threshold and any happened. */
   caught?: number;
 }
@@ -142,6 +145,9 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
   const f = keptAmong(run.design.factors);
   const edits = editsFor(run, f, count);
   const edited = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
+  const channel = leadChannel(run.design);
+  const figures = ({ channels }: { channels: Tally[] }): ReturnType<typeof figuresOf> =>
+    figuresOf(channel === undefined ? channels : [channels[channel]]);
   const point: CurvePoint = {
     count,
     edits,
@@ -153,6 +159,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     randomRmse: null,
     baselineRmse: null,
     noiseGain: null,
+    ...(channel !== undefined && { channel }),
   };
   try {
     checkTask(edited);
@@ -165,12 +172,12 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     point.noiseGain = choices[f]?.gain ?? null;
     if (!run.tested) return point;
     const tested = test(task, proposal);
-    ({ rmse: point.rmse, rmseAll: point.rmseAll } = figuresOf(tested.errors.channels));
+    ({ rmse: point.rmse, rmseAll: point.rmseAll } = figures(tested.errors));
     if (!rivals || point.rmseAll === null) return point;
     const events = eventsOf(task, proposal, tested);
     if (events?.events) point.caught = events.caught / events.events;
     const simple = Object.values(baselineErrors(task, tested, schedule)).flatMap((errors) =>
-      errors ? figuresOf(errors.channels) : [],
+      errors ? figures(errors) : [],
     );
     point.baseline = Math.min(...simple.map(({ rmseAll }) => rmseAll as number));
     point.baselineRmse = point.rmse && Math.min(...simple.map(({ rmse }) => rmse as number));
@@ -178,7 +185,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     const draws = range(0, entryCount(tested.truth.shape) > DRAWS.entries ? DRAWS.large : DRAWS.small).map((draw) => {
       const seeded = { ...task, study: { ...task.study, seed: (task.study.seed ?? 1) + draw } };
       const random = propose(seeded, fixed, { kept: choices.with(f, null), methods: choices.map(() => "random") });
-      return figuresOf(test(seeded, withBlend(seeded, random, proposal.blend)).errors.channels);
+      return figures(test(seeded, withBlend(seeded, random, proposal.blend)).errors);
     });
     point.random = sumOf(draws.map(({ rmseAll }) => rmseAll as number)) / draws.length;
     point.randomRmse = point.rmse && sumOf(draws.map(({ rmse }) => rmse as number)) / draws.length;

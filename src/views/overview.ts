@@ -5,7 +5,9 @@ import { isCheckable } from "../study/check/health";
 import { keptAmong } from "../study/design/decisions";
 import { thresholdOf } from "../study/design/events";
 import type { Design } from "../study/design/result";
-import { eventName, findingsIn } from "../study/output/findings";
+import { leadChannel } from "../study/design/verdict";
+import { commonUnit } from "../study/output/figures";
+import { errorUnit, eventName, findingsIn } from "../study/output/findings";
 import type { NamedSuspect } from "../study/output/flags";
 import { unusedQuantities } from "../study/output/reading-line";
 import { headline, howTested } from "../study/output/summary";
@@ -90,6 +92,8 @@ function factorView(subject: Subject, f: number): FactorView {
   const { evaluation, factors } = design.result;
   const { importance, offset } = factors[f];
   const overall = evaluation?.rmseAll ?? 0;
+  // A node's figures pool the channels.
+  const hasOneUnit = leadChannel(design) === undefined;
   const ranks = selected.map((_, rank) => rank).sort((a, b) => (importance ? importance[b] - importance[a] : 0));
   const { candidates = [], regions = [], barred = [], grid = [] } = placesOf(subject, f) ?? {};
   const isBarred = new Set(barred);
@@ -97,14 +101,14 @@ function factorView(subject: Subject, f: number): FactorView {
     nodes: nodesOf(factor, offset),
     whole,
     picked: ranks.map((rank) => selected[rank]),
-    importance: importance && ranks.map((rank) => importance[rank] - overall),
+    importance: importance && hasOneUnit ? ranks.map((rank) => importance[rank] - overall) : null,
     pinned: include,
     forbidden: exclude.filter((node) => !isBarred.has(node)),
     candidates,
     unnamed: selected.filter((node) => grid.includes(node)),
     regions: regions.map(regionView),
     // A measured node's error can be rounding alone.
-    errors: errors && Float32Array.from(errors, (error) => (error < 1e-9 * overall ? 0 : error)),
+    errors: errors && hasOneUnit ? Float32Array.from(errors, (error) => (error < 1e-9 * overall ? 0 : error)) : null,
     models: run && !whole ? modelChoices(run, f) : [],
   };
 }
@@ -130,7 +134,8 @@ function commandsOf({ design, run }: Subject, factors: FactorView[]): Command[] 
 /** What the panel shows at once. All else it asks for when it is needed. */
 export function overview(subject: Subject): Overview {
   const { design, run } = subject;
-  const { study, result, units } = design;
+  const { study, result } = design;
+  const lead = leadChannel(design);
   const factors = design.factors.map((_, f) => factorView(subject, f));
   const names = study.signal?.quantities ?? [];
   const unused = unusedQuantities(study);
@@ -151,7 +156,8 @@ export function overview(subject: Subject): Overview {
     notices: result.notices,
     hasRun: run !== null,
     abridged: !!subject.abridged,
-    unit: new Set(units).size === 1 ? units[0] : null,
+    unit: commonUnit(design),
+    lead: lead === undefined ? null : { channel: lead, unit: errorUnit(design) },
     factors,
     field: ownField(subject),
     counts: factors.map(({ whole, picked }, f) =>

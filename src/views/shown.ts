@@ -29,6 +29,8 @@ export interface Overview {
   hasRun: boolean;
   /** Whether Compare leaves out the rows that take long. */
   abridged: boolean;
+  /** Where the channels' units differ, the one whose errors stand for all. */
+  lead: { channel: number; unit: string | null } | null;
   /** The unit of the errors; null where it is unknown, or the channels have several. */
   unit: string | null;
   factors: FactorView[];

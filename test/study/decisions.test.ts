@@ -126,6 +126,23 @@ test("a channel that is alike everywhere needs few places, and a rough one all o
   expect(result.evaluation!.channels.map(({ needs }) => needs)).toEqual([6, 2]);
 });
 
+test("where units differ, the curve and an own set give the errors of the hardest channel alone", async () => {
+  const both = rows.map((row) => row.map((value) => [500 * row[0] + 20 * normal(), value]));
+  const signal = npy(both);
+  const first = await design(signal, learned(6));
+  const { run, result } = await design(signal, {
+    ...learned(6),
+    signal: { file: "a.npy", unit: ["Pa", "°C"] },
+    alternatives: [{ name: "Same", picks: first.picked }],
+  });
+  const { rmse, channels } = result.evaluation!;
+  expect(rmse).toBeGreaterThan(5 * channels[1].rmse!);
+  expect(curvePoint(run, 6)).toMatchObject({ channel: 1, rmse: expect.closeTo(channels[1].rmse!, 8) });
+  expect(result.alternatives![0].rmse).toBeCloseTo(channels[1].rmse!, 8);
+  expect(summary(run.design)).toMatch(/"Same", with 6, has about the design's error.* °C of /);
+  expect(summary(run.design)).not.toContain("RMSE over all entries");
+});
+
 test("a design holds on its own held-out data, and not once the unpicked places are noisier", async () => {
   const { run, others, rmse, picked } = await design(wide(rows), learned(5));
   const check = async (values: number[][], columns?: number[]) =>

@@ -8,7 +8,7 @@ import { range } from "../../src/core/tensor";
 import { wholeReadings } from "../../src/core/validation/hold-out";
 import { curvePoint } from "../../src/study/comparisons";
 import { trainingOf } from "../../src/study/design/task";
-import { bestBaseline } from "../../src/study/output/summary";
+import { bestBaseline } from "../../src/study/design/verdict";
 import { fromOwnSamples, gaussianField, largestGap, line, runOn, sites } from "../support/datasets";
 import { rms } from "../support/field";
 

@@ -1,26 +1,26 @@
 import type { VNode } from "preact";
 import type { Result } from "../../src/study/design/result";
 import type { Answers } from "../../src/views/shown";
-import { useEditable, useOverview } from "../hooks";
+import { type Errors, useEditable, useErrors } from "../hooks";
 import { host } from "../host";
 import { Link, Remaining, Term, type TermName } from "../parts";
 import { amount, figure, percent } from "../text";
 
-type Measure = (result: Result, unit: string | null) => string;
+type Measure = (result: Result, unit: string | null, errors?: Errors) => string;
 
 const measures = {
   "Values measured": ({ samples }) => figure(samples),
-  "Error over all values": ({ evaluation }, unit) => amount(evaluation?.rmseAll, unit),
+  "Error over all values": (_, unit, errors) => amount(errors?.rmseAll, unit),
   "Expected error": ({ added }, unit) => {
     const error = added?.sensors.at(-1)?.expectedRmse;
     return added?.relative ? percent(error) : amount(error, unit);
   },
-  "Typical error": ({ evaluation }, unit) => amount(evaluation?.rmse, unit),
-  "Best simple method": ({ evaluation }, unit) => {
-    const errors = Object.values(evaluation?.baselines ?? {}).filter((error) => typeof error === "number");
+  "Typical error": (_, unit, errors) => amount(errors?.rmse, unit),
+  "Best simple method": (_, unit, own) => {
+    const errors = Object.values(own?.baselines ?? {}).filter((error) => typeof error === "number");
     return amount(errors.length ? Math.min(...errors) : null, unit);
   },
-  "Relative error": ({ evaluation }) => percent(evaluation?.relativeError),
+  "Relative error": (_, __, errors) => percent(errors?.relativeError),
   "Noise gain": ({ noiseGain }) => figure(noiseGain),
 } satisfies Partial<Record<TermName, Measure>>;
 
@@ -37,13 +37,14 @@ export function Alternatives({
   names: (keyof typeof measures)[];
 }): VNode {
   const editable = useEditable();
-  const { unit } = useOverview();
-  const cell = (name: keyof typeof measures, result: Result): string => (measures[name] as Measure)(result, unit);
+  const { unit, errorsOf } = useErrors();
+  const cell = (name: keyof typeof measures, result: Result): string =>
+    (measures[name] as Measure)(result, unit, errorsOf(result));
   const columns = names.filter((name) => rows.some(({ result }) => result && cell(name, result) !== "–"));
   const scores = rows.map(
     ({ result }) =>
       (result?.evaluation
-        ? result.evaluation.rmseAll
+        ? errorsOf(result)?.rmseAll
         : (result?.added?.sensors.at(-1)?.expectedRmse ?? result?.noiseGain)) ?? Infinity,
   );
   const least = rows.length < rows[0].total ? Infinity : Math.min(...scores);

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { Bars } from "../charts/bars";
 import { ColumnChoice } from "../controls/columns";
-import { useEditable, useOverview, useRows } from "../hooks";
+import { useEditable, useErrors, useOverview, useRows } from "../hooks";
 import { Await, Figures, Note } from "../parts";
 import { amount, figure, percent, quantity } from "../text";
 import { Alternatives } from "./alternatives";
@@ -18,8 +18,8 @@ const baselines: Record<string, [name: string, hint: string]> = {
 };
 
 function Baselines(): VNode | null {
-  const { result, unit } = useOverview();
-  const { rmse, baselines: errors } = result.evaluation ?? {};
+  const { unit, errorsOf } = useErrors();
+  const { rmse, baselines: errors } = errorsOf(useOverview().result) ?? {};
   if (typeof rmse !== "number" || !errors) return null;
   const others = Object.entries(errors).flatMap(([key, value]) => {
     const [name, hint] = baselines[key] ?? [key];
@@ -59,7 +59,9 @@ function OtherMethods(): VNode {
 }
 
 export function Compare(): VNode {
-  const { result, unit, hasRun, factors, findings } = useOverview();
+  const { result, hasRun, factors, findings } = useOverview();
+  const { unit, errorsOf } = useErrors();
+  const errors = errorsOf(result);
   const editable = useEditable();
   const { evaluation } = result;
   const channels = evaluation?.channels ?? [];
@@ -70,15 +72,15 @@ export function Compare(): VNode {
         <Baselines />
         <Figures
           items={[
-            ["Typical error", amount(evaluation?.rmse, unit)],
+            ["Typical error", amount(errors?.rmse, unit)],
             ...(channels.length > 1 ? channels : []).map((each): [VNode, string] => [
               <>Of {each.name}</>,
               amount(each.rmse, each.unit),
             ]),
-            ["Error over all values", amount(evaluation?.rmseAll, unit)],
+            ["Error over all values", amount(errors?.rmseAll, unit)],
             ["Error of the mean", amount(evaluation?.mean?.rmse, unit)],
             ["Worst place", amount(evaluation?.worst?.rmse, unit)],
-            ["Relative error", percent(evaluation?.relativeError)],
+            ["Relative error", percent(errors?.relativeError)],
             ["Inside the error bars", percent(result.uncertainty?.coverage)],
             ["Distance to completed values", amount(evaluation?.rmseAgainstCompletion, unit)],
             ["Completion error", amount(result.completion?.testRmse, unit)],

@@ -5,7 +5,7 @@ import { Chart, nearest, type Pointer } from "../charts/chart";
 import { fittingScale } from "../charts/ticks";
 import { setBudget } from "../controls/budget";
 import { NumberField } from "../controls/numbers";
-import { useEditable, useOverview, useRows } from "../hooks";
+import { useEditable, useErrors, useOverview, useRows } from "../hooks";
 import { host } from "../host";
 import { Await, Link, Note, Remaining, Term } from "../parts";
 import { amount, capitalized, figure, glossary, percent, quantity } from "../text";
@@ -15,7 +15,8 @@ type CurveRow = Answers["budget"];
 
 /** What the curve of budgets measures. */
 function useMeasure(): { name: "Expected error" | "Typical error" | "Noise gain"; unit: string | null } {
-  const { result, unit } = useOverview();
+  const { result } = useOverview();
+  const { unit } = useErrors();
   if (result.added) return { name: "Expected error", unit: result.added.relative ? null : unit };
   return result.evaluation ? { name: "Typical error", unit } : { name: "Noise gain", unit: null };
 }
@@ -160,7 +161,7 @@ function Budgets(): VNode {
           <div class="beside">
             <BudgetChart rows={rows} knee={knee} />
             <div class="side">
-              {editable && result.evaluation && !result.added && (
+              {editable && result.evaluation && !result.added && !overview.lead && (
                 <div class="row controls">
                   <NumberField
                     label="How many for an error of"

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { OwnSet } from "../../src/study/design/result";
 import { isSpatial } from "../../src/views/viewpoint";
-import { useEditable, useOverview } from "../hooks";
+import { useEditable, useErrors, useOverview } from "../hooks";
 import { editAndShow, host } from "../host";
 import { Figures, Link } from "../parts";
 import { NodeMap } from "../scene/node-map";
@@ -39,7 +39,8 @@ export function OwnSetCard({ nodes: chosen, onClose }: { nodes: number[]; onClos
 }
 
 function SetPicture({ set, onRemove }: { set: Omit<OwnSet, "factor">; onRemove?(): void }): VNode {
-  const { factors, kept, unit } = useOverview();
+  const { factors, kept } = useOverview();
+  const { unit } = useErrors();
   const { nodes } = factors[kept];
   const { name, selected, rmse, rmseAll, worst, threshold, cost } = set;
   const title = `${name}: ${figure(selected.length)} ${nodes.name}`;
@@ -76,6 +77,7 @@ function SetPicture({ set, onRemove }: { set: Omit<OwnSet, "factor">; onRemove?(
 export function OwnSets(): VNode | null {
   const { result, factors, kept, findings } = useOverview();
   const editable = useEditable();
+  const errors = useErrors().errorsOf(result);
   const { alternatives, evaluation, cost } = result;
   if (!alternatives?.length || !evaluation) return null;
   const remove = (at: number) => (): void =>
@@ -88,7 +90,7 @@ export function OwnSets(): VNode | null {
         </p>
       ))}
       <div class="grid">
-        <SetPicture set={{ ...evaluation, name: "This design", selected: factors[kept].picked, cost }} />
+        <SetPicture set={{ ...evaluation, ...errors, name: "This design", selected: factors[kept].picked, cost }} />
         {alternatives.map((set, at) => (
           <SetPicture key={at} set={set} onRemove={editable ? remove(at) : undefined} />
         ))}

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Answers, Labelled, ScheduleView } from "../../src/views/shown";
 import { NumberField } from "../controls/numbers";
-import { useAnswer, useEditable, useOverview, useRows } from "../hooks";
+import { useAnswer, useEditable, useErrors, useOverview, useRows } from "../hooks";
 import { host } from "../host";
 import { Await } from "../parts";
 import { amount, figure, nameOf, percent } from "../text";
@@ -11,9 +11,9 @@ import { ScheduleChart } from "./schedule-chart";
 
 /** What moving sensors gain beside each other way of spending as many readings. */
 function Savings({ rows }: { rows: Answers["alternative"][] }): VNode | null {
-  const { unit } = useOverview();
+  const { unit, errorsOf } = useErrors();
   const errorOf = (role: string): number | null | undefined =>
-    rows.find((row) => row.role === role)?.result?.evaluation?.rmseAll;
+    errorsOf(rows.find((row) => row.role === role)?.result)?.rmseAll;
   const moving = errorOf("moving");
   if (!moving) return null;
   const beside = (role: string, name: string): string[] => {

@@ -170,8 +170,8 @@ export function ownPicks(task: Task): number[][] {
   );
 }
 
-/** Tests the user's own sets with the design's model. They never take turns, and heed no constraint. */
-export function testOwnSets(task: Task, { allocations, choices, blend }: Proposal): OwnSet[] {
+/** Tests the user's own sets with the design's model. They never take turns, and heed no constraint. With a `lead` channel, the errors are its own. */
+export function testOwnSets(task: Task, { allocations, choices, blend }: Proposal, lead?: number): OwnSet[] {
   const f = keptFactor(task);
   return ownPicks(task).map((selected, at) => {
     const { name } = task.study.alternatives?.[at] as { name: string };
@@ -194,7 +194,7 @@ export function testOwnSets(task: Task, { allocations, choices, blend }: Proposa
       const kept = choices.map((choice, other) => (other === f || !allocations[other] ? null : choice));
       const proposal = withBlend(own, propose(own, allocations.with(f, allocation), { kept }), blend);
       const tested = test(own, proposal);
-      const { rmse, rmseAll } = figuresOf(tested.errors.channels);
+      const { rmse, rmseAll } = figuresOf(tested.errors.channels.filter((_, c) => c === (lead ?? c)));
       const extras = {
         worst: worstOf(own, tested),
         threshold: eventsOf(own, proposal, tested),

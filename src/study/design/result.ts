@@ -116,7 +116,7 @@ export interface Events {
   byChance: Pick<Events, "chance" | "caught" | "falseAlarms">[];
 }
 
-/** A set of places that the user chose. Its errors are null where the model cannot work with it. */
+/** A set of places that the user chose. Its errors are null where the model cannot work with it, and the hardest channel's where units differ. */
 export interface OwnSet extends Pick<Evaluation, "rmse" | "rmseAll" | "worst" | "threshold"> {
   name: string;
   factor: number;

@@ -17,7 +17,7 @@ import type { Proposal } from "./propose";
 import type { Design, Evaluation, FactorDesign, FactorResult, Result } from "./result";
 import { modelKind, noteTraining, type Progress, type Task, trainingOf } from "./task";
 import { designUsage, noteUnusedKeys } from "./unused-keys";
-import { bySeverity, verdictOf } from "./verdict";
+import { bySeverity, leadChannel, verdictOf } from "./verdict";
 
 export interface Solution {
   /** The task, with the models that validation chose. */
@@ -107,7 +107,7 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       evaluation.threshold = eventsOf(task, proposal, tested, bars);
       addRegionalMean(task, proposal, tested, evaluation);
       addNeeds(task, proposal, tested, evaluation, result);
-      if (study.alternatives) result.alternatives = testOwnSets(task, proposal);
+      if (study.alternatives) result.alternatives = testOwnSets(task, proposal, leadChannel(design));
     }
     noteTest(task, result, tested);
     noteUntestedPicks(task.dataset, proposal.schedule, task.notify);

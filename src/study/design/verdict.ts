@@ -1,8 +1,16 @@
 // How far a design can be trusted, in a word.
 import type { Notice } from "../../core/errors";
 import { sumOf } from "../../core/linalg/matrix";
-import { bestBaseline } from "../output/summary";
-import type { Evaluation, Result } from "./result";
+import type { Baseline } from "../../core/models/model";
+import type { Design, Evaluation, Result } from "./result";
+
+/** The simple method of least error. */
+export function bestBaseline({ baselines }: Pick<Evaluation, "baselines">): { name: Baseline; rmse: number } | null {
+  const known = Object.entries(baselines).flatMap(([name, rmse]) =>
+    rmse === null ? [] : [{ name: name as Baseline, rmse }],
+  );
+  return known.sort((a, b) => a.rmse - b.rmse)[0] ?? null;
+}
 
 /** The error over that of a simple method. Channels count alike, whatever their units. NaN where none has both. */
 export function errorRatio(
@@ -24,6 +32,13 @@ export const BEHIND = 1.03;
 /** The error of guessing each place's usual value. */
 export function usualError({ history, mean }: Evaluation["baselines"]): number | null {
   return history === null ? mean : Math.min(history, mean ?? history);
+}
+
+/** Errors in different units have no sum. There the channel that is known least well, beside its usual error, stands for all. */
+export function leadChannel({ units, result }: Pick<Design, "units" | "result">): number | undefined {
+  if (!result.evaluation || new Set(units).size < 2) return undefined;
+  const left = result.evaluation.channels.map((channel) => errorRatio([channel], usualError) || 0);
+  return left.indexOf(Math.max(...left));
 }
 
 export function verdictOf({ channels }: Evaluation): Result["verdict"] {

@@ -1,5 +1,6 @@
 // The figures for a decision, as sentences for the terminal, the panel and the report.
 import type { Design, Events, OwnSet } from "../design/result";
+import { leadChannel } from "../design/verdict";
 import { commonUnit, figure, withUnit } from "./figures";
 
 export type Findings = Partial<Record<"events" | "mean" | "worst" | "money" | "channels", string>> & {
@@ -20,22 +21,27 @@ function eventsText(design: Design, { events, caught, falseAlarms, chance }: Eve
   return `Of ${figure(events)} ${eventName(design)} that were not measured, ${figure(caught)} are caught and ${figure(events - caught)} missed, with ${alarms}, at a chance of ${Math.round(100 * chance)}%.`;
 }
 
+/** The unit of a design's single figure of error. Where units differ it names the channel: "°C of air". */
+export function errorUnit(design: Design): string | null {
+  const lead = leadChannel(design);
+  if (lead === undefined) return commonUnit(design);
+  return `${design.units[lead] ?? "units"} of ${design.result.evaluation?.channels[lead].name}`;
+}
+
 /** Errors within this share of each other are alike. */
 const ALIKE = 0.01;
 
 function ownSetText(design: Design, { name, selected, rmse, rmseAll }: OwnSet): string {
-  const { evaluation } = design.result;
+  const lead = leadChannel(design);
+  const evaluation = lead === undefined ? design.result.evaluation : design.result.evaluation?.channels[lead];
   if (rmse === null || rmseAll === null || !evaluation?.rmseAll) return `"${name}" has no error to compare.`;
   const excess = rmseAll / evaluation.rmseAll - 1;
   const verdict =
     Math.abs(excess) < ALIKE
       ? "about the design's error"
       : `${Math.round(100 * Math.abs(excess))}% ${excess > 0 ? "more" : "less"} error than the design`;
-  const typical =
-    new Set(design.units).size > 1
-      ? ""
-      : ` The others are typically off by ${withUnit(figure(rmse, 2, 2), commonUnit(design))}.`;
-  return `"${name}", with ${figure(selected.length)}, has ${verdict} over all values.${typical}`;
+  const typical = withUnit(figure(rmse, 2, 2), errorUnit(design));
+  return `"${name}", with ${figure(selected.length)}, has ${verdict} over all values. The others are typically off by ${typical}.`;
 }
 
 export function findingsIn(design: Design): Findings {

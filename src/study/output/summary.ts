@@ -3,6 +3,7 @@ import { rounded } from "../../core/numerals";
 import type { Method } from "../../core/selection/select";
 import type { Check } from "../../core/validation/station-check";
 import type { Additions, Design, Evaluation, FactorResult } from "../design/result";
+import { bestBaseline } from "../design/verdict";
 import { commonUnit, figure, withUnit } from "./figures";
 import { findingsIn } from "./findings";
 
@@ -22,14 +23,6 @@ export function blendText(blend: Blend): string {
 
 function share(value: number): string {
   return `${figure(100 * value)}%`;
-}
-
-/** The simple method of least error. */
-export function bestBaseline({ baselines }: Pick<Evaluation, "baselines">): { name: Baseline; rmse: number } | null {
-  const known = Object.entries(baselines).flatMap(([name, rmse]) =>
-    rmse === null ? [] : [{ name: name as Baseline, rmse }],
-  );
-  return known.sort((a, b) => a.rmse - b.rmse)[0] ?? null;
 }
 
 function answer({ result: { rotation }, factors }: Design): string {
@@ -175,7 +168,7 @@ const AIMS: Record<Method, string> = {
   random: "at random",
 };
 
-function factorLines(factor: FactorResult, unit: string | null): string[] {
+function factorLines(factor: FactorResult, design: Design): string[] {
   const { name, model, method, bandwidth, noiseGain, labels, displayNames, selected, importance, next } = factor;
   if (!method) return [`${name}: measured whole`];
   const traits = [
@@ -187,17 +180,18 @@ function factorLines(factor: FactorResult, unit: string | null): string[] {
   const more = selected.length > LISTED ? `, and ${figure(selected.length - LISTED)} more` : "";
   const calledBy = (label: string, own?: string): string => (own && own !== label ? `${own} (${label})` : label);
   const called = selected.map((node, at) => calledBy(labels?.[at] ?? String(node), displayNames?.[at]));
-  const error = (value: number): string => `RMSE over all entries ${withUnit(figure(value), unit)}`;
+  const error = (value: number | null, when = ""): string =>
+    value === null || new Set(design.units).size > 1
+      ? ""
+      : ` (${when}RMSE over all entries ${withUnit(figure(value), commonUnit(design))})`;
   const worst = importance ? Math.max(...importance) : 0;
   const separator = called.some((text) => text.includes(",")) ? "; " : ", ";
   return [
     `${name}: ${traits.filter(Boolean).join(", ")}`,
     `  ${called.slice(0, LISTED).join(separator)}${more}`,
-    ...(importance ? [`  Matters most: ${called[importance.indexOf(worst)]} (if it is lost, ${error(worst)})`] : []),
+    ...(importance ? [`  Matters most: ${called[importance.indexOf(worst)]}${error(worst, "if it is lost, ")}`] : []),
     ...(next
-      ? [
-          `  Best to add: ${calledBy(next.label ?? String(next.node), next.displayName)}${next.rmseAll === null ? "" : ` (${error(next.rmseAll)})`}`,
-        ]
+      ? [`  Best to add: ${calledBy(next.label ?? String(next.node), next.displayName)}${error(next.rmseAll)}`]
       : []),
   ];
 }
@@ -247,7 +241,7 @@ export function summary(design: Design): string {
   const { ownSets, ...findings } = findingsIn(design);
   const factors = result.added
     ? additionLines(result.added, unit)
-    : result.factors.flatMap((factor) => factorLines(factor, unit));
+    : result.factors.flatMap((factor) => factorLines(factor, design));
   return [
     [headline(design), ...(result.read ? [result.read] : []), howTested(design)],
     [...Object.values(findings).filter((text) => text !== undefined), ...ownSets],

@@ -122,6 +122,7 @@ export const decisions = [
       });
       const curve = await editor.view("How many?");
       await curve.getByText(/air \(off by [\d.]+ °C\) at \d; pressure \(off by [\d.]+ hPa\) at \d\./).waitFor();
+      await curve.getByText(/is at \d stations: [\d.]+ °C of air\./).waitFor();
       await shoot(editor, "channels");
     },
   },
