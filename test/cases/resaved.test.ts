@@ -197,9 +197,9 @@ test("times of day without a date are all kept", async () => {
   expect(sizes).toEqual([48, 9]);
 });
 
-test("the plan for data with a named zone says that its times are in UTC", async () => {
+test("the plan for data with a named zone goes on in that zone", async () => {
   const { design } = await (await read(inColumns([0], (time) => `${time} CET`)(rowsOf(WIDE)))).run();
-  expect(design.campaign.axes[0].labels![0]).toBe("2021-03-02 23:00Z");
+  expect(design.campaign.axes[0].labels![0]).toBe("2021-03-03 00:00 CET");
 });
 
 test("weights that happen to count up are weights", async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { deviationWithin } from "../../src/core/estimation/estimate";
+import { bareAxis } from "../../src/core/graph/axis";
 import { baselines, usualLevels } from "../../src/core/models/models";
 import { normalSource } from "../../src/core/random";
 import { sample } from "../../src/core/selection/schedule";
@@ -27,7 +28,10 @@ test("a signal read in stretches gives the samples and the errors of the whole",
     rotation: { time: 0, place: 1, panels: [[4], [9, 77]] },
   };
   expect(sample(streamed(truth), schedule)).toEqual(sample(truth, schedule));
-  const [whole, parts] = [truth, streamed(truth)].map((values) => measure(slabsOf(guess, 1), values, schedule, 500));
+  const axes = shape.slice(0, 2).map((size) => bareAxis("nodes", size));
+  const [whole, parts] = [truth, streamed(truth)].map((values) =>
+    measure(slabsOf(guess, 1), values, axes, schedule, 500),
+  );
   expect(parts.channels.map(({ count, sampledCount }) => [count, sampledCount])).toEqual(
     whole.channels.map(({ count, sampledCount }) => [count, sampledCount]),
   );

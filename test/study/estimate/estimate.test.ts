@@ -100,7 +100,7 @@ async function netcdfReader(estimated: StudyEstimate) {
     memoryFiles({ "/out.nc": estimateFiles(estimated, "/out.nc")[0].data as Uint8Array }),
     "/out.nc",
   );
-  return (name: string) => container.read(name);
+  return (name: string) => ({ ...container.variables.find((own: any) => own.name === name), ...container.read(name) });
 }
 
 test("an area becomes a NetCDF grid with its coordinates, empty outside", async () => {
@@ -133,7 +133,8 @@ test("an area becomes a NetCDF grid with its coordinates, empty outside", async 
 test("stations go into NetCDF with their times, labels and positions", async () => {
   const estimated = await estimate({});
   const read = await netcdfReader(estimated);
-  expect(read("hours").tensor.data[1]).toBe(Date.UTC(2021, 0, 1, 1));
+  expect(read("hours").attributes.get("units")).toMatch(/^hours since 2021-01-01 00:00/);
+  expect(read("hours").tensor.data[1]).toBe(1);
   expect(read("sites").values[19]).toBe("S19");
   expect([read("y").tensor.data[2], [...read("value").tensor.data]]).toEqual([
     position(2)[1],
