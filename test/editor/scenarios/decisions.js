@@ -11,9 +11,22 @@ import {
   withoutShared,
 } from "./fixture.js";
 
-/** With EDITOR_SHOTS set to a folder, each answer is pictured there. */
-const shoot = (editor, name) =>
-  process.env.EDITOR_SHOTS && editor.page.screenshot({ path: join(process.env.EDITOR_SHOTS, `${name}.png`) });
+/** With EDITOR_SHOTS set to a folder, each answer is pictured there: light, dark and narrow. */
+async function shoot(editor, name) {
+  const { page } = editor;
+  if (!process.env.EDITOR_SHOTS) return;
+  const full = page.viewportSize();
+  for (const [look, theme, width] of [
+    ["dark", "Dark Modern", full.width],
+    ["narrow", "Light Modern", 850],
+    ["light", null, full.width],
+  ]) {
+    if (theme) await editor.useTheme(theme);
+    await page.setViewportSize({ ...full, width });
+    await page.waitForTimeout(700);
+    await page.screenshot({ path: join(process.env.EDITOR_SHOTS, `${name}-${look}.png`) });
+  }
+}
 
 export const decisions = [
   {
@@ -139,7 +152,6 @@ export const decisions = [
         const { y, height } = await panel.getByRole("img", { name }).boundingBox();
         assert.ok(height > 100 && y + height < page.viewportSize().height, String(name));
       }
-      await editor.useTheme("Dark Modern");
       await shoot(editor, "paper");
       await editor.view("Selection");
       for (const where of ["Right Group", "Group Below", "Left Group"]) {
@@ -150,10 +162,8 @@ export const decisions = [
         if (where !== "Right Group") continue;
         await editor.button("Details and Settings").waitFor();
         const { y } = await panel.getByRole("tabpanel").boundingBox();
-        await shoot(editor, "narrow");
         assert.ok(y < page.viewportSize().height / 2, `The views begin at ${y}`);
       }
-      await editor.useTheme("Light Modern");
     },
   },
 ];
