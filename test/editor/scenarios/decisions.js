@@ -154,8 +154,8 @@ export const decisions = [
       }
       await shoot(editor, "paper");
       await editor.view("Selection");
+      await editor.openFile("small.sampler.json");
       for (const where of ["Right Group", "Group Below", "Left Group"]) {
-        await editor.openFile("small.sampler.json");
         await page.getByRole("tab", { name: /small: Results/ }).click();
         await editor.command(`View: Move Editor into ${where}`);
         await editor.headline("hours");
