@@ -1,15 +1,15 @@
-import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
+import { InputError, type KeyPath } from "../core/errors";
 import type { Graph, Points } from "../core/graph/graph";
 import { wholeLabel } from "../core/numerals";
 import { range } from "../core/tensor";
 import { cellsOf } from "../formats/table/table";
 import type { AxisSpec } from "./data-schema";
 import { loadGraph } from "./graph-file";
-import { checkDistinct, listed, matchLabels } from "./labels";
+import { checkDistinct, matchLabels } from "./labels";
 import type { AxisFacts } from "./layouts/layout";
-import { labelColumn, loadPoints, pointsIn } from "./points";
+import { loadPoints, pointsIn } from "./points";
+import type { Reader } from "./reader";
 import { columnOf, labelsOf, numberAt, placeOf, type Sheet } from "./sheet";
-import type { Reader } from "./source";
 
 /** A factor's nodes as the signal gives them. */
 export interface SignalAxis extends AxisFacts {
@@ -41,12 +41,18 @@ export async function describe(
 ): Promise<Described | null> {
   if (!spec) return null;
   if (spec.kind === "file") {
-    const loaded = loadGraph(await reader.open(spec, key), spec, axis, key, reader.notify);
+    const loaded = loadGraph(await reader.open(spec, key), spec, axis, key, reader);
     return { size: loaded.graph.weights.rows, ...loaded };
   }
   if (spec.kind !== "knn") return spec.size ? { size: spec.size, labels: null } : null;
   if (spec.file && !spec.from) {
-    const located = loadPoints(await reader.open({ ...spec, file: spec.file }, key), spec, axis?.labels ?? null, key);
+    const located = loadPoints(
+      await reader.open({ ...spec, file: spec.file }, key),
+      spec,
+      axis?.labels ?? null,
+      key,
+      reader.unstated,
+    );
     return { size: located.points.coordinates.rows, ...located };
   }
   if (spec.file || !spec.from || !axis)
@@ -89,13 +95,14 @@ export async function loadLabels(
 
 /** Each node's row in a table beside the signal, or -1; null where no column has the labels, so that rows go by their order. */
 function rowsByLabel(
+  { unstated }: Reader,
   table: Sheet,
   labels: string[] | null,
   column: number,
   size: number,
   stated?: number,
 ): number[] | null {
-  const id = labels ? (stated ?? labelColumn(table, labels, [column])) : -1;
+  const id = labels ? (stated ?? unstated.idColumn(table, labels, [column])) : -1;
   if (labels && id >= 0) return matchLabels(labels, cellsOf(table, id));
   if (table.height === size) return null;
   const reason = `it has ${table.height} rows for ${size} nodes. Give one for each, or a column of their labels.`;
@@ -116,34 +123,8 @@ export async function loadNames(
     throw new InputError('the signal has no column for the names of these nodes. Name a "file" of them.', { key });
   const column = columnOf(table, spec.column, [...key, "column"]);
   const id = spec.file && spec.id ? columnOf(table, spec.id, [...key, "id"]) : undefined;
-  const rows = rowsByLabel(table, spec.file ? labels : null, column, size, id) ?? range(0, size);
+  const rows = rowsByLabel(reader, table, spec.file ? labels : null, column, size, id) ?? range(0, size);
   return rows.map((row, node) => (row >= 0 && table.cell(row, column)) || (labels?.[node] ?? String(node)));
-}
-
-/** The nodes at latitude 0 and longitude 0, in the Gulf of Guinea, unless others lie within 5° of there. */
-function nullIsland({ coordinates: { rows, data }, metric }: Points): number[] {
-  if (metric !== "haversine") return [];
-  const near = range(0, rows).filter(
-    (row) => Math.abs(data[2 * row]) < 5 && Math.abs(((data[2 * row + 1] + 180) % 360) - 180) < 5,
-  );
-  return near.length < rows / 2 && near.every((row) => !data[2 * row] && !data[2 * row + 1]) ? near : [];
-}
-
-export function checkNullIsland(
-  points: Points,
-  labels: string[] | null,
-  name: string,
-  key: KeyPath,
-  notify: Notify,
-): void {
-  const nodes = nullIsland(points).map((node) => labels?.[node] ?? String(node));
-  if (!nodes.length) return;
-  notify({
-    code: "null-island",
-    text: `These ${name} lie at 0, 0, far from the others, which usually means that their position is not known: ${listed(nodes)}. Mend it, or set the graph's "missing": [0].`,
-    place: { key },
-    remedies: labels ? valueFixes([...key, "missing"], [["Leave out what lies at 0, 0", [0]]]) : [],
-  });
 }
 
 /** NaN for an empty cell. */
@@ -165,7 +146,7 @@ export async function loadAmounts(
 ): Promise<Float64Array> {
   const table = await tableAt(reader, spec, key);
   const column = columnOf(table, spec.column, [...key, "column"]);
-  const rows = rowsByLabel(table, labels, column, whole) ?? kept;
+  const rows = rowsByLabel(reader, table, labels, column, whole) ?? kept;
   return Float64Array.from(rows, (row, node) => {
     const cost = row < 0 ? NaN : numberAt(table, row, column);
     if (cost >= 0 || (kept[node] < 0 && Number.isNaN(cost))) return cost;

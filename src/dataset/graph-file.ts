@@ -2,13 +2,14 @@ import { basename } from "node:path/posix";
 import { InputError, type KeyPath, type Notify, valueFixes } from "../core/errors";
 import { type Graph, symmetrized } from "../core/graph/graph";
 import { isSymmetric, sparseDiagonal, sparseFromTriplets, type SparseMatrix, tripletsOf } from "../core/linalg/sparse";
-import { parseNumber, wholeLabel } from "../core/numerals";
+import { wholeLabel } from "../core/numerals";
 import { range } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
-import { cellsOf, type Coded, type Table } from "../formats/table/table";
+import type { Coded, Table } from "../formats/table/table";
 import type { GraphSpec } from "./data-schema";
 import { Doubt } from "./doubt";
 import { labelOrder, matchLabels } from "./labels";
+import type { KnownNodes, Reader, Unstated } from "./reader";
 import { columnOf, numberReader, placeOf, renamed, type Sheet, ungrouped } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
 
@@ -23,15 +24,6 @@ export interface EdgeWeights {
 
 export type Edges = Record<"row" | "col" | "value", number[]>;
 
-/** What the signal says of the nodes. */
-export type Known = { size: number; labels: string[] | null } | null;
-
-/** Whole numbers that leave out more than nine in ten up to the highest are IDs, not indices. */
-const SPARSE_IDS = 10;
-
-/** A matrix may have this many other columns, such as labels and remarks. */
-const MOST_EXTRA = 3;
-
 function add({ row, col, value }: Edges, i: number, j: number, weight: number): void {
   if (!weight) return;
   row.push(i);
@@ -39,45 +31,13 @@ function add({ row, col, value }: Edges, i: number, j: number, weight: number): 
   value.push(weight);
 }
 
-/** In a square matrix, with or without a column of labels, each row's own column; null for any other table. */
-export function matrixColumns(table: Table): number[] | null {
-  const { header, height, width, cell } = table;
-  if (width < height || width > height + MOST_EXTRA) return null;
-  const named = (column: number): number[] => matchLabels(cellsOf(table, column), header?.with(column, "\0") ?? []);
-  const isOwn = (columns: number[]): boolean => !columns.includes(-1) && new Set(columns).size === height;
-  const columns =
-    width === height
-      ? range(0, width)
-      : [0, 1, width - 1]
-          .filter((c) => c < width)
-          .map(named)
-          .find(isOwn);
-  return columns && (height > 3 || columns.every((column, row) => parseNumber(cell(row, column)) === 0))
-    ? columns
-    : null;
-}
-
-/** The two ends and any weight, where a study does not name them. */
-export function usualEdgeColumns(table: Table): number[] {
-  const find = (name: RegExp): number => table.header?.findIndex((cell) => name.test(cell)) ?? -1;
-  const named = [/^(source|from|src)$/i, /^(target|to|dst)$/i].map(find);
-  const ends = named.includes(-1) ? [0, 1] : named;
-  const weight = find(/^(weight|w|value)$/i);
-  if (weight >= 0) return [...ends, weight];
-  const isThird =
-    Math.max(...ends) < 2 &&
-    table.width > 2 &&
-    range(0, table.height).some((row) => Number.isFinite(parseNumber(table.cell(row, 2))));
-  return isThird ? [...ends, 2] : ends;
-}
-
 /** The columns of the edges' ends. Where all are whole numbers, each has one spelling, so that 3.0 and 3e+00 are node 3. */
-export function endsIn(table: Table, columns: number[]): Coded[] {
+export function endsIn(table: Table, columns: number[], roleOf: Sheet["roleOf"]): Coded[] {
   const given = columns.map(table.coded);
   const ends = given.map((own) =>
     renamed(
       own,
-      own.cells.map((cell) => wholeLabel(ungrouped(table, cell))),
+      own.cells.map((cell) => wholeLabel(ungrouped(cell, roleOf))),
     ),
   );
   return ends.every(({ cells }) => cells.every((cell) => /^\d+$/.test(cell))) ? ends : given;
@@ -86,37 +46,40 @@ export function endsIn(table: Table, columns: number[]): Coded[] {
 /** Each name's node, and the labels where the names are not indices. */
 function nodesOf(
   names: string[],
-  known: Known,
+  known: KnownNodes,
   { nodes }: FileGraph,
   file: string,
+  unstated: Unstated,
 ): { index: Map<string, number>; size: number; labels: string[] | null } {
   const whole = names.every((name) => /^\d+$/.test(name));
   if (nodes === "indices" && !whole)
     throw new InputError('its nodes are not all whole numbers. Set "nodes" to "labels".', { file });
-  const highest = whole ? names.reduce((most, name) => Math.max(most, +name), 0) : 0;
-  const byLabel = known?.labels && matchLabels(names, known.labels).filter((at) => at >= 0).length >= names.length / 2;
-  const areIds = highest > SPARSE_IDS * names.length && highest > (known?.size ?? 0);
-  if (nodes ? nodes === "labels" : byLabel || !whole || areIds) {
+  if (nodes ? nodes === "labels" : !whole || unstated.areLabels(names, known)) {
     const labels = whole ? labelOrder(names).map((at) => names[at]) : names;
     return { index: new Map(labels.map((name, at) => [name, at])), size: labels.length, labels };
   }
+  const highest = names.reduce((most, name) => Math.max(most, +name), 0);
   checkLimit("nodes", highest, file);
   // Without a node 0 the numbers start at 1, unless the signal's size shows that node 0 is merely isolated.
   const base = Number(!names.some((name) => +name === 0) && known?.size !== highest + 1);
   return { index: new Map(names.map((name) => [name, +name - base])), size: highest + 1 - base, labels: null };
 }
 
-function fromEdgeList(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): EdgeWeights {
+function fromEdgeList(
+  table: Sheet,
+  [from, to, numbers]: number[],
+  known: KnownNodes,
+  spec: FileGraph,
+  unstated: Unstated,
+): EdgeWeights {
   const { file, height } = table;
   if (table.width < 2) throw new InputError("an edge list needs two columns of nodes. Add the second.", { file });
-  const [from, to, numbers] =
-    spec.columns?.map((name, at) => columnOf(table, name, [...key, "columns", at])) ?? usualEdgeColumns(table);
-  const ends = endsIn(table, [from, to]);
+  const ends = endsIn(table, [from, to], table.roleOf);
   const endsOf = (row: number): string[] => ends.map(({ cells, codes }) => cells[codes[row]]);
   const rows = range(0, height);
   const lacking = rows.find((row) => endsOf(row).includes(""));
   if (lacking !== undefined) throw new InputError("this edge lacks an end. Fill it in.", placeOf(table, lacking));
-  const { index, size, labels } = nodesOf([...new Set(rows.flatMap(endsOf))], known, spec, file);
+  const { index, size, labels } = nodesOf([...new Set(rows.flatMap(endsOf))], known, spec, file, unstated);
   const read = numberReader(table);
   const given = new Map<number, { weight: number; row: number }>();
   for (const row of rows) {
@@ -145,11 +108,6 @@ function fromEdgeList(table: Sheet, known: Known, spec: FileGraph, key: KeyPath)
 
 /** The scale of distances is the mean of those from each node to this many nearest. */
 const NEAREST = 2;
-const DISTANCE_NAME =
-  /dist[aáâ]n|(^|[^a-z])(dist|km|miles?|met(er|re)s?|len)([^a-z]|$)|cost|length|travel|duration|entfernung|abstand|strecke|l[äa]nge|afstand|av?st[aå]nd|odleg|vzd[aá]l|mesafe|расстоян|距離|距离|거리/i;
-const WEIGHT_NAME = /weight|simil|adjacen|correl|affinit|gewicht|poids|peso|flow|count/i;
-/** Triangles are looked for among this many nodes, and this many must be found unless the numbers are large. */
-const [MOST_NODES, FEWEST_TRIANGLES] = [400, 20];
 
 /**
  * Weights 1 / (1 + (d/σ)²) from distances d. Unlike a Gaussian, this does not let a long edge vanish and part the graph.
@@ -170,47 +128,16 @@ function similarities(distances: SparseMatrix): SparseMatrix {
   return { ...distances, values: values.map((d) => (d < 0 ? d : 1 / (1 + ((d * count) / sum) ** 2))) };
 }
 
-/**
- * Whether numbers on edges are distances. No side of a triangle of distances is longer than the other two together,
- * whereas a strong weight often exceeds two weak ones. Where there are few triangles, their name decides.
- */
-function looksLikeDistances(matrix: SparseMatrix, name: string): boolean {
-  const { rows, offsets, columns, values } = matrix;
-  if (values.every((value) => value === values[0]) || WEIGHT_NAME.test(name)) return false;
-  if (DISTANCE_NAME.test(name)) return true;
-  const direct = new Float64Array(rows);
-  let [triangles, broken, telling] = [0, 0, 0];
-  for (let i = 0; i < rows && triangles < 200_000; i += Math.ceil(rows / MOST_NODES)) {
-    for (let e = offsets[i]; e < offsets[i + 1]; e++) direct[columns[e]] = values[e];
-    for (let e = offsets[i]; e < Math.min(offsets[i + 1], offsets[i] + MOST_NODES); e++) {
-      for (let next = offsets[columns[e]]; next < offsets[columns[e] + 1]; next++) {
-        const side = direct[columns[next]];
-        if (!side) continue;
-        triangles++;
-        if (side > 1.05 * (values[e] + values[next])) broken++;
-        // Weights of about one size break no triangle either, but none of theirs is thin.
-        if (side > Math.min(2.5 * Math.min(values[e], values[next]), 0.95 * (values[e] + values[next]))) telling++;
-      }
-    }
-    for (let e = offsets[i]; e < offsets[i + 1]; e++) direct[columns[e]] = 0;
-  }
-  return (
-    triangles >= (values.every((value) => value > 20) ? 3 : FEWEST_TRIANGLES) &&
-    new Set(values.subarray(0, 200)).size > 3 &&
-    broken <= 0.01 * triangles &&
-    telling > 0.03 * triangles
-  );
-}
-
 function fromMatrix(size: number, labels: string[] | null, at: (i: number, j: number) => number): EdgeWeights {
   const edges: Edges = { row: [], col: [], value: [] };
   for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) add(edges, i, j, at(i, j));
   return { weights: sparseFromTriplets(size, size, edges), labels };
 }
 
-function fromTable(table: Sheet, known: Known, spec: FileGraph, key: KeyPath): EdgeWeights {
-  const columns = !spec.columns && matrixColumns(table);
-  if (!columns) return fromEdgeList(table, known, spec, key);
+function fromTable(table: Sheet, known: KnownNodes, spec: FileGraph, key: KeyPath, unstated: Unstated): EdgeWeights {
+  const stated = spec.columns?.map((name, at) => columnOf(table, name, [...key, "columns", at]));
+  const { isMatrix, columns } = stated ? { isMatrix: false, columns: stated } : unstated.graphColumns(table);
+  if (!isMatrix) return fromEdgeList(table, columns, known, spec, unstated);
   const { header, height } = table;
   const read = numberReader(table);
   return fromMatrix(height, header && columns.map((c) => header[c]), (i, j) => read(i, columns[j]));
@@ -263,15 +190,16 @@ function checked({ weights, labels }: EdgeWeights, file: string, notify: Notify)
 export function loadGraph(
   source: Source,
   spec: FileGraph,
-  known: Known,
+  known: KnownNodes,
   key: KeyPath,
-  notify: Notify,
+  { notify, unstated }: Reader,
 ): { graph: Graph; labels: string[] | null; displayNames?: string[] } {
   const { file, data } = source;
-  const given = data.kind === "table" ? fromTable(data.table, known, spec, key) : fromArray(source, spec, key);
+  const given =
+    data.kind === "table" ? fromTable(data.table, known, spec, key, unstated) : fromArray(source, spec, key);
   const isFar = spec.values === "distances";
   const weights = checked(isFar ? { ...given, weights: similarities(given.weights) } : given, file, notify);
-  if (!spec.values && looksLikeDistances(weights, given.heading ?? basename(file)))
+  if (!spec.values && unstated.areDistances(weights, given.heading ?? basename(file)))
     notify({
       code: "distances",
       text: `${spec.file} seems to hold distances, but is read as weights, so that far nodes count as alike. Set "values" to "distances" or "weights".`,

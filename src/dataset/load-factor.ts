@@ -8,20 +8,13 @@ import { checkLimit } from "../formats/limits";
 import { unmarked } from "../time/clock-changes";
 import type { AxisSpec } from "./data-schema";
 import type { FactorData } from "./dataset";
-import {
-  checkNullIsland,
-  describe,
-  type Described,
-  loadAmounts,
-  loadLabels,
-  loadNames,
-  type SignalAxis,
-} from "./described";
+import { describe, type Described, loadAmounts, loadLabels, loadNames, type SignalAxis } from "./described";
 import { Doubt, KeyedError } from "./doubt";
 import { listed, matchLabels, noteStrays } from "./labels";
 import { inStatedSystem } from "./places/systems";
+import type { Reader } from "./reader";
 import { numberReader } from "./sheet";
-import { denseOf, type Reader, variableOf } from "./source";
+import { denseOf, variableOf } from "./source";
 import { isSequence, noteTextOrder, sortingNumbers, timesOf, unevenTimes } from "./step-order";
 import { cellAreas, normalized } from "./weights";
 
@@ -73,7 +66,6 @@ function graphOf(
           { key: [...key, "k"] },
           valueFixes([...key, "k"], [[`Lower k to ${size - 1}`, size - 1]]),
         );
-  if (spec.file || spec.columns) checkNullIsland(points, labels, name, key, notify);
   return knnGraph(points, spec.k, spec.weights ?? "gaussian");
 }
 
@@ -136,11 +128,11 @@ export async function loadFactor(
     throw new InputError(`the basis of ${name} has missing or infinite values. Fill them in.`, { key: at("basis") });
   if (basis) checkSize(basis.rows, "basis");
   const allLabels = axis?.labels ?? described?.labels ?? null;
-  const allTimes = axis?.times ?? (allLabels && timesOf(allLabels, spec, f, notify));
+  const allTimes = axis?.times ?? (allLabels && timesOf(allLabels, spec, f, reader));
   const labelOf = (node: number): string => allLabels?.[node] ?? String(node);
   let kept = range(0, whole);
   if (!axis && allLabels) kept = [...new Map(allLabels.map((label, node) => [label, node])).values()];
-  const ranks = allTimes ?? (allLabels && sortingNumbers(allLabels, spec, f, notify));
+  const ranks = allTimes ?? (allLabels && spec.sort ? sortingNumbers(allLabels, name, f) : null);
   if (ranks) kept.sort((a, b) => ranks[a] - ranks[b]);
   if (allLabels && !allTimes) noteStrays(allLabels.map(unmarked), name, notify);
   if (allLabels && !ranks && axis?.table && isSequence(spec)) noteTextOrder(allLabels, axis.table.line, name, notify);

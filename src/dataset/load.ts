@@ -1,9 +1,8 @@
-import { type Cache, derive } from "../core/cache";
-import { InputError, type Notice, type Notify } from "../core/errors";
+import { derive } from "../core/cache";
+import { InputError, type Notice } from "../core/errors";
 import type { Points } from "../core/graph/graph";
 import { firstRows, isStream, nodesWithoutValues } from "../core/stream";
 import { entryCount, range } from "../core/tensor";
-import type { FileSystem } from "../formats/file-system";
 import { limits } from "../formats/limits";
 import { resolveFile } from "../formats/paths";
 import { arrayGrid } from "./arrays/array-grid";
@@ -15,9 +14,8 @@ import { loadFactor } from "./load-factor";
 import { type Knn, meanPoints } from "./points";
 import { withoutDiscarded } from "./quality/discard";
 import { rangeNotices } from "./quality/range";
-import { withoutStuck, zeroNotices } from "./quality/runs";
-import { sentinelNotices } from "./quality/sentinels";
-import { createReader, type Reader } from "./source";
+import { withoutStuck } from "./quality/runs";
+import type { Reader } from "./reader";
 
 async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: string[]): Promise<Grid> {
   const source = await reader.open(spec, key);
@@ -47,11 +45,11 @@ async function gridOf(reader: Reader, spec: Spec, factors: AxisSpec[], key: stri
   );
   if (!stored.grid || stored.reading !== reading) {
     Object.assign(stored, { reading, grid: undefined, notices: [] });
-    const notify: Notify = (notice) => stored.notices.push(notice);
+    const own: Reader = { ...reader, notify: (notice) => stored.notices.push(notice) };
     stored.grid =
       data.kind === "table"
-        ? tableGrid(data.table, spec, factors, notify)
-        : arrayGrid(source, spec, factors.length, key, notify);
+        ? tableGrid(data.table, spec, factors, own)
+        : arrayGrid(source, spec, factors.length, key, own);
   }
   const { grid, notices } = stored;
   notices.forEach(reader.notify);
@@ -143,7 +141,7 @@ export function studyFiles({ signal, factors }: DataSpec, studyPath: string): st
 const isFromMeans = ({ graph }: AxisSpec): boolean => graph?.kind === "knn" && graph.from === "signal-mean";
 
 /** The entries of a stream that stand for all of it, in its means and in the search for sentinels. */
-const GLANCE = 2e6;
+export const GLANCE = 2e6;
 
 /** Each node's mean, from the history alone and never from a test entry. Of a stream, from its first rows. */
 function meansOf(study: Omit<DataSpec, "signal">, { values, test }: Signal, f: number): Points {
@@ -193,25 +191,16 @@ export async function joinFactors(
   return { factors, signal };
 }
 
-/** Reads a study's files and joins them, by label wherever both sides have labels. A `cache` keeps the opened files. */
-export async function loadDataset(
-  study: DataSpec,
-  studyPath: string,
-  files: FileSystem,
-  notify: Notify,
-  cache?: Cache,
-): Promise<Dataset> {
-  const reader = createReader(studyPath, files, notify, cache);
+/** Reads a study's files and joins them, by label wherever both sides have labels. */
+export async function loadDataset(study: DataSpec, reader: Reader): Promise<Dataset> {
+  const { notify, unstated } = reader;
   const spec = study.signal;
   const read = spec && (await loadSignal(reader, spec, study.factors));
   const withTurn = read && spec.circular ? { ...read, signal: { ...read.signal, turn: spec.circular } } : read;
   const dataset = await joinFactors(study, withTurn ?? null, reader);
   const { factors, signal } = dataset;
-  if (!spec || !signal) return dataset;
-  if (isStream(signal.values)) {
-    sentinelNotices(firstRows(signal.values, GLANCE), spec).forEach(notify);
-    return dataset;
-  }
+  unstated.suspicions(study, dataset).forEach(notify);
+  if (!spec || !signal || isStream(signal.values)) return dataset;
   const time = factors.findIndex(({ role }) => role === "time");
   if (spec.stuck && time < 0)
     throw new InputError('"stuck" needs a factor of time. Remove it, or give that factor a path.', {
@@ -222,7 +211,6 @@ export async function loadDataset(
     notify({ code: "one-site", text });
   }
   const values = spec.stuck ? withoutStuck(signal.values, time, spec.stuck) : signal.values;
-  [...sentinelNotices(values, spec), ...rangeNotices(values, spec)].forEach(notify);
-  if (time >= 0) zeroNotices(values, time, spec).forEach(notify);
+  rangeNotices(values, spec).forEach(notify);
   return withoutDiscarded({ factors, signal: { ...signal, values } }, spec.discard ?? []);
 }

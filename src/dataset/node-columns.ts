@@ -5,7 +5,7 @@ import { range } from "../core/tensor";
 import type { DataSpec } from "./data-schema";
 import type { FactorData } from "./dataset";
 import { loadAmounts } from "./described";
-import type { Reader } from "./source";
+import type { Reader } from "./reader";
 
 export interface NodeColumn {
   file: string;

@@ -5,29 +5,16 @@ import { parseNumber, wholeLabel } from "../core/numerals";
 import { forEachEntry, range, type Tensor } from "../core/tensor";
 import { checkLimit } from "../formats/limits";
 import { parseDegrees, parsePosition } from "../formats/table/numbers";
-import { cellsOf, type Table } from "../formats/table/table";
+import { cellsOf } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import type { GraphSpec } from "./data-schema";
-import { checkDistinct, matchLabels } from "./labels";
+import { checkDistinct } from "./labels";
 import { isInDegrees } from "./places/systems";
+import type { Unstated } from "./reader";
 import { columnOf, groupsOf, headingOf, numberReader, placeOf, type Sheet } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
-import { isCalled, wordsOf } from "./words";
 
 export type Knn = Extract<GraphSpec, { kind: "knn" }>;
-
-/** The column of labels: the one that names most of the known nodes, or else a first column that is no coordinate. */
-export function labelColumn(table: Table, known: string[] | null, used: number[]): number {
-  const free = range(0, table.width).filter((column) => !used.includes(column));
-  const hits = free.map((column) =>
-    known ? matchLabels(known, table.coded(column).cells).filter((at) => at >= 0).length : 0,
-  );
-  const best = Math.max(0, ...hits);
-  if (best) return free[hits.indexOf(best)];
-  const named = /^$|id$|name|label|station|sensor|node/i.test(table.header?.[0] ?? "-");
-  if (free[0] !== 0 || !(named || parseNumber(table.cell(0, 0)) === null)) return -1;
-  return table.coded(0).cells.length === table.height ? 0 : -1;
-}
 
 /** Positions, and the rows among them that give none. Those rows hold NaN. */
 export interface Located {
@@ -67,6 +54,9 @@ function unplacedRows(
   return unplaced;
 }
 
+/** Under these headings, text with digits is a faulty number. Under others, text names categories. */
+const AXIS = /^([xyz]|easting|northing|(rechts|hoch|ost|nord)wert|utm[xy]|[xy]coord)$/i;
+
 /** The positions or features in a table's columns. */
 export function pointsIn(
   table: Sheet,
@@ -91,8 +81,7 @@ export function pointsIn(
     );
     const isCoordinate =
       metric === "haversine" ||
-      ((["x", "y", "z"] as const).some((axis) => isCalled({ words: wordsOf(splitUnit(name).name) }, axis)) &&
-        words.some((row) => /\d/.test(table.cell(row, column))));
+      (AXIS.test(splitUnit(name).name) && words.some((row) => /\d/.test(table.cell(row, column))));
     if (isCoordinate || words.length < table.height / 2)
       return [{ name, at: (row: number): number => read(row, column) }];
     const { cells, codes } = table.coded(column);
@@ -112,7 +101,13 @@ export function pointsIn(
   return { points, unplaced: unplacedRows(points, spec, isLabelled, (row) => placeOf(table, row), key) };
 }
 
-export function loadPoints(source: Source, spec: Knn, known: string[] | null, key: KeyPath): Located {
+export function loadPoints(
+  source: Source,
+  spec: Knn,
+  known: string[] | null,
+  key: KeyPath,
+  unstated: Unstated,
+): Located {
   const { file, data } = source;
   if (data.kind !== "table") {
     const { shape, data: values } = denseOf(variableOf(source, spec.variable, key), file);
@@ -128,7 +123,7 @@ export function loadPoints(source: Source, spec: Knn, known: string[] | null, ke
   const stated = spec.columns?.map((name, at) => columnOf(table, name, [...key, "columns", at]));
   const id = spec.id
     ? columnOf(table, spec.id, [...key, "id"])
-    : labelColumn(table, table.header && known, stated ?? []);
+    : unstated.idColumn(table, table.header && known, stated ?? []);
   const columns = stated ?? range(0, table.width).filter((column) => column !== id);
   if (id < 0) return { ...pointsIn(table, spec, columns, false, key), labels: null };
   const labels = cellsOf(table, id).map((label) => (/e/i.test(label) ? wholeLabel(label) : label));

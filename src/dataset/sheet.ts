@@ -1,13 +1,14 @@
-import { derive, once } from "../core/cache";
 import { InputError, type KeyPath, type Place, valueFixes } from "../core/errors";
 import { parseNumber, twoWayMark } from "../core/numerals";
-import { roleOf } from "../formats/table/numbers";
 import type { Coded, Table } from "../formats/table/table";
 import { splitUnit } from "../formats/table/units";
 import { monthOf } from "../time/month-names";
 import { formatTime, isStamp, parseUnixTimes, usualSpelling } from "../time/stamps";
 import type { ColumnRef, LabelColumns, TimeParts } from "./data-schema";
 import { Doubt, NotANumber } from "./doubt";
+
+/** What the mark of a cell such as 1,234 does; null where nothing settles it. */
+export type MarkRole = "decimal" | "thousands" | null;
 
 /** A table as a study reads it. */
 export interface Sheet extends Table {
@@ -18,26 +19,13 @@ export interface Sheet extends Table {
   decimal?: string;
   belowLimit?: "half" | "gap";
   /** The role of a mark in the whole table, also in a view of some rows. It is cheap enough to ask for each cell. */
-  roleOf(mark: "." | ","): ReturnType<typeof roleOf>;
+  roleOf(mark: "." | ","): MarkRole;
 }
 
-/** What the mark of a cell such as 1,234 does; null where nothing settles it. */
-function markRole(table: Table & Pick<Sheet, "decimal">, mark: "." | ","): ReturnType<typeof roleOf> {
-  const { decimal, origin, cell } = table;
-  if (decimal && !(mark === "." && origin === "typed")) return mark === decimal ? "decimal" : "thousands";
-  return derive(cell, mark, () => roleOf(mark, table));
-}
-
-export function sheetOf(table: Table, file: string, decimal: string | undefined, key: KeyPath): Sheet {
-  const stated = { ...table, decimal };
-  const roles = { ".": once(() => markRole(stated, ".")), ",": once(() => markRole(stated, ",")) };
-  return { ...stated, file, key, roleOf: (mark) => roles[mark]() };
-}
-
-/** A cell without its thousands separator, as a guess: that of 1,234 is one unless the table shows it to be decimal. */
-export function ungrouped(table: Table, cell: string): string {
+/** A cell without its thousands separator, which that of 1,234 is unless it is known to be decimal. */
+export function ungrouped(cell: string, roleOf: Sheet["roleOf"]): string {
   const mark = twoWayMark(cell);
-  return mark && markRole(table, mark) !== "decimal" ? cell.replace(mark, "") : cell;
+  return mark && roleOf(mark) !== "decimal" ? cell.replace(mark, "") : cell;
 }
 
 /** The file and line of a row. The rows of a folder's tables count their lines on from file to file. */

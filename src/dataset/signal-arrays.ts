@@ -9,8 +9,7 @@ import type { Dataset } from "./dataset";
 import { checkDistinct } from "./labels";
 import type { AxisFacts } from "./layouts/layout";
 import { joinFactors } from "./load";
-import { sentinelsOf } from "./quality/sentinels";
-import type { Reader } from "./source";
+import type { Reader } from "./reader";
 
 /** Lists of lists of numbers, to any depth. `null` and NaN mean "no value". */
 export type Nested = ArrayLike<number | null> | readonly Nested[];
@@ -125,11 +124,6 @@ export async function datasetOf(
     throw new InputError(`the values have ${width} channels. Give a name and a unit for each, or none.`);
   const values = { shape: [...shape.slice(0, count), width], data };
   const axes = study.factors.map(({ name }, f) => axisOf(arrays.axes?.[f] ?? {}, shape[f], name));
-  for (const { value, count } of sentinelsOf(values))
-    reader.notify({
-      code: "sentinel",
-      text: `${count} of the values are ${value}, far outside the rest. If that means "no value", give NaN instead.`,
-    });
   const signal = {
     values,
     channels: shape.length > count ? [...names] : null,
@@ -138,10 +132,11 @@ export async function datasetOf(
     observed: null,
     test: null,
   };
-
-  return joinFactors(
+  const dataset = await joinFactors(
     study,
     { signal, labels: axes.map(({ labels }) => labels), axes: axes.map(({ facts }) => facts) },
     reader,
   );
+  reader.unstated.suspicions({ ...study, signal: undefined }, dataset).forEach(reader.notify);
+  return dataset;
 }

@@ -3,7 +3,7 @@ import { InputError, type Notify, valueFixes } from "../core/errors";
 import { parseNumber } from "../core/numerals";
 import { isLike, stepsOf, usualStep } from "../core/steps";
 import { range } from "../core/tensor";
-import { isText } from "../formats/table/heading";
+import { isText } from "../formats/table/table";
 import { modelTimes } from "../time/cf-time";
 import { markedTimes, unmarked } from "../time/clock-changes";
 import { calendarPlaces } from "../time/month-names";
@@ -11,8 +11,7 @@ import { areDaysOfMonths, isStamp, parseUnixTimes, timeReadings, usualSpelling }
 import type { AxisSpec } from "./data-schema";
 import { Doubt } from "./doubt";
 import { listed } from "./labels";
-
-export const TIME_NAME = /^(time|date|year|month|week|day|hour|minute|second|frame|step)|^t$/i;
+import type { Reader } from "./reader";
 
 export function isSequence({ graph }: AxisSpec): boolean {
   return graph?.kind === "path" || graph?.kind === "cycle";
@@ -22,6 +21,10 @@ export function isSequence({ graph }: AxisSpec): boolean {
 function oddSteps(times: Float64Array): number[] {
   const [steps, usual] = [stepsOf(times), usualStep(times)];
   return range(0, steps.length).filter((i) => !isLike(steps[i], usual));
+}
+
+export function risesEvenly(times: Float64Array): boolean {
+  return times[1] > times[0] && !oddSteps(times).length;
 }
 
 /** A few labels that are no times among many that are would leave all of them unordered. */
@@ -36,41 +39,38 @@ function checkStrays(labels: string[], name: string, f: number): void {
 }
 
 /** The labels as times, if they are. Dates that read both ways need a `dateOrder`, unless both give the same path. */
-export function timesOf(labels: string[], spec: AxisSpec, f: number, notify?: Notify): Float64Array | null {
+export function timesOf(labels: string[], spec: AxisSpec, f: number, reader: Reader): Float64Array | null {
   const bare = labels.map(unmarked);
-  const times = stampTimes(bare, spec, f, notify);
+  const times = stampTimes(bare, spec, f, reader);
   return times && bare.some((label, at) => label !== labels[at]) ? markedTimes(labels, times) : times;
 }
 
-function stampTimes(labels: string[], spec: AxisSpec, f: number, notify?: Notify): Float64Array | null {
+function stampTimes(labels: string[], spec: AxisSpec, f: number, reader: Reader): Float64Array | null {
   const [first, second] = timeReadings(labels);
   const ofModel = first ? null : modelTimes(labels);
   if (ofModel) return ofModel;
   if (!first && isSequence(spec)) checkStrays(labels, spec.name, f);
   if (!second) return first ?? (isSequence(spec) ? parseUnixTimes(labels) : null);
   if (spec.dateOrder) return spec.dateOrder === "day-first" ? first : second;
-  const order = range(0, labels.length).sort((a, b) => first[a] - first[b]);
-  const [byDay, byMonth] = [first, second].map((times) => Float64Array.from(order, (node) => times[node]));
-  const isEven = (times: Float64Array): boolean => times[1] > times[0] && !oddSteps(times).length;
   const ways: [string, string][] = [
     ["Read the day first", "day-first"],
     ["Read the month first", "month-first"],
   ];
-  // Read the wrong way round, a run of days is strewn over the year.
-  const span = (times: Float64Array): number =>
-    times.reduce((a, b) => Math.max(a, b)) - times.reduce((a, b) => Math.min(a, b));
   const example = labels.find((_, i) => first[i] !== second[i]);
   const fault = `the dates of ${spec.name}, such as ${example}, may put the day or the month first`;
+  const order = range(0, labels.length).sort((a, b) => first[a] - first[b]);
+  const [byDay, byMonth] = [first, second].map((times) => Float64Array.from(order, (node) => times[node]));
   const isAlike =
-    (isEven(byDay) && isEven(byMonth)) || byDay.every((time, i) => time - byDay[0] === byMonth[i] - byMonth[0]);
-  const isMonthFirst = !isAlike && (isEven(byMonth) || span(second) < span(first));
+    (risesEvenly(byDay) && risesEvenly(byMonth)) ||
+    byDay.every((time, i) => time - byDay[0] === byMonth[i] - byMonth[0]);
+  const isMonthFirst = !isAlike && reader.unstated.isMonthFirst(byDay, byMonth);
   const remedies = valueFixes(["factors", f, "dateOrder"], isMonthFirst ? ways.reverse() : ways);
   const place = { key: ["factors", f] };
   // Studies of 0.1.0 took the rarer spellings for plain labels, and must still run.
   if (!isAlike && usualSpelling(labels[0]) === labels[0])
     throw new Doubt(fault, 'Set "dateOrder", or write them as 2014-01-31.', place, remedies);
   const text = `T${fault.slice(1)}. The ${isMonthFirst ? "month" : "day"} is read first. Set "dateOrder" to say which it is.`;
-  if (example) notify?.({ code: "date-order", text, place, remedies });
+  if (example) reader.notify({ code: "date-order", text, place, remedies });
   return isMonthFirst ? second : first;
 }
 
@@ -101,38 +101,14 @@ export function numbersOf(labels: string[]): number[] {
   });
 }
 
-/** Whether steps of time have numbers that are shuffled or sorted as text, or that run back in time. */
-export function areUnordered(labels: string[], name: string): boolean {
-  // Along a road or a river, the file's order may be the right one whatever the IDs.
-  if (!TIME_NAME.test(name)) return false;
+/** The numbers by which to sort steps without stamps. */
+export function sortingNumbers(labels: string[], name: string, f: number): number[] {
   const numbers = numbersOf(labels);
-  const falls = numbers.filter((number, at) => number < numbers[at - 1]).length;
-  // Days of the year start again once, and hours of the day come again and again.
-  const isShuffled = falls > Math.max(1, labels.length / 10) && new Set(numbers).size > 0.9 * labels.length;
-  const isAlphabetic = falls > 0 && labels.every((label, at) => !at || label > labels[at - 1]);
-  return !numbers.includes(NaN) && (isShuffled || isAlphabetic);
-}
-
-/** The numbers by which to sort steps without stamps, where the study says so. Steps that seem to need it get a notice. */
-export function sortingNumbers(labels: string[], spec: AxisSpec, f: number, notify: Notify): number[] | null {
-  const key = ["factors", f, "sort"];
-  if (spec.sort) {
-    const numbers = numbersOf(labels);
-    const stray = labels.find((_, at) => Number.isNaN(numbers[at]));
-    if (stray === undefined) return numbers;
-    throw new InputError(`"${stray}" is not a number, so ${spec.name} cannot be sorted. Remove "sort".`, { key });
-  }
-  if (spec.sort === undefined && spec.graph?.kind === "path" && areUnordered(labels, spec.name))
-    notify({
-      code: "unordered-steps",
-      text: `The numbers of ${spec.name} do not rise (${listed(labels.slice(0, 4))}, …), and the path follows the file's order. Set "sort" to true or false.`,
-      place: { key: key.slice(0, 2) },
-      remedies: valueFixes(key, [
-        ["Sort them by their numbers", true],
-        ["Keep the file's order", false],
-      ]),
-    });
-  return null;
+  const stray = labels.find((_, at) => Number.isNaN(numbers[at]));
+  if (stray === undefined) return numbers;
+  throw new InputError(`"${stray}" is not a number, so ${name} cannot be sorted. Remove "sort".`, {
+    key: ["factors", f, "sort"],
+  });
 }
 
 /**

@@ -1,12 +1,12 @@
 import type { SparseMatrix } from "../core/linalg/sparse";
 import type { Tensor } from "../core/tensor";
-import type { Table } from "./table/table";
+import type { Ragged, Table } from "./table/table";
 
 export type { Table };
 
-export interface Workbook {
+export interface Workbook<Content = Table> {
   sheets: string[];
-  read(sheet: string): Table;
+  read(sheet: string): Content;
 }
 
 export type Variable =
@@ -53,21 +53,16 @@ export interface Network {
   weights: SparseMatrix;
 }
 
-export interface CodePage {
-  label: string;
-  /** How surprising the text is in this page, in nats. */
-  score: number;
-  /** Some of its words, as this page spells them. */
-  words: string;
-}
-
-export type DataFile = (
+export type DataFile =
   | { kind: "table"; table: Table }
   /** The frames of pandas' HDF5 are sheets, and `container` holds the arrays that they are made of. */
   | { kind: "workbook"; workbook: Workbook; container?: Container }
   | { kind: "container"; container: Container }
-  | { kind: "network"; network: Network }
-) & {
-  /** The code pages that a text file which is not Unicode may be in, where none was given. It is read in the first. */
-  codePages?: CodePage[];
-};
+  | { kind: "network"; network: Network };
+
+/** A file as far as its format says how to read it. Text states no code page, and rows of cells do not say which are the table. */
+export type RawFile =
+  | DataFile
+  /** Given the bytes in Unicode, `parse` reads a syntax that has a specification. Delimited text has none. */
+  | { kind: "text"; bytes: Uint8Array; parse?(bytes: Uint8Array, file: string): Promise<Table> }
+  | { kind: "cells"; workbook: Workbook<Ragged> };

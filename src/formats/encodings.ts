@@ -5,13 +5,13 @@ import { checkLimit } from "./limits";
 /** Windows-1252's characters for the bytes 128 to 159, where it differs from Latin-1. Some Nodes' decoders lack them. */
 const WINDOWS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+export const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
-const latin1 = ({ buffer, byteOffset, length }: Uint8Array): string =>
+export const latin1 = ({ buffer, byteOffset, length }: Uint8Array): string =>
   Buffer.from(buffer, byteOffset, length).toString("latin1");
 
 /** Whether UTF-8, into which other bytes have strayed, explains most of the bytes outside ASCII. */
-function isMostlyUtf8(raw: string): boolean {
+export function isMostlyUtf8(raw: string): boolean {
   const high = raw.replace(/[^\x80-\xff]+/g, " ");
   const count = (text: string): number => text.replaceAll(" ", "").length;
   return 2 * count(high.replace(UTF8_SEQUENCE, "")) <= count(high);
@@ -23,7 +23,7 @@ function decodeWestern(raw: string, withUtf8: boolean): string {
   );
 }
 
-function wideEncoding([a, b]: Uint8Array): string | null {
+export function wideEncoding([a, b]: Uint8Array): string | null {
   if ((a === 0xff && b === 0xfe) || (a && b === 0)) return "utf-16le";
   return (a === 0xfe && b === 0xff) || (a === 0 && b) ? "utf-16be" : null;
 }
@@ -55,15 +55,4 @@ export function decodeText(bytes: Uint8Array, file: string, encoding?: string): 
   if (text.includes("\0"))
     throw new InputError("this is not a text file. Check its extension, or save it as CSV.", { file });
   return text;
-}
-
-/** Whether the bytes are UTF-16 or UTF-8, into which a few others may have strayed. */
-export function isUnicode(bytes: Uint8Array): boolean {
-  if (isUtf8(bytes) || wideEncoding(bytes)) return true;
-  const first = bytes.findIndex((byte) => byte >= 0x80);
-  const start = latin1(bytes.subarray(first, first + (1 << 22)));
-  // Two-byte code pages make valid UTF-8 by chance, but seldom a mark, a Western letter or sign, or a whole word.
-  const whole = `(?:\\xc2[\\xb0-\\xb5]|\\xc3[\\x80-\\xbf]){1,2}|(?:${UTF8_SEQUENCE.source}){3,200}`;
-  const sure = new RegExp(`\\xef\\xbb\\xbf|(?<![\\x80-\\xff])(?:${whole})(?![\\x80-\\xff])`);
-  return isMostlyUtf8(start) && sure.test(start);
 }

@@ -1,7 +1,6 @@
 import { extname } from "node:path/posix";
 import { InputError } from "../core/errors";
-import type { DataFile, Table } from "./data-file";
-import { decodeText, isUnicode } from "./encodings";
+import type { RawFile, Table } from "./data-file";
 import { type ByteSource, type FileSystem, openBytes, sourceOf } from "./file-system";
 import { checkLimit } from "./limits";
 import { checkReadable } from "./unread";
@@ -9,15 +8,14 @@ import { checkReadable } from "./unread";
 /** A file that a reader takes whole, or in the parts that it needs. */
 interface Input {
   file: string;
-  encoding: string | undefined;
   bytes(): Promise<Uint8Array>;
   source(): Promise<ByteSource>;
 }
 
-type OpenFormat = (input: Input) => Promise<DataFile>;
-type ReadBytes = (bytes: Uint8Array, file: string) => Promise<DataFile>;
+type OpenFormat = (input: Input) => Promise<RawFile>;
+type ReadBytes = (bytes: Uint8Array, file: string) => Promise<RawFile>;
+type ParseText = (bytes: Uint8Array, file: string) => Promise<Table>;
 
-const asTable = (table: Table): DataFile => ({ kind: "table", table });
 const startOf = (source: ByteSource, length: number): string =>
   String.fromCharCode(...source.read(0, Math.min(length, source.size)));
 
@@ -25,34 +23,30 @@ function whole(read: ReadBytes): OpenFormat {
   return async ({ bytes, file }) => read(await bytes(), file);
 }
 
-/** Gives the reader Unicode, whatever the file's code page. */
-function text(read: ReadBytes): OpenFormat {
-  return async ({ file, encoding, ...input }) => {
-    const bytes = await input.bytes();
+function text(parse?: ParseText): OpenFormat {
+  return whole(async (bytes, file) => {
     if (bytes.subarray(0, 100).includes(0)) checkReadable(file, String.fromCharCode(...bytes.subarray(0, 20)));
-    const codePages = encoding || isUnicode(bytes) ? undefined : (await import("./code-pages")).rankedPages(bytes);
-    const label = encoding ?? codePages?.[0].label;
-    if (!label) return read(bytes, file);
-    // A file that has since been saved as UTF-8 says so with its first bytes.
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    const data = await read(marked ? bytes : new TextEncoder().encode(decodeText(bytes, file, label)), file);
-    return { ...data, codePages };
-  };
+    return { kind: "text", bytes, parse };
+  });
 }
 
-const readPoints: ReadBytes = async (bytes, file) => asTable((await import("./geojson")).readPoints(bytes, file));
-const table = text(async (bytes, file) => asTable((await import("./table/delimited")).readDelimited(bytes, file)));
+const readPoints: ParseText = async (bytes, file) => (await import("./geojson")).readPoints(bytes, file);
+const table = text();
 const records = text(async (bytes, file) =>
   /^\W*\{[^]*("type"\s*:\s*"FeatureCollection"|"features"\s*:\s*\[)/.test(
     new TextDecoder().decode(bytes.subarray(0, 1000)),
   )
     ? readPoints(bytes, file)
-    : asTable((await import("./table/records")).readRecords(bytes, file)),
+    : (await import("./table/records")).readRecords(bytes, file),
 );
-const workbook = whole(async (bytes, file) => {
-  const book = (await import("./table/workbook")).readWorkbook(bytes, file);
-  return book.sheets.length === 1 ? asTable(book.read(book.sheets[0])) : { kind: "workbook", workbook: book };
-});
+const workbook = whole(async (bytes, file) => ({
+  kind: "cells",
+  workbook: (await import("./table/workbook")).readWorkbook(bytes, file),
+}));
+const parquet = whole(async (bytes, file) => ({
+  kind: "table",
+  table: await (await import("./table/parquet")).readParquet(bytes, file),
+}));
 const network = whole(async (bytes, file) => (await import("./network")).readNetwork(bytes, file));
 
 const geotiff = whole(async (bytes, file) => (await import("./geotiff")).readGeoTiff(bytes, file));
@@ -84,7 +78,7 @@ const formats: Record<string, OpenFormat> = {
   ...{ ".csv": table, ".tsv": table, ".txt": table, ".edges": table, ".edgelist": table },
   ...{ ".dat": table, ".data": table, ".tab": table, ".rdb": table, ".trc": table, ".asc": table, ".prn": table },
   ...{ ".json": records, ".jsonl": records, ".ndjson": records, ".geojson": text(readPoints), ".xlsx": workbook },
-  ".parquet": whole(async (bytes, file) => asTable(await (await import("./table/parquet")).readParquet(bytes, file))),
+  ".parquet": parquet,
   ...{ ".h5": hierarchical, ".hdf5": hierarchical, ".hdf": hierarchical, ".mat": matlab },
   ...{ ".nc": hierarchical, ".nc4": hierarchical, ".cdf": hierarchical },
   ...{ ".graphml": network, ".gexf": network },
@@ -112,12 +106,7 @@ export async function unpacked(files: FileSystem, path: string): Promise<Uint8Ar
   return /\.gz$/i.test(path) ? (await import("./gzip")).gunzip(bytes, path) : bytes;
 }
 
-/** `encoding` is the code page of a text table. Without it, one that is not Unicode is guessed. */
-export async function openData(
-  files: FileSystem,
-  path: string,
-  { encoding }: { encoding?: string } = {},
-): Promise<DataFile> {
+export async function openFile(files: FileSystem, path: string): Promise<RawFile> {
   checkReadable(path);
   const found = await files.stat(path);
   if (found?.isFolder) {
@@ -134,5 +123,5 @@ export async function openData(
   const bytes = (): Promise<Uint8Array> => unpacked(files, path);
   const source = async (): Promise<ByteSource> =>
     inner === path ? openBytes(files, path, found?.size ?? 0) : sourceOf(await bytes(), path);
-  return read({ file: path, encoding, bytes, source });
+  return read({ file: path, bytes, source });
 }

@@ -4,8 +4,8 @@ import { derive } from "../core/cache";
 import { columnMoments, inner, sumOf } from "../core/linalg/matrix";
 import { range } from "../core/tensor";
 import { withoutStuck } from "../dataset/quality/runs";
-import { sentinelsOf } from "../dataset/quality/sentinels";
-import { quantityNamed, wordsOf } from "../dataset/words";
+import { sentinelsOf } from "./suspicions/sentinels";
+import { quantityNamed, wordsOf } from "./words";
 
 /** A sample of a column or a variable, in runs of consecutive steps, with NaN for a gap. */
 export interface Series {

@@ -2,21 +2,22 @@ import { basename, join } from "node:path/posix";
 import { InputError } from "../core/errors";
 import type { AxisSpec, GraphSpec } from "../dataset/data-schema";
 import type { FactorData } from "../dataset/dataset";
-import { dataFilesIn } from "../dataset/folder";
 import { listed, matchLabels } from "../dataset/labels";
-import { sheetIn } from "../dataset/source";
-import { plainName, wordsOf } from "../dataset/words";
 import type { Container, DataFile } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
-import { openData, withoutEnding } from "../formats/open";
+import { withoutEnding } from "../formats/open";
 import type { Table } from "../formats/table/table";
 import { isWeights } from "./arrays/array-outline";
 import { idColumn, likelyPosition, nameColumn, namedPosition } from "./columns/place";
 import { type Column, isNominal, keyOf, profileOf } from "./columns/profile";
 import { timeColumns } from "./columns/time-columns";
+import { dataFilesIn } from "./files/folder";
+import { openData } from "./files/open-data";
+import { sheetIn } from "./files/reader";
 import { knn, positionKeys } from "./outline-types";
 import { graphIn } from "./tables/edges";
 import { positionIn } from "./tables/places-outline";
+import { plainName, wordsOf } from "./words";
 
 /** A file beside the data, or one sheet of it. */
 export interface Neighbour {

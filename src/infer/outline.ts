@@ -1,11 +1,12 @@
 import type { SignalSpec } from "../dataset/data-schema";
-import { labelsOf, type Sheet, sheetOf } from "../dataset/sheet";
-import { type Opened, sheetIn } from "../dataset/source";
-import { plainName } from "../dataset/words";
+import { labelsOf, type Sheet } from "../dataset/sheet";
 import { containerOutline } from "./arrays/array-outline";
 import { idColumn, likelyPosition, type PositionColumns } from "./columns/place";
 import { isConstant, isCounter, isFileColumn, type Key, keyOf, profileOf } from "./columns/profile";
 import { type TimeColumns, timeColumns } from "./columns/time-columns";
+import { sheetOf } from "./files/decimal-mark";
+import type { Opened } from "./files/open-data";
+import { sheetIn } from "./files/reader";
 import type { Outline } from "./outline-types";
 import { type Ask, pick } from "./question";
 import { graphIn } from "./tables/edges";
@@ -17,6 +18,7 @@ import { chooseQuantity, hasSensorsAcross } from "./tables/quantity";
 import { stationRowsOutline, timeHeadings } from "./tables/station-rows";
 import { decimalOf } from "./tables/value-columns";
 import { wideOutline } from "./tables/wide-outline";
+import { plainName } from "./words";
 
 /** Finds the files beside this one that hold readings of the given nodes, or of that many. */
 export type ReadingsOf = (nodes: string[] | number) => Promise<string[]>;

@@ -6,10 +6,10 @@ import { GOLDEN } from "../core/random";
 import { channelExtent, type Tensor } from "../core/tensor";
 import type { DataSpec, SignalSpec } from "../dataset/data-schema";
 import type { Dataset } from "../dataset/dataset";
-import { quantityOf } from "../dataset/quantity-name";
-import { says, wordsOf } from "../dataset/words";
 import type { SignalOutline } from "./outline-types";
 import { isDirection, TURN } from "./quantities";
+import { quantityOf } from "./quantity-name";
+import { says, wordsOf } from "./words";
 
 /** Units of amounts, which are never negative, and those of temperatures, whose zero is no floor. */
 const UNITS = {

@@ -2,10 +2,10 @@
 import { median, sumOf } from "../core/linalg/matrix";
 import { sampleOf } from "../core/random";
 import { channelExtent, range } from "../core/tensor";
-import { sharedName } from "../dataset/quantity-name";
-import { isCalled, says, wordsOf } from "../dataset/words";
 import { kindNamed, likeness, type Series, traitsOf } from "./likeness";
+import { sharedName } from "./quantity-name";
 import { type Asking, pickQuantity } from "./question";
+import { isCalled, says, wordsOf } from "./words";
 
 /** Series of one quantity. */
 export interface SeriesGroup<Member> {

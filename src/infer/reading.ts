@@ -3,15 +3,15 @@ import { InputError } from "../core/errors";
 import { range, type Tensor } from "../core/tensor";
 import type { AxisSpec, DataSpec, GraphSpec } from "../dataset/data-schema";
 import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../dataset/dataset";
-import { dataFilesIn } from "../dataset/folder";
 import { listed } from "../dataset/labels";
-import { openCached, type Opened } from "../dataset/source";
-import { areUnordered } from "../dataset/step-order";
 import { withArchives } from "../formats/archives";
 import { editedCopy } from "../formats/jsonc";
 import { isGeoTiff } from "../formats/open";
-import { isText } from "../formats/table/heading";
+import { isText } from "../formats/table/table";
 import { checkNotZarr } from "../formats/unread";
+import { dataFilesIn } from "./files/folder";
+import type { Opened } from "./files/open-data";
+import { openCached } from "./files/reader";
 import {
   bestMatches,
   namesAmong,
@@ -27,7 +27,7 @@ import { knn, PATH, type SignalOutline } from "./outline-types";
 import { possibleValues } from "./possible-values";
 import { type Ask, goOnOrStop, type Menu, pick, type Question } from "./question";
 import { chosenPage, coordinateEdits, loadSettled, type Settling } from "./settle";
-import { HISTORY, historyOf, historyShare, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
+import { areUnordered, HISTORY, historyOf, historyShare, isOrdered, isTime, stepsName, timeUnit } from "./time-factor";
 
 function distinctNames(factors: AxisSpec[]): AxisSpec[] {
   const repeats = (name: string): boolean => factors.filter((other) => other.name === name).length > 1;

@@ -9,11 +9,12 @@ import { Doubt, KeyedError, NotANumber } from "../dataset/doubt";
 import { listed } from "../dataset/labels";
 import { loadDataset } from "../dataset/load";
 import { isBelowLimit } from "../dataset/sheet";
-import { says, wordsOf } from "../dataset/words";
-import type { CodePage } from "../formats/data-file";
 import type { FileSystem } from "../formats/file-system";
 import { editedCopy } from "../formats/jsonc";
+import type { CodePage } from "./files/code-pages";
+import { createReader } from "./files/reader";
 import { type Ask, type Asking, goOnOrStop, pick } from "./question";
+import { says, wordsOf } from "./words";
 
 /** The lead in nats by which Western text is taken for that without a question. A few words never prove another script. */
 const SURE_LEAD = 5;
@@ -133,7 +134,10 @@ export async function loadSettled(
         round < MOST_ROUNDS && TAKEN.includes(code) && first && "edits" in first ? first.edits : [],
       );
     try {
-      const dataset = await loadDataset(study, path, files, (notice) => notices.push(notice), cache);
+      const dataset = await loadDataset(
+        study,
+        createReader(path, files, (notice) => notices.push(notice), cache),
+      );
       if (wordy && isHeld(dataset) && dataset.signal?.values.data.every(Number.isNaN))
         throw new InputError(`${wordy.fault}, and no other cell is. Save the readings as numbers.`, wordy.place);
       if (!remedies().length) return { study, dataset, notices };

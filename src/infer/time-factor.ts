@@ -4,8 +4,8 @@ import { HOUR, usualStep } from "../core/steps";
 import { entryCount, fibresOf, range, type Tensor } from "../core/tensor";
 import type { AxisSpec } from "../dataset/data-schema";
 import type { Dataset, FactorData } from "../dataset/dataset";
-import { TIME_NAME } from "../dataset/step-order";
-import { isCalled, wordsOf } from "../dataset/words";
+import { numbersOf } from "../dataset/step-order";
+import { isCalled, wordsOf } from "./words";
 
 const FIBRES = 200;
 /** An unordered node is nearer to the next than to any other half of the time. Counting is proof against spikes. */
@@ -19,6 +19,20 @@ const UNITS: [string, number][] = [
   ["months", 730],
   ["years", 8766],
 ];
+
+const TIME_NAME = /^(time|date|year|month|week|day|hour|minute|second|frame|step)|^t$/i;
+
+/** Whether steps of time have numbers that are shuffled or sorted as text, or that run back in time. */
+export function areUnordered(labels: string[], name: string): boolean {
+  // Along a road or a river, the file's order may be the right one whatever the IDs.
+  if (!TIME_NAME.test(name)) return false;
+  const numbers = numbersOf(labels);
+  const falls = numbers.filter((number, at) => number < numbers[at - 1]).length;
+  // Days of the year start again once, and hours of the day come again and again.
+  const isShuffled = falls > Math.max(1, labels.length / 10) && new Set(numbers).size > 0.9 * labels.length;
+  const isAlphabetic = falls > 0 && labels.every((label, at) => !at || label > labels[at - 1]);
+  return !numbers.includes(NaN) && (isShuffled || isAlphabetic);
+}
 
 export function isTime({ times, role, name }: FactorData): boolean {
   return Boolean(times) || role === "time" || TIME_NAME.test(name);

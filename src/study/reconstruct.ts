@@ -8,7 +8,6 @@ import { restoreModel } from "../core/models/models";
 import { forEachSelected } from "../core/selection/schedule";
 import { type Slabs, tensorOf } from "../core/slabs";
 import { gapCount, range, type Tensor } from "../core/tensor";
-import { loadReadings, readingsOfArrays } from "../dataset/field-readings";
 import { listed, matchLabels } from "../dataset/labels";
 import { statedBounds } from "../dataset/quality/range";
 import type { SignalArrays } from "../dataset/signal-arrays";
@@ -16,6 +15,7 @@ import type { FileSystem } from "../formats/file-system";
 import { checkDesign, type DesignCheck, outdatedNotices, UNTESTED } from "./check/design-check";
 import { chanceSlabs, thresholdOf } from "./design/events";
 import type { Design } from "./design/result";
+import { loadReadings, readingsOfArrays } from "./field-readings";
 import { type NamedSuspect, namedSuspects, suspectNotices } from "./output/flags";
 import type { LabelledSignal } from "./output/signal-files";
 

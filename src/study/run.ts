@@ -7,6 +7,7 @@ import type { SignalArrays } from "../dataset/signal-arrays";
 import { stampOfFiles } from "../dataset/source";
 import { decodeText } from "../formats/encodings";
 import type { FileSystem } from "../formats/file-system";
+import { createReader } from "../infer/files/reader";
 import { healthNotices } from "./check/discard-edits";
 import { checkTask } from "./design/checks";
 import { type Solution, solve, type SolveOptions } from "./design/solve";
@@ -58,7 +59,11 @@ async function load(
   const read = async (): Promise<Loaded> => {
     const notices: Notice[] = [];
     return {
-      dataset: await loadWithPlaces(study, path, files, (notice) => notices.push(notice), cache, arrays),
+      dataset: await loadWithPlaces(
+        study,
+        createReader(path, files, (notice) => notices.push(notice), cache),
+        arrays,
+      ),
       notices,
     };
   };

@@ -1,7 +1,7 @@
 import { quantile } from "../core/linalg/matrix";
 import { consecutiveBlocks, range } from "../core/tensor";
 import type { Signal } from "../dataset/dataset";
-import { quantityOf } from "../dataset/quantity-name";
+import { quantityOf } from "../infer/quantity-name";
 import type { CheckedRecord } from "../study/check/check-sensors";
 import { discardEdits, keptFaults, restoreEdits } from "../study/check/discard-edits";
 import { needsRepair } from "../study/check/health";

@@ -1,6 +1,6 @@
 import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
 import { statedBounds } from "../dataset/quality/range";
-import { quantityOf } from "../dataset/quantity-name";
+import { quantityOf } from "../infer/quantity-name";
 import { isCheckable } from "../study/check/health";
 import { keptAmong } from "../study/design/decisions";
 import { thresholdOf } from "../study/design/events";

@@ -8,7 +8,7 @@ import type { Container } from "../../src/formats/data-file";
 import { readImage } from "../../src/formats/geotiff";
 import { writeGeoTiff } from "../../src/formats/geotiff-writer";
 import { writeNetcdf } from "../../src/formats/netcdf-writer";
-import { openData } from "../../src/formats/open";
+import { openData } from "../../src/infer/files/open-data";
 import { draftStudy } from "../../src/study/draft/draft";
 import { estimateStudy } from "../../src/study/estimate/estimate-study";
 import { estimateFiles } from "../../src/study/output/estimate-files";

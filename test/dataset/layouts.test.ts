@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { uniformSource } from "../../src/core/random";
 import { range } from "../../src/core/tensor";
-import { loadReadings } from "../../src/dataset/field-readings";
-import { sentinelsOf } from "../../src/dataset/quality/sentinels";
 import { datasetOf } from "../../src/dataset/signal-arrays";
-import { createReader } from "../../src/dataset/source";
+import { createReader } from "../../src/infer/files/reader";
+import { sentinelsOf } from "../../src/infer/suspicions/sentinels";
+import { loadReadings } from "../../src/study/field-readings";
 import { memoryFiles } from "../support/files";
 import { HOUR, lines, stamp, value } from "../support/forms";
 import { load } from "../support/load";

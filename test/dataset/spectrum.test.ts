@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { graphBasis } from "../../src/core/graph/fourier";
 import { range } from "../../src/core/tensor";
 import { loadDataset } from "../../src/dataset/load";
+import { createReader } from "../../src/infer/files/reader";
 import { largestGap } from "../support/datasets";
 import { memoryFiles } from "../support/files";
 
@@ -17,7 +18,10 @@ test.each(
   }),
 )("the spectrum of a %s given as a file is a dense solver's", async (_, edges) => {
   const study: any = { version: 1, factors: [{ name: "n", graph: { kind: "file", file: "g.csv" } }], budget: {} };
-  const { factors } = await loadDataset(study, "/s.json", memoryFiles({ "/g.csv": edges.join("\n") }), () => {});
+  const { factors } = await loadDataset(
+    study,
+    createReader("/s.json", memoryFiles({ "/g.csv": edges.join("\n") }), () => {}),
+  );
   const adjacency = Matrix.zeros(144, 144);
   for (const [i, j] of edges) adjacency.set(i, j, 1).set(j, i, 1);
   const { realEigenvalues } = new EigenvalueDecomposition(Matrix.diag(adjacency.sum("row")).sub(adjacency));

@@ -6,7 +6,7 @@ import type { Container } from "../../src/formats/data-file";
 import { writeGexf } from "../../src/formats/gexf-writer";
 import { readNetwork } from "../../src/formats/network";
 import { writeNpy } from "../../src/formats/npy";
-import { openData } from "../../src/formats/open";
+import { openData } from "../../src/infer/files/open-data";
 import { memoryFiles } from "../support/files";
 import { fixture } from "../support/fixtures";
 import { hasSharedData, sharedData } from "../support/shared";

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { range } from "../../src/core/tensor";
 import { unpacker } from "../../src/formats/cf-values";
 import type { Container } from "../../src/formats/data-file";
-import { openData } from "../../src/formats/open";
+import { openData } from "../../src/infer/files/open-data";
 import { decodeTimes } from "../../src/time/cf-time";
 import { memoryFiles } from "../support/files";
 import { fixture } from "../support/fixtures";

@@ -4,6 +4,7 @@ import type { Notice } from "../../src/core/errors";
 import { sumOf } from "../../src/core/linalg/matrix";
 import type { Tensor } from "../../src/core/tensor";
 import { loadDataset } from "../../src/dataset/load";
+import { createReader } from "../../src/infer/files/reader";
 import type { Question } from "../../src/infer/question";
 import { draftStudy } from "../../src/study/draft/draft";
 import { inspectFile } from "../../src/study/inspect/inspect-study";
@@ -59,7 +60,10 @@ export async function drafted(record: Record<string, string | Uint8Array>, name:
   const study = JSON.parse(text);
   // As the file has it, whatever the draft discards.
   const asRead = { ...study, signal: study.signal && { ...study.signal, discard: undefined } };
-  const { factors, signal } = await loadDataset(asRead, path, files, (notice) => notices.push(notice));
+  const { factors, signal } = await loadDataset(
+    asRead,
+    createReader(path, files, (notice) => notices.push(notice)),
+  );
   return {
     ...{ study, factors, signal, questions, notices },
     values: signal?.values.data ?? new Float64Array(),

@@ -1,4 +1,5 @@
 import { loadDataset } from "../../src/dataset/load";
+import { createReader } from "../../src/infer/files/reader";
 import { memoryFiles } from "./files";
 
 /** Loads the files under a study of hours × sites, with some keys replaced. */
@@ -10,6 +11,9 @@ export async function load(record: Record<string, string | Uint8Array>, keys: ob
     budget: {},
     ...keys,
   };
-  const dataset = await loadDataset(study, "/s.sampler.json", memoryFiles(record), ({ text }) => warnings.push(text));
+  const dataset = await loadDataset(
+    study,
+    createReader("/s.sampler.json", memoryFiles(record), ({ text }) => warnings.push(text)),
+  );
   return { ...dataset, warnings, values: [...(dataset.signal?.values.data ?? [])] };
 }

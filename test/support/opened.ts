@@ -1,5 +1,5 @@
 import { range } from "../../src/core/tensor";
-import { openData } from "../../src/formats/open";
+import { openData } from "../../src/infer/files/open-data";
 import { memoryFiles } from "./files";
 import { fixture } from "./fixtures";
 

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { ColumnRole, PreviewColumn } from "../../src/infer/columns/column-roles";
+import type { ColumnRole, PreviewColumn } from "../../src/study/inspect/column-roles";
 import type { Preview } from "../../src/study/inspect/inspection";
 import { host } from "../host";
 import { Note } from "../parts";

@@ -4,10 +4,11 @@ import { entryCount, range, type Tensor } from "../../core/tensor";
 import type { Container, VariableInfo } from "../../formats/data-file";
 import { checkLimit } from "../../formats/limits";
 import type { Grid, Spec } from "../layouts/layout";
+import type { Reader } from "../reader";
 import { type Source, variableOf } from "../source";
 import { type ArraySelection, selectionOf } from "./array-selection";
 import { axisNodes, cellNodes, usablePicks } from "./axis-nodes";
-import { coordinatesOf, isHorizontal, kindOfAxis, positionsOf } from "./coordinates";
+import { isHorizontal, kindOfAxis, positionsOf, statedCoordinates } from "./coordinates";
 import { type Arrangement, arrangementOf, filledCells, gather, shapeOf } from "./gather";
 import { withCommonTimes } from "./ragged";
 import { STACKED, withStacked } from "./stacked";
@@ -94,7 +95,13 @@ function slabsOf(
 }
 
 /** A signal from an array, by the keys `axes`, `select`, `merge` and `coordinates`. */
-export function arrayGrid(source: Source, spec: Spec, factors: number, key: KeyPath, notify: Notify): Grid {
+export function arrayGrid(
+  source: Source,
+  spec: Spec,
+  factors: number,
+  key: KeyPath,
+  { notify, unstated }: Reader,
+): Grid {
   const [{ file }, stated] = [source, spec.axes !== undefined];
   const open = (from: Source, name: string | undefined, at: KeyPath): { container: Container; array: StoredArray } => {
     const found = find(from, name, at);
@@ -115,7 +122,9 @@ export function arrayGrid(source: Source, spec: Spec, factors: number, key: KeyP
   if (!entryCount(array.shape)) throw new InputError("the signal is empty. Choose another variable.", { file });
   for (const length of array.shape) checkLimit("nodes", length, file);
   const names = spec.coordinates ?? (stated || array.dimensions ? undefined : []);
-  const coordinates = coordinatesOf(container, array, file, names && { names, key: [...key, "coordinates"] });
+  const coordinates = names
+    ? statedCoordinates(container, array, file, names, [...key, "coordinates"])
+    : unstated.coordinates(container, array, file);
   const selection = selectionOf(array, coordinates, spec.select, key);
   const arrangement = arrangementOf(array, selection, spec, factors, key);
   const { picks } = selection;

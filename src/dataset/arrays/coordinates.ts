@@ -79,8 +79,6 @@ export interface Coordinate {
   times: Float64Array | null;
 }
 
-const NAMING = /name|ids?$|label|station|site|sensor/i;
-
 /** The shortest decimal that single precision stores as this number: 40.1 for 40.099998474. */
 function shortest(value: number): number {
   if (Number.isInteger(value) || !Number.isFinite(value)) return value;
@@ -137,60 +135,57 @@ function readCoordinate(
   return dates ? { ...bare, numbers, texts: dates.labels, times: dates.times } : { ...bare, numbers };
 }
 
-/** A station's country is no name for it, and its opening date no time of the signal. */
-function tellsApart({ kind, axes, texts }: Coordinate, timeAxes: number[]): boolean {
-  if (kind === "time") return !timeAxes.length || timeAxes.includes(axes[0]);
-  return !texts || new Set(texts).size > texts.length / 2;
+/** The array's axes of time. */
+export function timeAxesOf({ variables }: Container, { shape, dimensions }: VariableInfo): number[] {
+  return range(0, shape.length).filter((axis) => {
+    const name = dimensions?.[axis] ?? "";
+    const own = variables.find((other) => other.name === name);
+    return (own ? kindOf(own) : kindOfName(name)) === "time";
+  });
 }
 
 /**
- * The array's coordinates: those named after its axes, and then the `stated` ones. Without these, those that its
- * attributes list, and those whose own attributes or names make them positions, times or names.
+ * The array's coordinates: those named after its axes, and then those of the `others` that lie along them. With
+ * `inOrder`, the order of those settles which of two axes of one length each lies along.
  */
-export function coordinatesOf(
+export function coordinatesAmong(
   container: Container,
   array: VariableInfo,
+  others: VariableInfo[],
   file: string,
-  stated?: { names: string[]; key: KeyPath },
+  inOrder: boolean,
 ): Coordinate[] {
-  const listed = namesIn(array, "coordinates");
-  const isOwn = ({ name }: VariableInfo): boolean => array.dimensions?.includes(name) ?? false;
-  const rank = (info: VariableInfo): number =>
-    isOwn(info) ? -1 : (stated?.names.indexOf(info.name) ?? Number(!listed.includes(shortName(info.name))));
-  const isWanted = (info: VariableInfo): boolean => {
-    if (isOwn(info) || stated) return isOwn(info) || rank(info) >= 0;
-    if (attributeOf(info, "cf_role") || (info.kind === "text" && (info.dimensions || NAMING.test(info.name))))
-      return true;
-    const kind = kindOf(info);
-    // Outside NetCDF, x and y are as often the data as its coordinates.
-    return kind === "time" || isAngle(kind) || (isHorizontal(kind) && Boolean(info.dimensions)) || isId(info);
-  };
-  const isId = ({ name, type }: VariableInfo): boolean =>
-    /^[iu]/.test(type ?? "") && /(^|_)ids?$/i.test(shortName(name));
-  const timeAxes = range(0, array.shape.length).filter((axis) => {
-    const name = array.dimensions?.[axis] ?? "";
-    const own = container.variables.find((other) => other.name === name);
-    return (own ? kindOf(own) : kindOfName(name)) === "time";
-  });
-  const usable = container.variables.filter(
-    (info) => info.name !== array.name && info.kind !== "sparse" && info.type !== "other" && isWanted(info),
+  const timeAxes = timeAxesOf(container, array);
+  const own = container.variables.filter(({ name }) => array.dimensions?.includes(name));
+  const usable = [...new Set([...own, ...others])].filter(
+    (info) => info.name !== array.name && info.kind !== "sparse" && info.type !== "other",
   );
-  usable.sort((a, b) => rank(a) - rank(b));
-  const found = usable.flatMap((info): Coordinate[] => {
+  return usable.flatMap((info): Coordinate[] => {
     // Some models repeat their positions at every step.
-    const places = fit(info, array, stated ? usable : [])?.map((axis) =>
+    const places = fit(info, array, inOrder ? usable : [])?.map((axis) =>
       isHorizontal(kindOf(info)) && timeAxes.includes(axis) ? -1 : axis,
     );
     const count = places?.filter((axis) => axis >= 0).length ?? 0;
     const fits = places && (count === 1 || (count === 2 && isHorizontal(kindOf(info))));
-    const coordinate = fits && { ...readCoordinate(container, info, places, file), own: isOwn(info) };
-    return coordinate && (stated || coordinate.own || tellsApart(coordinate, timeAxes)) ? [coordinate] : [];
+    return fits ? [{ ...readCoordinate(container, info, places, file), own: own.includes(info) }] : [];
   });
-  const lost = stated?.names.findIndex((name) => !found.some(({ info }) => info.name === name)) ?? -1;
-  if (!stated || lost < 0) return found;
-  const [name, key] = [stated.names[lost], [...stated.key, lost]];
-  const reason = `there is no variable "${name}" that lies along the axes of "${array.name}". Name another, or remove it.`;
-  throw new InputError(reason, { key }, [{ title: `Remove "${name}"`, edits: [{ key }] }]);
+}
+
+/** The coordinates named after the array's axes, and then those that a study names at `key`. */
+export function statedCoordinates(
+  container: Container,
+  array: VariableInfo,
+  file: string,
+  names: string[],
+  key: KeyPath,
+): Coordinate[] {
+  const stated = names.flatMap((name) => container.variables.filter((info) => info.name === name));
+  const found = coordinatesAmong(container, array, stated, file, true);
+  const lost = names.findIndex((name) => !found.some(({ info }) => info.name === name));
+  if (lost < 0) return found;
+  const place = { key: [...key, lost] };
+  const reason = `there is no variable "${names[lost]}" that lies along the axes of "${array.name}". Name another, or remove it.`;
+  throw new InputError(reason, place, [{ title: `Remove "${names[lost]}"`, edits: [place] }]);
 }
 
 export function along(coordinates: Coordinate[], axis: number): Coordinate[] {

@@ -1,4 +1,4 @@
-import { InputError, type KeyPath, type Notify } from "../../core/errors";
+import { InputError, type KeyPath } from "../../core/errors";
 import type { Axis } from "../../core/graph/axis";
 import { parseNumber } from "../../core/numerals";
 import type { Stream } from "../../core/stream";
@@ -7,6 +7,7 @@ import { onRows } from "../../formats/table/table";
 import type { AxisSpec, DataSpec } from "../data-schema";
 import type { Signal } from "../dataset";
 import { listed } from "../labels";
+import type { Reader } from "../reader";
 import { columnOf, findColumn, numberReader, type Sheet } from "../sheet";
 import type { Source } from "../source";
 
@@ -35,7 +36,7 @@ export interface Grid {
 }
 
 /** One way in which a table holds a signal. */
-export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], notify: Notify) => Grid;
+export type Layout = (table: Sheet, spec: Spec, factors: AxisSpec[], reader: Reader) => Grid;
 
 /** Reads cells as numbers, with the study's own words for "no value" and its footnote marks. */
 export function parserOf({ missing = [], marks = [] }: Spec): typeof parseNumber {

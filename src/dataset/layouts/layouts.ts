@@ -2,8 +2,7 @@ import { InputError } from "../../core/errors";
 import { DAY, HOUR } from "../../core/steps";
 import { range } from "../../core/tensor";
 import { checkLimit } from "../../formats/limits";
-import { withHeader } from "../../formats/table/heading";
-import { codedOf, codedOn, onRows, perColumn } from "../../formats/table/table";
+import { codedOf, codedOn, onRows, perColumn, withHeader } from "../../formats/table/table";
 import { formatTime, isStamp } from "../../time/stamps";
 import { columnOf, labelsOf, type Sheet } from "../sheet";
 import { type Layout, rowsWhere, type Spec } from "./layout";
@@ -20,7 +19,7 @@ function stepLabel(time: number, step: number, unit: "hours" | "days" | "months"
 }
 
 /** A long table whose row holds the hours of a day, the days of a month or the months of a year. */
-const acrossGrid: Layout = (table, spec, factors, notify) => {
+const acrossGrid: Layout = (table, spec, factors, reader) => {
   const { columns = [], values = [], across = "hours" } = spec;
   const sources = values.map((name, c) => columnOf(table, name, ["signal", "values", c]));
   const keys = columns.map((naming, f) => labelsOf(table, naming, ["signal", "columns", f]));
@@ -28,7 +27,7 @@ const acrossGrid: Layout = (table, spec, factors, notify) => {
     cells.map((cell) => (across === "months" && /^\d{4}$/.test(cell) ? `${cell}-01` : cell)),
   );
   const f = stamps.findIndex((cells) => isStamp(cells[0]));
-  const times = f >= 0 && f < factors.length && sources.length && neededTimes(stamps[f], factors[f], f);
+  const times = f >= 0 && f < factors.length && sources.length && neededTimes(stamps[f], factors[f], f, reader);
   if (!times)
     throw new InputError('"across" needs "values", and a factor of dates. Add them.', { key: ["signal", "across"] });
   const { width, height } = table;
@@ -52,7 +51,7 @@ const acrossGrid: Layout = (table, spec, factors, notify) => {
       column < width ? codedOn(table.coded(column), rows) : codedOf(rows.length, (row) => long.cell(row, column)),
     ),
   };
-  return longGrid(long, { ...spec, columns: columns.with(f, width + 1), values: [width + 2] }, factors, notify);
+  return longGrid(long, { ...spec, columns: columns.with(f, width + 1), values: [width + 2] }, factors, reader);
 };
 
 const long: Layout = (table, spec, ...rest) => (spec.across ? acrossGrid : longGrid)(table, spec, ...rest);
@@ -62,7 +61,7 @@ const folder: Layout = (table, spec, ...rest) => (spec.columns ? long : wideGrid
 
 const layouts: Record<NonNullable<Spec["layout"]>, Layout> = { wide: wideGrid, grouped: groupedGrid, long, folder };
 
-export const tableGrid: Layout = (given, spec, factors, notify) => {
+export const tableGrid: Layout = (given, spec, factors, reader) => {
   const table = spec.header === undefined || (spec.header && given.height < 2) ? given : withHeader(given, spec.header);
-  return layouts[spec.layout ?? "wide"](rowsWhere(table, spec), spec, factors, notify);
+  return layouts[spec.layout ?? "wide"](rowsWhere(table, spec), spec, factors, reader);
 };

@@ -9,6 +9,7 @@ import { unmarked } from "../../time/clock-changes";
 import { formatTime, isStamp, timeReadings } from "../../time/stamps";
 import type { AxisSpec } from "../data-schema";
 import { labelOrder, listed, looseLabel } from "../labels";
+import type { Reader } from "../reader";
 import { columnOf, headingOf, labelsOf, placeOf, refsOf, renamed, type Sheet, unitOf } from "../sheet";
 import { timesOf } from "../step-order";
 import { type Layout, type Spec, valueReader } from "./layout";
@@ -38,14 +39,14 @@ function respelt(labels: Coded): Coded & { times?: Float64Array } {
 }
 
 /** The times of labels that must be stamps, for the sake of a key of the signal. */
-export function neededTimes(labels: string[], factor: AxisSpec, f: number): Float64Array | null {
-  return timesOf(labels, { ...factor, graph: { kind: "path" } }, f);
+export function neededTimes(labels: string[], factor: AxisSpec, f: number, reader: Reader): Float64Array | null {
+  return timesOf(labels, { ...factor, graph: { kind: "path" } }, f, { ...reader, notify() {} });
 }
 
 /** The keys with each stamp moved to the start of its interval, or of its round. */
-function binned(keys: Coded[], { interval = 0, together = 0 }: Spec, factors: AxisSpec[]): Coded[] {
+function binned(keys: Coded[], { interval = 0, together = 0 }: Spec, factors: AxisSpec[], reader: Reader): Coded[] {
   for (const f of range(0, factors.length).sort((a, b) => keys[b].cells.length - keys[a].cells.length)) {
-    const times = neededTimes(keys[f].cells, factors[f], f);
+    const times = neededTimes(keys[f].cells, factors[f], f, reader);
     if (!times) continue;
     if (interval) {
       const starts = Array.from(times, (time) => formatTime(Math.floor(time / (1000 * interval)) * 1000 * interval));
@@ -95,7 +96,8 @@ function factsOf(whole: Sheet, firsts: Int32Array, codes: Int32Array): Sheet {
 }
 
 /** One row for each entry. */
-export const longGrid: Layout = (whole, spec, factors, notify) => {
+export const longGrid: Layout = (whole, spec, factors, reader) => {
+  const { notify } = reader;
   const { columns = [], values: names = [], channelColumn } = spec;
   if (columns.length !== factors.length || !names.length) {
     const reason = `a long table needs "columns", with ${factors.length} names (one per factor), and "values". Add them.`;
@@ -118,9 +120,9 @@ export const longGrid: Layout = (whole, spec, factors, notify) => {
       );
     });
     if (!rows.length) throw new InputError("it holds no readings. Fill them in.", { file: whole.file });
-    return longGrid(onRows(whole, rows), { ...spec, skipEmpty: false }, factors, notify);
+    return longGrid(onRows(whole, rows), { ...spec, skipEmpty: false }, factors, reader);
   }
-  if (spec.interval ?? spec.together) keys = binned(keys, spec, factors);
+  if (spec.interval ?? spec.together) keys = binned(keys, spec, factors, reader);
   let axes = keys.map(respelt);
   const time = spec.clockChanges ? axes.findIndex(({ cells }) => isStamp(unmarked(cells[0]))) : -1;
   if (time >= 0) axes = axes.with(time, withMarks(axes[time], axes.toSpliced(time, 1), false, notify));

@@ -1,31 +1,17 @@
 import { InputError, type Notify, valueFixes } from "../../core/errors";
 import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { withHeader } from "../../formats/table/heading";
-import { cellsOf, type Coded, onRows, tableOfRows } from "../../formats/table/table";
+import { type Coded, onRows, tableOfRows, withHeader } from "../../formats/table/table";
 import { splitUnit } from "../../formats/table/units";
 import type { ColumnRef, LabelColumns } from "../data-schema";
 import { Doubt } from "../doubt";
 import { checkDistinct, listed } from "../labels";
-import {
-  columnOf,
-  columnsOf,
-  groupsOf,
-  labelsOf,
-  placeOf,
-  refOf,
-  type Sheet,
-  sheetOf,
-  stampOf,
-  unitOf,
-} from "../sheet";
+import type { Unstated } from "../reader";
+import { columnOf, columnsOf, groupsOf, labelsOf, placeOf, refOf, type Sheet, stampOf, unitOf } from "../sheet";
 import { type AxisFacts, type Layout, parserOf, type Spec, valueReader } from "./layout";
 import { placed, withMarks } from "./repeats";
 
-const LABEL_HEADING =
-  /^$|^unnamed|(^|[ _])(id|index)$|time|date|year|day|hour|frame|step|name|label|node|station|sensor|site|user|^t$/i;
-
-function labelsOrReadings(table: Sheet, part: "row" | "column", doubt: string): Doubt {
+export function labelsOrReadings(table: Sheet, part: "row" | "column", doubt: string): Doubt {
   const key = part === "row" ? "header" : "rowLabels";
   const ways: [string, boolean][] = [
     [`Read the first ${part} as labels`, true],
@@ -37,23 +23,6 @@ function labelsOrReadings(table: Sheet, part: "row" | "column", doubt: string): 
     placeOf(table, 0),
     valueFixes(["signal", key], ways),
   );
-}
-
-/** Numbers are labels if they rise in even steps, or if their heading says so and its neighbour's does not. */
-function hasRowLabels(table: Sheet, parse: typeof parseNumber): boolean {
-  const { header, height } = table;
-  if (table.width < 2) return false;
-  const cells = cellsOf(table, 0).map((cell) => parse(cell));
-  if (cells.filter((cell) => cell === null).length > height / 2) return true;
-  const [first, second] = (header ?? []).slice(0, 2).map((name) => LABEL_HEADING.exec(name)?.[0].toLowerCase());
-  if (first !== undefined) return first !== second;
-  const steps = cells.slice(1).map((cell, i) => Number(cell) - Number(cells[i]));
-  const even = height > 3 && steps.every((step) => step > 0 && Math.abs(step - steps[0]) < 1e-6 * step);
-  if (even && header) return true;
-  const rising = (c: number): boolean =>
-    range(1, height).every((i) => Number(parse(table.cell(i, c))) > Number(parse(table.cell(i - 1, c))));
-  if (height < 8 || !rising(0) || rising(1)) return false;
-  throw labelsOrReadings(table, "column", "only rises, so it may hold times and not readings");
 }
 
 /** The table with the header that the study says it has. */
@@ -76,34 +45,30 @@ function isWords(table: Sheet, column: number, parse: typeof parseNumber): boole
   return words;
 }
 
+/** The columns that the study does not set aside, and those among them that hold only text. */
+export function openColumns(table: Sheet, spec: Spec): { open: number[]; words: number[] } {
+  const { values, ignore = [] } = spec;
+  const ignored = new Set(ignore.map((name, at) => columnOf(table, name, ["signal", "ignore", at])));
+  const all = values?.map((name, at) => columnOf(table, name, ["signal", "values", at])) ?? range(0, table.width);
+  const open = all.filter((c) => !ignored.has(c));
+  const parse = parserOf(spec);
+  return { open, words: values ? [] : open.filter((c) => isWords(table, c, parse)) };
+}
+
 /** What labels the rows of a wide table, which columns hold its values, and which are passed over as text. */
 export function wideColumns(
   table: Sheet,
   spec: Spec,
+  unstated: Unstated,
 ): { naming: LabelColumns | null; columns: number[]; remarks: number[] } {
-  const { header, height, width } = table;
-  const { rowLabels, values, ignore = [] } = spec;
-  const parse = parserOf(spec);
-  const ignored = new Set(ignore.map((name, at) => columnOf(table, name, ["signal", "ignore", at])));
-  const all = (values?.map((name, at) => columnOf(table, name, ["signal", "values", at])) ?? range(0, width)).filter(
-    (c) => !ignored.has(c),
-  );
-  const words = values ? [] : all.filter((c) => isWords(table, c, parse));
-  const guessed = (isFirst: boolean): LabelColumns | null => {
-    // Labels usually come first, but a sorted record has them wherever their heading falls.
-    const id = isFirst ? 0 : words.find((c) => header && height > 1 && table.coded(c).cells.length === height);
-    return id === undefined || width < 2 ? null : refOf(table, id);
-  };
-  const isTaken = ignored.has(0) || (values && all.includes(0));
+  const { rowLabels } = spec;
+  const { open, words } = openColumns(table, spec);
   const naming =
-    rowLabels === undefined
-      ? guessed(!isTaken && hasRowLabels(table, parse))
-      : typeof rowLabels === "boolean"
-        ? guessed(rowLabels)
-        : rowLabels;
+    rowLabels === undefined || typeof rowLabels === "boolean" ? unstated.rowLabels(table, spec) : rowLabels;
   const labelling = naming === null ? [] : columnsOf(table, naming, ["signal", "rowLabels"]);
-  const remarks = header && height > 2 && words.length < all.length ? words.filter((c) => !labelling.includes(c)) : [];
-  return { naming, columns: all.filter((c) => !labelling.includes(c) && !remarks.includes(c)), remarks };
+  const hasRemarks = table.header && table.height > 2 && words.length < open.length;
+  const remarks = hasRemarks ? words.filter((c) => !labelling.includes(c)) : [];
+  return { naming, columns: open.filter((c) => !labelling.includes(c) && !remarks.includes(c)), remarks };
 }
 
 function checkLabels(table: Sheet, { cells, codes }: Coded): void {
@@ -151,21 +116,21 @@ function wideRows(
 
 /** The further rows of a heading, turned into a table with a row for each of the columns. */
 export function annotationsOf(table: Sheet, columns: number[]): Sheet | undefined {
-  const { annotations = [], file, key, origin } = table;
+  const { annotations = [], file, key, origin, roleOf } = table;
   const rows = annotations.length ? columns.map((c) => annotations.map((row) => row[c])) : null;
   const header = annotations.map((row) => row.slice(0, columns[0]).findLast(Boolean) ?? "");
-  return rows ? sheetOf(tableOfRows(header, rows, origin), file, undefined, key) : undefined;
+  return rows ? { ...tableOfRows(header, rows, origin), file, key, roleOf } : undefined;
 }
 
 /** Rows are the first factor, and columns the second or the channels. */
-export const wideGrid: Layout = (given, spec, factors, notify) => {
+export const wideGrid: Layout = (given, spec, factors, { notify, unstated }) => {
   if (factors.length > 2)
     throw new InputError(`a wide table has two axes, not ${factors.length}. Use "layout": "long".`, {
       key: ["signal"],
     });
   const table = headed(given, spec);
   const { file, header, headerLine = 1 } = table;
-  const { naming, columns, remarks } = wideColumns(table, spec);
+  const { naming, columns, remarks } = wideColumns(table, spec, unstated);
   const quoted = (names: ColumnRef[]): string => listed(names.map((name) => JSON.stringify(name)));
   if (remarks.length)
     notify({
@@ -239,12 +204,13 @@ export function nodeOf(heading: string, channel: string, atEnd: boolean): string
 export function groupedColumns(
   table: Sheet,
   spec: Spec,
+  unstated: Unstated,
 ): { naming: LabelColumns | null; nodes: Map<string, number[]> } {
   const { header } = table;
   const { channels } = spec;
   if (!channels || !header)
     throw new InputError('a grouped table needs a header, and "channels". Add them.', { key: ["signal"] });
-  const { naming, columns, remarks } = wideColumns(table, spec);
+  const { naming, columns, remarks } = wideColumns(table, spec, unstated);
   const labelling = naming === null ? [] : columnsOf(table, naming, ["signal", "rowLabels"]);
   const [byEnd, byStart] = [true, false].map((atEnd) => {
     const nodes = new Map<string, number[]>();
@@ -267,14 +233,14 @@ export function groupedColumns(
 }
 
 /** A wide table with a column for each node and channel, such as markers with x, y and z. */
-export const groupedGrid: Layout = (given, spec, factors, notify) => {
+export const groupedGrid: Layout = (given, spec, factors, { notify, unstated }) => {
   if (factors.length !== 2)
     throw new InputError(`a grouped table has two axes, not ${factors.length}. Give two factors.`, {
       key: ["factors"],
     });
   const table = headed(given, spec);
   const { channels = [] } = spec;
-  const { naming, nodes } = groupedColumns(table, spec);
+  const { naming, nodes } = groupedColumns(table, spec, unstated);
   const key = ["signal", "channels"];
   if (!nodes.size)
     throw new InputError(`no heading starts or ends with ${channels.join(" or ")}. Use the headings' own words.`, {

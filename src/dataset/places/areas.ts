@@ -6,7 +6,7 @@ import { unpacked } from "../../formats/open";
 import { resolveFile } from "../../formats/paths";
 import type { Places } from "../dataset";
 import { listed, matchLabels } from "../labels";
-import type { Reader } from "../source";
+import type { Reader } from "../reader";
 import { containment, isMapped, positionOf } from "./geometry";
 import type { AreaSpec, GroupSpec, PlaceSpec } from "./place-schema";
 import { type Batch, checkColumn, columnValues } from "./place-tables";

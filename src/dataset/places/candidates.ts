@@ -10,7 +10,7 @@ import { checkLimit } from "../../formats/limits";
 import { unpacked } from "../../formats/open";
 import { type Dataset, type FactorData, type Region, type Signal, signalOn } from "../dataset";
 import { listed, matchLabels } from "../labels";
-import type { Reader } from "../source";
+import type { Reader } from "../reader";
 import { checkMapped, loadShapes } from "./areas";
 import { gridIn, hullOf } from "./geometry";
 import { landTest } from "./land";

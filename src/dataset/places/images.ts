@@ -5,7 +5,7 @@ import { range } from "../../core/tensor";
 import type { Position } from "../../formats/geojson";
 import type { GeoImage } from "../../formats/geotiff";
 import { resolveFile } from "../../formats/paths";
-import type { Reader } from "../source";
+import type { Reader } from "../reader";
 import { positionOf } from "./geometry";
 import { converter, DEGREES, intoNetwork, mixText, systemOfPoints } from "./systems";
 

@@ -3,7 +3,6 @@ import type { Axis } from "../../core/graph/axis";
 import type { Points } from "../../core/graph/graph";
 import { embed, nearestTo } from "../../core/graph/positions";
 import { createMatrix, type Matrix, pickRows } from "../../core/linalg/matrix";
-import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import type { Position } from "../../formats/geojson";
 import { isGeoTiff } from "../../formats/open";
@@ -11,9 +10,9 @@ import { cellsOf } from "../../formats/table/table";
 import type { SignalSpec } from "../data-schema";
 import type { FactorData } from "../dataset";
 import { listed, matchLabels } from "../labels";
-import { type Knn, labelColumn, loadPoints, type Located } from "../points";
+import { type Knn, loadPoints, type Located } from "../points";
+import type { Reader } from "../reader";
 import { columnOf, findColumn, numberAt, type Sheet } from "../sheet";
-import type { Reader } from "../source";
 import { coordinatesAt, isMapped, positionOf } from "./geometry";
 import { cellsOfMask, sampledImage } from "./images";
 import type { CandidatesSpec } from "./place-schema";
@@ -28,9 +27,6 @@ export interface Batch {
   /** The map projection that their file states, where the network has none of its own. */
   crs?: string;
 }
-
-/** Where a table does not use the positions file's own headings. */
-const USUAL_HEADINGS = { haversine: [/^lat/i, /^(lon|lng)/i], plane: [/^x$|^east/i, /^y$|^north/i] };
 
 export function batchOn({ labels, coordinates, table, crs }: Batch, places: number[]): Batch {
   return {
@@ -55,49 +51,6 @@ export function pointLabel([x, y]: Position): string {
   return `at ${x} ${y}`;
 }
 
-function coordinateColumns(sheet: Sheet, { names, metric }: Points): string[] | undefined {
-  const { header, width, file } = sheet;
-  if (!header && width <= names.length + 1) return undefined;
-  const usual = names.length === 2 ? USUAL_HEADINGS[metric === "haversine" ? metric : "plane"] : [];
-  return names.map((name, c) => {
-    const found = findColumn(sheet, name) >= 0 ? name : header?.find((heading) => usual[c]?.test(heading));
-    if (found) return found;
-    const reason = `there is no column "${name}". Give the places' positions under the headings ${names.join(" and ")}.`;
-    throw new InputError(reason, { file });
-  });
-}
-
-/** The network as a table that has positions of the other kind would give it: in degrees for x and y, or the reverse. */
-function asTableHasIt(sheet: Sheet, network: Points): Points {
-  const has = (kind: keyof typeof USUAL_HEADINGS): boolean =>
-    USUAL_HEADINGS[kind].every((pattern) => sheet.header?.some((heading) => pattern.test(heading)));
-  const isDegrees = network.metric === "haversine";
-  if (
-    !isMapped(network) ||
-    network.names.every((name) => findColumn(sheet, name) >= 0) ||
-    has(isDegrees ? "haversine" : "plane")
-  )
-    return network;
-  if (!has(isDegrees ? "plane" : "haversine")) return network;
-  return {
-    ...network,
-    ...(isDegrees
-      ? { metric: "euclidean", names: ["x", "y"] }
-      : { metric: "haversine", names: ["latitude", "longitude"] }),
-  };
-}
-
-/** A column of distinct names, the one that is called so first. */
-function nameColumn(sheet: Sheet, used: string[]): string | undefined {
-  const names = (sheet.header ?? []).filter((heading, column) => {
-    const { cells } = sheet.coded(column);
-    return (
-      !used.includes(heading) && cells.length === sheet.height && cells.every((cell) => parseNumber(cell) === null)
-    );
-  });
-  return names.find((heading) => /name/i.test(heading)) ?? names[0];
-}
-
 /** The places of a table, an array or a mask. Only labels and coordinates are read. */
 export async function readBatch(
   reader: Reader,
@@ -112,16 +65,17 @@ export async function readBatch(
   }
   const source = await reader.open(spec, key);
   const sheet = source.data.kind === "table" ? source.data.table : null;
-  const given = sheet && !spec.columns ? asTableHasIt(sheet, network) : network;
-  const columns = spec.columns ?? (sheet ? coordinateColumns(sheet, given) : undefined);
+  const { unstated } = reader;
+  const { metric, columns } =
+    sheet && !spec.columns ? unstated.placeColumns(sheet, network) : { metric: network.metric, columns: spec.columns };
   const read = (id?: string): Located =>
-    loadPoints(source, { kind: "knn", k: 1, id, variable: spec.variable, columns, metric: given.metric }, null, key);
+    loadPoints(source, { kind: "knn", k: 1, id, variable: spec.variable, columns, metric }, null, key, unstated);
   const first = read(spec.id);
-  const named = !first.labels && sheet && columns && nameColumn(sheet, columns);
+  const named = !first.labels && sheet && columns && unstated.nameColumn(sheet, columns);
   const { points, labels, unplaced } = named ? read(named) : first;
   const crs = systemOfPoints(points);
   let { coordinates } = points;
-  if (given !== network || (points.crs && network.crs && isMapped(points))) {
+  if (metric !== network.metric || (points.crs && network.crs && isMapped(points))) {
     const convert = intoNetwork(crs, network, source.file);
     if (!convert) throw new InputError(mixText(network), { file: source.file });
     coordinates = coordinatesAt(
@@ -165,13 +119,13 @@ export async function networkBatches(
   if (!labels)
     return { own: sheet.height === size ? { ...own, table: { sheet, rows: range(0, size) } } : own, unread: null };
   if (!graph?.file) {
-    const id = labelColumn(sheet, labels, []);
+    const id = reader.unstated.idColumn(sheet, labels, []);
     return {
       own: id < 0 ? own : { ...own, table: { sheet, rows: matchLabels(labels, cellsOf(sheet, id)) } },
       unread: null,
     };
   }
-  const file = loadPoints(source, graph, labels, key);
+  const file = loadPoints(source, graph, labels, key, reader.unstated);
   const all = range(0, sheet.height);
   const rows = file.labels ? matchLabels(labels, file.labels) : range(0, size);
   // A list of instruments or periods may name a station several times.

@@ -1,9 +1,7 @@
-import { createCache } from "../../core/cache";
 import { InputError, type KeyPath, type Notify, valueFixes } from "../../core/errors";
 import { median } from "../../core/linalg/matrix";
 import { nodesWithoutValues } from "../../core/stream";
 import { ascending, range } from "../../core/tensor";
-import type { FileSystem } from "../../formats/file-system";
 import { isGeoTiff } from "../../formats/open";
 import { resolveFile } from "../../formats/paths";
 import type { Dataset, FactorData } from "../dataset";
@@ -11,8 +9,8 @@ import { costAt, loadAmounts } from "../described";
 import { listed } from "../labels";
 import { loadDataset, studyFiles } from "../load";
 import { listedNodes } from "../load-factor";
+import type { Reader } from "../reader";
 import { datasetOf, type SignalArrays } from "../signal-arrays";
-import { createReader, type Reader } from "../source";
 import { normalized } from "../weights";
 import { loadRegions } from "./areas";
 import { addCandidates, grownFactor, grownSignal } from "./candidates";
@@ -161,18 +159,14 @@ async function placed(reader: Reader, dataset: Dataset, study: PlacesSpec, f: nu
 /** Reads a study's files, appends its candidates as nodes without data, and attaches covariates, quotas and regions. */
 export async function loadWithPlaces(
   study: PlacesSpec,
-  studyPath: string,
-  files: FileSystem,
-  notify: Notify,
-  cache = createCache(),
+  reader: Reader,
   /** The signal, where it is in memory and not in a file. */
   arrays?: SignalArrays,
 ): Promise<Dataset> {
   const factors = study.factors.map((spec) => (spec.candidates ? { ...spec, include: [], exclude: [] } : spec));
-  const reader = createReader(studyPath, files, notify, cache);
   let dataset: Dataset = arrays
     ? await datasetOf(arrays, { ...study, factors }, reader)
-    : await loadDataset({ ...study, factors }, studyPath, files, notify, cache);
+    : await loadDataset({ ...study, factors }, reader);
   for (const f of study.factors.keys()) dataset = await placed(reader, dataset, study, f);
   return dataset;
 }

@@ -1,3 +1,6 @@
+import { parseNumber } from "../../core/numerals";
+import { range } from "../../core/tensor";
+
 /** A column as its distinct cells, in the order in which they first come, and each row's place among them. */
 export interface Coded {
   cells: string[];
@@ -153,4 +156,30 @@ export function tidy(cell: string): string {
   const text = cell.trim();
   if (text.charCodeAt(text.length - 1) > 0xff00 && /^[-\d.,０-９．，－]+$/.test(text)) return text.normalize("NFKC");
   return text[0] === "'" ? text.replace(/^'(?='*[=+\-@])/, "") : text;
+}
+
+export const isText = (cell: string): boolean => parseNumber(cell) === null;
+
+/** The table with its first row taken as the header, or as data, whatever it was before. */
+export function withHeader<T extends Table>(table: T, headed: boolean): T {
+  const { header, headerLine = 1, height, width, cell, line } = table;
+  if (headed === (header !== null)) return table;
+  if (!header) return { ...onRows(table, range(1, height)), header: rowOf(table, 0), headerLine: line(0) };
+  const cells = cellsFrom(
+    height + 1,
+    width,
+    (row, column) => (row ? cell(row - 1, column) : header[column]),
+    (row) => (row ? line(row - 1) : headerLine),
+  );
+  return { ...table, ...cells, header: null };
+}
+
+/** Rows of text, which start on the given lines. */
+export function raggedOf(rows: string[][], lines: number[]): Ragged {
+  const cell = (row: number, column: number): string => tidy(rows[row][column] ?? "");
+  return {
+    ...cellsFrom(rows.length, Infinity, cell, (row) => lines[row]),
+    length: (row) => rows[row].length,
+    lead: (row, column) => cell(row, column).charCodeAt(0) || 0,
+  };
 }

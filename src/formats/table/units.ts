@@ -18,22 +18,6 @@ export function isUnit(text: string): boolean {
   );
 }
 
-/** Whether a cell is a number with its unit or currency: `12.5 m`, `40%`, `$100`. */
-export function isQuantity(cell: string): boolean {
-  const [, currency, unit] = /^(\p{Sc} ?)?[-+−]?\d[\d.,]*(?:\s+|(?=[°%\p{Sc}])|$)(.*)$/u.exec(cell) ?? [];
-  return currency ? !unit : Boolean(unit) && (isUnit(unit) || /^\p{Sc}$/u.test(unit));
-}
-
-/**
- * Whether a column's words are numbers in a form that is not read: fractions with a unit, or an accountant's (12) and 12-.
- * Whole numbers with a unit, such as `10 m`, may be the names of levels.
- */
-export function areQuantities(words: string[]): boolean {
-  const some = words.slice(0, 20);
-  if (some.length > 2 && some.every((word) => /^\(\d[\d.,e+-]*\)$|^\d[\d.,e+-]*-$/i.test(word))) return true;
-  return words.some((word) => /\d[.,]\d/.test(word)) && some.every(isQuantity);
-}
-
 /** A heading's name and the unit at its end, as in `T (K)`, `T [K]` or a logger's `Temp, °C (S/N: 1)`. */
 export function splitUnit(heading: string): { name: string; unit: string | null } {
   for (const pattern of [/^(.+?)\s*[([]([^()[\]]+)[)\]]$/, /^(.+?), ([^,()]+?)(?: \(.*\))?$/, /^(.+) in (\S+)$/]) {

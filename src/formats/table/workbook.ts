@@ -4,11 +4,11 @@ import { DAY } from "../../core/steps";
 import { formatDuration } from "../../time/periods";
 import { formatTime } from "../../time/stamps";
 import { guarded } from "../container";
-import type { Table, Workbook } from "../data-file";
+import type { Workbook } from "../data-file";
 import { checkLimit, damaged } from "../limits";
 import { walkXml } from "../xml";
 import { openZip } from "../zip";
-import { tableOf } from "./find-table";
+import { type Ragged, raggedOf } from "./table";
 
 /** Visits the elements of one part of the archive, by its path or its role, if it is there. */
 export type Walk = (part: string, visit: Parameters<typeof walkXml>[2]) => void;
@@ -100,7 +100,7 @@ function spread(ranges: string[], rows: string[][], lines: number[], width: numb
   }
 }
 
-function readSheet(walk: Walk, part: string, from1904: boolean, file: string): Table {
+function readSheet(walk: Walk, part: string, from1904: boolean, file: string): Ragged {
   const [strings, styles] = [sharedStrings(walk), formats(walk, from1904)];
   const [rows, lines]: [string[][], number[]] = [[], []];
   let [row, value, width, line] = [[] as string[], "", 0, 0];
@@ -134,7 +134,7 @@ function readSheet(walk: Walk, part: string, from1904: boolean, file: string): T
   // A table may start at any column.
   const first = rows.reduce((least, cells) => Math.min(least, cells.findIndex(Boolean)), width);
   const grid = rows.map((cells) => Array.from({ length: width - first }, (_, c) => cells[first + c] ?? ""));
-  return { ...tableOf(grid, lines, file), origin: "typed" };
+  return raggedOf(grid, lines);
 }
 
 /** A sheet without a value this far in is empty. The widths of all its columns may come first. */
@@ -145,7 +145,7 @@ function isFilled(sheet: Uint8Array = new Uint8Array()): boolean {
 }
 
 /** Reads an .xlsx file's list of sheets. Those that are hidden or empty are left out. */
-export function readWorkbook(bytes: Uint8Array, file: string): Workbook {
+export function readWorkbook(bytes: Uint8Array, file: string): Workbook<Ragged> {
   // Parts are found by their relationships, and the case of their names does not count (ECMA-376, part 2).
   const members = new Map(Array.from(openZip(bytes, file), ([name, unpack]) => [`/${name.toLowerCase()}`, unpack]));
   const targets = new Map(["sharedStrings", "styles"].map((role) => [role, `${role}.xml`]));

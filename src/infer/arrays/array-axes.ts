@@ -1,11 +1,11 @@
 import { entryCount, range } from "../../core/tensor";
 import {
   type Coordinate,
-  coordinatesOf,
   kindOf,
   kindOfAxis,
   mainCoordinate,
   positionsOf,
+  statedCoordinates,
 } from "../../dataset/arrays/coordinates";
 import { filledCells } from "../../dataset/arrays/gather";
 import { withCommonTimes } from "../../dataset/arrays/ragged";
@@ -14,6 +14,7 @@ import type { GraphSpec } from "../../dataset/data-schema";
 import type { Spec } from "../../dataset/layouts/layout";
 import type { Container, VariableInfo } from "../../formats/data-file";
 import { type Ask, pick } from "../question";
+import { likelyCoordinates } from "./likely-coordinates";
 
 /** An array of bare axes is a masked map if this share of its cells never has a value, and the others mostly have one. */
 const [LEAST_MASKED, LEAST_FULL] = [0.02, 0.8];
@@ -26,7 +27,7 @@ async function draftCoordinates(
   file: string,
   ask: Ask,
 ): Promise<Coordinate[]> {
-  const found = coordinatesOf(container, array, file);
+  const found = likelyCoordinates(container, array, file);
   const [north, east] = ["latitude", "longitude"].map((kind) =>
     container.variables.find((info) => kindOf(info) === kind),
   );
@@ -40,7 +41,7 @@ async function draftCoordinates(
     [east.name, north.name],
   ].map((names) => ({ label: names.join(" × "), names }));
   const { names } = await pick(ask, `In which order are the two sides of ${array.name}?`, options);
-  return coordinatesOf(container, array, file, { names: [...names, ...found.map(({ info }) => info.name)], key: [] });
+  return statedCoordinates(container, array, file, [...names, ...found.map(({ info }) => info.name)], []);
 }
 
 /** Whether two axes of three have a coast: cells that never have a value, and that are no whole rows or columns. */

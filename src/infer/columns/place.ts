@@ -1,6 +1,6 @@
-import { type Meaning, says } from "../../dataset/words";
 import { parseDegrees, parsePosition } from "../../formats/table/numbers";
 import type { Table } from "../../formats/table/table";
+import { type Meaning, says } from "../words";
 import {
   type Column,
   isConstant,

@@ -2,13 +2,14 @@ import { derive } from "../../core/cache";
 import { markOf, parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import type { ColumnRef } from "../../dataset/data-schema";
-import { FILE_COLUMN, FOLDER_COLUMN } from "../../dataset/folder";
 import { groupsOf, headingOf, refOf, type Sheet, ungrouped, unitOf } from "../../dataset/sheet";
-import { isCalled, plainName, says, wordsOf } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
-import { areQuantities, splitUnit } from "../../formats/table/units";
+import { isUnit, splitUnit } from "../../formats/table/units";
 import { isStamp } from "../../time/stamps";
+import { markRole } from "../files/decimal-mark";
+import { FILE_COLUMN, FOLDER_COLUMN } from "../files/folder";
 import type { Series } from "../likeness";
+import { isCalled, plainName, says, wordsOf } from "../words";
 
 /** What a sample of its cells shows of a column. */
 export interface Column {
@@ -53,13 +54,29 @@ function guessedNumber(table: Table, row: number, at: number): number | null {
   const cell = table.cell(row, at);
   // With a letter after it, a number is rather an ID.
   const mark = markOf(cell).replace(/\w/, "");
-  return parseNumber(ungrouped(table, cell.slice(0, cell.length - mark.length).trim()));
+  return parseNumber(ungrouped(cell.slice(0, cell.length - mark.length).trim(), (own) => markRole(table, own)));
 }
 
 /** A column's values at some rows, with NaN wherever it has no number. */
 export function seriesOf(table: Table, column: Column, rows: number[]): Series & { column: Column } {
   const values = Float64Array.from(rows, (row) => guessedNumber(table, row, column.at) ?? NaN);
   return { column, name: column.name || headingOf(table, column.at), unit: column.unit, values };
+}
+
+/** Whether a cell is a number with its unit or currency: `12.5 m`, `40%`, `$100`. */
+export function isQuantity(cell: string): boolean {
+  const [, currency, unit] = /^(\p{Sc} ?)?[-+−]?\d[\d.,]*(?:\s+|(?=[°%\p{Sc}])|$)(.*)$/u.exec(cell) ?? [];
+  return currency ? !unit : Boolean(unit) && (isUnit(unit) || /^\p{Sc}$/u.test(unit));
+}
+
+/**
+ * Whether a column's words are numbers in a form that is not read: fractions with a unit, or an accountant's (12) and 12-.
+ * Whole numbers with a unit, such as `10 m`, may be the names of levels.
+ */
+function areQuantities(words: string[]): boolean {
+  const some = words.slice(0, 20);
+  if (some.length > 2 && some.every((word) => /^\(\d[\d.,e+-]*\)$|^\d[\d.,e+-]*-$/i.test(word))) return true;
+  return words.some((word) => /\d[.,]\d/.test(word)) && some.every(isQuantity);
 }
 
 function columnOf(table: Table, at: number, rows: number[]): Column {

@@ -4,10 +4,10 @@ import { DAY, evenShare, usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
 import type { LabelColumns, TimeParts } from "../../dataset/data-schema";
 import { SERIAL, stampOf, type TimePart } from "../../dataset/sheet";
-import { isCalled, says } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { calendarPlaces } from "../../time/month-names";
 import { isStamp, timeReadings } from "../../time/stamps";
+import { isCalled, says } from "../words";
 import { type Column, isConstant, isCounter, isDayCount, isIdNamed, isUnixTime, profileOf } from "./profile";
 
 export type Parts = Partial<Record<TimePart, Column>>;

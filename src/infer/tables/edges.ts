@@ -1,17 +1,69 @@
+import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { endsIn, type FileGraph, matrixColumns, usualEdgeColumns } from "../../dataset/graph-file";
-import { isCalled, says } from "../../dataset/words";
-import type { Table } from "../../formats/table/table";
-import { isQuantity } from "../../formats/table/units";
-import { type Column, isCounter, isNominal, keyOf, pairCount, profileOf, runShare } from "../columns/profile";
+import { endsIn, type FileGraph } from "../../dataset/graph-file";
+import { matchLabels } from "../../dataset/labels";
+import { cellsOf, type Table } from "../../formats/table/table";
+import {
+  type Column,
+  isCounter,
+  isNominal,
+  isQuantity,
+  keyOf,
+  pairCount,
+  profileOf,
+  runShare,
+} from "../columns/profile";
+import { markRole } from "../files/decimal-mark";
+import { isCalled, says } from "../words";
 import { isRating } from "./value-columns";
 
 const GRAPH_FILE = /edge|link|arcs?\b|adj|dist|graph|kanten|arete|arista/i;
+
+/** A matrix may have this many other columns, such as labels and remarks. */
+const MOST_EXTRA = 3;
+
+/** In a square matrix, with or without a column of labels, each row's own column; null for any other table. */
+function matrixColumns(table: Table): number[] | null {
+  const { header, height, width, cell } = table;
+  if (width < height || width > height + MOST_EXTRA) return null;
+  const named = (column: number): number[] => matchLabels(cellsOf(table, column), header?.with(column, "\0") ?? []);
+  const isOwn = (columns: number[]): boolean => !columns.includes(-1) && new Set(columns).size === height;
+  const columns =
+    width === height
+      ? range(0, width)
+      : [0, 1, width - 1]
+          .filter((c) => c < width)
+          .map(named)
+          .find(isOwn);
+  return columns && (height > 3 || columns.every((column, row) => parseNumber(cell(row, column)) === 0))
+    ? columns
+    : null;
+}
+
+/** The two ends and any weight, where a study does not name them. */
+function usualEdgeColumns(table: Table): number[] {
+  const find = (name: RegExp): number => table.header?.findIndex((cell) => name.test(cell)) ?? -1;
+  const named = [/^(source|from|src)$/i, /^(target|to|dst)$/i].map(find);
+  const ends = named.includes(-1) ? [0, 1] : named;
+  const weight = find(/^(weight|w|value)$/i);
+  if (weight >= 0) return [...ends, weight];
+  const isThird =
+    Math.max(...ends) < 2 &&
+    table.width > 2 &&
+    range(0, table.height).some((row) => Number.isFinite(parseNumber(table.cell(row, 2))));
+  return isThird ? [...ends, 2] : ends;
+}
+
+export function graphColumns(table: Table): { isMatrix: boolean; columns: number[] } {
+  const own = matrixColumns(table);
+  return { isMatrix: own !== null, columns: own ?? usualEdgeColumns(table) };
+}
 
 const cellsIn = (table: Table, ends: Column[]): string[][] =>
   endsIn(
     table,
     ends.map(({ at }) => at),
+    (mark) => markRole(table, mark),
   ).map(({ cells }) => cells);
 
 /** The two ends of the edges, where a table is a list of them. */

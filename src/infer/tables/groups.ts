@@ -1,9 +1,9 @@
 import { median } from "../../core/linalg/matrix";
 import type { SignalSpec } from "../../dataset/data-schema";
 import { nodeOf } from "../../dataset/layouts/wide";
-import { says } from "../../dataset/words";
 import type { Column } from "../columns/profile";
 import { type Ask, pickQuantity } from "../question";
+import { says } from "../words";
 import { areUnlike } from "./quantity";
 
 const MOST_CHANNELS = 12;

@@ -1,4 +1,3 @@
-import { isCalled, plainName, says } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import {
   type Column,
@@ -15,6 +14,7 @@ import {
   profileOf,
   runShare,
 } from "../columns/profile";
+import { isCalled, plainName, says } from "../words";
 import { isRating } from "./value-columns";
 
 /** Past this many columns, unnamed numbers are readings. */

@@ -5,7 +5,6 @@ import { median, sumOf } from "../../core/linalg/matrix";
 import { stepsOf, usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
 import { headingOf, type Sheet } from "../../dataset/sheet";
-import { isCalled, plainName, says } from "../../dataset/words";
 import type { PositionColumns } from "../columns/place";
 import {
   type Column,
@@ -21,6 +20,7 @@ import {
   runShare,
 } from "../columns/profile";
 import { type Ask, pick } from "../question";
+import { isCalled, plainName, says } from "../words";
 import { FIRST_COLUMNS, isNamed, isSaid, keyColumns } from "./key-columns";
 
 interface Proposal {

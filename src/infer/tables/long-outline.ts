@@ -4,7 +4,6 @@ import { DAY, HOUR, roundStarts, usualStep } from "../../core/steps";
 import { range } from "../../core/tensor";
 import type { LabelColumns, SignalSpec } from "../../dataset/data-schema";
 import { isTimeParts, labelsOf, type Sheet } from "../../dataset/sheet";
-import { isCalled, plainName, says } from "../../dataset/words";
 import { calendarPlaces } from "../../time/month-names";
 import { parseUnixTimes, timeReadings } from "../../time/stamps";
 import { likelyPosition, nameColumn, type PositionColumns } from "../columns/place";
@@ -22,6 +21,7 @@ import {
 import type { TimeColumns } from "../columns/time-columns";
 import { knn, positionKeys, type SignalOutline } from "../outline-types";
 import { type Ask, pick } from "../question";
+import { isCalled, plainName, says } from "../words";
 import { chooseQuantity, sortKeys } from "./quantity";
 import { chooseValues, measuredAmong, wordsIn } from "./value-columns";
 

@@ -1,12 +1,12 @@
 import type { SignalSpec } from "../../dataset/data-schema";
 import type { Sheet } from "../../dataset/sheet";
-import { plainName, says } from "../../dataset/words";
 import { cellsOf, type Table } from "../../formats/table/table";
 import { idColumn, likelyPosition, nameColumn, namedPosition, type PositionColumns } from "../columns/place";
 import { type Column, isUnixTime, profileOf } from "../columns/profile";
 import { timeColumns } from "../columns/time-columns";
 import { knn, type Outline, positionKeys } from "../outline-types";
 import { type Ask, pick, pickQuantity } from "../question";
+import { plainName, says } from "../words";
 import { measuredAmong, optionNamed, valueOption, wordsIn } from "./value-columns";
 
 const PLACES_FILE = /stat|stn|site|sensor|node|coord|koord|posi|loc|point|meta|standort|estac|stazion/i;

@@ -4,7 +4,6 @@ import { range } from "../../core/tensor";
 import type { SignalSpec } from "../../dataset/data-schema";
 import { labelOrder, looseLabel } from "../../dataset/labels";
 import { headingOf } from "../../dataset/sheet";
-import { isCalled, plainName, quantityNamed, says, wordsOf } from "../../dataset/words";
 import type { Table } from "../../formats/table/table";
 import { isUnit } from "../../formats/table/units";
 import type { PositionColumns } from "../columns/place";
@@ -25,6 +24,7 @@ import {
 import { sampleSteps } from "../likeness";
 import { quantitiesAmong } from "../quantities";
 import { type Ask, pickQuantity, type Question } from "../question";
+import { isCalled, plainName, quantityNamed, says, wordsOf } from "../words";
 
 const MOST_QUANTITIES = 60;
 

@@ -1,12 +1,12 @@
 import { evenShare, usualStep } from "../../core/steps";
 import type { SignalSpec } from "../../dataset/data-schema";
 import type { Sheet } from "../../dataset/sheet";
-import { plainName } from "../../dataset/words";
 import { calendarPlaces } from "../../time/month-names";
 import { isStamp } from "../../time/stamps";
 import { idColumn, nameColumn, type PositionColumns } from "../columns/place";
 import { type Column, isDayCount, profileOf } from "../columns/profile";
 import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
+import { plainName } from "../words";
 import { wordsIn } from "./value-columns";
 import { refs } from "./wide-outline";
 

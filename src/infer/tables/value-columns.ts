@@ -4,7 +4,6 @@ import { median } from "../../core/linalg/matrix";
 import { parseNumber, twoWayMark } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import { findColumn, headingOf, type Sheet } from "../../dataset/sheet";
-import { isCalled, says } from "../../dataset/words";
 import { onRows, type Table } from "../../formats/table/table";
 import {
   type Column,
@@ -20,6 +19,7 @@ import {
 import { correlation, kindNamed, sampleSteps, traitsOf } from "../likeness";
 import { isSecondary, likeliestFirst } from "../quantities";
 import { type Ask, offer, pick, pickQuantity, type Question } from "../question";
+import { isCalled, says } from "../words";
 
 /** Up to this many quantities are best kept together, as channels. */
 const FEW = 2;

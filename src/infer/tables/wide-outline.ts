@@ -6,9 +6,8 @@ import { range } from "../../core/tensor";
 import type { AxisSpec, SignalSpec } from "../../dataset/data-schema";
 import { Doubt } from "../../dataset/doubt";
 import { rowsWhere } from "../../dataset/layouts/layout";
-import { annotationsOf, groupedColumns, headed, wideColumns } from "../../dataset/layouts/wide";
+import { annotationsOf, groupedColumns, headed } from "../../dataset/layouts/wide";
 import { columnsOf, headingOf, placeOf, type Sheet } from "../../dataset/sheet";
-import { isCalled, plainName, says } from "../../dataset/words";
 import { timeReadings } from "../../time/stamps";
 import { nameColumn, namedPosition } from "../columns/place";
 import {
@@ -27,6 +26,8 @@ import { knn, PATH, positionKeys, type SignalOutline } from "../outline-types";
 import { chooseSeries, quantitiesAmong, type SeriesGroup } from "../quantities";
 import type { Ask } from "../question";
 import { editsFor } from "../settle";
+import { unstated } from "../unstated";
+import { isCalled, plainName, says } from "../words";
 import { groupedKeys } from "./groups";
 import { wordsIn } from "./value-columns";
 
@@ -155,7 +156,7 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
   const columns = profileOf(table);
   const time = table.width > 1 ? timeColumns(table) : null;
   if (time?.stamped) checkOneClock(table);
-  const naming = time?.naming ?? (await settled(signal, ask, () => wideColumns(table, signal))).naming;
+  const naming = time?.naming ?? (await settled(signal, ask, () => unstated.rowLabels(table, signal)));
   const labelling = naming === null ? [] : columnsOf(table, naming, []);
   const free = columns.filter(({ at }) => !labelling.includes(at));
   const heading = (labelling.length === 1 && columns[labelling[0]].name) || null;
@@ -166,7 +167,7 @@ export async function wideOutline(given: Sheet, base: SignalSpec, ask: Ask): Pro
   };
   const grouped = table.header && (await groupedKeys(free, ask));
   if (grouped) {
-    const nodes = [...groupedColumns(table, { ...signal, ...grouped }).nodes.values()];
+    const nodes = [...groupedColumns(table, { ...signal, ...grouped }, unstated).nodes.values()];
     const read = nodes.flat().filter((at) => at >= 0);
     const name = grouped.channels?.some((channel) => /^x$/i.test(channel)) ? "markers" : null;
     return {

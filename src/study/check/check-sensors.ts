@@ -7,6 +7,7 @@ import { type Dataset, isHeld } from "../../dataset/dataset";
 import { loadDataset, studyFiles } from "../../dataset/load";
 import { nodeKey } from "../../dataset/quality/discard";
 import type { FileSystem } from "../../formats/file-system";
+import { createReader } from "../../infer/files/reader";
 import type { Ask } from "../../infer/question";
 import { withoutKeys } from "../../infer/settle";
 import type { StudyChoices } from "../choices";
@@ -134,7 +135,11 @@ export async function checkFile(
   return withStudyOf(path, { ...options, cache }, async (study, studyPath, reading) => {
     const notices = reading?.notices ?? [];
     const dataset =
-      reading?.dataset ?? (await loadDataset(study, studyPath, options.files, (notice) => notices.push(notice), cache));
+      reading?.dataset ??
+      (await loadDataset(
+        study,
+        createReader(studyPath, options.files, (notice) => notices.push(notice), cache),
+      ));
     options.onProgress?.("Checking the sensors", 0.3);
     try {
       return {

@@ -7,6 +7,7 @@ import type { FileSystem } from "../../formats/file-system";
 import { editedCopy, editStudy } from "../../formats/jsonc";
 import { withoutEnding } from "../../formats/open";
 import { resolveFile } from "../../formats/paths";
+import { createReader } from "../../infer/files/reader";
 import type { Ask } from "../../infer/question";
 import { draftReading, type Reading } from "../../infer/reading";
 import { withoutKeys } from "../../infer/settle";
@@ -116,9 +117,12 @@ export async function quantityEdits(
   const edits = [{ key: ["signal"], value: signal }];
   const nodesOf = async (own: Study): Promise<string> =>
     JSON.stringify(
-      (await loadDataset(own, path, files, () => {}, cache)).factors.map(
-        ({ role, size, labels }) => role === "time" || [size, labels],
-      ),
+      (
+        await loadDataset(
+          own,
+          createReader(path, files, () => {}, cache),
+        )
+      ).factors.map(({ role, size, labels }) => role === "time" || [size, labels]),
     );
   const [before, after] = [study, editedCopy(study, edits)];
   const keepsNodes = await Promise.all([before, after].map(nodesOf)).then(

@@ -4,15 +4,16 @@ import type { Threshold } from "../../core/estimation/chance";
 import { type Dataset, placeFactor } from "../../dataset/dataset";
 import { loadTargets } from "../../dataset/places/candidates";
 import { allStudyFiles, loadWithPlaces } from "../../dataset/places/places";
-import { createReader, type Reader } from "../../dataset/source";
+import type { Reader } from "../../dataset/reader";
 import type { FileSystem } from "../../formats/file-system";
 import { resolveFile } from "../../formats/paths";
-import type { ColumnRole } from "../../infer/columns/column-roles";
+import { createReader } from "../../infer/files/reader";
 import type { Ask } from "../../infer/question";
 import type { StudyChoices } from "../choices";
 import { neededThreshold, thresholdOf } from "../design/events";
 import { partOf, type Progress, type Task } from "../design/task";
 import { withStudyOf } from "../draft/draft";
+import type { ColumnRole } from "../inspect/column-roles";
 import { isTable, previewStudy } from "../inspect/preview";
 import type { ReadingsOptions } from "../reconstruct";
 import type { Study } from "../schema";
@@ -63,9 +64,8 @@ async function withTargetsAt(
   reader: Reader,
   study: Study,
   at: string,
-  cache: Cache,
 ): Promise<{ dataset: Dataset; narrow(whole: Estimated): Estimated }> {
-  const { studyPath, files, notify } = reader;
+  const { files, notify } = reader;
   if (!(await files.stat(at))) throw new InputError("there is no such file. Check its path.", { file: at });
   // The study's own candidates and constraints play no part.
   const none = {
@@ -80,10 +80,7 @@ async function withTargetsAt(
   const factors = study.factors.map((factor) => ({ ...factor, ...none, include: [], exclude: [] }));
   const own = await loadWithPlaces(
     { ...study, factors },
-    studyPath,
-    files,
-    (notice) => notice.code === "unread-positions" || notify(notice),
-    cache,
+    { ...reader, notify: (notice) => notice.code === "unread-positions" || notify(notice) },
   );
   const f = placeFactor(own);
   if (f < 0) {
@@ -135,8 +132,8 @@ export async function estimateStudy(input: string, options: EstimateOptions): Pr
     const reader = createReader(path, files, notify, cache);
     onProgress?.("Reading the data", 0);
     const { dataset, narrow } = at
-      ? await withTargetsAt(reader, study, at, cache)
-      : { dataset: await loadWithPlaces(study, path, files, notify, cache), narrow: undefined };
+      ? await withTargetsAt(reader, study, at)
+      : { dataset: await loadWithPlaces(study, reader), narrow: undefined };
     const signal = dataset.signal ?? { channels: null, units: [null] };
     const threshold = (options.needsThreshold ? neededThreshold : thresholdOf)(study, signal);
     // Nothing is held out, so the task has no history.

@@ -6,8 +6,9 @@ import type { DataSpec } from "../../dataset/data-schema";
 import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
 import { loadDataset, studyFiles } from "../../dataset/load";
-import { quantityOf } from "../../dataset/quantity-name";
 import type { FileSystem } from "../../formats/file-system";
+import { createReader } from "../../infer/files/reader";
+import { quantityOf } from "../../infer/quantity-name";
 import type { Ask } from "../../infer/question";
 import { healthNotices } from "../check/discard-edits";
 import type { StudyChoices } from "../choices";
@@ -192,7 +193,11 @@ export async function inspectFile(
   return withStudyOf(path, { ...choices, files, ask, cache }, async (study, studyPath, reading) => {
     const notices = reading?.notices ?? [];
     const dataset =
-      reading?.dataset ?? (await loadDataset(study, studyPath, files, (notice) => notices.push(notice), cache));
+      reading?.dataset ??
+      (await loadDataset(
+        study,
+        createReader(studyPath, files, (notice) => notices.push(notice), cache),
+      ));
     const inspection = await inspectDataset(
       study,
       dataset,

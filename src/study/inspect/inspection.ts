@@ -1,6 +1,6 @@
 import type { Notice } from "../../core/errors";
 import type { Role } from "../../core/graph/axis";
-import type { PreviewColumn } from "../../infer/columns/column-roles";
+import type { PreviewColumn } from "./column-roles";
 
 /** The first rows and columns of a table, and the size of the whole. */
 export interface Preview {

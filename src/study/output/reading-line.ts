@@ -4,7 +4,7 @@ import { DAY, evenShare, HOUR, usualStep } from "../../core/steps";
 import type { DataSpec } from "../../dataset/data-schema";
 import type { Dataset, FactorData } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
-import { quantityOf } from "../../dataset/quantity-name";
+import { quantityOf } from "../../infer/quantity-name";
 import { timeUnit } from "../../infer/time-factor";
 import { formatTime } from "../../time/stamps";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { range } from "../../../src/core/tensor";
-import { loadReadings } from "../../../src/dataset/field-readings";
+import { loadReadings } from "../../../src/study/field-readings";
 import { decodeTimes } from "../../../src/time/cf-time";
 import { futureAxis } from "../../../src/time/later-steps";
 import { drafted } from "../../support/drafted";

@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { forEachEntry, range } from "../../../src/core/tensor";
 import { arrayGrid } from "../../../src/dataset/arrays/array-grid";
 import { writeNpy } from "../../../src/formats/npy";
-import { openData } from "../../../src/formats/open";
+import { openData } from "../../../src/infer/files/open-data";
+import { createReader } from "../../../src/infer/files/reader";
 import { drafted, folderFiles } from "../../support/drafted";
 import { memoryFiles } from "../../support/files";
 import { fixture } from "../../support/fixtures";
@@ -214,7 +215,16 @@ describe("an array of 8 GB", () => {
       },
     };
     const source = { file: "/a.npy", data: (await openData(files, "/a.npy")) as any };
-    return { asked, grid: arrayGrid(source, { file: "a.npy", axes: [0, [1, 2]], ...keys }, 2, ["signal"], () => {}) };
+    return {
+      asked,
+      grid: arrayGrid(
+        source,
+        { file: "a.npy", axes: [0, [1, 2]], ...keys },
+        2,
+        ["signal"],
+        createReader("/", files, () => {}),
+      ),
+    };
   }
 
   test("is offered in slabs", async () => {

@@ -3,6 +3,7 @@ import type { Notice } from "../../../src/core/errors";
 import { distanceBetween } from "../../../src/core/graph/positions";
 import { positionOf } from "../../../src/dataset/places/geometry";
 import { allStudyFiles, loadWithPlaces } from "../../../src/dataset/places/places";
+import { createReader } from "../../../src/infer/files/reader";
 import { memoryFiles } from "../../support/files";
 
 const box = (x: number, y: number, side: number) => [
@@ -48,8 +49,9 @@ const studyOf = (keys: object): any => ({
 
 async function load(keys: object, files = {}) {
   const notices: Notice[] = [];
-  const dataset = await loadWithPlaces(studyOf(keys), "/a.sampler.json", memoryFiles({ ...FILES, ...files }), (n) =>
-    notices.push(n),
+  const dataset = await loadWithPlaces(
+    studyOf(keys),
+    createReader("/a.sampler.json", memoryFiles({ ...FILES, ...files }), (n) => notices.push(n)),
   );
   const factor = dataset.factors[1];
   const named = (nodes: readonly number[]) => nodes.map((node) => factor.labels![node]).join("");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { rowOf } from "../../../src/core/linalg/matrix";
 import { range } from "../../../src/core/tensor";
-import { openData } from "../../../src/formats/open";
+import { openData } from "../../../src/infer/files/open-data";
 import { estimateStudy, type StudyEstimate } from "../../../src/study/estimate/estimate-study";
 import { estimateFiles, estimateSummary } from "../../../src/study/output/estimate-files";
 import { plainKernel, textbookCovariance, textbookKriging } from "../../support/fields";

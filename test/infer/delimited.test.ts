@@ -1,15 +1,15 @@
 import Papa from "papaparse";
 import { expect, test } from "vitest";
-import { InputError } from "../../../src/core/errors";
-import { uniformSource } from "../../../src/core/random";
-import { range } from "../../../src/core/tensor";
-import { readDelimited } from "../../../src/formats/table/delimited";
-import { scan, scannedCells } from "../../../src/formats/table/scan";
-import { cellsOf, topRows } from "../../../src/formats/table/table";
-import { inspectFile } from "../../../src/study/inspect/inspect-study";
-import { previewData } from "../../../src/study/inspect/preview";
-import { folderFiles } from "../../support/drafted";
-import { memoryFiles } from "../../support/files";
+import { InputError } from "../../src/core/errors";
+import { uniformSource } from "../../src/core/random";
+import { range } from "../../src/core/tensor";
+import { scan, scannedCells } from "../../src/formats/table/scan";
+import { cellsOf, topRows } from "../../src/formats/table/table";
+import { readDelimited } from "../../src/infer/files/delimited";
+import { inspectFile } from "../../src/study/inspect/inspect-study";
+import { previewData } from "../../src/study/inspect/preview";
+import { folderFiles } from "../support/drafted";
+import { memoryFiles } from "../support/files";
 
 const bytesOf = (text: string) => new TextEncoder().encode(text);
 const read = (text: string) => readDelimited(bytesOf(text), "/a.csv");

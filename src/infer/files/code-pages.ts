@@ -1,6 +1,13 @@
 import { analyse } from "chardet";
-import type { CodePage } from "./data-file";
-import { decodeAs } from "./encodings";
+import { decodeAs } from "../../formats/encodings";
+
+export interface CodePage {
+  label: string;
+  /** How surprising the text is in this page, in nats. */
+  score: number;
+  /** Some of its words, as this page spells them. */
+  words: string;
+}
 
 /**
  * A table may have only a few words, which is too little for chardet's counts of trigrams. So each code page is

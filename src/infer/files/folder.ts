@@ -1,14 +1,15 @@
 import { basename, dirname, join } from "node:path/posix";
-import { InputError } from "../core/errors";
-import type { CodePage } from "../formats/data-file";
-import type { FileSystem } from "../formats/file-system";
-import { checkLimit, limits } from "../formats/limits";
-import { dataExtensions, openData, withoutEnding } from "../formats/open";
-import { parseDegrees } from "../formats/table/numbers";
-import { type Coded, perColumn, rowOf, type Table } from "../formats/table/table";
-import { isStamp } from "../time/stamps";
-import { findColumn, renamed } from "./sheet";
-import { says, wordsOf } from "./words";
+import { InputError } from "../../core/errors";
+import { findColumn, renamed } from "../../dataset/sheet";
+import type { FileSystem } from "../../formats/file-system";
+import { checkLimit, limits } from "../../formats/limits";
+import { dataExtensions, withoutEnding } from "../../formats/open";
+import { parseDegrees } from "../../formats/table/numbers";
+import { type Coded, perColumn, rowOf, type Table } from "../../formats/table/table";
+import { isStamp } from "../../time/stamps";
+import { says, wordsOf } from "../words";
+import type { CodePage } from "./code-pages";
+import { openData } from "./open-data";
 
 /** The heading of the column that names each row's file. */
 export const FILE_COLUMN = "(file)";

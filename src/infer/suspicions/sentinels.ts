@@ -1,7 +1,7 @@
 import { derive } from "../../core/cache";
 import { type Notice, valueFixes } from "../../core/errors";
 import type { Tensor } from "../../core/tensor";
-import type { SignalSpec } from "../data-schema";
+import type { SignalSpec } from "../../dataset/data-schema";
 
 /** A file may use this many codes at either end of its values. */
 const MOST = 4;
@@ -94,20 +94,21 @@ export function sentinelsOf(values: Tensor): (Counted & { isUsual: boolean })[] 
   return [...counts].map(([value, count]) => ({ value, count, isUsual: isUsual(value) }));
 }
 
-export function sentinelNotices(values: Tensor, { missing = [] }: SignalSpec): Notice[] {
+/** Without a `spec`, the values were given in memory. */
+export function sentinelNotices(values: Tensor, spec: SignalSpec | undefined): Notice[] {
   const found = derive(values.data, "sentinels", () => sentinelsOf(values));
   if (!found.length) return [];
   const codes = found.map(({ value }) => value);
   const count = found.reduce((sum, { count }) => sum + count, 0);
+  const fact = `${count === 1 ? "1 value is" : `${count} values are`} ${codes.join(" or ")}, far outside the rest.`;
+  if (!spec) return [{ code: "sentinel", text: `${fact} If that means "no value", give NaN instead.` }];
+  const remedy: [string, unknown] = [`Read ${codes.join(" and ")} as no value`, [...(spec.missing ?? []), ...codes]];
   return [
     {
       code: "sentinel",
-      text: `${count === 1 ? "1 value is" : `${count} values are`} ${codes.join(" or ")}, far outside the rest. If that means "no value", list it under "missing".`,
+      text: `${fact} If that means "no value", list it under "missing".`,
       place: { key: ["signal"] },
-      remedies: valueFixes(
-        ["signal", "missing"],
-        [[`Read ${codes.join(" and ")} as no value`, [...missing, ...codes]]],
-      ),
+      remedies: valueFixes(["signal", "missing"], [remedy]),
     },
   ];
 }

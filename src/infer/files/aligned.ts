@@ -1,7 +1,7 @@
 // Text in columns of fixed width. Where rows have different numbers of words, only their places say which column is which.
 import { range } from "../../core/tensor";
-import { tableOf } from "./find-table";
-import type { Table } from "./table";
+import { raggedOf, type Table } from "../../formats/table/table";
+import { findTable } from "./find-table";
 
 interface Span {
   start: number;
@@ -54,10 +54,6 @@ export function alignedTable(text: string, file: string): Table | null {
   };
   const rows = spans.length > 1 ? lines.map(cellsOf) : [];
   if (!rows.length || lines.some((line, at) => isReadings(line) && !rows[at])) return null;
-  const numbers = lines.map((_, at) => at + 1);
-  return tableOf(
-    rows.map((cells, at) => cells ?? [lines[at].trim()]),
-    numbers,
-    file,
-  );
+  const cells = rows.map((own, at) => own ?? [lines[at].trim()]);
+  return findTable(raggedOf(cells, range(1, lines.length + 1)), file);
 }

@@ -1,5 +1,5 @@
+import type { DataSpec } from "../dataset/data-schema";
 import { splitUnit } from "../formats/table/units";
-import type { DataSpec } from "./data-schema";
 
 /** What the study calls its one channel. */
 export function quantityOf({ signal, factors }: DataSpec): string | undefined {

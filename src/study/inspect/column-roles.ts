@@ -1,14 +1,14 @@
 import type { StudyEdit } from "../../core/errors";
 import type { ColumnRef, DataSpec, LabelColumns, SignalSpec } from "../../dataset/data-schema";
-import { matrixColumns, usualEdgeColumns } from "../../dataset/graph-file";
 import { groupedColumns, wideColumns } from "../../dataset/layouts/wide";
 import { findColumn, refsOf, type Sheet } from "../../dataset/sheet";
 import { isSequence } from "../../dataset/step-order";
-import { says } from "../../dataset/words";
-import { knn, positionKeys } from "../outline-types";
-import { unitColumn } from "../tables/quantity";
-import { likelyPosition, namedPosition } from "./place";
-import { type Column, isConstant, isConstantWithin, isCounter, keyOf, profileOf } from "./profile";
+import { likelyPosition, namedPosition } from "../../infer/columns/place";
+import { type Column, isConstant, isConstantWithin, isCounter, keyOf, profileOf } from "../../infer/columns/profile";
+import { knn, positionKeys } from "../../infer/outline-types";
+import { unitColumn } from "../../infer/tables/quantity";
+import { unstated } from "../../infer/unstated";
+import { says } from "../../infer/words";
 
 /** What a column of a table is taken for. */
 export type ColumnRole =
@@ -49,8 +49,8 @@ function usedBy(table: Sheet, signal: SignalSpec): Used {
     ignore: present(signal.ignore),
     rowLabels: isKnown ? rowLabels : false,
   };
-  const { naming, columns: own } = wideColumns(table, spec);
-  const values = layout === "grouped" ? [...groupedColumns(table, spec).nodes.values()].flat() : own;
+  const { naming, columns: own } = wideColumns(table, spec, unstated);
+  const values = layout === "grouped" ? [...groupedColumns(table, spec, unstated).nodes.values()].flat() : own;
   return { labels: [named(naming)], values: values.flatMap((at) => profileOf(table)[at] ?? []), isLong: false };
 }
 
@@ -178,11 +178,9 @@ export function graphRoles(
   const { graph, names } = factors[f];
   const all = profileOf(table);
   if (graph?.kind === "file") {
-    const matrix = !graph.columns && matrixColumns(table);
-    if (matrix) return ({ at }) => ({ role: matrix.includes(at) ? "value" : "id", choices: [] });
-    const [from, to, weight] = graph.columns
-      ? among(table, graph.columns)
-      : usualEdgeColumns(table).map((at) => all[at]);
+    const found = graph.columns ? null : unstated.graphColumns(table);
+    if (found?.isMatrix) return ({ at }) => ({ role: found.columns.includes(at) ? "value" : "id", choices: [] });
+    const [from, to, weight] = found?.columns.map((at) => all[at]) ?? among(table, graph.columns ?? []);
     const choice = (role: ColumnRole, columns: Column[]): PreviewColumn["choices"] =>
       from && to
         ? [{ role, edits: [{ key: ["factors", f, "graph", "columns"], value: refs([from, to, ...columns]) }] }]

@@ -1,15 +1,12 @@
 import { parseNumber } from "../../core/numerals";
-import { range } from "../../core/tensor";
+import { isText, type Table } from "../../formats/table/table";
+import { isUnit } from "../../formats/table/units";
 import { isStamp, timeReadings } from "../../time/stamps";
-import { cellsFrom, onRows, rowOf, type Table } from "./table";
-import { isUnit } from "./units";
 
 /** Guesses about a table rest on this many rows. */
 export const SAMPLE = 60;
 /** The usual headings of a first column. */
 export const KEY_HEADING = /^(source|from|src|id|name|time|date|station|sensor|node|user|label)$/i;
-
-export const isText = (cell: string): boolean => parseNumber(cell) === null;
 
 /** Whether a row is words and then whole numbers in even steps, as the years above a table of countries are. */
 function isRamp(row: string[]): boolean {
@@ -71,20 +68,6 @@ export function hasHeader([first, ...rest]: string[][]): boolean | null {
   if ((counts && ids.length > 3) || (ids.some(isPadded) && !sample.some((row) => row.some(isPadded)))) return true;
   const unlike = (c: number) => (cell: string) => /[.,]/.test(cell) || Math.abs(cell.length - first[c].length) > 2;
   return first[0] === "" || first.every((_, c) => mostly(c, unlike(c))) ? null : false;
-}
-
-/** The table with its first row taken as the header, or as data, whatever was guessed. */
-export function withHeader<T extends Table>(table: T, headed: boolean): T {
-  const { header, headerLine = 1, height, width, cell, line } = table;
-  if (headed === (header !== null)) return table;
-  if (!header) return { ...onRows(table, range(1, height)), header: rowOf(table, 0), headerLine: line(0) };
-  const cells = cellsFrom(
-    height + 1,
-    width,
-    (row, column) => (row ? cell(row - 1, column) : header[column]),
-    (row) => (row ? line(row - 1) : headerLine),
-  );
-  return { ...table, ...cells, header: null };
 }
 
 const MOST_HEADINGS = 100;

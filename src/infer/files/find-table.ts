@@ -1,9 +1,9 @@
 import { InputError } from "../../core/errors";
 import { parseNumber } from "../../core/numerals";
 import { range } from "../../core/tensor";
-import { checkLimit } from "../limits";
-import { bodyStart, hasHeader, headingOf, isLoggerLine, isText, KEY_HEADING, SAMPLE } from "./heading";
-import { type Cells, cellsFrom, onColumns, onRows, type Ragged, rowOf, type Table, tidy } from "./table";
+import { checkLimit } from "../../formats/limits";
+import { type Cells, isText, onColumns, onRows, type Ragged, rowOf, type Table } from "../../formats/table/table";
+import { bodyStart, hasHeader, headingOf, isLoggerLine, KEY_HEADING, SAMPLE } from "./heading";
 
 const MOST_NOTES = 100;
 
@@ -307,18 +307,4 @@ export function findTable(grid: Ragged, file: string): Table {
     ...{ annotations: annotations?.map(narrowed), unread, short, origin: "text" },
     notes: () => notesOf(range(0, Math.min(PROBE, body[0])).map((row) => textOf(grid, row))),
   };
-}
-
-/** The table in a sheet's cells. */
-export function tableOf(rows: string[][], lines: number[], file: string): Table {
-  const cells = cellsFrom(
-    rows.length,
-    Infinity,
-    (row, column) => tidy(rows[row][column] ?? ""),
-    (row) => lines[row],
-  );
-  return findTable(
-    { ...cells, length: (row) => rows[row].length, lead: (row, column) => cells.cell(row, column).charCodeAt(0) || 0 },
-    file,
-  );
 }

@@ -3,39 +3,20 @@ import { createCache } from "../core/cache";
 import { InputError, type Notify } from "../core/errors";
 import { held } from "../core/stream";
 import { entryCount, forEachEntry, placesIn, range, type Tensor } from "../core/tensor";
-import type { Container, Table } from "../formats/data-file";
+import type { AxisSpec, SignalSpec } from "../dataset/data-schema";
+import type { Dataset, FactorData, Signal } from "../dataset/dataset";
+import { KeyedError } from "../dataset/doubt";
+import { listed, matchLabels } from "../dataset/labels";
+import { loadDataset } from "../dataset/load";
+import { datasetOf, type SignalArrays } from "../dataset/signal-arrays";
+import { numbersOf } from "../dataset/step-order";
 import type { FileSystem } from "../formats/file-system";
 import { limits } from "../formats/limits";
-import { isText } from "../formats/table/heading";
-import { rowOf } from "../formats/table/table";
-import { timeReadings } from "../time/stamps";
-import { kindOf, kindOfName } from "./arrays/coordinates";
-import { findAxis, shortName } from "./arrays/stored-array";
-import type { AxisSpec, ColumnRef, SignalSpec } from "./data-schema";
-import type { Dataset, FactorData, Signal } from "./dataset";
-import { KeyedError } from "./doubt";
-import { listed, matchLabels, valueColumns } from "./labels";
-import type { Spec } from "./layouts/layout";
-import { loadDataset } from "./load";
-import { sentinelsOf } from "./quality/sentinels";
-import { findColumn, refsOf } from "./sheet";
-import { datasetOf, type SignalArrays } from "./signal-arrays";
-import { createReader, openCached, sheetIn } from "./source";
-import { areUnordered, numbersOf } from "./step-order";
-
-/** The study's keys for reading a later file of the same kind: all of them, but for its range of times. */
-function keysForReadings({ variables }: Container, study: Spec | undefined): Partial<Spec> {
-  const array = variables.find(({ name }) => name === study?.variable);
-  if (!study || !array) return {};
-  const { variable, axes, merge, coordinates, select = {} } = study;
-  const isTime = (name: string): boolean => {
-    const own = array.dimensions?.[findAxis(array, name)] ?? name;
-    const info = variables.find((other) => shortName(other.name) === shortName(own));
-    return (info ? kindOf(info) : kindOfName(own)) === "time";
-  };
-  const kept = Object.entries(select).filter(([name]) => !isTime(name));
-  return { variable, axes, merge, coordinates, select: Object.fromEntries(kept) };
-}
+import { isText, rowOf } from "../formats/table/table";
+import { dateOrderOf, keysForReadings, readingsLayout } from "../infer/field-layout";
+import { createReader, openCached, sheetIn } from "../infer/files/reader";
+import { sentinelsOf } from "../infer/suspicions/sentinels";
+import { areUnordered } from "../infer/time-factor";
 
 /** What a design expects of one axis of the readings. */
 export interface ExpectedFactor {
@@ -137,57 +118,6 @@ const RELEVANT = [
   "other-files",
 ];
 
-/** The study's own keys, where they name columns and the table has them: it is then a newer file from the same source. */
-function ownLayout(table: Table, source: SignalSpec | undefined): Partial<SignalSpec> | null {
-  if (!source) return null;
-  const { columns = [], values = [], ignore = [], rowLabels = false } = source;
-  const refs = [...columns.flatMap(refsOf), ...(typeof rowLabels === "boolean" ? [] : refsOf(rowLabels))];
-  // Readings come from the picked nodes, so most columns of a wide table may be absent.
-  const present = (refs: ColumnRef[]): ColumnRef[] => refs.filter((ref) => findColumn(table, ref) >= 0);
-  const isWide = !columns.length;
-  if (
-    !refs.length ||
-    present(refs).length < refs.length ||
-    (values.length && !present(values).length) ||
-    (!isWide && present(values).length < values.length)
-  )
-    return null;
-  const own = { values: source.values && present(values), ignore: present(ignore) };
-  return { ...source, ...own, variable: undefined, encoding: undefined, observed: undefined, test: undefined };
-}
-
-/** A plan's columns where the table has them; a wide table needs no keys. */
-function layoutOf(
-  table: Table,
-  names: string[],
-  channels: string[] | null,
-  file: string,
-  source?: SignalSpec,
-): Partial<SignalSpec> {
-  const { header } = table;
-  const find = (name: string): string[] =>
-    header?.filter((cell) => cell.toLowerCase() === name.trim().toLowerCase()).slice(0, 1) ?? [];
-  const wanted = valueColumns(names, channels);
-  const columns = names.flatMap(find);
-  const named = wanted.flatMap(find);
-  const values = named.length || wanted.length > 1 ? named : (header?.filter((cell) => !columns.includes(cell)) ?? []);
-  if (columns.length === names.length && values.length === wanted.length) return { layout: "long", columns, values };
-  const own = ownLayout(table, source);
-  if (own) return own;
-  if (columns.length < names.length && !named.length && names.length <= 2 && wanted.length === 1) return {};
-  const reason = `the readings need the columns ${[...names, ...wanted].join(", ")}. Fill in the design's plan, and keep its headings.`;
-  throw new InputError(reason, { file, line: 1 });
-}
-
-/** A spreadsheet respells a plan's dates in its own order, which the design's times give away. */
-function dateOrderOf({ name, times, dateOrder }: ExpectedFactor, table: Table): AxisSpec["dateOrder"] {
-  const known = new Set(times);
-  const hits = timeReadings(table.coded(Math.max(0, findColumn(table, name))).cells).map(
-    (reading) => reading.filter((time) => known.has(time)).length,
-  );
-  return hits[0] > hits[1] ? "day-first" : hits[1] > hits[0] ? "month-first" : dateOrder;
-}
-
 /** Reads the file as a study's signal is read. Of a workbook, that is the first sheet. */
 async function readAsSignal(
   path: string,
@@ -213,7 +143,7 @@ async function readAsSignal(
   const signal = {
     missing: source?.missing,
     belowLimit: source?.belowLimit,
-    ...(table && layoutOf(table, names, channels, path, source)),
+    ...(table && readingsLayout(table, names, channels, path, source)),
     file: basename(path),
     variable,
     ...(data.kind === "container" && keysForReadings(data.container, source)),
@@ -223,12 +153,12 @@ async function readAsSignal(
     name: factor.name,
     // On a path, a node without any reading keeps its place.
     graph: { kind: "path" },
-    dateOrder: table && factor.times ? dateOrderOf(factor, table) : undefined,
+    dateOrder: table && factor.times ? (dateOrderOf(table, factor.name, factor.times) ?? factor.dateOrder) : undefined,
   }));
   // No study governs this file, so a remedy that names a key cannot be followed.
   const pass: Notify = ({ code, text }) => RELEVANT.includes(code) && notify({ code, text, place: { file: path } });
   try {
-    return await loadDataset({ signal, factors }, path, files, pass, cache);
+    return await loadDataset({ signal, factors }, createReader(path, files, pass, cache));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const remedy =
