@@ -8,7 +8,7 @@ import { checkLimit } from "../formats/limits";
 import type { Coded, Table } from "../formats/table/table";
 import type { GraphSpec } from "./data-schema";
 import { Doubt } from "./doubt";
-import { labelOrder, matchLabels } from "./labels";
+import { labelOrder, matchLabels, noteSpellings } from "./labels";
 import type { KnownNodes, Reader, Unstated } from "./reader";
 import { columnOf, numberReader, placeOf, renamed, type Sheet, ungrouped } from "./sheet";
 import { denseOf, type Source, variableOf } from "./source";
@@ -197,6 +197,7 @@ export function loadGraph(
   const { file, data } = source;
   const given =
     data.kind === "table" ? fromTable(data.table, known, spec, key, unstated) : fromArray(source, spec, key);
+  if (given.labels) noteSpellings(given.labels, notify);
   const isFar = spec.values === "distances";
   const weights = checked(isFar ? { ...given, weights: similarities(given.weights) } : given, file, notify);
   if (!spec.values && unstated.areDistances(weights, given.heading ?? basename(file)))

@@ -65,3 +65,15 @@ export function labelOrder(labels: string[]): number[] {
   const padded = labels.map((label) => label.replace(/\d+/g, (digits) => digits.padStart(20, "0")) + label);
   return range(0, labels.length).sort((a, b) => numbers[a] - numbers[b] || (padded[a] < padded[b] ? -1 : 1));
 }
+
+export function noteSpellings(labels: string[], notify: Notify): void {
+  const first = new Map(labels.map((label) => [looseLabel(label), label]));
+  const pairs = labels.flatMap((label) =>
+    first.get(looseLabel(label)) === label ? [] : `"${label}" and "${first.get(looseLabel(label))}"`,
+  );
+  if (pairs.length)
+    notify({
+      code: "similar-labels",
+      text: `These labels are taken for different nodes: ${listed(pairs.slice(0, 5))}. If they are one, spell them alike.`,
+    });
+}

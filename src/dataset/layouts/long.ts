@@ -1,4 +1,4 @@
-import { InputError, type Notify } from "../../core/errors";
+import { InputError } from "../../core/errors";
 import { parseNumber } from "../../core/numerals";
 import { roundStarts } from "../../core/steps";
 import { entryCount, range } from "../../core/tensor";
@@ -8,7 +8,7 @@ import { splitUnit } from "../../formats/table/units";
 import { unmarked } from "../../time/clock-changes";
 import { formatTime, isStamp, timeReadings } from "../../time/stamps";
 import type { AxisSpec } from "../data-schema";
-import { labelOrder, listed, looseLabel } from "../labels";
+import { labelOrder, noteSpellings } from "../labels";
 import type { Reader } from "../reader";
 import { columnOf, headingOf, labelsOf, placeOf, refsOf, renamed, type Sheet, unitOf } from "../sheet";
 import { timesOf } from "../step-order";
@@ -63,18 +63,6 @@ function binned(keys: Coded[], { interval = 0, together = 0 }: Spec, factors: Ax
   }
   const key = interval ? "interval" : "together";
   throw new InputError(`"${key}" needs a factor of time stamps. Remove it.`, { key: ["signal", key] });
-}
-
-function noteSpellings(labels: string[], notify: Notify): void {
-  const first = new Map(labels.map((label) => [looseLabel(label), label]));
-  const pairs = labels.flatMap((label) =>
-    first.get(looseLabel(label)) === label ? [] : `"${label}" and "${first.get(looseLabel(label))}"`,
-  );
-  if (pairs.length)
-    notify({
-      code: "similar-labels",
-      text: `These labels are taken for different nodes: ${listed(pairs.slice(0, 5))}. If they are one, spell them alike.`,
-    });
 }
 
 /** What the table says of each node: the cells of its first row, or where one has no value, of the first row that has. */

@@ -170,7 +170,7 @@ export function optionNamed(table: Table, name: string): ValueOption | undefined
   return column?.kind === "number" ? valueOption(table, column) : undefined;
 }
 
-/** Between semicolons, points that always stand before three digits, beside whole numbers or millions, may separate thousands. */
+/** Between semicolons, points that always stand before three digits may separate thousands: likely so, beside whole numbers or millions. */
 export async function decimalOf(table: Sheet, ask: Ask): Promise<"." | "," | undefined> {
   if (table.origin !== "semicolons" || table.roleOf(".") !== "decimal") return undefined;
   const columns = profileOf(table)
@@ -182,13 +182,14 @@ export async function decimalOf(table: Sheet, ask: Ask): Promise<"." | "," | und
   const isMixed = cells.some(
     (own) => (own.some(twoWayMark) && own.filter((cell) => /^[1-9]\d\d$/.test(cell)).length > 1) || own.some(isGrouped),
   );
-  if (!isMixed || !pointed.length || !pointed.every(twoWayMark)) return undefined;
+  if (!pointed.length || !pointed.every(twoWayMark)) return undefined;
   const [cell] = pointed;
   const options = [
     { label: `Read ${cell} as ${cell.replace(".", "")}`, mark: "," as const },
     { label: `Read ${cell} as ${+cell}`, mark: "." as const },
   ];
-  return (await pick(ask, `Does the point in "${cell}" separate thousands?`, options)).mark;
+  return (await pick(ask, `Does the point in "${cell}" separate thousands?`, isMixed ? options : options.toReversed()))
+    .mark;
 }
 
 /** The cells of some columns that are no numbers, with the count of each. */
