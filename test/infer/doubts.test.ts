@@ -2,7 +2,10 @@ import { expect, test } from "vitest";
 import { drafted } from "../support/drafted";
 
 test("between semicolons, points before three digits are asked about, whichever they seem to be", async () => {
-  const rows = Array.from({ length: 30 }, (_, t) => `2020-01-${t + 1};19.${300 + t};21.${100 + 2 * t};22.${650 - t}`);
+  const rows = Array.from(
+    { length: 30 },
+    (_, t) => `2020-01-${t + 1};19.${300 + 3 * t};21.${100 + 2 * t};22.${650 - 2 * t}`,
+  );
   const files = { "/a.csv": ["date;A;B;C", ...rows].join("\n") };
   const plain = await drafted(files, "a.csv");
   expect(plain.questions.map(({ title }) => title)).toContain('Does the point in "19.300" separate thousands?');
