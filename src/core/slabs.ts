@@ -64,7 +64,9 @@ export function valuesAt(slabs: Slabs, entries: Int32Array): Float64Array {
   const values = new Float64Array(entries.length);
   for (const [start, end] of stretchesOf(shape)) {
     const [{ data }, first] = [read(start, end), start * entryCount(shape.slice(1))];
-    entries.forEach((entry, at) => entry >= first && entry < first + data.length && (values[at] = data[entry - first]));
+    for (let at = 0; at < entries.length; at++) {
+      if (entries[at] >= first && entries[at] < first + data.length) values[at] = data[entries[at] - first];
+    }
   }
   return values;
 }

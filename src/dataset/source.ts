@@ -1,3 +1,4 @@
+import { join } from "node:path/posix";
 import { InputError, type KeyPath, valueFixes } from "../core/errors";
 import type { Tensor } from "../core/tensor";
 import type { DataFile, Variable } from "../formats/data-file";
@@ -13,9 +14,17 @@ export interface Source {
 
 /** A text that changes whenever one of the files does; null where that cannot be told. */
 export async function stampOfFiles(files: FileSystem, paths: string[]): Promise<string | null> {
-  const stats = await Promise.all(paths.map((path) => files.stat(path)));
-  // A folder's time stamp misses changes to its files, and a file system without time stamps misses them all.
-  return stats.every((stat) => stat?.modified && !stat.isFolder) ? JSON.stringify([paths, stats]) : null;
+  const stampOf = async (path: string): Promise<unknown[] | null> => {
+    const stat = await files.stat(path);
+    // A file system without time stamps misses every change, and a folder's own stamp misses those to its files.
+    if (!stat?.isFolder) return stat?.modified ? [path, stat] : null;
+    const entries = await files.list(path);
+    if (entries.some(({ isFolder }) => isFolder)) return null;
+    const stamps = await Promise.all(entries.map(({ name }) => stampOf(join(path, name))));
+    return stamps.includes(null) ? null : stamps;
+  };
+  const stamps = await Promise.all(paths.map(stampOf));
+  return stamps.includes(null) ? null : JSON.stringify(stamps);
 }
 
 export function chosenName(

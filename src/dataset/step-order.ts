@@ -1,4 +1,5 @@
 // The order of steps that have labels but no time stamps.
+import { derive } from "../core/cache";
 import { InputError, type Notify, valueFixes } from "../core/errors";
 import { parseNumber } from "../core/numerals";
 import { isLike, stepsOf, usualStep } from "../core/steps";
@@ -40,13 +41,13 @@ function checkStrays(labels: string[], name: string, f: number): void {
 
 /** The labels as times, if they are. Dates that read both ways need a `dateOrder`, unless both give the same path. */
 export function timesOf(labels: string[], spec: AxisSpec, f: number, reader: Reader): Float64Array | null {
-  const bare = labels.map(unmarked);
+  const bare = derive(labels, "unmarked", () => labels.map(unmarked));
   const times = stampTimes(bare, spec, f, reader);
   return times && bare.some((label, at) => label !== labels[at]) ? markedTimes(labels, times) : times;
 }
 
 function stampTimes(labels: string[], spec: AxisSpec, f: number, reader: Reader): Float64Array | null {
-  const [first, second] = timeReadings(labels);
+  const [first, second] = derive(labels, "times", () => timeReadings(labels));
   const ofModel = first ? null : modelTimes(labels);
   if (ofModel) return ofModel;
   if (!first && isSequence(spec)) checkStrays(labels, spec.name, f);

@@ -1,7 +1,7 @@
 // Whether two series measure the same quantity, by the evidence in their values. Each kind of evidence is one function
 // in a table, and gives a weight for or against, on the scale of log odds.
 import { derive } from "../core/cache";
-import { columnMoments, inner, sumOf } from "../core/linalg/matrix";
+import { columnMoments, pearson, sumOf } from "../core/linalg/matrix";
 import { range } from "../core/tensor";
 import { withoutStuck } from "../dataset/quality/runs";
 import { sentinelsOf } from "./suspicions/sentinels";
@@ -43,13 +43,14 @@ const AMOUNT = 0.12;
 
 /** Over the steps at which both have a value, with the second `lag` steps later; NaN where those are too few. */
 export function correlation(a: Float64Array, b: Float64Array, lag = 0): number {
-  const steps = range(0, a.length - lag).filter((t) => !Number.isNaN(a[t] + b[t + lag]));
-  if (steps.length < LEAST_VALUES / 2) return NaN;
-  const [x, y] = [steps.map((t) => a[t]), steps.map((t) => b[t + lag])].map((own) => {
-    const mean = sumOf(own) / own.length;
-    return Float64Array.from(own, (value) => value - mean);
-  });
-  return inner(x, y) / Math.sqrt(inner(x, x) * inner(y, y));
+  const [x, y] = [new Float64Array(a.length), new Float64Array(a.length)];
+  let count = 0;
+  for (let t = 0; t < a.length - lag; t++) {
+    x[count] = a[t];
+    y[count] = b[t + lag];
+    if (!Number.isNaN(a[t] + b[t + lag])) count++;
+  }
+  return count < LEAST_VALUES / 2 ? NaN : pearson(x.subarray(0, count), y.subarray(0, count));
 }
 
 export function traitsOf(sample: Float64Array): Traits {

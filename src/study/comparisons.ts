@@ -140,8 +140,7 @@ function editsFor(run: Run, f: number, count: number): StudyEdit[] {
   return [{ key: ["budget"], value: { perFactor } }, ...edits];
 }
 
-/** `rivals: false` leaves out the random picks and the baseline, which take most of the time. */
-export function curvePoint(run: Run, count: number, { rivals = true } = {}): CurvePoint {
+export function curvePoint(run: Run, count: number): CurvePoint {
   const f = keptAmong(run.design.factors);
   const edits = editsFor(run, f, count);
   const edited = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
@@ -173,7 +172,7 @@ export function curvePoint(run: Run, count: number, { rivals = true } = {}): Cur
     if (!run.tested) return point;
     const tested = test(task, proposal);
     ({ rmse: point.rmse, rmseAll: point.rmseAll } = figures(tested.errors));
-    if (!rivals || point.rmseAll === null) return point;
+    if (point.rmseAll === null) return point;
     const events = eventsOf(task, proposal, tested);
     if (events?.events) point.caught = events.caught / events.events;
     const simple = Object.values(baselineErrors(task, tested, schedule)).flatMap((errors) =>

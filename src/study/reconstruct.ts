@@ -4,7 +4,6 @@ import { estimate } from "../core/estimation/estimate";
 import { type Axis, axisOn, bareAxis, nodeName } from "../core/graph/axis";
 import { cycleGraph, pathGraph } from "../core/graph/graph";
 import type { Readings } from "../core/models/model";
-import { restoreModel } from "../core/models/models";
 import { forEachSelected } from "../core/selection/schedule";
 import { type Slabs, tensorOf } from "../core/slabs";
 import { gapCount, range, type Tensor } from "../core/tensor";
@@ -13,6 +12,7 @@ import { statedBounds } from "../dataset/quality/range";
 import type { SignalArrays } from "../dataset/signal-arrays";
 import type { FileSystem } from "../formats/file-system";
 import { checkDesign, type DesignCheck, outdatedNotices, UNTESTED } from "./check/design-check";
+import { campaignModel } from "./design/campaign";
 import { chanceSlabs, thresholdOf } from "./design/events";
 import type { Design } from "./design/result";
 import { loadReadings, readingsOfArrays } from "./field-readings";
@@ -113,7 +113,7 @@ export function reconstructMeasured(
   // What is known of sound readings, and of the domain, holds for the design's own places alone.
   const samePlaces = axes.every((axis, f) => axis.role === "time" || axis === campaign.axes[f]);
   const [screen, outside] = samePlaces ? [campaign.screen, design.outside] : [null, null];
-  const model = restoreModel(campaign.model, campaign.axes);
+  const model = campaignModel(campaign);
   const bounds = statedBounds(design.study.signal, design.units.length);
   const found = estimate({ ...campaign, model, screen, outside, bounds }, readings, trustReadings);
   const suspects = namedSuspects(found.suspects, axes, design);

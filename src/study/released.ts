@@ -2,18 +2,19 @@
 import { withFields } from "../core/cache";
 import type { Matrix } from "../core/linalg/matrix";
 import type { Model, ModelObjective, Posterior, Readings, ScoringModel } from "../core/models/model";
-import { type FactorParameters, restoreModel } from "../core/models/models";
+import type { FactorParameters } from "../core/models/models";
 import type { Revisit } from "../core/selection/rotation";
 import type { Rules } from "../core/selection/rules";
 import { type Objective, select } from "../core/selection/select";
 import type { Stream } from "../core/stream";
 import type { Tensor } from "../core/tensor";
 import { type Dataset, isHeld, type Signal } from "../dataset/dataset";
+import { campaignModel } from "./design/campaign";
 import type { Test } from "./design/evaluation";
 import type { Allocation, FactorPicks, Proposal } from "./design/propose";
-import type * as inner from "./design/result";
 import type { Task } from "./design/task";
 import type { Run as InnerRun } from "./run";
+import type * as inner from "./design/result";
 
 interface FactorModelFields {
   /** How values vary along this factor alone; null for a factor measured whole. */
@@ -71,10 +72,7 @@ function withModel<T extends object>(object: T, model: () => Model, f: number): 
   });
 }
 
-export function releasedDesign(
-  design: inner.Design,
-  model = (): Model => restoreModel(design.campaign.model, design.campaign.axes),
-): Design {
+export function releasedDesign(design: inner.Design, model = (): Model => campaignModel(design.campaign)): Design {
   return withFields<inner.Design, Pick<Design, "factors" | "calibration">>(design, {
     factors: () => design.factors.map((factor, f) => withModel(factor, model, f)),
     calibration: () => design.campaign.calibration,

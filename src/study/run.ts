@@ -46,7 +46,7 @@ interface Loaded {
 }
 
 /** Reads the study's files, unless they and the keys that govern reading are as they were. */
-async function load(
+export async function loadStudy(
   study: Study,
   path: string,
   files: FileSystem,
@@ -54,7 +54,12 @@ async function load(
   arrays?: SignalArrays,
 ): Promise<Loaded> {
   const ofFiles = !arrays && (await stampOfFiles(files, allStudyFiles(study, path)));
-  const factors = study.factors.map((factor) => ({ ...factor, model: 0, bandwidth: 0, minSpacing: 0 }));
+  const factors = study.factors.map((factor) => ({
+    ...factor,
+    model: undefined,
+    bandwidth: undefined,
+    minSpacing: undefined,
+  }));
   const stamp = ofFiles && JSON.stringify([study.signal, study.history, factors, ofFiles]);
   const read = async (): Promise<Loaded> => {
     const notices: Notice[] = [];
@@ -97,7 +102,7 @@ export async function runStudy(path: string, options: RunOptions): Promise<Run> 
   const { files, cache = createCache(), onProgress, onFirstAnswer } = options;
   return withStudy(await textOf(path, options), path, async (study) => {
     onProgress?.("Reading the data", 0);
-    const { dataset, notices } = await load(study, path, files, cache, options.arrays);
+    const { dataset, notices } = await loadStudy(study, path, files, cache, options.arrays);
     onProgress?.("Checking the sensors", 0.1);
     const all = [...healthNotices(study, dataset, cache), ...notices];
     return runDataset(study, dataset, path, cache, { onProgress, onFirstAnswer, notices: all });
@@ -116,7 +121,7 @@ export async function checkStudy(
   let notices: Notice[] = [];
   if (faults.length) return { faults, notices, dataset };
   await withStudy(text, path, async (study) => {
-    ({ dataset, notices } = await load(study, path, files, cache));
+    ({ dataset, notices } = await loadStudy(study, path, files, cache));
     checkedTask(study, dataset, cache);
   }).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;

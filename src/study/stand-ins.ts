@@ -2,7 +2,7 @@ import { derive } from "../core/cache";
 import { DENSE_WEIGHTS } from "../core/linalg/factor-operator";
 import { rowOf } from "../core/linalg/matrix";
 import type { Model } from "../core/models/model";
-import { restoreModel } from "../core/models/models";
+import { campaignModel } from "./design/campaign";
 import type { Design } from "./design/result";
 
 const MOST = 5;
@@ -17,7 +17,7 @@ export function standIns(
   design: Design,
   factor: number,
   node: number,
-  model: Model = restoreModel(design.campaign.model, design.campaign.axes),
+  model: Model = campaignModel(design.campaign),
 ): { node: number; weight: number }[] {
   const { selected, size } = design.factors[factor];
   const own = size * selected.length <= DENSE_WEIGHTS ? model.marginal(factor) : null;

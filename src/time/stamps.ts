@@ -49,9 +49,12 @@ const RESPELLINGS: [RegExp, string | ((...groups: string[]) => string)][] = [
   [/^((?:19|20)\d\d)-?W(0[1-9]|[1-4]\d|5[0-3])$/, monday],
 ];
 
+/** What no respelling changes: dates with dashes or slashes, words, and whole numbers. */
+const USUAL = /^(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?\/\d\d?\/\d{4})(?:$|.[\d:.]+$)|^\D*$|^-?\d+$/;
+
 /** A label that may be a stamp, in a usual spelling. One that was saved as a number (20140131.0) has its digits alone. */
 export function usualSpelling(label: string): string {
-  if (/^\d{4}-\d\d-\d\d(?:$|.[\d:.]+$)|^\D*$|^-?\d+$/.test(label)) return label;
+  if (USUAL.test(label)) return label;
   const respelt = RESPELLINGS.reduce(
     (text, [pattern, usual]) =>
       typeof usual === "string"
@@ -73,12 +76,13 @@ export function areDaysOfMonths(labels: string[]): boolean {
 }
 
 export type DateOrder = "day-first" | "month-first";
+const ORDERS: DateOrder[] = ["day-first", "month-first"];
 
 const CLOCK = String.raw`(?:(?:T|,? +|_)(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d(?:[.,]\d+)?))?)? ?(?<half>[AP]M)? ?(?:Z|UTC|GMT)? ?(?:(?<sign>[-+])(?<zone>\d\d):?(?<zoneMinute>\d\d)?)?)?$`;
 const WEEKDAY = "^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?";
 
-/** The commonest spelling, on the days that every month has. The engine reads it faster. */
-const PLAIN_ISO = /^\d{4}-\d\d-(?!29|3)\d\d[T ]\d\d:\d\d(:\d\d)?$/;
+/** A date of three numbers, where a time of day follows. */
+const DATE_AND_CLOCK = /^\d+[-/.]\d+[-/.]\d+(?=[T ]\d\d?:)/;
 
 /** Where a spelling has `first` and `next`, either may be the day. */
 const SPELLINGS = [
@@ -104,15 +108,28 @@ function timeOf(parts: Record<string, string | undefined>, order: DateOrder): nu
   return date + 60_000 * (60 * hours + +minute - zone) + 1000 * +second.replace(",", ".");
 }
 
+function parseTime(label: string, order: DateOrder): number {
+  let time = NaN;
+  for (let s = 0; s < SPELLINGS.length && Number.isNaN(time); s++) {
+    const parts = SPELLINGS[s].exec(label)?.groups;
+    if (parts) time = timeOf(parts, order);
+  }
+  return time;
+}
+
 /** Milliseconds since 1970; null unless every label is a time stamp. `order` settles dates such as 01/02/2020. */
 function parseTimes(labels: string[], order: DateOrder): Float64Array | null {
   const times = new Float64Array(labels.length);
+  // The steps of a day share their date, and the days their times, so each of those is read once.
+  const [dates, clocks] = [new Map<string, number>(), new Map<string, number>()];
   for (let i = 0; i < labels.length; i++) {
-    times[i] = PLAIN_ISO.test(labels[i]) ? Date.parse(`${labels[i].replace(" ", "T")}Z`) : NaN;
-    for (let s = 0; s < SPELLINGS.length && Number.isNaN(times[i]); s++) {
-      const parts = SPELLINGS[s].exec(labels[i])?.groups;
-      if (parts) times[i] = timeOf(parts, order);
-    }
+    const cut = DATE_AND_CLOCK.exec(labels[i])?.[0].length;
+    if (cut) {
+      const [date, clock] = [labels[i].slice(0, cut), labels[i].slice(cut)];
+      if (!dates.has(date)) dates.set(date, parseTime(date, order));
+      if (!clocks.has(clock)) clocks.set(clock, parseTime(`1970-01-01${clock}`, order));
+      times[i] = (dates.get(date) as number) + (clocks.get(clock) as number);
+    } else times[i] = parseTime(labels[i], order);
     if (Number.isNaN(times[i])) return null;
   }
   return labels.length ? times : null;
@@ -123,11 +140,10 @@ export function timeReadings(given: string[]): Float64Array[] {
   const first = usualSpelling(given[0] ?? "");
   // Numbers and names are turned away first, since the spellings take some milliseconds to compile.
   if (!/\d\d/.test(first) || /^-?(\d{1,7}|\d+[.,]\d+)$/.test(first)) return [];
-  if (areDaysOfMonths(given)) return [];
+  if (areDaysOfMonths(given) || ORDERS.every((order) => Number.isNaN(parseTime(first, order)))) return [];
   const labels = given.map(usualSpelling);
-  const twoWay = labels.some((label) => !PLAIN_ISO.test(label) && SPELLINGS[3].test(label));
-  const orders: DateOrder[] = twoWay ? ["day-first", "month-first"] : ["day-first"];
-  return orders.flatMap((order) => parseTimes(labels, order) ?? []);
+  const twoWay = labels.some((label) => SPELLINGS[3].test(label));
+  return ORDERS.slice(0, twoWay ? 2 : 1).flatMap((order) => parseTimes(labels, order) ?? []);
 }
 
 /** Unix time since 2001, in seconds or down to nanoseconds. Only its use can tell it from an ID. */

@@ -1,5 +1,5 @@
 import { at, plus, total } from "./lanes";
-import { addScaled, clear, dot, scale } from "./vector";
+import { addScaled, clear, copyStrided, dot, scale } from "./vector";
 
 /**
  * Overwrites the columns from `start` up to `end` with those of the lower Cholesky factor, once the product of the columns
@@ -39,6 +39,25 @@ export function solveUpper(n: usize, size: usize, lower: usize, cols: usize, b: 
     for (let j = i + 1; j < size; j++) addScaled(cols, -load<f64>(at(lower, j * n + i)), at(b, j * cols), row);
     scale(cols, 1 / load<f64>(at(lower, i * n + i)), row);
   }
+}
+
+/** Inverts a small matrix in place, as L⁻ᵀ L⁻¹, with `room` for another. Fails as `choleskyColumns` does. */
+export function invertByFactor(n: usize, a: usize, room: usize): bool {
+  if (!choleskyColumns(n, a, 0, n)) return false;
+  clear(n * n, room);
+  for (let i: usize = 0; i < n; i++) {
+    const row = at(room, i * n);
+    store<f64>(at(row, i), 1);
+    for (let j: usize = 0; j < i; j++) addScaled(j + 1, -load<f64>(at(a, i * n + j)), at(room, j * n), row);
+    scale(i + 1, 1 / load<f64>(at(a, i * n + i)), row);
+  }
+  for (let i: usize = 0; i < n; i++) {
+    const row = at(a, i * n);
+    clear(i + 1, row);
+    for (let k = i; k < n; k++) addScaled(i + 1, load<f64>(at(room, k * n + i)), at(room, k * n), row);
+    copyStrided(i, row, 1, at(a, i), n);
+  }
+  return true;
 }
 
 /** What the rows i to i + 3, left of column i, and their mirror image add to y = A x. */

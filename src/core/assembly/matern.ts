@@ -24,10 +24,12 @@ function decay(h: v128): v128 {
 /**
  * Writes (1 + linear · h + square · h²) e⁻ʰ at the distance h, plus the product of the trends, plus the nugget where the
  * place is the same. A place is its number, `width` coordinates and `trends` terms: a row of `left`, a column of `right`.
+ * The first row is written up to the column `reach`, and each later row one further.
  */
 export function matern(
   rows: usize,
   cols: usize,
+  reach: usize,
   width: usize,
   trends: usize,
   linear: f64,
@@ -37,8 +39,8 @@ export function matern(
   right: usize,
   out: usize,
 ): void {
-  for (; rows > 0; rows--, left = at(left, 1 + width + trends), out = at(out, cols)) {
-    for (let j: usize = 0; j < cols; j += 2) {
+  for (; rows > 0; rows--, reach++, left = at(left, 1 + width + trends), out = at(out, cols)) {
+    for (let j: usize = 0; j < min(cols, reach + 1); j += 2) {
       let sum = v128.and(f64x2.eq(v128.load64_splat(left), v128.load(at(right, j))), f64x2.splat(nugget));
       let squared = f64x2.splat(0);
       let c: usize = 1;

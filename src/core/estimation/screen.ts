@@ -1,6 +1,6 @@
 import { leaveOneOut } from "../gaussian/conditioning";
 import { cholesky, choleskyInverse, inverseOf } from "../linalg/cholesky";
-import { columnMoments, createMatrix, type Matrix, pickRows } from "../linalg/matrix";
+import { columnMoments, createMatrix, type Matrix, pickRows, withZeros } from "../linalg/matrix";
 import { gram } from "../linalg/multiply";
 import type { Readings } from "../models/model";
 import { channelMeans, channelSpreads, entryCount, placesIn, range, type Tensor, unfold } from "../tensor";
@@ -38,7 +38,10 @@ export interface Peers {
 }
 
 function standardScores({ rows, cols, data }: Matrix, { mean, spread }: Pick<Peers, "mean" | "spread">): Matrix {
-  return createMatrix(rows, cols, (t, i) => (data[t * cols + i] - mean[i]) / spread[i]);
+  const scores = createMatrix(rows, cols);
+  for (let t = 0, e = 0; t < rows; t++)
+    for (let i = 0; i < cols; i++, e++) scores.data[e] = (data[e] - mean[i]) / spread[i];
+  return scores;
 }
 
 /** A set of peers for each shrinkage: the share of the correlation that is given over to the identity. */
@@ -47,7 +50,7 @@ function learnPeers(record: Matrix, spread: Float64Array, shrinkages: number[]):
   const { counts, means } = columnMoments(record);
   const mean = means.map((own, i) => (counts[i] ? own : NaN));
   const scaled = standardScores(record, { mean, spread });
-  const products = gram({ ...scaled, data: scaled.data.map((value) => value || 0) }).data;
+  const products = gram(withZeros(scaled)).data;
   return shrinkages.map((shrinkage) => {
     const correlation = createMatrix(
       cols,

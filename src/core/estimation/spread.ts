@@ -1,7 +1,7 @@
 // How the size of an error follows the estimate's level, the model's own deviation, and how much that step's readings disagree with each other:
 // a gamma regression with a log link (McCullagh and Nelder, 1989), on errors that a model did not learn from.
 import { inverseOf } from "../linalg/cholesky";
-import { addDiagonal, addScaled, createMatrix, median, quantile, rowOf, sumOf } from "../linalg/matrix";
+import { addDiagonal, addScaled, createMatrix, median, quantile, sumOf } from "../linalg/matrix";
 import { gram, multiply, transposeMultiply } from "../linalg/multiply";
 import { range } from "../tensor";
 import { COVERED } from "./calibration";
@@ -50,8 +50,9 @@ function termsOf(
 
 export function spreadFactor(spread: Spread, level: number, disagreement: number, deviation: number): number {
   const terms = termsOf(spread, level, disagreement, deviation);
-  const factor = Math.exp(spread.weights.reduce((sum, weight, at) => sum + weight * terms[at], 0));
-  return Math.max(1 / MOST_FACTOR, Math.min(MOST_FACTOR, factor));
+  let sum = 0;
+  for (let at = 0; at < TERMS; at++) sum += spread.weights[at] * terms[at];
+  return Math.max(1 / MOST_FACTOR, Math.min(MOST_FACTOR, Math.exp(sum)));
 }
 
 /** The factors leave the share of errors that the deviations cover as it was. `steps` is how many the errors come from. */
@@ -68,16 +69,16 @@ export function fitSpread({ levels, disagreements, deviations, scores }: SpreadE
   const usual = sumOf(scores) / count;
   if (count < LEAST_ERRORS || !(usual > 0)) return { ...frame, weights: range(0, TERMS).fill(0) };
   const terms = createMatrix(count, TERMS);
-  levels.forEach((level, at) => rowOf(terms, at).set(termsOf(frame, level, disagreements[at], deviations[at])));
+  for (let at = 0; at < count; at++)
+    terms.data.set(termsOf(frame, levels[at], disagreements[at], deviations[at]), TERMS * at);
   const ridge = new Float64Array(TERMS).fill((SHRINKAGE * count) / steps, 1);
   // Under a log link, Fisher scoring has the same normal matrix in every round.
   const inverse = inverseOf(addDiagonal(gram(terms), ridge));
   const weights = createMatrix(TERMS, 1);
   for (let round = 0; round < ROUNDS; round++) {
     const misses = multiply(terms, weights);
-    misses.data.forEach(
-      (expected, at) => (misses.data[at] = Math.min(WILD, scores[at] / usual / Math.exp(expected)) - 1),
-    );
+    for (let at = 0; at < count; at++)
+      misses.data[at] = Math.min(WILD, scores[at] / usual / Math.exp(misses.data[at])) - 1;
     const gradient = transposeMultiply(terms, misses);
     gradient.data.forEach((_, at) => (gradient.data[at] -= ridge[at] * weights.data[at]));
     addScaled(weights.data, 1, multiply(inverse, gradient).data);

@@ -1,19 +1,20 @@
 // Conditioning a Gaussian vector on those of its entries that are known, by the Schur complement of its precision.
 import { once } from "../cache";
-import { cholesky, choleskyInverse, inverseOf, rootOf } from "../linalg/cholesky";
+import { inverseOf, positiveInverse, rootOf } from "../linalg/cholesky";
 import {
   addDiagonal,
   addScaled,
+  copyRun,
   createMatrix,
   diagonalOf,
   type Matrix,
-  pickColumns,
+  pickBlock,
   pickRows,
-  rowOf,
   scaleColumns,
   scaleRows,
-  transpose,
+  sumOf,
   weightedSum,
+  withZeros,
 } from "../linalg/matrix";
 import { gram, multiply, multiplyTransposed, rowDots } from "../linalg/multiply";
 import { range } from "../tensor";
@@ -31,10 +32,6 @@ export interface CovarianceOperator {
   among(places: number[]): CovarianceOperator;
 }
 
-function block({ cols, data }: Matrix, rows: number[], places: number[]): Matrix {
-  return createMatrix(rows.length, places.length, (t, a) => data[rows[t] * cols + places[a]]);
-}
-
 export function denseCovariance(covariance: Matrix): CovarianceOperator {
   const precision = once(() => inverseOf(covariance));
   return {
@@ -42,8 +39,8 @@ export function denseCovariance(covariance: Matrix): CovarianceOperator {
     solve: (rows) => multiply(rows, precision()),
     variances: () => diagonalOf(covariance),
     precisions: () => diagonalOf(precision()),
-    precisionAmong: (places) => block(precision(), places, places),
-    among: (places) => denseCovariance(block(covariance, places, places)),
+    precisionAmong: (places) => pickBlock(precision(), places, places),
+    among: (places) => denseCovariance(pickBlock(covariance, places, places)),
   };
 }
 
@@ -94,13 +91,19 @@ export interface GapPattern {
 /** Groups the vectors of `length` entries, `stride` apart, that begin at `starts`, by where they have NaN. */
 export function gapPatterns(data: Float64Array, starts: ArrayLike<number>, length: number, stride = 1): GapPattern[] {
   const found = new Map<string, GapPattern>();
+  /** Set at the gaps. */
+  const bits = new Uint16Array(Math.ceil(length / 16));
   for (let row = 0; row < starts.length; row++) {
-    const [known, gaps]: number[][] = [[], []];
-    for (let at = 0; at < length; at++) (Number.isNaN(data[starts[row] + at * stride]) ? gaps : known).push(at);
-    const key = gaps.length < known.length ? `-${gaps.join()}` : known.join();
-    const pattern = found.get(key) ?? { rows: [], known, gaps };
+    bits.fill(0);
+    for (let at = 0; at < length; at++)
+      if (Number.isNaN(data[starts[row] + at * stride])) bits[at >> 4] |= 1 << (at & 15);
+    const key = bits.join();
+    let pattern = found.get(key);
+    if (!pattern) {
+      found.set(key, (pattern = { rows: [], known: [], gaps: [] }));
+      for (let at = 0; at < length; at++) (bits[at >> 4] & (1 << (at & 15)) ? pattern.gaps : pattern.known).push(at);
+    }
     pattern.rows.push(row);
-    found.set(key, pattern);
   }
   return [...found.values()];
 }
@@ -110,9 +113,8 @@ export function gapPatterns(data: Float64Array, starts: ArrayLike<number>, lengt
  * `rows` is P_M·. Null where the known entries do not determine the gaps.
  */
 export function conditionGaps(precision: Matrix, gaps: number[]): Record<"rows" | "covariance", Matrix> | null {
-  const rows = pickRows(precision, gaps);
-  const lower = cholesky(pickColumns(rows, gaps));
-  return lower && { rows, covariance: choleskyInverse(lower) };
+  const covariance = positiveInverse(pickBlock(precision, gaps, gaps));
+  return covariance && { rows: pickRows(precision, gaps), covariance };
 }
 
 /**
@@ -123,25 +125,26 @@ export function leaveOneOut(precision: Matrix, table: Matrix, steps: number[], s
   const { cols } = table;
   const whole = diagonalOf(precision);
   const given = pickRows(table, steps);
-  const products = multiply({ ...given, data: given.data.map((value) => value || 0) }, precision);
+  const products = multiply(withZeros(given), precision).data;
   const starts = steps.map((step) => step * cols);
   let squares = 0;
   for (const { rows, known, gaps } of gapPatterns(table.data, starts, cols)) {
-    const part = pickRows(products, rows);
-    const diagonal = whole.slice();
     const conditioned = gaps.length && known.length ? conditionGaps(precision, gaps) : null;
-    if (conditioned) {
-      // Without the series M, the precision is P − P_·M P_MM⁻¹ P_M·
-      const weights = multiply(conditioned.covariance, conditioned.rows);
-      addScaled(part.data, -1, multiply(pickColumns(part, gaps), weights).data);
-      addScaled(diagonal, -1, rowDots(transpose(weights), transpose(conditioned.rows)));
-    }
-    rows.forEach((row, at) => {
-      for (let i = 0, e = starts[row]; i < cols; i++, e++) {
-        scores.data[e] = Number.isNaN(table.data[e]) ? NaN : part.data[at * cols + i] / Math.sqrt(diagonal[i]);
-        squares += scores.data[e] ** 2 / diagonal[i] || 0;
+    // Without the series M, the precision is P − P_·M P_MM⁻¹ P_M·
+    const weights = conditioned && multiply(conditioned.covariance, conditioned.rows).data;
+    for (let i = 0; i < cols; i++) {
+      let diagonal = whole[i];
+      for (let m = 0; weights && m < gaps.length; m++)
+        diagonal -= weights[m * cols + i] * conditioned.rows.data[m * cols + i];
+      for (const row of rows) {
+        let product = products[row * cols + i];
+        for (let m = 0; weights && m < gaps.length; m++)
+          product -= products[row * cols + gaps[m]] * weights[m * cols + i];
+        const e = starts[row] + i;
+        scores.data[e] = Number.isNaN(table.data[e]) ? NaN : product / Math.sqrt(diagonal);
+        squares += scores.data[e] ** 2 / diagonal || 0;
       }
-    });
+    }
   }
   return squares;
 }
@@ -156,6 +159,14 @@ export interface Pattern extends GapPattern {
 /** Beyond this many, the gaps of a step are not solved for. */
 const MOST_GAPS = 400;
 
+/** The entries that the inverses of all patterns may have, where they are kept to be used again and again. */
+const MOST_KEPT = 2 ** 25;
+
+export function affordsSteps(patterns: GapPattern[]): boolean {
+  const sizes = patterns.map(({ known, gaps }) => Math.min(known.length, gaps.length));
+  return sizes.every((size) => size <= MOST_GAPS) && sumOf(sizes.map((size) => size * size)) <= MOST_KEPT;
+}
+
 /** The patterns of a steps × places table, and that of each of its rows. */
 export function patternsOf(table: Matrix, covariance: CovarianceOperator): { all: Pattern[]; ofRow: Pattern[] } {
   const starts = range(0, table.rows).map((row) => row * table.cols);
@@ -169,9 +180,27 @@ export function patternsOf(table: Matrix, covariance: CovarianceOperator): { all
   return { all, ofRow };
 }
 
-function scatter(target: Matrix, rows: number[], places: number[], factor: number, { data }: Matrix): void {
+/** Writes −G z into the gaps of some rows, for the gaps' covariance G and each row z of `pulled`. */
+function fillFrom(
+  { cols, data }: Matrix,
+  start: number,
+  end: number,
+  gaps: number[],
+  covariance: Matrix,
+  to: Matrix,
+): void {
+  for (let row = start * cols; row < end * cols; row += cols) {
+    for (let a = 0, e = 0; a < gaps.length; a++) {
+      let sum = 0;
+      for (let b = 0; b < gaps.length; b++) sum -= covariance.data[e++] * data[row + gaps[b]];
+      to.data[row + gaps[a]] = sum;
+    }
+  }
+}
+
+function scatter(target: Matrix, rows: number[], places: number[], { data }: Matrix): void {
   let e = 0;
-  for (const row of rows) for (const place of places) target.data[row * target.cols + place] = factor * data[e++];
+  for (const row of rows) for (const place of places) target.data[row * target.cols + place] = data[e++];
 }
 
 /** For each step alone, C⁻¹ y over its known places. The table and the result are 0 in the gaps. */
@@ -184,15 +213,16 @@ export function solveSteps(table: Matrix, covariance: CovarianceOperator, patter
     const pulled = covariance.solve(filled);
     let first = 0;
     for (const { rows, gaps, ofGaps } of patterns) {
-      const own = ofGaps ? rows.map(() => first++) : [];
-      if (ofGaps && gaps.length) scatter(filled, own, gaps, -1, multiply(block(pulled, own, gaps), ofGaps()));
+      if (!ofGaps) continue;
+      if (gaps.length) fillFrom(pulled, first, first + rows.length, gaps, ofGaps(), filled);
+      first += rows.length;
     }
     const solved = covariance.solve(filled);
-    rows.forEach((row, at) => result.data.set(rowOf(solved, at), row * table.cols));
+    rows.forEach((row, at) => copyRun(solved.data, at * table.cols, table.cols, result.data, row * table.cols));
   }
   for (const { rows, known, gaps, ofGaps, ofKnown } of patterns) {
     if (ofGaps) for (const row of rows) for (const gap of gaps) result.data[row * table.cols + gap] = 0;
-    else if (known.length) scatter(result, rows, known, 1, ofKnown().solve(block(table, rows, known)));
+    else if (known.length) scatter(result, rows, known, ofKnown().solve(pickBlock(table, rows, known)));
   }
   return result;
 }

@@ -2,7 +2,7 @@ import { EigenvalueDecomposition, Matrix as DenseMatrix } from "ml-matrix";
 import { type Cache, cached, derive, fingerprint } from "../cache";
 import { InputError } from "../errors";
 import { orthonormalize } from "../linalg/cholesky";
-import { inWorkspace, kernels, reserve, view } from "../linalg/kernels";
+import { download, inWorkspace, kernels, reserve, view } from "../linalg/kernels";
 import { createMatrix, type Matrix, pickColumns } from "../linalg/matrix";
 import { multiply, transposeMultiply } from "../linalg/multiply";
 import { plusDiagonal, toDense } from "../linalg/sparse";
@@ -96,7 +96,7 @@ function waveVectors({ angle, phase, ends }: Sinusoid, rows: number, cols: numbe
       kernels.orthonormalizeRow(0, rows, 0, column);
       kernels.copyStrided(rows, column, 1, matrix + 8 * k, cols);
     }
-    return { rows, cols, data: view(matrix, rows * cols).slice() };
+    return { rows, cols, data: download(matrix, rows * cols) };
   });
 }
 

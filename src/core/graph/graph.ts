@@ -1,3 +1,4 @@
+import { withFields } from "../cache";
 import type { Matrix } from "../linalg/matrix";
 import {
   mirrored,
@@ -59,7 +60,7 @@ export function subgraph(graph: Graph, nodes: ArrayLike<number>): Graph {
   const run = Array.from(nodes).every((node, k) => node === nodes[0] + k);
   if (run && nodes.length === graph.weights.rows) return graph;
   const kind = run && graph.kind !== "general" ? "path" : "general";
-  return { kind, weights: submatrix(graph.weights, nodes), directed: graph.directed };
+  return withFields({ kind, directed: graph.directed } as const, { weights: () => submatrix(graph.weights, nodes) });
 }
 
 /** The undirected graph with the weights (W + Wᵀ) / 2. */

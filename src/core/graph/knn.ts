@@ -1,6 +1,7 @@
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, viewInts } from "../linalg/kernels";
+import { withFields } from "../cache";
+import { download, inWorkspace, kernels, overRuns, partsFor, reserve, upload, viewInts } from "../linalg/kernels";
 import type { Matrix } from "../linalg/matrix";
-import { mirrored } from "../linalg/sparse";
+import { mirrored, type SparseMatrix } from "../linalg/sparse";
 import type { Graph, Points } from "./graph";
 import { embed } from "./positions";
 
@@ -9,8 +10,14 @@ const FAINTEST = 1e-3;
 
 /** Joins two nodes if either is among the other's k nearest. Gaussian weights are exp(−(d/σ)²), σ the mean of those d. */
 export function knnGraph(points: Points, k: number, weights: "gaussian" | "binary"): Graph {
+  const { rows } = points.coordinates;
+  if (k >= rows) throw new RangeError(`Expected k below the ${rows} points, but it is ${k}.`);
+  // Most models of places never look at the edges.
+  return withFields({ kind: "general" as const, directed: false }, { weights: () => knnWeights(points, k, weights) });
+}
+
+function knnWeights(points: Points, k: number, weights: "gaussian" | "binary"): SparseMatrix {
   const { positions, distance } = embed(points);
-  if (k >= positions.rows) throw new RangeError(`Expected k below the ${positions.rows} points, but it is ${k}.`);
   // One list holds the squared distances, then the distances, then the weights.
   const { neighbours, squares: value } = nearestNeighbours(positions, k);
   const row = new Int32Array(value.length);
@@ -27,7 +34,7 @@ export function knnGraph(points: Points, k: number, weights: "gaussian" | "binar
   const least = weights === "binary" ? 1 : isTied ? FAINTEST : 0;
   for (let e = 0; e < value.length; e++) value[e] = Math.max(least, Math.exp(-((value[e] / width) ** 2)));
   const edges = { row, col: neighbours, value };
-  return { kind: "general", weights: mirrored(positions.rows, edges, "largest"), directed: false };
+  return mirrored(positions.rows, edges, "largest");
 }
 
 /** Finding one neighbour takes about as long as this many multiplications. */
@@ -50,6 +57,6 @@ function nearestNeighbours({ rows, cols, data }: Matrix, k: number): { neighbour
         neighbours,
         squares,
       ]);
-    return { neighbours: viewInts(neighbours, count).slice(), squares: view(squares, count).slice() };
+    return { neighbours: viewInts(neighbours, count).slice(), squares: download(squares, count) };
   });
 }

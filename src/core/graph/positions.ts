@@ -1,5 +1,5 @@
 import { derive } from "../cache";
-import { createMatrix, type Matrix, pickColumns, quantile, rowOf } from "../linalg/matrix";
+import { createMatrix, type Matrix, quantile, rowOf } from "../linalg/matrix";
 import { multiplyTransposed } from "../linalg/multiply";
 import { rounded } from "../numerals";
 import { placesIn, range } from "../tensor";
@@ -12,6 +12,18 @@ export interface Embedding {
   positions: Matrix;
   /** The metric's distance, from the squared straight-line one. */
   distance: (squared: number) => number;
+}
+
+function onSphere({ rows, cols, data }: Matrix): Matrix {
+  const positions = createMatrix(rows, 3);
+  for (let i = 0; i < rows; i++) {
+    const latitude = (data[i * cols] * Math.PI) / 180;
+    const longitude = (data[i * cols + 1] * Math.PI) / 180;
+    positions.data[3 * i] = Math.cos(latitude) * Math.cos(longitude);
+    positions.data[3 * i + 1] = Math.cos(latitude) * Math.sin(longitude);
+    positions.data[3 * i + 2] = Math.sin(latitude);
+  }
+  return positions;
 }
 
 export function embed({ coordinates, metric }: Points): Embedding {
@@ -27,12 +39,7 @@ export function embed({ coordinates, metric }: Points): Embedding {
     );
     return { positions, distance: (squared) => squared / 2 };
   }
-  const positions = createMatrix(rows, 3);
-  for (let i = 0; i < rows; i++) {
-    const [latitude, longitude] = [(data[i * cols] * Math.PI) / 180, (data[i * cols + 1] * Math.PI) / 180];
-    const radius = Math.cos(latitude);
-    positions.data.set([radius * Math.cos(longitude), radius * Math.sin(longitude), Math.sin(latitude)], 3 * i);
-  }
+  const positions = derive(coordinates, "on the sphere", () => onSphere(coordinates));
   return { positions, distance: (squared) => 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, Math.sqrt(squared) / 2)) };
 }
 
@@ -83,48 +90,82 @@ export interface Tile {
 
 type Box = Record<"low" | "high", number[]>;
 
-export function boundsOf({ cols, data }: Matrix, nodes: readonly number[]): Box {
-  const [low, high] = [Infinity, -Infinity].map((start) => new Array<number>(cols).fill(start));
-  for (const node of nodes) {
-    for (let c = 0; c < cols; c++) {
-      low[c] = Math.min(low[c], data[node * cols + c]);
-      high[c] = Math.max(high[c], data[node * cols + c]);
+export function boundsOf({ cols, data }: Matrix, nodes: ArrayLike<number>): Box {
+  const box: Box = { low: [], high: [] };
+  for (let c = 0; c < cols; c++) {
+    let low = Infinity;
+    let high = -Infinity;
+    for (let at = 0; at < nodes.length; at++) {
+      const value = data[nodes[at] * cols + c];
+      if (value < low) low = value;
+      if (value > high) high = value;
     }
+    box.low.push(low);
+    box.high.push(high);
   }
-  return { low, high };
+  return box;
 }
 
-/** A stable sort by one coordinate. Each node's rank and place make one number, and numbers sort far faster than pairs compare. */
-function sortedAlong(positions: Matrix, axis: number, nodes: readonly number[]): number[] {
-  const ranks = derive(positions, `ranks ${axis}`, () => {
-    const values = pickColumns(positions, [axis]).data;
-    const rankOf = new Map<number, number>();
-    values.toSorted().forEach((value, rank) => rankOf.set(value, rank));
-    return values.map((value) => rankOf.get(value) as number);
-  });
-  const keys = new Float64Array(nodes.length);
-  for (let at = 0; at < keys.length; at++) keys[at] = ranks[nodes[at]] * keys.length + at;
-  keys.sort();
-  return nodes.map((_, at) => nodes[keys[at] % keys.length]);
+/** Rearranges a stretch of nodes so that none before the `middle` follows it, and none after it precedes it. By Hoare's selection. */
+function partition(
+  nodes: Int32Array,
+  start: number,
+  end: number,
+  middle: number,
+  compare: (a: number, b: number) => number,
+): void {
+  for (let low = start, high = end - 1; low < high;) {
+    const pivot = nodes[middle];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (compare(nodes[left], pivot) < 0) left++;
+      while (compare(nodes[right], pivot) > 0) right--;
+      if (left > right) break;
+      const moved = nodes[left];
+      nodes[left++] = nodes[right];
+      nodes[right--] = moved;
+    }
+    if (right < middle) low = left;
+    if (left > middle) high = right;
+  }
 }
 
 /** Cuts the nodes into `count` tiles of equal numbers, each time across the widest extent. */
 export function tilesOf(positions: Matrix, nodes: readonly number[], count: number, others: number[] = []): Tile[] {
-  if (count <= 1) return [{ nodes: [...nodes], others }];
-  const { low, high } = boundsOf(positions, nodes);
-  const widths = high.map((end, c) => end - low[c]);
-  const axis = widths.indexOf(Math.max(...widths));
-  const along = (node: number): number => positions.data[node * positions.cols + axis];
-  const sorted = sortedAlong(positions, axis, nodes);
-  const first = count >> 1;
-  const cut = Math.round((sorted.length * first) / count);
-  const border = (along(sorted[cut - 1]) + along(sorted[cut])) / 2;
-  const [before, after]: number[][] = [[], []];
-  for (const node of others) (along(node) < border ? before : after).push(node);
-  return [
-    ...tilesOf(positions, sorted.slice(0, cut), first, before),
-    ...tilesOf(positions, sorted.slice(cut), count - first, after),
-  ];
+  const { rows, cols, data } = positions;
+  const [order, given] = [Int32Array.from(nodes), placesIn(nodes, rows)];
+  /** The axes of the cuts so far, the latest first. A tie along one is settled by the next, and at last by the given order. */
+  let axes: number[] = [];
+  const compare = (a: number, b: number): number => {
+    for (let k = 0; k < axes.length; k++) {
+      const difference = data[a * cols + axes[k]] - data[b * cols + axes[k]];
+      if (difference) return difference;
+    }
+    return given[a] - given[b];
+  };
+  const tiles: Tile[] = [];
+  const cut = (start: number, end: number, parts: number, earlier: number[], guests: number[]): void => {
+    axes = earlier;
+    if (parts <= 1)
+      return void tiles.push({ nodes: Array.from(order.subarray(start, end)).sort(compare), others: guests });
+    const { low, high } = boundsOf(positions, order.subarray(start, end));
+    const widths = high.map((most, c) => most - low[c]);
+    const axis = widths.indexOf(Math.max(...widths));
+    const own = (axes = [axis, ...earlier.filter((other) => other !== axis)]);
+    const first = parts >> 1;
+    const middle = start + Math.round(((end - start) * first) / parts);
+    partition(order, start, end, middle, compare);
+    const border =
+      guests.length &&
+      (boundsOf(positions, order.subarray(start, middle)).high[axis] + data[order[middle] * cols + axis]) / 2;
+    const [before, after]: number[][] = [[], []];
+    for (const node of guests) (data[node * cols + axis] < border ? before : after).push(node);
+    cut(start, middle, first, own, before);
+    cut(middle, end, parts - first, own, after);
+  };
+  cut(0, order.length, count, [], others);
+  return tiles;
 }
 
 /** At most `count` of the nodes, spread as they all are: the most central of each tile. */
@@ -190,14 +231,11 @@ export function nearestTo(positions: Matrix, nodes: readonly number[], node: num
 function least(nodes: readonly number[], count: number, measure: (node: number) => number): number[] {
   const values = new Float64Array(nodes.length);
   for (let at = 0; at < nodes.length; at++) values[at] = measure(nodes[at]);
-  // The bar of a sample can only be higher than that of all, so few need to be sorted.
-  const step = Math.max(1, Math.floor(nodes.length / count / 8));
-  const sample = new Float64Array(Math.ceil(nodes.length / step)).map((_, k) => values[k * step]);
-  const bar = sample.sort()[count - 1] ?? Infinity;
-  const near: number[] = [];
-  for (let at = 0; at < nodes.length; at++) if (values[at] <= bar) near.push(at);
-  const kept = near.sort((a, b) => values[a] - values[b]).slice(0, count);
-  return kept.sort((a, b) => a - b).map((at) => nodes[at]);
+  const bar = count < nodes.length ? quantile(values, (count - 0.5) / nodes.length) : Infinity;
+  // Of those that tie with the last one kept, the first come in.
+  let ties = count;
+  for (let at = 0; at < nodes.length; at++) if (values[at] < bar) ties--;
+  return nodes.filter((_, at) => values[at] < bar || (values[at] === bar && ties-- > 0));
 }
 
 /** The diagonal of the box around the nodes. */

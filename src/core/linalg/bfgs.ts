@@ -6,7 +6,7 @@ const DIFFERENCE = 1e-4;
 /** No parameter moves by more than this in one step. */
 const LONGEST_STEP = 1.5;
 /** In units of twice a log-likelihood, where 1 is barely evidence. */
-const TOLERANCE = 2e-3;
+const TOLERANCE = 0.02;
 
 export interface Minimum {
   at: Float64Array;
@@ -23,7 +23,7 @@ export function minimize(loss: (at: Float64Array) => number, start: Float64Array
   const times = (vector: Float64Array): Float64Array => vector.map((_, i) => dot(inverse, i * n, vector, 0, n));
   let best = { at: start, value: loss(start) };
   let slope = slopeAt(best);
-  for (let iteration = 0, idle = 0; iteration < ITERATIONS && idle < 2; iteration++) {
+  for (let iteration = 0, idle = 0; iteration < ITERATIONS; iteration++) {
     const direction = times(slope);
     let next = best;
     const longest = Math.min(1, LONGEST_STEP / Math.max(...direction.map(Math.abs)));
@@ -32,11 +32,14 @@ export function minimize(loss: (at: Float64Array) => number, start: Float64Array
       const value = loss(at);
       if (value < best.value - 0.01 * length * inner(slope, direction)) next = { at, value };
     }
-    if (next === best) break;
+    idle = best.value - next.value < TOLERANCE ? idle + 1 : 0;
+    if (next === best || idle === 2) return next;
     const nextSlope = slopeAt(next);
     const [s, y] = [next.at.map((x, k) => x - best.at[k]), nextSlope.map((g, k) => g - slope[k])];
     const sy = inner(s, y);
     if (sy > 0) {
+      // The first step shows the scale of the curvature (Nocedal and Wright, 2006, equation 6.20).
+      if (!iteration) inverse.set(inverse.map((entry) => (entry * sy) / inner(y, y)));
       // H ← H + (1 + yᵀHy / sᵀy) s sᵀ / sᵀy − (s (Hy)ᵀ + Hy sᵀ) / sᵀy
       const hy = times(y);
       const scale = 1 + inner(y, hy) / sy;
@@ -44,7 +47,6 @@ export function minimize(loss: (at: Float64Array) => number, start: Float64Array
         for (let j = 0; j < n; j++) inverse[i * n + j] += (scale * s[i] * s[j] - s[i] * hy[j] - hy[i] * s[j]) / sy;
       }
     }
-    idle = best.value - next.value < TOLERANCE ? idle + 1 : 0;
     [best, slope] = [next, nextSlope];
   }
   return best;

@@ -1,5 +1,5 @@
 import { normalSource } from "../random";
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
+import { download, inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
 import {
   addDiagonal,
   addScaled,
@@ -10,6 +10,7 @@ import {
   type Matrix,
   rowOf,
   scaleColumns,
+  sumOf,
   transpose,
 } from "./matrix";
 import { addProduct, forSlabs, multiply, symmetricAt, uploadRows } from "./multiply";
@@ -19,24 +20,46 @@ import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen";
 const BLOCK = 32;
 
 function blocksOf(n: number): [start: number, end: number][] {
-  return Array.from({ length: Math.ceil(n / BLOCK) }, (_, k) => [k * BLOCK, Math.min(n, (k + 1) * BLOCK)]);
+  const blocks: [number, number][] = [];
+  for (let start = 0; start < n; start += BLOCK) blocks.push([start, Math.min(n, start + BLOCK)]);
+  return blocks;
 }
 
-/** The lower triangular L with A = L Lᵀ, or null if A is not positive definite to working precision. */
-export function cholesky({ rows: n, cols, data }: Matrix): Matrix | null {
-  return inWorkspace(() => {
-    const a = upload(data);
-    for (const [start, end] of blocksOf(n)) {
-      const row = a + 8 * start * n;
+/** A ← L in the workspace. Returns whether A was positive definite to working precision. */
+function factorAt(n: number, a: number): boolean {
+  for (const [start, end] of blocksOf(n)) {
+    const row = a + 8 * start * n;
+    if (start)
       addProduct(
         { sizes: [n - start, end - start, start], factor: -1 },
         [row, n, 1],
         [row, 1, n],
         [row + 8 * start, n],
       );
-      if (!kernels.choleskyColumns(n, a, start, end)) return null;
-    }
-    return { rows: n, cols, data: view(a, data.length).slice() };
+    if (!kernels.choleskyColumns(n, a, start, end)) return false;
+  }
+  return true;
+}
+
+/** The lower triangular L with A = L Lᵀ, or null if A is not positive definite to working precision. */
+export function cholesky({ rows, cols, data }: Matrix): Matrix | null {
+  return inWorkspace(() => {
+    const a = upload(data);
+    return factorAt(rows, a) ? { rows, cols, data: download(a, data.length) } : null;
+  });
+}
+
+/** L⁻¹ B and log det A, for A = L Lᵀ; null as for `cholesky`. */
+export function whiten(a: Matrix, { rows, cols, data }: Matrix): { whitened: Matrix; logDeterminant: number } | null {
+  return inWorkspace(() => {
+    const [lower, b] = [upload(a.data), upload(data)];
+    if (!factorAt(rows, lower)) return null;
+    solveLower(rows, cols, lower, b, false);
+    const diagonal = diagonalOf({ ...a, data: view(lower, a.data.length) });
+    return {
+      whitened: { rows, cols, data: download(b, data.length) },
+      logDeterminant: 2 * sumOf(diagonal.map(Math.log)),
+    };
   });
 }
 
@@ -69,7 +92,7 @@ export function choleskySolve(lower: Matrix, { rows: n, cols, data }: Matrix): M
         [b, cols],
       );
     }
-    return { rows: n, cols, data: view(b, data.length).slice() };
+    return { rows: n, cols, data: download(b, data.length) };
   });
 }
 
@@ -87,6 +110,20 @@ export function choleskyInverse({ rows: n, data }: Matrix): Matrix {
       addProduct({ sizes: [end, end, end - start], factor: 1, lower: true }, [rows, 1, n], [rows, n, 1], [factor, n]);
     }
     return symmetricAt(n, factor);
+  });
+}
+
+/** A⁻¹, or null if A is not positive definite to working precision. */
+export function positiveInverse(a: Matrix): Matrix | null {
+  const { rows, cols, data } = a;
+  if (rows > BLOCK) {
+    const lower = cholesky(a);
+    return lower && choleskyInverse(lower);
+  }
+  return inWorkspace(() => {
+    const address = upload(data);
+    const isPositive = kernels.invertByFactor(rows, address, reserve(data.length));
+    return isPositive ? { rows, cols, data: download(address, data.length) } : null;
   });
 }
 
@@ -132,7 +169,7 @@ export function rootOf(a: Matrix): Matrix {
 }
 
 export function inverseOf(a: Matrix): Matrix {
-  return a.rows ? choleskyInverse(rootOf(a)) : a;
+  return positiveInverse(a) ?? choleskyInverse(rootOf(a));
 }
 
 /** Inverts a small matrix in place. Returns the logarithm of its determinant, which is not finite unless it was positive definite. */

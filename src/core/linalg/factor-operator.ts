@@ -10,7 +10,9 @@ export function weightedOperator(weights: Matrix, selected: readonly number[]): 
 
 /** The weights of an operator that is known by its action, for the readings from `first` up to `end`. */
 export function weightColumns(apply: FactorOperator["apply"], count: number, first = 0, end = count): Matrix {
-  return apply(createMatrix(count, end - first, (i, j) => Number(i === first + j)));
+  const units = createMatrix(count, end - first);
+  for (let j = 0; j < units.cols; j++) units.data[(first + j) * units.cols + j] = 1;
+  return apply(units);
 }
 
 /** Makes each picked node take its own reading. */
@@ -63,7 +65,12 @@ export function levelOperator(size: number, selected: readonly number[]): Factor
     selected.forEach((node, at) => result.data.set(data.subarray(at * cols, (at + 1) * cols), node * cols));
     return result;
   };
-  return { size, selected, apply, weights: () => weightColumns(apply, selected.length) };
+  const noise = (): Record<"gain" | "own", Float64Array> => {
+    const [gain, own] = [new Float64Array(size).fill(1 / selected.length), new Float64Array(size)];
+    for (const node of selected) gain[node] = own[node] = 1;
+    return { gain, own };
+  };
+  return { size, selected, apply, weights: () => weightColumns(apply, selected.length), noise };
 }
 
 /** Fills in a factor from its picked nodes. */

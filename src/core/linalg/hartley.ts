@@ -1,5 +1,5 @@
 import { cached, createCache } from "../cache";
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view } from "./kernels";
+import { download, inWorkspace, kernels, overRuns, partsFor, reserve, upload } from "./kernels";
 import { createMatrix, type Matrix, pickRows } from "./matrix";
 
 /** A transform's cost grows with the sum of its length's prime factors. */
@@ -56,7 +56,7 @@ export function hartley({ rows, cols, data }: Matrix): Matrix {
       [from, to, part] = [to, from, part * radix];
     }
     kernels.scale(data.length, 1 / Math.sqrt(rows), from);
-    return { rows, cols, data: view(from, data.length).slice() };
+    return { rows, cols, data: download(from, data.length) };
   });
 }
 

@@ -25,6 +25,8 @@ export let kernels: Kernels;
 let compiled: WebAssembly.Module;
 let memory: WebAssembly.Memory;
 let buffer: ArrayBufferLike;
+/** All of the workspace, since a view of a part costs more than a short copy. */
+let heap: Float64Array;
 let crew: Crew | null = null;
 let threads: Threads = { count: 1, start() {} };
 let [top, workSoFar] = [0, 0];
@@ -36,6 +38,7 @@ function attach(given?: WebAssembly.Memory): void {
   dismiss();
   memory = given ?? new WebAssembly.Memory({ initial: HEADROOM / PAGE, maximum: MOST_BYTES / PAGE, shared: true });
   buffer = memory.buffer;
+  heap = new Float64Array(buffer);
   const imports = { env: { memory }, memory: { reserve }, scratch: { thread: 0 } };
   kernels = new WebAssembly.Instance(compiled, imports).exports as Kernels;
   top = kernels.scratchOf(MOST_THREADS);
@@ -141,6 +144,7 @@ function grow(): void {
     );
   }
   buffer = memory.buffer;
+  heap = new Float64Array(buffer);
 }
 
 /** The address of room for `length` doubles, with arbitrary content. */
@@ -169,8 +173,13 @@ export function zeros(length: number): number {
 /** Copies an array into the workspace, and returns its address. */
 export function upload(list: ArrayLike<number>): number {
   const address = reserve(list.length);
-  view(address, list.length).set(list);
+  heap.set(list, address / 8);
   return address;
+}
+
+/** Copies doubles out of the workspace. */
+export function download(address: number, length: number): Float64Array<ArrayBuffer> {
+  return heap.slice(address / 8, address / 8 + length);
 }
 
 /** Copies numbers into the workspace as integers. */

@@ -41,9 +41,24 @@ export function pickColumns({ rows, cols, data }: Matrix, columns: ArrayLike<num
   return result;
 }
 
+export function pickBlock({ cols, data }: Matrix, rows: readonly number[], columns: readonly number[]): Matrix {
+  const result = createMatrix(rows.length, columns.length);
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    for (let j = 0; j < columns.length; j++) result.data[at++] = data[rows[i] * cols + columns[j]];
+  }
+  return result;
+}
+
 export function leadingColumns({ rows, cols, data }: Matrix, count: number): Matrix {
   const result = createMatrix(rows, count);
   for (let i = 0; i < rows; i++) copyRun(data, i * cols, count, result.data, i * count);
+  return result;
+}
+
+/** A copy with 0 in the gaps. */
+export function withZeros({ rows, cols, data }: Matrix): Matrix {
+  const result = createMatrix(rows, cols);
+  for (let e = 0; e < data.length; e++) result.data[e] = data[e] || 0;
   return result;
 }
 
@@ -51,6 +66,13 @@ export function transpose({ rows, cols, data }: Matrix): Matrix {
   const result = createMatrix(cols, rows);
   for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result.data[j * rows + i] = data[i * cols + j];
   return result;
+}
+
+/** Copies the lower triangle onto the upper, and returns the matrix. */
+export function mirrorLower(a: Matrix): Matrix {
+  const { rows, data } = a;
+  for (let i = 0; i < rows; i++) for (let j = i + 1; j < rows; j++) data[i * rows + j] = data[j * rows + i];
+  return a;
 }
 
 /** y += factor · x */
@@ -74,6 +96,20 @@ export function sumOf(values: ArrayLike<number>): number {
   return sum;
 }
 
+/** Pearson's correlation. */
+export function pearson(x: Float64Array, y: Float64Array): number {
+  const [xMean, yMean] = [sumOf(x) / x.length, sumOf(y) / y.length];
+  let xy = 0;
+  let xx = 0;
+  let yy = 0;
+  for (let e = 0; e < x.length; e++) {
+    xy += (x[e] - xMean) * (y[e] - yMean);
+    xx += (x[e] - xMean) ** 2;
+    yy += (y[e] - yMean) ** 2;
+  }
+  return xy / Math.sqrt(xx * yy);
+}
+
 /** Σ weights[k] · terms[k] */
 export function weightedSum(terms: Matrix[], weights: ArrayLike<number>): Matrix {
   const sum = createMatrix(terms[0].rows, terms[0].cols);
@@ -89,7 +125,9 @@ export function sumOfMatrices(terms: Matrix[]): Matrix {
 }
 
 export function diagonalOf({ rows, data }: Matrix): Float64Array {
-  return new Float64Array(rows).map((_, i) => data[i * (rows + 1)]);
+  const diagonal = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) diagonal[i] = data[i * (rows + 1)];
+  return diagonal;
 }
 
 /** Changes the matrix, and returns it. */
@@ -177,9 +215,12 @@ export function keptLeading(matrix: Matrix, count: number): Matrix {
   return count >= matrix.cols ? matrix : derive(matrix, `leading ${count}`, () => leadingColumns(matrix, count));
 }
 
+/** Room for the short lists of which most quantiles are taken. */
+const shortList = new Float64Array(2 ** 14);
+
 /** The value that this share of the numbers lies below, NaN aside; NaN where there is none. By Hoare's selection. */
 export function quantile(numbers: ArrayLike<number>, share: number): number {
-  const values = new Float64Array(numbers.length);
+  const values = numbers.length > shortList.length ? new Float64Array(numbers.length) : shortList;
   let count = 0;
   for (let at = 0; at < numbers.length; at++) if (!Number.isNaN(numbers[at])) values[count++] = numbers[at];
   if (!count) return NaN;

@@ -1,4 +1,4 @@
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
+import { download, inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** A tall operand passes through the workspace in slabs of about this many entries. */
@@ -68,6 +68,9 @@ function checkInner(left: number, right: number): void {
   if (left !== right) throw new RangeError(`Cannot multiply matrices with inner sizes ${left} and ${right}.`);
 }
 
+/** So few multiplications take less time than the way into the workspace and back. */
+const TINY = 1000;
+
 /** A times the matrix of `cols` columns whose entry (k, j) is `b[k * rowStep + j * colStep]`. */
 function timesStrided(
   a: Matrix,
@@ -79,6 +82,16 @@ function timesStrided(
 ): Matrix {
   const result = createMatrix(a.rows, cols);
   const depth = a.cols;
+  if (a.rows * cols * depth <= TINY) {
+    for (let i = 0, e = 0; i < a.rows; i++) {
+      for (let j = 0; j < cols; j++) {
+        let sum = 0;
+        for (let k = 0; k < depth; k++) sum += a.data[i * depth + k] * b[k * rowStep + j * colStep];
+        result.data[e++] = sum;
+      }
+    }
+    return result;
+  }
   // Threads share a wide slab by columns. Of narrow ones they take one each, while the next is copied in.
   const parts = cols > 8 * THINNEST ? 1 : Math.min(partsFor(a.rows * cols * depth), Math.ceil(a.rows / THINNEST));
   inWorkspace(() => {
@@ -141,14 +154,27 @@ export function transposeMultiply(a: Matrix, b: Matrix, precision: Precision = "
       const product: ProductShape = { sizes: [rows, cols, end - start], factor: 1, lower: symmetric, precision };
       addProduct(product, [left, 1, rows], [right, cols, 1], [out, cols]);
     });
-    return symmetric ? symmetricAt(rows, out) : { rows, cols, data: view(out, rows * cols).slice() };
+    return symmetric ? symmetricAt(rows, out) : { rows, cols, data: download(out, rows * cols) };
+  });
+}
+
+/** Each row of weights times the rows of B that `sources` lists for it: a sparse matrix with rows of one length, times B. */
+export function combineRows({ rows, cols: count, data }: Matrix, sources: Int32Array, b: Matrix): Matrix {
+  const { cols } = b;
+  return inWorkspace(() => {
+    const [from, to] = [upload(b.data), zeros(rows * cols)];
+    for (let i = 0, e = 0; i < rows; i++) {
+      for (let k = 0; k < count; k++, e++)
+        kernels.addScaled(cols, data[e], from + 8 * sources[e] * cols, to + 8 * i * cols);
+    }
+    return { rows, cols, data: download(to, rows * cols) };
   });
 }
 
 /** Reads out the symmetric matrix whose lower triangle is in the workspace. */
 export function symmetricAt(n: number, address: number): Matrix {
   for (let i = 1; i < n; i++) kernels.copyStrided(i, address + 8 * i * n, 1, address + 8 * i, n);
-  return { rows: n, cols: n, data: view(address, n * n).slice() };
+  return { rows: n, cols: n, data: download(address, n * n) };
 }
 
 /** Aᵀ A */

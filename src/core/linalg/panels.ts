@@ -1,6 +1,6 @@
 import { range } from "../tensor";
 import { cholesky, choleskySolve } from "./cholesky";
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, uploadInts, view } from "./kernels";
+import { download, inWorkspace, kernels, overRuns, partsFor, reserve, upload, uploadInts, view } from "./kernels";
 import type { Matrix } from "./matrix";
 
 /** The kernels work on panels of this many vectors, stored node by node. */
@@ -62,7 +62,7 @@ export class Panels {
         ];
       });
       for (let run = 1; run < used; run++) kernels.addScaled(length, 1, terms + 8 * length * run, terms);
-      return view(terms, length).slice();
+      return download(terms, length);
     });
   }
 

@@ -1,4 +1,15 @@
-import { inWorkspace, kernels, overRuns, partsFor, reserve, upload, uploadInts, view, zeros } from "./kernels";
+import {
+  download,
+  inWorkspace,
+  kernels,
+  overRuns,
+  partsFor,
+  reserve,
+  upload,
+  uploadInts,
+  view,
+  zeros,
+} from "./kernels";
 import { createMatrix, type Matrix, scaleRows } from "./matrix";
 import { forSlabs, uploadRows } from "./multiply";
 
@@ -77,9 +88,9 @@ export function regress({
       ];
     });
     return {
-      means: { rows, cols, data: view(means, rows * cols).slice() },
-      moments: { rows, cols: cols * cols, data: view(squares, rows * cols * cols).slice() },
-      explained: view(explained, rows).slice(),
+      means: { rows, cols, data: download(means, rows * cols) },
+      moments: { rows, cols: cols * cols, data: download(squares, rows * cols * cols) },
+      explained: download(explained, rows),
     };
   });
 }

@@ -1,4 +1,4 @@
-import { kernels, reserve, upload, view, zeros } from "./kernels";
+import { download, kernels, reserve, upload, view, zeros } from "./kernels";
 import type { Matrix } from "./matrix";
 
 /** A matrix that stays in the kernels' memory for many products with vectors. It holds until `inWorkspace` ends. */
@@ -25,7 +25,7 @@ export class Resident {
   times(x: Float64Array): Float64Array {
     view(this.input, this.cols).set(x);
     kernels.rowProducts(this.rows, this.cols, this.address, this.input, this.output);
-    return view(this.output, this.rows).slice();
+    return download(this.output, this.rows);
   }
 
   /** y + factor · Aᵀ x */
@@ -35,7 +35,7 @@ export class Resident {
       (weight, i) =>
         weight && kernels.addScaled(this.cols, factor * weight, this.address + 8 * i * this.cols, this.output),
     );
-    return view(this.output, this.cols).slice();
+    return download(this.output, this.cols);
   }
 
   /** A ← A + factor · x yᵀ */

@@ -1,4 +1,4 @@
-import { inParallel, inWorkspace, kernels, reserve, uploadInts, view, viewInts, zeros } from "./kernels";
+import { download, inParallel, inWorkspace, kernels, reserve, uploadInts, viewInts, zeros } from "./kernels";
 import { type SparseMatrix, submatrix, uploadSparse } from "./sparse";
 
 /** The branches of the elimination tree are solved in this many parts, whatever the threads. */
@@ -48,7 +48,7 @@ export function sparseSolver(matrix: SparseMatrix): (b: number, cols: number) =>
   const factor = inWorkspace(() => {
     const [n, starts, rows, entries] = sparseCholesky(submatrix(matrix, order));
     const offsets = viewInts(starts, n + 1).slice();
-    const [columns, values] = [viewInts(rows, offsets[n]).slice(), view(entries, offsets[n]).slice()];
+    const [columns, values] = [viewInts(rows, offsets[n]).slice(), download(entries, offsets[n])];
     return { rows: n, cols: n, offsets, columns, values };
   });
   return (b, cols) => inWorkspace(() => void kernels.solveColumns(...uploadSparse(factor), uploadInts(order), cols, b));

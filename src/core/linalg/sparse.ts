@@ -1,4 +1,4 @@
-import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "./kernels";
+import { download, inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "./kernels";
 import { createMatrix, type Matrix } from "./matrix";
 
 /** Compressed sparse rows. Within a row, columns ascend and none repeats. */
@@ -35,7 +35,7 @@ function written(rows: number, cols: number, most: number, write: (...addresses:
     cols,
     offsets: viewInts(offsets, rows + 1).slice(),
     columns: viewInts(columns, count).slice(),
-    values: view(values, count).slice(),
+    values: download(values, count),
   };
 }
 
@@ -105,7 +105,7 @@ function byRow(matrix: SparseMatrix, kernel: "sumRows" | "copyDiagonal", ...opti
   return inWorkspace(() => {
     const out = reserve(matrix.rows);
     kernels[kernel](...uploadSparse(matrix), ...options, out);
-    return view(out, matrix.rows).slice();
+    return download(out, matrix.rows);
   });
 }
 

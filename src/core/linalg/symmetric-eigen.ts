@@ -1,5 +1,16 @@
 // Householder's reduction of a symmetric matrix to a tridiagonal one, and the way back for its eigenvectors.
-import { inParallel, inWorkspace, kernels, overRuns, partsFor, reserve, upload, view, zeros } from "./kernels";
+import {
+  download,
+  inParallel,
+  inWorkspace,
+  kernels,
+  overRuns,
+  partsFor,
+  reserve,
+  upload,
+  view,
+  zeros,
+} from "./kernels";
 import type { Matrix } from "./matrix";
 import { addProduct } from "./multiply";
 import type { SparseMatrix } from "./sparse";
@@ -33,7 +44,7 @@ export function symmetricEigen(a: Matrix | SparseMatrix, count = a.rows, width =
     reflectRows(width, n, reduced.reflectors, rows);
     const columns = reduced.reflectors;
     for (let i = 0; i < n; i++) kernels.copyStrided(width, rows + 8 * i, n, columns + 8 * i * width, 1);
-    const vectors = { rows: n, cols: width, data: view(columns, n * width).slice() };
+    const vectors = { rows: n, cols: width, data: download(columns, n * width) };
     return { values: values.map((value) => value * reduced.unit), vectors };
   });
 }
@@ -70,9 +81,9 @@ function reduce(a: Matrix | SparseMatrix): Reduced {
 /** The ascending eigenvalues of a part that nothing joins to the rows after it. */
 function eigenvaluesOf({ diagonal, beside, norm }: Reduced, start: number, size: number): Float64Array {
   return inWorkspace(() => {
-    const [d, e] = [diagonal, beside].map((list) => upload(view(list + 8 * start, size).slice()));
+    const [d, e] = [diagonal, beside].map((list) => upload(download(list + 8 * start, size)));
     kernels.diagonalize(size, d, e, Number.EPSILON * norm);
-    return view(d, size).slice().sort();
+    return download(d, size).sort();
   });
 }
 
@@ -81,7 +92,7 @@ function inverseIteration(reduced: Reduced, count: number): { values: Float64Arr
   const { n, diagonal, beside, norm } = reduced;
   const tiny = Number.EPSILON * norm;
   const parts: { start: number; values: Float64Array; places: number[] }[] = [];
-  for (let start = 0, end = 1, links = view(beside, n).slice(); end <= n; end++) {
+  for (let start = 0, end = 1, links = download(beside, n); end <= n; end++) {
     if (Math.abs(links[end - 1]) > 4 * tiny) continue;
     view(beside, n)[end - 1] = 0;
     parts.push({ start, values: eigenvaluesOf(reduced, start, end - start), places: [] });

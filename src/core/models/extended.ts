@@ -40,11 +40,13 @@ function reachOf({ reach }: Extension, axis: Axis): NonNullable<Factors[number]>
   return reach ? restoreFactor(reach, axis) : plainFactor(axis);
 }
 
-function extendedPosterior(inner: Model, extension: Extension, { axes, nodes, values }: Readings): Posterior {
+function extendedPosterior(inner: Model, extension: Extension, readings: Readings): Posterior {
+  const { axes, nodes, values } = readings;
   const { axis, known, scales } = extension;
   const position = placesIn(known, axes[axis].size);
   const old = range(0, nodes[axis].length).filter((at) => position[nodes[axis][at]] >= 0);
   const first = inner.condition({
+    ...readings,
     axes: axes.with(axis, axisOn(axes[axis], known)),
     nodes: nodes.with(
       axis,
@@ -71,7 +73,7 @@ function extendedPosterior(inner: Model, extension: Extension, { axes, nodes, va
   const second = separablePosterior(
     axes.map((_, f) => (f === axis ? reachOf(extension, axes[axis]) : null)),
     {
-      axes,
+      ...readings,
       nodes: axes.map(({ size }, f) => (f === axis ? sources : range(0, size))),
       values: fold(grid, first.mean.shape, axis),
     },

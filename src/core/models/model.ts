@@ -51,6 +51,8 @@ export interface Readings {
   /** For each factor, the nodes that `values` covers, ascending. */
   nodes: number[][];
   values: Tensor;
+  /** Treats gaps as release 0.2.0 did. That is slower and no worse, and a design saved then keeps its estimates by it. */
+  earlierSolver?: boolean;
 }
 
 /** The distribution of the signal given readings. */

@@ -2,6 +2,7 @@
 import { derive, fingerprint } from "../cache";
 import { formsAt } from "../linalg/cholesky";
 import {
+  download,
   inWorkspace,
   kernels,
   overRuns,
@@ -29,7 +30,7 @@ export function unitRows({ rows, cols, data }: Matrix): Matrix {
   return inWorkspace(() => {
     const unit = upload(data);
     kernels.normalizeRows(rows, cols, unit, reserve(rows));
-    return { rows, cols, data: view(unit, data.length).slice() };
+    return { rows, cols, data: download(unit, data.length) };
   });
 }
 

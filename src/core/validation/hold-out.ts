@@ -1,12 +1,12 @@
 // Cross-validation: hide some entries, estimate them from the rest, and measure. The masks differ, and the loop is one.
-import { derive } from "../cache";
+import { derive, once } from "../cache";
 import type { PosteriorErrors, Residuals } from "../estimation/calibration";
 import { calibratedVariances, estimate } from "../estimation/estimate";
 import { byEntry, disagreementOf, type Screen } from "../estimation/screen";
 import { fitSpread, type Spread, type SpreadEvidence } from "../estimation/spread";
 import { type Axis, axisOn } from "../graph/axis";
 import { type Matrix, sumOf } from "../linalg/matrix";
-import type { FittedModel, Fold, Model, Readings, Training } from "../models/model";
+import type { Fold, Model, Readings, Training } from "../models/model";
 import { GOLDEN, uniformSource } from "../random";
 import { sample, type Schedule } from "../selection/schedule";
 import { channelSpreads, fibresOf, gapCount, joined, range, take, type Tensor, unfold } from "../tensor";
@@ -36,8 +36,14 @@ export function validate(splits: Split[], residuals = 0): Validation {
     const { mean, posterior } = estimate({ model }, readings, true);
     const nothing = { selected: readings.nodes.map(() => []), rotation: null };
     const errors = measure(mean, truth, readings.axes, sampled ?? nothing, residuals / splits.length);
+    const { entries } = errors.residuals;
+    // Calibration comes back to the variances at these entries more than once.
+    const own = once(() => posterior.variances(entries));
     return {
-      posterior,
+      posterior: {
+        ...posterior,
+        variances: (asked: Int32Array) => (asked === entries ? own() : posterior.variances(asked)),
+      },
       readings,
       truth,
       block,
@@ -55,16 +61,12 @@ export function wholeReadings(axes: Axis[], values: Tensor): Readings {
   return { axes, nodes: axes.map(({ size }) => range(0, size)), values };
 }
 
-/** Hides the listed entries from the fit and from the readings alike. */
-export function maskedSplit(
-  data: Training,
-  mask: Int32Array,
-  fit: (rest: Training) => FittedModel,
-): Split<FittedModel> {
+/** The data without the listed entries, and those alone. */
+export function hiding(data: Training, mask: Int32Array): { rest: Training; truth: Tensor } {
   const { shape, data: all } = data.values;
-  const [rest, truth] = [all.slice(), all.map(() => NaN)].map((entries) => ({ shape, data: entries }));
-  for (const entry of mask) [truth.data[entry], rest.data[entry]] = [all[entry], NaN];
-  return { model: fit({ ...data, values: rest }), readings: wholeReadings(data.axes, rest), truth, sampled: null };
+  const [rest, truth] = [all.slice(), new Float64Array(all.length).fill(NaN)];
+  for (const entry of mask) [truth[entry], rest[entry]] = [all[entry], NaN];
+  return { rest: { ...data, values: { shape, data: rest } }, truth: { shape, data: truth } };
 }
 
 /**
@@ -96,15 +98,22 @@ export function scaledError({ channels }: Validation, { values }: Training): num
   return sumOf(channels.map(({ squares, count }, c) => squares / count / spreads[c] ** 2 || 0));
 }
 
-/** Values to hide: so many if there are, and at most this share of the known. */
-const HIDDEN = { wanted: 2000, share: 0.25 };
+/** Values to hide: so many if there are, and at most this share of the known; or more, up to a share that a fit does not miss. */
+const HIDDEN = { wanted: 2000, share: 0.25, most: 20_000 };
+export const UNMISSED = 0.05;
+/** Where too many values are hit, each of so many stretches of a fibre is spared or not as a whole. */
+const STRETCHES = 8;
 const SHIFTS = 50;
 
 /** Known entries on which the gaps fall when they are moved along one axis, so that an outage hides as long a run. */
 export function gapShapedMask({ shape, data }: Tensor, axis: number, gaps: Int32Array, isSparse: boolean): Int32Array {
   const { starts, stride } = fibresOf(shape, axis);
-  const most = Math.floor(HIDDEN.share * (data.length - gapCount({ shape, data })));
+  const known = data.length - gapCount({ shape, data });
+  const enough = Math.max(2 * HIDDEN.wanted, Math.min(HIDDEN.most, 0.8 * UNMISSED * known));
+  const most = Math.floor(Math.min(HIDDEN.share * known, enough));
   const fibreOf = (entry: number): number => Math.floor(entry / stride / shape[axis]) * stride + (entry % stride);
+  const stretchOf = (entry: number): number =>
+    STRETCHES * fibreOf(entry) + Math.floor((STRETCHES * (Math.floor(entry / stride) % shape[axis])) / shape[axis]);
   const hidden = new Set<number>();
   const uniform = uniformSource(1);
   for (let turn = 1; turn <= SHIFTS && hidden.size < Math.min(most, HIDDEN.wanted); turn++) {
@@ -115,17 +124,18 @@ export function gapShapedMask({ shape, data }: Tensor, axis: number, gaps: Int32
         return entry + (((node + shift) % shape[axis]) - node) * stride;
       })
       .filter((entry) => !Number.isNaN(data[entry]));
-    // Scattered gaps are easier than runs, so where too many are hit, whole fibres are spared. But where most values
-    // are gaps, that would leave the other fibres with nothing.
+    // Scattered gaps are easier than runs, so where too many are hit, whole stretches are spared. But where most values
+    // are gaps, that would leave the others with nothing.
     const share = (most - hidden.size) / moved.length;
-    const draws = Float64Array.from(starts, uniform);
+    const draws = new Float64Array(STRETCHES * starts.length).map(uniform);
     for (const entry of moved) {
-      if ((isSparse || starts.length === 1 ? uniform() : draws[fibreOf(entry)]) < share) hidden.add(entry);
+      if ((isSparse || starts.length === 1 ? uniform() : draws[stretchOf(entry)]) < share) hidden.add(entry);
     }
   }
   // A fibre that lost every value would be a node without data, which is another problem than a gap.
   const left = new Int32Array(starts.length);
-  data.forEach((value, entry) => Number.isNaN(value) || hidden.has(entry) || left[fibreOf(entry)]++);
+  for (let entry = 0; entry < data.length; entry++) if (!Number.isNaN(data[entry])) left[fibreOf(entry)]++;
+  for (const entry of hidden) left[fibreOf(entry)]--;
   return Int32Array.from(hidden)
     .filter((entry) => left[fibreOf(entry)] > 0)
     .sort();

@@ -1,6 +1,7 @@
+import { derive } from "../cache";
 import type { Residuals } from "../estimation/calibration";
 import type { Axis } from "../graph/axis";
-import { inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
+import { download, inWorkspace, kernels, reserve, upload, uploadInts, view, viewInts, zeros } from "../linalg/kernels";
 import { createMatrix, type Matrix, stack } from "../linalg/matrix";
 import { type Membership, membership, type Schedule } from "../selection/schedule";
 import { type Slabs, slabsOf, slabWidth, streamOf } from "../slabs";
@@ -143,7 +144,7 @@ function addErrors(
         counts[axis][node] += total[1];
       }
       fibreSums.set(view(sums, SUMS.length * cols), SUMS.length * first);
-      listings.push({ entries: viewInts(listedEntries, listed).slice(), errors: view(listedErrors, listed).slice() });
+      listings.push({ entries: viewInts(listedEntries, listed).slice(), errors: download(listedErrors, listed) });
     });
   }
   const channels = Array.from({ length: shape[keys.length] }, () => pooled([]));
@@ -191,7 +192,8 @@ export function measure(
       return part;
     });
   } else {
-    const share = residuals && residuals / Math.max(1, truth.data.length - gapCount(truth));
+    const share =
+      residuals && residuals / Math.max(1, truth.data.length - derive(truth, "gaps", () => gapCount(truth)));
     parts = [addErrors(estimate, truth, axes, { keys, table }, { squares, counts }, share)];
   }
   const channels = parts[0].channels.map((_, c) => pooled(parts.map((part) => part.channels[c])));

@@ -2,7 +2,7 @@ import { InputError, type KeyPath, type Notify } from "../../core/errors";
 import type { Points } from "../../core/graph/graph";
 import { knnGraph } from "../../core/graph/knn";
 import { boundsOf, distanceFrom, extentOf, originOf, straightened } from "../../core/graph/positions";
-import { createMatrix, rowOf } from "../../core/linalg/matrix";
+import { createMatrix, type Matrix, pickColumns, rowOf, stack } from "../../core/linalg/matrix";
 import { isStream } from "../../core/stream";
 import { entryCount, range } from "../../core/tensor";
 import type { FileSystem } from "../../formats/file-system";
@@ -11,6 +11,7 @@ import { unpacked } from "../../formats/open";
 import { type Dataset, type FactorData, type Region, type Signal, signalOn } from "../dataset";
 import { listed, matchLabels } from "../labels";
 import type { Reader } from "../reader";
+import { type Groups, groupsOf } from "../sheet";
 import { checkMapped, loadShapes } from "./areas";
 import { gridIn, hullOf } from "./geometry";
 import { landTest } from "./land";
@@ -158,6 +159,15 @@ function noteFarPlaces({ coordinates, labels }: Batch, network: Points, file: st
   notify({ code: "far-outside", text, place: { file } });
 }
 
+function equalRows(matrix: Matrix): Groups {
+  const codesOf = (column: number): Int32Array => {
+    const known = new Map<number, number>();
+    const { data } = pickColumns(matrix, [column]);
+    return Int32Array.from(data, (value) => known.get(value) ?? known.set(value, known.size).size - 1);
+  };
+  return groupsOf(range(0, matrix.cols).map(codesOf));
+}
+
 /**
  * Adds the places of a table, or a grid in a GeoJSON area, to factor `f`. Of the table only labels, coordinates and the
  * study's covariates are read. A row at a station's position is that station, unless it has another label.
@@ -174,12 +184,15 @@ export async function loadTargets(
   const { own } = await networkBatches(reader, graph, study.signal, factor, ["factors", f, "graph"]);
   const batch = await targetBatch(reader, file, factor.points as Points);
   noteFarPlaces(batch, factor.points as Points, file, reader.notify);
-  const spot = ({ coordinates }: Batch, at: number): string => rowOf(coordinates, at).join();
-  const stationAt = new Map<string, number>();
-  own.labels.forEach((_, node) => stationAt.set(spot(own, node), stationAt.has(spot(own, node)) ? -1 : node));
-  const stations = matchLabels(batch.labels, own.labels).map((named, at) => {
-    const node = batch.labels[at] === `${UNNAMED}${at + 1}` ? (stationAt.get(spot(batch, at)) ?? -1) : named;
-    return node >= 0 && spot(own, node) === spot(batch, at) ? node : -1;
+  const isNamed = (label: string, at: number): boolean => label !== `${UNNAMED}${at + 1}`;
+  const named = batch.labels.some(isNamed) ? matchLabels(batch.labels, own.labels) : [];
+  const { codes } = equalRows(stack([own.coordinates, batch.coordinates]));
+  const stationAt = new Map<number, number>();
+  own.labels.forEach((_, node) => stationAt.set(codes[node], stationAt.has(codes[node]) ? -1 : node));
+  const stations = batch.labels.map((label, at) => {
+    const spot = codes[own.labels.length + at];
+    const node = isNamed(label, at) ? named[at] : (stationAt.get(spot) ?? -1);
+    return node >= 0 && codes[node] === spot ? node : -1;
   });
   const batches = [
     own,

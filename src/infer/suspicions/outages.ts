@@ -10,7 +10,6 @@ const SHORTEST_OUTAGE = 3;
 /** Zeros that a signal drops to from its usual level, unlike rain, or traffic at night. */
 export function zeroNotices(values: Tensor, time: number, { missing = [] }: SignalSpec): Notice[] {
   const { data } = values;
-  if (!data.includes(0)) return [];
   const step = 1 + 2 * Math.floor(data.length / 20_000);
   const sample = Float64Array.from({ length: Math.floor(data.length / step) }, (_, at) => data[at * step]).filter(
     (value) => !Number.isNaN(value),

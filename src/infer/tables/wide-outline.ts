@@ -1,4 +1,5 @@
 // Columns beside the sensors of a wide table that change what it means.
+import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
 import { sumOf } from "../../core/linalg/matrix";
 import { usualStep } from "../../core/steps";
@@ -41,7 +42,9 @@ const WIDE = { columns: 300, rows: 100 };
 /** Whether a series is the sum or the mean of the others, but for rounding. */
 function sumsUp({ values }: Sensor, others: Sensor[], isMean: boolean): boolean {
   const rows = range(0, values.length).filter((row) => !Number.isNaN(values[row]));
-  const decimals = Math.max(...rows.map((row) => String(values[row]).split(".")[1]?.length ?? 0));
+  const decimals = derive(values, "decimals", () =>
+    Math.max(...rows.map((row) => String(values[row]).split(".")[1]?.length ?? 0)),
+  );
   const rounding =
     0.5 * 10 ** -Math.min(decimals, 6) * (decimals && !isMean ? Math.sqrt(others.length + 1) * 2 : 1) + 1e-9;
   let [misses, telling] = [0, 0];

@@ -1,10 +1,9 @@
 import type { Cache } from "../../core/cache";
 import type { Notice, StudyEdit } from "../../core/errors";
-import { ascending } from "../../core/tensor";
 import type { Discard } from "../../dataset/data-schema";
-import { type Dataset, isHeld } from "../../dataset/dataset";
+import type { Dataset } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
-import { type DiscardedPeriod, discardedPeriods, nodeKey, withoutDiscarded } from "../../dataset/quality/discard";
+import { type DiscardedPeriod, discardedPeriods, nodeKey } from "../../dataset/quality/discard";
 import { editedCopy } from "../../formats/jsonc";
 import { timeFactor } from "../design/task";
 import { type NamedSuspect, repairText, sensorOf, suspectsText } from "../output/flags";
@@ -117,16 +116,8 @@ export function healthNotices(study: Study, dataset: Dataset, cache: Cache): Not
   ];
 }
 
-/** A draft, and its data, without the faults that a check finds. */
-export function withoutFaults(study: Study, dataset: Dataset, cache: Cache): { study: Study; dataset: Dataset } {
+/** A draft that discards the faults which a check finds. */
+export function withoutFaults(study: Study, dataset: Dataset, cache: Cache): Study {
   const found = needsCheck(study, dataset, () => {}) ? keptFaults(healthOf(study, dataset, cache)) : [];
-  if (!found.length || !isHeld(dataset)) return { study, dataset };
-  const checked = editedCopy(study, discardEdits(study, dataset, found));
-  const factors = dataset.factors.map((factor, f) => {
-    const sick = found.flatMap(([, fault]) =>
-      fault.ongoing && fault.factor === f && checked.factors[f].exclude ? fault.node : [],
-    );
-    return { ...factor, exclude: ascending(new Set([...factor.exclude, ...sick])) };
-  });
-  return { study: checked, dataset: withoutDiscarded({ ...dataset, factors }, checked.signal?.discard ?? []) };
+  return found.length ? editedCopy(study, discardEdits(study, dataset, found)) : study;
 }

@@ -2,7 +2,8 @@ import { InputError, valueFixes } from "../../core/errors";
 import type { Screen } from "../../core/estimation/screen";
 import { type Axis, axisOn } from "../../core/graph/axis";
 import { sumOf } from "../../core/linalg/matrix";
-import type { SavedModel } from "../../core/models/models";
+import type { Model } from "../../core/models/model";
+import { restoreModel, type SavedModel } from "../../core/models/models";
 import { rounded } from "../../core/numerals";
 import { sampleCount, type Schedule, stepsAt } from "../../core/selection/schedule";
 import { range } from "../../core/tensor";
@@ -83,6 +84,11 @@ export function horizonResult(
     samples,
     ...(cost !== undefined && { cost }),
   };
+}
+
+export function campaignModel({ model, axes, earlierSolver }: Campaign): Model {
+  const restored = restoreModel(model, axes);
+  return { ...restored, condition: (readings) => restored.condition({ ...readings, earlierSolver }) };
 }
 
 function campaign(

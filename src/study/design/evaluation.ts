@@ -64,16 +64,22 @@ export function screenOf(task: Task, { selected }: Schedule): Screen | null {
   return learnScreen(takeGrid(training.values, nodes), time);
 }
 
-export function test(task: Task, { model, schedule }: Pick<Proposal, "model" | "schedule">, residuals = 0): Test {
+/** With `trust`, the readings are not screened. */
+export function test(
+  task: Task,
+  { model, schedule }: Pick<Proposal, "model" | "schedule">,
+  residuals = 0,
+  trust = false,
+): Test {
   const { factors, signal } = task.dataset;
   const { values, outside, test: mask } = signal as Signal;
   const readings = { axes: factors, nodes: schedule.selected, values: sample(sampleSource(task), schedule) };
   // Without a history, a screen takes these very readings for sound, but for their outliers.
-  const screen = task.history || trainingOf(task)?.outliers.length ? screenOf(task, schedule) : null;
+  const screen = !trust && (task.history || trainingOf(task)?.outliers.length) ? screenOf(task, schedule) : null;
   const found = estimate(
     { model, screen, outside, bounds: statedBounds(task.study.signal, values.shape[factors.length]) },
     readings,
-    !task.history && !screen,
+    trust || (!task.history && !screen),
   );
   const truth = isStream(values) ? values : masked(values, mask, 1);
   return { readings, estimate: found, screen, truth, errors: measure(found.mean, truth, factors, schedule, residuals) };
@@ -188,7 +194,12 @@ export function errorBars(
 const MOST_TRIED = 1e6;
 
 /** The model chooses the node, so that the truth does not. */
-function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number): FactorResult["next"] {
+function nextNode(
+  task: Task,
+  { model, schedule, choices }: Proposal,
+  { estimate: found }: Test,
+  f: number,
+): FactorResult["next"] {
   const { role, labels, displayNames } = task.dataset.factors[f];
   const selected = schedule.selected[f];
   const objective = role === "time" || schedule.rotation ? null : choices[f]?.objective;
@@ -197,7 +208,8 @@ function nextNode(task: Task, { model, schedule, choices }: Proposal, f: number)
   const node = nodes.find((other) => !selected.includes(other));
   if (node === undefined || objective.unknown?.includes(node)) return null;
   const isSmall = entryCount((task.dataset.signal as Signal).values.shape) <= MOST_TRIED;
-  const tried = isSmall && test(task, { model, schedule: { ...schedule, selected: schedule.selected.with(f, nodes) } });
+  const larger = { ...schedule, selected: schedule.selected.with(f, nodes) };
+  const tried = isSmall && test(task, { model, schedule: larger }, 0, !found.suspects.length);
   const rmseAll = tried ? figuresOf(tried.errors.channels).rmseAll : null;
   return { node, label: labels?.[node] ?? null, ...(displayNames && { displayName: displayNames[node] }), rmseAll };
 }
@@ -213,7 +225,7 @@ export function rankNodes(
   const { readings, truth, estimate } = tested;
   if (!proposal.choices[f] || rmseAll === null || isStream(truth)) return { importance: null, next: null };
   const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll }, f);
-  return { importance: lost, next: lost && nextNode(task, proposal, f) };
+  return { importance: lost, next: lost && nextNode(task, proposal, tested, f) };
 }
 
 /** Each baseline as a sentence names it, the crudest first. */

@@ -75,7 +75,7 @@ function trialOf(
 }
 
 /** Null where the study's constraints or its budget rule the trial out. */
-function unlessRefused(run: () => Trial): Trial | null {
+function unlessRefused<T>(run: () => T): T | null {
   try {
     return run();
   } catch (error) {
@@ -103,18 +103,18 @@ function sampledTask(task: Task): Task {
   };
 }
 
-/** The candidates that can be run, the best first, at the counts of the `first`. */
-function ranked(task: Task, candidates: ModelKind[][], first: Trial): Trial[] {
+/** The candidates that can be run, the best first, at the given counts. `first` is a trial that is already made. */
+function ranked(task: Task, candidates: ModelKind[][], counts: Allocations, first?: Trial): Trial[] {
   const sample = sampledTask(task);
   const alike = (own: Task): Allocations =>
-    first.proposal.allocations.map((allocation, f) => {
+    counts.map((allocation, f) => {
       const { size, exclude } = own.dataset.factors[f];
       const count = Math.min(allocation?.count ?? 0, own.dataset === task.dataset ? size : size - exclude.length - 1);
       return allocation && withBand(own, f, { ...allocation, count, band: fixedBand(own, f) });
     });
   const trials: Trial[] = [];
   for (const kinds of candidates) {
-    const isDone = sample === task && kinds === first.task.chosen;
+    const isDone = sample === task && kinds === first?.task.chosen;
     const trial = isDone ? first : unlessRefused(() => trialOf(sample, kinds, alike));
     if (!trial) continue;
     trials.push(trial);
@@ -139,22 +139,33 @@ function explainChoice(task: Task, open: number[], tried: number, { blend, own, 
   task.explain(`Validated ${where}, ${rivals}, the choice is ${models}.${blended}`);
 }
 
+/** The trial in full of the model that validates best, and how many were tried. */
+function bestTrial(task: Task, candidates: ModelKind[][], options?: ProposeOptions): { best: Trial; tried: number } {
+  const inFull = (kinds: ModelKind[]): Trial => trialOf(task, kinds, allocate, options);
+  const runnable = (lists: ModelKind[][]): Trial | null =>
+    lists.reduce<Trial | null>((found, kinds) => found ?? unlessRefused(() => inFull(kinds)), null);
+  const kindsOf = (trials: Trial[]): ModelKind[][] => trials.map((trial) => trial.task.chosen as ModelKind[]);
+  // Without a history no model is the likely winner, so of many nodes only the best on a sample is run in full.
+  const isOpen = !task.history && candidates.length > 1 && sampledTask(task) !== task;
+  const counts = isOpen && unlessRefused(() => allocate(quiet({ ...task, chosen: candidates[0] })));
+  const onSample = counts ? ranked(task, candidates, counts) : [];
+  // Where no model can be run, the first one's refusal is the answer.
+  const first = runnable([...new Set([...kindsOf(onSample), ...candidates])]) ?? inFull(candidates[0]);
+  const others = candidates.slice(candidates.indexOf(first.task.chosen as ModelKind[]));
+  if (onSample.length || isClear(first.stack) || others.length === 1)
+    return { best: first, tried: onSample.length || 1 };
+  const trials = ranked(task, others, first.proposal.allocations, first);
+  const [winner = others[0]] = kindsOf(trials);
+  return { best: winner === others[0] ? first : (runnable([winner]) ?? first), tried: trials.length };
+}
+
 /** Allocates the budget, fits the model and picks the nodes. */
 export function settle(given: Task, options?: ProposeOptions): Settled {
   const open = autoFactors(given);
   if (!open.length || !hasTraining(given)) return { task: given, proposal: propose(given, allocate(given), options) };
-  const candidates = candidatesFor(given, open);
-  const inFull = (kinds: ModelKind[]): Trial => trialOf(given, kinds, allocate, options);
-  const runnable = (lists: ModelKind[][]): Trial | null =>
-    lists.reduce<Trial | null>((found, kinds) => found ?? unlessRefused(() => inFull(kinds)), null);
-  // Where no model can be run, the first one's refusal is the answer.
-  const first = runnable(candidates) ?? inFull(candidates[0]);
-  const others = candidates.slice(candidates.indexOf(first.task.chosen as ModelKind[]));
-  const trials = isClear(first.stack) || others.length === 1 ? [first] : ranked(given, others, first);
-  const winner = trials[0]?.task.chosen ?? others[0];
-  const best = winner === others[0] ? first : (runnable([winner]) ?? first);
+  const { best, tried } = bestTrial(given, candidatesFor(given, open), options);
   const task = { ...given, chosen: best.task.chosen };
-  explainChoice(task, open, trials.length, best.stack);
+  explainChoice(task, open, tried, best.stack);
   best.report(task);
   return { task, proposal: withBlend(task, best.proposal, best.stack.blend) };
 }

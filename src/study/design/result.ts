@@ -174,6 +174,8 @@ export interface Campaign {
   /** For each channel, how the error bars follow the values. Absent without a history, and in designs saved by 0.2.0 or earlier. */
   spread?: Spread[];
   screen: Screen | null;
+  /** Set in designs that 0.2.0 or an earlier release saved. */
+  earlierSolver?: boolean;
 }
 
 /** One factor, without its history. Node 0 is the first node after the history. */

@@ -1,6 +1,6 @@
 import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import type { Training } from "../../core/models/model";
+import type { Fold, Training } from "../../core/models/model";
 import { held } from "../../core/stream";
 import { range, type Tensor } from "../../core/tensor";
 import { blockSplit, scaledError, type Split, validate, type Validation } from "../../core/validation/hold-out";
@@ -37,19 +37,33 @@ export function validateOnHistory(task: Task, proposal: Proposal, residuals = 0)
   return derive(proposal, `validation ${residuals}`, () => validate(historySplits(task, proposal), residuals));
 }
 
-function historySplits(task: Task, proposal: Proposal): Split[] {
+const LEAST_STEPS = 120;
+
+/** The latest folds, cut to about so many entries in all. A history whose steps are sampled too is needed whole. */
+function latestFolds(folds: Fold[], { values, time }: Training, entries: number): Fold[] {
+  if (time < 0 || folds[0]?.spansHistory) return folds;
+  let left = Math.max(LEAST_STEPS, Math.ceil((entries * values.shape[time]) / values.data.length));
+  const cut = folds.toReversed().map((fold) => {
+    const start = Math.max(fold.start, fold.end - left);
+    left -= fold.end - start;
+    return { ...fold, start };
+  });
+  return cut.filter(({ start, end }) => start < end).reverse();
+}
+
+function historySplits(task: Task, proposal: Proposal, entries = Infinity): Split[] {
   const training = trainingOf(task) as Training;
   const isSignal = training.time < 0;
   const { model, schedule } = isSignal ? proposal : carriedOver(task, proposal, historyTask(task), training.time);
   const source = isSignal && completesSamples(task) ? held(sampleSource(task)) : training.values;
-  return model.folds().flatMap((fold) => blockSplit(fold, training, schedule, source));
+  return latestFolds(model.folds(), training, entries).flatMap((fold) => blockSplit(fold, training, schedule, source));
 }
 
-/** The error on the past, were this factor alone sampled; infinite where it cannot be. */
-export function trialError(task: Task, f: number, allocation: Allocation): number {
+/** The error on the past, or on about so many of its latest `entries`, were this factor alone sampled; infinite where it cannot be. */
+export function trialError(task: Task, f: number, allocation: Allocation, entries?: number): number {
   const silent = quiet(task);
   try {
-    const validation = validateOnHistory(silent, propose(silent, alone(task, f, allocation)));
+    const validation = validate(historySplits(silent, propose(silent, alone(task, f, allocation)), entries));
     return scaledError(validation, trainingOf(task) as Training);
   } catch (error) {
     if (error instanceof InputError) return Infinity;

@@ -16,8 +16,9 @@ import { settingEdits, type StudyChoices, withChoices } from "../choices";
 import type { Progress } from "../design/task";
 import { formatStudy } from "../edit";
 import { isStudy, parseStudy, withStudy } from "../parse";
+import { loadStudy } from "../run";
 import type { Study } from "../schema";
-import { chooseSettings } from "./settings";
+import { chooseSettings, withWeights } from "./settings";
 
 export interface Draft {
   path: string;
@@ -162,8 +163,11 @@ export async function draftStudy(
   if ("text" in found) return { path: found.path, text: withChoices(found.text, found.path, options), existing: true };
   const { path } = found;
   options.onProgress?.("Checking the sensors", 0.25);
-  const { study, dataset } = withoutFaults(found.study, found.dataset, cache);
+  const checked = withWeights(withoutFaults(found.study, found.dataset, cache), found.dataset);
+  // The data is loaded as a run of the draft will load it, so that the run finds it in the cache, with the fits to it.
+  const study = parseStudy(formatStudy(checked), path);
+  const { dataset } = await loadStudy(study, path, files, cache);
   options.onProgress?.("Finding how many to keep", 0.5);
-  const text = formatStudy(chooseSettings(study, dataset, path, options.keep));
+  const text = formatStudy(chooseSettings(study, dataset, cache, options.keep));
   return { path, text: withChoices(text, path, options), existing: false };
 }

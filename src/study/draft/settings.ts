@@ -1,32 +1,37 @@
-import { createCache } from "../../core/cache";
-import { InputError } from "../../core/errors";
+import type { Cache } from "../../core/cache";
 import { guessedRange } from "../../core/graph/positions";
 import { FEWEST_PLACES } from "../../core/models/model";
 import { AUTO, type ModelKind } from "../../core/models/models";
 import { geometricCounts } from "../../core/selection/allocate";
 import { DAY, usualStep } from "../../core/steps";
-import { entryCount, range, type Tensor } from "../../core/tensor";
-import { type Dataset, excerptOf, type FactorData } from "../../dataset/dataset";
+import { entryCount, range } from "../../core/tensor";
+import { type Dataset, excerptOf, type FactorData, isHeld } from "../../dataset/dataset";
 import { areaOf, hullOf, isMapped } from "../../dataset/places/geometry";
 import { followsLatitude } from "../../dataset/weights";
-import { curvePoint, kneeOf } from "../comparisons";
+import { kneeOf } from "../comparisons";
+import { possibleKinds, splitHistory, type Task } from "../design/task";
 import { onTrialNodes, trialNodes } from "../design/trial-nodes";
-import { type Run, runDataset } from "../run";
+import { trialError } from "../design/validated-choices";
 import type { FactorSpec, Study } from "../schema";
 
-/** The curve of error against count is drawn on about this many entries, but never on fewer steps than this. */
+/** Where a sample of the nodes stands for all, it has about this many entries, but never fewer steps than this. */
 const [ENTRIES, STEPS] = [60_000, 240];
 
-/** A part of the data that is quick to try designs on. Of the factor `time`, only the first `past` nodes may be used. */
-function trialData(study: Study, whole: Dataset<Tensor>, time: number, past: number): Dataset {
-  const nodes = trialNodes(study, whole, time);
-  if (time < 0) return onTrialNodes(study, whole, nodes);
+/** The task itself, whose fits a run can then use; or, where it has very many nodes, a part that is quick to try designs on. */
+function trialTask(task: Task, time: number): Task {
+  const { study, history } = task;
+  const known = history?.dataset ?? excerptOf(task.dataset);
+  const nodes = trialNodes(study, known, time);
+  if (!nodes.some(Boolean) && (history || isHeld(task.dataset))) return task;
+  if (time < 0) return { ...task, dataset: onTrialNodes(study, known, nodes) };
   const width = entryCount([
-    ...nodes.map((own, f) => (f === time ? 1 : (own?.length ?? whole.factors[f].size))),
-    whole.signal?.units.length ?? 1,
+    ...nodes.map((own, f) => (f === time ? 1 : (own?.length ?? known.factors[f].size))),
+    known.signal?.units.length ?? 1,
   ]);
+  const past = known.factors[time].size;
   const steps = Math.min(past, Math.max(STEPS, Math.floor(ENTRIES / width)));
-  return onTrialNodes(study, whole, nodes.with(time, range(past - steps, past)));
+  const dataset = onTrialNodes(study, known, nodes.with(time, range(past - steps, past)));
+  return { ...task, dataset, history: history && { axis: time, steps, dataset } };
 }
 
 /** The sensors to place: a tenth of the network, or of the sites, within these bounds. */
@@ -57,8 +62,10 @@ function draftPlaces(study: Study, { factors, signal }: Dataset): Study | null {
 const [MAX_PICKED, MAX_PICKED_OF_LARGE, LARGE] = [150, 50, 5000];
 /** The curve of error against count has this many points, up to this count. */
 const [CURVE_POINTS, CURVE_END] = [7, 80];
-/** It is drawn with the first of these that runs: the quickest of the models that do well. */
-const CURVE_KINDS: ModelKind[] = ["learned", "smooth", "kriging", "bandlimited"];
+/** Each point is validated on about this many entries. */
+const CURVE_ENTRIES = 30_000;
+/** The curve is drawn with the first of these that the factor can have: the quickest of the models that do well. */
+const CURVE_KINDS: ModelKind[] = ["learned", "smooth", "kriging"];
 /** The share of the error's fall along the curve that a draft's budget reaches. */
 const FALL = 0.75;
 
@@ -82,41 +89,35 @@ function withDesign(study: Study, model: FactorSpec["model"], counts: (number | 
  * The count at which more nodes of the one sampled factor stop paying; null where the curve shows none. The first few
  * nodes always pay most, so the knee counts only once most of the error's fall lies behind it.
  */
-function countFor(run: Run, factor: FactorData): number | null {
+function countFor(task: Task, f: number): number | null {
+  const factor = task.dataset.factors[f];
   const most = Math.min(CURVE_END, Math.ceil((2 * usable(factor)) / 3), usable(factor) - 1);
-  const points =
-    most < 3 ? [] : geometricCounts(1, most, CURVE_POINTS).map((count) => curvePoint(run, count, { rivals: false }));
-  const knee = kneeOf(points);
+  const known = (most < 3 ? [] : geometricCounts(1, most, CURVE_POINTS))
+    .map((count) => ({ count, rmseAll: Math.sqrt(trialError(task, f, { count, band: null }, CURVE_ENTRIES)) }))
+    .filter(({ rmseAll }) => rmseAll < Infinity);
+  const knee = kneeOf(known);
   if (knee === null) return null;
-  const known = points.flatMap(({ count, rmseAll }) => (rmseAll === null ? [] : { count, error: rmseAll }));
-  const target = known[0].error - FALL * (known[0].error - Math.min(...known.map(({ error }) => error)));
-  const at = known.findIndex(({ error }) => error <= target);
+  const target = known[0].rmseAll - FALL * (known[0].rmseAll - Math.min(...known.map(({ rmseAll }) => rmseAll)));
+  const at = known.findIndex(({ rmseAll }) => rmseAll <= target);
   const [before, after] = [known[at - 1], known[at]];
-  const share = (before.error - target) / (before.error - after.error);
+  const share = (before.rmseAll - target) / (before.rmseAll - after.rmseAll);
   return Math.max(knee, Math.round(before.count * (after.count / before.count) ** share));
 }
 
-/** Draws the curve of the one sampled factor on a sample of the history alone, where there is one, so that the rest stays a fair test. */
+/** Draws the curve of the one sampled factor on the history alone, where there is one, so that the rest stays a fair test. */
 function countsFor(
   study: Study,
-  dataset: Dataset<Tensor>,
-  path: string,
+  dataset: Dataset,
+  cache: Cache,
   time: number,
   thirds: (number | null)[],
 ): (number | null)[] {
   const [f, other] = thirds.flatMap((count, f) => (count === null ? [] : f));
   if (f === undefined || other !== undefined) return thirds;
-  const past = time < 0 ? 0 : Math.floor(dataset.factors[time].size * (study.history?.fraction ?? 1));
-  const trial = trialData(study, dataset, time, past);
-  for (const kind of CURVE_KINDS) {
-    try {
-      const run = runDataset(withDesign(study, kind, thirds.with(f, 1)), trial, path, createCache(), { brief: true });
-      return thirds.with(f, countFor(run, trial.factors[f]) ?? thirds[f]);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  }
-  return thirds;
+  const task = trialTask({ study, ...splitHistory(study, dataset), cache, notify() {}, explain() {} }, time);
+  const kind = CURVE_KINDS.find((own) => possibleKinds(task, f).includes(own));
+  const count = kind && countFor({ ...task, study: withDesign(study, kind, thirds) }, f);
+  return thirds.with(f, count ?? thirds[f]);
 }
 
 /** By the longest step in days, the days that a plan covers: a week of hours, a month of days, a year of months. */
@@ -138,8 +139,7 @@ function horizonOf({ times, size }: FactorData): Study["horizon"] {
   return { steps: Math.max(1, Math.min(size, Math.round(days / step) || 1)) };
 }
 
-function designed(study: Study, whole: Dataset, path: string, keep?: number): Study {
-  const dataset = excerptOf(whole);
+function designed(study: Study, dataset: Dataset, cache: Cache, keep?: number): Study {
   const { factors, signal } = dataset;
   const { history } = study;
   const times = factors.flatMap(({ role }, f) => (role === "time" ? f : []));
@@ -150,18 +150,23 @@ function designed(study: Study, whole: Dataset, path: string, keep?: number): St
     : times.length === 1 && factors.length > 1 && !hasMasks
       ? times[0]
       : -1;
-  const thirds = whole.factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
+  const thirds = factors.map((factor, f) => (f === time ? null : thirdOf(factor)));
   if (!signal || hasMasks) return withDesign(study, undefined, thirds);
-  const chosen = withDesign(study, AUTO, keep ? thirds : countsFor(study, dataset, path, time, thirds));
-  return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(whole.factors[time]) } : chosen;
+  const chosen = withDesign(study, AUTO, keep ? thirds : countsFor(study, dataset, cache, time, thirds));
+  return factors[time]?.role === "time" ? { ...chosen, horizon: horizonOf(factors[time]) } : chosen;
 }
 
 /** Given the signal, the graphs and the history, settles the models, the budget and the horizon. With a count to `keep`, none is sought. */
-export function chooseSettings(study: Study, dataset: Dataset, path: string, keep?: number): Study {
+export function chooseSettings(study: Study, dataset: Dataset, cache: Cache, keep?: number): Study {
   const { version, description, signal, history, horizon, factors, budget } =
-    draftPlaces(study, dataset) ?? designed(study, dataset, path, keep);
-  const weighted = factors.map((factor, f) =>
+    draftPlaces(study, dataset) ?? designed(study, dataset, cache, keep);
+  return { version, description, signal, history, horizon, factors, budget };
+}
+
+/** The cells of a grid of latitudes and longitudes count by their areas. */
+export function withWeights(study: Study, dataset: Dataset): Study {
+  const factors = study.factors.map((factor, f) =>
     followsLatitude(dataset.factors[f]) ? { ...factor, weights: "area" as const } : factor,
   );
-  return { version, description, signal, history, horizon, factors: weighted, budget };
+  return { ...study, factors };
 }

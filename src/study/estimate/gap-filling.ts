@@ -1,15 +1,22 @@
 // Fills the gaps of places that have data: by the study's model, or by the one that does best on values hidden from it.
 import { inflationFor } from "../../core/estimation/calibration";
-import { calibratedVariances, estimate } from "../../core/estimation/estimate";
+import { calibratedVariances, deviationsAt, estimate } from "../../core/estimation/estimate";
 import type { Spread } from "../../core/estimation/spread";
 import { bareAxis } from "../../core/graph/axis";
 import { type Graph, productGraph } from "../../core/graph/graph";
 import type { FittedModel, Training } from "../../core/models/model";
 import { AUTO, factorTypes, fitModel, LEARNED_KIND, type ModelKind, SPATIAL_KIND } from "../../core/models/models";
 import { isOutside } from "../../core/selection/schedule";
-import { type Slabs, tensorOf } from "../../core/slabs";
-import { forEachEntry, range, type Tensor, unfold, unfoldedEntry } from "../../core/tensor";
-import { gapShapedMask, maskedSplit, validate, validatedSpread, wholeReadings } from "../../core/validation/hold-out";
+import { valuesAt } from "../../core/slabs";
+import { forEachEntry, gapCount, range, type Tensor, unfold, unfoldedEntry } from "../../core/tensor";
+import {
+  gapShapedMask,
+  hiding,
+  UNMISSED,
+  validate,
+  validatedSpread,
+  wholeReadings,
+} from "../../core/validation/hold-out";
 import { figuresOf } from "../../core/validation/measure";
 import { placeFactor, type Signal } from "../../dataset/dataset";
 import { modelOptions } from "../design/propose";
@@ -144,39 +151,52 @@ export function fillGapsOf(task: Task, values: Tensor): FilledGaps {
   const whole: Training = { axes: factors, values, time, turn };
   const isSparse = 2 * gaps.length >= values.data.length;
   const mask = gapShapedMask(values, order, Int32Array.from(gaps), isSparse);
+  // The fit that was validated then serves for the estimate too. Of a sparse table, a fit knows its own pattern of gaps.
+  const isFewHidden = !isSparse && mask.length <= UNMISSED * (values.data.length - gapCount(values));
   const trials = candidatesFor(task, time, isSparse).map((candidate, at, { length }) => {
     task.onProgress?.("Trying ways to fill the gaps", (0.6 * at) / length);
     const { data, fit } = prepared(task, candidate, whole);
-    if (!mask.length) return { candidate, rmse: null, inflation: 1, spread: () => null };
-    const own = data === whole ? mask : mask.map((entry) => unfoldedEntry(shape, time, entry));
-    const split = maskedSplit(data, own, (rest) => fit(rest, quiet(task)));
+    const trial = { candidate, data, fit };
+    if (!mask.length) return { ...trial, training: data, rmse: null, inflation: 1, spread: () => null };
+    const { rest, truth } = hiding(
+      data,
+      data === whole ? mask : mask.map((entry) => unfoldedEntry(shape, time, entry)),
+    );
+    const split = {
+      model: fit(rest, quiet(task)),
+      readings: wholeReadings(rest.axes, rest.values),
+      truth,
+      sampled: null,
+    };
     const validation = validate([split], Infinity);
     const [{ posterior, entries, errors }] = validation.splits;
     const variances = calibratedVariances(posterior, split.model.ownCalibration, entries);
     const spread = (): Spread[] | null =>
       turn ? null : validatedSpread(validation, split.model.ownCalibration, null, shape[order]);
     const inflation = mask.length < LEAST_HIDDEN ? 1 : inflationFor(errors, variances);
-    return { candidate, rmse: figuresOf(validation.channels).rmse, inflation, spread };
+    return {
+      ...trial,
+      training: isFewHidden ? rest : data,
+      rmse: figuresOf(validation.channels).rmse,
+      inflation,
+      spread,
+    };
   });
-  const { candidate, rmse, inflation, spread } = trials.reduce((best, trial) =>
+  const { candidate, data, fit, training, rmse, inflation, spread } = trials.reduce((best, trial) =>
     (trial.rmse ?? 0) < (best.rmse ?? 0) ? trial : best,
   );
   task.onProgress?.("Fitting the model", 0.6);
-  const { data, fit } = prepared(task, candidate, whole);
-  const model = fit(data, { ...task, notify: (notice) => OF_DESIGNS.includes(notice.code) || task.notify(notice) });
+  const model = fit(training, { ...task, notify: (notice) => OF_DESIGNS.includes(notice.code) || task.notify(notice) });
   task.onProgress?.("Filling the gaps", 0.75);
-  const found = estimate(
-    { model, calibration: model.ownCalibration, spread: spread() },
-    wholeReadings(data.axes, data.values),
-    true,
-  );
-  const [means, spreads] = [found.mean, found.deviation as Slabs].map((slabs) => tensorOf(slabs).data);
+  const found = estimate({ model }, wholeReadings(data.axes, data.values), true);
+  const entries = Int32Array.from(data === whole ? gaps : gaps.map((entry) => unfoldedEntry(shape, time, entry)));
+  const means = valuesAt(found.mean, entries);
+  const spreads = deviationsAt(found, { calibration: model.ownCalibration, spread: spread() }, entries, () => means);
   const [filled, deviations] = [values.data.slice(), values.data.map((value) => value * 0)];
-  for (const entry of gaps) {
-    const at = data === whole ? entry : unfoldedEntry(shape, time, entry);
+  gaps.forEach((entry, at) => {
     filled[entry] = means[at];
     deviations[entry] = Math.sqrt(inflation) * spreads[at];
-  }
+  });
   return {
     values: { shape, data: filled },
     deviations: { shape, data: deviations },

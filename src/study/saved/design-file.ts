@@ -43,7 +43,7 @@ function checksum(saved: Omit<Saved, "sha256">): string {
 
 /** Parsing leaves out every field that the format does not name. */
 function toStored({ study, result, factors, channels, units, outside, campaign }: Design): StoredDesign {
-  const { axes, schedule, model, calibration, spread, screen } = campaign;
+  const { axes, schedule, model, calibration, spread, screen, earlierSolver } = campaign;
   return storedDesign.parse({
     study,
     channels,
@@ -58,6 +58,7 @@ function toStored({ study, result, factors, channels, units, outside, campaign }
     model,
     calibration,
     spread,
+    earlierSolver,
     screen,
     systems: factors.map(({ points }) => points?.crs ?? null),
   } satisfies StoredDesign);
@@ -149,12 +150,13 @@ export async function openDesign(path: string, files: FileSystem): Promise<Desig
   // Format 3 only adds to format 2.
   if (stated.version > 1) {
     const stored = storedDesign.safeParse(content);
-    if (stored.success) return fromStored(stored.data, result);
+    if (stored.success) return fromStored({ earlierSolver: stated.version === 2 || undefined, ...stored.data }, result);
     const reason = `its "${stored.error.issues[0].path.join(".")}" is damaged. Run its study again, and save a new design.`;
     throw new InputError(reason, { file: path });
   }
   if (!Array.isArray(result.warnings) || !agrees(content as FirstDesign, result)) throw changed(path);
-  return fromStored(...migrated(content as FirstDesign, result));
+  const [stored, updated] = migrated(content as FirstDesign, result);
+  return fromStored({ ...stored, earlierSolver: true }, updated);
 }
 
 /** What stands in a saved design's JSON for an array of its .npz. */

@@ -25,6 +25,8 @@ const model: z.ZodMiniType<StoredModel> = z.union([
 
 export const storedDesign = z.extend(secondFormat, {
   model,
+  /** Whether the design was first saved in an earlier format, and keeps the solver of its time. */
+  earlierSolver: z.optional(z.boolean()),
   /** For each factor, the map projection of its positions. */
   systems: z.optional(z.array(z.nullable(z.string()))),
   /** For each channel. A design without it has error bars that do not depend on the values. */

@@ -1,6 +1,15 @@
 // Predicts each sensor from its best-correlated peers, by the regression that their correlations imply.
-import { cholesky, choleskyInverse } from "../../linalg/cholesky";
-import { createMatrix, type Matrix, median, pickColumns, pickRows, quantile, rowOf } from "../../linalg/matrix";
+import { cholesky, inverseOf } from "../../linalg/cholesky";
+import {
+  createMatrix,
+  type Matrix,
+  median,
+  pickBlock,
+  pickRows,
+  quantile,
+  rowOf,
+  withZeros,
+} from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { GOLDEN, sampleOf } from "../../random";
 import { consecutiveBlocks, range } from "../../tensor";
@@ -100,7 +109,7 @@ export function learnRelations(record: Matrix, channels: number): Relations {
     return medians[series] + (scales[series] * sum) / count;
   };
   const levels = Float64Array.from(all, levelOf);
-  const filled = { ...changes, data: changes.data.map((change) => change || 0) };
+  const filled = withZeros(changes);
   const peers: number[][] = [];
   for (let channel = 0; channel < channels; channel++) {
     const members = all.filter((series) => series % channels === channel);
@@ -175,7 +184,7 @@ export function predict(record: Matrix, relations: Relations, series: number): P
   const regressions: Float64Array[] = [];
   const regression = (pattern: number): Float64Array => {
     const present = [...range(0, peers.length).filter((at) => pattern & (1 << at)), peers.length];
-    const precision = choleskyInverse(cholesky(pickColumns(pickRows(correlations, present), present)) as Matrix);
+    const precision = inverseOf(pickBlock(correlations, present, present));
     const last = rowOf(precision, present.length - 1);
     const own = last[present.length - 1];
     const weights = new Float64Array(members.length);

@@ -1,5 +1,5 @@
 // Whether a change point has the size and the shape of a fault, and where exactly it lies.
-import { inner, median, quantile, sumOf } from "../../linalg/matrix";
+import { median, pearson, quantile } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { clipped, peakMean, WINDOWS } from "../screen";
 import { heaviestStretch } from "./change-point";
@@ -51,14 +51,6 @@ function isSudden({ errors }: SeriesResiduals, { start, end }: Stretch, size: nu
   const jumpAt = (edge: number): number =>
     median(errors.subarray(edge, edge + width)) - median(errors.subarray(Math.max(0, edge - width), edge));
   return (!start || jumpAt(start) / size >= 0.5) && (end === errors.length || -jumpAt(end) / size >= 0.5);
-}
-
-function correlationOf(a: Float64Array, b: Float64Array): number {
-  const [x, y] = [a, b].map((values) => {
-    const mean = sumOf(values) / values.length;
-    return values.map((value) => value - mean);
-  });
-  return inner(x, y) / Math.sqrt(inner(x, x) * inner(y, y));
 }
 
 /** A sensor with a wrong gain keeps this share of its correlation with its prediction, and has this much at least. */
@@ -122,9 +114,7 @@ function gainIn(own: SeriesResiduals, stretch: Stretch): number | undefined {
   const parts = [inside, outside].map((part) => [part(own.readings, stretch), part(own.predicted, stretch)]);
   if (parts.some(([readings]) => readings.length < SHORTEST.spread)) return undefined;
   const [faulty, sound] = parts.map(([readings, predicted]) => robustSpread(readings) / robustSpread(predicted));
-  const [weaker, closer] = parts
-    .map(([readings, predicted]) => correlationOf(readings, predicted))
-    .sort((a, b) => a - b);
+  const [weaker, closer] = parts.map(([readings, predicted]) => pearson(readings, predicted)).sort((a, b) => a - b);
   const follows = weaker > Math.max(FOLLOWS.least, FOLLOWS.share * closer);
   return follows && Math.abs(Math.log(faulty / sound)) > traits.gain.least ? faulty / sound : undefined;
 }

@@ -34,7 +34,6 @@ import {
   MEAN_VARIANCE,
   type Sites,
   sitesOf,
-  type Smoothness,
 } from "./matern";
 import { krigingFiller, krigingOperator } from "./ordinary-kriging";
 import { digestOf, fitKernel, nodesWithData, statedKernel } from "./reml";
@@ -151,15 +150,10 @@ interface KrigingFit {
  * With a history each station has its own level, and the kernel describes the departures from those. Where there are
  * places without a history, their levels are unknown too, so it describes the whole values.
  */
-function fitKriging(
-  sites: Sites,
-  { values: tensor, time }: Training,
-  index: number,
-  orders?: Smoothness[],
-): KrigingFit {
+function fitKriging(sites: Sites, { values: tensor, time }: Training, index: number, like?: Kernel): KrigingFit {
   const { values, scales } = scaledSnapshots(tensor, index);
   const known = nodesWithData(values);
-  const whole = (): Kernel => fitKernel(sites, values, orders);
+  const whole = (): Kernel => fitKernel(sites, values, like);
   if (time < 0 || time === index || !known.length)
     return { kernel: whole(), places: known.length, scales, meanWithout: null };
   const channels = scales.length;
@@ -170,7 +164,7 @@ function fitKriging(
     ...own,
     data: own.data.map((level, e) => (Number.isNaN(level) ? usual[e % channels] : level)),
   };
-  const kernel = known.length < values.rows ? whole() : fitKernel(sites, lessLevels(values, levels), orders);
+  const kernel = known.length < values.rows ? whole() : fitKernel(sites, lessLevels(values, levels), like);
   if (known.length < values.rows)
     levels = krigingOperator(covarianceOf(kernel, sites), known).apply(pickRows(levels, known));
   const stride = entryCount(tensor.shape.with(index, 1).slice(time + 1));
@@ -260,9 +254,9 @@ function fit({ axis, index, training, count, like, notify }: FactorRequest): Fit
   const sites = sitesOf(axis);
   const fitted = (data: Training): KrigingFit => {
     const stations = sitesOf(data.axes[index]);
-    const orders = like && [(like as KrigingParameters).kernel.smoothness];
-    const key = `kriging ${index} ${data.time} ${orders} ${digestOf(stations)}`;
-    return derive(data.values, key, () => fitKriging(stations, data, index, orders));
+    const earlier = (like as KrigingParameters | undefined)?.kernel;
+    const key = `kriging ${index} ${data.time} ${earlier?.smoothness} ${digestOf(stations)}`;
+    return derive(data.values, key, () => fitKriging(stations, data, index, earlier));
   };
   const stated = (): KrigingFit => ({
     kernel: statedKernel(sites),

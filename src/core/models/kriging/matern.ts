@@ -3,7 +3,7 @@ import type { Axis } from "../../graph/axis";
 import type { Points } from "../../graph/graph";
 import { straightened } from "../../graph/positions";
 import { inWorkspace, overRuns, partsFor, reserve, upload, view } from "../../linalg/kernels";
-import { createMatrix, dot, type Matrix, pickRows, place, transpose } from "../../linalg/matrix";
+import { createMatrix, dot, type Matrix, mirrorLower, pickRows, place, transpose } from "../../linalg/matrix";
 import { forSlabs, uploadRows } from "../../linalg/multiply";
 import { rounded } from "../../numerals";
 
@@ -107,6 +107,7 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
     between: (left, right) =>
       inWorkspace(() => {
         const [block, across] = [createMatrix(left.length, right.length), pickRows(places, left)];
+        const isSymmetric = left === right;
         const along = upload(transpose(pickRows(places, right)).data);
         forSlabs(block.rows, block.cols, (first, end) => {
           const [own, entries] = [uploadRows(across, first, end), (end - first) * block.cols];
@@ -114,6 +115,7 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
           overRuns("matern", work, end - first, partsFor(work), (start, length) => [
             length,
             block.cols,
+            isSymmetric ? first + start : block.cols,
             ...shape,
             own + 8 * start * places.cols,
             along,
@@ -121,7 +123,7 @@ export function covarianceOn(kernel: Kernel, straight: Matrix, covariates: Matri
           ]);
           block.data.set(view(out, entries), first * block.cols);
         });
-        return block;
+        return isSymmetric ? mirrorLower(block) : block;
       }),
   };
 }

@@ -1,9 +1,19 @@
 // Ordinary kriging (Matheron, 1963): the best linear unbiased estimate of a field whose mean is unknown.
 import { once } from "../../cache";
 import { boundsOf, nearestAmong, tilesOf } from "../../graph/positions";
-import { inverseOf } from "../../linalg/cholesky";
+import { choleskyInverse, choleskySolve, rootOf } from "../../linalg/cholesky";
 import { type FactorOperator, keepingReadings } from "../../linalg/factor-operator";
-import { createMatrix, dot, type Matrix, mergedRows, pickRows, rowOf, sumOf } from "../../linalg/matrix";
+import {
+  addScaled,
+  createMatrix,
+  dot,
+  type Matrix,
+  mergedRows,
+  pickRows,
+  rowOf,
+  sumOf,
+  transpose,
+} from "../../linalg/matrix";
 import { multiply, rowDots } from "../../linalg/multiply";
 import { placesIn, range } from "../../tensor";
 import type { Filler } from "../model";
@@ -16,8 +26,9 @@ const KEPT_WEIGHTS = 2 ** 25;
 
 /** Ordinary kriging from some measured nodes, whose covariance is K. */
 export interface KrigingSystem {
-  /** P = K⁻¹ − K⁻¹1 1ᵀK⁻¹ / 1ᵀK⁻¹1: the precision of readings whose common mean is unknown. */
-  precision: Matrix;
+  /** Multiplies rows by P = K⁻¹ − K⁻¹1 1ᵀK⁻¹ / 1ᵀK⁻¹1: the precision of readings whose common mean is unknown. */
+  solve(rows: Matrix): Matrix;
+  precision(): Matrix;
   /** m = K⁻¹1 / 1ᵀK⁻¹1: the weights that estimate that mean. */
   mean: Float64Array;
   /** 1 / 1ᵀK⁻¹1 */
@@ -25,13 +36,21 @@ export interface KrigingSystem {
 }
 
 export function systemOf(covariance: KernelCovariance, measured: readonly number[]): KrigingSystem {
-  const precision = inverseOf(covariance.between(measured, measured));
   const n = measured.length;
-  const sums = new Float64Array(n).map((_, i) => sumOf(rowOf(precision, i)));
-  const meanVariance = 1 / sums.reduce((a, b) => a + b, 0);
+  const lower = rootOf(covariance.between(measured, measured));
+  const sums = choleskySolve(lower, { rows: n, cols: 1, data: new Float64Array(n).fill(1) }).data;
+  const meanVariance = 1 / sumOf(sums);
   const mean = sums.map((sum) => sum * meanVariance);
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) precision.data[i * n + j] -= sums[i] * mean[j];
-  return { precision, mean, meanVariance };
+  /** Turns rows times K⁻¹ into the same rows times P. */
+  const lessMean = (solved: Matrix): Matrix => {
+    for (let i = 0; i < solved.rows; i++) addScaled(rowOf(solved, i), -sumOf(rowOf(solved, i)), mean);
+    return solved;
+  };
+  const precision = once(() => lessMean(choleskyInverse(lower)));
+  // The inverse pays only for more rows than it has itself.
+  const solve = (rows: Matrix): Matrix =>
+    rows.rows > n ? multiply(rows, precision()) : lessMean(transpose(choleskySolve(lower, transpose(rows))));
+  return { solve, precision, mean, meanVariance };
 }
 
 /** The errors at the targets s and t have the covariance K(s, t) − w_sᵀ k_t + offset_s. */
@@ -51,11 +70,12 @@ export function weightsOf(
 ): KrigingWeights {
   const n = measured.length;
   const cross = covariance.between(targets, measured);
-  const weights = multiply(cross, system.precision);
+  const weights = system.solve(cross);
   const [offsets, variances] = [new Float64Array(targets.length), new Float64Array(targets.length)];
   const place = new Map(measured.map((node, at) => [node, at]));
   targets.forEach((node, t) => {
-    const [row, own] = [rowOf(weights, t), place.get(node)];
+    const row = rowOf(weights, t);
+    const own = place.get(node);
     if (own !== undefined) return void (row.fill(0)[own] = 1);
     for (let i = 0; i < n; i++) row[i] += system.mean[i];
     offsets[t] = system.meanVariance - dot(cross.data, t * n, system.mean, 0, n);
@@ -201,7 +221,7 @@ export function krigingOperator(covariance: KernelCovariance, selected: readonly
 /** Its variances are in units of the kernel's. */
 export function krigingFiller(covariance: KernelCovariance, selected: readonly number[]): Filler {
   if (selected.length <= EXACT_NODES) {
-    const filler = precisionFiller(systemOf(covariance, selected).precision);
+    const filler = precisionFiller(systemOf(covariance, selected).precision());
     return { without: (missing) => (missing.length < selected.length ? filler.without(missing) : null) };
   }
   const unit = { ...covariance, kernel: { ...covariance.kernel, variance: 1 } };

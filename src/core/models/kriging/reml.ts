@@ -3,8 +3,8 @@ import { fingerprint } from "../../cache";
 import { type GapPattern, gapPatterns } from "../../gaussian/conditioning";
 import { extentOf, guessedRange, originOf, spreadOf, straightened, tilesOf } from "../../graph/positions";
 import { minimize, type Minimum } from "../../linalg/bfgs";
-import { cholesky, choleskySolve } from "../../linalg/cholesky";
-import { columnMoments, createMatrix, type Matrix, pickColumns, pickRows } from "../../linalg/matrix";
+import { cholesky, whiten } from "../../linalg/cholesky";
+import { columnMoments, createMatrix, type Matrix, pickBlock, pickRows } from "../../linalg/matrix";
 import { multiplyTransposed } from "../../linalg/multiply";
 import { shuffled, uniformSource } from "../../random";
 import { filledNodes, range } from "../../tensor";
@@ -39,7 +39,7 @@ export interface LikelihoodData {
 }
 
 function patternScatter(values: Matrix, present: number[], snapshots: number[]): PatternScatter {
-  let centred = pickColumns(pickRows(values, present), snapshots);
+  let centred = pickBlock(values, present, snapshots);
   const { rows, cols, data } = centred;
   for (let t = 0; t < cols; t++) {
     let mean = 0;
@@ -109,17 +109,17 @@ export function deviance(
   for (const { nodes, patterns } of blocks) {
     const whole = covariance.between(nodes, nodes);
     for (const { present, count, columns } of patterns) {
-      const lower = cholesky(present.length < nodes.length ? pickColumns(pickRows(whole, present), present) : whole);
-      if (!lower) return { deviance: Infinity, variance: NaN };
-      const { rows, cols, data } = choleskySolve(lower, columns);
-      const sums = new Float64Array(cols);
+      const terms = whiten(present.length < nodes.length ? pickBlock(whole, present, present) : whole, columns);
+      if (!terms) return { deviance: Infinity, variance: NaN };
+      const { logDeterminant, whitened } = terms;
+      const { rows, cols, data } = whitened;
+      const ofOnes = new Float64Array(cols);
       for (let i = 0; i < rows; i++) {
-        logs += 2 * count * Math.log(lower.data[i * (rows + 1)]);
-        for (let k = 0; k < cols; k++) sums[k] += data[i * cols + k];
-        for (let k = 1; k < cols; k++) squares += data[i * cols + k] * columns.data[i * cols + k];
+        for (let k = 0; k < cols; k++) ofOnes[k] += data[i * cols] * data[i * cols + k];
+        for (let k = 1; k < cols; k++) squares += data[i * cols + k] ** 2;
       }
-      for (let k = 1; k < cols; k++) squares -= sums[k] ** 2 / sums[0];
-      logs += count * Math.log(sums[0]);
+      for (let k = 1; k < cols; k++) squares -= ofOnes[k] ** 2 / ofOnes[0];
+      logs += count * (logDeterminant + Math.log(ofOnes[0]));
       freedom += count * (rows - 1);
     }
   }
@@ -133,6 +133,9 @@ const USUAL = { smoothness: 1.5, nugget: 0.03 } as const;
 /** The standard deviations of the weak priors on the parameters' logarithms. They matter only with a few places. */
 const PRIOR = { range: 2, nugget: 3, anisotropy: 0.5, vertical: 3, effect: 3 };
 
+/** Of so many places, too few take part in a fit for it to matter which others are left out. */
+const UNMOVED = 10 * BLOCKS * BLOCK_NODES;
+
 /** The kernel of a field of unit variance of which only the range is known. */
 export function statedKernel(sites: Sites): Kernel {
   const [reach, origin] = [sites.range ?? guessedRange(sites.points), originOf(sites.points)];
@@ -141,10 +144,13 @@ export function statedKernel(sites: Sites): Kernel {
 
 /**
  * Fits a kernel to snapshots (nodes × snapshots, NaN for a gap) by restricted maximum likelihood. A stated range is
- * kept. Every parameter is relative to the spread of the data, so no unit matters.
+ * kept. Every parameter is relative to the spread of the data, so no unit matters. A kernel `like` it, from nearly the same
+ * data, gives its smoothness.
  */
-export function fitKernel(sites: Sites, values: Matrix, orders: Smoothness[] = [1.5, 0.5, 2.5]): Kernel {
+export function fitKernel(sites: Sites, values: Matrix, like?: Kernel): Kernel {
   const known = nodesWithData(values);
+  if (like && known.length > UNMOVED) return like;
+  const orders: Smoothness[] = like ? [like.smoothness] : [1.5, 0.5, 2.5];
   if (known.length < 2) return statedKernel(sites);
   const { points, covariates } = sitesOn(sites, known);
   const origin = originOf(points);

@@ -1,4 +1,3 @@
-import { derive } from "../../cache";
 import { addScaled, createMatrix, type Matrix, rowOf, weightedSum } from "../../linalg/matrix";
 
 /**
@@ -48,6 +47,9 @@ function weightsBelow(centres: number[], frequency: number): Float64Array {
   return weights;
 }
 
+/** Differences of equal integrals leave rounding behind. */
+const aboveRounding = (weight: number): number => (weight > 1e-12 ? weight : 0);
+
 /** Each band's share of the variance. */
 export function sharesOf(centres: number[]): Float64Array {
   return weightsBelow(centres, 1);
@@ -65,17 +67,18 @@ export function weightsBetween(centres: number[], low: number, high: number, spa
     add(fold + (fold % 2 ? 1 - low : high), 1);
     add(fold + (fold % 2 ? 1 - high : low), -1);
   }
-  // Differences of equal integrals leave rounding behind.
-  return weights.map((weight) => (weight > 1e-12 ? weight : 0));
+  return weights.map(aboveRounding);
 }
 
 /** The weights of the bands at each frequency of a path of this length: frequencies × bands. */
 export function pathWeights(centres: number[], steps: number): Matrix {
-  return derive(centres, `path ${steps}`, () => {
-    const weights = createMatrix(steps, centres.length);
-    for (let k = 0; k < steps; k++) rowOf(weights, k).set(weightsBetween(centres, k / steps, (k + 1) / steps));
-    return weights;
-  });
+  const weights = createMatrix(steps, centres.length);
+  for (let k = 0, e = 0, below = weightsBelow(centres, 0); k < steps; k++) {
+    const next = weightsBelow(centres, (k + 1) / steps);
+    for (let b = 0; b < centres.length; b++) weights.data[e++] = aboveRounding(steps * (next[b] - below[b]));
+    below = next;
+  }
+  return weights;
 }
 
 export function blend({ basis, cores, noise }: Bands, weights: ArrayLike<number>): PlaceCovariance {

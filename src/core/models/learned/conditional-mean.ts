@@ -1,6 +1,7 @@
 // The conditional mean of the anomalies: conjugate gradients, with the covariance applied in the frequencies of a cycle.
 import { once } from "../../cache";
 import {
+  affordsSteps,
   type CovarianceOperator,
   denseCovariance,
   factoredCovariance,
@@ -13,6 +14,7 @@ import { conjugateGradients, rootOf } from "../../linalg/cholesky";
 import {
   addDiagonal,
   addScaled,
+  copyRun,
   createMatrix,
   type Matrix,
   pickColumns,
@@ -20,6 +22,7 @@ import {
   rowOf,
   sumOf,
   weightedSum,
+  withZeros,
 } from "../../linalg/matrix";
 import { multiply, multiplyTransposed } from "../../linalg/multiply";
 import { gapCount, range } from "../../tensor";
@@ -63,7 +66,7 @@ export function observationsOf(
   const table = createMatrix(cycle?.length ?? slots.length, nodes.length);
   table.data.fill(NaN);
   steps.forEach((step, t) =>
-    table.data.set(anomalies.data.subarray(t * nodes.length, (t + 1) * nodes.length), slots[step] * nodes.length),
+    copyRun(anomalies.data, t * nodes.length, nodes.length, table.data, slots[step] * nodes.length),
   );
   const measured = measuredAt(bands, nodes);
   const total = measured.at(sharesOf(bands.centres));
@@ -123,22 +126,14 @@ const FEW = 500;
 const ROUNDING = 1e-26;
 const MOST_ITERATIONS = 300;
 
-/**
- * The inverse covariance of the readings is the least of xᵀ P x over all ways to fill the cycle's gaps. Filling them
- * by interpolation in time, x = E y, gives the preconditioner Eᵀ P E. `weigh` is P E.
- */
-function interpolating(
-  { table, count, inBands }: Observations,
-  cycle: Cycle,
-  operators: CovarianceOperator[],
-): Record<"weigh" | "precondition", (r: Float64Array) => Float64Array> {
+/** A linear map of a table's entries, which may overwrite them. */
+type TableMap = (x: Float64Array) => Float64Array;
+
+/** `fill` interpolates the table's gaps in time, for series of this correlation. `gather` is its transpose. */
+function interpolation(table: Matrix, correlation: (lag: number) => number): Record<"fill" | "gather", TableMap> {
   const { cols, data } = table;
-  const correlation = correlationOf(
-    cycle,
-    inBands().map((band) => sumOf(band.precisions().map((p) => 1 / p))),
-  );
   const { back, ahead } = distancesToKnown(table);
-  const gaps = new Int32Array(data.length - count);
+  const gaps = new Int32Array(gapCount({ shape: [], data }));
   const [before, after] = [gaps.slice(), gaps.slice()];
   const [early, late] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
   for (let e = 0, g = 0; e < data.length; e++) {
@@ -150,42 +145,86 @@ function interpolating(
     late[g] = weights[1];
     gaps[g++] = e;
   }
-  const fill = (x: Float64Array): Float64Array => {
-    for (let g = 0; g < gaps.length; g++) x[gaps[g]] = early[g] * x[before[g]] + late[g] * x[after[g]];
-    return x;
+  return {
+    fill(x) {
+      for (let g = 0; g < gaps.length; g++) x[gaps[g]] = early[g] * x[before[g]] + late[g] * x[after[g]];
+      return x;
+    },
+    gather(x) {
+      for (let g = 0; g < gaps.length; g++) {
+        const value = x[gaps[g]];
+        x[before[g]] += early[g] * value;
+        x[after[g]] += late[g] * value;
+        x[gaps[g]] = 0;
+      }
+      return x;
+    },
   };
-  const gather = (x: Float64Array): Float64Array => {
-    for (let g = 0; g < gaps.length; g++) {
-      const value = x[gaps[g]];
-      x[before[g]] += early[g] * value;
-      x[after[g]] += late[g] * value;
-      x[gaps[g]] = 0;
-    }
-    return x;
-  };
-  const weigh = (r: Float64Array): Float64Array => {
-    const filled = fill(r.slice());
-    return filter(cycle, { ...table, data: filled }, (rows, g) => operators[g].solve(rows)).data;
-  };
-  return { weigh, precondition: (r) => gather(weigh(r)) };
 }
 
-export function conditionalMean(observations: Observations): Conditioned {
+/** Clears the entries at which the table has no reading. */
+function atReadings({ data }: Matrix, x: Float64Array): Float64Array {
+  for (let e = 0; e < x.length; e++) if (Number.isNaN(data[e])) x[e] = 0;
+  return x;
+}
+
+/**
+ * A linear guess at the cycle's gaps, and its transpose. `byStep`, a gap is what the readings of its own step imply, plus what
+ * they missed of its place before and after. All else is interpolated in time.
+ */
+function completion(
+  { table, total, inBands, patterns }: Observations,
+  cycle: Cycle,
+  byStep: boolean,
+): Record<"fill" | "gather", TableMap> {
+  const { cols, data } = table;
+  const ownVariances = inBands().map((band) => sumOf(band.precisions().map((p) => 1 / p)));
+  const correlation = correlationOf(cycle, ownVariances);
+  const partial = byStep ? patterns().all.filter(({ known, gaps }) => known.length && gaps.length) : [];
+  const inTime = interpolation(table, correlation);
+  if (!partial.length || !affordsSteps(partial)) return inTime;
+  const completed = { ...table, data: data.slice() };
+  for (const { rows } of partial) for (const row of rows) completed.data.fill(0, row * cols, (row + 1) * cols);
+  const ofSteps = interpolation(completed, correlation);
+  const alone = total.precisions().map((precision) => 1 / precision);
+  const solve: TableMap = (x) => solveSteps({ ...table, data: x }, total, patterns().all).data;
+  const times: TableMap = (x) => total.times({ ...table, data: x }).data;
+  /** Turns the gaps' parts of C⁻¹ y into errors of their own places, and drops the readings' parts. */
+  const asErrors: TableMap = (x) => {
+    for (let e = 0; e < x.length; e++) x[e] = Number.isNaN(data[e]) ? x[e] * alone[e % cols] : 0;
+    return x;
+  };
+  return {
+    fill(y) {
+      const solved = solve(y);
+      const x = times(solved);
+      addScaled(x, 1, asErrors(inTime.fill(solved)));
+      return ofSteps.fill(x);
+    },
+    gather(x) {
+      const pulled = times(ofSteps.gather(x));
+      addScaled(pulled, 1, inTime.gather(asErrors(x)));
+      return solve(atReadings(table, pulled));
+    },
+  };
+}
+
+export function conditionalMean(observations: Observations, byStep: boolean): Conditioned {
   const { measured, cycle, slots, table, count, total, patterns } = observations;
-  const readings = { ...table, data: table.data.slice() };
-  for (let e = 0; e < readings.data.length; e++) readings.data[e] ||= 0;
+  const readings = withZeros(table);
   if (!cycle) {
     const solved = solveSteps(readings, total, patterns().all);
     return { scores: multiply(solved, measured.cross[0]), atMeasured: total.times(solved) };
   }
   const operators = cycle.groups.map(({ weights }) => measured.at(weights));
   const covariance = (x: Matrix): Matrix => filter(cycle, x, (rows, g) => operators[g].times(rows));
-  const times = (data: Float64Array): Float64Array => {
-    const image = covariance({ ...table, data }).data;
-    for (let e = 0; e < image.length; e++) if (Number.isNaN(table.data[e])) image[e] = 0;
-    return image;
-  };
-  const { weigh, precondition } = interpolating(observations, cycle, operators);
+  const times: TableMap = (data) => atReadings(table, covariance({ ...table, data }).data);
+  // The readings' inverse covariance is the least of xᵀ P x over all ways to fill the gaps. A guess x = E y at those
+  // gives the preconditioner Eᵀ P E, and `weigh` is P E.
+  const { fill, gather } = completion(observations, cycle, byStep);
+  const weigh: TableMap = (r) =>
+    filter(cycle, { ...table, data: fill(r.slice()) }, (rows, g) => operators[g].solve(rows)).data;
+  const precondition: TableMap = (r) => gather(weigh(r));
   const solved = createMatrix(table.rows, table.cols);
   // Readings that lie very near their mean, or very far, are solved to the same relative precision.
   const goal = (first: number): number =>

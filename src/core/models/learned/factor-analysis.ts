@@ -119,6 +119,8 @@ const NODES = 2000;
 /** Of a long table, the rounds run on a sample of the snapshots that gives a typical node about this many values. */
 const VALUES = 600;
 const RANKS = [32, 24, 16, 12, 8, 6];
+/** A rough fit shows what most nodes share, and no more. */
+const ROUGH = { rank: 4, rounds: 2 };
 /** Multiplications in a round, beyond which the rank is lowered. */
 const WORK = 6e7;
 /** The common noise counts as much as this many of a node's own values. */
@@ -257,11 +259,21 @@ function exactly(means: Matrix): Beliefs {
   return { means, moments };
 }
 
+export interface AnalysisOptions {
+  /** Whether the pattern of known entries moves each prior mean. */
+  usesPattern?: boolean;
+  isRough?: boolean;
+}
+
 /**
  * Factor analysis by variational EM over the known entries alone. The tables are centred on each node's mean, and
- * `levels` holds those means, on the tables' scale. With `usesPattern`, which entries are known moves each prior mean.
+ * `levels` holds those means, on the tables' scale.
  */
-export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPattern = false): FactorAnalysis {
+export function factorAnalysis(
+  tables: Snapshots,
+  levels: Float64Array[],
+  { usesPattern, isRough }: AnalysisOptions,
+): FactorAnalysis {
   const [{ rows: steps, cols: size }, channels] = [tables[0], tables.length];
   const sizes = sizesOf(tables, levels);
   const best = shuffled(range(0, size), uniformSource(1)).sort((a, b) => sizes.counts[b] - sizes.counts[a]);
@@ -282,7 +294,7 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPa
     : whole;
   const { rows, cols } = core.values;
   const work = (r: number): number => (2 * whole.byNode.items.length + (whole.values.rows + cols) * r) * r * r;
-  const affordable = RANKS.find((r) => work(r) <= WORK) ?? 4;
+  const affordable = isRough ? ROUGH.rank : (RANKS.find((r) => work(r) <= WORK) ?? ROUGH.rank);
   const first = leadingScores(core.values, Math.max(1, Math.min(affordable, rows - 1, cols >> 1)));
   const [rank, width] = [first.cols, first.cols + channels];
   const length = Math.sqrt(rows);
@@ -303,7 +315,7 @@ export function factorAnalysis(tables: Snapshots, levels: Float64Array[], usesPa
   let prior: Prior = { centre: range(0, rank).fill(0), precision: range(0, rank).fill(1), noise: 0.5 };
   const missing = 1 - sumOf(sizes.counts) / (steps * channels * size);
   const needed = ROUNDS.least + missing * (ROUNDS.most - ROUNDS.least);
-  const rounds = Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
+  const rounds = isRough ? ROUGH.rounds : Math.max(needed, Math.min(CHEAP.rounds, CHEAP.work / work(width)));
   let expected = scorePrior;
   let leaning: FactorAnalysis["leaning"];
   for (let round = 0; round < rounds; round++) {

@@ -48,8 +48,8 @@ function drawResiduals(series: Float64Array, spread: number, slots: Int32Array |
  * best guesses, draws have the right variance, so moments taken afterwards are those of a step of stochastic EM.
  * `slots` places the snapshots in time, if they have an order.
  */
-export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32Array | null): void {
-  const factors = factorAnalysis(tables, levels);
+export function drawGaps(tables: Snapshots, levels: Float64Array[], slots: Int32Array | null, isRough = false): void {
+  const factors = factorAnalysis(tables, levels, { isRough });
   const scores = drawFrom(factors.scores, factors.loadings.cols, normalSource(1));
   const rank = placesIn(byLevel(levels[0]), levels[0].length);
   const { offsets, loadings, noise } = factors;

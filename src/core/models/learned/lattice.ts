@@ -1,6 +1,7 @@
+import { derive } from "../../cache";
 import type { Axis } from "../../graph/axis";
 import { fastLengthAbove, hartley } from "../../linalg/hartley";
-import { copyRun, createMatrix, type Matrix, pickRows, rowOf, sumOf } from "../../linalg/matrix";
+import { copyRun, createMatrix, type Matrix, pickRows, sumOf } from "../../linalg/matrix";
 import { isLike, stepsOf, usualSteps } from "../../steps";
 import { range } from "../../tensor";
 import { weightsBetween } from "./bands";
@@ -74,6 +75,10 @@ const GROUP_WIDTH = 1.3;
 
 export function cycleOf({ slots, spacing }: Lattice, centres: number[]): Cycle {
   const length = fastLengthAbove((slots[slots.length - 1] + 1) * (1 + MARGIN.share) + MARGIN.slots);
+  return derive(centres, `cycle ${length} ${spacing}`, () => cycleOfLength(length, spacing, centres));
+}
+
+function cycleOfLength(length: number, spacing: number, centres: number[]): Cycle {
   const groups: Cycle["groups"] = [];
   const spectrum = createMatrix(length, centres.length);
   for (let start = 0, end: number; start <= length / 2; start = end) {
@@ -81,7 +86,8 @@ export function cycleOf({ slots, spacing }: Lattice, centres: number[]): Cycle {
     const [low, high] = [start, end].map((k) => Math.min(1, Math.max(0, (2 * k - 1) / length)));
     const weights = weightsBetween(centres, low, high, spacing);
     const rows = range(start, end).flatMap((k) => (k && 2 * k < length ? [k, length - k] : [k]));
-    for (const row of rows) rowOf(spectrum, row).set(weights.map((weight) => weight / Math.sqrt(length)));
+    const scaled = weights.map((weight) => weight / Math.sqrt(length));
+    for (const row of rows) spectrum.data.set(scaled, row * centres.length);
     // Below the lowest centre all frequencies are alike.
     const last = groups.at(-1);
     if (last?.weights.every((weight, b) => Math.abs(weight - weights[b]) < 1e-12)) last.rows.push(...rows);

@@ -1,15 +1,16 @@
+import { derive } from "../../cache";
 import { cosineTransform, fastLengthBelow } from "../../linalg/hartley";
 import {
   addScaled,
   createMatrix,
   diagonalOf,
   type Matrix,
-  pickColumns,
   rowOf,
   rowRange,
   scaleRows,
   sumOf,
   sumOfMatrices,
+  transpose,
 } from "../../linalg/matrix";
 import { gram } from "../../linalg/multiply";
 import { uniformSource } from "../../random";
@@ -28,16 +29,17 @@ export interface Scatter {
 const LONGEST_BRIDGE = 4;
 
 /**
- * Returns what puts series on even steps. A short outage is bridged by an autoregression like that of the `samples`,
+ * Returns what puts series on even steps, if they have `slots`. A short outage is bridged by an autoregression like that of the `samples`,
  * with shocks borrowed from other steps, so that the same linear map serves every series.
  */
-export function evenSteps(slots: Int32Array, samples: Matrix[]): (series: Matrix) => Matrix {
+export function evenSteps(slots: Int32Array | null, samples: () => Matrix[]): (series: Matrix) => Matrix {
+  if (!slots) return (series) => series;
   const strides = range(0, slots.length).map((t) => (t ? slots[t] - slots[t - 1] : 0));
   const pairs = range(0, slots.length).filter((t) => strides[t] === 1);
   const added = strides.map((stride) => (stride > 1 && stride <= LONGEST_BRIDGE ? stride - 1 : 0));
   if (!pairs.length || !sumOf(added)) return (series) => series;
   let [products, squares] = [0, 0];
-  for (const { cols, data } of samples) {
+  for (const { cols, data } of samples()) {
     for (const t of pairs) {
       for (let e = t * cols; e < (t + 1) * cols; e++) {
         products += data[e] * data[e - cols];
@@ -65,22 +67,28 @@ export function evenSteps(slots: Int32Array, samples: Matrix[]): (series: Matrix
   };
 }
 
+/** For each band, the first frequency of a path at which it has a weight, the roots of its weights from there, and their sum. */
+function bandSpans(centres: number[], steps: number): { start: number; roots: Float64Array; count: number }[] {
+  return derive(centres, `spans ${steps}`, () => {
+    const weights = transpose(pathWeights(centres, steps));
+    return centres.map((_, b) => {
+      const own = rowOf(weights, b);
+      const start = Math.max(0, own.findIndex(Boolean));
+      const used = own.subarray(start, own.findLastIndex(Boolean) + 1);
+      return { start, roots: used.map(Math.sqrt), count: sumOf(used) };
+    });
+  });
+}
+
 /** Each band's rows of the spectrum of evenly spaced series, times the roots of their weights, and those weights' sum. */
 export function bandRows(series: Matrix, centres: number[]): { rows: Matrix; count: number }[] {
   if (centres.length === 1) return [{ rows: series, count: series.rows }];
   const steps = fastLengthBelow(series.rows);
   const spectrum = cosineTransform(rowRange(series, series.rows - steps, series.rows));
-  const weights = pathWeights(centres, steps);
-  return centres.map((_, b) => {
-    const own = pickColumns(weights, [b]).data;
-    const start = Math.max(
-      0,
-      own.findIndex((weight) => weight > 0),
-    );
-    const end = own.findLastIndex((weight) => weight > 0) + 1;
-    const used = own.subarray(start, end);
-    return { rows: scaleRows(rowRange(spectrum, start, end), used.map(Math.sqrt)), count: sumOf(used) };
-  });
+  return bandSpans(centres, steps).map(({ start, roots, count }) => ({
+    rows: scaleRows(rowRange(spectrum, start, start + roots.length), roots),
+    count,
+  }));
 }
 
 export function joinScatters(parts: Scatter[]): Scatter {

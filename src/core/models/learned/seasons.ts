@@ -211,8 +211,8 @@ const MULTIPLES = [1, 2, 3];
 /** Series in which a peak's frequency is refined. */
 const REFINING_SERIES = 16;
 
-/** The period of the strongest sharp peak in the spectrum, in steps; null if there is none. */
-function strongestPeriod(series: Matrix, positions: Float64Array): number | null {
+/** The period of the strongest sharp peak in the spectrum, in steps; null if there is none, or it `isKnown` already. */
+function strongestPeriod(series: Matrix, positions: Float64Array, isKnown: (period: number) => boolean): number | null {
   const steps = fastLengthBelow(series.rows);
   const power = rowDots(cosineTransform(pickRows(series, range(0, steps))));
   let [peak, highest] = [0, 0];
@@ -222,9 +222,9 @@ function strongestPeriod(series: Matrix, positions: Float64Array): number | null
     const around = power.slice(k - reach, k + reach + 1).sort();
     if (power[k] > PEAK * around[around.length >> 1]) [peak, highest] = [k, power[k]];
   }
-  if (!peak) return null;
-  const few = pickColumns(series, sampleOf(range(0, series.cols), REFINING_SERIES));
   const span = positions[steps - 1] - positions[0] + 1;
+  if (!peak || isKnown((2 * span) / peak)) return null;
+  const few = pickColumns(series, sampleOf(range(0, series.cols), REFINING_SERIES));
   const strength = (frequency: number, harmonics: number): number => {
     const frequencies = range(1, harmonics + 1).map((order) => order * frequency);
     const terms = termsAt(
@@ -243,9 +243,7 @@ function strongestPeriod(series: Matrix, positions: Float64Array): number | null
 }
 
 /** The period that best explains the peak. It is most often a whole number of steps. */
-function periodFromSpectrum(series: Matrix, positions: Float64Array, most: number): number | null {
-  const peak = strongestPeriod(series, positions);
-  if (!peak) return null;
+function periodOfPeak(series: Matrix, positions: Float64Array, peak: number, most: number): number {
   let [best, bar] = [peak, 0];
   for (const period of MULTIPLES.flatMap((multiple) => [Math.round(multiple * peak), multiple * peak])) {
     const { saved } = validateWaves(series, positions, period, Math.min(most, 16), []);
@@ -281,13 +279,14 @@ export function candidateSeasons(
     return seasons;
   }
   const calendar = stamps ? CALENDAR.map((length) => length / stamps.step) : [];
-  const found = periodFromSpectrum(series, positions, most);
   // Two frequencies cannot be told apart unless they drift by half a cycle over the history.
-  const explains = (period: number): boolean =>
-    range(1, LOW_HARMONICS + 1).some((order) =>
-      MULTIPLES.some((multiple) => Math.abs(order / period - multiple / (found ?? 1)) * span < 0.5),
+  const isOfCalendar = (period: number): boolean =>
+    calendar.some((known) =>
+      range(1, LOW_HARMONICS + 1).some((order) => Math.abs(order / known - 1 / period) * span < 0.5),
     );
-  if (found && !calendar.some(explains)) attempt(found);
+  const peak = strongestPeriod(series, positions, isOfCalendar);
+  const found = peak && periodOfPeak(series, positions, peak, most);
+  if (found && !MULTIPLES.some((multiple) => isOfCalendar(found / multiple))) attempt(found);
   (stamps ? calendar : seasons.map(({ period }) => 7 * period)).forEach(attempt);
   return seasons;
 }

@@ -2,10 +2,12 @@ import { invert } from "../../linalg/cholesky";
 import {
   addDiagonal,
   addScaled,
+  createMatrix,
   inner,
   type Matrix,
   pickColumns,
   pickRows,
+  rowOf,
   rowRange,
   sideBySide,
   sumOf,
@@ -78,11 +80,15 @@ function scatterFolder(
     const span = positions[rest[rest.length - 1].end - 1] - positions[rest[0].start] + 1;
     const { coefficients, removed } = meanSolver(waves, pickColumns(products, used), span, doubted)(moments);
     const anomalies = { ...series, data: series.data.slice() };
+    const ofAllTerms = (own: Matrix): Matrix => {
+      const all = createMatrix(terms.cols, own.cols);
+      used.forEach((term, at) => rowOf(all, term).set(rowOf(own, at)));
+      return all;
+    };
     for (const block of blocks) {
-      const own = rowRange(terms, block.start, block.end);
       const mean = multiply(
-        used.length < terms.cols ? pickColumns(own, used) : own,
-        rest.includes(block) ? removed : coefficients,
+        rowRange(terms, block.start, block.end),
+        ofAllTerms(rest.includes(block) ? removed : coefficients),
       );
       addScaled(rowRange(anomalies, block.start, block.end).data, -1, mean.data);
     }

@@ -5,7 +5,6 @@ import {
   type Matrix,
   pickColumns,
   pickRows,
-  rowOf,
   rowRange,
   stack,
   transpose,
@@ -25,11 +24,13 @@ import { precisionFor, snapshotsOf } from "./snapshots";
 interface ChannelPosterior {
   /** The steps from `start` up to `stop` × the places from `first` up to `end`. */
   mean(start: number, stop: number, first: number, end: number): Matrix;
+  /** For entries without a reading. */
   variances(steps: Int32Array, nodes: Int32Array): Float64Array;
+  hasReading(step: number, node: number): boolean;
 }
 
 /** One channel's values at some steps and nodes, among all the steps to estimate. */
-interface ChannelReadings {
+interface ChannelReadings extends Pick<Readings, "earlierSolver"> {
   lattice: Lattice;
   /** The mean's terms at each step. */
   terms: Matrix;
@@ -41,23 +42,23 @@ interface ChannelReadings {
 /** Turns anomalies into values, given the mean at each of their steps or at all. */
 function rescale({ rows, cols, data }: Matrix, scale: number, mean: Matrix): void {
   for (let t = 0, e = 0; t < rows; t++) {
-    const levels = rowOf(mean, t % mean.rows);
-    for (let i = 0; i < cols; i++, e++) data[e] = levels[i] + scale * data[e];
+    const first = (t % mean.rows) * cols;
+    for (let i = 0; i < cols; i++, e++) data[e] = mean.data[first + i] + scale * data[e];
   }
 }
 
 function conditionChannel(
   { bands, means, scales }: Learned,
   c: number,
-  { lattice, terms, steps, ...given }: ChannelReadings,
+  { lattice, terms, steps, earlierSolver, ...given }: ChannelReadings,
 ): ChannelPosterior {
   const { counts } = columnMoments(given.values);
   const live = range(0, given.nodes.length).filter((a) => counts[a] > 0);
   const [nodes, values] = [live.map((a) => given.nodes[a]), pickColumns(given.values, live)];
   const anomalies = multiply(pickRows(terms, steps), pickColumns(means[c], nodes));
-  anomalies.data.forEach((mean, e) => (anomalies.data[e] = (values.data[e] - mean) / scales[c]));
+  for (let e = 0; e < values.data.length; e++) anomalies.data[e] = (values.data[e] - anomalies.data[e]) / scales[c];
   const observations = observationsOf(bands, lattice, steps, nodes, anomalies);
-  const conditioned = once(() => conditionalMean(observations));
+  const conditioned = once(() => conditionalMean(observations, !earlierSolver));
   const variances = once(() => variancesOf(observations));
   const [rowOfStep, placeOfNode] = [placesIn(steps, terms.rows), placesIn(nodes, bands.basis.rows)];
   const reading = (step: number, node: number): number =>
@@ -85,16 +86,12 @@ function conditionChannel(
       }
       return result;
     },
-    variances(atSteps, atNodes) {
-      const open = atSteps.map((_, q) => q).filter((q) => Number.isNaN(reading(atSteps[q], atNodes[q])));
-      const found = variances()(
-        open.map((q) => observations.slots[atSteps[q]]),
-        open.map((q) => atNodes[q]),
-      );
-      const result = new Float64Array(atSteps.length);
-      open.forEach((q, at) => (result[q] = found[at] * scales[c] ** 2));
-      return result;
-    },
+    variances: (atSteps, atNodes) =>
+      variances()(
+        atSteps.map((step) => observations.slots[step]),
+        atNodes,
+      ).map((variance) => variance * scales[c] ** 2),
+    hasReading: (step, node) => !Number.isNaN(reading(step, node)),
   };
 }
 
@@ -112,12 +109,12 @@ export function spacetimePosterior(
   learned: Learned,
   clock: Clock,
   time: number,
-  { axes, nodes, values }: Readings,
+  { axes, nodes, values, earlierSolver }: Readings,
 ): Posterior {
   const positions = positionsOf(clock, axes[time]);
   const [lattice, terms] = [latticeOf(positions), termsAt(learned.frequencies, positions)];
   const channels = snapshotsOf(values, 1 - time).map((table, c) => {
-    const readings = { lattice, terms, steps: nodes[time], nodes: nodes[1 - time], values: table };
+    const readings = { lattice, terms, steps: nodes[time], nodes: nodes[1 - time], values: table, earlierSolver };
     // A pattern speaks only where the history's own gaps are filled: a design's gaps say nothing of anyone's taste.
     const isOwn =
       learned.leaning && table.rows === terms.rows && patternOf(table) === learned.leaning.channels[c].pattern;
@@ -145,11 +142,19 @@ export function spacetimePosterior(
     },
     variances(entries) {
       const result = new Float64Array(entries.length);
-      channels.forEach(({ variances }, c) => {
-        const own = entries.map((_, q) => q).filter((q) => entries[q] % count === c);
-        const cells = own.map((q) => entries[q] / count);
-        const index = [cells.map((cell) => cell / shape[1]), cells.map((cell) => cell % shape[1])];
-        variances(index[time], index[1 - time]).forEach((variance, at) => (result[own[at]] = variance));
+      const [asked, atSteps, atNodes] = range(0, 3).map(() => new Int32Array(entries.length));
+      channels.forEach(({ variances, hasReading }, c) => {
+        let open = 0;
+        for (let q = 0; q < entries.length; q++) {
+          if (entries[q] % count !== c) continue;
+          const cell = (entries[q] - c) / count;
+          const row = Math.floor(cell / shape[1]);
+          atSteps[open] = time ? cell % shape[1] : row;
+          atNodes[open] = time ? row : cell % shape[1];
+          if (!hasReading(atSteps[open], atNodes[open])) asked[open++] = q;
+        }
+        const found = variances(atSteps.subarray(0, open), atNodes.subarray(0, open));
+        for (let at = 0; at < open; at++) result[asked[at]] = found[at];
       });
       return [result];
     },

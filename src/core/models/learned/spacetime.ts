@@ -179,13 +179,13 @@ interface SpacetimeFit {
 /** `steps` lists the snapshots of each step of the history. */
 function fitHistory(history: History, time: number, steps: number[][]): SpacetimeFit {
   const { tables, clock, positions, hasGaps } = history;
-  const { learned, choices } = learn(history, steps.flat());
+  const { learned, choices, from } = learn(history);
   const common = { ...reportingOf(history), time };
   const work = tables.length * (tables[0].rows + STEPS_A_FIT) * tables[0].cols * (hasGaps ? WORK_OF_GAPS : 1);
   const affordable = Math.max(1, Math.floor(FOLD_ENTRIES / work));
   const blocks = steps.length < 2 ? [] : consecutiveBlocks(steps.length, BLOCKS).slice(-affordable);
   const without = (start: number, end: number): Spacetime => ({
-    ...learn(history, steps.toSpliced(start, end - start).flat(), choices).learned,
+    ...from(steps.toSpliced(start, end - start).flat()),
     ...common,
     clock: { ...clock, start: positions?.[start] ?? start },
   });

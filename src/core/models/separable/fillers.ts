@@ -2,10 +2,10 @@ import { conditionGaps, gapPatterns } from "../../gaussian/conditioning";
 import type { Axis } from "../../graph/axis";
 import { type Graph, pathGraph, symmetrized } from "../../graph/graph";
 import { DENSE_WEIGHTS, type FactorOperator } from "../../linalg/factor-operator";
-import { createMatrix, diagonalOf, type Matrix, pickRows, rowOf, trace } from "../../linalg/matrix";
+import { createMatrix, diagonalOf, type Matrix, pickRows, rowOf, trace, weightedSum } from "../../linalg/matrix";
 import { multiply } from "../../linalg/multiply";
 import { uniformSource } from "../../random";
-import { ascending, channelMeans, channelSpreads, fibresOf, gapCount, range, type Tensor } from "../../tensor";
+import { channelMeans, channelSpreads, fibresOf, gapCount, range, type Tensor } from "../../tensor";
 import type { Filler } from "../model";
 import { harmonicOperator, lineOf, sequenceFiller } from "./harmonic";
 
@@ -24,8 +24,7 @@ export function precisionFiller(precision: Matrix): Filler {
       const { rows, covariance } = conditioned;
       const variance = diagonalOf(covariance);
       if (!variance.every((value) => value * typical < UNDETERMINED)) return null;
-      const negated = { ...covariance, data: covariance.data.map((value) => -value) };
-      return { variance, fill: (fibres) => multiply(negated, multiply(rows, fibres)) };
+      return { variance, fill: (fibres) => weightedSum([multiply(covariance, multiply(rows, fibres))], [-1]) };
     },
   };
 }
@@ -100,6 +99,8 @@ export function plainFiller({ graph, role, size, times }: Axis, nodes: readonly 
 
 /** Readings that are hidden in turn to measure a filler: in all, for each channel at least, and where each try is costly. */
 const PROBES = { total: 400, least: 40, costly: 12 };
+/** They are hidden in at most so many fibres, each of which is a problem of its own. */
+const MOST_FIBRES = 100;
 /** One in so many of a fibre's places is hidden at once, which leaves the others nearly as they are. */
 const APART = 16;
 /** A filler that cannot be measured is trusted over the best measured one until it amplifies noise this many times. */
@@ -123,26 +124,38 @@ function gapsIn({ shape, data }: Tensor, axis: number, start: number, stride: nu
 }
 
 function fibresAt(grid: Tensor, axis: number, starts: number[], stride: number): Matrix {
-  return createMatrix(grid.shape[axis], starts.length, (at, f) => grid.data[starts[f] + at * stride] || 0);
+  const fibres = createMatrix(grid.shape[axis], starts.length);
+  for (let at = 0, e = 0; at < fibres.rows; at++)
+    for (const start of starts) fibres.data[e++] = grid.data[start + at * stride] || 0;
+  return fibres;
 }
 
-/** For each channel: the mean squared error in predicting readings from the others, and what turns the filler's variances into it. */
-export function tryFiller(grid: Tensor, { axis, filler }: Way): { error: number; scale: number }[] {
+/**
+ * For each channel: the mean squared error in predicting readings from the others, and what turns the filler's variances
+ * into it. `singly`, one reading is hidden at a time.
+ */
+export function tryFiller(grid: Tensor, { axis, filler }: Way, singly = false): { error: number; scale: number }[] {
   const { starts, stride } = fibresOf(grid.shape, axis);
   const channels = grid.shape[grid.shape.length - 1];
-  const wanted = filler.costly ? PROBES.costly : Math.max(PROBES.least, PROBES.total / channels);
-  const together = Math.ceil(Math.min(grid.shape[axis], wanted) / APART);
+  const most = filler.costly ? PROBES.costly : Math.max(PROBES.least, PROBES.total / channels);
+  const together = singly ? 1 : Math.ceil(Math.min(grid.shape[axis], most) / APART);
+  const wanted = singly ? most : Math.min(most, MOST_FIBRES * together);
   return Array.from({ length: channels }, (_, channel) => {
     const uniform = uniformSource(1);
     let [error, scale, count] = [0, 0, 0];
     for (let tries = 0, used = 0; used < wanted && tries < 50 * wanted; tries++) {
       const start = starts[channel + channels * Math.floor((uniform() * starts.length) / channels)];
       const reading = (at: number): number => grid.data[start + at * stride];
-      const drawn = range(0, together).map(() => Math.floor(uniform() * grid.shape[axis]));
-      const hidden = [...new Set(drawn)].filter((at) => !Number.isNaN(reading(at)));
+      const hidden: number[] = [];
+      for (let draw = 0; draw < together; draw++) {
+        const at = Math.floor(uniform() * grid.shape[axis]);
+        if (!hidden.includes(at) && !Number.isNaN(reading(at))) hidden.push(at);
+      }
       if (!hidden.length) continue;
       used += hidden.length;
-      const missing = ascending([...gapsIn(grid, axis, start, stride), ...hidden]);
+      const missing = gapsIn(grid, axis, start, stride)
+        .concat(hidden)
+        .sort((a, b) => a - b);
       const way = filler.without(missing);
       if (!way) continue;
       const fibre = fibresAt(grid, axis, [start], stride);
@@ -150,7 +163,10 @@ export function tryFiller(grid: Tensor, { axis, filler }: Way): { error: number;
       const guesses = way.fill(fibre).data;
       for (const at of hidden.map((own) => missing.indexOf(own))) {
         const square = (guesses[at] - reading(missing[at])) ** 2;
-        if (way.variance[at]) [error, scale, count] = [error + square, scale + square / way.variance[at], count + 1];
+        if (!way.variance[at]) continue;
+        error += square;
+        scale += square / way.variance[at];
+        count++;
       }
     }
     return { error: error / count, scale: scale / count };
@@ -189,14 +205,14 @@ function offer(from: Filled, { axis, filler }: Way, scales: number[], to: Filled
  * readings that are there, and each gap takes the estimate of least variance. So a short gap is bridged in time, a dead
  * sensor by its neighbours, and ill-conditioned least squares yields to the graph.
  */
-export function fillGaps(grid: Tensor, fillers: Filler[][]): Filled {
+export function fillGaps(grid: Tensor, fillers: Filler[][], triesSingly = false): Filled {
   const ways = fillers.flatMap((list, axis) => (grid.shape[axis] > 1 ? list.map((filler) => ({ axis, filler })) : []));
   const [levels, spreads] = [channelMeans(grid), channelSpreads(grid)];
   let filled: Filled = { values: grid, variances: new Float64Array(grid.data.length) };
   for (const costly of [false, true]) {
     if (!gapCount(filled.values)) break;
     const chosen = ways.filter(({ filler }) => Boolean(filler.costly) === costly);
-    const trials = chosen.map((way) => tryFiller(grid, way));
+    const trials = chosen.map((way) => tryFiller(grid, way, triesSingly));
     const least = [...spreads].map((spread, c) =>
       Math.min(spread ** 2, ...trials.map((trial) => trial[c].error).filter(Number.isFinite)),
     );

@@ -4,7 +4,7 @@ import { pathGraph, type Points } from "../../graph/graph";
 import { boundsOf, distanceBetween, embed, nearestAmong } from "../../graph/positions";
 import { DENSE_WEIGHTS, type FactorOperator, levelOperator, weightColumns } from "../../linalg/factor-operator";
 import { createMatrix, type Matrix, mergedRows, rowOf } from "../../linalg/matrix";
-import { multiply } from "../../linalg/multiply";
+import { combineRows, multiply } from "../../linalg/multiply";
 import { placesIn, range } from "../../tensor";
 import type { FactorModel } from "../model";
 import { plainFiller } from "./fillers";
@@ -20,15 +20,21 @@ function inverseDistance(points: Points, selected: readonly number[]): FactorOpe
   const others = range(0, size).filter((node) => position[node] < 0);
   const { positions } = embed(points);
   const nearest = selected.length > NEIGHBOURS && nearestAmong(positions, selected);
-  const weights = createMatrix(others.length, selected.length);
+  const count = Math.min(selected.length, NEIGHBOURS);
+  const [weights, sources] = [createMatrix(others.length, count), new Int32Array(nearest ? others.length * count : 0)];
   others.forEach((node, at) => {
     const row = rowOf(weights, at);
     const near = nearest ? nearest(boundsOf(positions, [node]), NEIGHBOURS) : selected;
     let total = 0;
-    for (const other of near) total += row[position[other]] = 1 / Math.max(distance(node, other) ** 2, 1e-200);
-    for (const other of near) row[position[other]] /= total;
+    for (let k = 0; k < count; k++) total += row[k] = 1 / Math.max(distance(node, near[k]) ** 2, 1e-200);
+    for (let k = 0; k < count; k++) row[k] /= total;
+    for (let k = 0; nearest && k < count; k++) sources[at * count + k] = position[near[k]];
   });
-  const apply = (values: Matrix): Matrix => mergedRows([selected, values], [others, multiply(weights, values)]);
+  const apply = (values: Matrix): Matrix =>
+    mergedRows(
+      [selected, values],
+      [others, nearest ? combineRows(weights, sources, values) : multiply(weights, values)],
+    );
   return { size, selected, apply, weights: () => weightColumns(apply, selected.length) };
 }
 

@@ -94,7 +94,7 @@ export type Factors = (Omit<FactorModel, "parameters"> | null)[];
 /** The readings less the factors' means, with every gap filled, and the variances of what was filled in. */
 function completeReadings(
   factors: Factors,
-  { axes, nodes, values }: Readings,
+  { axes, nodes, values, earlierSolver }: Readings,
 ): { values: Tensor; variances: Float64Array | null } {
   const centred = { shape: values.shape, data: values.data.slice() };
   const means = factors.map((factor) => factor?.mean ?? null);
@@ -103,6 +103,7 @@ function completeReadings(
   return fillGaps(
     centred,
     factors.map((factor, f) => factor?.fillers(nodes[f]) ?? [plainFiller(axes[f], nodes[f])]),
+    earlierSolver,
   );
 }
 

@@ -112,8 +112,10 @@ describe("many readings", () => {
     const readings = measure(rowRange(long, 360, 490));
     const [posterior, { means, variances }] = [believe(own, readings), explicit(own, readings)];
     const open = range(0, means.length).filter((e) => Number.isNaN(readings.data[e]));
-    const [found, foundVariances] = [meansOf(posterior), variancesOf(posterior)];
-    const offs = open.map((e) => Math.abs(found[e] - means[e]) / Math.sqrt(variances[e]));
+    const foundVariances = variancesOf(posterior);
+    const offs = [posterior, believe(own, readings, undefined, undefined, true)]
+      .map(meansOf)
+      .flatMap((found) => open.map((e) => Math.abs(found[e] - means[e]) / Math.sqrt(variances[e])));
     const ratios = open.map((e) => Math.sqrt(foundVariances[e] / variances[e])).sort((a, b) => a - b);
     expect(Math.max(...offs)).toBeLessThan(0.15);
     expect(ratios[0]).toBeGreaterThan(0.75);

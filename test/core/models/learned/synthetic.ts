@@ -79,12 +79,14 @@ export function believe(
   table: Matrix,
   nodes = range(0, table.cols),
   time = axis("time", table.rows),
+  earlierSolver = false,
 ): Posterior {
   const selected = [range(0, table.rows), nodes];
   return model.condition({
     axes: [time, axis("place", table.cols)],
     nodes: selected,
     values: takeGrid(tensor(table), selected),
+    earlierSolver,
   });
 }
 
