@@ -38,6 +38,9 @@ export const studies = {
   "late-included": study({}, { ...learned, include: ["S4"] }, ["all", 4], { signal: late }),
   rotation: study({}, learned, ["all", 3], { schedule: "rotating" }),
   "rotation-kriging": study({}, kriging, ["all", 3], { schedule: "rotating", horizon }),
+  // So many readings are solved to a tolerance, where the estimate depends on the solver's path.
+  "rotation-long": study({}, learned, ["all", 5], { schedule: "rotating", horizon: { steps: 110 } }),
+  "rotation-kriging-long": study({}, kriging, ["all", 5], { schedule: "rotating", horizon: { steps: 110 } }),
   auto: study({}, learned, { samples: 120 }, { schedule: "auto" }),
   horizon: study({}, learned, { rmse: 1 }, { horizon }),
   "horizon-bandlimited": study({ bandwidth: 12 }, { bandwidth: 3 }, [20, 5], { horizon }),

@@ -41,9 +41,12 @@ export const traits = {
     clear: 2.5,
   },
   level: { of: ({ errors, unit }, block) => median(inside(errors, block)) / unit, least: 1.8, clear: 4.5 },
-  // From step to step, so that a slow departure is not taken for noise.
+  // From step to step, so that a slow departure is not taken for noise. Each error counts in its own deviation, since peers come and go.
   spread: {
-    of: ({ errors, unit }, block) => Math.log(STILL + robustSpread(jumpsOf(inside(errors, block)), 0) / unit),
+    of({ errors, deviations }, block) {
+      const scores = inside(errors, block).map((error, at) => error / deviations[block.start + at]);
+      return Math.log(STILL + robustSpread(jumpsOf(scores), 0));
+    },
     least: Math.log(2.2),
     clear: 1.8,
   },
