@@ -23,6 +23,13 @@ const word = (of: (date: Date) => string): Field[] =>
 const shift = (offset: number, mark: string): string =>
   `${offset < 0 ? "-" : "+"}${padded(Math.floor(Math.abs(offset) / 36e5))}${mark}${padded((Math.abs(offset) / 6e4) % 60)}`;
 
+/** The year and week of ISO 8601, which are those of the week's Thursday. */
+function isoWeek(date: Date, mark: string): string {
+  const thursday = new Date(+date + DAY * (3 - ((date.getUTCDay() + 6) % 7)));
+  const year = thursday.getUTCFullYear();
+  return `${year}${mark}${padded(Math.floor((+thursday - Date.UTC(year, 0)) / (7 * DAY)) + 1)}`;
+}
+
 /** The parts of a time, each with its spellings, the usual one first. */
 const PARTS: Record<string, Field[]> = {
   offset: [
@@ -30,7 +37,12 @@ const PARTS: Record<string, Field[]> = {
     (_, offset) => shift(offset, ""),
     (_, offset) => shift(offset, "").slice(0, 3),
   ],
-  year: [(date) => padded(date.getUTCFullYear(), 4), (date) => padded(date.getUTCFullYear() % 100)],
+  year: [
+    (date) => isoWeek(date, "-W"),
+    (date) => isoWeek(date, "W"),
+    (date) => padded(date.getUTCFullYear(), 4),
+    (date) => padded(date.getUTCFullYear() % 100),
+  ],
   month: [
     ...numeral((date) => date.getUTCMonth() + 1),
     ...word((date) => MONTHS[date.getUTCMonth()]),

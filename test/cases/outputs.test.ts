@@ -336,6 +336,12 @@ test("the end that is cut off a series is planned again, in any zone, rhythm and
   fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
+test.each(["-W", "W"])("and in ISO weeks, spelt with %s, through a year of 53", (mark) => {
+  const mondays = range(0, 120).map((weeks) => Temporal.PlainDate.from("2019-01-07").add({ weeks }));
+  const labels = mondays.map(({ yearOfWeek, weekOfYear }) => `${yearOfWeek}${mark}${two(weekOfYear!)}`);
+  expectContinued(labels, timeReadings(labels)[0], 80);
+});
+
 test("and in any calendar", () => {
   const calendars = fc.constantFrom("standard", "noleap", "all_leap", "360_day");
   const property = fc.property(
