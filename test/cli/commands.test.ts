@@ -113,6 +113,25 @@ describe("the built command", { timeout: 60_000 }, () => {
     expect(readFileSync(join(folder, "parts.npy"))).toEqual(readFileSync(join(folder, "whole.npy")));
   });
 
+  it("writes the chances of an event, and checks a design, as the library does", async () => {
+    expect(sampler("init a.csv --set threshold.above=2").status).toBe(0);
+    expect(sampler("design a.sampler.json --chance chance.npy --out a.design.json").status).toBe(0);
+    const run = await library.runStudy(join(folder, "a.sampler.json"));
+    await library.saveSignal(library.chance(run)!, join(folder, "own.npy"));
+    expect(readFileSync(join(folder, "chance.npy"))).toEqual(readFileSync(join(folder, "own.npy")));
+    const { design } = await library.checkDesign(run.design, join(folder, "a.csv"));
+    expect(design!.holds).toBe(true);
+    expect(JSON.parse(sampler("check a.design.json a.csv --json").stdout).design).toEqual(design);
+  });
+
+  it("leaves nothing behind when Ctrl-C comes during a write", () => {
+    const interrupt = 'new Promise((wait) => process.kill(process.pid, "SIGINT") && setTimeout(wait, 9000))';
+    write("interrupt.cjs", `require("node:fs/promises").rename = () => ${interrupt};`);
+    const line = ["--require", "./interrupt.cjs", cli, "design", "a.csv", "--plan", "plan.csv"];
+    expect(spawnSync(process.execPath, line, { cwd: folder }).signal).toBe("SIGINT");
+    expect(readdirSync(folder)).toEqual(["a.csv", "interrupt.cjs", "sensors.csv"]);
+  });
+
   it("writes the nodes and the graphs", () => {
     expect(sampler("design a.csv --nodes out/n.csv --gexf out/g.gexf --product-graph out/p.gexf").status).toBe(0);
     expect(readdirSync(join(folder, "out"))).toEqual(["g.hours.gexf", "g.sensors.gexf", "n.csv", "p.gexf"]);
