@@ -167,3 +167,8 @@ export function placeFactor({ factors }: Dataset): number {
   const stated = factors.findIndex(({ places }) => places);
   return stated >= 0 ? stated : factors.findIndex(({ points, role }) => points && role === "place");
 }
+
+/** Whether errors and values of the channels can be pooled. */
+export function haveOneUnit(units: readonly (string | null)[] = []): boolean {
+  return new Set(units).size <= 1;
+}

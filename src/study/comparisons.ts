@@ -8,7 +8,7 @@ import { noiseGain } from "../core/selection/optimal-design";
 import { admit, allowedNodes } from "../core/selection/rules";
 import { methods } from "../core/selection/select";
 import { entryCount, range } from "../core/tensor";
-import { figuresOf, type Tally } from "../core/validation/measure";
+import { figuresOf } from "../core/validation/measure";
 import { editedCopy } from "../formats/jsonc";
 import { checkTask } from "./design/checks";
 import { rulesOf } from "./design/constraints";
@@ -145,8 +145,6 @@ export function curvePoint(run: Run, count: number): CurvePoint {
   const edits = editsFor(run, f, count);
   const edited = quiet({ ...run.task, study: editedCopy(run.task.study, edits) });
   const channel = leadChannel(run.design);
-  const figures = ({ channels }: { channels: Tally[] }): ReturnType<typeof figuresOf> =>
-    figuresOf(channel === undefined ? channels : [channels[channel]]);
   const point: CurvePoint = {
     count,
     edits,
@@ -171,12 +169,12 @@ export function curvePoint(run: Run, count: number): CurvePoint {
     point.noiseGain = choices[f]?.gain ?? null;
     if (!run.tested) return point;
     const tested = test(task, proposal);
-    ({ rmse: point.rmse, rmseAll: point.rmseAll } = figures(tested.errors));
+    ({ rmse: point.rmse, rmseAll: point.rmseAll } = figuresOf(tested.errors.channels, channel));
     if (point.rmseAll === null) return point;
     const events = eventsOf(task, proposal, tested);
     if (events?.events) point.caught = events.caught / events.events;
     const simple = Object.values(baselineErrors(task, tested, schedule)).flatMap((errors) =>
-      errors ? figures(errors) : [],
+      errors ? figuresOf(errors.channels, channel) : [],
     );
     point.baseline = Math.min(...simple.map(({ rmseAll }) => rmseAll as number));
     point.baselineRmse = point.rmse && Math.min(...simple.map(({ rmse }) => rmse as number));
@@ -184,7 +182,7 @@ export function curvePoint(run: Run, count: number): CurvePoint {
     const draws = range(0, entryCount(tested.truth.shape) > DRAWS.entries ? DRAWS.large : DRAWS.small).map((draw) => {
       const seeded = { ...task, study: { ...task.study, seed: (task.study.seed ?? 1) + draw } };
       const random = propose(seeded, fixed, { kept: choices.with(f, null), methods: choices.map(() => "random") });
-      return figures(test(seeded, withBlend(seeded, random, proposal.blend)).errors);
+      return figuresOf(test(seeded, withBlend(seeded, random, proposal.blend)).errors.channels, channel);
     });
     point.random = sumOf(draws.map(({ rmseAll }) => rmseAll as number)) / draws.length;
     point.randomRmse = point.rmse && sumOf(draws.map(({ rmse }) => rmse as number)) / draws.length;

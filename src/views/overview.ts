@@ -1,4 +1,4 @@
-import { type FactorData, placeFactor, type Places } from "../dataset/dataset";
+import { type FactorData, haveOneUnit, placeFactor, type Places } from "../dataset/dataset";
 import { statedBounds } from "../dataset/quality/range";
 import { quantityOf } from "../infer/quantity-name";
 import { isCheckable } from "../study/check/health";
@@ -6,8 +6,8 @@ import { keptAmong } from "../study/design/decisions";
 import { thresholdOf } from "../study/design/events";
 import type { Design } from "../study/design/result";
 import { leadChannel } from "../study/design/verdict";
-import { commonUnit } from "../study/output/figures";
-import { errorUnit, eventName, findingsIn } from "../study/output/findings";
+import { commonUnit, errorUnit } from "../study/output/figures";
+import { eventName, findingsIn } from "../study/output/findings";
 import type { NamedSuspect } from "../study/output/flags";
 import { unusedQuantities } from "../study/output/reading-line";
 import { headline, howTested } from "../study/output/summary";
@@ -31,7 +31,7 @@ function channelsOf({ study, channels, units, factors }: Design): Pick<FieldView
     })),
     isCloud:
       isPoint &&
-      new Set(units).size === 1 &&
+      haveOneUnit(units) &&
       factors.length > 1 &&
       factors.some(({ points }) => points?.metric === "euclidean" && points.coordinates.cols === 3),
   };
@@ -92,8 +92,8 @@ function factorView(subject: Subject, f: number): FactorView {
   const { evaluation, factors } = design.result;
   const { importance, offset } = factors[f];
   const overall = evaluation?.rmseAll ?? 0;
-  // A node's figures pool the channels.
-  const hasOneUnit = leadChannel(design) === undefined;
+  // A node's errors pool the channels, as did its importance in designs of earlier formats.
+  const hasOneUnit = haveOneUnit(design.units);
   const ranks = selected.map((_, rank) => rank).sort((a, b) => (importance ? importance[b] - importance[a] : 0));
   const { candidates = [], regions = [], barred = [], grid = [] } = placesOf(subject, f) ?? {};
   const isBarred = new Set(barred);

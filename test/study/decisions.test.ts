@@ -126,7 +126,7 @@ test("a channel that is alike everywhere needs few places, and a rough one all o
   expect(result.evaluation!.channels.map(({ needs }) => needs)).toEqual([6, 2]);
 });
 
-test("where units differ, the curve and an own set give the errors of the hardest channel alone", async () => {
+test("where units differ, the curve, an own set and a node's importance give the errors of the hardest channel alone", async () => {
   const both = rows.map((row) => row.map((value) => [500 * row[0] + 20 * normal(), value]));
   const signal = npy(both);
   const first = await design(signal, learned(6));
@@ -139,6 +139,10 @@ test("where units differ, the curve and an own set give the errors of the hardes
   expect(rmse).toBeGreaterThan(5 * channels[1].rmse!);
   expect(curvePoint(run, 6)).toMatchObject({ channel: 1, rmse: expect.closeTo(channels[1].rmse!, 8) });
   expect(result.alternatives![0].rmse).toBeCloseTo(channels[1].rmse!, 8);
+  const without = (lost: number) => ({ name: `${lost}`, picks: first.picked.filter((node) => node !== lost) });
+  const fewer = await design(signal, { ...run.design.study, alternatives: first.picked.map(without) });
+  const ratios = result.factors[1].importance!.map((error, at) => error / fewer.result.alternatives![at].rmseAll!);
+  expect(Math.max(...ratios.map((ratio) => Math.abs(ratio - 1)))).toBeLessThan(0.05);
   expect(summary(run.design)).toMatch(/"Same", with 6, has about the design's error.* °C of /);
   expect(summary(run.design)).not.toContain("RMSE over all entries");
 });

@@ -25,6 +25,8 @@ export interface Judged {
   mean: Slabs;
   truth: Tensor;
   rmseAll: number;
+  /** The one whose errors count; without it, all do. */
+  channel?: number;
 }
 
 /** The errors over all entries where the readings of some picked nodes are lost, given by their places among the picks. */
@@ -42,7 +44,7 @@ export function errorsWithout(
 
 /** Losing node j adds wⱼ dⱼᵀ to the errors E, with wⱼ its weights and dⱼ the change of its readings. So no estimate is made again. */
 function byOperator(
-  { readings, mean, truth, rmseAll }: Judged,
+  { readings, mean, truth, rmseAll, channel }: Judged,
   factors: (FactorModel | null)[],
   axis: number,
 ): number[] {
@@ -50,6 +52,9 @@ function byOperator(
   const squared = once(() => ({ ...weights, data: weights.data.map((weight) => weight * weight) }));
   const whole = columnSquares(weights);
   const [ofNodes, ofFibres] = [readings.axes[axis].weights, fibreWeights(readings.axes, truth.shape, axis)];
+  const channels = truth.shape[truth.shape.length - 1];
+  for (let fibre = 0; channel !== undefined && fibre < ofFibres.length; fibre++)
+    if (fibre % channels !== channel) ofFibres[fibre] = 0;
   const slabs = along(mean, axis);
   const step = Math.ceil(change.cols / SAMPLE.runs);
   const width = Math.min(step, Math.max(SAMPLE.least, Math.ceil(SAMPLE.entries / weights.rows / SAMPLE.runs)));
@@ -93,6 +98,6 @@ export function importance(judged: Judged, axis: number): number[] | null {
   // Gaps along time are solved for in rounds, which cost more than the entries do.
   const rounds = axes.some(({ role }) => role === "time") ? SOLVER_ROUNDS * values.data.length + count ** 3 / 2 : 0;
   return count * (entryCount(truth.shape) + rounds) <= REPEATED_WORK
-    ? range(0, count).map((lost) => figuresOf(errorsWithout(judged, axis, [lost])).rmseAll as number)
+    ? range(0, count).map((lost) => figuresOf(errorsWithout(judged, axis, [lost]), judged.channel).rmseAll as number)
     : null;
 }

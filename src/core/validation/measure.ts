@@ -37,9 +37,14 @@ export function pooled(tallies: Tally[]): Tally {
   return total;
 }
 
-/** `rmse` covers the entries that were not sampled, the others all. A figure is null where no entry qualifies. */
-export function figuresOf(tallies: Tally[]): Record<"rmse" | "rmseAll" | "relativeError", number | null> {
-  const { squares, count, energy, sampledSquares, sampledCount } = pooled(tallies);
+/** `rmse` covers the entries that were not sampled, the others all. A figure is null where no entry qualifies. Without a `channel`, all are pooled. */
+export function figuresOf(
+  tallies: Tally[],
+  channel?: number,
+): Record<"rmse" | "rmseAll" | "relativeError", number | null> {
+  const { squares, count, energy, sampledSquares, sampledCount } = pooled(
+    channel === undefined ? tallies : [tallies[channel]],
+  );
   const root = (total: number, over: number): number | null => (over ? Math.sqrt(Math.max(0, total) / over) : null);
   return {
     relativeError: root(squares, energy),

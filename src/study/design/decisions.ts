@@ -9,7 +9,7 @@ import { isStream } from "../../core/stream";
 import { ascending, entryCount, range } from "../../core/tensor";
 import { errorsWithout } from "../../core/validation/importance";
 import { figuresOf } from "../../core/validation/measure";
-import type { Dataset, Signal } from "../../dataset/dataset";
+import { type Dataset, haveOneUnit, type Signal } from "../../dataset/dataset";
 import { listedNodes } from "../../dataset/load-factor";
 import { nodeKey } from "../../dataset/quality/discard";
 import { costOf } from "./campaign";
@@ -32,16 +32,12 @@ function keptFactor(task: Task): number {
   return keptAmong(task.dataset.factors.map(({ role }, f) => ({ role, whole: isWhole(task, f) })));
 }
 
-function hasOneUnit({ dataset }: Task): boolean {
-  return new Set(dataset.signal?.units).size === 1;
-}
-
 export function worstOf(task: Task, { errors }: Test): Evaluation["worst"] {
   const { factors } = task.dataset;
   const f = [keptFactor(task), ...factors.keys()].find((own) => factors[own].role !== "time") ?? -1;
   const own = errors.byNode[f];
   const rmse = own?.reduce((most, error) => (error > most ? error : most), 0);
-  if (!rmse || !hasOneUnit(task)) return undefined;
+  if (!rmse || !haveOneUnit(task.dataset.signal?.units)) return undefined;
   const [axis, node] = [factors[f], own.indexOf(rmse)];
   return { label: String(nodeKey(axis, node)), name: nodeName(axis, node), rmse };
 }
@@ -83,7 +79,7 @@ export function addRegionalMean(task: Task, proposal: Proposal, { errors }: Test
     return { rmse, within95, coverage: judged.filter((size) => size <= within95).length / judged.length };
   };
   const all = range(0, evaluation.channels.length);
-  if (hasOneUnit(task)) evaluation.mean = figures(all);
+  if (haveOneUnit(task.dataset.signal?.units)) evaluation.mean = figures(all);
   if (all.length > 1) evaluation.channels.forEach((channel, c) => (channel.mean = figures([c])));
 }
 
@@ -194,7 +190,7 @@ export function testOwnSets(task: Task, { allocations, choices, blend }: Proposa
       const kept = choices.map((choice, other) => (other === f || !allocations[other] ? null : choice));
       const proposal = withBlend(own, propose(own, allocations.with(f, allocation), { kept }), blend);
       const tested = test(own, proposal);
-      const { rmse, rmseAll } = figuresOf(tested.errors.channels.filter((_, c) => c === (lead ?? c)));
+      const { rmse, rmseAll } = figuresOf(tested.errors.channels, lead);
       const extras = {
         worst: worstOf(own, tested),
         threshold: eventsOf(own, proposal, tested),

@@ -21,7 +21,7 @@ import { channelMeans, channelSpreads, entryCount, gapCount, range, takeGrid, ty
 import { estimatesOf, validatedSpread } from "../../core/validation/hold-out";
 import { importance } from "../../core/validation/importance";
 import { type Errors, figuresOf, measure } from "../../core/validation/measure";
-import type { Signal } from "../../dataset/dataset";
+import { haveOneUnit, type Signal } from "../../dataset/dataset";
 import { statedBounds } from "../../dataset/quality/range";
 import { namedSuspects, suspectNotices } from "../output/flags";
 import { rulesOf, withStationsLeftOut } from "./constraints";
@@ -115,7 +115,7 @@ export function evaluate(task: Task, tested: Test, schedule: Schedule): Pick<Res
   const evaluation: Evaluation = {
     truth: mask ? "test" : history ? "held-out" : "signal",
     ...figuresOf(tested.errors.channels),
-    absolute95: new Set(units).size > 1 ? null : absolute95(errors),
+    absolute95: haveOneUnit(units) ? absolute95(errors) : null,
     baselines: rmses(({ channels }) => channels),
     channels: tested.errors.channels.map((tally, c) => ({
       name: names?.[c] ?? "value",
@@ -199,6 +199,7 @@ function nextNode(
   { model, schedule, choices }: Proposal,
   { estimate: found }: Test,
   f: number,
+  lead?: number,
 ): FactorResult["next"] {
   const { role, labels, displayNames } = task.dataset.factors[f];
   const selected = schedule.selected[f];
@@ -210,22 +211,23 @@ function nextNode(
   const isSmall = entryCount((task.dataset.signal as Signal).values.shape) <= MOST_TRIED;
   const larger = { ...schedule, selected: schedule.selected.with(f, nodes) };
   const tried = isSmall && test(task, { model, schedule: larger }, 0, !found.suspects.length);
-  const rmseAll = tried ? figuresOf(tried.errors.channels).rmseAll : null;
+  const rmseAll = tried ? figuresOf(tried.errors.channels, lead).rmseAll : null;
   return { node, label: labels?.[node] ?? null, ...(displayNames && { displayName: displayNames[node] }), rmseAll };
 }
 
-/** What each picked node of a factor is worth, and which node to add. */
+/** What each picked node of a factor is worth, and which node to add. With a `lead` channel, the errors are its own. */
 export function rankNodes(
   task: Task,
   proposal: Proposal,
   tested: Test,
   f: number,
+  lead?: number,
 ): Pick<FactorResult, "importance" | "next"> {
-  const { rmseAll } = figuresOf(tested.errors.channels);
+  const { rmseAll } = figuresOf(tested.errors.channels, lead);
   const { readings, truth, estimate } = tested;
   if (!proposal.choices[f] || rmseAll === null || isStream(truth)) return { importance: null, next: null };
-  const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll }, f);
-  return { importance: lost, next: lost && nextNode(task, proposal, tested, f) };
+  const lost = importance({ model: proposal.model, readings, mean: estimate.mean, truth, rmseAll, channel: lead }, f);
+  return { importance: lost, next: lost && nextNode(task, proposal, tested, f, lead) };
 }
 
 /** Each baseline as a sentence names it, the crudest first. */

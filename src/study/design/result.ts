@@ -68,7 +68,10 @@ export interface FactorResult {
   /** What people call the selected nodes, where that is not their label. */
   displayNames: string[] | null;
   noiseGain: number | null;
-  /** For each selected node, `rmseAll` if its readings are lost. Null without true values, and for very many nodes. */
+  /**
+   * For each selected node, `rmseAll` if its readings are lost; where units differ, that of the channel known least well.
+   * Null without true values, and for very many nodes.
+   */
   importance: number[] | null;
   /** The node that the model would add next, and `rmseAll` with it. */
   next: { node: number; label: string | null; displayName?: string; rmseAll: number | null } | null;

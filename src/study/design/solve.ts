@@ -101,13 +101,14 @@ export function solve(given: Task, whole: Dataset, options: SolveOptions = {}): 
       Object.assign(solution, bars);
       if (uncertainty) result.uncertainty = uncertainty;
       onProgress?.("Ranking the picked nodes", 0.9);
-      result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f)));
+      const lead = leadChannel(design);
+      result.factors.forEach((factor, f) => Object.assign(factor, rankNodes(task, proposal, tested, f, lead)));
       const evaluation = result.evaluation as Evaluation;
       evaluation.worst = worstOf(task, tested);
       evaluation.threshold = eventsOf(task, proposal, tested, bars);
       addRegionalMean(task, proposal, tested, evaluation);
       addNeeds(task, proposal, tested, evaluation, result);
-      if (study.alternatives) result.alternatives = testOwnSets(task, proposal, leadChannel(design));
+      if (study.alternatives) result.alternatives = testOwnSets(task, proposal, lead);
     }
     noteTest(task, result, tested);
     noteUntestedPicks(task.dataset, proposal.schedule, task.notify);

@@ -2,6 +2,7 @@
 import type { Notice } from "../../core/errors";
 import { sumOf } from "../../core/linalg/matrix";
 import type { Baseline } from "../../core/models/model";
+import { haveOneUnit } from "../../dataset/dataset";
 import type { Design, Evaluation, Result } from "./result";
 
 /** The simple method of least error. */
@@ -36,7 +37,7 @@ export function usualError({ history, mean }: Evaluation["baselines"]): number |
 
 /** Errors in different units have no sum. There the channel that is known least well, beside its usual error, stands for all. */
 export function leadChannel({ units, result }: Pick<Design, "units" | "result">): number | undefined {
-  if (!result.evaluation || new Set(units).size < 2) return undefined;
+  if (!result.evaluation || haveOneUnit(units)) return undefined;
   const left = result.evaluation.channels.map((channel) => errorRatio([channel], usualError) || 0);
   return left.indexOf(Math.max(...left));
 }

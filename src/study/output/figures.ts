@@ -1,5 +1,7 @@
 // Numbers as they are shown.
+import { haveOneUnit } from "../../dataset/dataset";
 import type { Design } from "../design/result";
+import { leadChannel } from "../design/verdict";
 
 export function figure(value: number, digits = 3, least = 1): string {
   return value.toLocaleString(
@@ -16,5 +18,12 @@ export function withUnit(text: string, unit: string | null | undefined): string 
 
 /** The channels' unit, where they share one. */
 export function commonUnit({ units }: Design): string | null {
-  return new Set(units).size === 1 ? units[0] : null;
+  return haveOneUnit(units) ? (units[0] ?? null) : null;
+}
+
+/** The unit of a design's single figure of error. Where units differ it names the channel: "°C of air". */
+export function errorUnit(design: Design): string | null {
+  const lead = leadChannel(design);
+  if (lead === undefined) return commonUnit(design);
+  return `${design.units[lead] ?? "units"} of ${design.result.evaluation?.channels[lead].name}`;
 }

@@ -1,7 +1,7 @@
 // The figures for a decision, as sentences for the terminal, the panel and the report.
 import type { Design, Events, OwnSet } from "../design/result";
 import { leadChannel } from "../design/verdict";
-import { commonUnit, figure, withUnit } from "./figures";
+import { commonUnit, errorUnit, figure, withUnit } from "./figures";
 
 export type Findings = Partial<Record<"events" | "mean" | "worst" | "money" | "channels", string>> & {
   ownSets: string[];
@@ -19,13 +19,6 @@ function eventsText(design: Design, { events, caught, falseAlarms, chance }: Eve
   if (!events)
     return `The test has no ${eventName(design)} among those not measured, so it cannot show how many would be caught. It raised ${alarms}.`;
   return `Of ${figure(events)} ${eventName(design)} that were not measured, ${figure(caught)} are caught and ${figure(events - caught)} missed, with ${alarms}, at a chance of ${Math.round(100 * chance)}%.`;
-}
-
-/** The unit of a design's single figure of error. Where units differ it names the channel: "°C of air". */
-export function errorUnit(design: Design): string | null {
-  const lead = leadChannel(design);
-  if (lead === undefined) return commonUnit(design);
-  return `${design.units[lead] ?? "units"} of ${design.result.evaluation?.channels[lead].name}`;
 }
 
 /** Errors within this share of each other are alike. */

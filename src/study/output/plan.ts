@@ -2,6 +2,7 @@ import { InputError } from "../../core/errors";
 import type { Axis } from "../../core/graph/axis";
 import { rowOf } from "../../core/linalg/matrix";
 import { forEachSelected, sampleCount } from "../../core/selection/schedule";
+import { haveOneUnit } from "../../dataset/dataset";
 import { valueColumns } from "../../dataset/labels";
 import { converter, DEGREES, systemOfPoints } from "../../dataset/places/systems";
 import { writeCsv } from "../../formats/table/write";
@@ -106,7 +107,7 @@ export function planCsv({ study, channels, units, outside, campaign: { axes, sch
     return helpOf(axis, f, graph?.kind === "knn" && String(graph.from) === "signal");
   });
   if (units.some(Boolean) && (help.length || "unit" in (study.signal ?? {}))) {
-    const unit = new Set(units).size > 1 ? units.map((own) => own ?? "").join(" | ") : (units[0] as string);
+    const unit = haveOneUnit(units) ? (units[0] as string) : units.map((own) => own ?? "").join(" | ");
     help.push({ heading: "unit", cell: () => unit });
   }
   const taken = new Set([...names, ...values].map((heading) => heading.toLowerCase()));

@@ -2,6 +2,7 @@ import type { Baseline, Blend } from "../../core/models/model";
 import { rounded } from "../../core/numerals";
 import type { Method } from "../../core/selection/select";
 import type { Check } from "../../core/validation/station-check";
+import { haveOneUnit } from "../../dataset/dataset";
 import type { Additions, Design, Evaluation, FactorResult } from "../design/result";
 import { bestBaseline } from "../design/verdict";
 import { commonUnit, figure, withUnit } from "./figures";
@@ -52,7 +53,7 @@ export function headline(design: Design): string {
     return additionsHeadline(added, name, selected.length, commonUnit(design));
   }
   if (typeof evaluation?.rmse !== "number") return answer(design);
-  const isMixed = new Set(design.units).size > 1;
+  const isMixed = !haveOneUnit(design.units);
   const parts = isMixed ? evaluation.channels : [{ ...evaluation, name: "", unit: commonUnit(design) }];
   const listed = (of: (part: (typeof parts)[number]) => number | null | undefined): string =>
     parts
@@ -181,7 +182,7 @@ function factorLines(factor: FactorResult, design: Design): string[] {
   const calledBy = (label: string, own?: string): string => (own && own !== label ? `${own} (${label})` : label);
   const called = selected.map((node, at) => calledBy(labels?.[at] ?? String(node), displayNames?.[at]));
   const error = (value: number | null, when = ""): string =>
-    value === null || new Set(design.units).size > 1
+    value === null || !haveOneUnit(design.units)
       ? ""
       : ` (${when}RMSE over all entries ${withUnit(figure(value), commonUnit(design))})`;
   const worst = importance ? Math.max(...importance) : 0;
@@ -200,7 +201,7 @@ function figureLines(design: Design): string[] {
   const { evaluation, completion, uncertainty, ...result } = design.result;
   const unit = commonUnit(design);
   // Errors in different units have no sum.
-  const pooled = new Set(design.units).size > 1 ? undefined : evaluation;
+  const pooled = haveOneUnit(design.units) ? evaluation : undefined;
   const measured = (value: number): string => withUnit(figure(value), unit);
   type Row = [string, number | null | undefined, ((value: number) => string)?];
   const channels = evaluation && evaluation.channels.length > 1 ? evaluation.channels.slice(0, LISTED) : [];
