@@ -5,6 +5,7 @@ observed <- cells("observed.csv")
 withheld <- cells("truth/withheld.csv")
 set.seed(1)
 some <- observed[sample(nrow(observed), 5000), ]
-model <- fit.variogram(variogram(z ~ 1, ~ x + y, some), vgm("Exp"))
+# With a nugget the fit does not converge.
+model <- fit.variogram(variogram(z ~ 1, ~ x + y, some), vgm(NA, "Exp", NA))
 found <- krige(z ~ 1, ~ x + y, observed, withheld[1:2], model, nmax = 60, debug.level = 0)
 cat(sqrt(mean((found$var1.pred - withheld$z)^2)))

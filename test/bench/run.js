@@ -2,7 +2,7 @@
 // Times the built command and its NumPy or pandas peer in turn, as whole processes, and prints the medians.
 // With --before, the command of an earlier build takes turns too.
 // A name is a row's, its part before the slash, "kernel" or "editor". The exit status is 1 if a row fails to run.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, homedir, loadavg, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -54,10 +54,17 @@ function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The same command in the earlier build; null if that refuses the input. */
+function earlier(command) {
+  const own = command.with(1, resolve(options.before, "cli.js"));
+  const isRefused = own[2] === "design" && spawnSync(own[0], own.slice(1, 4).with(1, "inspect")).status === 2;
+  return isRefused ? null : own;
+}
+
 /** The commands take turns, so that a change in the machine's load reaches both. */
 function medians({ commands, figure, aims }) {
   const [ours, peer] = commands(inputs);
-  const before = options.before && aims?.before && ours.with(1, resolve(options.before, "cli.js"));
+  const before = options.before && aims?.before && earlier(ours);
   const turns = Object.entries({ ours, peer, before }).filter(([, command]) => command);
   const runs = Array.from({ length: Number(options.runs) }, () =>
     turns.map(([, command]) => measured(command, figure)),
