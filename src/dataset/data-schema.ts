@@ -172,9 +172,9 @@ export const signalSchema = z.strictObject({
     z.union([text, z.array(z.string())], "text, or a list with one per channel"),
   ),
   decimal,
-  header: optional("Whether a wide table's first row holds labels; guessed by default.", z.boolean()),
+  header: optional("Whether a wide table's first row holds labels; inferred if left out.", z.boolean()),
   rowLabels: optional(
-    "Whether a wide table's first column holds labels (guessed by default), or the columns that do.",
+    "Whether a wide table's first column holds labels (inferred if left out), or the columns that do.",
     z.union([z.boolean(), ...naming], `true, false, ${NAMING}`),
   ),
   ...arrayKeys,
