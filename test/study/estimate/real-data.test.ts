@@ -112,3 +112,15 @@ describe.skipIf(!hasSharedData)("places without data, on real data", () => {
     expect(random.filter((other) => other > error).length / random.length).toBeGreaterThanOrEqual(0.8);
   }, 120_000);
 });
+
+test.skipIf(!hasSharedData)("the long outages of AQI-36 are filled to a mean absolute error under 11.8", async () => {
+  const [gappy, ground] = ["pm25_missing.txt", "truth/pm25_ground.txt"].map((name) => rowsOf(`aqi36/${name}`).slice(1));
+  const { values } = await estimateStudy(`${sharedData}/aqi36/pm25_missing.txt`, { files: nodeFiles });
+  const errors = ground.flatMap(([stamp, ...row], t) =>
+    row.flatMap((cell, i) =>
+      cell && !gappy[t][i + 1] && +stamp.slice(5, 7) % 3 === 0 ? Math.abs(values.data[t * row.length + i] - +cell) : [],
+    ),
+  );
+  expect(errors).toHaveLength(20_434);
+  expect(errors.reduce((a, b) => a + b) / errors.length).toBeLessThan(11.8);
+});

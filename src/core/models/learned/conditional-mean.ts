@@ -123,6 +123,8 @@ export interface Conditioned {
 /** Iteration ends when the preconditioned residual's square, per reading, is below this. Up to `FEW` readings are solved to rounding. */
 const TOLERANCE = 1e-3;
 const FEW = 500;
+/** Under a guess by step that square is nearly the error's, which gathers in the long gaps. So it must be below this in all. */
+const IN_ALL = 5;
 const ROUNDING = 1e-26;
 const MOST_ITERATIONS = 300;
 
@@ -228,7 +230,10 @@ export function conditionalMean(observations: Observations, byStep: boolean): Co
   const solved = createMatrix(table.rows, table.cols);
   // Readings that lie very near their mean, or very far, are solved to the same relative precision.
   const goal = (first: number): number =>
-    Math.max(ROUNDING * first, TOLERANCE * Math.min(count > FEW ? count : 0, first));
+    Math.max(
+      ROUNDING * first,
+      Math.min(byStep ? IN_ALL : Infinity, TOLERANCE * Math.min(count > FEW ? count : 0, first)),
+    );
   conjugateGradients(solved.data, readings.data, { times, precondition }, goal, MOST_ITERATIONS);
   // What is left of the readings may be large beside the error of a well-predicted field. It is interpolated.
   addScaled(solved.data, 1, weigh(readings.data));
