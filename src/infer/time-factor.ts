@@ -1,7 +1,7 @@
 import { sumOf } from "../core/linalg/matrix";
 import { sampleOf } from "../core/random";
 import { HOUR, usualStep } from "../core/steps";
-import { entryCount, fibresOf, range, type Tensor } from "../core/tensor";
+import { entryCount, fibresOf, type Tensor } from "../core/tensor";
 import type { AxisSpec } from "../dataset/data-schema";
 import type { Dataset, FactorData } from "../dataset/dataset";
 import { numbersOf } from "../dataset/step-order";
@@ -103,9 +103,10 @@ export function historyShare({ shape, data }: Tensor, axis: number): number {
   const size = shape[axis];
   const counts = new Float64Array(size);
   const firsts = sampleOf([...starts], FIBRES).flatMap((start) => {
-    const known = range(0, size).filter((step) => !Number.isNaN(data[start + step * stride]));
-    for (const step of known) counts[step]++;
-    return known.slice(0, 1);
+    let first = -1;
+    for (let step = size - 1; step >= 0; step--)
+      if (!Number.isNaN(data[start + step * stride])) counts[(first = step)]++;
+    return first < 0 ? [] : [first];
   });
   if (firsts.filter((first) => first >= HISTORY.steps * size).length <= LATE.share * firsts.length)
     return HISTORY.steps;

@@ -28,7 +28,9 @@ interface Trait {
 export const STILL = 0.1;
 
 export function jumpsOf(values: Float64Array): Float64Array {
-  return values.subarray(1).map((value, at) => (value - values[at]) / Math.SQRT2);
+  const jumps = values.slice(1);
+  for (let at = 0; at < jumps.length; at++) jumps[at] = (jumps[at] - values[at]) / Math.SQRT2;
+  return jumps;
 }
 
 export const traits = {
@@ -44,7 +46,8 @@ export const traits = {
   // From step to step, so that a slow departure is not taken for noise. Each error counts in its own deviation, since peers come and go.
   spread: {
     of({ errors, deviations }, block) {
-      const scores = inside(errors, block).map((error, at) => error / deviations[block.start + at]);
+      const scores = errors.slice(block.start, block.end);
+      for (let at = 0; at < scores.length; at++) scores[at] /= deviations[block.start + at];
       return Math.log(STILL + robustSpread(jumpsOf(scores), 0));
     },
     least: Math.log(2.2),

@@ -27,12 +27,13 @@ function scoresOf(inquiry: Inquiry, series: number): Record<"errors" | "scores",
     const [errors, scores] = [0, 1].map(() => new Float64Array(inquiry.record.cols).fill(NaN));
     if (!inquiry.limits && own.steps.length < LEAST_READINGS) return { errors, scores };
     const level = inquiry.limits ? 0 : median(own.errors);
-    const raw = own.errors.map((error, at) => Math.abs(error - level) / own.deviations[at]);
+    const raw = new Float64Array(own.steps.length);
+    for (let at = 0; at < raw.length; at++) raw[at] = Math.abs(own.errors[at] - level) / own.deviations[at];
     const spread = inquiry.limits ? 1 : Math.max(LEAST_SPREAD, robustSpread(raw, 0));
-    own.steps.forEach((step, at) => {
-      errors[step] = own.errors[at] - level;
-      scores[step] = raw[at] / spread;
-    });
+    for (let at = 0; at < raw.length; at++) {
+      errors[own.steps[at]] = own.errors[at] - level;
+      scores[own.steps[at]] = raw[at] / spread;
+    }
     return { errors, scores };
   });
 }

@@ -35,18 +35,28 @@ function comesToRest(values: number[], start: number): boolean {
   return Math.max(...speeds.slice(-SLOWING.steps)) < SLOWING.share * median(speeds);
 }
 
+/** A series' readings without its gaps, and the least and the most of them; NaN for those where there is none. */
+function readingsOf(own: Float64Array): { steps: number[]; values: number[]; low: number; high: number } {
+  const found = { steps: [] as number[], values: [] as number[], low: NaN, high: NaN };
+  for (let step = 0; step < own.length; step++) {
+    if (Number.isNaN(own[step])) continue;
+    found.steps.push(step);
+    found.values.push(own[step]);
+    if (!(own[step] >= found.low)) found.low = own[step];
+    if (!(own[step] <= found.high)) found.high = own[step];
+  }
+  return found;
+}
+
 function channelRuns(record: Matrix, members: number[], limits: Limits | null): Run[] {
   const all = members.map((series) => {
-    const own = rowOf(record, series);
-    const steps = range(0, own.length).filter((step) => !Number.isNaN(own[step]));
-    const values = steps.map((step) => own[step]);
+    const { steps, values, low, high } = readingsOf(rowOf(record, series));
     const runs = repeats(values, 2).map(({ start, end }) => ({ start, end, value: values[start] }));
     const longest = runs.reduce((most, { start, end }) => Math.max(most, end - start), 1);
     const repeated = runs.reduce(
       (sum, { start, end, value }) => sum + (value ? Math.min(end - start, SHORTEST.alone) - 1 : 0),
       0,
     );
-    const [low, high] = [0, 1].map((share) => quantile(own, share));
     const isJudged = longest >= SHORTEST.contradicted && !isSwitch(values);
     return {
       series,
