@@ -83,6 +83,20 @@ test("two sensors that fail at once are both found, and listed by period", async
   ]);
 });
 
+test("a brief departure that ends at once is a fault, and one that ebbs is local weather", async () => {
+  const { run, picked } = await design(wide(rows), learned(10));
+  const { spread, precision, widths } = run.design.campaign.screen!;
+  const height = (5.5 * spread[3] * widths[3]) / Math.sqrt(precision.data[3 * 11]);
+  const suspectsOf = async (share: (t: number) => number) => {
+    const readings = mapped(columnsOf(future, picked), (value, t, i) => value + (i === 3 ? height * share(t) : 0));
+    return (await inField(run, wide(readings, range(300, 600), picked))).suspects;
+  };
+  const ebbing = (steps: number) => (t: number) =>
+    Math.max(0, Math.min(1, (t - 99) / steps, (135 + steps - t) / steps));
+  expect(await suspectsOf(ebbing(1))).toMatchObject([{ kind: "offset", label: site(picked[3]) }]);
+  expect(await suspectsOf(ebbing(8))).toEqual([]);
+});
+
 test("weather that moves every sensor blames none, and widens the error bars", async () => {
   const { run, picked, sigma, others } = await design(wide(rows), learned(10));
   const storm = await inField(

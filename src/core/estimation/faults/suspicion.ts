@@ -163,7 +163,11 @@ function levelFault(
   const step = steps.length < LASTING && stretch.end < own.steps.length ? spikeOf(series, steps, errors) : offset;
   if (limits) {
     // A slow signal drifts from its history by itself, so what creeps in must be as large as a spike.
-    const creeps = shape === "ramp" || !isSudden(own, { ...stretch, end: own.steps.length }, offset.size, ONSET.long);
+    const isEpisode = stretch.end < own.steps.length && isBrief(own, stretch);
+    const isAbrupt = isEpisode
+      ? isSudden(own, stretch, offset.size, ONSET.brief)
+      : isSudden(own, { ...stretch, end: own.steps.length }, offset.size, ONSET.long);
+    const creeps = shape === "ramp" || !isAbrupt;
     return creeps && Math.abs(size) < limits.spike ? null : shape === "ramp" ? drift : step;
   }
   const [during, otherwise] = [inside(own.predicted, stretch), outside(own.predicted, stretch)];
