@@ -4,7 +4,7 @@ import { absolutePath, nodeFiles } from "../formats/node-files";
 import type { StudyChoices } from "../study/choices";
 import { inspectFile } from "../study/inspect/inspect-study";
 import type { Preview } from "../study/inspect/inspection";
-import { ask, checkOutputs, choicesOf, type Overwriting, save, warn } from "./terminal";
+import { ask, checkOutputs, choicesOf, type Overwriting, progress, save, warn } from "./terminal";
 
 /** Of more columns with one role than this, the first few stand for all. */
 const MOST_NAMES = 12;
@@ -25,7 +25,10 @@ export async function inspect(
 ): Promise<void> {
   if (options.values !== undefined) await checkOutputs([[options.values, [".npy"]]], options);
   const path = absolutePath(input);
-  const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask, choicesOf(options));
+  const { inspection, dataset, sources } = await inspectFile(path, nodeFiles, ask, {
+    ...choicesOf(options),
+    onProgress: progress,
+  });
   if (options.values !== undefined) {
     if (!isHeld(dataset) || !dataset.signal)
       throw new InputError(

@@ -7,7 +7,7 @@ import { type LabelledSignal, signalOutput } from "../study/output/signal-files"
 import { type ReadingsOptions, type Reconstruction, reconstructReadings } from "../study/reconstruct";
 import { companionOf, openDesign } from "../study/saved/design-file";
 import { writers } from "../views/design-files";
-import { checkOutputs, type Overwriting, save, warn } from "./terminal";
+import { checkOutputs, type Overwriting, progress, save, warn } from "./terminal";
 import { basename } from "node:path/posix";
 
 const ENDINGS = {
@@ -43,6 +43,7 @@ export async function reconstruct(designFile: string, readingsFile: string, opti
     options,
   );
   const [designPath, readingsPath] = [designFile, readingsFile].map(absolutePath);
+  progress("Estimating from the readings", 0);
   const design = await openDesign(designPath, nodeFiles);
   if (options.chance) neededThreshold(design.study, design);
   const reconstruction = await reconstructReadings(design, readingsPath, nodeFiles, options);
@@ -64,6 +65,7 @@ export async function reconstruct(designFile: string, readingsFile: string, opti
     );
   });
   outputs.push(...(await readingsFiles(design, basename(readingsPath), reconstruction, options)));
+  progress("Writing the estimate", 0.5);
   await save(outputs, [designPath, companionOf(designPath), readingsPath], options);
   warn(reconstruction.warnings);
   if (reconstruction.design.holds) console.error(reconstruction.design.text);

@@ -141,10 +141,11 @@ export async function loadFactor(
   const leaveOut = (isGone: (node: number) => boolean, why: string, drops = canDrop): void => {
     const names = kept.filter(isGone).map(labelOf);
     if (!names.length) return;
-    const fate = drops ? "are left out" : "are never picked";
+    const [subject, verb] =
+      names.length > 1 ? [`${names.length} ${name} have`, "are"] : [`One of the ${name} has`, "is"];
     notify({
       code: "left-out",
-      text: `${names.length} ${name} have ${why} and ${fate}: ${listed(names)}. Add theirs to use them.`,
+      text: `${subject} ${why} and ${verb} ${drops ? "left out" : "never picked"}: ${listed(names)}. Add ${names.length > 1 ? "theirs to use them" : "its own to use it"}.`,
     });
     if (drops) kept = kept.filter((node) => !isGone(node));
     if (drops) for (const label of names) gone.push(label);

@@ -66,5 +66,5 @@ test("a node of such a signal that has no value is never picked, unlike one that
     { signal: { file: "a.npy" } },
   );
   expect([signal!.values.shape, factors[1].exclude]).toEqual([[40, 6, 1], [2]]);
-  expect(warnings[0]).toMatch(/no data and are never picked: 2\./);
+  expect(warnings[0]).toMatch(/no data and is never picked: 2\./);
 });

@@ -12,6 +12,7 @@ import { quantityOf } from "../../infer/quantity-name";
 import type { Ask } from "../../infer/question";
 import { healthNotices } from "../check/discard-edits";
 import type { StudyChoices } from "../choices";
+import type { Progress } from "../design/task";
 import { withStudyOf } from "../draft/draft";
 import { unusedQuantities } from "../output/reading-line";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
@@ -187,10 +188,10 @@ export async function inspectFile(
   path: string,
   files: FileSystem,
   ask?: Ask,
-  choices?: StudyChoices,
+  options: StudyChoices & { onProgress?: Progress } = {},
 ): Promise<{ inspection: Inspection; dataset: Dataset; sources: string[] }> {
   const cache = createCache();
-  return withStudyOf(path, { ...choices, files, ask, cache }, async (study, studyPath, reading) => {
+  return withStudyOf(path, { ...options, files, ask, cache }, async (study, studyPath, reading) => {
     const notices = reading?.notices ?? [];
     const dataset =
       reading?.dataset ??
@@ -198,6 +199,7 @@ export async function inspectFile(
         study,
         createReader(studyPath, files, (notice) => notices.push(notice), cache),
       ));
+    options.onProgress?.("Checking the sensors", 0.5);
     const inspection = await inspectDataset(
       study,
       dataset,
