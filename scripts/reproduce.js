@@ -203,7 +203,7 @@ ${table(
     `RMSE, ${whole(surface.count)} withheld cells`,
     fixed(surface.rmse),
     surface.coverage,
-    "gstat 2.1's kriging with 60 neighbours: 1.83",
+    "gstat's kriging from 60 neighbours, as [the benchmark](performance.md#beside-numpy) runs it: 1.61",
   ],
 )}
 
