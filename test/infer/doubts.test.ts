@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { drafted } from "../support/drafted";
+import { field, hour, site } from "../support/field";
 
 test("between semicolons, points before three digits are asked about, whichever they seem to be", async () => {
   const rows = Array.from(
@@ -17,4 +18,13 @@ test("nodes of a list of edges that differ only in their spelling get a notice",
   const edges = ["source,target", "Alder,Birch", "Birch,Cedar", "Cedar,Elm", "Elm,Fir", "Fir,ALDER"];
   const { notices } = await drafted({ "/edges.csv": edges.join("\n") }, "edges.csv");
   expect(notices.find(({ code }) => code === "similar-labels")?.text).toMatch(/"Alder" and "ALDER"/);
+});
+
+test("a quantity that shares only a trend between places, as batteries do, is no channel by default", async () => {
+  const { rows, normal } = field(200, 6, { level: 20, reach: 1 });
+  const lines = rows.flatMap((row, t) =>
+    row.map((value, i) => [hour(t), site(i), value.toFixed(2), (3.7 - t / 700 + 0.01 * normal()).toFixed(3)].join()),
+  );
+  const { study } = await drafted({ "/a.csv": ["time,site,p,q", ...lines].join("\n") }, "a.csv");
+  expect(study.signal!.values).toEqual(["p"]);
 });

@@ -1,6 +1,6 @@
 import { derive } from "../../core/cache";
 import { InputError } from "../../core/errors";
-import { median } from "../../core/linalg/matrix";
+import { median, sumOf } from "../../core/linalg/matrix";
 import { parseNumber, twoWayMark } from "../../core/numerals";
 import { range } from "../../core/tensor";
 import { findColumn, headingOf, type Sheet } from "../../dataset/sheet";
@@ -52,7 +52,15 @@ const TOGETHER = 0.25;
 const COMPARED = 4;
 const MOST_ROWS = 100_000;
 
-/** Whether a column's values at some nodes move together, as weather does and batteries and serial numbers do not. */
+/** What is left of a series beside its straight line, by least squares. */
+function detrended(values: Float64Array): Float64Array {
+  const known = range(0, values.length).filter((at) => !Number.isNaN(values[at]));
+  const middle = sumOf(known) / known.length;
+  const slope = sumOf(known.map((at) => (at - middle) * values[at])) / sumOf(known.map((at) => (at - middle) ** 2));
+  return values.map((value, at) => value - slope * at);
+}
+
+/** Whether a column's values at some nodes move together, as weather does. Batteries and serial numbers share a trend at most. */
 function movesTogether(table: Table, column: Column, { node, time }: Entries): boolean {
   if (!time || time.size < 50) return true;
   const rows = derive(node, "first nodes", () => {
@@ -66,7 +74,7 @@ function movesTogether(table: Table, column: Column, { node, time }: Entries): b
     const shared = range(0, time.size).filter((step) => byTime.every((own) => own[step] >= 0));
     return byTime.map((own) => sampleSteps(shared.length).map((at) => own[shared[at]]));
   });
-  const series = rows.map((own) => traitsOf(seriesOf(table, column, own).values).values);
+  const series = rows.map((own) => detrended(traitsOf(seriesOf(table, column, own).values).values));
   const pairs = series.flatMap((one, at) => series.slice(0, at).map((other) => correlation(one, other)));
   return !(median(pairs.filter(Number.isFinite)) < TOGETHER);
 }
