@@ -83,7 +83,7 @@ test("coordinates are joined by label, and nodes without any are left out", asyn
   const { factors, values, warnings } = await located("id,lat,lon\nz,0,0\nd,48°30'00N,3°15'00W\nb,2,2\na,1,1\n");
   expect([...factors[1].points!.coordinates.data]).toEqual([1, 1, 2, 2, 48.5, -3.25]);
   expect(values).toEqual([1, 2, 4, 5, 6, 8]);
-  expect(warnings.join()).toMatch(/no coordinates and are left out: c/);
+  expect(warnings.join()).toMatch(/no coordinates and is left out: c/);
 });
 
 test("mismatched labels and impossible latitudes are refused", async () => {
