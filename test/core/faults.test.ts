@@ -110,6 +110,7 @@ describe.each([1, 2, 3])("with seed %i", (seed) => {
   it.each<[string, (value: number, t: number, i: number) => number]>([
     ["sound weather", (value) => value],
     ["a cold spell everywhere", (value, t) => value - (t > 300 ? 6 : 0)],
+    ["batteries that run down together", (_, t) => 3.7 - t / 2000 + 0.01 * normal()],
     ["a stormy season", (value, t) => 15 + (value - 15) * (t > 400 ? 4 : 1)],
     ["an epidemic that spreads", (value, t, i) => Math.round(20 * value * Math.exp(-(((t - 250 - 9 * i) / 35) ** 2)))],
     [

@@ -1,5 +1,5 @@
 // Whether a change point has the size and the shape of a fault, and where exactly it lies.
-import { median, pearson, quantile } from "../../linalg/matrix";
+import { median, pearson, quantile, rowOf } from "../../linalg/matrix";
 import { range } from "../../tensor";
 import { clipped, peakMean, WINDOWS } from "../screen";
 import { heaviestStretch } from "./change-point";
@@ -147,6 +147,20 @@ function rampStretch(own: SeriesResiduals, { change, stretch, block }: Scan): St
 /** A change of level is at least this share of the whole network's meanwhile, which a prediction follows only roughly. */
 const OF_COMMON_CHANGE = 0.25;
 
+/** A series follows its peers if they change by at least `least` of its departure, and it differs from them by under `apart` of that. */
+const SHARED = { least: 0.5, apart: 0.25 };
+
+/** Whether the peers' own readings change as the series' do. Under noise a prediction misses that, as when batteries run down. */
+function isShared({ record, relations: { peers, scales } }: Inquiry, { series, steps, size }: Fault): boolean {
+  const span = { start: steps[0], end: steps[steps.length - 1] + 1 };
+  const changeOf = (other: number): number => {
+    const readings = rowOf(record, other);
+    return ((median(inside(readings, span)) - median(outside(readings, span))) * scales[series]) / scales[other];
+  };
+  const common = median(peers[series].map(changeOf));
+  return common / size > SHARED.least && Math.abs((changeOf(series) - common) / size) < SHARED.apart;
+}
+
 /** The fault that a change of level stands for, if any. */
 function levelFault(
   inquiry: Inquiry,
@@ -172,7 +186,7 @@ function levelFault(
   }
   const [during, otherwise] = [inside(own.predicted, stretch), outside(own.predicted, stretch)];
   const common = Math.max(Math.abs(median(during) - median(otherwise)), robustSpread(during) - robustSpread(otherwise));
-  if (Math.abs(offset.size) < OF_COMMON_CHANGE * common) return null;
+  if (Math.abs(offset.size) < OF_COMMON_CHANGE * common || isShared(inquiry, offset)) return null;
   // A signal that mostly rests comes and goes by nature.
   if (stretch.end < own.steps.length && rests(own.readings)) return null;
   const isBending = bends(inquiry, series);
