@@ -229,10 +229,7 @@ ${table(
   motion("Synthetic figure of the paper's size", figure),
 )}
 
-**The two MovieLens errors answer different questions.** Most picked users never rated the picked movies, so a matrix
-completion, GRALS, first estimates every rating, and the samples are read from those estimates. The first error is the
-distance from the reconstruction to the estimates: it corresponds to the paper's 0.9347. The second is the distance to
-ratings that people gave. Only the second can be ranked beside other recommenders, or beside guessing the mean.
+**The two MovieLens errors [answer different questions](paper.md#movielens).** Only the one against true ratings compares with other recommenders.
 
 **The paper's dancer (1,502 × 573) was not available**, so its 3.44% is unchecked. The dancer here has 1,502 markers
 and 175 frames. A cycle joins the last frame to the first, which suits only a motion that repeats.
