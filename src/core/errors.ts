@@ -39,6 +39,26 @@ export class InputError extends Error {
   }
 }
 
+/** What the work gives, or null where the input is at fault. */
+export function unlessRefused<T>(work: () => T): T | null {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}
+
+/** The same for work that may wait. */
+export async function orNull<T>(work: () => T | Promise<T>): Promise<T | null> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}
+
 /** Something doubtful that does not stop the work. Programs branch on `code`; `text` says what it is and what to do. */
 export interface Notice {
   code: string;

@@ -1,6 +1,6 @@
 // The columns of amounts, such as costs or weights, that the tables beside a study offer for a factor's nodes.
 import { dirname, join } from "node:path/posix";
-import { InputError } from "../core/errors";
+import { orNull } from "../core/errors";
 import { range } from "../core/tensor";
 import type { DataSpec } from "./data-schema";
 import type { FactorData } from "./dataset";
@@ -14,10 +14,6 @@ export interface NodeColumn {
 
 /** At most this many tables are opened, each of up to this many bytes and columns. */
 const MOST = { tables: 20, bytes: 2 ** 21, columns: 60 };
-
-function unlessRefused<T>(work: Promise<T>): Promise<T | null> {
-  return work.catch((error: unknown) => (error instanceof InputError ? null : Promise.reject(error)));
-}
 
 /** Those that give every node an amount. The positions' own table comes first, without its labels and coordinates. */
 export async function nodeColumns(
@@ -36,10 +32,10 @@ export async function nodeColumns(
   for (const file of [...new Set([...stated, ...beside.sort()])].slice(0, MOST.tables)) {
     if (!file || file === signal?.file || ((await reader.files.stat(join(folder, file)))?.size ?? 0) > MOST.bytes)
       continue;
-    const source = await unlessRefused(reader.open({ file }, []));
+    const source = await orNull(() => reader.open({ file }, []));
     const header = (source?.data.kind === "table" && source.data.table.header) || [];
     for (const column of header.slice(0, MOST.columns).filter((name) => name && !taken.includes(name))) {
-      const amounts = await unlessRefused(
+      const amounts = await orNull(() =>
         loadAmounts(reader, { file, column }, labels, range(0, size), size, ["costs"]),
       );
       if (amounts) found.push({ file, column });

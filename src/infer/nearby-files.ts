@@ -1,5 +1,5 @@
 import { basename, join } from "node:path/posix";
-import { InputError } from "../core/errors";
+import { InputError, unlessRefused } from "../core/errors";
 import type { AxisSpec, GraphSpec } from "../dataset/data-schema";
 import type { FactorData } from "../dataset/dataset";
 import { listed, matchLabels } from "../dataset/labels";
@@ -26,14 +26,7 @@ export interface Neighbour {
   data: DataFile;
 }
 
-function orNone<T>(read: () => T[]): T[] {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
-}
+const orNone = <T>(read: () => T[]): T[] => unlessRefused(read) ?? [];
 
 /** The file's data, or each sheet of a workbook that holds a table. */
 export function partsOf(file: string, data: DataFile): Neighbour[] {

@@ -12,7 +12,7 @@ import { isMapped } from "../dataset/places/geometry";
 import type { KnownNodes, Unstated } from "../dataset/reader";
 import { findColumn, refOf, type Sheet } from "../dataset/sheet";
 import { risesEvenly } from "../dataset/step-order";
-import { cellsOf, type Table } from "../formats/table/table";
+import { cellsOf, isText, type Table } from "../formats/table/table";
 import { likelyCoordinates } from "./arrays/likely-coordinates";
 import { areDistances } from "./suspicions/distances";
 import { suspicions } from "./suspicions/suspicions";
@@ -57,7 +57,7 @@ function labelColumn(table: Table, known: string[] | null, used: number[]): numb
   const best = Math.max(0, ...hits);
   if (best) return free[hits.indexOf(best)];
   const named = /^$|id$|name|label|station|sensor|node/i.test(table.header?.[0] ?? "-");
-  if (free[0] !== 0 || !(named || parseNumber(table.cell(0, 0)) === null)) return -1;
+  if (free[0] !== 0 || !(named || isText(table.cell(0, 0)))) return -1;
   return table.coded(0).cells.length === table.height ? 0 : -1;
 }
 
@@ -101,9 +101,7 @@ function placeColumns(sheet: Sheet, network: Points): ReturnType<Unstated["place
 function nameColumn(sheet: Sheet, used: string[]): string | undefined {
   const names = (sheet.header ?? []).filter((heading, column) => {
     const { cells } = sheet.coded(column);
-    return (
-      !used.includes(heading) && cells.length === sheet.height && cells.every((cell) => parseNumber(cell) === null)
-    );
+    return !used.includes(heading) && cells.length === sheet.height && cells.every(isText);
   });
   return names.find((heading) => /name/i.test(heading)) ?? names[0];
 }

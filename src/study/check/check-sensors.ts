@@ -4,16 +4,15 @@ import type { Axis } from "../../core/graph/axis";
 import { columnMoments, sumOf } from "../../core/linalg/matrix";
 import { forEachEntry, range, type Tensor, unfold } from "../../core/tensor";
 import { type Dataset, isHeld } from "../../dataset/dataset";
-import { loadDataset, studyFiles } from "../../dataset/load";
+import { studyFiles } from "../../dataset/load";
 import { nodeKey } from "../../dataset/quality/discard";
 import type { FileSystem } from "../../formats/file-system";
-import { createReader } from "../../infer/files/reader";
 import type { Ask } from "../../infer/question";
 import { withoutKeys } from "../../infer/settle";
 import type { StudyChoices } from "../choices";
 import type { Design } from "../design/result";
 import type { Progress } from "../design/task";
-import { withStudyOf } from "../draft/draft";
+import { loadedData, withStudyOf } from "../draft/draft";
 import { figure } from "../output/figures";
 import { type NamedSuspect, repairText, sensorOf, suspectsText } from "../output/flags";
 import { readingLine } from "../output/reading-line";
@@ -133,13 +132,7 @@ export async function checkFile(
 ): Promise<CheckedRecord & { sources: string[] }> {
   const cache = createCache();
   return withStudyOf(path, { ...options, cache }, async (study, studyPath, reading) => {
-    const notices = reading?.notices ?? [];
-    const dataset =
-      reading?.dataset ??
-      (await loadDataset(
-        study,
-        createReader(studyPath, options.files, (notice) => notices.push(notice), cache),
-      ));
+    const { dataset, notices } = await loadedData(study, studyPath, options.files, cache, reading);
     options.onProgress?.("Checking the sensors", 0.3);
     try {
       return {

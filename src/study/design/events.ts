@@ -5,7 +5,7 @@ import { membership, type Schedule } from "../../core/selection/schedule";
 import { type Slabs, streamOf, tensorOf } from "../../core/slabs";
 import { isStream, type Stream, stretchesOf } from "../../core/stream";
 import { forEachEntry, range, type Tensor } from "../../core/tensor";
-import type { Signal } from "../../dataset/dataset";
+import { haveOneUnit, type Signal } from "../../dataset/dataset";
 import type { Study } from "../schema";
 import type { Events } from "./result";
 
@@ -26,7 +26,7 @@ export function thresholdOf(
     throw new InputError('an angle lies neither above nor below another. Remove "threshold".', { key });
   const all = range(0, units.length);
   const meant = channel === undefined ? all : all.filter((c) => channels?.[c] === channel);
-  if (!meant.length || new Set(meant.map((c) => units[c])).size > 1) {
+  if (!meant.length || !haveOneUnit(meant.map((c) => units[c]))) {
     const remedy = channels ? `Set "channel" to one of: ${channels.join(", ")}.` : 'Remove "channel".';
     const reason = meant.length
       ? "one threshold cannot serve channels of different units."

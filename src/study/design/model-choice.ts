@@ -1,7 +1,7 @@
 // From a study to a proposal. Under `"model": "auto"`, validation on the training data chooses the model, and how far
 // to blend it with the simple methods. The held-out part has no say.
 import { derive } from "../../core/cache";
-import { InputError, type Notice } from "../../core/errors";
+import { type Notice, unlessRefused } from "../../core/errors";
 import { RESIDUALS } from "../../core/estimation/calibration";
 import type { Training } from "../../core/models/model";
 import { AUTO, kindsByMerit, type ModelKind } from "../../core/models/models";
@@ -72,16 +72,6 @@ function trialOf(
       choices.forEach((text) => explain(text));
     },
   };
-}
-
-/** Null where the study's constraints or its budget rule the trial out. */
-function unlessRefused<T>(run: () => T): T | null {
-  try {
-    return run();
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
 }
 
 /** The task on a sample of its large factors' nodes, without their constraints; itself where none is large. */

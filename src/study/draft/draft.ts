@@ -1,6 +1,7 @@
 import { basename, dirname, join, parse } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
-import { InputError, type StudyEdit } from "../../core/errors";
+import { InputError, type Notice, type StudyEdit } from "../../core/errors";
+import type { Dataset } from "../../dataset/dataset";
 import { loadDataset } from "../../dataset/load";
 import { decodeText } from "../../formats/encodings";
 import type { FileSystem } from "../../formats/file-system";
@@ -99,6 +100,20 @@ export async function withStudyOf<T>(
   return withStudy(withChoices(formatStudy(found.study), found.path, options), found.path, (study) =>
     work(study, found.path),
   );
+}
+
+/** The data that a draft has read, or else the study's, with the notices of reading it. */
+export async function loadedData(
+  study: Study,
+  path: string,
+  files: FileSystem,
+  cache: Cache,
+  reading?: Reading,
+): Promise<{ dataset: Dataset; notices: Notice[] }> {
+  if (reading) return reading;
+  const notices: Notice[] = [];
+  const reader = createReader(path, files, (notice) => notices.push(notice), cache);
+  return { dataset: await loadDataset(study, reader), notices };
 }
 
 /** The edits that turn a study to another of its file's quantities. Its own settings stay, as far as the nodes do. */

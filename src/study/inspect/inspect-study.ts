@@ -5,15 +5,14 @@ import { channelExtent, entryCount, gapCount, range, type Tensor } from "../../c
 import type { DataSpec } from "../../dataset/data-schema";
 import { type Dataset, excerptOf, type FactorData, isHeld, type Signal } from "../../dataset/dataset";
 import { listed } from "../../dataset/labels";
-import { loadDataset, studyFiles } from "../../dataset/load";
+import { studyFiles } from "../../dataset/load";
 import type { FileSystem } from "../../formats/file-system";
-import { createReader } from "../../infer/files/reader";
 import { quantityOf } from "../../infer/quantity-name";
 import type { Ask } from "../../infer/question";
 import { healthNotices } from "../check/discard-edits";
 import type { StudyChoices } from "../choices";
 import type { Progress } from "../design/task";
-import { withStudyOf } from "../draft/draft";
+import { loadedData, withStudyOf } from "../draft/draft";
 import { unusedQuantities } from "../output/reading-line";
 import type { GapMap, Inspection, NodeRange } from "./inspection";
 import { isTable, previewStudy } from "./preview";
@@ -192,13 +191,7 @@ export async function inspectFile(
 ): Promise<{ inspection: Inspection; dataset: Dataset; sources: string[] }> {
   const cache = createCache();
   return withStudyOf(path, { ...options, files, ask, cache }, async (study, studyPath, reading) => {
-    const notices = reading?.notices ?? [];
-    const dataset =
-      reading?.dataset ??
-      (await loadDataset(
-        study,
-        createReader(studyPath, files, (notice) => notices.push(notice), cache),
-      ));
+    const { dataset, notices } = await loadedData(study, studyPath, files, cache, reading);
     options.onProgress?.("Checking the sensors", 0.5);
     const inspection = await inspectDataset(
       study,

@@ -1,6 +1,6 @@
 import { basename } from "node:path/posix";
 import { type Cache, createCache } from "../../core/cache";
-import { InputError } from "../../core/errors";
+import { orNull } from "../../core/errors";
 import type { DataSpec } from "../../dataset/data-schema";
 import { headingOf, type Sheet } from "../../dataset/sheet";
 import { decodeText } from "../../formats/encodings";
@@ -19,16 +19,6 @@ const [ROWS, COLUMNS] = [8, 200];
 const [RAW_BYTES, RAW_CHARACTERS] = [1 << 16, 400];
 
 type Roles = (column: Column) => Pick<PreviewColumn, "role" | "choices">;
-
-/** The result of a step, or null where the input is at fault: a preview is for just such files. */
-async function orNull<T>(step: () => T | Promise<T>): Promise<T | null> {
-  try {
-    return await step();
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
-}
 
 function previewOf(table: Sheet, roles: Roles | null): Preview {
   const shown = profileOf(table).slice(0, COLUMNS);
